@@ -1,0 +1,3 @@
+//! The `convertible` program.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Models with formulas of their own. They never use the solver, so they can check it.

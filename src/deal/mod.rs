@@ -1,0 +1,3 @@
+//! Deals as users state them, checked once and resolved to times and amounts.
+
+pub(crate) mod resolved;

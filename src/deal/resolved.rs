@@ -1,0 +1,196 @@
+//! A checked deal as the pricer needs it: no dates, no defaults and nothing in the past.
+//!
+//! Times are years from today. Two times within [`SAME_TIME`] have been made equal, so they may be
+//! compared exactly. "Points" are percent of the convertible's face; "money" is the deal's currency.
+
+/// Times closer than this, in years, are one date. It absorbs rounding such as 2.3 − 4 × 0.5 ≠ 0.3.
+pub(crate) const SAME_TIME: f64 = 1e-9;
+
+/// A whole deal.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Resolved {
+    pub contract: Contract,
+    pub underlying: Underlying,
+    pub rates: ShortRate,
+}
+
+/// The convertible's terms.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Contract {
+    /// One bond's face, in money.
+    pub face: f64,
+    /// Positive.
+    pub maturity: f64,
+    /// Shares for one bond when the holder chooses to convert. May be zero: a straight bond, or PERCS.
+    pub ratio: f64,
+    /// Paid at maturity, in points. For a mandatory, the value of the shares on the payoff's flat part.
+    pub redemption: f64,
+    /// For a mandatory, the most shares that one bond gets. With S the share price, it settles in
+    /// shares worth max(ratio · S, min(mandatory_ratio · S, redemption)).
+    pub mandatory_ratio: Option<f64>,
+    pub coupons: Coupons,
+    /// When the holder may convert, within `0..=maturity`; `None` once the right has lapsed.
+    pub conversion: Option<Window>,
+    /// In any order; they may overlap, and the cheapest applies.
+    pub calls: Vec<Right>,
+    /// In any order; they may overlap, and the dearest applies.
+    pub puts: Vec<Right>,
+    /// Years from a call to its settlement; zero for none.
+    pub call_notice: f64,
+    pub final_coupon_on_conversion: bool,
+    pub accrued_on_conversion: bool,
+}
+
+/// A span that includes both ends; a single date has `from == to`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Window {
+    /// Zero for a window that began in the past.
+    pub from: f64,
+    pub to: f64,
+}
+
+/// A call or a put.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Right {
+    /// Within `0..=maturity`.
+    pub window: Window,
+    /// Clean, in points, at `window.from`.
+    pub price: f64,
+    /// The price at t is `price · exp(accretion · (t − window.from))`.
+    pub accretion: f64,
+    /// The least parity at which a call applies, in points; zero for none.
+    pub trigger: f64,
+    /// For a single date, the year fraction accrued on it by the day count; zero on a coupon date.
+    /// Ignored for a longer window, where accrual is linear through each [`Period`].
+    pub accrual: f64,
+}
+
+/// A coupon stream. A year pays `fixed + floating · r` of the principal, with r the short rate.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Coupons {
+    /// The fixed rate, or a floater's spread, as a decimal.
+    pub fixed: f64,
+    /// One for a floater, otherwise zero.
+    pub floating: f64,
+    /// Paid as a flow; `periods` is then empty.
+    pub continuous: bool,
+    /// The coupons still to be paid, in order. The last ends at maturity. Empty for no coupon.
+    pub periods: Vec<Period>,
+}
+
+/// What remains of one dated coupon's period.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Period {
+    /// The end of the period before; zero for the current one, or the issue date if that lies ahead.
+    pub start: f64,
+    /// The payment time; positive.
+    pub end: f64,
+    /// The year fraction accrued at `start`: today's, by the day count, for the current period.
+    pub accrual_at_start: f64,
+    /// The year fraction paid at `end`.
+    pub accrual: f64,
+}
+
+/// The first factor.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Underlying {
+    Firm(Firm),
+    Share(Share),
+}
+
+/// The firm-value model.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Firm {
+    /// In money: the whole firm's value (above its barrier), or one share's price.
+    pub value: Quote,
+    pub volatility: Quote,
+    /// Bonds outstanding.
+    pub count: f64,
+    pub shares: f64,
+    pub dividend_yield: f64,
+    /// The yield once the convertible is gone; `dividend_yield` unless given.
+    pub dividend_yield_converted: f64,
+    /// Money a year.
+    pub dividend_flow: f64,
+    /// In order of time, each after today. An amount is the whole firm's. Those after the
+    /// convertible's maturity still bear on the senior bond.
+    pub dividends: Vec<Dividend>,
+    /// `(time, money)`, in order, each after today.
+    pub repayments: Vec<(f64, f64)>,
+    /// The covenant's fraction of face, if there is one.
+    pub recovery: Option<f64>,
+    pub senior: Option<Senior>,
+}
+
+/// A figure given for the firm, or for its shares.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Quote {
+    Firm(f64),
+    Share(f64),
+}
+
+/// The senior bond.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Senior {
+    /// In money; positive.
+    pub principal: f64,
+    /// Not before the convertible's.
+    pub maturity: f64,
+    pub coupons: Coupons,
+    /// The fraction of principal at which the firm fails once the convertible is gone.
+    pub recovery: f64,
+}
+
+/// A dated dividend. It takes x to x · (1 − fraction) − amount; one of the two is zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Dividend {
+    pub at: f64,
+    pub fraction: f64,
+    /// In money.
+    pub amount: f64,
+}
+
+/// The share-price model.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Share {
+    /// In money.
+    pub price: f64,
+    pub volatility: f64,
+    pub dividend_yield: f64,
+    /// In order of time, each after today. An amount is for one share.
+    pub dividends: Vec<Dividend>,
+    pub credit: Credit,
+}
+
+/// Default risk in the share-price model. None at all is a hazard of zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Credit {
+    Hazard { hazard: f64, recovery: f64, share_drop: f64 },
+    Spread(f64),
+}
+
+/// The second factor. Fields that a model does not use are zero.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ShortRate {
+    pub dynamics: Dynamics,
+    /// Today's short rate; with a curve, its first zero rate.
+    pub rate: f64,
+    pub mean: f64,
+    pub reversion: f64,
+    pub volatility: f64,
+    pub risk_price: f64,
+    pub correlation: f64,
+    /// `(time, zero rate)`, times positive and rising; empty for none. Only `Flat` and `HullWhite` have
+    /// one. Forward rates are constant between points, and the last forward rate goes on for ever.
+    pub curve: Vec<(f64, f64)>,
+}
+
+/// The short rate's law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dynamics {
+    BrennanSchwartz,
+    Cir,
+    Vasicek,
+    HullWhite,
+    Flat,
+}

@@ -1,0 +1,1 @@
+//! Reads deals, model inputs and books.

@@ -1,0 +1,158 @@
+//! How accurately to price, and what to compute beside the price.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, InputError, Result, require};
+use crate::pde::Scheme;
+
+const PRESETS: [(&str, &str); 4] = [
+    ("coarse", include_str!("../../grids/coarse.toml")),
+    ("standard", include_str!("../../grids/standard.toml")),
+    ("fine", include_str!("../../grids/fine.toml")),
+    ("reference", include_str!("../../grids/reference.toml")),
+];
+
+/// The size of a grid. It parses from a preset's name, or from `VALUExRATExSTEPS`.
+///
+/// ```
+/// use convertible::pricing::Grid;
+/// assert_eq!("200x100x200".parse::<Grid>()?, Grid::new(200, 100, 200));
+/// # Ok::<(), convertible::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Grid {
+    /// Nodes along the firm's value or the share price.
+    pub value_nodes: usize,
+    /// Nodes along the short rate. A `flat` rate uses one, whatever is asked.
+    pub rate_nodes: usize,
+    /// Steps from maturity to today. Each span between two event dates takes at least two.
+    pub time_steps: usize,
+}
+
+impl Grid {
+    /// The most nodes in one time level.
+    pub const MAX_NODES: usize = 4_000_000;
+    /// The most nodes times steps.
+    pub const MAX_WORK: u64 = 20_000_000_000;
+
+    /// A grid of the given size. Its limits are checked when it is used.
+    pub fn new(value_nodes: usize, rate_nodes: usize, time_steps: usize) -> Self {
+        Self { value_nodes, rate_nodes, time_steps }
+    }
+
+    /// The names of the built-in grids.
+    pub fn presets() -> impl Iterator<Item = &'static str> {
+        PRESETS.iter().map(|preset| preset.0)
+    }
+
+    fn check(&self) -> Result<(), InputError> {
+        let within = |key: &str, count: usize, least: usize, most: usize| {
+            if (least..=most).contains(&count) {
+                return Ok(());
+            }
+            Err(InputError::new(format!("grid.{key}"), count, format!("from {least} to {most}")))
+        };
+        within("value_nodes", self.value_nodes, 10, 100_000)?;
+        within("rate_nodes", self.rate_nodes, 1, 2_000)?;
+        within("time_steps", self.time_steps, 2, 1_000_000)?;
+        let nodes = self.value_nodes * self.rate_nodes;
+        if nodes > Self::MAX_NODES || nodes as u64 * self.time_steps as u64 > Self::MAX_WORK {
+            let allowed =
+                format!("at most {} nodes, and {} nodes times steps", Self::MAX_NODES, Self::MAX_WORK);
+            return Err(InputError::new("grid", self, allowed));
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Grid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}x{}", self.value_nodes, self.rate_nodes, self.time_steps)
+    }
+}
+
+impl FromStr for Grid {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let name = text.trim().to_lowercase();
+        let preset = PRESETS.iter().find(|preset| preset.0 == name);
+        let counts: Option<Vec<usize>> = name.split(['x', '×']).map(|n| n.trim().parse().ok()).collect();
+        let grid = match (preset.and_then(|preset| toml::from_str(preset.1).ok()), counts.as_deref()) {
+            (Some(grid), _) => grid,
+            (None, Some(&[value, rate, steps])) => Self::new(value, rate, steps),
+            _ => {
+                let names = Self::presets().collect::<Vec<_>>().join(", ");
+                let allowed = format!("VALUExRATExSTEPS, such as 200x100x200, or one of {names}");
+                return Err(InputError::new("grid", format!("{text:?}"), allowed).into());
+            }
+        };
+        grid.check()?;
+        Ok(grid)
+    }
+}
+
+/// Choices for one valuation. The default is the price alone, to within 0.01 points.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub(crate) tolerance: f64,
+    pub(crate) grid: Option<Grid>,
+    pub(crate) scheme: Scheme,
+    pub(crate) greeks: bool,
+    pub(crate) equity: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { tolerance: 0.01, grid: None, scheme: Scheme::Adi, greeks: false, equity: false }
+    }
+}
+
+impl Settings {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Refines the grid until the error estimate is at most `points` of price, from 1e-6 to 10.
+    #[must_use]
+    pub fn tolerance(self, points: f64) -> Self {
+        Self { tolerance: points, ..self }
+    }
+
+    /// Solves once on a fixed grid, with no error estimate, whatever the tolerance.
+    #[must_use]
+    pub fn grid(self, grid: Grid) -> Self {
+        Self { grid: Some(grid), ..self }
+    }
+
+    /// Chooses how each time step is solved.
+    #[must_use]
+    pub fn scheme(self, scheme: Scheme) -> Self {
+        Self { scheme, ..self }
+    }
+
+    /// Adds the sensitivities and the bond floor.
+    #[must_use]
+    pub fn greeks(self, wanted: bool) -> Self {
+        Self { greeks: wanted, ..self }
+    }
+
+    /// Adds the share price and share volatility of a firm with senior debt, which cost one more
+    /// equation. Other deals always have them, as do valuations with greeks.
+    #[must_use]
+    pub fn equity(self, wanted: bool) -> Self {
+        Self { equity: wanted, ..self }
+    }
+
+    /// Checks the tolerance and the grid's size, as pricing does, so that a batch can fail early.
+    pub fn check(&self) -> Result<()> {
+        require("tolerance", self.tolerance, (1e-6..=10.0).contains(&self.tolerance), "from 1e-6 to 10")?;
+        Ok(self.grid.as_ref().map_or(Ok(()), Grid::check)?)
+    }
+}
