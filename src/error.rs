@@ -13,6 +13,46 @@ pub enum Error {
     #[error(transparent)]
     Input(#[from] InputError),
 
+    /// A file has a key that means nothing where it stands.
+    #[error(
+        "unknown key {key}, set to {value}{} The keys allowed there are {}",
+        nearest.as_ref().map_or(".".to_owned(), |near| format!("; did you mean {near}?")),
+        allowed.join(", ")
+    )]
+    #[non_exhaustive]
+    UnknownKey {
+        /// The dotted key as given.
+        key: String,
+        /// Its value.
+        value: String,
+        /// The dotted key that it may be a misspelling of.
+        nearest: Option<String>,
+        /// The keys of the table that holds it.
+        allowed: Vec<String>,
+    },
+
+    /// A file's content cannot be understood.
+    #[error("{place}{}{problem}", if place.is_empty() { "" } else { ": " })]
+    #[non_exhaustive]
+    Unreadable {
+        /// The file, line or key; empty if the problem says it all.
+        place: String,
+        /// What is wrong there.
+        problem: String,
+    },
+
+    /// A file or stream cannot be read or written.
+    #[error("cannot {action} {name}: {source}")]
+    #[non_exhaustive]
+    Io {
+        /// `read` or `write`.
+        action: &'static str,
+        /// The file or stream.
+        name: String,
+        /// What the system reported.
+        source: std::io::Error,
+    },
+
     /// The inputs are each valid, but nothing solves the problem that they state.
     #[error("no {sought} exists: {reason}")]
     #[non_exhaustive]
@@ -39,7 +79,30 @@ pub enum Error {
     },
 }
 
+/// A failure to write output, such as inside [`write_atomically`](crate::files::write_atomically).
+impl From<std::io::Error> for Error {
+    fn from(source: std::io::Error) -> Self {
+        Self::io("write", "the output", source)
+    }
+}
+
 impl Error {
+    pub(crate) fn unreadable(place: impl Display, problem: impl Display) -> Self {
+        Self::Unreadable { place: place.to_string(), problem: problem.to_string() }
+    }
+
+    pub(crate) fn io(action: &'static str, name: impl Display, source: std::io::Error) -> Self {
+        Self::Io { action, name: name.to_string(), source }
+    }
+
+    /// Says where unreadable content lies, if the error does not yet.
+    pub(crate) fn within(self, outer: impl Display) -> Self {
+        match self {
+            Self::Unreadable { place, problem } if place.is_empty() => Self::unreadable(outer, problem),
+            located => located,
+        }
+    }
+
     pub(crate) fn no_solution(sought: impl Into<String>, reason: impl Into<String>) -> Self {
         Self::NoSolution { sought: sought.into(), reason: reason.into() }
     }

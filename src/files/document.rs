@@ -1,0 +1,137 @@
+//! A TOML or JSON file, ready to be changed and read into a type.
+
+use std::io::Read;
+use std::path::Path;
+use std::str::FromStr;
+
+use serde::Deserializer;
+use serde::de::DeserializeOwned;
+
+use super::convention::{Convention, Evidence};
+use super::deserializer::Reader;
+use super::key::{self, Place, Step};
+use super::number::DecimalMark;
+use super::source::Source;
+use super::tree::Node;
+use super::{encoding, json, limits, text, toml};
+use crate::error::{Error, InputError, Result};
+
+/// A parsed TOML or JSON file. Its content, not its name, says which it is.
+///
+/// ```
+/// use convertible::files::Document;
+/// use convertible::pricing::Grid;
+///
+/// let mut document: Document = r#"{ "Value Nodes": "1 600", "rate_nodes": 32 }"#.parse()?;
+/// document.set(&"time_steps=400".parse()?)?;
+/// assert_eq!(document.read::<Grid>()?, Grid::new(1600, 32, 400));
+/// # Ok::<(), convertible::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Document {
+    pub(crate) root: Node,
+}
+
+impl Document {
+    /// Reads the file at `path`, or standard input if that is `-`.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_source(Source::open(path.as_ref(), limits::DOCUMENT_BYTES)?)
+    }
+
+    /// Reads bytes in UTF-8, UTF-16 or Windows-1252.
+    pub fn from_reader(input: impl Read) -> Result<Self> {
+        Self::from_source(Source::new("the input", input, limits::DOCUMENT_BYTES))
+    }
+
+    fn from_source(mut source: Source) -> Result<Self> {
+        let mut bytes = Vec::new();
+        encoding::decode(&mut source, None, &mut bytes)
+            .map_err(|error| Error::io("read", &source.name, error))?;
+        let root = parse(&String::from_utf8_lossy(&bytes)).map_err(|error| error.within(&source.name))?;
+        Ok(Self { root })
+    }
+
+    /// Replaces or adds one value, as `--set` does.
+    pub fn set(&mut self, change: &Override) -> Result<()> {
+        self.root.reach(&change.steps, &Place::Root, |slot, _| {
+            slot.clone_from(&change.value);
+            Ok(())
+        })
+    }
+
+    /// Builds a `T`. An unknown key is an error, and every error names its dotted key.
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(self.deserializer())
+    }
+
+    /// The deserializer that [`read`](Self::read) uses, for code that picks the type at run time.
+    pub fn deserializer(&self) -> impl Deserializer<'_, Error = Error> {
+        Reader { node: &self.root, place: Place::Root }
+    }
+}
+
+impl FromStr for Document {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::from_reader(text.as_bytes())
+    }
+}
+
+fn parse(text: &str) -> Result<Node> {
+    if text.contains('\0') {
+        return Err(Error::unreadable("", "not a text file; it must be TOML or JSON"));
+    }
+    // Text copied from a web page brings no-break spaces and code fences. Blanks keep the line numbers.
+    let lines = text.lines().map(|line| if line.starts_with("```") { "" } else { line });
+    let text = lines.collect::<Vec<_>>().join("\n").replace(['\u{a0}', '\u{feff}'], " ");
+    let start: String = text.chars().filter(|c| !c.is_whitespace()).take(2).collect();
+    let is_json = start.starts_with(['{', '/']) || start == "[{";
+    let mut root = if is_json { json::parse(&text)? } else { toml::parse(&text)? };
+    if root == Node::Table(Vec::new()) {
+        return Err(Error::unreadable("", "it is empty"));
+    }
+    root.adopt_own_convention();
+    Ok(root)
+}
+
+/// One value as typed in a cell or after `--set`: a list or table in TOML or JSON, or else text.
+pub(crate) fn parse_value(typed: &str, convention: Convention) -> Result<Node> {
+    let typed = text::trim(typed);
+    if !typed.starts_with(['[', '{', '"', '\'']) {
+        return Ok(Node::Text(typed.into(), convention));
+    }
+    let mut node = toml::parse_value(typed).unwrap_or_else(|| json::parse(typed))?;
+    node.adopt(convention);
+    Ok(node)
+}
+
+/// A change to one key, parsed from `key=value`.
+///
+/// The key is dotted, as in `rates.rate` or `bond.calls[0].price`. The value needs no quotes; it may
+/// be a list or table in TOML or JSON, or a schedule in short form. `none` removes the key.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Override {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) value: Node,
+}
+
+impl FromStr for Override {
+    type Err = Error;
+
+    fn from_str(typed: &str) -> Result<Self> {
+        let malformed =
+            || InputError::new("the change", text::quoted(typed), "KEY=VALUE, such as rates.rate=0.05");
+        let (key, value) =
+            typed.split_once('=').filter(|split| !split.1.trim().is_empty()).ok_or_else(malformed)?;
+        let mut evidence = Evidence::default();
+        evidence.observe(value);
+        // On a command line 1.125 has a decimal point, while 1,125 could be either.
+        let decimal = evidence.decimal.or((!value.contains(',')).then_some(DecimalMark::Point));
+        let convention = Convention { decimal, order: evidence.order.or(None) };
+        Ok(Self {
+            steps: key::parse(key)?,
+            value: parse_value(value, convention).map_err(|error| error.within(key))?,
+        })
+    }
+}

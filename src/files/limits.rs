@@ -1,0 +1,21 @@
+//! The largest input that is read. Anything larger is refused before any pricing starts.
+//!
+//! A grid's limits are on [`Grid`](crate::pricing::Grid).
+
+/// Bytes in a deal, model, grid or scenarios file, and in one row of a book.
+pub const DOCUMENT_BYTES: u64 = 4 << 20;
+
+/// Levels of tables and lists inside one another.
+pub const NESTING: usize = 16;
+
+/// Entries in one list, such as a call schedule.
+pub const LIST_ENTRIES: usize = 10_000;
+
+/// Keys in one table, and columns in a book.
+pub const KEYS: usize = 1_000;
+
+/// Bytes in a CSV or JSON Lines book.
+pub const BOOK_BYTES: u64 = 1 << 30;
+
+/// Bytes in an xlsx book, both as saved and unpacked. Unlike the other formats, it is held in memory.
+pub const WORKBOOK_BYTES: u64 = 256 << 20;

@@ -1,0 +1,177 @@
+//! Numbers written as text: either decimal mark, thousands separators, percent, accountants' minus.
+
+use super::text::tidy;
+
+/// The character between a number's whole part and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+impl DecimalMark {
+    fn symbol(self) -> char {
+        if self == Self::Point { '.' } else { ',' }
+    }
+}
+
+/// Why text gives no number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unreadable {
+    Malformed,
+    /// Such as `1,234`, where nothing says which mark is the decimal one.
+    Ambiguous,
+}
+
+/// A number with its sign and unit taken off.
+#[derive(Debug)]
+pub(crate) struct Numeral {
+    negative: bool,
+    /// Digits and separators.
+    digits: String,
+    exponent: i32,
+    /// The power of ten of a `%` or `bp` after the number; zero without one.
+    unit: i32,
+}
+
+impl Numeral {
+    pub fn parse(text: &str) -> Option<Self> {
+        const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', ' '];
+        let text = tidy(text);
+        let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let text = bracketed.unwrap_or(&text).trim_matches(CURRENCIES);
+        let signed = text.strip_prefix('-').or_else(|| text.strip_suffix('-'));
+        if bracketed.is_some() && signed.is_some() {
+            return None;
+        }
+        let text = signed.or_else(|| text.strip_prefix('+')).unwrap_or(text).trim_matches(CURRENCIES);
+        let number = text.trim_end_matches(|c: char| c == '%' || c.is_ascii_alphabetic());
+        let unit = match &text[number.len()..] {
+            "" => 0,
+            "%" => -2,
+            unit if unit.eq_ignore_ascii_case("bp") || unit.eq_ignore_ascii_case("bps") => -4,
+            _ => return None,
+        };
+        let (digits, exponent) = match number.trim_end().split_once(['e', 'E']) {
+            Some((digits, exponent)) => (digits, exponent.parse::<i16>().ok()?.into()),
+            None => (number.trim_end(), 0),
+        };
+        let well_formed = digits.bytes().all(|b| b.is_ascii_digit() || b".,' _".contains(&b))
+            && digits.bytes().any(|b| b.is_ascii_digit());
+        let negative = bracketed.is_some() || signed.is_some();
+        well_formed.then(|| Self { negative, digits: digits.to_owned(), exponent, unit })
+    }
+
+    /// Whether it ends in `%` or `bp`.
+    pub fn has_unit(&self) -> bool {
+        self.unit != 0
+    }
+
+    /// Whether the separators are in their places if `mark` is the decimal one.
+    fn fits(&self, mark: DecimalMark) -> bool {
+        let (whole, fraction) = self.digits.split_once(mark.symbol()).unwrap_or((&self.digits, ""));
+        if !fraction.bytes().all(|b| b.is_ascii_digit()) {
+            return false;
+        }
+        let Some(separator) = whole.chars().find(|c| !c.is_ascii_digit()) else { return true };
+        let groups: Vec<&str> = whole.split(separator).collect();
+        let middle = &groups[1..groups.len() - 1];
+        whole.chars().all(|c| c.is_ascii_digit() || c == separator)
+            && (1..=3).contains(&groups[0].len())
+            && !whole.starts_with('0')
+            && groups[groups.len() - 1].len() == 3
+            // Lakhs and crores are grouped in twos.
+            && [3, 2].iter().any(|&size| middle.iter().all(|group| group.len() == size))
+    }
+
+    /// The decimal mark that this number alone proves, as `0,25` and `1,000,000` do.
+    pub fn evidence(&self) -> Option<DecimalMark> {
+        match (self.fits(DecimalMark::Point), self.fits(DecimalMark::Comma)) {
+            (true, false) => Some(DecimalMark::Point),
+            (false, true) => Some(DecimalMark::Comma),
+            _ => None,
+        }
+    }
+
+    /// The value times 10^`shift`. `usual` settles a form such as `1,234`.
+    pub fn value(&self, usual: Option<DecimalMark>, shift: i32) -> Result<f64, Unreadable> {
+        let mark = match self.evidence() {
+            Some(mark) => mark,
+            None if !self.fits(DecimalMark::Point) => return Err(Unreadable::Malformed),
+            None if !self.digits.contains(['.', ',']) => DecimalMark::Point,
+            // Nobody writes thousands of percent, or thousands before an exponent.
+            None if self.unit == -2 || self.exponent != 0 => self.only_mark(),
+            None => usual.ok_or(Unreadable::Ambiguous)?,
+        };
+        let kept = self.digits.chars().filter(|&c| c.is_ascii_digit() || c == mark.symbol());
+        let mut plain: String = kept.map(|c| if c == ',' { '.' } else { c }).collect();
+        // Moving the exponent, rather than dividing, makes "4.1%" the very same number as 0.041.
+        let exponent = self.exponent + self.unit + shift;
+        if exponent != 0 {
+            plain = format!("{plain}e{exponent}");
+        }
+        let size = plain.parse().ok().filter(|size: &f64| size.is_finite()).ok_or(Unreadable::Malformed)?;
+        Ok(if self.negative { -size } else { size })
+    }
+
+    /// The decimal mark of a number that is known to be below a thousand.
+    pub fn only_mark(&self) -> DecimalMark {
+        if self.digits.contains(',') { DecimalMark::Comma } else { DecimalMark::Point }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str, usual: Option<DecimalMark>) -> Result<f64, Unreadable> {
+        Numeral::parse(text).ok_or(Unreadable::Malformed)?.value(usual, 0)
+    }
+
+    #[test]
+    fn clear_forms_need_no_convention() {
+        for (text, value) in [
+            (" 12 ", 12.0),
+            ("0,25", 0.25),
+            ("0,250", 0.25),
+            (".5", 0.5),
+            ("4.1%", 0.041),
+            ("4,125 %", 0.04125),
+            ("150 bp", 0.015),
+            ("1,234.5", 1234.5),
+            ("1.234,5", 1234.5),
+            ("1\u{a0}234,5", 1234.5),
+            ("1'000", 1000.0),
+            ("1.000.000", 1e6),
+            ("1,00,000", 1e5),
+            ("7,00E+08", 7e8),
+            ("\u{2212}0.2", -0.2),
+            ("(0.2)", -0.2),
+            ("0.2-", -0.2),
+            ("-$50.25", -50.25),
+            ("１２", 12.0),
+        ] {
+            assert_eq!(read(text, None), Ok(value), "{text}");
+        }
+    }
+
+    #[test]
+    fn one_separator_before_three_digits_needs_a_convention() {
+        assert_eq!(read("1,234", None), Err(Unreadable::Ambiguous));
+        assert_eq!(read("1,234", Some(DecimalMark::Point)), Ok(1234.0));
+        assert_eq!(read("1,234", Some(DecimalMark::Comma)), Ok(1.234));
+        assert_eq!(read("1.234", Some(DecimalMark::Comma)), Ok(1234.0));
+    }
+
+    #[test]
+    fn other_text_is_no_number() {
+        for text in
+            ["", ".", "nan", "inf", "1e999", "1,2,3", "3 5", "about 4", "4m", "--4", "(-4)", "1.2.2031"]
+        {
+            assert_eq!(read(text, Some(DecimalMark::Point)), Err(Unreadable::Malformed), "{text}");
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Parses TOML to the tree.
+
+use toml::Value;
+
+use super::key::Place;
+use super::text::excerpt;
+use super::tree::Node;
+use crate::error::{Error, Result};
+
+/// Parses a whole TOML file.
+pub(crate) fn parse(text: &str) -> Result<Node> {
+    let table = text.parse().map_err(|error| explain(text, &error))?;
+    convert(Value::Table(table), &Place::Root)
+}
+
+/// Parses a value as it would stand after `key =`; `None` if it is not one.
+pub(crate) fn parse_value(text: &str) -> Option<Result<Node>> {
+    text.parse().ok().map(|value| convert(value, &Place::Root))
+}
+
+fn explain(text: &str, error: &toml::de::Error) -> Error {
+    let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+    let index = before.matches('\n').count();
+    let line = text.lines().nth(index).unwrap_or_default();
+    let problem = error.message().trim();
+    let bare_text = line.contains('=') && !line.contains('"') && !problem.contains("duplicate");
+    let hint = if bare_text { "; a value such as 4% or 1 Apr 2031 goes in double quotes" } else { "" };
+    let near = excerpt(line.trim());
+    Error::unreadable("", format!("not valid TOML on line {}, `{near}`: {problem}{hint}", index + 1))
+}
+
+fn convert(value: Value, place: &Place) -> Result<Node> {
+    place.check()?;
+    Ok(match value {
+        Value::String(text) => Node::text(text),
+        Value::Integer(number) => Node::Number(number as f64),
+        Value::Float(number) => Node::Number(number),
+        Value::Boolean(value) => Node::Bool(value),
+        Value::Datetime(date) => Node::text(date.to_string()),
+        Value::Array(items) => {
+            let items = items.into_iter().enumerate();
+            Node::List(
+                items.map(|(at, item)| convert(item, &Place::Index(place, at))).collect::<Result<_>>()?,
+            )
+        }
+        Value::Table(table) => {
+            let entry =
+                |(key, value): (String, _)| convert(value, &Place::Name(place, &key)).map(|node| (key, node));
+            Node::table(table.into_iter().map(entry).collect::<Result<_>>()?, place)?
+        }
+    })
+}

@@ -1,0 +1,182 @@
+//! The one tree that every format is parsed to.
+
+use std::fmt;
+
+use super::convention::{Convention, Evidence};
+use super::key::{self, Place, Step};
+use super::number::DecimalMark;
+use super::{limits, schedule, text};
+use crate::error::{Error, InputError, Result};
+
+/// A value whose meaning is not yet known: that depends on the type that it is read into.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Node {
+    #[default]
+    Empty,
+    Bool(bool),
+    Number(f64),
+    Text(String, Convention),
+    List(Vec<Node>),
+    /// Keys are as given, and no two are the [same name](text::same_name).
+    Table(Vec<(String, Node)>),
+}
+
+impl Node {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Text(text.into(), Convention::default())
+    }
+
+    /// A table from parsed entries, with dotted keys opened out and repeated keys refused.
+    pub fn table(entries: Vec<(String, Node)>, place: &Place) -> Result<Self> {
+        let mut table = Self::Table(Vec::new());
+        for (name, value) in entries {
+            // A name that is no dotted key is kept whole, to be reported as unknown.
+            let steps = key::parse(&name).unwrap_or_else(|_| vec![Step::Name(name)]);
+            table.reach(&steps, place, |slot, place| slot.join(value, place))?;
+        }
+        Ok(table)
+    }
+
+    /// Whether nothing is given here, so that a default applies.
+    pub fn is_blank(&self) -> bool {
+        match self {
+            Self::Empty => true,
+            Self::Text(words, _) => text::is_blank(words),
+            _ => false,
+        }
+    }
+
+    /// Whether this reads as a key left out: a blank, `none`, or a table of only those.
+    pub fn is_absent(&self) -> bool {
+        match self {
+            Self::Text(words, _) if text::is_none(words) => true,
+            Self::Table(entries) => !entries.is_empty() && entries.iter().all(|entry| entry.1.is_absent()),
+            _ => self.is_blank(),
+        }
+    }
+
+    /// Calls `change` on the value at `steps`, which is made, empty, if it is not there.
+    pub fn reach(
+        &mut self,
+        steps: &[Step],
+        place: &Place,
+        change: impl FnOnce(&mut Self, &Place) -> Result<()>,
+    ) -> Result<()> {
+        place.check()?;
+        let Some((step, rest)) = steps.split_first() else { return change(self, place) };
+        self.open_for(step, place);
+        match (self, step) {
+            (Self::Table(entries), Step::Name(name)) => {
+                let found = entries.iter().position(|entry| text::same_name(&entry.0, name));
+                let index = found.unwrap_or(entries.len());
+                if index == limits::KEYS {
+                    let allowed = format!("at most {} keys", limits::KEYS);
+                    return Err(InputError::new(place.to_string(), "too large", allowed).into());
+                }
+                if found.is_none() {
+                    entries.push((name.clone(), Self::Empty));
+                }
+                entries[index].1.reach(rest, &Place::Name(place, name), change)
+            }
+            (Self::List(items), &Step::Index(index)) => {
+                items.resize(items.len().max(index + 1), Self::Empty);
+                items[index].reach(rest, &Place::Index(place, index), change)
+            }
+            (node, Step::Name(name)) => {
+                let allowed = format!("a table, to have the key {}", text::quoted(name));
+                Err(InputError::new(place.to_string(), node, allowed).into())
+            }
+            (node, Step::Index(index)) => {
+                Err(InputError::new(place.to_string(), node, format!("a list, to have an entry [{index}]"))
+                    .into())
+            }
+        }
+    }
+
+    /// Turns a blank, or a schedule in short form, into the table or list that `step` needs.
+    fn open_for(&mut self, step: &Step, place: &Place) {
+        let opened = match (&*self, step) {
+            (Self::Table(_) | Self::List(_), _) => None,
+            (node, Step::Name(_)) if node.is_absent() => Some(Self::Table(Vec::new())),
+            (node, Step::Index(_)) if node.is_absent() => Some(Self::List(Vec::new())),
+            (Self::Text(words, convention), Step::Name(_)) => {
+                schedule::entry(place.name(), words, *convention)
+            }
+            (Self::Text(words, convention), Step::Index(_)) => Some(Self::schedule(words, *convention)),
+            _ => None,
+        };
+        if let Some(opened) = opened {
+            *self = opened;
+        }
+    }
+
+    /// A schedule in short form, as a list of its entries' text.
+    pub fn schedule(words: &str, convention: Convention) -> Self {
+        Self::List(schedule::entries(words).map(|entry| Self::Text(entry.into(), convention)).collect())
+    }
+
+    /// Adds `other` to what is here. Tables unite; any other value may be given only once.
+    pub fn join(&mut self, other: Self, place: &Place) -> Result<()> {
+        match (self, other) {
+            (slot @ Self::Empty, other) => *slot = other,
+            (table @ Self::Table(_), Self::Table(entries)) => {
+                for (name, value) in entries {
+                    table.reach(&[Step::Name(name)], place, |slot, place| slot.join(value, place))?;
+                }
+            }
+            (first, second) => {
+                let value = format!("both {first} and {second}");
+                return Err(Error::from(InputError::new(place.to_string(), value, "given only once")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` on each value that is not a table or a list.
+    pub fn for_each_leaf(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        match self {
+            Self::List(items) => items.iter_mut().for_each(|item| item.for_each_leaf(visit)),
+            Self::Table(entries) => entries.iter_mut().for_each(|entry| entry.1.for_each_leaf(visit)),
+            leaf => visit(leaf),
+        }
+    }
+
+    /// Has all the text below here read by `convention`.
+    pub fn adopt(&mut self, convention: Convention) {
+        self.for_each_leaf(&mut |leaf| {
+            if let Self::Text(_, own) = leaf {
+                *own = convention;
+            }
+        });
+    }
+
+    /// Has the text of a TOML or JSON document read as the rest of that document is written.
+    pub fn adopt_own_convention(&mut self) {
+        let mut evidence = Evidence::default();
+        let mut bare_fractions = false;
+        self.for_each_leaf(&mut |leaf| match leaf {
+            Self::Text(words, _) => evidence.observe(words),
+            Self::Number(number) => bare_fractions |= number.fract() != 0.0,
+            _ => {}
+        });
+        let decimal = evidence.decimal.or(bare_fractions.then_some(DecimalMark::Point));
+        self.adopt(Convention { decimal, order: evidence.order.or(None) });
+    }
+}
+
+/// The value as a message shows it.
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Empty => f.write_str("empty"),
+            Self::Bool(value) => write!(f, "{value}"),
+            Self::Number(value) if *value == 0.0 || (1e-9..1e15).contains(&value.abs()) => {
+                write!(f, "{value}")
+            }
+            Self::Number(value) => write!(f, "{value:e}"),
+            Self::Text(words, _) => f.write_str(&text::quoted(words)),
+            Self::List(_) => f.write_str("a list"),
+            Self::Table(_) => f.write_str("a table"),
+        }
+    }
+}
