@@ -1,3 +1,51 @@
-//! The `convertible` program.
+//! The `convertible` program: arguments, tables and exit codes.
+//!
+//! Each command is a module with an `Arguments` struct and a `run` function.
 
-fn main() {}
+mod flags;
+mod output;
+
+use std::error::Error;
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// A command's exit status: 0, or 1 if some checks or rows failed. An error exits with 2.
+type Outcome<T = ExitCode> = Result<T, Box<dyn Error>>;
+
+/// Prices convertible bonds.
+#[derive(Parser)]
+#[command(version, after_help = "Try: convertible price flagship")]
+struct Program {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: flags::Global,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+fn run(Program { command, global }: Program) -> Outcome {
+    global.start_threads()?;
+    match command {}
+}
+
+/// Whether the reader of our output has gone, as `head` does once it has enough.
+fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
+    std::iter::successors(Some(error), |&error| error.source()).any(|cause| {
+        cause.downcast_ref::<io::Error>().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe)
+    })
+}
+
+fn main() -> ExitCode {
+    match run(Program::parse()) {
+        Ok(status) => status,
+        Err(error) if is_closed_pipe(error.as_ref()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::note("error", error);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Arguments that several commands share.
+
+use std::path::Path;
+
+use clap::{Args, ValueEnum};
+use convertible::files::{Document, Override};
+use convertible::pde::Scheme;
+use convertible::pricing::{Grid, Settings};
+
+use crate::Outcome;
+
+/// Flags that every command takes.
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Global {
+    /// Print JSON instead of a table
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Global {
+    pub fn start_threads(&self) -> Outcome<()> {
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+        }
+        Ok(())
+    }
+}
+
+/// How accurately to solve.
+#[derive(Args)]
+pub struct Accuracy {
+    /// Refine the grid until the error is at most this, in points of price [default: 0.01]
+    #[arg(long, value_name = "POINTS", allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+    /// Solve once on a fixed grid: coarse, standard, fine, reference, a file, or VALUExRATExSTEPS
+    #[arg(long)]
+    grid: Option<String>,
+    /// How each time step is solved
+    #[arg(long, value_enum, ignore_case = true, default_value = "adi")]
+    scheme: SchemeName,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SchemeName {
+    /// Factored by direction
+    Adi,
+    /// The whole operator at once: slow, to check the splitting
+    Unsplit,
+}
+
+impl Accuracy {
+    /// The settings that the flags ask for, checked.
+    pub fn settings(&self) -> Outcome<Settings> {
+        let mut settings = Settings::new().scheme(match self.scheme {
+            SchemeName::Adi => Scheme::Adi,
+            SchemeName::Unsplit => Scheme::Unsplit,
+        });
+        if let Some(tolerance) = self.tolerance {
+            settings = settings.tolerance(tolerance);
+        }
+        if let Some(grid) = &self.grid {
+            settings = settings.grid(read_grid(grid)?);
+            if self.tolerance.is_some() {
+                crate::output::note("warning", "--tolerance has no effect on a fixed --grid");
+            }
+        }
+        settings.check()?;
+        Ok(settings)
+    }
+}
+
+fn read_grid(given: &str) -> convertible::Result<Grid> {
+    let is_path = Path::new(given).is_file() || given.contains(['/', '.']);
+    given.parse().or_else(|error| if is_path { Document::from_file(given)?.read() } else { Err(error) })
+}
+
+/// Changes to the input.
+#[derive(Args)]
+pub struct Changes {
+    /// Change a key, as in rates.rate=0.05 or 'bond.calls[0].price=103'; "none" removes it
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<Override>,
+}
+
+impl Changes {
+    /// The document with each `--set` applied in turn.
+    pub fn apply(&self, mut document: Document) -> convertible::Result<Document> {
+        self.overrides.iter().try_for_each(|change| document.set(change))?;
+        Ok(document)
+    }
+}
