@@ -2,7 +2,11 @@
 
 pub mod closed_form;
 
-pub mod deal;
+mod deal;
+pub use deal::{
+    Bond, BondBuilder, Call, Coupon, Credit, Date, DayCount, Deal, DealExample, Dividend, Firm, FirmBuilder,
+    Frequency, Mandatory, Put, Rates, Senior, Share, Time, Underlying,
+};
 
 mod error;
 pub use error::{Error, InputError, Result};

@@ -1,3 +1,233 @@
 //! Deals as users state them, checked once and resolved to times and amounts.
+//!
+//! Rates, yields and volatilities are decimals a year; prices and triggers are percent of face.
 
+mod bond;
+mod clock;
+mod contract;
+mod coupon;
+mod day_count;
+mod examples;
+mod firm;
+mod limits;
+mod macros;
+mod mandatory;
+mod payments;
+mod rates;
 pub(crate) mod resolved;
+mod rights;
+mod scalar;
+mod schedule;
+mod senior;
+mod share;
+mod spec;
+mod time;
+pub(crate) mod yields;
+
+use serde::{Deserialize, Serialize, Serializer};
+
+pub use bond::{Bond, BondBuilder};
+pub use coupon::{Coupon, Frequency};
+pub use day_count::DayCount;
+pub use examples::DealExample;
+pub use firm::{Firm, FirmBuilder};
+pub use mandatory::Mandatory;
+pub use payments::Dividend;
+pub use rates::Rates;
+use resolved::Resolved;
+pub use rights::{Call, Put};
+pub use senior::Senior;
+pub use share::{Credit, Share};
+pub(crate) use spec::DealSpec;
+pub use time::{Date, Time};
+
+use crate::{Error, Result};
+
+/// What the bond converts into, which chooses the model. Methods that take one also take a bare
+/// [`Firm`] or [`Share`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "an argument, never stored")]
+pub enum Underlying {
+    /// The firm-value model.
+    Firm(Firm),
+    /// The share-price model.
+    Share(Share),
+}
+
+impl From<Firm> for Underlying {
+    fn from(firm: Firm) -> Self {
+        Self::Firm(firm)
+    }
+}
+
+impl From<Share> for Underlying {
+    fn from(share: Share) -> Self {
+        Self::Share(share)
+    }
+}
+
+/// A bond, what it converts into, and interest rates: all that a price needs.
+///
+/// A deal is always valid, whether built or deserialized. It serializes to the keys of a deal file,
+/// and leaves out what was not given.
+///
+/// ```
+/// use convertible::{Bond, Coupon, Credit, Deal, Frequency, Rates, Share};
+///
+/// let bond = Bond::builder()
+///     .face(1000.0)
+///     .maturity(5.0)
+///     .conversion_price(80.0)
+///     .coupon(Coupon::fixed(0.0125, Frequency::SemiAnnual))
+///     .build()?;
+/// let share = Share::new(62.0, 0.45).credit(Credit::spread(0.03));
+/// let deal = Deal::new(bond, share, Rates::flat(0.05))?;
+///
+/// let saved = toml::to_string(&deal)?;
+/// assert_eq!(toml::from_str::<Deal>(&saved)?, deal);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "DealSpec")]
+pub struct Deal {
+    spec: DealSpec,
+    resolved: Resolved,
+}
+
+impl Deal {
+    /// A deal whose times are all years from today.
+    ///
+    /// # Errors
+    /// [`Error::Input`], naming the first key that is missing, out of range or at odds with another.
+    pub fn new(bond: Bond, underlying: impl Into<Underlying>, rates: Rates) -> Result<Self> {
+        Self::assemble(
+            DealSpec { bond: Some(bond), rates: Some(rates), ..DealSpec::empty() },
+            underlying.into(),
+        )
+    }
+
+    /// A deal valued on `valuation_date`, whose times may be dates. What lies in the past is dropped.
+    ///
+    /// ```
+    /// use convertible::{Bond, Date, Deal, Rates, Share};
+    ///
+    /// let bond = Bond::builder().face(100.0).maturity(Date::new(2031, 4, 1)?).conversion_ratio(1.0).build()?;
+    /// let deal = Deal::dated(Date::new(2026, 6, 15)?, bond, Share::new(80.0, 0.3), Rates::flat(0.04))?;
+    ///
+    /// let too_late = deal.with_valuation_date(Date::new(2031, 4, 2)?);
+    /// assert!(too_late.unwrap_err().to_string().contains("matured"));
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn dated(
+        valuation_date: Date,
+        bond: Bond,
+        underlying: impl Into<Underlying>,
+        rates: Rates,
+    ) -> Result<Self> {
+        let (valuation_date, bond, rates) = (Some(valuation_date), Some(bond), Some(rates));
+        Self::assemble(DealSpec { valuation_date, bond, rates, ..DealSpec::empty() }, underlying.into())
+    }
+
+    fn assemble(mut spec: DealSpec, underlying: Underlying) -> Result<Self> {
+        (spec.firm, spec.share, spec.credit) = match underlying {
+            Underlying::Firm(firm) => (Some(firm), None, None),
+            Underlying::Share(share) => (None, Some(share.spec), share.credit),
+        };
+        spec.try_into()
+    }
+
+    /// The deal's label, if it has one.
+    pub fn name(&self) -> Option<&str> {
+        self.spec.name.as_deref()
+    }
+
+    /// Today's date, if the deal has one.
+    pub fn valuation_date(&self) -> Option<Date> {
+        self.spec.valuation_date
+    }
+
+    /// A copy of the bond's terms.
+    pub fn bond(&self) -> Bond {
+        self.spec.bond.clone().unwrap_or_else(Bond::empty)
+    }
+
+    /// A copy of the firm, or of the share and its credit.
+    pub fn underlying(&self) -> Underlying {
+        match self.spec.share.clone() {
+            Some(spec) => Share { spec, credit: self.spec.credit.clone() }.into(),
+            None => self.spec.firm.clone().unwrap_or_else(Firm::empty).into(),
+        }
+    }
+
+    /// A copy of the rates.
+    pub fn rates(&self) -> Rates {
+        self.spec.rates.clone().unwrap_or_else(Rates::empty)
+    }
+
+    /// The same deal under a label, which has no bearing on its price.
+    #[must_use]
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        self.spec.name = Some(name.into());
+        self
+    }
+
+    /// This deal on another day. Dates stay fixed; times in years count from the new day.
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn with_valuation_date(&self, date: Date) -> Result<Self> {
+        DealSpec { valuation_date: Some(date), ..self.spec.clone() }.try_into()
+    }
+
+    /// This deal with another bond.
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn with_bond(&self, bond: Bond) -> Result<Self> {
+        DealSpec { bond: Some(bond), ..self.spec.clone() }.try_into()
+    }
+
+    /// This deal with another firm, or another share and credit.
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn with_underlying(&self, underlying: impl Into<Underlying>) -> Result<Self> {
+        Self::assemble(self.spec.clone(), underlying.into())
+    }
+
+    /// This deal with other rates.
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn with_rates(&self, rates: Rates) -> Result<Self> {
+        DealSpec { rates: Some(rates), ..self.spec.clone() }.try_into()
+    }
+
+    /// The deal as the pricer needs it.
+    pub(crate) fn resolved(&self) -> &Resolved {
+        &self.resolved
+    }
+
+    /// The deal as it was stated.
+    pub(crate) fn spec(&self) -> &DealSpec {
+        &self.spec
+    }
+}
+
+impl TryFrom<DealSpec> for Deal {
+    type Error = Error;
+
+    fn try_from(spec: DealSpec) -> Result<Self> {
+        Ok(Self { resolved: spec.resolve()?, spec })
+    }
+}
+
+impl Serialize for Deal {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        self.spec().serialize(output)
+    }
+}

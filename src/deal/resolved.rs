@@ -60,8 +60,8 @@ pub(crate) struct Right {
     pub accretion: f64,
     /// The least parity at which a call applies, in points; zero for none.
     pub trigger: f64,
-    /// For a single date, the year fraction accrued on it by the day count; zero on a coupon date.
-    /// Ignored for a longer window, where accrual is linear through each [`Period`].
+    /// The year fraction accrued at `window.from`, by the day count; zero on a coupon date. Within a
+    /// longer window the pricer accrues linearly through each [`Period`] instead.
     pub accrual: f64,
 }
 
@@ -74,6 +74,8 @@ pub(crate) struct Coupons {
     pub floating: f64,
     /// Paid as a flow; `periods` is then empty.
     pub continuous: bool,
+    /// Payments a year, at which yields compound; zero for a flow or for no coupon.
+    pub frequency: u32,
     /// The coupons still to be paid, in order. The last ends at maturity. Empty for no coupon.
     pub periods: Vec<Period>,
 }

@@ -1,0 +1,156 @@
+//! The convertible's terms, as users state them.
+
+use super::limits::Points;
+use super::macros::{setters, table};
+use super::rights::When;
+use super::{Call, Coupon, Date, Mandatory, Put, Time};
+use crate::Result;
+
+table! {
+    /// A convertible bond's terms.
+    ///
+    /// ```
+    /// use convertible::{Bond, Call, Coupon, Frequency, Put};
+    ///
+    /// let bond = Bond::builder()
+    ///     .face(1000.0)
+    ///     .maturity(7.0)
+    ///     .conversion_ratio(20.0)
+    ///     .coupon(Coupon::fixed(0.04, Frequency::SemiAnnual))
+    ///     .call(Call::between(3.0, 7.0, 104.0))
+    ///     .put(Put::at(4.0, 100.0))
+    ///     .build()?;
+    ///
+    /// let slip = bond.to_builder().coupon(Coupon::fixed(4.0, Frequency::SemiAnnual)).build();
+    /// assert!(slip.unwrap_err().to_string().contains("write 0.04"));
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    pub struct Bond {
+        face: Option<f64>,
+        count: Option<f64>,
+        issue_date: Option<Date>,
+        maturity: Option<Time>,
+        redemption: Option<Points>,
+        conversion_ratio: Option<f64>,
+        conversion_price: Option<f64>,
+        final_coupon_on_conversion: Option<bool>,
+        accrued_on_conversion: Option<bool>,
+        call_notice_days: Option<f64>,
+        coupon: Option<Coupon>,
+        conversion: Option<When>,
+        mandatory: Option<Mandatory>,
+        calls: Vec<Call>,
+        puts: Vec<Put>,
+    }
+}
+
+impl Bond {
+    /// Starts a bond. It needs a face, a maturity, and a conversion ratio or price.
+    pub fn builder() -> BondBuilder {
+        BondBuilder { bond: Self::empty() }
+    }
+
+    /// Starts another bond from this one's terms.
+    pub fn to_builder(&self) -> BondBuilder {
+        BondBuilder { bond: self.clone() }
+    }
+}
+
+/// Gathers the terms of a [`Bond`].
+#[derive(Clone, Debug)]
+pub struct BondBuilder {
+    bond: Bond,
+}
+
+impl BondBuilder {
+    setters! {
+        /// One bond's face, in money.
+        face(f64) => bond.face;
+        /// When the bond is redeemed.
+        maturity(impl Into<Time>) => bond.maturity;
+        /// When interest starts to accrue. Between regular coupon dates, it makes a short first coupon.
+        issue_date(Date) => bond.issue_date;
+        /// What is paid at maturity, in percent of face; 100 by default.
+        redemption(f64) => bond.redemption;
+        /// The coupon; none by default.
+        coupon(Coupon) => bond.coupon;
+        /// Whether a holder who converts at maturity keeps the last coupon; true by default.
+        final_coupon_on_conversion(bool) => bond.final_coupon_on_conversion;
+        /// Whether a holder who converts is paid accrued interest; false by default.
+        accrued_on_conversion(bool) => bond.accrued_on_conversion;
+        /// Calendar days from a call to its settlement; none by default.
+        call_notice_days(u32) => bond.call_notice_days;
+        /// Makes the bond settle in shares.
+        mandatory(Mandatory) => bond.mandatory;
+    }
+
+    /// Bonds outstanding. The firm model needs it, and the share model ignores it.
+    #[must_use]
+    pub fn count(mut self, count: u64) -> Self {
+        self.bond.count = Some(count as f64);
+        self
+    }
+
+    /// Shares for one bond; zero for a straight bond. It replaces a conversion price.
+    #[must_use]
+    pub fn conversion_ratio(mut self, shares: f64) -> Self {
+        (self.bond.conversion_ratio, self.bond.conversion_price) = (Some(shares), None);
+        self
+    }
+
+    /// The face given up for one share, in money. It replaces a conversion ratio.
+    #[must_use]
+    pub fn conversion_price(mut self, price: f64) -> Self {
+        (self.bond.conversion_ratio, self.bond.conversion_price) = (None, Some(price));
+        self
+    }
+
+    /// Allows conversion only from `from` to `to`, both included, rather than at any time.
+    #[must_use]
+    pub fn conversion_between(mut self, from: impl Into<Time>, to: impl Into<Time>) -> Self {
+        self.bond.conversion = Some(When { at: None, from: Some(from.into()), to: Some(to.into()) });
+        self
+    }
+
+    /// Allows conversion on one date only.
+    #[must_use]
+    pub fn conversion_at(mut self, time: impl Into<Time>) -> Self {
+        self.bond.conversion = Some(When { at: Some(time.into()), ..When::empty() });
+        self
+    }
+
+    /// Adds a call.
+    #[must_use]
+    pub fn call(self, call: Call) -> Self {
+        self.calls([call])
+    }
+
+    /// Adds several calls.
+    #[must_use]
+    pub fn calls(mut self, calls: impl IntoIterator<Item = Call>) -> Self {
+        self.bond.calls.extend(calls);
+        self
+    }
+
+    /// Adds a put.
+    #[must_use]
+    pub fn put(self, put: Put) -> Self {
+        self.puts([put])
+    }
+
+    /// Adds several puts.
+    #[must_use]
+    pub fn puts(mut self, puts: impl IntoIterator<Item = Put>) -> Self {
+        self.bond.puts.extend(puts);
+        self
+    }
+
+    /// Checks the amounts. Times depend on the valuation date, so the [`Deal`](super::Deal) checks those.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input), naming the first term that is missing or out of range.
+    pub fn build(self) -> Result<Bond> {
+        self.bond.check_amounts()?;
+        Ok(self.bond)
+    }
+}

@@ -1,0 +1,94 @@
+//! Turns a deal's times into years from today.
+
+use std::fmt::Display;
+
+use jiff::SignedDuration;
+
+use super::limits::{Checked, missing, refuse};
+use super::resolved::SAME_TIME;
+use super::{Date, Time};
+
+pub(super) const DAYS_A_YEAR: f64 = 365.0;
+
+/// A hundred calendar years, leap days included.
+const LONGEST_LIFE: f64 = 36_525.0 / DAYS_A_YEAR;
+
+/// Past this, a number of years is more likely a calendar year or a spreadsheet's day number.
+const FARTHEST_YEARS: f64 = 1000.0;
+
+/// Today's date, and every time met so far, so that times within [`SAME_TIME`] come out equal.
+pub(super) struct Clock {
+    today: Option<Date>,
+    /// Rising.
+    known: Vec<f64>,
+}
+
+impl Clock {
+    pub(super) fn new(today: Option<Date>) -> Self {
+        Self { today, known: vec![0.0] }
+    }
+
+    /// The time already met that `years` cannot be told from, or else `years` itself.
+    pub(super) fn snap(&mut self, years: f64) -> f64 {
+        let place = self.known.partition_point(|&known| known < years - SAME_TIME);
+        match self.known.get(place) {
+            Some(&known) if known <= years + SAME_TIME => known,
+            _ => {
+                self.known.insert(place, years);
+                years
+            }
+        }
+    }
+
+    /// The valuation date, which `date` at `key` needs.
+    pub(super) fn today(&self, key: impl Display, date: Date) -> Checked<Date> {
+        self.today.ok_or_else(|| missing("valuation_date", format!("given, since {key} is a date ({date})")))
+    }
+
+    /// Years from today to `time`.
+    pub(super) fn years(&mut self, key: impl Display, time: Time) -> Checked<f64> {
+        let years = match time {
+            Time::Date(date) => self.today(key, date)?.days_until(date) / DAYS_A_YEAR,
+            Time::Years(years) if years.abs() <= FARTHEST_YEARS => years,
+            Time::Years(_) => {
+                let allowed =
+                    format!("years from today (within ±{FARTHEST_YEARS}), or a date such as 2031-04-01");
+                return Err(refuse(key, time, allowed));
+            }
+        };
+        Ok(self.snap(years))
+    }
+
+    /// A time that must be given, and the years from today to it.
+    pub(super) fn required(&mut self, key: impl Display, time: Option<Time>) -> Checked<(Time, f64)> {
+        let time = time.ok_or_else(|| missing(&key, "given, in years from today or as a date"))?;
+        Ok((time, self.years(key, time)?))
+    }
+
+    /// A bond's maturity, which lies ahead.
+    pub(super) fn maturity(&mut self, key: &str, time: Option<Time>) -> Checked<Maturity> {
+        let (given, years) = self.required(key, time)?;
+        if years <= 0.0 {
+            let today = self.today.map_or("today".into(), |today| format!("valuation_date ({today})"));
+            return Err(refuse(key, given, format!("after {today}: the bond has matured")));
+        }
+        if years > LONGEST_LIFE {
+            return Err(refuse(key, given, "at most 100 years from today"));
+        }
+        Ok(Maturity { given, years })
+    }
+
+    /// The date that lies `years` from today, if that is a whole number of days.
+    pub(super) fn date(&self, years: f64) -> Option<Date> {
+        let days = (years * DAYS_A_YEAR).round();
+        let today = self.today.filter(|_| (days / DAYS_A_YEAR - years).abs() <= SAME_TIME)?;
+        today.0.checked_add(SignedDuration::from_hours(24 * days as i64)).ok().map(Date)
+    }
+}
+
+/// A checked maturity.
+#[derive(Clone, Copy)]
+pub(super) struct Maturity {
+    pub given: Time,
+    pub years: f64,
+}

@@ -1,0 +1,99 @@
+//! Day counts, and the calendar of regular coupon dates that they count within.
+
+use jiff::Span;
+use serde::{Deserialize, Serialize};
+
+use super::Date;
+
+/// How interest accrues between dates. It applies only to a bond whose maturity is a date.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum DayCount {
+    /// `30/360`, the US bond basis. February's last day counts as the 30th if coupons fall on month ends.
+    #[default]
+    #[serde(rename = "30/360")]
+    Thirty360,
+    /// `30E/360`, the Eurobond basis: every 31st counts as the 30th.
+    #[serde(rename = "30E/360")]
+    ThirtyE360,
+    /// `ACT/360`: actual days over 360.
+    #[serde(rename = "ACT/360", alias = "Actual/360")]
+    Actual360,
+    /// `ACT/365F`: actual days over 365.
+    #[serde(rename = "ACT/365F", alias = "ACT/365", alias = "Actual/365", alias = "Actual/365 Fixed")]
+    Actual365Fixed,
+    /// `ACT/ACT ICMA`: actual days over those of the regular coupon period (ICMA Rule 251).
+    #[serde(rename = "ACT/ACT ICMA", alias = "ACT/ACT", alias = "ACT/ACT-ICMA", alias = "Actual/Actual")]
+    ActualActualIcma,
+}
+
+/// Regular coupon dates, counted back from maturity.
+#[derive(Clone, Copy)]
+pub(super) struct Cycle {
+    pub maturity: Date,
+    /// Months in a period.
+    pub months: u32,
+    /// Whether every date is the last of its month.
+    pub month_ends: bool,
+}
+
+impl Cycle {
+    /// The date `periods` before maturity, or the calendar's first day if it starts later.
+    pub(super) fn date(self, periods: u32) -> Date {
+        let back = Span::new().try_months(i64::from(periods) * i64::from(self.months));
+        match back.and_then(|back| self.maturity.0.checked_sub(back)) {
+            Ok(date) => Date(if self.month_ends { date.last_of_month() } else { date }),
+            Err(_) => Date(jiff::civil::Date::MIN),
+        }
+    }
+
+    /// Periods from the last regular date on or before `date` to maturity, which is not earlier.
+    pub(super) fn periods_from(self, date: Date) -> u32 {
+        let month = |date: Date| 12 * i32::from(date.0.year()) + i32::from(date.0.month());
+        let periods = month(self.maturity).abs_diff(month(date)) / self.months;
+        periods + u32::from(self.date(periods) > date)
+    }
+
+    /// As [`Self::periods_from`], less the part of its period that has passed by `date`.
+    fn periods_left(self, date: Date) -> f64 {
+        let periods = self.periods_from(date);
+        let start = self.date(periods);
+        if start == date {
+            return periods.into();
+        }
+        f64::from(periods) - start.days_until(date) / start.days_until(self.date(periods - 1))
+    }
+
+    /// A regular period, in years.
+    pub(super) fn length(self) -> f64 {
+        f64::from(self.months) / 12.0
+    }
+}
+
+impl DayCount {
+    /// The year fraction from `start` to `end`, neither after the cycle's maturity.
+    pub(super) fn fraction(self, start: Date, end: Date, cycle: Cycle) -> f64 {
+        let thirty = |first: i8, last: i8| {
+            let years = f64::from(end.0.year() - start.0.year());
+            years + (30.0 * f64::from(end.0.month() - start.0.month()) + f64::from(last - first)) / 360.0
+        };
+        match self {
+            Self::Thirty360 => {
+                let ends_february =
+                    |date: Date| cycle.month_ends && date.0.month() == 2 && date.0 == date.0.last_of_month();
+                let first = if ends_february(start) { 30 } else { start.0.day().min(30) };
+                let full = (first == 30 && end.0.day() == 31) || (ends_february(start) && ends_february(end));
+                thirty(first, if full { 30 } else { end.0.day() })
+            }
+            Self::ThirtyE360 => thirty(start.0.day().min(30), end.0.day().min(30)),
+            Self::Actual360 => start.days_until(end) / 360.0,
+            Self::Actual365Fixed => start.days_until(end) / 365.0,
+            Self::ActualActualIcma => (cycle.periods_left(start) - cycle.periods_left(end)) * cycle.length(),
+        }
+    }
+
+    /// Whether every regular period pays the same, however many days it has.
+    pub(super) fn pays_level_coupons(self) -> bool {
+        !matches!(self, Self::Actual360 | Self::Actual365Fixed)
+    }
+}

@@ -1,0 +1,177 @@
+//! The values that each kind of key may take, and the words that say so.
+//!
+//! Upper limits on decimals sit where a figure is likelier to be a percentage without its sign.
+
+use std::fmt::Display;
+
+use serde::{Deserialize, Serialize};
+
+use crate::InputError;
+
+/// The result of a check.
+pub(super) type Checked<T> = Result<T, InputError>;
+
+/// The most entries in one schedule.
+pub(super) const MOST_ENTRIES: usize = 10_000;
+
+/// A price or a trigger in percent of face. Its own name lets a file reader take `"104%"` as 104.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Points(#[serde(deserialize_with = "any_number")] pub f64);
+
+impl From<f64> for Points {
+    fn from(points: f64) -> Self {
+        Self(points)
+    }
+}
+
+impl From<Points> for f64 {
+    fn from(points: Points) -> Self {
+        points.0
+    }
+}
+
+fn any_number<'de, D: serde::Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
+    super::scalar::read(input, "a number, in percent of face", Some, |_| None)
+}
+
+/// How a figure is written, and so which slip to look for when it is out of range.
+#[derive(Clone, Copy)]
+enum Unit {
+    Plain,
+    Decimal,
+    Points,
+}
+
+/// The values allowed for one kind of key.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    holds: fn(f64) -> bool,
+    allowed: &'static str,
+    unit: Unit,
+}
+
+const fn plain(holds: fn(f64) -> bool, allowed: &'static str) -> Limit {
+    Limit { holds, allowed, unit: Unit::Plain }
+}
+
+const fn decimal(holds: fn(f64) -> bool, allowed: &'static str) -> Limit {
+    Limit { holds, allowed, unit: Unit::Decimal }
+}
+
+const fn points(holds: fn(f64) -> bool, allowed: &'static str) -> Limit {
+    Limit { holds, allowed, unit: Unit::Points }
+}
+
+pub(super) const POSITIVE: Limit = plain(|x| (1e-18..=1e18).contains(&x), "positive (1e-18 to 1e18)");
+pub(super) const AMOUNT: Limit = plain(|x| (0.0..=1e18).contains(&x), "zero or more (up to 1e18)");
+pub(super) const SIGNED_AMOUNT: Limit = plain(|x| x.abs() <= 1e18, "an amount from -1e18 to 1e18");
+pub(super) const NOTICE_DAYS: Limit = plain(|x| (0.0..=365.0).contains(&x), "from 0 to 365 days");
+pub(super) const REVERSION: Limit = plain(|x| (0.0..=100.0).contains(&x), "from 0 to 100 a year");
+pub(super) const RISK_PRICE: Limit = plain(|x| x.abs() <= 10.0, "from -10 to 10");
+pub(super) const CORRELATION: Limit = plain(|x| x.abs() <= 1.0, "from -1 to 1");
+pub(super) const FRACTION: Limit = decimal(|x| (0.0..=1.0).contains(&x), "a decimal from 0 to 1");
+pub(super) const BELOW_ONE: Limit = decimal(|x| (0.0..1.0).contains(&x), "a decimal, at least 0 and below 1");
+pub(super) const RATE: Limit = decimal(|x| x > -0.25 && x < 1.0, "a decimal above -0.25 and below 1");
+pub(super) const COUPON: Limit = decimal(|x| (0.0..0.5).contains(&x), "a decimal, at least 0 and below 0.5");
+pub(super) const COUPON_SPREAD: Limit = decimal(|x| x.abs() < 0.5, "a decimal above -0.5 and below 0.5");
+pub(super) const VOLATILITY: Limit = decimal(|x| x > 0.0 && x < 5.0, "a decimal above 0 and below 5");
+pub(super) const RELATIVE_RATE_VOLATILITY: Limit =
+    decimal(|x| (0.0..=3.0).contains(&x), "a decimal from 0 to 3");
+pub(super) const NORMAL_RATE_VOLATILITY: Limit =
+    decimal(|x| (0.0..=0.25).contains(&x), "a decimal from 0 to 0.25, in units of the rate");
+pub(super) const PRICE: Limit = points(|x| x > 3.0 && x <= 1e18, "in percent of face, above 3 (up to 1e18)");
+pub(super) const PRICE_OR_ZERO: Limit =
+    points(|x| x == 0.0 || (PRICE.holds)(x), "in percent of face, either 0 or above 3 (up to 1e18)");
+
+impl Limit {
+    /// Passes a value within the limit.
+    pub(super) fn check(self, key: impl Display, value: f64) -> Checked<f64> {
+        if (self.holds)(value) {
+            return Ok(value);
+        }
+        let advice = match self.unit {
+            Unit::Decimal if (self.holds)(value / 100.0) => {
+                format!("; for {value} percent, write {} or \"{value}%\"", tidy(value / 100.0))
+            }
+            Unit::Points if (self.holds)(value * 100.0) => {
+                format!("; for {value} times face, write {}", tidy(value * 100.0))
+            }
+            _ => String::new(),
+        };
+        Err(refuse(key, Figure(value), format!("{}{advice}", self.allowed)))
+    }
+
+    /// Passes a key that is absent or within the limit.
+    pub(super) fn optional(self, key: impl Display, value: Option<impl Into<f64>>) -> Checked<Option<f64>> {
+        value.map(|value| self.check(key, value.into())).transpose()
+    }
+
+    /// Passes a key that is given and within the limit.
+    pub(super) fn required(self, key: impl Display, value: Option<impl Into<f64>>) -> Checked<f64> {
+        match value {
+            Some(value) => self.check(key, value.into()),
+            None => Err(missing(key, format!("given: {}", self.allowed))),
+        }
+    }
+}
+
+/// Shows a number in full, unless that would take hundreds of digits.
+pub(super) struct Figure(pub f64);
+
+impl Display for Figure {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let ordinary = self.0 == 0.0 || (1e-9..1e18).contains(&self.0.abs());
+        if ordinary { write!(out, "{}", self.0) } else { write!(out, "{:e}", self.0) }
+    }
+}
+
+/// Drops the rounding noise of a computed figure, for a message.
+pub(super) fn tidy(value: f64) -> Figure {
+    Figure(format!("{value:.11e}").parse().unwrap_or(value))
+}
+
+pub(super) fn refuse(key: impl Display, value: impl Display, allowed: impl Into<String>) -> InputError {
+    InputError::new(key.to_string(), value, allowed)
+}
+
+pub(super) fn missing(key: impl Display, allowed: impl Into<String>) -> InputError {
+    refuse(key, "missing", allowed)
+}
+
+/// Refuses a key that is given, although `reason` (worded to follow "left out") rules it out.
+pub(super) fn forbid(key: impl Display, value: Option<impl Display>, reason: &str) -> Checked<()> {
+    value.map_or(Ok(()), |value| Err(refuse(key, value, format!("left out {reason}"))))
+}
+
+/// Which of two alternative keys was given.
+pub(super) enum Either {
+    First(f64),
+    Second(f64),
+}
+
+/// Takes exactly one of two keys of `table`, each as `(name, value, limit)`.
+pub(super) fn either(
+    table: impl Display,
+    first: (&str, Option<f64>, Limit),
+    second: (&str, Option<f64>, Limit),
+) -> Checked<Either> {
+    let (one, other) = (format_args!("{table}.{}", first.0), format_args!("{table}.{}", second.0));
+    match (first.1, second.1) {
+        (Some(value), None) => first.2.check(one, value).map(Either::First),
+        (None, Some(value)) => second.2.check(other, value).map(Either::Second),
+        (Some(_), Some(value)) => Err(refuse(other, value, format!("left out when {one} is given"))),
+        (None, None) => Err(missing(one, format!("given, or {other} in its place"))),
+    }
+}
+
+/// Refuses a schedule that is too long.
+pub(super) fn check_length(key: impl Display, length: usize) -> Checked<()> {
+    if length <= MOST_ENTRIES {
+        return Ok(());
+    }
+    Err(refuse(
+        key,
+        format_args!("a schedule of {length} entries"),
+        format!("at most {MOST_ENTRIES} entries long"),
+    ))
+}

@@ -1,0 +1,43 @@
+//! What every table of a deal has in common.
+
+/// Declares one table of the deal file. Every key may be absent, so that a missing one is reported
+/// by the deal's own checks under its dotted name, and is left out again when the deal is saved.
+macro_rules! table {
+    ($(#[$meta:meta])* $vis:vis struct $name:ident { $($(#[$about:meta])* $key:ident: $kind:ty,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(deny_unknown_fields)]
+        $vis struct $name {
+            $(
+                $(#[$about])*
+                #[serde(default, skip_serializing_if = "crate::deal::macros::is_absent")]
+                pub(crate) $key: $kind,
+            )*
+        }
+
+        impl $name {
+            /// The table with no key given.
+            pub(crate) fn empty() -> Self {
+                Self { $($key: Default::default(),)* }
+            }
+        }
+    };
+}
+
+/// Declares chained methods that each give one optional key: `name(argument type) => field path;`.
+macro_rules! setters {
+    ($($(#[$doc:meta])* $name:ident($kind:ty) => $($field:tt).+;)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $name(mut self, $name: $kind) -> Self {
+            self.$($field).+ = Some($name.into());
+            self
+        }
+    )*};
+}
+
+pub(super) use {setters, table};
+
+pub(super) fn is_absent<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

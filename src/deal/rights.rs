@@ -1,0 +1,208 @@
+//! Calls, puts and the conversion window.
+
+use std::fmt::Display;
+
+use super::Time;
+use super::clock::{Clock, Maturity};
+use super::limits::{Checked, PRICE, PRICE_OR_ZERO, Points, check_length, forbid, refuse};
+use super::macros::{setters, table};
+use super::resolved::{Right, Window};
+use super::schedule::Schedule;
+
+table! {
+    /// The issuer's right to redeem early, at a clean price in percent of face. A called holder may
+    /// convert instead. Where calls overlap, the cheapest applies.
+    ///
+    /// ```
+    /// use convertible::Call;
+    ///
+    /// let hard = Call::between(3.0, 5.0, 104.0);
+    /// let soft = Call::between(1.0, 3.0, 100.0).trigger(130.0);
+    /// let accreting = Call::between(5.0, 10.0, 78.0).end_price(100.0);
+    /// ```
+    pub struct Call {
+        at: Option<Time>,
+        from: Option<Time>,
+        to: Option<Time>,
+        price: Option<Points>,
+        end_price: Option<Points>,
+        trigger: Option<Points>,
+    }
+}
+
+table! {
+    /// The holder's right to sell the bond back, at a clean price in percent of face. Where puts
+    /// overlap, the dearest applies.
+    ///
+    /// ```
+    /// use convertible::Put;
+    ///
+    /// let at_par_in_four_years = Put::at(4.0, 100.0);
+    /// ```
+    pub struct Put {
+        at: Option<Time>,
+        from: Option<Time>,
+        to: Option<Time>,
+        price: Option<Points>,
+        end_price: Option<Points>,
+    }
+}
+
+table! {
+    /// When a right may be used: on one date, or from today or `from` to maturity or `to`.
+    pub(crate) struct When {
+        at: Option<Time>,
+        from: Option<Time>,
+        to: Option<Time>,
+    }
+}
+
+macro_rules! right {
+    ($name:ident) => {
+        impl $name {
+            /// On one date, at `price` in percent of face.
+            pub fn at(time: impl Into<Time>, price: f64) -> Self {
+                Self { at: Some(time.into()), price: Some(price.into()), ..Self::empty() }
+            }
+
+            /// At any time from `from` to `to`, both included, at `price` in percent of face.
+            pub fn between(from: impl Into<Time>, to: impl Into<Time>, price: f64) -> Self {
+                Self { to: Some(to.into()), ..Self::starting(from, price) }
+            }
+
+            /// At any time from `from` to maturity, at `price` in percent of face.
+            pub fn starting(from: impl Into<Time>, price: f64) -> Self {
+                Self { from: Some(from.into()), price: Some(price.into()), ..Self::empty() }
+            }
+
+            setters! {
+                /// The price at the window's end, in percent of face, reached at a constant yield.
+                end_price(f64) => end_price;
+            }
+
+            fn when(&self) -> When {
+                When { at: self.at, from: self.from, to: self.to }
+            }
+        }
+    };
+}
+
+right!(Call);
+right!(Put);
+
+impl Call {
+    setters! {
+        /// Makes it a soft call, which applies only while parity is at least this, in percent of face.
+        trigger(f64) => trigger;
+    }
+}
+
+/// A call or a put whose prices have been checked.
+pub(super) struct Terms {
+    when: When,
+    price: f64,
+    end_price: Option<f64>,
+    trigger: f64,
+}
+
+/// What calls and puts have in common.
+pub(super) trait Exercise {
+    /// The key of their schedule.
+    const KEY: &str;
+
+    /// Checks the prices of the one at `key`.
+    fn terms(&self, key: impl Display) -> Checked<Terms>;
+}
+
+impl Exercise for Call {
+    const KEY: &str = "bond.calls";
+
+    fn terms(&self, key: impl Display) -> Checked<Terms> {
+        Ok(Terms {
+            when: self.when(),
+            price: PRICE.required(format_args!("{key}.price"), self.price)?,
+            end_price: PRICE.optional(format_args!("{key}.end_price"), self.end_price)?,
+            trigger: PRICE_OR_ZERO.optional(format_args!("{key}.trigger"), self.trigger)?.unwrap_or(0.0),
+        })
+    }
+}
+
+impl Exercise for Put {
+    const KEY: &str = "bond.puts";
+
+    fn terms(&self, key: impl Display) -> Checked<Terms> {
+        // Nothing accretes from zero.
+        let limit = if self.end_price.is_some() { PRICE } else { PRICE_OR_ZERO };
+        Ok(Terms {
+            when: self.when(),
+            price: limit.required(format_args!("{key}.price"), self.price)?,
+            end_price: PRICE.optional(format_args!("{key}.end_price"), self.end_price)?,
+            trigger: 0.0,
+        })
+    }
+}
+
+/// Checks a schedule's length and prices.
+pub(super) fn check<E: Exercise>(rights: &[E]) -> Checked<Vec<Terms>> {
+    check_length(E::KEY, rights.len())?;
+    rights.iter().enumerate().map(|(index, right)| right.terms(format_args!("{}[{index}]", E::KEY))).collect()
+}
+
+/// The rights that have not lapsed.
+pub(super) fn resolve<E: Exercise>(
+    rights: &[E],
+    maturity: Maturity,
+    schedule: &Schedule,
+    clock: &mut Clock,
+) -> Checked<Vec<Right>> {
+    let mut live = Vec::new();
+    for (index, terms) in check(rights)?.into_iter().enumerate() {
+        let key = format_args!("{}[{index}]", E::KEY);
+        let stated = terms.when.stated(key, maturity, clock)?;
+        let accretion = match terms.end_price {
+            None => 0.0,
+            Some(end) if end == terms.price => 0.0,
+            Some(end) if stated.from < stated.to => (end / terms.price).ln() / (stated.to - stated.from),
+            Some(end) => {
+                return Err(refuse(format_args!("{key}.end_price"), end, "left out for a single date"));
+            }
+        };
+        if let Some(window) = remaining(stated, maturity) {
+            let price = terms.price * (accretion * (window.from - stated.from)).exp();
+            let accrual = schedule.accrual(window.from, clock);
+            live.push(Right { window, price, accretion, trigger: terms.trigger, accrual });
+        }
+    }
+    Ok(live)
+}
+
+impl When {
+    /// The window as stated, which may reach into the past or beyond maturity.
+    pub(super) fn stated(&self, key: impl Display, maturity: Maturity, clock: &mut Clock) -> Checked<Window> {
+        if self.at.is_some() {
+            let reason = "when `at` is given: a right has either `at`, or `from` and `to`";
+            forbid(format_args!("{key}.from"), self.from, reason)?;
+            forbid(format_args!("{key}.to"), self.to, reason)?;
+        }
+        let (first, last) = if self.at.is_some() { ("at", "at") } else { ("from", "to") };
+        let (first, last) = (format_args!("{key}.{first}"), format_args!("{key}.{last}"));
+        let end = self.at.or(self.to).unwrap_or(maturity.given);
+        let Some(start) = self.at.or(self.from) else {
+            let to = clock.years(last, end)?;
+            return Ok(Window { from: to.min(0.0), to });
+        };
+        let window = Window { from: clock.years(first, start)?, to: clock.years(last, end)? };
+        if window.to < window.from && self.to.is_some() {
+            return Err(refuse(last, end, format!("no earlier than {first} ({start})")));
+        }
+        if window.from > maturity.years {
+            return Err(refuse(first, start, format!("no later than bond.maturity ({})", maturity.given)));
+        }
+        Ok(window)
+    }
+}
+
+/// The part of a stated window that lies from today to maturity.
+pub(super) fn remaining(stated: Window, maturity: Maturity) -> Option<Window> {
+    (stated.to >= 0.0).then(|| Window { from: stated.from.max(0.0), to: stated.to.min(maturity.years) })
+}

@@ -1,0 +1,157 @@
+//! Lays out the coupons that are still to be paid.
+
+use super::clock::{Clock, Maturity};
+use super::day_count::Cycle;
+use super::limits::{Checked, check_length, forbid, missing, refuse};
+use super::resolved::{Coupons, Period, SAME_TIME};
+use super::{Coupon, Date, DayCount, Time};
+
+/// A bond's remaining coupons, and the interest accrued at any time.
+#[derive(Default)]
+pub(super) struct Schedule {
+    pub coupons: Coupons,
+    calendar: Option<Calendar>,
+}
+
+/// The dates behind a dated bond's periods.
+struct Calendar {
+    day_count: DayCount,
+    cycle: Cycle,
+    /// The date from which each period accrues.
+    starts: Vec<Date>,
+}
+
+impl Schedule {
+    /// The schedule of the coupon at `key`. `issue` comes before the maturity, which is then a date.
+    pub(super) fn new(
+        key: &str,
+        coupon: Option<&Coupon>,
+        maturity: Maturity,
+        issue: Option<Date>,
+        clock: &mut Clock,
+    ) -> Checked<Self> {
+        let Some(coupon) = coupon else { return Ok(Self::default()) };
+        let mut schedule = Self { coupons: coupon.stream(key)?, calendar: None };
+        if let (Some(first), None) = (coupon.first_date, issue) {
+            return Err(missing("bond.issue_date", format!("given, since {key}.first_date is ({first})")));
+        }
+        if schedule.coupons.continuous {
+            forbid(format_args!("{key}.first_date"), coupon.first_date, "of a continuous coupon")?;
+            if let Some(issue) = issue
+                && issue > clock.today("bond.issue_date", issue)?
+            {
+                return Err(refuse(
+                    "bond.issue_date",
+                    issue,
+                    "no later than valuation_date for a continuous coupon",
+                ));
+            }
+        } else if let Time::Date(end) = maturity.given {
+            let cycle = cycle(key, schedule.coupons.frequency, end, coupon.first_date)?;
+            schedule.lay_out_dates(key, coupon, cycle, issue, clock)?;
+        } else {
+            schedule.lay_out_years(key, maturity.years, clock)?;
+        }
+        Ok(schedule)
+    }
+
+    fn lay_out_years(&mut self, key: &str, maturity: f64, clock: &mut Clock) -> Checked<()> {
+        let frequency = f64::from(self.coupons.frequency);
+        let count = ((maturity - SAME_TIME) * frequency).ceil().max(1.0) as usize;
+        check_length(key, count)?;
+        let mut time = |periods: usize| clock.snap(maturity - periods as f64 / frequency);
+        let mut start = time(count);
+        for periods in (0..count).rev() {
+            let end = time(periods);
+            if end > 0.0 {
+                let (accrual_at_start, accrual) = (start.min(0.0).abs(), 1.0 / frequency);
+                self.coupons.periods.push(Period { start: start.max(0.0), end, accrual_at_start, accrual });
+            }
+            start = end;
+        }
+        Ok(())
+    }
+
+    fn lay_out_dates(
+        &mut self,
+        key: &str,
+        coupon: &Coupon,
+        cycle: Cycle,
+        issue: Option<Date>,
+        clock: &mut Clock,
+    ) -> Checked<()> {
+        let today = clock.today(key, cycle.maturity)?;
+        let day_count = coupon.day_count.unwrap_or_default();
+        let mut count = cycle.periods_from(today);
+        let mut start = cycle.date(count);
+        if let Some(issue) = issue {
+            let in_all = match coupon.first_date {
+                Some(first) if first <= issue => {
+                    let allowed = format!("after bond.issue_date ({issue})");
+                    return Err(refuse(format_args!("{key}.first_date"), first, allowed));
+                }
+                Some(first) => cycle.periods_from(first) + 1,
+                None => cycle.periods_from(issue),
+            };
+            if in_all <= count {
+                (count, start) = (in_all, issue);
+            }
+        }
+        let mut starts = Vec::new();
+        let mut regular = start == cycle.date(count);
+        for periods in (0..count).rev() {
+            let end = cycle.date(periods);
+            let level = regular && day_count.pays_level_coupons();
+            let accrual = if level { cycle.length() } else { day_count.fraction(start, end, cycle) };
+            self.coupons.periods.push(Period {
+                start: clock.years(key, start.max(today).into())?,
+                end: clock.years(key, end.into())?,
+                accrual_at_start: day_count.fraction(start, start.max(today), cycle).min(accrual),
+                accrual,
+            });
+            starts.push(start);
+            (start, regular) = (end, true);
+        }
+        self.calendar = Some(Calendar { day_count, cycle, starts });
+        Ok(())
+    }
+
+    /// The year fraction accrued at `time`: zero on a coupon date, and by the day count on any other date.
+    pub(super) fn accrual(&self, time: f64, clock: &Clock) -> f64 {
+        let periods = &self.coupons.periods;
+        let index = periods.partition_point(|period| period.end <= time);
+        let Some(period) = periods.get(index).filter(|period| period.start <= time) else { return 0.0 };
+        match (&self.calendar, clock.date(time)) {
+            (Some(Calendar { day_count, cycle, starts }), Some(date)) => {
+                day_count.fraction(starts[index], date, *cycle).min(period.accrual)
+            }
+            _ => linear_accrual(period, time),
+        }
+    }
+}
+
+/// The year fraction accrued at a time within `period`, if it accrues evenly.
+fn linear_accrual(period: &Period, time: f64) -> f64 {
+    let passed = (time - period.start) / (period.end - period.start);
+    period.accrual_at_start + passed * (period.accrual - period.accrual_at_start)
+}
+
+/// The regular dates up to `maturity`. A maturity at a month's end puts them all there, unless the
+/// first coupon date shows that they keep its day of the month instead.
+fn cycle(key: &str, frequency: u32, maturity: Date, first: Option<Date>) -> Checked<Cycle> {
+    if 12 % frequency != 0 {
+        let allowed = "1, 2, 3, 4, 6, 12 or \"continuous\" when the maturity is a date";
+        return Err(refuse(format_args!("{key}.frequency"), frequency, allowed));
+    }
+    let usual =
+        Cycle { maturity, months: 12 / frequency, month_ends: maturity.0 == maturity.0.last_of_month() };
+    let Some(first) = first else { return Ok(usual) };
+    let regular_date = |cycle: &Cycle| cycle.date(cycle.periods_from(first.min(maturity)));
+    let cycles = [usual, Cycle { month_ends: false, ..usual }];
+    cycles.into_iter().find(|cycle| regular_date(cycle) == first).ok_or_else(|| {
+        let near = regular_date(&usual);
+        let allowed =
+            format!("a whole number of coupon periods before bond.maturity ({maturity}), such as {near}");
+        refuse(format_args!("{key}.first_date"), first, allowed)
+    })
+}
