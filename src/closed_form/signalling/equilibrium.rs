@@ -109,14 +109,15 @@ impl Game<'_> {
     }
 
     /// Whether no type gains by copying another, or by selling shares at a bad firm's price. The
-    /// proofs take part of this for granted, since their marketing cost is small.
+    /// proofs take the second for granted, but it can fail unless marketing is nearly free.
     fn is_stable(&self, proposition: u8) -> bool {
         let rounding = 1e-12 * self.model.high_cash_flow;
-        let shares = (Security::Equity, self.outlook(&[FirmType::Bad]));
+        let shares =
+            Some((Security::Equity, self.outlook(&[FirmType::Bad]))).filter(|&offer| self.can_fund(offer));
         super::EVERY_TYPE.into_iter().all(|firm| {
             let own = self.payoff(firm, self.strategy(proposition, firm));
             let copies = super::EVERY_TYPE.map(|other| self.strategy(proposition, other));
-            copies.into_iter().chain([shares]).all(|offer| self.payoff(firm, offer) <= own + rounding)
+            copies.into_iter().chain(shares).all(|offer| self.payoff(firm, offer) <= own + rounding)
         })
     }
 }
