@@ -3,6 +3,8 @@
 mod auxiliary;
 mod catalog;
 mod chemmanur;
+#[cfg(feature = "cli")]
+mod command;
 mod lewis;
 mod numerics;
 mod nyborg;

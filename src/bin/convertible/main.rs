@@ -3,6 +3,7 @@
 //! Each command is a module with an `Arguments` struct and a `run` function.
 
 mod flags;
+mod model;
 mod output;
 
 use std::error::Error;
@@ -25,11 +26,16 @@ struct Program {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Run a closed-form model
+    Model(model::Arguments),
+}
 
 fn run(Program { command, global }: Program) -> Outcome {
     global.start_threads()?;
-    match command {}
+    match command {
+        Command::Model(arguments) => model::run(&arguments, &global),
+    }
 }
 
 /// Whether the reader of our output has gone, as `head` does once it has enough.
