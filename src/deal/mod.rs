@@ -21,6 +21,8 @@ mod schedule;
 mod senior;
 mod share;
 mod spec;
+#[cfg(test)]
+mod tests;
 mod time;
 pub(crate) mod yields;
 

@@ -159,6 +159,7 @@ pub(super) fn resolve<E: Exercise>(
     for (index, terms) in check(rights)?.into_iter().enumerate() {
         let key = format_args!("{}[{index}]", E::KEY);
         let stated = terms.when.stated(key, maturity, clock)?;
+        let Some(window) = remaining(stated, maturity) else { continue };
         let accretion = match terms.end_price {
             None => 0.0,
             Some(end) if end == terms.price => 0.0,
@@ -167,11 +168,9 @@ pub(super) fn resolve<E: Exercise>(
                 return Err(refuse(format_args!("{key}.end_price"), end, "left out for a single date"));
             }
         };
-        if let Some(window) = remaining(stated, maturity) {
-            let price = terms.price * (accretion * (window.from - stated.from)).exp();
-            let accrual = schedule.accrual(window.from, clock);
-            live.push(Right { window, price, accretion, trigger: terms.trigger, accrual });
-        }
+        let price = terms.price * (accretion * (window.from - stated.from)).exp();
+        let accrual = schedule.accrual(window.from, clock);
+        live.push(Right { window, price, accretion, trigger: terms.trigger, accrual });
     }
     Ok(live)
 }
