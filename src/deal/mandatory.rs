@@ -9,8 +9,8 @@ table! {
     /// use convertible::{Bond, Mandatory};
     ///
     /// let peps = Bond::builder().face(50.0).maturity(3.0).mandatory(Mandatory::peps(40.0, 50.0)).build()?;
-    /// let percs =
-    ///     Bond::builder().face(40.0).maturity(3.0).conversion_ratio(1.0).mandatory(Mandatory::percs(54.0)).build()?;
+    /// let one_share = Bond::builder().face(40.0).maturity(3.0).conversion_ratio(1.0);
+    /// let percs = one_share.mandatory(Mandatory::percs(54.0)).build()?;
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub struct Mandatory {

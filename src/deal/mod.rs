@@ -49,7 +49,6 @@ use crate::{Error, Result};
 /// [`Firm`] or [`Share`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "an argument, never stored")]
 pub enum Underlying {
     /// The firm-value model.
     Firm(Firm),

@@ -13,7 +13,9 @@ table! {
     /// ```
     /// use convertible::{Dividend, Share};
     ///
-    /// let share = Share::new(62.0, 0.3).dividend(Dividend::amount(0.4, 1.25)).dividend(Dividend::fraction(1.4, 0.02));
+    /// let share = Share::new(62.0, 0.3)
+    ///     .dividend(Dividend::amount(0.4, 1.25))
+    ///     .dividend(Dividend::fraction(1.4, 0.02));
     /// ```
     pub struct Dividend {
         at: Option<Time>,

@@ -67,7 +67,7 @@ impl DealSpec {
         let (contract, maturity) = bond.resolve(clock)?;
         let underlying = match (&self.firm, &self.share) {
             (Some(firm), None) => {
-                let reason = "when [firm] is given, whose default risk comes from its value; use [share] with [credit]";
+                let reason = "when [firm] is given, whose value sets its default risk; it goes with [share]";
                 forbid("credit", self.credit.as_ref().map(|_| "given"), reason)?;
                 resolved::Underlying::Firm(firm.resolve(bond.count, contract.face, maturity, clock)?)
             }
