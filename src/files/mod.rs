@@ -4,22 +4,26 @@
 //! build, and the type decides how text is understood: `"4%"` where a number goes, `"1 Apr 2031"`
 //! where a date goes. What could mean two things is refused, with the way to settle it.
 
-mod convention;
+pub(crate) mod convention;
 mod date;
+mod deal;
 mod deserializer;
-mod document;
-mod encoding;
-mod json;
-mod key;
+pub(crate) mod document;
+pub(crate) mod encoding;
+pub(crate) mod json;
+pub(crate) mod key;
 pub mod limits;
 mod number;
 mod output;
 mod scalar;
 mod schedule;
-mod source;
-mod text;
+pub(crate) mod schema;
+pub(crate) mod source;
+pub(crate) mod text;
 mod toml;
-mod tree;
+pub(crate) mod tree;
 
+pub use date::DateOrder;
 pub use document::{Document, Override};
+pub use number::DecimalMark;
 pub use output::write_atomically;

@@ -1,8 +1,9 @@
 //! Arguments that several commands share.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use convertible::Deal;
 use convertible::files::{Document, Override};
 use convertible::pde::Scheme;
 use convertible::pricing::{Grid, Settings};
@@ -91,5 +92,34 @@ impl Changes {
     pub fn apply(&self, mut document: Document) -> convertible::Result<Document> {
         self.overrides.iter().try_for_each(|change| document.set(change))?;
         Ok(document)
+    }
+}
+
+/// One deal, with changes.
+#[derive(Args)]
+pub struct DealFile {
+    /// A deal in TOML or JSON, - for standard input, or the name of a built-in example
+    deal: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+}
+
+impl DealFile {
+    pub fn read(&self) -> Outcome<Deal> {
+        Ok(Deal::from_document(&self.changes.apply(deal_document(&self.deal)?)?)?)
+    }
+}
+
+/// The file at `path`, or if there is none, the built-in deal of that name.
+pub fn deal_document(path: &Path) -> Outcome<Document> {
+    let example = Deal::examples().find(|example| path.as_os_str().eq_ignore_ascii_case(example.name));
+    let is_bare_name = path.extension().is_none() && path.components().count() == 1 && path != Path::new("-");
+    match example {
+        Some(example) if !path.is_file() => Ok(example.text.parse()?),
+        None if is_bare_name && !path.exists() => {
+            let names: Vec<&str> = Deal::examples().map(|example| example.name).collect();
+            Err(format!("the deal is {path:?}, but must be a file or one of {}", names.join(", ")).into())
+        }
+        _ => Ok(Document::from_file(path)?),
     }
 }

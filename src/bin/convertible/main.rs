@@ -2,6 +2,7 @@
 //!
 //! Each command is a module with an `Arguments` struct and a `run` function.
 
+mod example;
 mod flags;
 mod model;
 mod output;
@@ -29,12 +30,15 @@ struct Program {
 enum Command {
     /// Run a closed-form model
     Model(model::Arguments),
+    /// List the built-in files, or print one
+    Example(example::Arguments),
 }
 
 fn run(Program { command, global }: Program) -> Outcome {
     global.start_threads()?;
     match command {
         Command::Model(arguments) => model::run(&arguments, &global),
+        Command::Example(arguments) => example::run(&arguments, &global),
     }
 }
 

@@ -1,0 +1,78 @@
+//! `convertible example`: the built-in files.
+
+use std::process::ExitCode;
+
+use convertible::Deal;
+use convertible::closed_form::catalog;
+use serde::Serialize;
+
+use crate::Outcome;
+use crate::flags::Global;
+use crate::output::{self, Table};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The example to print; without one, they are listed
+    name: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Example {
+    name: String,
+    /// The command that takes it.
+    command: &'static str,
+    summary: &'static str,
+    #[serde(skip)]
+    text: &'static str,
+}
+
+fn examples() -> Vec<Example> {
+    let example = |name: &str, command, summary, text| Example { name: name.into(), command, summary, text };
+    let mut all: Vec<_> =
+        Deal::examples().map(|deal| example(deal.name, "price", deal.summary, deal.text)).collect();
+    for model in catalog::models() {
+        let is_taken = all.iter().any(|other| other.name == model.name());
+        let name = if is_taken { format!("{}-model", model.name()) } else { model.name().into() };
+        all.push(example(&name, "model", model.summary(), model.example()));
+    }
+    all
+}
+
+pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
+    let examples = examples();
+    match &arguments.name {
+        Some(name) => print(find(&examples, name)?, global.json)?,
+        None if global.json => output::print_json(&examples)?,
+        None => {
+            let mut table = Table::new("<<<");
+            table.row(["Name", "Command", "What it is"]);
+            examples.iter().for_each(|example| table.row([&example.name, example.command, example.summary]));
+            output::print(table)?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn find<'a>(examples: &'a [Example], name: &str) -> Outcome<&'a Example> {
+    examples.iter().find(|example| example.name.eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+        let names: Vec<&str> = examples.iter().map(|example| example.name.as_str()).collect();
+        format!("example is {name:?}, but must be one of {}", names.join(", ")).into()
+    })
+}
+
+fn print(example: &Example, json: bool) -> Outcome<()> {
+    if !json {
+        return Ok(output::print(example.text)?);
+    }
+    Ok(output::print_json(&to_json(example.text.parse::<toml::Table>()?.into()))?)
+}
+
+/// TOML's dates become text, where serde would make them tables.
+fn to_json(value: toml::Value) -> serde_json::Value {
+    match value {
+        toml::Value::Table(table) => table.into_iter().map(|(key, value)| (key, to_json(value))).collect(),
+        toml::Value::Array(items) => items.into_iter().map(to_json).collect(),
+        toml::Value::Datetime(date) => date.to_string().into(),
+        plain => serde_json::json!(plain),
+    }
+}

@@ -1,0 +1,44 @@
+//! Deals from files.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use super::Document;
+use crate::deal::{Deal, DealSpec};
+use crate::error::{Error, Result};
+
+impl Deal {
+    /// Reads a deal file in TOML or JSON, or standard input if `path` is `-`.
+    ///
+    /// # Errors
+    /// If the file cannot be read or parsed, or a key is unknown, missing or out of range.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_document(&Document::from_file(path)?)
+    }
+
+    /// Reads a deal from a document, which may have been [changed](Document::set) first.
+    ///
+    /// # Errors
+    /// If a key is unknown, missing or out of range.
+    pub fn from_document(document: &Document) -> Result<Self> {
+        document.read::<DealSpec>()?.try_into()
+    }
+}
+
+/// Reads the text of a deal file.
+///
+/// ```
+/// let deal: convertible::Deal = r#"
+///     bond = { face = 100, maturity = 5, conversion_ratio = 1, calls = "2..5 @ 110" }
+///     share = { price = 100, volatility = "20%" }
+///     rates = { rate = "5%" }
+/// "#.parse()?;
+/// # Ok::<(), convertible::Error>(())
+/// ```
+impl FromStr for Deal {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::from_document(&text.parse()?)
+    }
+}
