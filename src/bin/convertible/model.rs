@@ -37,7 +37,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         None => {
             output::note(
                 "note",
-                format!("using the input that `convertible example {}` prints", model.name()),
+                "no file given, so this is the built-in input; `convertible example` lists them",
             );
             model.example().parse()?
         }
