@@ -1,0 +1,169 @@
+//! Values on a mesh, and reading between the nodes without crossing a kink.
+
+use std::sync::Arc;
+
+use super::lanes::Aligned;
+use super::mesh::{Mesh, Probe};
+
+/// A value with its first two derivatives.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Jet {
+    pub value: f64,
+    pub slope: f64,
+    pub curvature: f64,
+}
+
+impl Jet {
+    /// The polynomial through at most six `(x, value)` points, at `x`.
+    pub fn through(points: impl Iterator<Item = (f64, f64)>, x: f64) -> Self {
+        let (mut nodes, mut differences, mut count) = ([0.0; 6], [0.0; 6], 0);
+        for point in points.take(6) {
+            (nodes[count], differences[count]) = point;
+            count += 1;
+        }
+        for order in 1..count {
+            for k in (order..count).rev() {
+                differences[k] = (differences[k] - differences[k - 1]) / (nodes[k] - nodes[k - order]);
+            }
+        }
+        (0..count).rev().fold(Self::default(), |inner, k| Self {
+            value: differences[k] + (x - nodes[k]) * inner.value,
+            slope: inner.value + (x - nodes[k]) * inner.slope,
+            curvature: 2.0 * inner.slope + (x - nodes[k]) * inner.curvature,
+        })
+    }
+
+    /// `self + scale · other`.
+    pub fn plus(self, scale: f64, other: Self) -> Self {
+        Self {
+            value: self.value + scale * other.value,
+            slope: self.slope + scale * other.slope,
+            curvature: self.curvature + scale * other.curvature,
+        }
+    }
+}
+
+/// A point between two nodes where a line touches an obstacle's corner, and so bends.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Kink {
+    pub cell: usize,
+    pub x: f64,
+    pub value: f64,
+}
+
+/// One line's kinks.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Kinks {
+    count: usize,
+    kinks: [Kink; 3],
+}
+
+impl Kinks {
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
+
+    /// Past three a kink goes unrecorded, which costs accuracy only in the cell that holds it.
+    pub fn push(&mut self, kink: Kink) {
+        if let Some(slot) = self.kinks.get_mut(self.count) {
+            *slot = kink;
+            self.count += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub fn all(&self) -> &[Kink] {
+        &self.kinks[..self.count]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub mesh: Arc<Mesh>,
+    /// Laid out by [`Mesh::index`].
+    pub values: Aligned,
+    /// One entry a line.
+    pub kinks: Vec<Kinks>,
+}
+
+impl Field {
+    pub fn new(mesh: &Arc<Mesh>) -> Self {
+        let (values, kinks) = (Aligned::new(mesh.field_len()), vec![Kinks::default(); mesh.stride]);
+        Self { mesh: Arc::clone(mesh), values, kinks }
+    }
+
+    #[inline(always)]
+    pub fn node(&self, row: usize, line: usize) -> f64 {
+        self.values[self.mesh.index(row, line)]
+    }
+
+    /// The value at a probe, and how many of the line's kinks lie below it.
+    #[inline(always)]
+    pub fn read(&self, probe: &Probe, line: usize) -> (f64, u32) {
+        let (mut piece, mut crossed) = (0, false);
+        for kink in self.kinks[line].all() {
+            piece += u32::from(kink.x <= probe.x);
+            crossed |= (probe.first..probe.first + 3).contains(&kink.cell);
+        }
+        let value = if crossed && probe.x != self.mesh.x[probe.cell] {
+            self.fit(probe.x, probe.x, probe.cell, line, 4).value
+        } else {
+            self.read_smooth(probe, line)
+        };
+        (value, piece)
+    }
+
+    /// The value at a probe, in a field without kinks.
+    #[inline(always)]
+    pub fn read_smooth(&self, probe: &Probe, line: usize) -> f64 {
+        let (at, stride, [a, b, c, d]) = (self.mesh.index(probe.first, line), self.mesh.stride, probe.weights);
+        let values = &self.values[at..=at + 3 * stride];
+        a * values[0] + b * values[stride] + c * values[2 * stride] + d * values[3 * stride]
+    }
+
+    /// The value and derivatives at `x` of the smooth piece that holds `within`, extended if need be.
+    pub fn jet(&self, x: f64, within: f64, line: usize) -> Jet {
+        self.fit(x, within, self.mesh.cell(x, 0), line, 6)
+    }
+
+    /// A polynomial through the `count` points of one smooth piece that are nearest to a cell.
+    fn fit(&self, x: f64, within: f64, cell: usize, line: usize, count: usize) -> Jet {
+        let (nodes, kinks) = (&self.mesh.x, self.kinks[line].all());
+        let below = kinks.iter().filter(|kink| kink.x <= within).max_by(|a, b| a.x.total_cmp(&b.x));
+        let above = kinks.iter().filter(|kink| kink.x > within).min_by(|a, b| a.x.total_cmp(&b.x));
+        let above = above.filter(|above| below.is_none_or(|below| below.cell != above.cell));
+        // A kink stands in for the node beside it, which may be too near to divide by.
+        let first = below.map_or(0, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
+        let last = above.map_or(nodes.len() - 1, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
+        let start = (cell + 1).saturating_sub(count / 2).min((last + 1).saturating_sub(count)).max(first);
+        let points = (start..=last.max(start)).take(count).map(|row| match (below, above) {
+            (Some(kink), _) if row == first => (kink.x, kink.value),
+            (_, Some(kink)) if row == last => (kink.x, kink.value),
+            _ => (nodes[row], self.node(row, line)),
+        });
+        Jet::through(points, x)
+    }
+
+    /// The jet at `x` on one line, and the value's slope in y there. Neighbouring lines bend at
+    /// other places, so each is read on the same side of its kinks as this one.
+    pub fn jet_and_cross_slope(&self, x: f64, line: usize) -> (Jet, f64) {
+        let mesh = &self.mesh;
+        let count = mesh.lines.min(5);
+        let first = line.saturating_sub(count / 2).min(mesh.lines - count);
+        let points = (first..first + count).map(|other| (mesh.y[other], self.beside(x, line, other).value));
+        (self.jet(x, x, line), Jet::through(points, mesh.y[line]).slope)
+    }
+
+    /// The jet at `x` on the line `other`, in the piece that matches the one holding `x` on `line`.
+    pub fn beside(&self, x: f64, line: usize, other: usize) -> Jet {
+        let (own, others) = (self.kinks[line].all(), self.kinks[other].all());
+        let within = own.iter().zip(others).filter(|_| own.len() == others.len()).fold(x, |at, (own, other)| {
+            if own.x <= x { at.max(other.x) } else { at.min(other.x.next_down()) }
+        });
+        self.jet(x, within, other)
+    }
+}
+
+fn middle(nodes: &[f64], cell: usize) -> f64 {
+    0.5 * (nodes[cell] + nodes[cell + 1])
+}

@@ -1,0 +1,157 @@
+//! Vector lanes, so that each kernel is written once and runs on the best instructions at hand.
+
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
+
+/// Lines that a two-factor sweep solves together.
+pub(crate) const LANES: usize = 8;
+
+/// Proof that a set of instructions is present. It makes vectors.
+pub(crate) trait Simd: Copy {
+    /// One, or [`LANES`].
+    const WIDTH: usize;
+    /// A mask with every lane set.
+    const ALL: u8 = u8::MAX >> (LANES - Self::WIDTH);
+    type Vector: Vector;
+
+    fn splat(self, value: f64) -> Self::Vector;
+    fn load(self, values: &[f64], at: usize) -> Self::Vector;
+}
+
+/// One number a lane. A mask has one bit a lane.
+pub(crate) trait Vector:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    fn store(self, values: &mut [f64], at: usize);
+    /// `self + a · b`.
+    fn plus(self, a: Self, b: Self) -> Self;
+    /// `self − a · b`.
+    fn minus(self, a: Self, b: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    fn less(self, other: Self) -> u8;
+    /// Takes `other` in the masked lanes.
+    fn replace(self, mask: u8, other: Self) -> Self;
+    fn transpose(rows: [Self; LANES]) -> [Self; LANES];
+}
+
+/// A loop over vectors. `run` and all that it calls must be `#[inline(always)]`, or they are compiled
+/// without the chosen instructions.
+pub(crate) trait Kernel {
+    type Output;
+    fn run<S: Simd>(self, simd: S) -> Self::Output;
+}
+
+/// The instructions chosen for a mesh.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Instructions {
+    Single,
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    SingleFused(pulp::x86::V3),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+}
+
+impl Instructions {
+    /// Those that this processor has for a mesh of `lines` lines, the best first.
+    pub fn available(lines: usize) -> impl Iterator<Item = Self> {
+        let single = lines == 1;
+        #[cfg(target_arch = "x86_64")]
+        let special = [
+            pulp::x86::V4::try_new().filter(|_| !single).map(Self::Avx512),
+            pulp::x86::V3::try_new().map(if single { Self::SingleFused } else { Self::Avx2 }),
+        ];
+        #[cfg(not(target_arch = "x86_64"))]
+        let special = [None];
+        special.into_iter().flatten().chain([if single { Self::Single } else { Self::Portable }])
+    }
+
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Single => kernel.run(portable::Single::<false>),
+            Self::Portable => kernel.run(portable::Portable),
+            #[cfg(target_arch = "x86_64")]
+            Self::SingleFused(token) => token.vectorize(x86::Call(kernel, portable::Single::<true>)),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(token) => token.vectorize(x86::Call(kernel, token)),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(token) => token.vectorize(x86::Call(kernel, token)),
+        }
+    }
+}
+
+/// Zeroed numbers that start on a cache line.
+#[derive(Debug, Default)]
+pub(crate) struct Aligned {
+    storage: Vec<f64>,
+    start: usize,
+}
+
+impl Aligned {
+    pub fn new(len: usize) -> Self {
+        let mut storage = vec![0.0; len + LANES];
+        let start = storage.as_ptr().align_offset(LANES * size_of::<f64>()).min(LANES);
+        storage.truncate(start + len);
+        Self { storage, start }
+    }
+}
+
+impl Clone for Aligned {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new(self.len());
+        copy.copy_from_slice(self);
+        copy
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..]
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..]
+    }
+}
+
+/// Implements `+ − × ÷` for a vector type from one expression each.
+macro_rules! arithmetic {
+    ([$($generics:tt)*] $type:ty, |$a:ident, $b:ident| $add:expr, $sub:expr, $mul:expr, $div:expr) => {
+        arithmetic!(@one [$($generics)*] $type, Add add, $a, $b, $add);
+        arithmetic!(@one [$($generics)*] $type, Sub sub, $a, $b, $sub);
+        arithmetic!(@one [$($generics)*] $type, Mul mul, $a, $b, $mul);
+        arithmetic!(@one [$($generics)*] $type, Div div, $a, $b, $div);
+    };
+    (@one [$($generics:tt)*] $type:ty, $trait:ident $method:ident, $a:ident, $b:ident, $body:expr) => {
+        impl<$($generics)*> std::ops::$trait for $type {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, $b: Self) -> Self {
+                let $a = self;
+                $body
+            }
+        }
+    };
+}
+use arithmetic;
+
+#[inline(always)]
+fn eight(values: &[f64], at: usize) -> [f64; LANES] {
+    let mut lanes = [0.0; LANES];
+    lanes.copy_from_slice(&values[at..at + LANES]);
+    lanes
+}

@@ -1,0 +1,103 @@
+//! The two axes together, and how values on them lie in memory.
+//!
+//! A *row* is one x and a *line* is one y. Rows are contiguous, so that a sweep along x solves a
+//! *panel* of neighbouring lines in vector lanes.
+
+use super::lanes::{Instructions, LANES};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mesh {
+    pub x: Vec<f64>,
+    /// Padded to `stride` with copies of the last line.
+    pub y: Vec<f64>,
+    pub lines: usize,
+    /// Lines in a panel.
+    pub width: usize,
+    /// Numbers from one row to the next.
+    pub stride: usize,
+    pub instructions: Instructions,
+}
+
+impl Mesh {
+    /// `x` has at least four nodes, and `y` one or at least four.
+    pub fn new(x: Vec<f64>, mut y: Vec<f64>) -> Self {
+        let lines = y.len();
+        let width = if lines == 1 { 1 } else { LANES };
+        let stride = lines.next_multiple_of(width);
+        y.resize(stride, y[lines - 1]);
+        let instructions = Instructions::available(lines).next().unwrap_or(Instructions::Portable);
+        Self { x, y, lines, width, stride, instructions }
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> usize {
+        self.x.len()
+    }
+
+    /// Rows in memory: whole blocks, for the sweep along y.
+    pub fn padded_rows(&self) -> usize {
+        self.rows().next_multiple_of(LANES)
+    }
+
+    /// Where a node lies in a field. A margin at each end lets a vector read one lane past a row.
+    #[inline(always)]
+    pub fn index(&self, row: usize, line: usize) -> usize {
+        LANES + row * self.stride + line
+    }
+
+    pub fn field_len(&self) -> usize {
+        self.index(self.padded_rows(), LANES)
+    }
+
+    /// The cell that holds `x`, or the nearest, walking from the cell `near`.
+    #[inline]
+    pub fn cell(&self, x: f64, near: usize) -> usize {
+        let last = self.rows() - 2;
+        let mut cell = near.min(last);
+        for _ in 0..4 {
+            if cell > 0 && x < self.x[cell] {
+                cell -= 1;
+            } else if cell < last && x >= self.x[cell + 1] {
+                cell += 1;
+            } else {
+                return cell;
+            }
+        }
+        self.x.partition_point(|&node| node <= x).clamp(1, last + 1) - 1
+    }
+
+    /// Prepares to read any line at `x`: by a cubic inside the axis, and a straight line outside.
+    #[inline]
+    pub fn probe(&self, x: f64, near: usize) -> Probe {
+        let cell = self.cell(x, near);
+        let first = cell.saturating_sub(1).min(self.rows() - 4);
+        let (left, right) = (self.x[cell], self.x[cell + 1]);
+        let mut weights = [0.0; 4];
+        if x == left {
+            weights[cell - first] = 1.0;
+        } else if x < left || x >= right {
+            let share = (x - left) / (right - left);
+            weights[cell - first] = 1.0 - share;
+            weights[cell + 1 - first] = share;
+        } else {
+            let [a, b, c, d] = [self.x[first], self.x[first + 1], self.x[first + 2], self.x[first + 3]];
+            weights = [
+                (x - b) * (x - c) * (x - d) / ((a - b) * (a - c) * (a - d)),
+                (x - a) * (x - c) * (x - d) / ((b - a) * (b - c) * (b - d)),
+                (x - a) * (x - b) * (x - d) / ((c - a) * (c - b) * (c - d)),
+                (x - a) * (x - b) * (x - c) / ((d - a) * (d - b) * (d - c)),
+            ];
+        }
+        Probe { x, cell, first, weights }
+    }
+}
+
+/// Interpolation weights at one x, good for every line.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Probe {
+    pub x: f64,
+    pub cell: usize,
+    /// The first of the four rows that it reads.
+    pub first: usize,
+    pub weights: [f64; 4],
+}

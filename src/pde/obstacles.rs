@@ -1,0 +1,118 @@
+//! Lower and upper obstacles, and their corners.
+//!
+//! Where the solution touches an obstacle's corner it has a kink, which seldom falls on a node.
+//! Holding only the nodes would cost an error of first order, so the corner also bounds the node on
+//! each side of it, through a polynomial that ends on the corner.
+
+use super::field::Field;
+use super::lanes::Aligned;
+use super::mesh::Mesh;
+
+/// Gives the obstacles at the end of a step.
+pub(crate) trait Obstacles: Sync {
+    /// Sets `panel.lower` and `panel.upper`, with `lower ≤ upper`, and lists the corners.
+    fn fill(&self, mesh: &Mesh, panel: &mut Panel);
+}
+
+/// What a corner does to the solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hold {
+    AtLeast,
+    AtMost,
+    /// The two obstacles meet from here up, so the line ends here.
+    Exactly,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Corner {
+    pub lane: usize,
+    /// It lies above the node `cell`, and not above the next.
+    pub cell: usize,
+    pub x: f64,
+    pub value: f64,
+    pub hold: Hold,
+}
+
+/// The obstacles on the neighbouring lines that one sweep solves.
+#[derive(Debug)]
+pub(crate) struct Panel {
+    /// The line in lane zero.
+    pub first: usize,
+    /// Indexed by `row · width + lane`.
+    pub lower: Aligned,
+    pub upper: Aligned,
+    pub corners: Vec<Corner>,
+}
+
+impl Panel {
+    pub fn new(mesh: &Mesh) -> Self {
+        let nodes = || Aligned::new(mesh.rows() * mesh.width);
+        Self { first: 0, lower: nodes(), upper: nodes(), corners: Vec::with_capacity(4 * mesh.width) }
+    }
+
+    /// Fills the panel that starts at line `first`, and bounds the node above each corner.
+    pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
+        self.first = first;
+        self.corners.clear();
+        obstacles.fill(mesh, self);
+        self.corners.retain(|corner| corner.cell >= 1 && corner.cell + 1 < mesh.rows());
+        for corner in &self.corners {
+            let (x, row, line) = (&mesh.x, corner.cell + 1, first + corner.lane);
+            if corner.hold == Hold::Exactly || row + 2 >= mesh.rows() {
+                continue;
+            }
+            // Elimination runs upwards, so this side's slope comes from the step before.
+            let rise = old[mesh.index(row + 2, line)] - old[mesh.index(row + 1, line)];
+            let bound = corner.value + (x[row] - corner.x) * rise / (x[row + 2] - x[row + 1]);
+            let at = row * mesh.width + corner.lane;
+            (self.lower[at], self.upper[at]) = corner.tighten(bound, self.lower[at], self.upper[at]);
+        }
+    }
+}
+
+impl Corner {
+    /// The weights that give the node below the corner from the corner and the two nodes below that.
+    #[inline]
+    pub fn weights(&self, x: &[f64]) -> [f64; 3] {
+        let (at, near) = (x[self.cell], x[self.cell - 1]);
+        if self.cell < 2 {
+            let share = (at - near) / (self.x - near);
+            return [share, 1.0 - share, 0.0];
+        }
+        let far = x[self.cell - 2];
+        let scale = 1.0 / ((self.x - near) * (self.x - far) * (near - far));
+        let own = (at - near) * (at - far) * (near - far) * scale;
+        let last = (at - self.x) * (at - near) * (self.x - near) * scale;
+        [own, 1.0 - own - last, last]
+    }
+
+    /// A node's obstacles once the corner's `bound` is added. It never widens them.
+    #[inline]
+    pub fn tighten(&self, bound: f64, lower: f64, upper: f64) -> (f64, f64) {
+        let bound = bound.min(upper).max(lower);
+        match self.hold {
+            Hold::AtLeast => (bound, upper),
+            Hold::AtMost => (lower, bound),
+            Hold::Exactly => (bound, bound),
+        }
+    }
+
+    /// Whether a node with this `value` is held by the corner's `bound`.
+    pub fn holds(&self, bound: f64, value: f64) -> bool {
+        self.hold == Hold::Exactly || (value - bound).abs() <= 1e-10 * bound.abs()
+    }
+}
+
+/// Where a line leaves an obstacle, between the node `held` and its free neighbour `free`.
+///
+/// `gap` is a node's distance from the obstacle. It grows as the square of the distance from a smooth
+/// free boundary, so the boundary is the turning point of a parabola through three free nodes.
+pub(crate) fn free_boundary(field: &Field, held: usize, free: usize, gap: impl Fn(usize) -> f64) -> f64 {
+    let x = &field.mesh.x;
+    let middle = 0.5 * (x[held] + x[free]);
+    let Some(far) = (3 * free).checked_sub(2 * held).filter(|&far| far < x.len()) else { return middle };
+    let points = [free, (free + far) / 2, far].map(|row| (x[row], gap(row)));
+    let parabola = super::field::Jet::through(points.into_iter(), x[held]);
+    let turn = x[held] - parabola.slope / parabola.curvature;
+    if parabola.curvature > 0.0 && (turn - x[held]).abs() <= (x[free] - x[held]).abs() { turn } else { middle }
+}

@@ -1,0 +1,146 @@
+//! The equation as three-point differences on a mesh.
+
+use super::equation::{Affine, Equation};
+use super::field::Field;
+use super::mesh::Mesh;
+use super::time::Step;
+
+/// What holds at one end of the x axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    /// The value is given.
+    Fixed,
+    /// The solution is straight there.
+    Open,
+}
+
+/// The terms in x at one row. An end row with no `mass` is a condition, not an equation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Row {
+    pub below: Affine,
+    pub centre: Affine,
+    pub above: Affine,
+    pub source: Affine,
+    pub mass: f64,
+    /// The first difference in x, times the mixed coefficient's part in x.
+    pub mixed: [f64; 3],
+}
+
+/// How an end row gets its right-hand side.
+#[derive(Clone, Debug)]
+pub(super) enum Condition {
+    /// One value a line.
+    Value(Vec<f64>),
+    /// The difference from the next row in follows the equation's own derivative in x. A one-sided
+    /// drift would do the same, but loses diagonal dominance when the drift is large.
+    Slope { growth: Affine, source: Affine },
+    /// Diffusion and drift vanish, so the equation itself holds.
+    Equation,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Operator {
+    pub rows: Vec<Row>,
+    /// The terms in y: the weights below, at and above each line.
+    pub across: [Vec<f64>; 3],
+    /// The first difference in y, times the mixed coefficient's part in y.
+    pub mixed: [Vec<f64>; 3],
+    pub has_mixed: bool,
+    pub ends: [Condition; 2],
+}
+
+/// The weights of the first and second differences at an inner node.
+fn differences(nodes: &[f64], at: usize) -> ([f64; 3], [f64; 3]) {
+    let (left, right) = (nodes[at] - nodes[at - 1], nodes[at + 1] - nodes[at]);
+    let (low, high) = (1.0 / (left * (left + right)), 1.0 / (right * (left + right)));
+    ([-right * low, right * low - left * high, left * high], [2.0 * low, -2.0 * (low + high), 2.0 * high])
+}
+
+impl Operator {
+    pub fn new(mesh: &Mesh, equation: &Equation<'_>, ends: [End; 2]) -> Self {
+        let (x, last) = (&mesh.x, mesh.rows() - 1);
+        let mut rows = vec![Row::default(); last + 1];
+        for (at, row) in rows.iter_mut().enumerate().take(last).skip(1) {
+            let (first, second) = differences(x, at);
+            let (diffusion, drift) = ((equation.diffusion)(x[at]), (equation.drift)(x[at]));
+            let weight = |k: usize| diffusion.times(second[k]).plus(first[k], drift);
+            // Averaging over the cell keeps a kink in the source from spoiling the convergence.
+            let reach = 0.25 * (x[at + 1] - x[at - 1]).min(4.0 * (x[at] - x[at - 1]));
+            let sum = [-0.75, -0.25, 0.25, 0.75]
+                .iter()
+                .fold(Affine::default(), |sum, share| sum.plus(0.25, (equation.source)(x[at] + share * reach)));
+            let mixed = (equation.mixed.0)(x[at]);
+            *row = Row {
+                below: weight(0),
+                centre: weight(1).plus(-1.0, (equation.decay)(x[at])),
+                above: weight(2),
+                source: sum,
+                mass: 1.0,
+                mixed: first.map(|weight| weight * mixed),
+            };
+        }
+        let ends = [(ends[0], 0, 1), (ends[1], last, last - 1)].map(|(end, at, inner)| {
+            let condition;
+            (rows[at], condition) = end_row(mesh, equation, end, x[at], x[inner]);
+            condition
+        });
+
+        let zeros = || std::array::from_fn(|_| vec![0.0; mesh.stride]);
+        let (mut across, mut mixed): ([Vec<f64>; 3], [Vec<f64>; 3]) = (zeros(), zeros());
+        for line in (0..mesh.lines).filter(|_| mesh.lines > 1) {
+            let (y, drift) = (&mesh.y, (equation.second_drift)(mesh.y[line]));
+            if line == 0 || line == mesh.lines - 1 {
+                // No diffusion at an end of the y axis, and only a drift that points inwards.
+                let (inner, side) = if line == 0 { (1, 2) } else { (line - 1, 0) };
+                let rate = (drift / (y[inner] - y[line])).max(0.0);
+                (across[1][line], across[side][line]) = (-rate, rate);
+                continue;
+            }
+            let (first, second) = differences(y, line);
+            let (diffusion, covariance) = ((equation.second_diffusion)(y[line]), (equation.mixed.1)(y[line]));
+            for k in 0..3 {
+                across[k][line] = diffusion * second[k] + drift * first[k];
+                mixed[k][line] = covariance * first[k];
+            }
+        }
+        let has_mixed = mixed[0].iter().any(|&w| w != 0.0) && rows.iter().any(|row| row.mixed[0] != 0.0);
+        Self { rows, across, mixed, has_mixed, ends }
+    }
+
+    /// Writes the right-hand sides of the end rows that are conditions, in an array without margins.
+    pub fn write_conditions(&self, old: &Field, step: &Step, right: &mut [f64]) {
+        let (mesh, last) = (&old.mesh, old.mesh.rows() - 1);
+        for (condition, (row, inner)) in self.ends.iter().zip([(0, 1), (last, last - 1)]) {
+            let right = &mut right[row * mesh.stride..][..mesh.stride];
+            match condition {
+                Condition::Value(values) => right.copy_from_slice(values),
+                Condition::Slope { growth, source } => {
+                    let (outer, inner) = (&old.values[mesh.index(row, 0)..], &old.values[mesh.index(inner, 0)..]);
+                    let (inertia, explicit) = (step.inertia(), step.explicit());
+                    for (((right, outer), inner), y) in right.iter_mut().zip(outer).zip(inner).zip(&mesh.y) {
+                        let (growth, source) = (growth.at(y + step.shift), source.at(y + step.shift));
+                        let total = (inertia + explicit * growth) * (outer - inner) + (1.0 + explicit) * source;
+                        // A slope that neither grows nor decays has no steady state but its own.
+                        *right = if inertia > growth { total / (inertia - growth) } else { outer - inner };
+                    }
+                }
+                Condition::Equation => {}
+            }
+        }
+    }
+}
+
+fn end_row(mesh: &Mesh, equation: &Equation<'_>, end: End, x: f64, inner: f64) -> (Row, Condition) {
+    let identity = Row { centre: Affine::from(-1.0), ..Row::default() };
+    if end == End::Fixed {
+        return (identity, Condition::Value(vec![0.0; mesh.stride]));
+    }
+    let (drift, decay, source) = ((equation.drift)(x), (equation.decay)(x), (equation.source)(x));
+    if (equation.diffusion)(x) == Affine::default() && drift == Affine::default() {
+        return (Row { centre: decay.times(-1.0), source, mass: 1.0, ..Row::default() }, Condition::Equation);
+    }
+    let one = Affine::from(1.0);
+    let row = if inner > x { Row { above: one, ..identity } } else { Row { below: one, ..identity } };
+    let growth = drift.plus(-1.0, (equation.drift)(inner)).times(1.0 / (x - inner)).plus(-1.0, decay);
+    (row, Condition::Slope { growth, source: source.plus(-1.0, (equation.source)(inner)) })
+}

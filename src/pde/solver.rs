@@ -1,0 +1,85 @@
+//! One unknown, stepped backwards by either scheme. Several can be stepped side by side.
+
+use std::sync::Arc;
+
+use super::Scheme;
+use super::adi::Adi;
+use super::equation::Equation;
+use super::field::Field;
+use super::lanes::Aligned;
+use super::mesh::Mesh;
+use super::obstacles::Obstacles;
+use super::operator::{Condition, End, Operator};
+use super::time::Step;
+use super::unsplit::{MOST_UNSPLIT_NODES, Unsplit};
+use crate::error::{InputError, Result};
+
+/// The strongest correlation at which one pass a step is used. An extrapolated mixed term is stable
+/// for any step up to 1/2; Craig and Sneyd's second pass is stable up to 1.
+pub(crate) const ONE_PASS_CORRELATION: f64 = 0.4;
+
+/// All that a scheme needs for one step.
+pub(super) struct Task<'a> {
+    pub operator: &'a Operator,
+    pub step: &'a Step,
+    pub obstacles: Option<&'a dyn Obstacles>,
+    /// A source that is a multiple of another field.
+    pub inflow: Option<(f64, &'a [f64])>,
+}
+
+#[derive(Debug)]
+enum Method {
+    Adi { adi: Box<Adi>, two_passes: bool },
+    Unsplit(Unsplit),
+}
+
+#[derive(Debug)]
+pub(crate) struct Solver {
+    pub field: Field,
+    /// The field extrapolated to the middle of the next step.
+    lead: Aligned,
+    operator: Operator,
+    method: Method,
+}
+
+impl Solver {
+    /// `correlation` is the largest that the factors have anywhere.
+    pub fn new(mesh: &Arc<Mesh>, equation: &Equation<'_>, ends: [End; 2], scheme: Scheme, correlation: f64) -> Result<Self> {
+        let nodes = mesh.rows() * mesh.lines;
+        let method = match scheme {
+            Scheme::Adi => Method::Adi { adi: Box::new(Adi::new(mesh)), two_passes: correlation.abs() > ONE_PASS_CORRELATION },
+            Scheme::Unsplit if nodes <= MOST_UNSPLIT_NODES => Method::Unsplit(Unsplit::default()),
+            Scheme::Unsplit => {
+                let allowed = format!("at most {MOST_UNSPLIT_NODES} nodes for the unsplit scheme");
+                return Err(InputError::new("grid", format!("{nodes} nodes"), allowed).into());
+            }
+        };
+        let (field, lead) = (Field::new(mesh), Aligned::new(mesh.field_len()));
+        Ok(Self { field, lead, operator: Operator::new(mesh, equation, ends), method })
+    }
+
+    /// The values on each line at the low (0) or high (1) end of x; empty unless that end is fixed.
+    pub fn end_values(&mut self, end: usize) -> &mut [f64] {
+        match &mut self.operator.ends[end] {
+            Condition::Value(values) => values,
+            _ => &mut [],
+        }
+    }
+
+    /// Goes on from `field`, and leaves the old values in it.
+    pub fn restart(&mut self, field: &mut Field) {
+        std::mem::swap(&mut self.field, field);
+        self.lead.copy_from_slice(&self.field.values);
+    }
+
+    /// Takes a step. `inflow` adds a multiple of another unknown that has yet to take it to the source.
+    pub fn step(&mut self, step: &Step, obstacles: Option<&dyn Obstacles>, inflow: Option<(f64, &Self)>) -> Result<()> {
+        let inflow = inflow.map(|(scale, other)| (scale, &*other.lead));
+        let task = Task { operator: &self.operator, step, obstacles, inflow };
+        match &mut self.method {
+            Method::Adi { adi, two_passes } => adi.step(&task, &mut self.field, &mut self.lead, *two_passes),
+            Method::Unsplit(unsplit) => unsplit.step(&task, &mut self.field, &mut self.lead)?,
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+//! Time steps, and how they are graded between two dates.
+
+/// One step backwards in time, from `from` down to `to`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub from: f64,
+    pub to: f64,
+    /// Fully implicit, where others are Crank–Nicolson.
+    pub damped: bool,
+    /// The next step's length over this one's; zero if a date comes first.
+    pub growth: f64,
+    /// Added to y in every affine coefficient, so that y can be a departure from a known path.
+    pub shift: f64,
+}
+
+impl Step {
+    /// An endless implicit step, which lands on the steady state.
+    pub const STEADY: Self = Self { from: f64::INFINITY, to: 0.0, damped: true, growth: 0.0, shift: 0.0 };
+
+    /// The weight of the explicit half over that of the implicit half.
+    #[inline(always)]
+    pub fn explicit(&self) -> f64 {
+        if self.damped { 0.0 } else { 1.0 }
+    }
+
+    /// 1/(θΔt). A step solves `(inertia − A) new = (inertia + explicit · A) old + (1 + explicit) source`.
+    #[inline(always)]
+    pub fn inertia(&self) -> f64 {
+        (1.0 + self.explicit()) / (self.from - self.to)
+    }
+}
+
+/// The share of the first graded step that is taken implicitly. An implicit step is only first
+/// order, so a whole one after every date would outweigh all of Crank–Nicolson's error.
+const DAMPED_SHARE: f64 = 0.15;
+
+/// The steps from `end` back to `start`: `count` graded ones, of which the first is split in two so
+/// as to start damped.
+///
+/// Steps grow from nothing, as √t time does, so each wave that a kink excites meets a step that
+/// kills it. With `land` they shrink again and end damped, for smooth derivatives at `start`.
+pub(crate) fn graded_steps(start: f64, end: f64, count: usize, land: bool) -> impl Iterator<Item = Step> {
+    let graded = move |k: usize| {
+        let s = k as f64 / count as f64;
+        s * s * if land { 3.0 - 2.0 * s } else { 2.0 - s }
+    };
+    let steps = count + 1 + usize::from(land);
+    let time = move |k: usize| match k {
+        0 => end,
+        _ if k >= steps => start,
+        1 => end - (end - start) * DAMPED_SHARE * graded(1),
+        _ if k == count + 1 => start + (end - start) * DAMPED_SHARE * graded(1),
+        _ => end - (end - start) * graded(k - 1),
+    };
+    (0..steps)
+        .map(move |k| {
+            let (from, to) = (time(k), time(k + 1));
+            let damped = k == 0 || land && k + 1 == steps;
+            Step { from, to, damped, growth: (to - time(k + 2)) / (from - to), shift: 0.0 }
+        })
+        // Dates a rounding error apart leave steps of no length.
+        .filter(|step| step.from > step.to)
+}
