@@ -32,6 +32,18 @@ fn the_printed_first_best_coupons_reproduce() {
 }
 
 #[test]
+fn a_narrow_range_of_first_best_coupons_is_found() {
+    // Each pair is first best, and close to the most straight debt that any convertible offsets.
+    for coupon in [0.08, 0.09, 0.095, 0.1] {
+        let straight = paper(coupon, 2.5).first_best(Coupon::Straight).solve().unwrap().straight_coupon;
+        let found =
+            paper(0.0, 2.5).straight_coupon(straight).first_best(Coupon::Convertible).solve().unwrap();
+        assert!(found.convertible_coupon > coupon - 1e-6);
+        assert_near(found.investment_threshold.unwrap(), 0.435078106, 1e-8);
+    }
+}
+
+#[test]
 fn the_last_holder_converts_later_than_the_block() {
     let found = paper(0.2, 2.5).solve().unwrap();
     assert_near(found.conversion_threshold.unwrap(), 0.6264, 5e-5);
