@@ -16,5 +16,6 @@ pub mod files;
 pub mod pde;
 
 pub mod pricing;
+pub use pricing::{Greeks, Grid, Settings, Valuation};
 
 mod roots;

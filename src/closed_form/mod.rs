@@ -3,7 +3,7 @@
 //! Each module has an input with a `solve` method, and [`catalog`] runs any of them by name.
 
 pub mod binomial;
-mod black_scholes;
+pub(crate) mod black_scholes;
 pub mod callable;
 pub mod catalog;
 mod checks;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::lanes::{Simd, Vector};
 use crate::error::{Result, require};
 
 /// A coefficient that is linear in the second factor: `constant + slope · y`. A number converts to it.
@@ -20,6 +21,11 @@ impl Affine {
     #[inline(always)]
     pub(crate) fn at(self, y: f64) -> f64 {
         self.constant + self.slope * y
+    }
+
+    #[inline(always)]
+    pub(crate) fn in_lanes<S: Simd>(self, simd: S, y: S::Vector) -> S::Vector {
+        simd.splat(self.constant).plus(simd.splat(self.slope), y)
     }
 
     /// `self + scale · other`.

@@ -116,7 +116,8 @@ impl Field {
     /// The value at a probe, in a field without kinks.
     #[inline(always)]
     pub fn read_smooth(&self, probe: &Probe, line: usize) -> f64 {
-        let (at, stride, [a, b, c, d]) = (self.mesh.index(probe.first, line), self.mesh.stride, probe.weights);
+        let (at, stride, [a, b, c, d]) =
+            (self.mesh.index(probe.first, line), self.mesh.stride, probe.weights);
         let values = &self.values[at..=at + 3 * stride];
         a * values[0] + b * values[stride] + c * values[2 * stride] + d * values[3 * stride]
     }
@@ -134,7 +135,8 @@ impl Field {
         let above = above.filter(|above| below.is_none_or(|below| below.cell != above.cell));
         // A kink stands in for the node beside it, which may be too near to divide by.
         let first = below.map_or(0, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
-        let last = above.map_or(nodes.len() - 1, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
+        let last =
+            above.map_or(nodes.len() - 1, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
         let start = (cell + 1).saturating_sub(count / 2).min((last + 1).saturating_sub(count)).max(first);
         let points = (start..=last.max(start)).take(count).map(|row| match (below, above) {
             (Some(kink), _) if row == first => (kink.x, kink.value),
@@ -157,9 +159,10 @@ impl Field {
     /// The jet at `x` on the line `other`, in the piece that matches the one holding `x` on `line`.
     pub fn beside(&self, x: f64, line: usize, other: usize) -> Jet {
         let (own, others) = (self.kinks[line].all(), self.kinks[other].all());
-        let within = own.iter().zip(others).filter(|_| own.len() == others.len()).fold(x, |at, (own, other)| {
-            if own.x <= x { at.max(other.x) } else { at.min(other.x.next_down()) }
-        });
+        let within =
+            own.iter().zip(others).filter(|_| own.len() == others.len()).fold(x, |at, (own, other)| {
+                if own.x <= x { at.max(other.x) } else { at.min(other.x.next_down()) }
+            });
         self.jet(x, within, other)
     }
 }

@@ -58,7 +58,8 @@ impl Sampler {
         for (row, &at) in x.iter().enumerate() {
             let mut place = jump.place(at, row, 0);
             let values = &mut values[mesh.index(row, 0)..][..mesh.stride];
-            for (line, (value, last)) in values.iter_mut().zip(&mut self.labels).take(mesh.lines).enumerate() {
+            for (line, (value, last)) in values.iter_mut().zip(&mut self.labels).take(mesh.lines).enumerate()
+            {
                 if line > 0 && !jump.shares_places() {
                     place = jump.place(at, row, line);
                 }

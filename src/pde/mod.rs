@@ -30,6 +30,7 @@ pub(crate) mod mesh;
 pub(crate) mod obstacles;
 pub(crate) mod operator;
 mod problem;
+pub(crate) mod refine;
 mod solution;
 pub(crate) mod solver;
 pub(crate) mod time;

@@ -114,5 +114,9 @@ pub(crate) fn free_boundary(field: &Field, held: usize, free: usize, gap: impl F
     let points = [free, (free + far) / 2, far].map(|row| (x[row], gap(row)));
     let parabola = super::field::Jet::through(points.into_iter(), x[held]);
     let turn = x[held] - parabola.slope / parabola.curvature;
-    if parabola.curvature > 0.0 && (turn - x[held]).abs() <= (x[free] - x[held]).abs() { turn } else { middle }
+    if parabola.curvature > 0.0 && (turn - x[held]).abs() <= (x[free] - x[held]).abs() {
+        turn
+    } else {
+        middle
+    }
 }

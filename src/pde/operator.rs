@@ -66,9 +66,9 @@ impl Operator {
             let weight = |k: usize| diffusion.times(second[k]).plus(first[k], drift);
             // Averaging over the cell keeps a kink in the source from spoiling the convergence.
             let reach = 0.25 * (x[at + 1] - x[at - 1]).min(4.0 * (x[at] - x[at - 1]));
-            let sum = [-0.75, -0.25, 0.25, 0.75]
-                .iter()
-                .fold(Affine::default(), |sum, share| sum.plus(0.25, (equation.source)(x[at] + share * reach)));
+            let sum = [-0.75, -0.25, 0.25, 0.75].iter().fold(Affine::default(), |sum, share| {
+                sum.plus(0.25, (equation.source)(x[at] + share * reach))
+            });
             let mixed = (equation.mixed.0)(x[at]);
             *row = Row {
                 below: weight(0),
@@ -115,11 +115,13 @@ impl Operator {
             match condition {
                 Condition::Value(values) => right.copy_from_slice(values),
                 Condition::Slope { growth, source } => {
-                    let (outer, inner) = (&old.values[mesh.index(row, 0)..], &old.values[mesh.index(inner, 0)..]);
+                    let (outer, inner) =
+                        (&old.values[mesh.index(row, 0)..], &old.values[mesh.index(inner, 0)..]);
                     let (inertia, explicit) = (step.inertia(), step.explicit());
                     for (((right, outer), inner), y) in right.iter_mut().zip(outer).zip(inner).zip(&mesh.y) {
                         let (growth, source) = (growth.at(y + step.shift), source.at(y + step.shift));
-                        let total = (inertia + explicit * growth) * (outer - inner) + (1.0 + explicit) * source;
+                        let total =
+                            (inertia + explicit * growth) * (outer - inner) + (1.0 + explicit) * source;
                         // A slope that neither grows nor decays has no steady state but its own.
                         *right = if inertia > growth { total / (inertia - growth) } else { outer - inner };
                     }

@@ -128,7 +128,11 @@ impl<'a> Problem<'a> {
     /// before it, where `after` gives the value just after it at any x. Jumps on one date happen in
     /// the order added.
     #[must_use]
-    pub fn jump(mut self, time: f64, rule: impl Fn(f64, f64, &dyn Fn(f64) -> f64) -> f64 + Sync + 'a) -> Self {
+    pub fn jump(
+        mut self,
+        time: f64,
+        rule: impl Fn(f64, f64, &dyn Fn(f64) -> f64) -> f64 + Sync + 'a,
+    ) -> Self {
         self.jumps.push((time, Box::new(rule)));
         self
     }
@@ -194,10 +198,16 @@ impl<'a> Problem<'a> {
         let y = self.y.as_ref().map_or(vec![0.0], |axis| axis.nodes.clone());
         let nodes = self.x.nodes.len().saturating_mul(y.len());
         if nodes > MOST_NODES {
-            return Err(InputError::new("axes", format!("{nodes} nodes"), format!("at most {MOST_NODES} nodes")).into());
+            return Err(InputError::new(
+                "axes",
+                format!("{nodes} nodes"),
+                format!("at most {MOST_NODES} nodes"),
+            )
+            .into());
         }
         let correlation = self.equation.correlation(&self.x.nodes, &y)?;
-        let ends = self.barriers.each_ref().map(|barrier| if barrier.is_some() { End::Fixed } else { End::Open });
+        let ends =
+            self.barriers.each_ref().map(|barrier| if barrier.is_some() { End::Fixed } else { End::Open });
         Solver::new(&Arc::new(Mesh::new(self.x.nodes.clone(), y)), &self.equation, ends, scheme, correlation)
     }
 
@@ -216,7 +226,11 @@ impl<'a> Problem<'a> {
         let lower = self.lower.as_ref().map_or(f64::NEG_INFINITY, |f| f(x, y, time));
         let upper = self.upper.as_ref().map_or(f64::INFINITY, |f| f(x, y, time));
         // A NaN must reach the solution, to be reported, and not be lost in a comparison.
-        if lower.is_nan() || upper.is_nan() { (f64::INFINITY, f64::INFINITY) } else { (lower, upper.max(lower)) }
+        if lower.is_nan() || upper.is_nan() {
+            (f64::INFINITY, f64::INFINITY)
+        } else {
+            (lower, upper.max(lower))
+        }
     }
 
     fn finish(&self, field: Field) -> Result<Solution> {
@@ -261,8 +275,15 @@ impl Obstacles for AtTime<'_> {
                 if value.is_finite() && x > mesh.x[0] && x <= mesh.x[mesh.rows() - 1] {
                     let cell = mesh.cell(x.next_down(), 0);
                     let beyond = (cell + 1) * mesh.width + lane;
-                    let ends = panel.lower[beyond] >= panel.upper[beyond] && upper - lower <= 1e-12 * upper.abs();
-                    panel.corners.push(Corner { lane, cell, x, value, hold: if ends { Hold::Exactly } else { *hold } });
+                    let ends =
+                        panel.lower[beyond] >= panel.upper[beyond] && upper - lower <= 1e-12 * upper.abs();
+                    panel.corners.push(Corner {
+                        lane,
+                        cell,
+                        x,
+                        value,
+                        hold: if ends { Hold::Exactly } else { *hold },
+                    });
                 }
             }
         }

@@ -34,7 +34,8 @@ impl Solution {
             let (lower, upper) = bounds(x, y);
             *value = node.min(upper).max(lower);
             if !(node.is_finite() && value.is_finite()) {
-                let reason = format!("it is not a number at x = {x}, y = {y}; check that every closure is finite");
+                let reason =
+                    format!("it is not a number at x = {x}, y = {y}; check that every closure is finite");
                 return Err(Error::no_solution("finite solution", reason));
             }
             *node = *value;

@@ -44,10 +44,19 @@ pub(crate) struct Solver {
 
 impl Solver {
     /// `correlation` is the largest that the factors have anywhere.
-    pub fn new(mesh: &Arc<Mesh>, equation: &Equation<'_>, ends: [End; 2], scheme: Scheme, correlation: f64) -> Result<Self> {
+    pub fn new(
+        mesh: &Arc<Mesh>,
+        equation: &Equation<'_>,
+        ends: [End; 2],
+        scheme: Scheme,
+        correlation: f64,
+    ) -> Result<Self> {
         let nodes = mesh.rows() * mesh.lines;
         let method = match scheme {
-            Scheme::Adi => Method::Adi { adi: Box::new(Adi::new(mesh)), two_passes: correlation.abs() > ONE_PASS_CORRELATION },
+            Scheme::Adi => Method::Adi {
+                adi: Box::new(Adi::new(mesh)),
+                two_passes: correlation.abs() > ONE_PASS_CORRELATION,
+            },
             Scheme::Unsplit if nodes <= MOST_UNSPLIT_NODES => Method::Unsplit(Unsplit::default()),
             Scheme::Unsplit => {
                 let allowed = format!("at most {MOST_UNSPLIT_NODES} nodes for the unsplit scheme");
@@ -73,7 +82,12 @@ impl Solver {
     }
 
     /// Takes a step. `inflow` adds a multiple of another unknown that has yet to take it to the source.
-    pub fn step(&mut self, step: &Step, obstacles: Option<&dyn Obstacles>, inflow: Option<(f64, &Self)>) -> Result<()> {
+    pub fn step(
+        &mut self,
+        step: &Step,
+        obstacles: Option<&dyn Obstacles>,
+        inflow: Option<(f64, &Self)>,
+    ) -> Result<()> {
         let inflow = inflow.map(|(scale, other)| (scale, &*other.lead));
         let task = Task { operator: &self.operator, step, obstacles, inflow };
         match &mut self.method {

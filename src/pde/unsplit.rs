@@ -48,9 +48,12 @@ impl Unsplit {
         let operator = assemble(task, mesh);
         let mut right = vec![0.0; old.len()];
         for (node, weights) in operator.outer_iterator().enumerate() {
-            let mut source = task.operator.rows[node / mesh.stride].source.at(mesh.y[node % mesh.stride] + step.shift);
+            let mut source =
+                task.operator.rows[node / mesh.stride].source.at(mesh.y[node % mesh.stride] + step.shift);
             source += task.inflow.map_or(0.0, |(scale, other)| scale * other[nodes.start + node]);
-            right[node] = step.inertia() * old[node] + step.explicit() * weights.dot_dense(old) + (1.0 + step.explicit()) * source;
+            right[node] = step.inertia() * old[node]
+                + step.explicit() * weights.dot_dense(old)
+                + (1.0 + step.explicit()) * source;
         }
         task.operator.write_conditions(field, step, &mut right);
 
@@ -100,7 +103,9 @@ impl Unsplit {
                 Rule::Free => {
                     // Scaled to a unit diagonal like the held rows, so that pivoting stays local.
                     let scale = 1.0 / (inertia(node) - weights.get(node).unwrap_or(&0.0));
-                    weights.iter_mut().for_each(|(other, weight)| *weight = if other == node { 1.0 } else { -*weight * scale });
+                    weights.iter_mut().for_each(|(other, weight)| {
+                        *weight = if other == node { 1.0 } else { -*weight * scale }
+                    });
                     right[node] *= scale;
                     continue;
                 }
@@ -127,7 +132,9 @@ impl Unsplit {
         let failed = |reason: String| Error::no_solution("sparse factorisation", reason);
         let symbolic = match &self.symbolic {
             Some(symbolic) => symbolic.clone(),
-            None => self.symbolic.insert(SymbolicLu::try_new(pattern).map_err(|e| failed(e.to_string()))?).clone(),
+            None => {
+                self.symbolic.insert(SymbolicLu::try_new(pattern).map_err(|e| failed(e.to_string()))?).clone()
+            }
         };
         let factors = Lu::try_new_with_symbolic(symbolic, SparseColMatRef::new(pattern, system.data()))
             .map_err(|error| failed(error.to_string()))?;
@@ -165,7 +172,11 @@ fn assemble(task: &Task<'_>, mesh: &Mesh) -> CsMat<f64> {
 impl Bounds {
     fn new(task: &Task<'_>, field: &Field) -> Self {
         let (mesh, size) = (&*field.mesh, field.mesh.rows() * field.mesh.stride);
-        let mut bounds = Self { lower: vec![f64::NEG_INFINITY; size], upper: vec![f64::INFINITY; size], corners: Vec::new() };
+        let mut bounds = Self {
+            lower: vec![f64::NEG_INFINITY; size],
+            upper: vec![f64::INFINITY; size],
+            corners: Vec::new(),
+        };
         let Some(obstacles) = task.obstacles else { return bounds };
         let mut panel = Panel::new(mesh);
         for first in (0..mesh.stride).step_by(mesh.width) {
@@ -174,7 +185,9 @@ impl Bounds {
                 let node = at / mesh.width * mesh.stride + first + at % mesh.width;
                 (bounds.lower[node], bounds.upper[node]) = (panel.lower[at], panel.upper[at]);
             }
-            bounds.corners.extend(panel.corners.iter().map(|corner| Corner { lane: first + corner.lane, ..*corner }));
+            bounds
+                .corners
+                .extend(panel.corners.iter().map(|corner| Corner { lane: first + corner.lane, ..*corner }));
         }
         bounds
     }
@@ -191,12 +204,15 @@ impl Bounds {
                 Rule::Free
             }
         };
-        let mut rules: Vec<Rule> = free.iter().enumerate().map(|(node, &value)| natural(node, value)).collect();
+        let mut rules: Vec<Rule> =
+            free.iter().enumerate().map(|(node, &value)| natural(node, value)).collect();
         touched.clear();
         for (index, corner) in self.corners.iter().enumerate() {
             let node = corner.cell * mesh.stride + corner.lane;
             let [own, near, far] = corner.weights(&mesh.x);
-            let bound = own * corner.value + near * values[node - mesh.stride] + far * values[node.saturating_sub(2 * mesh.stride)];
+            let bound = own * corner.value
+                + near * values[node - mesh.stride]
+                + far * values[node.saturating_sub(2 * mesh.stride)];
             let (lower, upper) = corner.tighten(bound, f64::NEG_INFINITY, f64::INFINITY);
             if !(lower < free[node] && free[node] < upper) {
                 rules[node] = match natural(node, bound) {

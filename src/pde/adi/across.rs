@@ -30,7 +30,8 @@ impl Factors {
         let (weights, scale) = (&task.operator.across, 1.0 / task.step.inertia());
         let mut ratio = 0.0;
         for (at, line) in self.0.iter_mut().enumerate() {
-            let (below, diagonal, above) = (scale * weights[0][at], 1.0 - scale * weights[1][at], scale * weights[2][at]);
+            let (below, diagonal, above) =
+                (scale * weights[0][at], 1.0 - scale * weights[1][at], scale * weights[2][at]);
             let inverse = 1.0 / (diagonal - below * ratio);
             ratio = above * inverse;
             *line = Line { below, diagonal, above, inverse, carry: below * inverse, ratio };
@@ -85,7 +86,8 @@ impl Kernel for Across<'_> {
         }
         let Self { mesh, factors, solved, contact, first_row, values, lead, advance, ahead, scratch } = self;
         let (stride, padded, panels) = (mesh.stride, mesh.padded_rows(), mesh.stride / LANES);
-        let (zero, one, advance, ahead) = (simd.splat(0.0), simd.splat(1.0), simd.splat(advance), simd.splat(ahead));
+        let (zero, one, advance, ahead) =
+            (simd.splat(0.0), simd.splat(1.0), simd.splat(advance), simd.splat(ahead));
         let (knowns, ratios) = (&mut *scratch.known, &mut *scratch.ratio);
         const TILE: usize = LANES * LANES;
         let blocks = values.chunks_exact_mut(LANES * stride).zip(lead.chunks_exact_mut(LANES * stride));
@@ -112,11 +114,13 @@ impl Kernel for Across<'_> {
                     *change = simd.load(new, k * LANES) - simd.load(values, k * stride + panel * LANES);
                 }
                 let (tile, lines) = (S::Vector::transpose(tile), &factors.0[panel * LANES..][..LANES]);
-                let (knowns, ratios) = (&mut knowns[panel * TILE..][..TILE], &mut ratios[panel * TILE..][..TILE]);
+                let (knowns, ratios) =
+                    (&mut knowns[panel * TILE..][..TILE], &mut ratios[panel * TILE..][..TILE]);
                 if ragged {
                     let (held, mut ratio) = (transpose_masks(masks(panel)), zero);
                     for k in 0..LANES {
-                        let (below, above) = (simd.splat(lines[k].below), simd.splat(lines[k].above).replace(held[k], zero));
+                        let (below, above) =
+                            (simd.splat(lines[k].below), simd.splat(lines[k].above).replace(held[k], zero));
                         let next = (simd.splat(lines[k].diagonal) * determinant).minus(below, coupling);
                         let inverse = determinant / next;
                         known = (tile[k] * inverse).plus(below * inverse, known).replace(held[k], tile[k]);
@@ -127,7 +131,8 @@ impl Kernel for Across<'_> {
                     (determinant, coupling) = (one, ratio);
                 } else {
                     for k in 0..LANES {
-                        known = (tile[k] * simd.splat(lines[k].inverse)).plus(simd.splat(lines[k].carry), known);
+                        known =
+                            (tile[k] * simd.splat(lines[k].inverse)).plus(simd.splat(lines[k].carry), known);
                         known.replace(whole_rows, tile[k]).store(knowns, k * LANES);
                         simd.splat(lines[k].ratio).replace(whole_rows, zero).store(ratios, k * LANES);
                     }

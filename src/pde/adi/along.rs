@@ -4,7 +4,6 @@
 //! when the clipped nodes are one run at the top. Any others are pinned and the sweep is repeated
 //! until the pins settle, which is policy iteration. Pins carry over, so one sweep is the rule.
 
-use super::explicit::affine;
 use crate::pde::field::{Kink, Kinks};
 use crate::pde::lanes::{Aligned, Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
@@ -27,7 +26,11 @@ pub(super) struct Scratch {
 impl Scratch {
     pub fn new(mesh: &Mesh) -> Self {
         let panel = Panel::new(mesh);
-        Self { ratio: Aligned::new(mesh.rows() * mesh.width), bounds: Vec::with_capacity(panel.corners.capacity()), panel }
+        Self {
+            ratio: Aligned::new(mesh.rows() * mesh.width),
+            bounds: Vec::with_capacity(panel.corners.capacity()),
+            panel,
+        }
     }
 }
 
@@ -55,7 +58,8 @@ impl Kernel for Along<'_> {
         for (index, kinks) in kinks.chunks_exact_mut(S::WIDTH).enumerate() {
             let line = first_line + index * S::WIDTH;
             let solved = &mut solved[index * padded * S::WIDTH..][..rows * S::WIDTH];
-            let (contact, pins) = (&mut contact[index * padded..][..rows], &mut pins[index * padded..][..rows]);
+            let (contact, pins) =
+                (&mut contact[index * padded..][..rows], &mut pins[index * padded..][..rows]);
             let system = System::<S> {
                 rows: &task.operator.rows,
                 right: &right[line..],
@@ -119,15 +123,16 @@ impl<S: Simd> System<'_, S> {
         let (mut determinant, mut coupling, mut known) = (one, zero, zero);
         let outputs = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact_mut(S::WIDTH));
         for (row, (terms, (solved, ratio))) in self.rows.iter().zip(outputs).enumerate() {
-            let (below, above) = (affine(simd, terms.below, self.y), affine(simd, terms.above, self.y));
-            let diagonal = simd.splat(terms.mass) * self.inertia - affine(simd, terms.centre, self.y);
+            let (below, above) = (terms.below.in_lanes(simd, self.y), terms.above.in_lanes(simd, self.y));
+            let diagonal = simd.splat(terms.mass) * self.inertia - terms.centre.in_lanes(simd, self.y);
             let next = (diagonal * determinant).minus(below, coupling);
             let inverse = determinant / next;
             known = (simd.load(self.right, row * self.stride) * inverse).plus(below * inverse, known);
             known.store(solved, 0);
             (above * inverse).store(ratio, 0);
             // Determinants grow without limit, so start them again before they can overflow.
-            (determinant, coupling) = if row % 8 == 7 { (one, above * inverse) } else { (next, above * determinant) };
+            (determinant, coupling) =
+                if row % 8 == 7 { (one, above * inverse) } else { (next, above * determinant) };
             if let Some(&[low, high]) = pins.map(|pins| &pins[row])
                 && low | high != 0
             {
@@ -152,7 +157,8 @@ fn bound_corners(mesh: &Mesh, pins: &[[u8; 2]], scratch: &mut Scratch, solved: &
     bounds.clear();
     for corner in &panel.corners {
         let eliminated = |row: usize| {
-            let (at, [low, high]) = (row * mesh.width + corner.lane, pins[row].map(|pin| pin >> corner.lane & 1));
+            let (at, [low, high]) =
+                (row * mesh.width + corner.lane, pins[row].map(|pin| pin >> corner.lane & 1));
             match (low, high) {
                 (_, 1) => (upper[at], 0.0),
                 (1, _) => (lower[at], 0.0),
@@ -184,7 +190,9 @@ fn substitute_and_clip<S: Simd>(
     let (mut top_run, mut changed) = (trusted, 0);
     let bounds = scratch.panel.lower.chunks_exact(S::WIDTH).zip(scratch.panel.upper.chunks_exact(S::WIDTH));
     let nodes = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact(S::WIDTH));
-    for (((solved, ratio), (lower, upper)), (contact, pins)) in nodes.zip(bounds).zip(contact.iter_mut().zip(pins)).rev() {
+    for (((solved, ratio), (lower, upper)), (contact, pins)) in
+        nodes.zip(bounds).zip(contact.iter_mut().zip(pins)).rev()
+    {
         let (lower, upper) = (simd.load(lower, 0), simd.load(upper, 0));
         let free = simd.load(solved, 0).plus(simd.load(ratio, 0), above);
         above = lower.max(upper.min(free));

@@ -1,6 +1,5 @@
 //! The right-hand side of a step.
 
-use crate::pde::equation::Affine;
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::solver::Task;
@@ -19,11 +18,6 @@ pub(super) struct Explicit<'a> {
     pub right: &'a mut [f64],
 }
 
-#[inline(always)]
-pub(super) fn affine<S: Simd>(simd: S, coefficient: Affine, y: S::Vector) -> S::Vector {
-    simd.splat(coefficient.constant).plus(simd.splat(coefficient.slope), y)
-}
-
 /// Three weights a lane, for the lines below, at and above it.
 struct Stencil<S: Simd>([S::Vector; 3]);
 
@@ -36,7 +30,9 @@ impl<S: Simd> Stencil<S> {
     #[inline(always)]
     fn apply(&self, simd: S, values: &[f64], at: usize) -> S::Vector {
         let values = &values[at - 1..at + S::WIDTH + 1];
-        (self.0[0] * simd.load(values, 0)).plus(self.0[1], simd.load(values, 1)).plus(self.0[2], simd.load(values, 2))
+        (self.0[0] * simd.load(values, 0))
+            .plus(self.0[1], simd.load(values, 1))
+            .plus(self.0[2], simd.load(values, 2))
     }
 }
 
@@ -46,11 +42,13 @@ impl Kernel for Explicit<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { task, mesh, old, lead, first_row, right } = self;
-        let (operator, step, stride) = (task.operator, task.step, if S::WIDTH == 1 { 1 } else { mesh.stride });
+        let (operator, step, stride) =
+            (task.operator, task.step, if S::WIDTH == 1 { 1 } else { mesh.stride });
         let (inertia, explicit) = (simd.splat(step.inertia()), simd.splat(step.explicit()));
         let whole = simd.splat(1.0 + step.explicit());
         let end = mesh.rows().min(first_row + right.len() / stride);
-        let (mixed, block) = (S::WIDTH > 1 && operator.has_mixed, if stride > S::WIDTH { BLOCK } else { end });
+        let (mixed, block) =
+            (S::WIDTH > 1 && operator.has_mixed, if stride > S::WIDTH { BLOCK } else { end });
         for start in (first_row..end).step_by(block.max(1)) {
             for line in (0..stride).step_by(S::WIDTH) {
                 let y = simd.load(&mesh.y, line) + simd.splat(step.shift);
@@ -63,10 +61,10 @@ impl Kernel for Explicit<'_> {
                 for (row, terms) in (start..).zip(&operator.rows[start..end.min(start + block)]) {
                     let next = if row + 1 < mesh.rows() { at + stride } else { at };
                     let above = simd.load(old, next);
-                    let along = (affine(simd, terms.below, y) * below)
-                        .plus(affine(simd, terms.centre, y), centre)
-                        .plus(affine(simd, terms.above, y), above);
-                    let mut rest = affine(simd, terms.source, y);
+                    let along = (terms.below.in_lanes(simd, y) * below)
+                        .plus(terms.centre.in_lanes(simd, y), centre)
+                        .plus(terms.above.in_lanes(simd, y), above);
+                    let mut rest = terms.source.in_lanes(simd, y);
                     if S::WIDTH > 1 {
                         rest = rest + across.apply(simd, old, at);
                     }

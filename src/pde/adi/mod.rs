@@ -111,7 +111,14 @@ impl Adi {
     }
 
     /// Moves the field by `advance` times the step's change, and sets `lead` to `ahead` times it.
-    fn correct_across(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64], advance: f64, ahead: f64) {
+    fn correct_across(
+        &mut self,
+        task: &Task<'_>,
+        field: &mut Field,
+        lead: &mut [f64],
+        advance: f64,
+        ahead: f64,
+    ) {
         let mesh = &*field.mesh;
         let nodes = LANES..LANES + mesh.padded_rows() * mesh.stride;
         let (values, lead) = (&mut field.values[nodes.clone()], &mut lead[nodes]);

@@ -1,0 +1,163 @@
+//! The way back from a share's price and volatility to the firm's.
+//!
+//! One solve values the shares at every firm value, so the share price is matched along its line at
+//! no cost. Only the volatility needs more solves. They start on the coarsest grid, and each finer
+//! one needs a correction or two.
+
+use super::engine::{Method, State};
+use super::layout::{Discretisation, Layout};
+use super::model::Model;
+use super::reading::{Reading, read, read_at};
+use super::timeline::Timeline;
+use crate::deal::resolved::{Quote, Underlying};
+use crate::error::{Error, Result};
+use crate::roots::root;
+
+/// The firm volatilities that are searched.
+const VOLATILITIES: (f64, f64) = (0.001, 5.0);
+
+pub(super) struct Calibration {
+    /// The shares' worth, in points.
+    equity: Option<f64>,
+    share_volatility: Option<f64>,
+    /// The last slope seen of ln(share volatility) against ln(firm volatility).
+    response: f64,
+}
+
+impl Calibration {
+    pub fn new(model: &Model<'_>) -> Self {
+        let quoted = |quote: Quote| if let Quote::Share(value) = quote { Some(value) } else { None };
+        let (equity, share_volatility) = match &model.deal.underlying {
+            Underlying::Firm(firm) => {
+                (quoted(firm.value).map(|price| price * firm.shares / model.unit), quoted(firm.volatility))
+            }
+            Underlying::Share(_) => (None, None),
+        };
+        Self { equity, share_volatility, response: 1.0 }
+    }
+
+    pub fn is_needed(&self) -> bool {
+        self.equity.is_some() || self.share_volatility.is_some()
+    }
+
+    /// Moves the model near enough to the answer that a grid laid out for it will do.
+    pub fn approach(&mut self, model: &mut Model<'_>, timeline: &Timeline, method: Method) -> Result<()> {
+        if !self.is_needed() {
+            return Ok(());
+        }
+        for _ in 0..40 {
+            let grid = Layout::new(model, timeline, 0.01).at([2, 2, 2]);
+            let (spot, volatility) = (model.spot, model.volatility);
+            let (reading, found) = self.match_price(model, timeline, &grid, method)?;
+            model.spot = reading.spot;
+            let moved = (model.spot / spot).ln().abs() / (volatility * model.contract.maturity.sqrt());
+            let miss = self.miss(model, &reading);
+            if found && moved < 0.5 && miss.abs() < 0.1 {
+                model.volatility *= (-miss).exp();
+                return Ok(());
+            }
+            if found {
+                model.volatility =
+                    (volatility * (-miss.clamp(-1.0, 1.0)).exp()).clamp(VOLATILITIES.0, VOLATILITIES.1);
+            }
+            if model.spot == spot && model.volatility == volatility
+                || found && moved < 0.5 && miss.abs() < 0.3
+            {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Today's figures on one grid, at the firm value and volatility that match the shares there.
+    pub fn read(
+        &mut self,
+        model: &mut Model<'_>,
+        timeline: &Timeline,
+        grid: &Discretisation,
+        method: Method,
+    ) -> Result<Reading> {
+        if !self.is_needed() {
+            return read(model, timeline, grid, method);
+        }
+        let mut last: Option<(Reading, f64)> = None;
+        for _ in 0..25 {
+            let (reading, found) = self.match_price(model, timeline, grid, method)?;
+            if !found {
+                return Err(self.unreachable_price(model, &reading));
+            }
+            model.spot = reading.spot;
+            let miss = self.miss(model, &reading);
+            if miss.abs() < 1e-8 {
+                return Ok(reading);
+            }
+            if let Some((before, missed)) = last.filter(|last| last.1 != miss) {
+                let response = (miss - missed) / (reading.volatility / before.volatility).ln();
+                self.response = response.clamp(0.02, 10.0);
+                // The rest of the way is so short that a straight line covers it.
+                if (miss * missed).abs() < 1e-6 && miss.abs() < missed.abs() {
+                    let reading = reading.extrapolated(miss / (missed - miss), &before);
+                    model.volatility = reading.volatility;
+                    return Ok(reading);
+                }
+            }
+            let next = (model.volatility * (-miss / self.response).clamp(-0.7, 0.7).exp())
+                .clamp(VOLATILITIES.0, VOLATILITIES.1);
+            last = Some((reading, miss));
+            if std::mem::replace(&mut model.volatility, next) == next {
+                break;
+            }
+        }
+        let (reading, _) = last.unwrap_or_default();
+        let reason = format!(
+            "firm.share_volatility is {}, but the search ended at a firm volatility of {:.4}, which gives the shares {:.4}",
+            self.share_volatility.unwrap_or(0.0),
+            reading.volatility,
+            reading.share_volatility(model)
+        );
+        Err(Error::no_solution("firm volatility for these shares", reason))
+    }
+
+    /// ln(the shares' volatility over the one quoted).
+    fn miss(&self, model: &Model<'_>, reading: &Reading) -> f64 {
+        let ratio = |quoted: f64| {
+            if reading.equity.along.value > 0.0 { reading.share_volatility(model) / quoted } else { 1e3 }
+        };
+        self.share_volatility.map_or(0.0, |quoted| ratio(quoted).max(1e-3).ln())
+    }
+
+    /// Solves once and reads where the shares have their quoted worth; or, with `false`, at the
+    /// nearest end of the axis.
+    fn match_price(
+        &self,
+        model: &Model<'_>,
+        timeline: &Timeline,
+        grid: &Discretisation,
+        method: Method,
+    ) -> Result<(Reading, bool)> {
+        let Some(equity) = self.equity else { return Ok((read(model, timeline, grid, method)?, true)) };
+        let nodes = &grid.mesh.x;
+        let locate = |state: &State<'_>| {
+            let excess = |x: f64| state.equity(x, grid.today) - equity;
+            // The firm is worth at least its shares, and they rise with it.
+            let least = nodes.partition_point(|&x| x < equity).min(nodes.len() - 1).saturating_sub(1);
+            let above = least + nodes[least..].partition_point(|&x| excess(x) < 0.0);
+            let cell = above.clamp(1, nodes.len() - 1);
+            root(excess, nodes[cell - 1], nodes[cell]).unwrap_or(nodes[above.clamp(1, nodes.len() - 1)])
+        };
+        let reading = read_at(model, timeline, grid, method, locate)?;
+        Ok((reading, (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot))
+    }
+
+    fn unreachable_price(&self, model: &Model<'_>, nearest: &Reading) -> Error {
+        let price = |equity: f64| equity * model.unit / model.firm.map_or(1.0, |firm| firm.shares);
+        let reason = format!(
+            "firm.share_price is {}, but the nearest that the firm gives is {:.6}, at a value of {:.0} and a volatility of {:.4}",
+            price(self.equity.unwrap_or(0.0)) as f32,
+            price(nearest.equity.along.value),
+            nearest.spot * model.unit,
+            nearest.volatility
+        );
+        Error::no_solution("firm value for these shares", reason)
+    }
+}

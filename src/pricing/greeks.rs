@@ -1,0 +1,134 @@
+//! Sensitivities: read off the grid where they can be, and otherwise by bumping on fixed grids.
+
+use rayon::prelude::*;
+
+use super::accuracy::{refine, resolution};
+use super::engine::Method;
+use super::layout::{Discretisation, Layout};
+use super::model::Model;
+use super::price::{Priced, Route, within_bounds};
+use super::reading::{Reading, read};
+use super::{Greeks, Valuation};
+use crate::deal::resolved::Credit;
+use crate::error::Result;
+use crate::pde::refine::{extrapolation_weight, rung};
+
+const DAYS_A_YEAR: f64 = 365.0;
+
+/// An input that is moved to find a slope.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Bump {
+    Volatility,
+    AllRates,
+    RateVolatility,
+    Correlation,
+    Credit,
+}
+
+impl Bump {
+    fn applies(self, model: &Model<'_>) -> bool {
+        match self {
+            Self::Volatility | Self::AllRates => true,
+            Self::RateVolatility | Self::Correlation => model.rates.is_stochastic(),
+            Self::Credit => model.firm.is_none(),
+        }
+    }
+
+    /// Moves the input, and gives by how much. On one grid the price is smooth in its inputs, so a
+    /// step this small makes a one-sided difference good to a few parts in ten thousand.
+    fn apply(self, model: &mut Model<'_>) -> f64 {
+        let law = &mut model.rates.law;
+        let (size, input) = match (self, &mut model.credit) {
+            (Self::Volatility, _) => (5e-4 * model.volatility, &mut model.volatility),
+            (Self::AllRates, _) => (2e-5, &mut model.rates.parallel_shift),
+            (Self::RateVolatility, _) => ((5e-4 * law.volatility).max(1e-6), &mut law.volatility),
+            (Self::Correlation, _) => (-2e-3_f64.copysign(law.correlation), &mut law.correlation),
+            (Self::Credit, Credit::Hazard { hazard: input, .. } | Credit::Spread(input)) => (2e-5, input),
+        };
+        *input += size;
+        size
+    }
+}
+
+/// Adds the greeks and the bond floor to a valuation.
+pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> {
+    let Priced { model, timeline, layout, .. } = priced;
+    let method = Method { equity: false, ..priced.method };
+    // The grids to bump on, each with its weight in the extrapolation.
+    let grids: Vec<(f64, Discretisation)> = match &priced.route {
+        Route::Fixed(grid) => vec![(1.0, grid.clone())],
+        Route::Refined(refined) => {
+            let weight = extrapolation_weight(rung(refined.top - 1), rung(refined.top));
+            let grid = |index: usize| layout.at(resolution(refined.unit, index));
+            vec![(1.0 + weight, grid(refined.top)), (-weight, grid(refined.top - 1))]
+        }
+    };
+    let all = [Bump::Volatility, Bump::AllRates, Bump::RateVolatility, Bump::Correlation, Bump::Credit];
+    let bumps: Vec<Option<Bump>> =
+        [None].into_iter().chain(all.into_iter().filter(|bump| bump.applies(model)).map(Some)).collect();
+    let reprice = |bump: &Option<Bump>| -> Result<(f64, Reading)> {
+        let mut model = model.clone();
+        let size = bump.map_or(0.0, |bump| bump.apply(&mut model));
+        let mut readings =
+            grids.iter().map(|(weight, grid)| Ok((*weight, read(&model, timeline, grid, method)?)));
+        let (_, first): (f64, Reading) = readings.next().unwrap_or(Ok(Default::default()))?;
+        let reading = readings.next().transpose().map(|second: Option<(f64, Reading)>| {
+            second.map_or(first, |(weight, second)| first.extrapolated(-weight, &second))
+        });
+        reading.map(|reading| (size, reading))
+    };
+    let (floor, bumped) =
+        rayon::join(|| bond_floor(priced), || bumps.par_iter().map(reprice).collect::<Result<Vec<_>>>());
+    let bumped = bumped?;
+    let slope = |bump: Bump| {
+        let (size, reading) = &bumped[bumps.iter().position(|&each| each == Some(bump))?];
+        Some(0.01 * (reading.price() - bumped[0].1.price()) / size)
+    };
+
+    let reading = &priced.reading;
+    let (bond, parallel) = (reading.bond.along, slope(Bump::AllRates).unwrap_or(0.0));
+    let (delta, gamma) = hedge(model, reading);
+    valuation.bond_floor = Some(floor?);
+    valuation.greeks = Some(Greeks {
+        delta,
+        gamma,
+        vega: slope(Bump::Volatility).unwrap_or(0.0),
+        rho: if model.rates.is_stochastic() { 0.01 * reading.bond.rate } else { parallel },
+        theta: bumped[0].1.theta / DAYS_A_YEAR,
+        effective_duration: if valuation.dirty_price > 0.0 {
+            -100.0 * parallel / valuation.dirty_price
+        } else {
+            0.0
+        },
+        firm_value: model.firm.map(|_| 0.01 * model.spot * bond.slope),
+        rate_volatility: slope(Bump::RateVolatility),
+        correlation: slope(Bump::Correlation),
+        credit: slope(Bump::Credit),
+    });
+    Ok(())
+}
+
+/// Delta and gamma. In the firm model the bond and the share both move with the firm's value.
+pub(super) fn hedge(model: &Model<'_>, reading: &Reading) -> (f64, f64) {
+    let (bond, equity) = (reading.bond.along, reading.equity.along);
+    let Some(firm) = model.firm else { return (bond.slope, bond.curvature / model.unit) };
+    // Shares that do not move with the firm hedge nothing.
+    if equity.slope.abs() < 1e-9 {
+        return (0.0, 0.0);
+    }
+    let per_bond = model.contract.face / 100.0;
+    let per_share = model.unit / firm.shares;
+    let bend = (bond.curvature * equity.slope - bond.slope * equity.curvature) / equity.slope.powi(3);
+    (per_bond / per_share * bond.slope / equity.slope, per_bond / (per_share * per_share) * bend)
+}
+
+fn bond_floor(priced: &Priced<'_>) -> Result<f64> {
+    let (model, method) = (priced.model.straight(), Method { equity: false, ..priced.method });
+    let mut measure = |grid: &Discretisation| read(&model, &priced.timeline, grid, method);
+    let layout = Layout::new(&model, &priced.timeline, priced.tolerance);
+    let reading = match &priced.route {
+        Route::Fixed(grid) => measure(&layout.fixed(grid.size)?)?,
+        Route::Refined(_) => refine(&layout, priced.tolerance, method.scheme, &mut measure)?.reading,
+    };
+    Ok(within_bounds(&model, &reading))
+}
