@@ -68,10 +68,15 @@ pub(crate) fn parse(text: &str) -> Option<Reading> {
     }
 }
 
-/// The day that a spreadsheet's serial number stands for, if it is one between 1954 and 2173.
-pub(crate) fn from_serial(number: f64) -> Option<Date> {
+/// The day that most spreadsheets number zero.
+pub(crate) const EPOCH_1900: Date = jiff::civil::date(1899, 12, 30);
+/// The day that old Mac workbooks number zero.
+pub(crate) const EPOCH_1904: Date = jiff::civil::date(1904, 1, 1);
+
+/// The day that a spreadsheet's serial number stands for, if it is one from about 1955 to 2170.
+pub(crate) fn from_serial(number: f64, epoch: Date) -> Option<Date> {
     let days = (20_000.0..100_000.0).contains(&number).then_some(number as i64)?;
-    jiff::civil::date(1899, 12, 30).checked_add(jiff::Span::new().days(days)).ok()
+    epoch.checked_add(jiff::Span::new().days(days)).ok()
 }
 
 fn without_time(text: &str) -> Option<&str> {

@@ -51,12 +51,29 @@ impl Document {
         Ok(Self { root })
     }
 
-    /// Replaces or adds one value, as `--set` does.
-    pub fn set(&mut self, change: &Override) -> Result<()> {
-        self.root.reach(&change.steps, &Place::Root, |slot, _| {
-            slot.clone_from(&change.value);
-            Ok(())
-        })
+    /// Replaces or adds one value, as `--set` does. On an error the document is as it was.
+    ///
+    /// # Errors
+    /// If the key leads through a value that is no table, or into an entry that a list does not have.
+    pub fn set(&mut self, Override { steps, value }: &Override) -> Result<()> {
+        let mut root = self.root.clone();
+        let entry = steps.iter().rposition(|step| matches!(step, Step::Index(_)));
+        // Otherwise a new price for a call that is not there would make one, open at all times.
+        if let Some(entry) = entry.filter(|entry| entry + 1 < steps.len()) {
+            root.reach(&steps[..=entry], &Place::Root, |slot, place| match slot {
+                Node::Empty => {
+                    let allowed = "there for one of its keys to be set; to add it, set the whole entry";
+                    Err(InputError::new(place.to_string(), "missing", allowed).into())
+                }
+                _ => Ok(()),
+            })?;
+        }
+        root.put(steps, value.clone())?;
+        if value.is_absent() && entry.is_some() {
+            root.close_gaps();
+        }
+        self.root = root;
+        Ok(())
     }
 
     /// Builds a `T`. An unknown key is an error, and every error names its dotted key.
@@ -87,7 +104,7 @@ fn parse(text: &str) -> Result<Node> {
     let text = lines.collect::<Vec<_>>().join("\n").replace(['\u{a0}', '\u{feff}'], " ");
     let start: String = text.chars().filter(|c| !c.is_whitespace()).take(2).collect();
     let is_json = start.starts_with(['{', '/']) || start == "[{";
-    let mut root = if is_json { json::parse(&text)? } else { toml::parse(&text)? };
+    let mut root = if is_json { json::parse(&text, Place::Root)? } else { toml::parse(&text)? };
     if root == Node::Table(Vec::new()) {
         return Err(Error::unreadable("", "it is empty"));
     }
@@ -96,12 +113,14 @@ fn parse(text: &str) -> Result<Node> {
 }
 
 /// One value as typed in a cell or after `--set`: a list or table in TOML or JSON, or else text.
-pub(crate) fn parse_value(typed: &str, convention: Convention) -> Result<Node> {
+pub(crate) fn parse_value(key: &str, typed: &str, convention: Convention) -> Result<Node> {
     let typed = text::trim(typed);
     if !typed.starts_with(['[', '{', '"', '\'']) {
         return Ok(Node::Text(typed.into(), convention));
     }
-    let mut node = toml::parse_value(typed).unwrap_or_else(|| json::parse(typed))?;
+    let place = Place::Name(&Place::Root, key);
+    let node = toml::parse_value(typed, &place).unwrap_or_else(|| json::parse(typed, place));
+    let mut node = node.map_err(|error| error.within(key))?;
     node.adopt(convention);
     Ok(node)
 }
@@ -129,9 +148,6 @@ impl FromStr for Override {
         // On a command line 1.125 has a decimal point, while 1,125 could be either.
         let decimal = evidence.decimal.or((!value.contains(',')).then_some(DecimalMark::Point));
         let convention = Convention { decimal, order: evidence.order.or(None) };
-        Ok(Self {
-            steps: key::parse(key)?,
-            value: parse_value(value, convention).map_err(|error| error.within(key))?,
-        })
+        Ok(Self { steps: key::parse(key)?, value: parse_value(key, value, convention)? })
     }
 }

@@ -9,15 +9,15 @@ use super::text::excerpt;
 use super::tree::Node;
 use crate::error::{Error, Result};
 
-/// Parses one JSON value.
-pub(crate) fn parse(text: &str) -> Result<Node> {
-    parse_strict(text).or_else(|_| parse_strict(&to_strict(text)))
+/// Parses one JSON value, which messages will say lies at `place`.
+pub(crate) fn parse(text: &str, place: Place) -> Result<Node> {
+    parse_strict(text, place).or_else(|_| parse_strict(&to_strict(text), place))
 }
 
-fn parse_strict(text: &str) -> Result<Node> {
+fn parse_strict(text: &str, place: Place) -> Result<Node> {
     let mut refusal = None;
     let mut parser = serde_json::Deserializer::from_str(text);
-    let node = Builder { place: Place::Root, refusal: &mut refusal }.deserialize(&mut parser);
+    let node = Builder { place, refusal: &mut refusal }.deserialize(&mut parser);
     node.and_then(|node| parser.end().map(|()| node)).map_err(|error| {
         refusal.unwrap_or_else(|| {
             let message = error.to_string();

@@ -5,7 +5,7 @@
 //! where a date goes. What could mean two things is refused, with the way to settle it.
 
 pub(crate) mod convention;
-mod date;
+pub(crate) mod date;
 mod deal;
 mod deserializer;
 pub(crate) mod document;

@@ -15,7 +15,7 @@ type Read<T> = Result<T, String>;
 const DATE_FORMS: &str = "a real date with a four-digit year, such as 2031-04-01 or 1 Apr 2031";
 
 /// Keys that hold money or a count, where a percent sign can only be a mistake.
-const AMOUNTS: [&str; 11] = [
+const AMOUNTS: [&str; 10] = [
     "amount",
     "conversion_price",
     "conversion_ratio",
@@ -24,7 +24,6 @@ const AMOUNTS: [&str; 11] = [
     "firm_value",
     "price",
     "principal",
-    "share_price",
     "shares",
     "value",
 ];
@@ -136,7 +135,7 @@ fn date_if_any(node: &Node) -> Read<Option<Date>> {
 
 /// A bare serial number does not say which of two epochs it counts from, so it is only pointed out.
 fn serial_hint(node: &Node) -> String {
-    let serial = number(node, "").ok().and_then(date::from_serial);
+    let serial = number(node, "").ok().and_then(|serial| date::from_serial(serial, date::EPOCH_1900));
     serial.map_or_else(String::new, |date| {
         format!("; if this is a spreadsheet's number for {date}, format the cell as a date")
     })

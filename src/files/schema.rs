@@ -19,6 +19,8 @@ pub(crate) struct Key {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
     Value,
+    /// A date, or a time that may be one.
+    Time,
     List,
     Table(&'static [&'static str]),
 }
@@ -32,7 +34,7 @@ pub(crate) fn keys<T: DeserializeOwned>() -> Vec<Key> {
         // The probe always fails, once it has noted the shape.
         drop(T::deserialize(Probe { path: &path, shape: &shape }));
         let children = match shape.get() {
-            Shape::Value => &[][..],
+            Shape::Value | Shape::Time => &[][..],
             Shape::List => &[ENTRY],
             Shape::Table(fields) => fields,
         };
@@ -73,6 +75,10 @@ impl<'de> de::Deserializer<'de> for Probe<'_> {
         visitor.visit_some(self)
     }
 
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, _: V) -> Result<V::Value, Stop> {
+        self.stop(if matches!(name, "Date" | "Time") { Shape::Time } else { Shape::Value })
+    }
+
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
         if self.path.is_empty() { self.stop(Shape::List) } else { visitor.visit_seq(self) }
     }
@@ -88,7 +94,7 @@ impl<'de> de::Deserializer<'de> for Probe<'_> {
 
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf unit unit_struct
-        newtype_struct tuple tuple_struct map enum identifier ignored_any
+        tuple tuple_struct map enum identifier ignored_any
     }
 }
 

@@ -3,6 +3,7 @@
 use toml::Value;
 
 use super::key::Place;
+use super::limits;
 use super::text::excerpt;
 use super::tree::Node;
 use crate::error::{Error, Result};
@@ -14,8 +15,8 @@ pub(crate) fn parse(text: &str) -> Result<Node> {
 }
 
 /// Parses a value as it would stand after `key =`; `None` if it is not one.
-pub(crate) fn parse_value(text: &str) -> Option<Result<Node>> {
-    text.parse().ok().map(|value| convert(value, &Place::Root))
+pub(crate) fn parse_value(text: &str, place: &Place) -> Option<Result<Node>> {
+    text.parse().ok().map(|value| convert(value, place))
 }
 
 fn explain(text: &str, error: &toml::de::Error) -> Error {
@@ -23,6 +24,13 @@ fn explain(text: &str, error: &toml::de::Error) -> Error {
     let index = before.matches('\n').count();
     let line = text.lines().nth(index).unwrap_or_default();
     let problem = error.message().trim();
+    if problem.contains("recurs") {
+        let limit = limits::NESTING;
+        return Error::unreadable(
+            "",
+            format!("line {} is nested too deeply, but must be at most {limit} levels deep", index + 1),
+        );
+    }
     let bare_text = line.contains('=') && !line.contains('"') && !problem.contains("duplicate");
     let hint = if bare_text { "; a value such as 4% or 1 Apr 2031 goes in double quotes" } else { "" };
     let near = excerpt(line.trim());

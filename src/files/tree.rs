@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::convention::{Convention, Evidence};
+use super::convention::{Convention, Evidence, Seen};
 use super::key::{self, Place, Step};
 use super::number::DecimalMark;
 use super::{limits, schedule, text};
@@ -93,6 +93,14 @@ impl Node {
         }
     }
 
+    /// Replaces the value at `steps` below the root.
+    pub fn put(&mut self, steps: &[Step], value: Self) -> Result<()> {
+        self.reach(steps, &Place::Root, |slot, _| {
+            *slot = value;
+            Ok(())
+        })
+    }
+
     /// Turns a blank, or a schedule in short form, into the table or list that `step` needs.
     fn open_for(&mut self, step: &Step, place: &Place) {
         let opened = match (&*self, step) {
@@ -132,6 +140,15 @@ impl Node {
         Ok(())
     }
 
+    /// Drops the empty entries of each list below here, which numbered keys leave where they skip one.
+    pub fn close_gaps(&mut self) {
+        match self {
+            Self::List(items) => items.retain(|item| !item.is_absent()),
+            Self::Table(entries) => entries.iter_mut().for_each(|entry| entry.1.close_gaps()),
+            _ => {}
+        }
+    }
+
     /// Calls `visit` on each value that is not a table or a list.
     pub fn for_each_leaf(&mut self, visit: &mut impl FnMut(&mut Self)) {
         match self {
@@ -153,13 +170,14 @@ impl Node {
     /// Has the text of a TOML or JSON document read as the rest of that document is written.
     pub fn adopt_own_convention(&mut self) {
         let mut evidence = Evidence::default();
-        let mut bare_fractions = false;
         self.for_each_leaf(&mut |leaf| match leaf {
             Self::Text(words, _) => evidence.observe(words),
-            Self::Number(number) => bare_fractions |= number.fract() != 0.0,
+            Self::Number(number) if number.fract() != 0.0 => {
+                evidence.decimal.add(Seen::Only(DecimalMark::Point))
+            }
             _ => {}
         });
-        let decimal = evidence.decimal.or(bare_fractions.then_some(DecimalMark::Point));
+        let decimal = evidence.decimal.or(None);
         self.adopt(Convention { decimal, order: evidence.order.or(None) });
     }
 }
