@@ -1,5 +1,7 @@
 //! Prices convertible bonds.
 
+pub mod book;
+
 pub mod closed_form;
 
 mod deal;

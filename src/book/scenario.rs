@@ -1,0 +1,166 @@
+//! Named shifts of the market.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::deal::resolved::{self, Underlying};
+use crate::deal::{Credit, Deal};
+use crate::error::{Error, InputError, Result, require};
+use crate::files::{Document, text};
+use crate::pricing::Settings;
+
+/// What a report calls the market as it is given.
+pub(super) const BASE: &str = "base";
+
+/// A move in the share price, volatility, credit and rates, all at once. Each shift is zero by default.
+///
+/// ```
+/// use convertible::Deal;
+/// use convertible::book::Scenario;
+/// use convertible::pricing::Settings;
+///
+/// let crash = Scenario::new("crash").share_price(-0.3).volatility(0.1).credit(0.02);
+/// let deal = Deal::example("soft-call")?;
+/// let shaken = crash.apply(&deal, &Settings::new())?;
+/// assert!(shaken.price()?.dirty_price < deal.price()?.dirty_price);
+/// # Ok::<(), convertible::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    name: String,
+    #[serde(default, rename = "share_price")]
+    share_return: f64,
+    #[serde(default)]
+    volatility: f64,
+    #[serde(default)]
+    credit: f64,
+    #[serde(default)]
+    rates: f64,
+}
+
+#[derive(Deserialize)]
+struct ScenariosFile {
+    scenarios: Vec<Scenario>,
+}
+
+impl Scenario {
+    /// A scenario in which nothing moves yet.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), share_return: 0.0, volatility: 0.0, credit: 0.0, rates: 0.0 }
+    }
+
+    /// Reads a TOML or JSON file that has a list `scenarios`.
+    ///
+    /// # Errors
+    /// If it cannot be read, a key is unknown, a shift is out of range, or a name is repeated.
+    pub fn list_from_file(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        Self::list_from_document(&Document::from_file(path)?)
+    }
+
+    /// As [`list_from_file`](Self::list_from_file), from a document.
+    pub fn list_from_document(document: &Document) -> Result<Vec<Self>> {
+        let ScenariosFile { scenarios } = document.read()?;
+        check_all(&scenarios)?;
+        Ok(scenarios)
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Moves the share price by a fraction of itself: −0.2 is a fall of 20%.
+    #[must_use]
+    pub fn share_price(self, fraction: f64) -> Self {
+        Self { share_return: fraction, ..self }
+    }
+
+    /// Adds to the volatility that the deal states, the share's or the firm's, as a decimal a year.
+    #[must_use]
+    pub fn volatility(self, shift: f64) -> Self {
+        Self { volatility: shift, ..self }
+    }
+
+    /// Adds to the hazard or the spread, as a decimal a year, stopping at zero. A deal without credit
+    /// gains a hazard. The firm model has no such input, and does not move.
+    #[must_use]
+    pub fn credit(self, shift: f64) -> Self {
+        Self { credit: shift, ..self }
+    }
+
+    /// Adds to the short rate, its mean and every point of the curve, as a decimal a year.
+    #[must_use]
+    pub fn rates(self, shift: f64) -> Self {
+        Self { rates: shift, ..self }
+    }
+
+    /// The deal in this scenario. To move the shares of a firm that is given by its value, the deal
+    /// is first priced with `settings`, to find their price.
+    ///
+    /// # Errors
+    /// If a shift is out of range, or takes an input out of its own.
+    pub fn apply(&self, deal: &Deal, settings: &Settings) -> Result<Deal> {
+        self.check("scenario")?;
+        let add = |figure: &mut Option<f64>, shift: f64| *figure = figure.map(|figure| figure + shift);
+        let moved = |price: Option<f64>| price.map(|price| price * (1.0 + self.share_return));
+        let mut spec = deal.spec().clone();
+        if let Some(share) = &mut spec.share {
+            share.price = moved(share.price);
+            add(&mut share.volatility, self.volatility);
+        }
+        if let Some(firm) = &mut spec.firm {
+            if self.share_return != 0.0 && firm.value.take().is_some() {
+                firm.share_price = deal.price_with(&settings.clone().greeks(false).equity(true))?.share_price;
+            }
+            firm.share_price = moved(firm.share_price);
+            add(&mut firm.volatility, self.volatility);
+            add(&mut firm.share_volatility, self.volatility);
+        }
+        if let Underlying::Share(share) = &deal.resolved().underlying {
+            let credit = spec.credit.get_or_insert_with(|| Credit::hazard(0.0));
+            let figure = match share.credit {
+                resolved::Credit::Hazard { .. } => &mut credit.hazard,
+                resolved::Credit::Spread(_) => &mut credit.spread,
+            };
+            *figure = figure.map(|figure| (figure + self.credit).max(0.0));
+        }
+        if let Some(rates) = &mut spec.rates {
+            add(&mut rates.rate, self.rates);
+            add(&mut rates.mean, self.rates);
+            rates.curve.iter_mut().for_each(|point| add(&mut point.rate, self.rates));
+        }
+        spec.try_into()
+    }
+
+    /// The ranges stop where a figure is likelier to be a percentage without its sign.
+    fn check(&self, key: &str) -> Result<(), InputError> {
+        let within = |name: &str, shift: f64, low: f64, high: f64, example: &str| {
+            let holds = low < shift && shift < high;
+            if holds {
+                return Ok(());
+            }
+            let allowed = format!("a decimal above {low} and below {high}, such as {example}");
+            require(&format!("{key}.{name}"), shift, holds, &allowed)
+        };
+        within("share_price", self.share_return, -1.0, 5.0, "-0.2 or \"-20%\"")?;
+        within("volatility", self.volatility, -1.0, 1.0, "0.05 or \"5%\"")?;
+        within("credit", self.credit, -1.0, 1.0, "0.01 or \"100bp\"")?;
+        within("rates", self.rates, -0.25, 0.25, "0.01 or \"100bp\"")
+    }
+}
+
+/// Checks each scenario, and that their names tell a report's rows apart.
+pub(super) fn check_all(scenarios: &[Scenario]) -> Result<()> {
+    let mut names = std::collections::HashSet::from([BASE]);
+    for (index, scenario) in scenarios.iter().enumerate() {
+        scenario.check(&format!("scenarios[{index}]"))?;
+        if !names.insert(&scenario.name) {
+            let allowed = format!("different from the other names, and from \"{BASE}\"");
+            let key = format!("scenarios[{index}].name");
+            return Err(Error::from(InputError::new(key, text::quoted(&scenario.name), allowed)));
+        }
+    }
+    Ok(())
+}

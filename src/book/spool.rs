@@ -1,0 +1,85 @@
+//! A text book's own copy, decoded once, so that a pipe can be read twice and a file cannot change.
+
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+
+use encoding_rs::Encoding;
+use tempfile::SpooledTempFile;
+
+use crate::error::{Error, Result};
+use crate::files::{encoding, limits};
+
+/// A larger book is kept in a temporary file.
+const IN_MEMORY: usize = 8 << 20;
+
+/// UTF-8 text, read a line at a time.
+pub(super) struct Spool {
+    text: BufReader<SpooledTempFile>,
+    at: Mark,
+}
+
+/// A position to come back to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    byte: u64,
+    /// Counted from one.
+    pub line: u64,
+}
+
+impl Mark {
+    pub const START: Self = Self { byte: 0, line: 1 };
+}
+
+impl Spool {
+    /// Also says whether the text was taken to be Windows-1252.
+    pub fn new(input: impl Read, stated: Option<&'static Encoding>) -> io::Result<(Self, bool)> {
+        let mut text = SpooledTempFile::new(IN_MEMORY);
+        let guessed = encoding::decode(input, stated, &mut text)?;
+        text.rewind()?;
+        Ok((Self { text: BufReader::new(text), at: Mark::START }, guessed))
+    }
+
+    pub fn mark(&self) -> Mark {
+        self.at
+    }
+
+    pub fn go_to(&mut self, mark: Mark) -> Result<()> {
+        self.at = mark;
+        self.text.seek(SeekFrom::Start(mark.byte)).map(drop).map_err(lost)
+    }
+
+    pub fn peek(&mut self) -> Result<Option<u8>> {
+        Ok(self.text.fill_buf().map_err(lost)?.first().copied())
+    }
+
+    pub fn byte(&mut self) -> Result<Option<u8>> {
+        let byte = self.peek()?;
+        if let Some(byte) = byte {
+            self.text.consume(1);
+            self.at = Mark { byte: self.at.byte + 1, line: self.at.line + u64::from(byte == b'\n') };
+        }
+        Ok(byte)
+    }
+
+    /// The rest of the line, without its end.
+    pub fn line(&mut self) -> Result<Option<String>> {
+        let mut bytes = Vec::new();
+        let count =
+            (&mut self.text).take(limits::DOCUMENT_BYTES + 1).read_until(b'\n', &mut bytes).map_err(lost)?;
+        check_row_size(count, self.at.line)?;
+        bytes.pop_if(|byte| *byte == b'\n');
+        self.at = Mark { byte: self.at.byte + count as u64, line: self.at.line + 1 };
+        Ok((count > 0).then(|| String::from_utf8_lossy(&bytes).into_owned()))
+    }
+}
+
+pub(super) fn check_row_size(bytes: usize, line: u64) -> Result<()> {
+    if bytes as u64 <= limits::DOCUMENT_BYTES {
+        return Ok(());
+    }
+    let limit = limits::DOCUMENT_BYTES >> 20;
+    Err(Error::unreadable("", format!("the row on line {line} is longer than the limit of {limit} MiB")))
+}
+
+fn lost(error: io::Error) -> Error {
+    Error::io("read", "the book's temporary copy", error)
+}
