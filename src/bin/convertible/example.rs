@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use convertible::Deal;
 use convertible::closed_form::catalog;
+use convertible::{Deal, book};
 use serde::Serialize;
 
 use crate::Outcome;
@@ -30,6 +30,8 @@ fn examples() -> Vec<Example> {
     let example = |name: &str, command, summary, text| Example { name: name.into(), command, summary, text };
     let mut all: Vec<_> =
         Deal::examples().map(|deal| example(deal.name, "price", deal.summary, deal.text)).collect();
+    all.push(example("book", "book", "A book in CSV, with rows for both models", book::EXAMPLE));
+    all.push(example("scenarios", "book", "Shifts of the market, for --scenarios", book::EXAMPLE_SCENARIOS));
     for model in catalog::models() {
         let is_taken = all.iter().any(|other| other.name == model.name());
         let name = if is_taken { format!("{}-model", model.name()) } else { model.name().into() };
@@ -63,6 +65,9 @@ fn find<'a>(examples: &'a [Example], name: &str) -> Outcome<&'a Example> {
 fn print(example: &Example, json: bool) -> Outcome<()> {
     if !json {
         return Ok(output::print(example.text)?);
+    }
+    if example.text == book::EXAMPLE {
+        return Err("the example book is CSV; leave out --json".into());
     }
     Ok(output::print_json(&to_json(example.text.parse::<toml::Table>()?.into()))?)
 }

@@ -2,10 +2,12 @@
 //!
 //! Each command is a module with an `Arguments` struct and a `run` function.
 
+mod book;
 mod example;
 mod flags;
 mod model;
 mod output;
+mod price;
 
 use std::error::Error;
 use std::io;
@@ -28,6 +30,10 @@ struct Program {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Price one deal
+    Price(price::Arguments),
+    /// Price a book of deals, in parallel, to CSV
+    Book(book::Arguments),
     /// Run a closed-form model
     Model(model::Arguments),
     /// List the built-in files, or print one
@@ -37,6 +43,8 @@ enum Command {
 fn run(Program { command, global }: Program) -> Outcome {
     global.start_threads()?;
     match command {
+        Command::Price(arguments) => price::run(&arguments, &global),
+        Command::Book(arguments) => book::run(&arguments, &global),
         Command::Model(arguments) => model::run(&arguments, &global),
         Command::Example(arguments) => example::run(&arguments, &global),
     }

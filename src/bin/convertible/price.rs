@@ -1,0 +1,124 @@
+//! `convertible price`: one deal.
+
+use std::process::ExitCode;
+
+use convertible::pricing::Valuation;
+
+use crate::Outcome;
+use crate::flags::{Accuracy, DealFile, Global};
+use crate::output::{self, Table};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    deal: DealFile,
+    /// Add the bond floor and the sensitivities
+    #[arg(long)]
+    greeks: bool,
+    #[command(flatten)]
+    accuracy: Accuracy,
+}
+
+pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
+    let settings = arguments.accuracy.settings()?.greeks(arguments.greeks).equity(true);
+    let valuation = arguments.deal.read()?.price_with(&settings)?;
+    if global.json {
+        output::print_json(&valuation)?;
+    } else {
+        output::print(table(&valuation))?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// A label, a figure if the deal has it, and its unit.
+type Line = (&'static str, Option<String>, &'static str);
+
+fn table(valuation: &Valuation) -> Table {
+    let mut table = Table::new("<><");
+    let groups =
+        [prices(valuation), yields(valuation), issuer(valuation), greeks(valuation), accuracy(valuation)];
+    let shown = groups.into_iter().filter(|group| group.iter().any(|line| line.1.is_some()));
+    for (index, group) in shown.enumerate() {
+        if index > 0 {
+            table.row([""]);
+        }
+        for (label, figure, unit) in group {
+            figure.iter().for_each(|figure| table.row([label, figure, unit]));
+        }
+    }
+    table
+}
+
+fn prices(valuation: &Valuation) -> Vec<Line> {
+    // A tight tolerance earns more digits.
+    let decimals =
+        valuation.error_estimate.map_or(4.0, |error| (-error.log10()).ceil().clamp(4.0, 7.0)) as usize;
+    let points = |points: f64| Some(format!("{points:.decimals$}"));
+    vec![
+        ("Dirty price", points(valuation.dirty_price), "% of face"),
+        ("Accrued", points(valuation.accrued), "% of face"),
+        ("Clean price", points(valuation.clean_price), "% of face"),
+        ("Parity", points(valuation.parity), "% of face"),
+        ("Bond floor", valuation.bond_floor.and_then(points), "% of face"),
+        ("Conversion premium", valuation.conversion_premium.map(percent), "% over parity"),
+    ]
+}
+
+fn yields(valuation: &Valuation) -> Vec<Line> {
+    vec![
+        ("Yield to maturity", valuation.yield_to_maturity.map(percent), "% a year"),
+        ("Yield to put", valuation.yield_to_put.map(percent), "% a year"),
+        ("Yield to call", valuation.yield_to_call.map(percent), "% a year"),
+    ]
+}
+
+fn issuer(valuation: &Valuation) -> Vec<Line> {
+    vec![
+        ("Share price", valuation.share_price.map(figure), "money"),
+        ("Share volatility", valuation.share_volatility.map(percent), "% a year"),
+        ("Firm value", valuation.firm_value.map(figure), "money"),
+        ("Firm volatility", valuation.firm_volatility.map(percent), "% a year"),
+        ("Senior debt", valuation.senior_debt.map(figure), "money"),
+    ]
+}
+
+fn greeks(valuation: &Valuation) -> Vec<Line> {
+    let Some(greeks) = &valuation.greeks else { return Vec::new() };
+    vec![
+        ("Delta", Some(figure(greeks.delta)), "shares a bond"),
+        ("Gamma", Some(figure(greeks.gamma)), "shares a bond, per unit of share price"),
+        ("Vega", Some(figure(greeks.vega)), "points per 0.01 of volatility"),
+        ("Rho", Some(figure(greeks.rho)), "points per 0.01 of the short rate"),
+        ("Theta", Some(figure(greeks.theta)), "points a day"),
+        ("Effective duration", Some(figure(greeks.effective_duration)), "years"),
+        ("To credit", greeks.credit.map(figure), "points per 0.01 of hazard or spread"),
+        ("To firm value", greeks.firm_value.map(figure), "points per 1% of it"),
+        ("To rate volatility", greeks.rate_volatility.map(figure), "points per 0.01 of it"),
+        ("To correlation", greeks.correlation.map(figure), "points per 0.01 of it"),
+    ]
+}
+
+fn accuracy(valuation: &Valuation) -> Vec<Line> {
+    let error = match valuation.error_estimate {
+        Some(error) => ("Error estimate", Some(figure_to(error, 2)), "points"),
+        None => ("Error estimate", Some("none".into()), "on a fixed grid"),
+    };
+    vec![error, ("Grid", Some(valuation.grid.to_string()), "value nodes x rate nodes x time steps")]
+}
+
+fn percent(decimal: f64) -> String {
+    format!("{:.2}", 100.0 * decimal)
+}
+
+fn figure(value: f64) -> String {
+    figure_to(value, 4)
+}
+
+/// At least `digits` significant digits, down to the eighth decimal, and all of the whole part.
+fn figure_to(value: f64, digits: u8) -> String {
+    if value.abs() < 5e-9 {
+        return "0".into();
+    }
+    let decimals = (f64::from(digits) - 1.0 - value.abs().log10().floor()).clamp(0.0, 8.0) as usize;
+    format!("{value:.decimals$}")
+}
