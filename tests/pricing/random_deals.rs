@@ -26,7 +26,8 @@ impl Draw {
     }
 
     fn coupon(&mut self, low: f64, high: f64) -> Value {
-        let frequency = [json!(1), json!(2), json!(2), json!(4), json!("continuous")][self.0.usize(..5)].clone();
+        let frequency =
+            [json!(1), json!(2), json!(2), json!(4), json!("continuous")][self.0.usize(..5)].clone();
         if self.chance(0.12) {
             json!({ "spread": self.between(-0.01, 0.02), "frequency": frequency })
         } else {
@@ -44,9 +45,13 @@ impl Draw {
             let (price, middle) = (self.between(100.0, 112.0), 0.5 * (from + maturity));
             bond["calls"] = match self.0.usize(..8) {
                 0..3 => json!([{ "from": from, "price": price }]),
-                3..5 => json!([{ "from": from, "to": middle, "price": price + 2.0 }, { "from": middle, "price": price }]),
+                3..5 => {
+                    json!([{ "from": from, "to": middle, "price": price + 2.0 }, { "from": middle, "price": price }])
+                }
                 5 => json!([{ "from": from, "price": 100, "trigger": self.between(115.0, 150.0) }]),
-                6 => json!([{ "from": from, "price": price, "trigger": self.between(100.0, 140.0) }, { "from": middle, "price": price }]),
+                6 => {
+                    json!([{ "from": from, "price": price, "trigger": self.between(100.0, 140.0) }, { "from": middle, "price": price }])
+                }
                 _ => json!([{ "at": from, "price": price }, { "at": middle, "price": price }]),
             };
         }
@@ -59,8 +64,11 @@ impl Draw {
             };
         }
         if self.chance(0.12) {
-            bond["conversion"] =
-                if self.chance(0.5) { json!({ "at": maturity }) } else { json!({ "from": self.time(maturity, 0.1, 0.6) }) };
+            bond["conversion"] = if self.chance(0.5) {
+                json!({ "at": maturity })
+            } else {
+                json!({ "from": self.time(maturity, 0.1, 0.6) })
+            };
         }
         bond["final_coupon_on_conversion"] = json!(self.chance(0.8));
         bond["accrued_on_conversion"] = json!(self.chance(0.1));
@@ -86,7 +94,11 @@ impl Draw {
         let count = if self.chance(0.25) { self.0.usize(1..4) } else { 0 };
         let dividend = |_| {
             let (at, share) = (self.time(maturity, 0.02, 0.999), self.between(0.005, 0.05));
-            if self.chance(0.5) { json!({ "at": at, "fraction": share }) } else { json!({ "at": at, "amount": share * worth }) }
+            if self.chance(0.5) {
+                json!({ "at": at, "fraction": share })
+            } else {
+                json!({ "at": at, "amount": share * worth })
+            }
         };
         (0..count).map(dividend).collect()
     }
