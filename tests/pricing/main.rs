@@ -1,5 +1,11 @@
 //! The engine, through the public API: against formulas, other methods, and what must always hold.
 
+mod formulas;
+mod lattice;
 mod properties;
 mod random_deals;
+mod rates;
+mod regions;
+mod reported;
 mod support;
+mod terms;
