@@ -33,10 +33,11 @@ impl Column {
 
     pub fn observe(&mut self, cell: &mut Node) {
         if self.is_term() {
-            cell.for_each_leaf(&mut |leaf| match leaf {
+            cell.for_each_leaf(&mut |leaf| {
                 // A spreadsheet's own percentages have their convention already.
-                Node::Text(text, Convention { decimal: None, .. }) => self.evidence.observe(text),
-                _ => {}
+                if let Node::Text(text, Convention { decimal: None, .. }) = leaf {
+                    self.evidence.observe(text);
+                }
             });
         } else if self.name.is_empty() && !cell.is_blank() {
             self.reported = true;

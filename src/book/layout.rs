@@ -140,7 +140,7 @@ impl Layout {
         if let Some(defaults) = &self.defaults {
             super::defaults::fill(&mut root, &defaults.root, "");
         }
-        let mut document = Document { root };
+        let mut document = Document::new(root);
         self.overrides.iter().try_for_each(|change| document.set(change))?;
         Deal::from_document(&document)
     }

@@ -110,7 +110,7 @@ impl BookReader {
             defaults.read::<DealSpec>().map_err(|error| Error::unreadable("the defaults", error))?;
         }
         self.overrides.iter().try_for_each(|change| {
-            let mut alone = Document { root: Node::Empty };
+            let mut alone = Document::new(Node::Empty);
             alone.root.put(&change.steps, change.value.clone())?;
             alone.root.close_gaps();
             alone.read::<DealSpec>().map(drop)

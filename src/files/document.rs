@@ -30,6 +30,7 @@ use crate::error::{Error, InputError, Result};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Document {
     pub(crate) root: Node,
+    warnings: Vec<String>,
 }
 
 impl Document {
@@ -45,10 +46,21 @@ impl Document {
 
     fn from_source(mut source: Source) -> Result<Self> {
         let mut bytes = Vec::new();
-        encoding::decode(&mut source, None, &mut bytes)
+        let guessed = encoding::decode(&mut source, None, &mut bytes)
             .map_err(|error| Error::io("read", &source.name, error))?;
         let root = parse(&String::from_utf8_lossy(&bytes)).map_err(|error| error.within(&source.name))?;
-        Ok(Self { root })
+        let warning = guessed
+            .then(|| format!("read {} as Windows-1252; if that is wrong, save it as UTF-8", source.name));
+        Ok(Self { root, warnings: warning.into_iter().collect() })
+    }
+
+    pub(crate) fn new(root: Node) -> Self {
+        Self { root, warnings: Vec::new() }
+    }
+
+    /// What was assumed in reading it. This bears only on free text, such as a name.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Replaces or adds one value, as `--set` does. On an error the document is as it was.

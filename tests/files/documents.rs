@@ -25,6 +25,13 @@ fn encodings_and_line_ends_change_nothing() {
 }
 
 #[test]
+fn a_guessed_code_page_is_said() {
+    let guessed = Document::from_reader(&*encoding_rs::WINDOWS_1252.encode(TOML).0).unwrap();
+    assert_mentions(&guessed.warnings()[0], &["Windows-1252", "UTF-8"]);
+    assert!(TOML.parse::<Document>().unwrap().warnings().is_empty());
+}
+
+#[test]
 fn toml_may_be_typed_loosely() {
     for change in [
         ("0.04,", r#""4%","#),

@@ -2,12 +2,12 @@
 
 use std::fs;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::ValueEnum;
 use convertible::book::{Book, Report, Scenario};
-use convertible::files::{DateOrder, DecimalMark};
+use convertible::files::{DateOrder, DecimalMark, Document};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::flags::{self, Accuracy, Changes, Global};
@@ -72,8 +72,7 @@ enum Decimal {
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     check_out(arguments)?;
     let settings = arguments.accuracy.settings()?.greeks(arguments.greeks);
-    let scenarios =
-        arguments.scenarios.as_ref().map(Scenario::list_from_file).transpose()?.unwrap_or_default();
+    let scenarios = arguments.scenarios.as_deref().map(read_scenarios).transpose()?.unwrap_or_default();
     let book = open(arguments)?;
     book.warnings().iter().for_each(|warning| output::note("warning", warning));
 
@@ -89,6 +88,12 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         format!("{} of {} rows failed; the error column says why", summary.failed, summary.rows),
     );
     Ok(ExitCode::FAILURE)
+}
+
+fn read_scenarios(path: &Path) -> convertible::Result<Vec<Scenario>> {
+    let document = Document::from_file(path)?;
+    document.warnings().iter().for_each(|warning| output::note("warning", warning));
+    Scenario::list_from_document(&document)
 }
 
 fn open(Arguments { file, defaults, changes, reading, .. }: &Arguments) -> Outcome<Book> {
