@@ -1,6 +1,7 @@
 //! The library's errors.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 
 /// A result whose error is the library's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -63,6 +64,37 @@ pub enum Error {
         reason: String,
     },
 
+    /// No value of an input gives the price that it was to be implied from.
+    #[error(
+        "no {key} {} gives a clean price of {clean_price}: the prices there run {}",
+        from_to(searched),
+        from_to(prices)
+    )]
+    #[non_exhaustive]
+    PriceOutOfReach {
+        /// The input's dotted key.
+        key: &'static str,
+        /// The price asked for, in percent of face.
+        clean_price: f64,
+        /// The values that were searched.
+        searched: RangeInclusive<f64>,
+        /// The clean prices that they give, in percent of face.
+        prices: RangeInclusive<f64>,
+    },
+
+    /// More than one value of an input gives the price that it was to be implied from.
+    #[error("more than one {key} gives a clean price of {clean_price}: {}", listed(values))]
+    #[non_exhaustive]
+    ManySolutions {
+        /// The input's dotted key.
+        key: &'static str,
+        /// The price asked for, in percent of face.
+        clean_price: f64,
+        /// The values, rising. Each is one point, or a stretch over which the price is flat; such a
+        /// stretch may go on a little past its ends.
+        values: Vec<RangeInclusive<f64>>,
+    },
+
     /// The largest grid allowed still misses the tolerance.
     #[error(
         "cannot reach the tolerance {tolerance}: the best price is {dirty_price:.6} ± {error_estimate:.2e}; \
@@ -77,6 +109,27 @@ pub enum Error {
         /// Its error estimate, in points.
         error_estimate: f64,
     },
+}
+
+/// Four decimals, or three significant digits if that is more, without trailing zeros.
+fn brief(number: f64) -> f64 {
+    let scale = 10f64.powf((2.0 - number.abs().log10().floor()).clamp(4.0, 12.0));
+    (number * scale).round() / scale + 0.0
+}
+
+fn from_to(range: &RangeInclusive<f64>) -> String {
+    format!("from {} to {}", brief(*range.start()), brief(*range.end()))
+}
+
+fn listed(values: &[RangeInclusive<f64>]) -> String {
+    let one = |range: &RangeInclusive<f64>| {
+        if range.start() < range.end() {
+            format!("any {}", from_to(range))
+        } else {
+            brief(*range.start()).to_string()
+        }
+    };
+    values.iter().map(one).collect::<Vec<_>>().join(" and ")
 }
 
 /// A failure to write output, such as inside [`write_atomically`](crate::files::write_atomically).

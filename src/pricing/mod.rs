@@ -11,6 +11,8 @@ mod convergence;
 mod engine;
 mod events;
 mod greeks;
+mod implied;
+mod inversion;
 mod layout;
 mod model;
 mod notice;
@@ -26,6 +28,7 @@ mod valuation;
 
 pub use boundaries::{Action, Boundaries, Region};
 pub use convergence::{Convergence, Level};
+pub use implied::{Implied, ImpliedInput};
 pub use settings::{Grid, Settings};
 pub use surface::{Surface, View};
 pub use valuation::{Greeks, Valuation};

@@ -5,6 +5,7 @@
 mod book;
 mod example;
 mod flags;
+mod implied;
 mod model;
 mod output;
 mod price;
@@ -32,6 +33,8 @@ struct Program {
 enum Command {
     /// Price one deal
     Price(price::Arguments),
+    /// Solve for the input that gives a price
+    Implied(implied::Arguments),
     /// Price a book of deals, in parallel, to CSV
     Book(book::Arguments),
     /// Run a closed-form model
@@ -44,6 +47,7 @@ fn run(Program { command, global }: Program) -> Outcome {
     global.start_threads()?;
     match command {
         Command::Price(arguments) => price::run(&arguments, &global),
+        Command::Implied(arguments) => implied::run(&arguments, &global),
         Command::Book(arguments) => book::run(&arguments, &global),
         Command::Model(arguments) => model::run(&arguments, &global),
         Command::Example(arguments) => example::run(&arguments, &global),

@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
 /// A label, a figure if the deal has it, and its unit.
 type Line = (&'static str, Option<String>, &'static str);
 
-fn table(valuation: &Valuation) -> Table {
+pub fn table(valuation: &Valuation) -> Table {
     let mut table = Table::new("<><");
     let groups =
         [prices(valuation), yields(valuation), issuer(valuation), greeks(valuation), accuracy(valuation)];
