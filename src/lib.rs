@@ -17,6 +17,9 @@ pub mod files;
 
 pub mod pde;
 
+#[cfg(feature = "plot")]
+pub mod plot;
+
 pub mod pricing;
 pub use pricing::{Greeks, Grid, Settings, Valuation};
 

@@ -19,6 +19,7 @@ mod scalar;
 mod schedule;
 pub(crate) mod schema;
 pub(crate) mod source;
+mod surface;
 pub(crate) mod text;
 mod toml;
 pub(crate) mod tree;

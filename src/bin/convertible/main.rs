@@ -8,7 +8,10 @@ mod flags;
 mod implied;
 mod model;
 mod output;
+#[cfg(feature = "plot")]
+mod plot;
 mod price;
+mod surface;
 
 use std::error::Error;
 use std::io;
@@ -39,6 +42,11 @@ enum Command {
     Book(book::Arguments),
     /// Run a closed-form model
     Model(model::Arguments),
+    /// Draw a deal, as PNG or SVG
+    #[cfg(feature = "plot")]
+    Plot(plot::Arguments),
+    /// Write the solution on the whole grid, as CSV
+    Surface(surface::Arguments),
     /// List the built-in files, or print one
     Example(example::Arguments),
 }
@@ -50,6 +58,9 @@ fn run(Program { command, global }: Program) -> Outcome {
         Command::Implied(arguments) => implied::run(&arguments, &global),
         Command::Book(arguments) => book::run(&arguments, &global),
         Command::Model(arguments) => model::run(&arguments, &global),
+        #[cfg(feature = "plot")]
+        Command::Plot(arguments) => plot::run(&arguments),
+        Command::Surface(arguments) => surface::run(&arguments, &global),
         Command::Example(arguments) => example::run(&arguments, &global),
     }
 }

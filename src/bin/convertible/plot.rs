@@ -1,0 +1,39 @@
+//! `convertible plot`: a picture of a deal.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use convertible::Settings;
+use convertible::files::write_atomically;
+use convertible::plot::{Format, Kind};
+
+use crate::flags::{Accuracy, DealFile};
+use crate::{Outcome, output};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    deal: DealFile,
+    /// The picture's file, ending in .png or .svg
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// What to draw: surface, boundaries, profile, greeks or convergence
+    #[arg(long, default_value_t)]
+    kind: Kind,
+    #[command(flatten)]
+    accuracy: Accuracy,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let format = Format::from_path(&arguments.out)?;
+    let (deal, settings) = (arguments.deal.read()?, arguments.accuracy.settings()?);
+    if arguments.kind == Kind::Convergence && settings.clone().scheme(Default::default()) != Settings::new() {
+        output::note(
+            "warning",
+            "--kind convergence chooses its own grids, whatever --grid or --tolerance says",
+        );
+    }
+    // The file is opened first, so that a bad path costs no solve.
+    write_atomically(&arguments.out, |out| deal.plot(arguments.kind, &settings)?.write(format, out))?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,103 @@
+//! The price and its sensitivities along the state, at today's rate.
+
+use ndarray::Array2;
+
+use super::nearby::{Move, moved, price, read, span};
+use super::resample::evenly;
+use super::{StateAxis, brief};
+use crate::deal::Deal;
+use crate::error::Result;
+use crate::plot::{Chart, Figure};
+use crate::pricing::{Settings, Surface};
+
+const POINTS: usize = 401;
+
+/// A firm's hedge ratios grow without bound as its shares become worthless, so they are drawn only
+/// where the share keeps this much of today's price.
+const LEAST_SHARE: f64 = 0.4;
+
+fn at_todays_rate(surface: &Surface, values: &Array2<f64>, state: f64) -> f64 {
+    read(surface, values, state, surface.view.rate_index)
+}
+
+pub(super) fn profile(deal: &Deal, settings: &Settings) -> Result<Figure> {
+    let surface = deal.surface(settings)?;
+    let (view, today) = (&surface.view, &surface.valuation);
+    let (axis, states) = (StateAxis::of(deal, view), evenly(span(&surface), POINTS));
+    let curve = |values| {
+        states.iter().map(|&x| (x / axis.unit, at_todays_rate(&surface, values, x))).collect::<Vec<_>>()
+    };
+    let chart = Chart::new(axis.label(), "Value (% of face)")
+        .line("Dirty price", curve(&surface.dirty_price))
+        .line("Parity", curve(&surface.parity))
+        .line("Bond floor", curve(&surface.bond_floor))
+        .points("Today", [(view.state / axis.unit, today.dirty_price)]);
+    let subtitle = format!(
+        "Today, at {}: price {:.2}, parity {:.2}, bond floor {:.2}",
+        axis.phrase(view.state),
+        today.dirty_price,
+        today.parity,
+        at_todays_rate(&surface, &surface.bond_floor, view.state),
+    );
+    Ok(Figure::new("").subtitle(subtitle).chart(chart))
+}
+
+/// The price's change per 0.01 of an input at any state, by moving the input `size` each way.
+fn bumped(
+    deal: &Deal,
+    surface: &Surface,
+    (input, size): (fn(f64) -> Move, f64),
+    settings: &Settings,
+) -> Result<impl Fn(f64) -> f64 + use<>> {
+    let side = |size: f64| -> Result<(f64, Surface)> {
+        let found = moved(deal, &surface.valuation, input(size), settings)?;
+        Ok(found.map_or_else(|| (0.0, surface.clone()), |moved| (size, moved)))
+    };
+    let (down, up) = rayon::join(|| side(-size), || side(size));
+    let (down, up) = (down?, up?);
+    Ok(move |state| 0.01 * (price(&up.1, state) - price(&down.1, state)) / (up.0 - down.0))
+}
+
+/// The price's change per 0.01 of a random short rate, from the lines on each side of today's.
+fn across_rates(surface: &Surface, state: f64) -> f64 {
+    let today = surface.view.rate_index;
+    let (below, above) = (today.saturating_sub(1), (today + 1).min(surface.rates.len() - 1));
+    let [low, high] = [below, above].map(|line| read(surface, &surface.dirty_price, state, line));
+    0.01 * (high - low) / (surface.rates[above] - surface.rates[below])
+}
+
+pub(super) fn greeks(deal: &Deal, settings: &Settings) -> Result<Figure> {
+    let surface = &deal.surface(settings)?;
+    let today = &surface.valuation;
+    let volatility = today.firm_volatility.or(today.share_volatility).unwrap_or_default();
+    let vega = bumped(deal, surface, (Move::Volatility, 0.04 * volatility), settings)?;
+    let is_flat = surface.rates.len() == 1;
+    let shifted = is_flat.then(|| bumped(deal, surface, (Move::Rates, 0.002), settings)).transpose()?;
+    let rho = |state| shifted.as_ref().map_or_else(|| across_rates(surface, state), |slope| slope(state));
+    let delta = |state| at_todays_rate(surface, &surface.delta, state);
+    let gamma = |state| at_todays_rate(surface, &surface.gamma, state);
+    let share = |state| at_todays_rate(surface, &surface.share_price, state);
+
+    let now = surface.view.state;
+    let axis = StateAxis::new("Share price", share(now));
+    let mut states = evenly(span(surface), POINTS);
+    states.retain(|&state| today.firm_value.is_none() || share(state) >= LEAST_SHARE * share(now));
+    let rate = if is_flat { "all rates" } else { "the short rate" };
+    let owner = if today.firm_value.is_some() { "the firm's" } else { "the share's" };
+    let panels: [(&str, &str, &dyn Fn(f64) -> f64); 4] = [
+        ("Delta", "Shares a bond", &delta),
+        ("Gamma", "Delta per unit of share price", &gamma),
+        ("Vega", "Points per 0.01 of volatility", &vega),
+        ("Rho", "Points per 0.01 of rate", &rho),
+    ];
+    let subtitle =
+        format!("At today's rate. Vega moves {owner} volatility, and rho {rate}. A point is 1% of face");
+    Ok(panels.into_iter().fold(Figure::new("").subtitle(subtitle), |figure, (name, unit, greek)| {
+        // Rounding would otherwise fill the chart of a greek that is zero.
+        let point = |state: f64| {
+            (share(state) / axis.unit, Some(greek(state)).filter(|y| y.abs() > 1e-9).unwrap_or(0.0))
+        };
+        let chart = Chart::new(axis.label(), unit).title(format!("{name}: {} today", brief(point(now).1)));
+        figure.chart(chart.line("", states.iter().map(|&state| point(state))).points("Today", [point(now)]))
+    }))
+}

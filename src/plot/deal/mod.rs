@@ -1,0 +1,125 @@
+//! The pictures of a deal.
+
+mod boundaries;
+mod convergence;
+mod curves;
+mod nearby;
+mod resample;
+mod surface;
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Figure;
+use crate::deal::{Deal, Underlying};
+use crate::error::{Error, InputError, Result};
+use crate::files::text::{quoted, same_name};
+use crate::pricing::{Settings, View};
+
+const PRICE: &str = "Dirty price (% of face)";
+const RATE: &str = "Short rate (% a year)";
+
+/// What a picture of a deal shows. It parses from its name, and displays as that in lower case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Today's price over the firm's value, or the share price, and the rate. A `flat` rate or curve
+    /// is repriced at parallel shifts.
+    #[default]
+    Surface,
+    /// Who acts where: over time, and under a random rate also over the rate.
+    Boundaries,
+    /// The price beside parity and the bond floor.
+    Profile,
+    /// Delta, gamma, vega and rho against the share price.
+    Greeks,
+    /// The price's error against the grid's spacing.
+    Convergence,
+}
+
+impl Kind {
+    /// Every kind.
+    pub fn all() -> impl Iterator<Item = Self> {
+        [Self::Surface, Self::Boundaries, Self::Profile, Self::Greeks, Self::Convergence].into_iter()
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl FromStr for Kind {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::all().find(|kind| same_name(&kind.to_string(), text)).ok_or_else(|| {
+            let names: Vec<String> = Self::all().map(|kind| kind.to_string()).collect();
+            InputError::new("kind", quoted(text), format!("one of {}", names.join(", "))).into()
+        })
+    }
+}
+
+impl Deal {
+    /// Solves the deal and draws it. The title ends with the deal's name, if it has one.
+    ///
+    /// ```no_run
+    /// use convertible::plot::Kind;
+    /// use convertible::{Deal, Settings};
+    ///
+    /// Deal::example("flagship")?.plot(Kind::Surface, &Settings::new())?.save("surface.png")?;
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Deal::price_with`].
+    pub fn plot(&self, kind: Kind, settings: &Settings) -> Result<Figure> {
+        let settings = &settings.clone().greeks(false);
+        let (title, figure) = match kind {
+            Kind::Surface => ("Price surface", surface::draw(self, settings)?),
+            Kind::Boundaries => ("Exercise boundaries", boundaries::draw(self, settings)?),
+            Kind::Profile => ("Price profile", curves::profile(self, settings)?),
+            Kind::Greeks => ("Sensitivities", curves::greeks(self, settings)?),
+            Kind::Convergence => ("Convergence", convergence::draw(self, settings)?),
+        };
+        let name = self.name().filter(|name| !name.trim().is_empty());
+        Ok(figure.title(name.map_or(title.into(), |name| format!("{title}: {name}"))))
+    }
+}
+
+/// The axis of firm value or share price, in a unit that keeps its numbers short.
+struct StateAxis {
+    name: &'static str,
+    unit: f64,
+    unit_name: &'static str,
+}
+
+impl StateAxis {
+    fn of(deal: &Deal, view: &View) -> Self {
+        let is_firm = matches!(deal.underlying(), Underlying::Firm(_));
+        Self::new(if is_firm { "Firm value" } else { "Share price" }, view.state)
+    }
+
+    fn new(name: &'static str, today: f64) -> Self {
+        let units = [(1e12, "trillions"), (1e9, "billions"), (1e6, "millions"), (1e3, "thousands")];
+        let (unit, unit_name) =
+            units.into_iter().find(|unit| today >= 3.0 * unit.0).unwrap_or((1.0, "money"));
+        Self { name, unit, unit_name }
+    }
+
+    fn label(&self) -> String {
+        format!("{} ({})", self.name, self.unit_name)
+    }
+
+    /// As in "firm value 700 million".
+    fn phrase(&self, state: f64) -> String {
+        let unit = self.unit_name.strip_suffix('s').unwrap_or_default();
+        format!("{} {} {unit}", self.name.to_lowercase(), brief(state / self.unit)).trim_end().into()
+    }
+}
+
+/// A number to four significant digits.
+fn brief(value: f64) -> String {
+    format!("{value:.3e}").parse::<f64>().unwrap_or(value).to_string().replace('-', "−")
+}

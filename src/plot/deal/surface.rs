@@ -1,0 +1,65 @@
+//! The price over the state and the rate.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::nearby::{Move, moved, price, read, span};
+use super::resample::{evenly, interpolate};
+use super::{PRICE, RATE, StateAxis, brief};
+use crate::deal::Deal;
+use crate::error::Result;
+use crate::plot::Figure;
+use crate::plot::relief::Relief;
+use crate::pricing::Settings;
+
+/// A flat rate is moved this many times each way, by one percentage point at a time.
+const SHIFTS: i32 = 4;
+
+pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
+    let surface = deal.surface(settings)?;
+    let (view, axis) = (&surface.view, StateAxis::of(deal, &surface.view));
+    let (low, high) = span(&surface);
+    let (states, today) = (evenly((low, high), Relief::SHAPE.0), surface.rates[view.rate_index]);
+
+    let is_flat = surface.rates.len() == 1;
+    // Each rate, with the price there at each state.
+    let lines: Vec<(f64, Vec<f64>)> = if is_flat {
+        let reprice = |shift: f64| {
+            let found = moved(deal, &surface.valuation, Move::Rates(shift), settings).transpose()?;
+            Some(found.map(|shifted| (today + shift, states.iter().map(|&x| price(&shifted, x)).collect())))
+        };
+        let shifts = (-SHIFTS..=SHIFTS).into_par_iter().map(|points| 0.01 * f64::from(points));
+        shifts.filter_map(reprice).collect::<Result<_>>()?
+    } else {
+        let prices = |line| states.iter().map(|&x| read(&surface, &surface.dirty_price, x, line)).collect();
+        view.rate_indices.clone().map(|line| (surface.rates[line], prices(line))).collect()
+    };
+    let lines = if lines.is_empty() {
+        vec![(today, states.iter().map(|&x| price(&surface, x)).collect())]
+    } else {
+        lines
+    };
+    let nodes: Vec<f64> = lines.iter().map(|line| line.0).collect();
+    let reach = (nodes[0], nodes[nodes.len() - 1]);
+    let rates = evenly(reach, Relief::SHAPE.1);
+    let heights = Array2::from_shape_fn(Relief::SHAPE, |(state, rate)| {
+        interpolate(&nodes, |line| lines[line].1[state], rates[rate])
+    });
+
+    let dirty_price = surface.valuation.dirty_price;
+    let subtitle = match (is_flat, deal.resolved().rates.curve.is_empty()) {
+        (false, _) => format!("Today's price at each {} and short rate", axis.name.to_lowercase()),
+        (true, true) => "The rate is not random, so the bond is repriced at each flat rate".into(),
+        (true, false) => {
+            "Rates are not random, so the bond is repriced at parallel shifts of the curve".into()
+        }
+    };
+    let name =
+        format!("Today: {dirty_price:.2}, at {} and rate {}%", axis.phrase(view.state), brief(100.0 * today));
+    Ok(Figure::new("").subtitle(subtitle).relief(Relief {
+        labels: [axis.label(), RATE.into(), PRICE.into()],
+        ranges: [(low / axis.unit, high / axis.unit), (100.0 * reach.0, 100.0 * reach.1)],
+        heights,
+        marked: ([view.state / axis.unit, 100.0 * today, dirty_price], name),
+    }))
+}

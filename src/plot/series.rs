@@ -1,0 +1,97 @@
+//! One set of points, and how it looks in a chart and in the legend.
+
+use super::canvas::Canvas;
+use super::geometry::{Frame, Point, hatching, mix};
+use super::style::{self, INK, Pen, WHITE};
+
+/// What a series is drawn as, in order from the back to the front.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Shape {
+    Area,
+    Guide,
+    Line,
+    /// A heavy line with a disc at each end.
+    Bar,
+    /// A line with a disc at each point.
+    Beads,
+    Points,
+}
+
+/// A shape, in the figure's `index`th colour and pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Look {
+    pub shape: Shape,
+    pub index: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Series {
+    pub label: String,
+    pub shape: Shape,
+    /// The look's index, if it is not to follow the order of the legend.
+    pub index: Option<usize>,
+    pub points: Vec<Point>,
+}
+
+impl Look {
+    /// Draws points of the page, as far as they lie in `frame`.
+    pub fn draw(self, canvas: &mut Canvas, points: &[Point], frame: Frame) {
+        let colour = style::colour(self.index);
+        let stroke = |canvas: &mut Canvas, points: &[Point], pen: Pen| {
+            frame.clip_line(points).into_iter().for_each(|piece| canvas.line(piece, pen));
+        };
+        let inside = points.iter().copied().filter(|&point| frame.contains(point));
+        match self.shape {
+            Shape::Line => stroke(canvas, points, Pen::line(self.index)),
+            Shape::Guide => stroke(canvas, points, Pen::guide(self.index)),
+            Shape::Bar | Shape::Beads => {
+                // The second look, which is a put's, is the solid one.
+                let bar = Pen { colour, width: 3.5, ..Pen::line(self.index + 4) };
+                stroke(canvas, points, if self.shape == Shape::Bar { bar } else { Pen::solid(colour, 1.5) });
+                inside.for_each(|point| canvas.disc(point, colour, 3.8));
+            }
+            Shape::Points => inside.for_each(|point| self.marker(canvas, point)),
+            Shape::Area => {
+                let mut corners: Vec<Point> = points
+                    .iter()
+                    .copied()
+                    .filter(|point| point.iter().all(|value| value.is_finite()))
+                    .collect();
+                let visible = frame.clip_polygon(&corners);
+                canvas.polygon(visible.clone(), mix(colour, WHITE, 0.82));
+                for ends in
+                    style::hatch(self.index).iter().flat_map(|&degrees| hatching(&visible, degrees, 6.0))
+                {
+                    canvas.line(ends, Pen::solid(mix(colour, WHITE, 0.4), 0.7));
+                }
+                corners.extend(corners.first().copied());
+                stroke(canvas, &corners, Pen::solid(colour, 1.3));
+            }
+        }
+    }
+
+    /// A disc, then a ring, then a diamond; each with a halo that parts it from the lines beneath.
+    pub fn marker(self, canvas: &mut Canvas, [x, y]: Point) {
+        canvas.disc([x, y], WHITE, 5.5);
+        match self.index % 3 {
+            0 => canvas.disc([x, y], INK, 4.0),
+            1 => [(INK, 4.0), (WHITE, 2.5)]
+                .into_iter()
+                .for_each(|(colour, size)| canvas.disc([x, y], colour, size)),
+            _ => canvas.polygon(vec![[x - 5.0, y], [x, y - 5.0], [x + 5.0, y], [x, y + 5.0]], INK),
+        }
+    }
+
+    /// The legend's sample, within `frame`.
+    pub fn sample(self, canvas: &mut Canvas, frame: Frame) {
+        let [x, y] = frame.centre();
+        let points = match self.shape {
+            Shape::Area => frame.corners(),
+            Shape::Line | Shape::Guide | Shape::Bar => vec![[frame.left, y], [frame.right, y]],
+
+            Shape::Beads => vec![[frame.left - 1.0, y], [x, y], [frame.right + 1.0, y]],
+            Shape::Points => vec![[frame.right - 5.0, y]],
+        };
+        self.draw(canvas, &points, frame);
+    }
+}
