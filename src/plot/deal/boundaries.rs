@@ -117,17 +117,18 @@ fn on_one_date(found: &Boundaries, top: f64) -> Vec<(f64, Region)> {
     brief
 }
 
-/// The index of the time with the most kinds of action in view: a date if possible, and the earliest.
+/// The index of the time with the most kinds of action in view: a date if possible, and of those the
+/// earliest at which they cover the most.
 fn busiest(found: &Boundaries, top: f64) -> Option<usize> {
-    let kinds = |time: usize| {
-        let seen = found.view.rate_indices.clone().flat_map(|line| &found.regions[[time, line]]);
-        let is_seen = |action| seen.clone().any(|region| region.action == action && region.from < top);
-        ACTIONS.iter().filter(|entry| is_seen(entry.0)).count()
+    let rank = |time: usize| {
+        let regions = found.view.rate_indices.clone().flat_map(|line| &found.regions[[time, line]]);
+        let seen = regions.filter(|region| region.from < top);
+        let kinds =
+            ACTIONS.iter().filter(|entry| seen.clone().any(|region| region.action == entry.0)).count();
+        let covered: f64 = seen.map(|region| (region.to.min(top) - region.from) / top).sum();
+        (kinds, found.on_date[time], covered.round() as usize)
     };
-    (0..found.times.len())
-        .rev()
-        .max_by_key(|&time| (kinds(time), found.on_date[time]))
-        .filter(|&time| kinds(time) > 0)
+    (0..found.times.len()).rev().max_by_key(|&time| rank(time)).filter(|&time| rank(time).0 > 0)
 }
 
 /// Joins an action's regions in neighbouring slices into polygons. One that the next slice lacks ends
