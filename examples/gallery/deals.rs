@@ -1,7 +1,7 @@
 //! Each kind of picture of a deal.
 
 use convertible::plot::Kind;
-use convertible::{Deal, Settings};
+use convertible::{Deal, Grid, Settings};
 
 use crate::Pictures;
 
@@ -18,6 +18,10 @@ pub fn pictures() -> Pictures {
         ("boundaries-1980", &basic_case, Kind::Boundaries),
         ("boundaries-lyon", &lyon, Kind::Boundaries),
     ];
-    let settings = Settings::new().tolerance(0.002);
-    wanted.into_iter().map(|(name, deal, kind)| Ok((name, deal.plot(kind, &settings)?))).collect()
+    // A boundary needs a finer grid than a price does.
+    let settings = |kind| match kind {
+        Kind::Boundaries => Settings::new().grid(Grid::new(1200, 60, 700)),
+        _ => Settings::new().tolerance(0.002),
+    };
+    wanted.into_iter().map(|(name, deal, kind)| Ok((name, deal.plot(kind, &settings(kind))?))).collect()
 }

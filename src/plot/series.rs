@@ -87,7 +87,8 @@ impl Look {
         let [x, y] = frame.centre();
         let points = match self.shape {
             Shape::Area => frame.corners(),
-            Shape::Line | Shape::Guide | Shape::Bar => vec![[frame.left, y], [frame.right, y]],
+            Shape::Line | Shape::Guide => vec![[frame.left, y], [frame.right, y]],
+            Shape::Bar => vec![[frame.left + 3.0, y], [frame.right - 3.0, y]],
 
             Shape::Beads => vec![[frame.left - 1.0, y], [x, y], [frame.right + 1.0, y]],
             Shape::Points => vec![[frame.right - 5.0, y]],

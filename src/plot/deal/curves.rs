@@ -12,7 +12,7 @@ use crate::pricing::{Settings, Surface};
 
 const POINTS: usize = 401;
 
-/// A firm's hedge ratios grow without bound as its shares become worthless, so they are drawn only
+/// A firm's hedge ratios near default dwarf those that matter today, so they are drawn only
 /// where the share keeps this much of today's price.
 const LEAST_SHARE: f64 = 0.4;
 
@@ -72,7 +72,7 @@ pub(super) fn greeks(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let volatility = today.firm_volatility.or(today.share_volatility).unwrap_or_default();
     let vega = bumped(deal, surface, (Move::Volatility, 0.04 * volatility), settings)?;
     let is_flat = surface.rates.len() == 1;
-    let shifted = is_flat.then(|| bumped(deal, surface, (Move::Rates, 0.002), settings)).transpose()?;
+    let shifted = is_flat.then(|| bumped(deal, surface, (Move::Rates, 0.005), settings)).transpose()?;
     let rho = |state| shifted.as_ref().map_or_else(|| across_rates(surface, state), |slope| slope(state));
     let delta = |state| at_todays_rate(surface, &surface.delta, state);
     let gamma = |state| at_todays_rate(surface, &surface.gamma, state);
