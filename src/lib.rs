@@ -24,3 +24,5 @@ pub mod pricing;
 pub use pricing::{Greeks, Grid, Settings, Valuation};
 
 mod roots;
+
+pub mod validation;

@@ -12,6 +12,7 @@ mod output;
 mod plot;
 mod price;
 mod surface;
+mod validate;
 
 use std::error::Error;
 use std::io;
@@ -47,6 +48,8 @@ enum Command {
     Plot(plot::Arguments),
     /// Write the solution on the whole grid, as CSV
     Surface(surface::Arguments),
+    /// Hold the solver against closed forms and published figures
+    Validate(validate::Arguments),
     /// List the built-in files, or print one
     Example(example::Arguments),
 }
@@ -61,6 +64,7 @@ fn run(Program { command, global }: Program) -> Outcome {
         #[cfg(feature = "plot")]
         Command::Plot(arguments) => plot::run(&arguments),
         Command::Surface(arguments) => surface::run(&arguments, &global),
+        Command::Validate(arguments) => validate::run(&arguments, &global),
         Command::Example(arguments) => example::run(&arguments, &global),
     }
 }
