@@ -28,9 +28,8 @@ fn leaves(value: &Value, path: &str) -> Vec<String> {
 #[test]
 fn reference_cases_reproduce() {
     let cases: Vec<Value> = serde_json::from_str(include_str!("../../validation/models.json")).unwrap();
-    let known = cases.iter().filter(|case| catalog::find(case["model"].as_str().unwrap()).is_ok());
-    let mut count = 0;
-    for case in known {
+    assert_eq!(cases.len(), 78);
+    for case in &cases {
         let name = &case["name"];
         let output = solve(case["model"].as_str().unwrap(), &case["input"])
             .unwrap_or_else(|why| panic!("{name}: {why}"));
@@ -43,9 +42,7 @@ fn reference_cases_reproduce() {
             };
             assert!(agrees, "{name}{path} is {got}, not {expected}");
         }
-        count += 1;
     }
-    assert!(count >= 41, "only {count} cases ran");
 }
 
 #[test]
