@@ -56,3 +56,12 @@ fn bad_input_exits_with_2_and_a_broken_assumption_warns() {
         "{message}"
     );
 }
+
+#[test]
+fn words_line_up_with_numbers_and_sentences_follow_the_table() {
+    let results = run(&["model", "investment-timing", "--set", "order=retire-first"]).1;
+    let (table, sentences) = results.split_once("\n\n").unwrap();
+    let width = table.lines().next().unwrap().len();
+    assert!(table.contains(" retire-first") && table.lines().all(|line| line.len() == width), "{table}");
+    assert!(sentences.starts_with("reason: shareholders would"), "{sentences}");
+}

@@ -65,24 +65,23 @@ fn list(global: &Global) -> convertible::Result<()> {
     output::print(table)
 }
 
-/// One row a result, under its dotted key in the JSON.
-fn table(results: &Value) -> Table {
+/// One row a result, under its dotted key in the JSON. Sentences would stretch it, so they follow it.
+fn table(results: &Value) -> String {
     let mut rows = Vec::new();
     flatten(results, String::new(), &mut rows);
-    let width =
-        rows.iter().filter_map(|row| row.1.as_number()).map(|number| digits(number).len()).max().unwrap_or(0);
-    let mut table = Table::new("<<");
+    let (mut table, mut sentences) = (Table::new("<>"), String::new());
     for (key, value) in rows {
-        let text = match value {
-            Value::Number(number) => digits(number),
-            Value::String(text) => text.clone(),
-            Value::Bool(true) => "yes".into(),
-            Value::Bool(false) => "no".into(),
-            _ => "none".into(),
-        };
-        table.row([key, format!("{text:>width$}")]);
+        match value {
+            Value::String(text) if text.contains(' ') => sentences += &format!("{key}: {text}\n"),
+            Value::String(word) => table.row([&key, word]),
+            Value::Number(number) => table.row([key, digits(number)]),
+            Value::Bool(true) => table.row([&key, "yes"]),
+            Value::Bool(false) => table.row([&key, "no"]),
+            _ => table.row([&key, "none"]),
+        }
     }
-    table
+    let gap = if sentences.is_empty() { "" } else { "\n" };
+    format!("{table}{gap}{sentences}")
 }
 
 fn flatten<'a>(value: &'a Value, key: String, rows: &mut Vec<(String, &'a Value)>) {
