@@ -92,9 +92,9 @@ pub(super) struct Figure {
     pub absolute: f64,
     #[serde(default)]
     pub relative: f64,
-    /// Whether the grid leaves it no error whose order could be measured.
+    /// Leaves out the check of its order. The case says why it has none.
     #[serde(default)]
-    pub exact: bool,
+    pub no_order: bool,
     /// What the source prints in place of the reference.
     pub printed: Option<f64>,
     /// Why the source is not followed.

@@ -57,7 +57,7 @@ pub(super) fn targets(case: &Case, method: Method) -> Result<Vec<Target<'_>>> {
     let formula = if stated { Numbers::default() } else { formulas::solve(&case.model, &case.input)? };
     let ladder = method.ladder_name();
     let mut targets = Vec::new();
-    for Figure { key, reference, absolute, relative, exact, printed, known_difference } in &case.figures {
+    for Figure { key, reference, absolute, relative, no_order, printed, known_difference } in &case.figures {
         let reference = reference
             .or(formula.find(key))
             .ok_or_else(|| Error::unreadable(&case.name, format!("{key} has no reference")))?;
@@ -75,7 +75,7 @@ pub(super) fn targets(case: &Case, method: Method) -> Result<Vec<Target<'_>>> {
             known_difference: known_difference.clone(),
             failure: None,
         };
-        let order = (ladder.is_some() && !exact).then(|| Check {
+        let order = (ladder.is_some() && !no_order).then(|| Check {
             name: format!("{}/order", check.name),
             reference: ORDER,
             tolerance: ORDER_TOLERANCE,

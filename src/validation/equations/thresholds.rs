@@ -74,11 +74,10 @@ impl Perpetuity {
     }
 }
 
-/// The lowest and the highest level at which a claim meets its lower obstacle.
-fn stops(solution: &Solution) -> Result<(f64, f64)> {
-    let found = solution.free_boundaries(Side::Lower, 0)?;
-    let ends = found.first().copied().zip(found.last().copied());
-    ends.ok_or_else(|| Error::no_solution("free boundary", "the solution never meets its obstacle"))
+/// Where a claim meets or leaves its lower obstacle, counting from the lowest level.
+fn boundary(solution: &Solution, index: usize) -> Result<f64> {
+    let found = solution.free_boundaries(Side::Lower, 0)?.get(index).copied();
+    found.ok_or_else(|| Error::no_solution("free boundary", "the solution does not meet its obstacle"))
 }
 
 /// Albul, Jaffee and Tchistyi's Proposition 1, from the firm after conversion back to today's.
@@ -98,7 +97,7 @@ pub(super) fn coco(input: &Numbers, cells: usize) -> Result<Value> {
     };
     let converted = |band: Band| equity(straight, band.axis([true, false])?).steady_state();
     let start = Band { high: FAR * assets, ..Band::around(assets, cells) };
-    let after = start.settle(|band| Ok(Band { low: stops(&converted(band)?)?.0, ..band }))?;
+    let after = start.settle(|band| Ok(Band { low: boundary(&converted(band)?, 0)?, ..band }))?;
 
     let before = Band { low: trigger, ..after }.axis([false; 2])?;
     let new_shares = multiple * coco / firm.rate;
@@ -132,8 +131,8 @@ pub(super) fn conversion_game(input: &Numbers, cells: usize) -> Result<Value> {
             .steady_state()
     };
     let band = Band::around(ebit, cells).settle(|band| {
-        let band = Band { low: stops(&equity(band)?)?.0, ..band };
-        Ok(Band { high: stops(&bond(band)?)?.1, ..band })
+        let band = Band { low: boundary(&equity(band)?, 0)?, ..band };
+        Ok(Band { high: boundary(&bond(band)?, 0)?, ..band })
     })?;
     Ok(json!({
         "default_threshold": band.low,
@@ -159,8 +158,9 @@ pub(super) fn investment(input: &Numbers, cells: usize) -> Result<Value> {
             .steady_state()
     };
     let band = Band::around(ebit, cells).settle(|band| {
-        let (low, high) = stops(&equity(band)?)?;
-        Ok(Band { low: if coupons > 0.0 { low } else { band.low }, high, cells })
+        let (equity, defaults) = (equity(band)?, coupons > 0.0);
+        let low = if defaults { boundary(&equity, 0)? } else { band.low };
+        Ok(Band { low, high: boundary(&equity, defaults.into())?, cells })
     })?;
     let invested = model.claims_on_investing(band.high)?;
     let debt = |coupon: f64, at_high: f64| {
