@@ -45,14 +45,20 @@ impl Market {
             self.plain_default(coupon)
         } else if payoff > 0.0 {
             // Value matching and smooth pasting at `low` fix both coefficients; this is the miss at
-            // `high`, scaled so that nothing overflows.
+            // `high`, scaled so that nothing overflows, and its derivative.
+            let up_slope = (falling - 1.0) * per_ebit / (rising - falling);
             let miss = |low: f64| {
-                let up = ((falling - 1.0) * low * per_ebit - falling * burden) / (rising - falling);
+                let up = up_slope * low - falling * burden / (rising - falling);
                 let down = burden - low * per_ebit - up;
-                let rest = down * (high / low).powf(falling) + high * per_ebit - burden - payoff;
-                up + (low / high).powf(rising) * rest
+                let span = (high / low).ln();
+                let (rise, fall) = ((-rising * span).exp(), (falling * span).exp());
+                let rest = down * fall + high * per_ebit - burden - payoff;
+                let bend = (rising * rest - falling * down * fall) / low - (per_ebit + up_slope) * fall;
+                (up + rise * rest, up_slope + rise * bend)
             };
-            root(miss, 0.0, high.min(coupon))?
+            // This is the innermost search, and nearly linear, so Newton's method is tried first.
+            let top = high.min(coupon);
+            newton(miss, self.plain_default(coupon), top).or_else(|| root(|low| miss(low).0, 0.0, top))?
         } else {
             return None;
         };
@@ -175,6 +181,20 @@ impl Band {
             straight_debt: self.straight.value(ebit),
         }
     }
+}
+
+/// The root that a few Newton steps reach from `start` while staying between zero and `top`.
+fn newton(value_and_slope: impl Fn(f64) -> (f64, f64), start: f64, top: f64) -> Option<f64> {
+    let mut x = if start < top { start } else { 0.5 * top };
+    for _ in 0..8 {
+        let (value, slope) = value_and_slope(x);
+        let step = value / slope;
+        x = Some(x - step).filter(|&x| x > 0.0 && x < top)?;
+        if step.abs() < 1e-9 * x {
+            return Some(x);
+        }
+    }
+    None
 }
 
 /// The root of `f` between two points `(x, f(x))`, to within `width`.

@@ -1,5 +1,7 @@
 //! Fixes the call price, tests whether either side would deviate, and picks the order of events.
 
+use std::cell::RefCell;
+
 use super::band::{Band, Market, geometric, root_onward};
 use super::invest_first::{Investment, Project};
 use super::retirement::{Convertible, Retirement};
@@ -73,6 +75,15 @@ impl Equilibrium {
         let priced = |call_price| Self::new(firm, Convertible { after, coupon, ratio, call_price }, order);
         let Some(markup) = firm.call_markup.filter(|_| coupon > 0.0) else {
             return priced(None);
+        };
+        // The search comes back to its start and to its root, and each solve is a search itself.
+        let tried = RefCell::new(Vec::<Self>::new());
+        let priced = |call_price| -> Result<Self> {
+            let known = tried.borrow().iter().find(|found| found.bond.call_price == call_price).cloned();
+            known.map_or_else(
+                || priced(call_price).inspect(|found| tried.borrow_mut().push(found.clone())),
+                Ok,
+            )
         };
         let asked = |found: &Self| Some(markup * found.claims(firm.ebit)?.convertible);
         let excess = |price| Some(price - asked(&priced(Some(price)).ok()?)?);
