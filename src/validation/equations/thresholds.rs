@@ -148,11 +148,15 @@ pub(super) fn investment(input: &Numbers, cells: usize) -> Result<Value> {
         input.get(["ebit", "bankruptcy_cost", "straight_coupon", "convertible_coupon"]);
     let (firm, coupons) = (Perpetuity::new(input), straight + convertible);
     let model = input.read::<InvestmentTiming>()?.solve()?;
+    let [multiple, cost] = input.get(["growth.multiple", "growth.cost"]);
+    let payoff = |level: f64| {
+        let funded = firm.unlevered(multiple * level) > cost;
+        funded.then(|| model.claims_on_investing(level).ok()).flatten().map_or(0.0, |claims| claims.equity)
+    };
     let equity = |band: Band| {
         let axis = band.axis([true; 2])?;
-        // Each payoff is a search of its own, so it is tabled. It is zero where nobody would fund it.
-        let payoff = |&level| (level, model.claims_on_investing(level).map_or(0.0, |claims| claims.equity));
-        let payoffs: Vec<_> = axis.nodes().iter().map(payoff).collect();
+        // Each payoff is a search of its own, so it is tabled.
+        let payoffs: Vec<_> = axis.nodes().iter().map(|&level| (level, payoff(level))).collect();
         firm.claim(1.0, -coupons, axis)
             .lower_obstacle(move |level, _, _| payoffs[payoffs.partition_point(|node| node.0 < level)].1)
             .steady_state()
