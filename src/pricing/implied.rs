@@ -218,10 +218,13 @@ impl Deal {
         settings.check()?;
         require("the clean price", clean_price, clean_price > 0.0, "positive, in percent of face")?;
         let (key, _) = input.set(self, scan[0])?;
-        let (price_alone, mut priced) = (settings.clone().greeks(false), Vec::new());
+        let (price_alone, mut priced) = (settings.clone().greeks(false), Vec::<(f64, Valuation)>::new());
         let zeros = Search {
             rough: &mut |value| Ok(rough_price(&input.set(self, value)?.1)? - clean_price),
             exact: &mut |value| {
+                if let Some((_, known)) = priced.iter().find(|priced| priced.0 == value) {
+                    return Ok(known.clean_price - clean_price);
+                }
                 let valuation = input.set(self, value)?.1.price_with(&price_alone)?;
                 let miss = valuation.clean_price - clean_price;
                 priced.push((value, valuation));

@@ -3,7 +3,7 @@
 //! The rough copy gives the function's shape. The exact one is asked only where the rough one is too
 //! near zero for its sign to be trusted, and to polish each crossing.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use crate::error::{Error, Result};
 use crate::roots::try_root;
@@ -26,12 +26,18 @@ pub(super) enum Zeros {
 struct Sample {
     value: f64,
     rough: f64,
+    /// How far `rough` may be out.
+    doubt: f64,
     exact: Option<f64>,
 }
 
 impl Sample {
     fn miss(&self) -> f64 {
         self.exact.unwrap_or(self.rough)
+    }
+
+    fn is_near_zero(&self) -> bool {
+        self.rough.abs() <= self.doubt
     }
 }
 
@@ -82,7 +88,7 @@ impl Search<'_> {
     }
 
     fn sample(&mut self, value: f64) -> Result<Sample> {
-        Ok(Sample { value, rough: (self.rough)(value)?, exact: None })
+        Ok(Sample { value, rough: (self.rough)(value)?, doubt: self.doubt, exact: None })
     }
 
     fn confirm(&mut self, sample: &mut Sample) -> Result<()> {
@@ -129,25 +135,20 @@ impl Search<'_> {
 
     /// Leaves only samples whose sign is sure: of those in doubt, some are confirmed and the rest dropped.
     fn settle_ties(&mut self, samples: &mut Vec<Sample>) -> Result<()> {
-        let doubt = self.doubt;
-        let doubtful = |sample: &Sample| sample.rough.abs() <= doubt;
-        let mut end = 0;
-        while let Some(skipped) = samples[end..].iter().position(doubtful) {
-            let start = end + skipped;
-            end = start + samples[start..].iter().take_while(|sample| doubtful(sample)).count();
-            // On a steady slope from one side to the other there is one crossing, wherever it is.
-            let around = samples.get(start.wrapping_sub(1)..end + 1);
-            let steady = |sign: f64| {
-                around.is_some_and(|around| {
-                    sign * around[0].rough < 0.0
-                        && around.windows(2).all(|pair| sign * (pair[1].rough - pair[0].rough) > 0.5 * doubt)
-                })
+        // One exact evaluation in a run shows how rough the copy really is there.
+        for run in ties(samples) {
+            let run = &mut samples[run];
+            let Some(nearest) = run.iter_mut().min_by(|a, b| a.rough.abs().total_cmp(&b.rough.abs())) else {
+                continue;
             };
-            if !(steady(1.0) || steady(-1.0)) {
-                self.confirm_run(&mut samples[start..end])?;
-            }
+            self.confirm(nearest)?;
+            let doubt = (0.2 * self.doubt + 3.0 * (nearest.miss() - nearest.rough).abs()).min(self.doubt);
+            run.iter_mut().for_each(|sample| sample.doubt = doubt);
         }
-        samples.retain(|sample| sample.exact.is_some() || !doubtful(sample));
+        for run in ties(samples) {
+            self.confirm_run(&mut samples[run])?;
+        }
+        samples.retain(|sample| sample.exact.is_some() || !sample.is_near_zero());
         Ok(())
     }
 
@@ -193,8 +194,8 @@ impl Search<'_> {
                 best = (value, miss);
             }
             // Aim well inside the tolerance, while that is cheap.
-            if best.1.abs() <= self.tolerance * if step < 2 { 0.1 } else { 1.0 } {
-                return Ok(Some(Sample { value: best.0, rough: best.1, exact: Some(best.1) }));
+            if best.1.abs() <= self.tolerance * [0.2, 0.5, 1.0][step.min(2)] {
+                return Ok(Some(Sample { value: best.0, rough: best.1, doubt: 0.0, exact: Some(best.1) }));
             }
             let passed = usize::from((miss > 0.0) == rises);
             bracket[passed] = value;
@@ -220,6 +221,24 @@ impl Search<'_> {
         );
         Err(Error::no_solution("value that gives this price", reason))
     }
+}
+
+/// The runs of samples near zero. Those on a steady slope from one side to the other are left out, since
+/// that has one crossing whatever their signs.
+fn ties(samples: &[Sample]) -> Vec<Range<usize>> {
+    let (mut ties, mut end) = (Vec::new(), 0);
+    for run in samples.chunk_by(|a, b| a.is_near_zero() == b.is_near_zero()) {
+        let start = end;
+        end += run.len();
+        let is_steady = samples.get(start.wrapping_sub(1)..end + 1).is_some_and(|around| {
+            let sign = -around[0].rough.signum();
+            around.windows(2).all(|pair| sign * (pair[1].rough - pair[0].rough) > 0.5 * run[0].doubt)
+        });
+        if run[0].is_near_zero() && !is_steady {
+            ties.push(start..end);
+        }
+    }
+    ties
 }
 
 fn span(samples: &[Sample]) -> RangeInclusive<f64> {
@@ -274,7 +293,7 @@ mod tests {
         for zero in [0.3, 0.399, 0.4, 0.401] {
             for bias in [-0.1, 0.1] {
                 let (found, count) = search(|x| 40.0 * (x.exp() - f64::exp(zero)), bias);
-                assert_zeros(&found, &[zero], 2e-5);
+                assert_zeros(&found, &[zero], 3e-5);
                 assert!(count <= 3, "{count} evaluations");
             }
         }

@@ -168,7 +168,10 @@ fn the_command_prints_the_answer_or_exits_with_2() {
 
     for (line, named) in [
         ("soft-call --price 20", "no share.volatility from 0.005 to 3 gives a clean price of 20"),
-        ("flagship --price 104 --set firm.recovery=none --set firm.senior=none --set firm.value=500e6", "--between"),
+        (
+            "flagship --price 104 --set firm.recovery=none --set firm.senior=none --set firm.value=500e6",
+            "--between",
+        ),
         ("flagship --price 109 --for hazard", "[firm]"),
         ("mandatory --price 100 --for conversion-ratio", "PEPS"),
         ("soft-call --price nan", "the clean price is NaN"),
