@@ -8,6 +8,8 @@ use crate::formulas::{Issuer, Market, gaussian_convertible};
 use crate::random_deals::random_deal;
 use crate::support::{Checks, deal, firm_deal, price, share_deal, with};
 
+type Formula<'a> = &'a dyn Fn(f64) -> f64;
+
 fn implied(stated: &Value, clean_price: f64, input: &str) -> Result<Implied> {
     deal(stated).implied(clean_price, input.parse()?, &Settings::new())
 }
@@ -20,7 +22,7 @@ fn each_input_reprices_under_the_formula() {
         plain.better_of(90.0, 100.0, 5.0).total() + 50.0 * rate * annuity
     };
     let bond = |market: Market| market.better_of(90.0, 100.0, 5.0).total();
-    let cases: [(&str, &str, f64, &dyn Fn(f64) -> f64); 5] = [
+    let cases: [(_, _, _, Formula<'_>); 5] = [
         ("volatility", "share.volatility", 0.42, &|volatility| bond(Market { volatility, ..plain })),
         ("hazard", "credit.hazard", 0.045, &|hazard| bond(Market { hazard, ..plain })),
         ("spread", "credit.spread", 0.02, &|spread| bond(Market { spread, ..plain })),
