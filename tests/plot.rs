@@ -5,7 +5,7 @@ use std::process::Command;
 
 use convertible::closed_form::european::European;
 use convertible::plot::{Chart, Figure, Format, Kind};
-use convertible::{Deal, Grid, Settings};
+use convertible::{Deal, Grid, Rates, Settings};
 
 /// A discount bond that converts only at maturity, which Nyborg's formula values.
 const EUROPEAN: &str = "
@@ -166,4 +166,20 @@ fn the_surface_table_matches_the_formula_in_csv_and_json() {
     }
     assert!(checked > 20);
     assert!(run(folder.path(), "surface mandatory").1.starts_with("share_price,rate,"));
+}
+
+#[test]
+fn a_flat_rates_surface_shows_only_what_every_grid_covers() {
+    // With so little volatility, each rate's grid reaches only to about the share's forward price.
+    let deal: Deal = "bond = { face = 100, maturity = 5, conversion_ratio = 1 }
+        share = { price = 100, volatility = 0.001 }
+        rates = { rate = 0.05 }"
+        .parse()
+        .unwrap();
+    let ticks: Vec<f64> =
+        texts(&coarse(&deal, Kind::Surface)).iter().filter_map(|text| text.parse().ok()).collect();
+    let last_share_price = ticks.windows(2).find(|pair| pair[1] < pair[0]).unwrap()[0];
+    let lowest_rate = deal.with_rates(Rates::flat(0.01)).unwrap();
+    let states = lowest_rate.surface(&Settings::new().grid(Grid::new(80, 12, 80))).unwrap().states;
+    assert!((100.0..=states[states.len() - 1]).contains(&last_share_price), "{ticks:?}");
 }

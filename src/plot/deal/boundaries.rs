@@ -137,9 +137,13 @@ fn outlines(slices: &[Slice<'_>], action: Action, top: f64) -> Vec<Vec<(f64, f64
     let own = |index: usize| {
         slices[index].1.iter().filter(|region| region.action == action && region.from < 3.0 * top)
     };
+    let continues = |&left: &usize, &right: &usize| {
+        own(left).count() == own(right).count()
+            && own(left).zip(own(right)).all(|(a, b)| a.from <= b.to && b.from <= a.to)
+    };
     let indices: Vec<usize> = (0..slices.len()).collect();
     let mut outlines = Vec::new();
-    for run in indices.chunk_by(|&left, &right| own(left).count() == own(right).count()) {
+    for run in indices.chunk_by(continues) {
         let (first, last) = (run[0], run[run.len() - 1]);
         let halfway = |index: usize, other: usize| (0.5 * (slices[index].0 + slices[other].0), index);
         let places = [halfway(first, first.saturating_sub(1))]
@@ -159,4 +163,18 @@ fn outlines(slices: &[Slice<'_>], action: Action, top: f64) -> Vec<Vec<(f64, f64
         }
     }
     outlines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn regions_that_do_not_meet_are_not_joined() {
+        let [low, high] =
+            [(1.0, 2.0), (8.0, 9.0)].map(|(from, to)| [Region { action: Action::Put, from, to }]);
+        let found = outlines(&[(0.0, &low), (1.0, &low), (2.0, &high)], Action::Put, 10.0);
+        assert_eq!(found.len(), 2);
+        assert!(found[0].contains(&(1.5, 2.0)) && found[0].iter().all(|corner| corner.1 <= 2.0));
+    }
 }

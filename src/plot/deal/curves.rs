@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::nearby::{Move, moved, price, read, span};
+use super::nearby::{Move, covered, moved, price, read, span};
 use super::resample::evenly;
 use super::{StateAxis, brief};
 use crate::deal::Deal;
@@ -43,6 +43,7 @@ pub(super) fn profile(deal: &Deal, settings: &Settings) -> Result<Figure> {
 }
 
 /// The price's change per 0.01 of an input at any state, by moving the input `size` each way.
+/// It is NaN, which leaves a gap, beyond the grid of either moved deal.
 fn bumped(
     deal: &Deal,
     surface: &Surface,
@@ -55,7 +56,9 @@ fn bumped(
     };
     let (down, up) = rayon::join(|| side(-size), || side(size));
     let (down, up) = (down?, up?);
-    Ok(move |state| 0.01 * (price(&up.1, state) - price(&down.1, state)) / (up.0 - down.0))
+    let (low, high) = covered(covered((0.0, f64::INFINITY), &down.1), &up.1);
+    let slope = move |state| 0.01 * (price(&up.1, state) - price(&down.1, state)) / (up.0 - down.0);
+    Ok(move |state| if (low..=high).contains(&state) { slope(state) } else { f64::NAN })
 }
 
 /// The price's change per 0.01 of a random short rate, from the lines on each side of today's.
@@ -84,8 +87,8 @@ pub(super) fn greeks(deal: &Deal, settings: &Settings) -> Result<Figure> {
     states.retain(|&state| today.firm_value.is_none() || share(state) >= LEAST_SHARE * share(now));
     let rate = if is_flat { "all rates" } else { "the short rate" };
     let owner = if today.firm_value.is_some() { "the firm's" } else { "the share's" };
-    let panels: [(&str, &str, &dyn Fn(f64) -> f64); 4] = [
-        ("Delta", "Shares a bond", &delta),
+    let panels = [
+        ("Delta", "Shares a bond", &delta as &dyn Fn(f64) -> f64),
         ("Gamma", "Delta per unit of share price", &gamma),
         ("Vega", "Points per 0.01 of volatility", &vega),
         ("Rho", "Points per 0.01 of rate", &rho),
@@ -95,7 +98,7 @@ pub(super) fn greeks(deal: &Deal, settings: &Settings) -> Result<Figure> {
     Ok(panels.into_iter().fold(Figure::new("").subtitle(subtitle), |figure, (name, unit, greek)| {
         // Rounding would otherwise fill the chart of a greek that is zero.
         let point = |state: f64| {
-            (share(state) / axis.unit, Some(greek(state)).filter(|y| y.abs() > 1e-9).unwrap_or(0.0))
+            (share(state) / axis.unit, if greek(state).abs() < 1e-9 { 0.0 } else { greek(state) })
         };
         let chart = Chart::new(axis.label(), unit).title(format!("{name}: {} today", brief(point(now).1)));
         figure.chart(chart.line("", states.iter().map(|&state| point(state))).points("Today", [point(now)]))

@@ -29,6 +29,11 @@ pub(super) fn span(surface: &Surface) -> (f64, f64) {
     (*view.states.start(), beyond.fold(*view.states.end(), |end, node| end.min(*node.0)))
 }
 
+/// The part of a range of states that a surface's grid covers. A moved deal has a grid of its own.
+pub(super) fn covered((low, high): (f64, f64), surface: &Surface) -> (f64, f64) {
+    (low.max(surface.states[0]), high.min(surface.states[surface.states.len() - 1]))
+}
+
 /// One input, moved.
 #[derive(Clone, Copy)]
 pub(super) enum Move {

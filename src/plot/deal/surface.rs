@@ -3,14 +3,14 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::nearby::{Move, moved, price, read, span};
+use super::nearby::{Move, covered, moved, price, read, span};
 use super::resample::{evenly, interpolate};
 use super::{PRICE, RATE, StateAxis, brief};
 use crate::deal::Deal;
 use crate::error::Result;
 use crate::plot::Figure;
 use crate::plot::relief::Relief;
-use crate::pricing::Settings;
+use crate::pricing::{Settings, Surface};
 
 /// A flat rate is moved this many times each way, by one percentage point at a time.
 const SHIFTS: i32 = 4;
@@ -18,26 +18,22 @@ const SHIFTS: i32 = 4;
 pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let surface = deal.surface(settings)?;
     let (view, axis) = (&surface.view, StateAxis::of(deal, &surface.view));
-    let (low, high) = span(&surface);
-    let (states, today) = (evenly((low, high), Relief::SHAPE.0), surface.rates[view.rate_index]);
+    let (today, is_flat) = (surface.rates[view.rate_index], surface.rates.len() == 1);
+    let shifted: Vec<Surface> = (-SHIFTS..=SHIFTS)
+        .into_par_iter()
+        .filter(|_| is_flat)
+        .map(|points| Move::Rates(0.01 * f64::from(points)))
+        .filter_map(|shift| moved(deal, &surface.valuation, shift, settings).transpose())
+        .collect::<Result<_>>()?;
+    let (low, high) = shifted.iter().fold(span(&surface), covered);
+    let states = evenly((low, high), Relief::SHAPE.0);
 
-    let is_flat = surface.rates.len() == 1;
     // Each rate, with the price there at each state.
-    let lines: Vec<(f64, Vec<f64>)> = if is_flat {
-        let reprice = |shift: f64| {
-            let found = moved(deal, &surface.valuation, Move::Rates(shift), settings).transpose()?;
-            Some(found.map(|shifted| (today + shift, states.iter().map(|&x| price(&shifted, x)).collect())))
-        };
-        let shifts = (-SHIFTS..=SHIFTS).into_par_iter().map(|points| 0.01 * f64::from(points));
-        shifts.filter_map(reprice).collect::<Result<_>>()?
-    } else {
+    let lines: Vec<(f64, Vec<f64>)> = if shifted.is_empty() {
         let prices = |line| states.iter().map(|&x| read(&surface, &surface.dirty_price, x, line)).collect();
         view.rate_indices.clone().map(|line| (surface.rates[line], prices(line))).collect()
-    };
-    let lines = if lines.is_empty() {
-        vec![(today, states.iter().map(|&x| price(&surface, x)).collect())]
     } else {
-        lines
+        shifted.iter().map(|own| (own.rates[0], states.iter().map(|&x| price(own, x)).collect())).collect()
     };
     let nodes: Vec<f64> = lines.iter().map(|line| line.0).collect();
     let reach = (nodes[0], nodes[nodes.len() - 1]);
