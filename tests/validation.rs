@@ -7,7 +7,6 @@ use convertible::validation;
 #[test]
 fn every_check_passes_and_no_source_is_left_out() {
     let report = validation::run("").unwrap();
-    assert!(report.passed(), "{report}");
     let names: HashSet<_> = report.checks.iter().map(|check| check.name.as_str()).collect();
     assert_eq!(names.len(), report.checks.len(), "two checks share a name");
     let count = |prefix| names.iter().filter(|name| name.starts_with(prefix)).count();
@@ -24,6 +23,8 @@ fn every_check_passes_and_no_source_is_left_out() {
             assert!((check.value.unwrap() - printed).abs() > check.tolerance, "{check:?}");
         }
     }
+    let failed: Vec<_> = report.checks.iter().filter(|check| !check.passed).collect();
+    assert!(failed.is_empty(), "{failed:#?}");
 }
 
 #[test]
