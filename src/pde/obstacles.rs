@@ -4,14 +4,15 @@
 //! Holding only the nodes would cost an error of first order, so the corner also bounds the node on
 //! each side of it, through a polynomial that ends on the corner.
 
-use super::field::Field;
+use super::field::Jet;
 use super::lanes::Aligned;
 use super::mesh::Mesh;
 
 /// Gives the obstacles at the end of a step.
 pub(crate) trait Obstacles: Sync {
     /// Sets `panel.lower` and `panel.upper`, with `lower ≤ upper`, and lists the corners.
-    fn fill(&self, mesh: &Mesh, panel: &mut Panel);
+    /// `old` holds the values at the step's start.
+    fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel);
 }
 
 /// What a corner does to the solution.
@@ -54,16 +55,18 @@ impl Panel {
     pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
         self.first = first;
         self.corners.clear();
-        obstacles.fill(mesh, self);
+        obstacles.fill(mesh, old, self);
         self.corners.retain(|corner| corner.cell >= 1 && corner.cell + 1 < mesh.rows());
         for corner in &self.corners {
             let (x, row, line) = (&mesh.x, corner.cell + 1, first + corner.lane);
-            if corner.hold == Hold::Exactly || row + 2 >= mesh.rows() {
+            if corner.hold == Hold::Exactly || row + 3 >= mesh.rows() {
                 continue;
             }
-            // Elimination runs upwards, so this side's slope comes from the step before.
-            let rise = old[mesh.index(row + 2, line)] - old[mesh.index(row + 1, line)];
-            let bound = corner.value + (x[row] - corner.x) * rise / (x[row + 2] - x[row + 1]);
+            // Elimination runs upwards, so this side's shape comes from the step before.
+            let shape =
+                Jet::through((row + 1..=row + 3).map(|row| (x[row], old[mesh.index(row, line)])), corner.x);
+            let reach = x[row] - corner.x;
+            let bound = corner.value + reach * (shape.slope + 0.5 * reach * shape.curvature);
             let at = row * mesh.width + corner.lane;
             (self.lower[at], self.upper[at]) = corner.tighten(bound, self.lower[at], self.upper[at]);
         }
@@ -107,16 +110,12 @@ impl Corner {
 ///
 /// `gap` is a node's distance from the obstacle. It grows as the square of the distance from a smooth
 /// free boundary, so the boundary is the turning point of a parabola through three free nodes.
-pub(crate) fn free_boundary(field: &Field, held: usize, free: usize, gap: impl Fn(usize) -> f64) -> f64 {
-    let x = &field.mesh.x;
+pub(crate) fn free_boundary(x: &[f64], held: usize, free: usize, gap: impl Fn(usize) -> f64) -> f64 {
     let middle = 0.5 * (x[held] + x[free]);
     let Some(far) = (3 * free).checked_sub(2 * held).filter(|&far| far < x.len()) else { return middle };
     let points = [free, (free + far) / 2, far].map(|row| (x[row], gap(row)));
-    let parabola = super::field::Jet::through(points.into_iter(), x[held]);
+    let parabola = Jet::through(points.into_iter(), x[held]);
     let turn = x[held] - parabola.slope / parabola.curvature;
-    if parabola.curvature > 0.0 && (turn - x[held]).abs() <= (x[free] - x[held]).abs() {
-        turn
-    } else {
-        middle
-    }
+    let cell = (x[free] - x[held]).abs();
+    if parabola.curvature > 0.0 { turn.clamp(x[held] - cell, x[held] + cell) } else { middle }
 }

@@ -187,7 +187,7 @@ impl<'a> Problem<'a> {
             self.step(&mut solver, &Step::STEADY)?;
             let after = &solver.field.values;
             let scale = after.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-            if before.iter().zip(after.iter()).all(|(a, b)| !((a - b).abs() > 1e-14 * scale)) {
+            if !before.iter().zip(after.iter()).any(|(a, b)| (a - b).abs() > 1e-14 * scale) {
                 return self.finish(solver.field);
             }
         }
@@ -260,7 +260,7 @@ impl<F: Fn(f64, usize, usize) -> f64> Jump for Opaque<F> {
 struct AtTime<'a>(&'a Problem<'a>, f64);
 
 impl Obstacles for AtTime<'_> {
-    fn fill(&self, mesh: &Mesh, panel: &mut Panel) {
+    fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
         let Self(problem, time) = *self;
         for lane in 0..mesh.width {
             let y = mesh.y[panel.first + lane];

@@ -84,8 +84,8 @@ impl Solution {
         let cells = (0..self.x().len() - 1).filter(|&cell| held(cell) != held(cell + 1));
         let place = |cell: usize| match self.field.kinks[line].all().iter().find(|kink| kink.cell == cell) {
             Some(kink) => kink.x,
-            None if held(cell) => free_boundary(&self.field, cell, cell + 1, gap),
-            None => free_boundary(&self.field, cell + 1, cell, gap),
+            None if held(cell) => free_boundary(self.x(), cell, cell + 1, gap),
+            None => free_boundary(self.x(), cell + 1, cell, gap),
         };
         Ok(cells.map(place).collect())
     }

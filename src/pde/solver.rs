@@ -79,6 +79,9 @@ impl Solver {
     pub fn restart(&mut self, field: &mut Field) {
         std::mem::swap(&mut self.field, field);
         self.lead.copy_from_slice(&self.field.values);
+        if let Method::Adi { adi, .. } = &mut self.method {
+            adi.restart();
+        }
     }
 
     /// Takes a step. `inflow` adds a multiple of another unknown that has yet to take it to the source.

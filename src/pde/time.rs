@@ -32,30 +32,34 @@ impl Step {
 
 /// The share of the first graded step that is taken implicitly. An implicit step is only first
 /// order, so a whole one after every date would outweigh all of Crank–Nicolson's error.
-const DAMPED_SHARE: f64 = 0.15;
+const DAMPED_SHARE: f64 = 0.25;
+
+/// How much of the last graded step is left after each of the steps that replace it. All but the first
+/// are implicit: three to kill what waves remain, and a short one to read the time derivative from.
+const LANDING: [f64; LANDING_STEPS] = [0.62, 0.42, 0.22, 0.02];
+pub(crate) const LANDING_STEPS: usize = 4;
 
 /// The steps from `end` back to `start`: `count` graded ones, of which the first is split in two so
-/// as to start damped.
+/// as to start damped. Steps grow from nothing, evenly in √t at first, as a kink's effects spread.
 ///
-/// Steps grow from nothing, as √t time does, so each wave that a kink excites meets a step that
-/// kills it. With `land` they shrink again and end damped, for smooth derivatives at `start`.
+/// With `land` the last is split too, for smooth derivatives at `start`; `count` is then at least two.
 pub(crate) fn graded_steps(start: f64, end: f64, count: usize, land: bool) -> impl Iterator<Item = Step> {
     let graded = move |k: usize| {
         let s = k as f64 / count as f64;
-        s * s * if land { 3.0 - 2.0 * s } else { 2.0 - s }
+        s * s * (2.0 - s)
     };
-    let steps = count + 1 + usize::from(land);
+    let steps = count + 1 + if land { LANDING_STEPS } else { 0 };
     let time = move |k: usize| match k {
         0 => end,
         _ if k >= steps => start,
-        1 => end - (end - start) * DAMPED_SHARE * graded(1),
-        _ if k == count + 1 => start + (end - start) * DAMPED_SHARE * graded(1),
+        1 => end - (end - start) * crate::pricing::layout::tune("DAMP", DAMPED_SHARE) * graded(1),
+        _ if k > count => start + (end - start) * (1.0 - graded(count - 1)) * LANDING[k - count - 1],
         _ => end - (end - start) * graded(k - 1),
     };
     (0..steps)
         .map(move |k| {
             let (from, to) = (time(k), time(k + 1));
-            let damped = k == 0 || land && k + 1 == steps;
+            let damped = k == 0 || k > count;
             Step { from, to, damped, growth: (to - time(k + 2)) / (from - to), shift: 0.0 }
         })
         // Dates a rounding error apart leave steps of no length.

@@ -11,6 +11,13 @@ use crate::pde::unsplit::MOST_UNSPLIT_NODES;
 /// The share of the tolerance set aside for the ends of the axes, which refinement does not move.
 const TRUNCATION: f64 = 0.02;
 
+/// The weights of the values near the price, and of the disagreement between two extrapolations.
+const NEARBY: f64 = 0.5;
+const DISAGREEMENT: f64 = 1.5;
+
+/// The most that an axis grows on the evidence of one ladder.
+const MOST_GROWTH: f64 = 8.0;
+
 /// A reading extrapolated from the last two rungs of a ladder.
 #[derive(Clone, Debug)]
 pub(super) struct Refined {
@@ -28,14 +35,36 @@ pub(super) fn resolution(unit: Resolution, index: usize) -> Resolution {
     unit.map(|unit| unit * rung(index))
 }
 
-fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
-    let rungs = [top - 2, top - 1, top].map(rung);
-    let own = Evidence::new(rungs, readings.each_ref().map(Reading::price));
-    let nearby =
-        [0, 1].map(|side| Evidence::new(rungs, readings.each_ref().map(|reading| reading.nearby[side])));
-    let correction = nearby.iter().fold(own.correction, |most, near| most.max(0.5 * near.correction));
-    let disagreement = nearby.iter().fold(own.disagreement, |most, near| most.max(0.5 * near.disagreement));
-    0.5 * correction + 1.5 * disagreement
+/// Solves on one grid.
+type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
+
+/// The largest of a figure for the price and for the two values near it, which count for less.
+fn widest(of: impl Fn(fn(&Reading) -> f64) -> f64) -> f64 {
+    of(Reading::price).max(NEARBY * of(|reading| reading.nearby[0]).max(of(|reading| reading.nearby[1])))
+}
+
+fn change(from: &Reading, to: &Reading) -> f64 {
+    widest(|value| (value(to) - value(from)).abs())
+}
+
+/// How much of the extrapolation's correction may be wrong.
+fn distrust(layout: &Layout) -> f64 {
+    if layout.is_rough() { 1.0 } else { 0.5 }
+}
+
+fn forecast(layout: &Layout, first: &Reading, second: &Reading) -> f64 {
+    distrust(layout)
+        * change(first, second)
+        * extrapolation_weight(rung(0), rung(1))
+        * (rung(1) as f64 / rung(2) as f64).powi(2)
+}
+
+fn estimate(layout: &Layout, top: usize, readings: &[Reading; 3]) -> f64 {
+    let evidence = |value: fn(&Reading) -> f64| {
+        Evidence::new([top - 2, top - 1, top].map(rung), readings.each_ref().map(value))
+    };
+    distrust(layout) * widest(|value| evidence(value).correction)
+        + DISAGREEMENT * widest(|value| evidence(value).disagreement)
 }
 
 /// Whether a solve stays within the sizes that refinement may choose.
@@ -47,33 +76,86 @@ pub(super) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme
     }
 }
 
+/// Climbs a ladder of three grids. If that is not enough, finds which axes hold the error and starts
+/// a finer ladder, until the estimate meets the tolerance.
 pub(super) fn refine(
     layout: &Layout,
     tolerance: f64,
     scheme: Scheme,
-    measure: &mut dyn FnMut(&Discretisation) -> Result<Reading>,
+    measure: &mut Measure<'_>,
 ) -> Result<Refined> {
-    let unit = [1; 3];
-    let mut readings = [Reading::default(); 3];
-    let mut top = 0;
+    let budget = (1.0 - TRUNCATION) * tolerance;
+    let mut unit = [1; 3];
     loop {
-        let grid = layout.at(resolution(unit, top));
-        readings = [readings[1], readings[2], measure(&grid)?];
-        if top >= 2 {
-            let error = estimate(top, &readings) + TRUNCATION * tolerance;
+        let base = measure(&layout.at(resolution(unit, 0)))?;
+        let mut readings = [base, base, measure(&layout.at(resolution(unit, 1)))?];
+        let mut top = 1;
+        // Until there are three rungs, this is a forecast of what the third will give.
+        let mut error = forecast(layout, &base, &readings[2]);
+        let mut best = None;
+        while top < 2 && error <= 1.5 * budget
+            || top >= 2 && error <= 2.0 * budget
+            || !can_grow(layout, unit, scheme)
+        {
+            if top >= 2 && !affordable(layout, resolution(unit, top + 1), scheme) {
+                break;
+            }
+            top += 1;
+            let grid = layout.at(resolution(unit, top));
+            readings = [readings[1], readings[2], measure(&grid)?];
+            error = estimate(layout, top, &readings);
             let reading =
                 readings[2].extrapolated(extrapolation_weight(rung(top - 1), rung(top)), &readings[1]);
-            if error <= tolerance {
-                return Ok(Refined { reading, error, grid: grid.size, unit, top });
+            let refined =
+                Refined { reading, error: error + TRUNCATION * tolerance, grid: grid.size, unit, top };
+            if error <= budget {
+                return Ok(refined);
             }
-            if !affordable(layout, resolution(unit, top + 1), scheme) {
-                return Err(Error::ToleranceNotReached {
-                    tolerance,
-                    dirty_price: reading.price(),
-                    error_estimate: error,
-                });
-            }
+            best = Some(refined);
         }
-        top += 1;
+        if let Some(best) = best.filter(|_| !can_grow(layout, unit, scheme)) {
+            let (dirty_price, error_estimate) = (best.reading.price(), best.error);
+            return Err(Error::ToleranceNotReached { tolerance, dirty_price, error_estimate });
+        }
+        let excess = error / budget * (rung(top.max(2)) as f64 / rung(2) as f64).powi(2);
+        unit = grow(layout, unit, scheme, shares(layout, unit, &base, measure)?.map(|share| share * excess));
+    }
+}
+
+fn can_grow(layout: &Layout, unit: Resolution, scheme: Scheme) -> bool {
+    affordable(layout, resolution(unit.map(|unit| 2 * unit), 2), scheme)
+}
+
+/// Each axis's share of the error, from doubling it alone.
+fn shares(layout: &Layout, unit: Resolution, base: &Reading, measure: &mut Measure<'_>) -> Result<[f64; 3]> {
+    let mut changes = [0.0; 3];
+    for axis in (0..3).filter(|&axis| axis != 1 || layout.has_rate_axis()) {
+        let mut doubled = resolution(unit, 0);
+        doubled[axis] *= 2;
+        changes[axis] = change(base, &measure(&layout.at(doubled))?) + f64::MIN_POSITIVE;
+    }
+    // Free boundaries make the error across rates erratic, and extrapolation removes less of it.
+    changes[1] *= super::layout::tune("YW", 2.0);
+    let total: f64 = changes.iter().sum();
+    Ok(changes.map(|change| change / total))
+}
+
+/// The next unit, given each axis's error as a multiple of the whole budget. Errors fall with the
+/// square of the spacing, and the work is least when the axes' errors are equal.
+fn grow(layout: &Layout, unit: Resolution, scheme: Scheme, excess: [f64; 3]) -> Resolution {
+    const AIM: f64 = 0.8;
+    let small = |excess: &&f64| **excess < AIM / 3.0;
+    let room = (AIM - excess.iter().filter(small).sum::<f64>())
+        / (3 - excess.iter().filter(small).count()).max(1) as f64;
+    let mut growth = excess.map(|excess| (excess / room).sqrt().clamp(1.0, MOST_GROWTH));
+    let worst = (0..3).max_by(|&a, &b| excess[a].total_cmp(&excess[b])).unwrap_or(0);
+    growth[worst] = growth[worst].max(1.4);
+    loop {
+        let mut next = [0, 1, 2].map(|axis| (unit[axis] as f64 * growth[axis] + 0.7) as usize);
+        next[worst] = next[worst].max(unit[worst] + 1);
+        if affordable(layout, resolution(next, 2), scheme) {
+            return next;
+        }
+        growth = growth.map(|growth| growth.powf(0.8));
     }
 }

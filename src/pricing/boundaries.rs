@@ -4,6 +4,7 @@ use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Method, Moment, State, solve};
+use super::model::Model;
 use super::price::Priced;
 use super::rights::{Move, Point, ROUNDING};
 use super::{Settings, View};
@@ -13,6 +14,12 @@ use crate::pde::obstacles::free_boundary;
 
 /// The most times, multiplied by rates, that are kept.
 const MOST_ENTRIES: usize = 2_000_000;
+
+/// A gain from converting, in points, too small to tell from the grid's error.
+const TIE: f64 = 1e-3;
+
+/// Steps after a date that are too short to show more than the smoothing of its kinks.
+const SETTLING_STEPS: usize = 2;
 
 /// What ends the bond.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -50,7 +57,7 @@ pub struct Boundaries {
     /// Years from today, rising.
     pub times: Array1<f64>,
     /// Whether each time is today or an event date. Its regions hold after that date's payments, and
-    /// include the rights that exist on that date alone.
+    /// include the rights that exist on that date alone. The instant before a dividend is listed too.
     pub on_date: Array1<bool>,
     /// The short rate, as a decimal. Under `vasicek`, `hull-white` or a curve, a column follows the
     /// rate's expected path.
@@ -93,23 +100,28 @@ impl Deal {
     /// ```
     pub fn boundaries(&self, settings: &Settings) -> Result<Boundaries> {
         let priced = Priced::new(self.resolved(), &settings.clone().greeks(false))?;
-        let (model, grid) = (&priced.model, priced.picture_grid()?);
+        let (model, grid) = (&priced.model, priced.picture_grid(3)?);
         let (mesh, lines) = (&grid.mesh, grid.mesh.lines);
         if grid.size.time_steps * lines > MOST_ENTRIES {
             let allowed = format!("at most {MOST_ENTRIES} rate nodes times steps for boundaries");
             return Err(InputError::new("grid", grid.size, allowed).into());
         }
-        let mut seen = Vec::new();
+        let (mut seen, mut steps) = (Vec::new(), 0);
         solve(
             model,
             &priced.timeline,
             &grid,
             Method { equity: false, ..priced.method },
             &mut |moment, state| {
-                if moment != Moment::LastStep {
-                    let regions: Vec<_> = (0..lines).map(|line| regions(&state, line)).collect();
-                    seen.push((state.time, moment != Moment::Step, regions));
-                }
+                steps = if moment == Moment::Step { steps + 1 } else { 0 };
+                let (time, costs) = match moment {
+                    Moment::BeforeDividend => (state.time.next_down(), true),
+                    Moment::OnDate | Moment::Today => (state.time, waiting_costs(model)),
+                    Moment::Step if steps > SETTLING_STEPS => (state.time, waiting_costs(model)),
+                    Moment::Step | Moment::LastStep => return,
+                };
+                let regions: Vec<_> = (0..lines).map(|line| regions(&state, line, costs)).collect();
+                seen.push((time, moment != Moment::Step, regions));
             },
         )?;
         seen.reverse();
@@ -134,13 +146,26 @@ fn action(by: Move) -> Option<Action> {
     }
 }
 
-fn regions(state: &State<'_>, line: usize) -> Vec<Region> {
+/// Whether a holder who waits misses a flow of dividends, or may have a coupon to pay.
+fn waiting_costs(model: &Model<'_>) -> bool {
+    let coupons = &model.contract.coupons;
+    let firm_pays =
+        model.firm.is_some_and(|firm| firm.dividend_flow > 0.0 || firm.dividend_yield_converted > 0.0);
+    model.dividend_yield > 0.0 || firm_pays || coupons.floating != 0.0 || coupons.fixed < 0.0
+}
+
+fn regions(state: &State<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {
     let (rights, bond, model) = (state.rights, state.bond, state.rights.model);
     let (x, last) = (&bond.mesh.x, bond.mesh.rows() - 1);
     let bounds = state.bounds();
     let node = |row: usize| (bounds.point(&bond.mesh, row, line), bond.node(row, line));
     let settle = |(point, held): (Point, f64)| rights.settle(point, held, -ROUNDING);
-    let taken = |at: (Point, f64)| action(settle(at).by);
+    let taken = |at: (Point, f64)| {
+        let outcome = settle(at);
+        // Where waiting costs nothing, a value on its floor is a tie that the grid cannot resolve.
+        let tie = outcome.by == Move::Convert && !waiting_costs && outcome.value - at.1 < TIE;
+        action(outcome.by).filter(|_| !tie)
+    };
 
     let between = |cell: usize, below: Option<Action>, above: Option<Action>| {
         if let Some(kink) = bond.kinks[line].all().iter().find(|kink| kink.cell == cell) {
@@ -151,10 +176,8 @@ fn regions(state: &State<'_>, line: usize) -> Vec<Region> {
         // A right that has been open leaves the value on its bound, and meets it smoothly.
         if below.and(above).is_none() && (outcome.value - node(held).1).abs() <= ROUNDING {
             let capped = matches!(outcome.by, Move::Call(_) | Move::Force);
-            let gap = |(point, value): (Point, f64)| {
-                if capped { rights.cap(point).value - value } else { value - rights.floor(point).value }
-            };
-            return free_boundary(bond, held, free, |row| gap(node(row)));
+            let gap = |(point, value): (Point, f64)| rights.gap(point, value, capped);
+            return free_boundary(x, held, free, |row| gap(node(row)));
         }
         let (mut low, mut high) = (x[cell], x[cell + 1]);
         for _ in 0..16 {
@@ -170,7 +193,7 @@ fn regions(state: &State<'_>, line: usize) -> Vec<Region> {
         regions.push(Region { action: Action::Default, from: 0.0, to: model.barrier() });
     }
     // The lowest node is a barrier or an end of the grid, and decides nothing.
-    let (mut from, mut current) = (x[0], taken(node(1)));
+    let (mut from, mut current) = (model.barrier(), taken(node(1)));
     for row in 2..=last + 1 {
         let next = if row <= last { taken(node(row)) } else { None };
         if next != current {

@@ -1,10 +1,10 @@
 //! The open rights as the solver's obstacles.
 
-use super::rights::{Move, Point, ROUNDING, Rights};
+use super::rights::{Move, Outcome, Point, ROUNDING, Rights};
 use crate::pde::field::Field;
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
-use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
+use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel, free_boundary};
 
 /// Bounds on the convertible.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl BondBounds<'_> {
         let rights = self.rights;
         let mut near = None;
         for lane in 0..mesh.width {
-            let y = mesh.y[first + lane];
+            let (y, mut last) = (mesh.y[first + lane], None);
             for (index, level) in rights.calls.iter().enumerate() {
                 let strike = level.cash.at(y) - rights.sweetener.at(y);
                 let forces = rights.notice.is_none()
@@ -67,9 +67,11 @@ impl BondBounds<'_> {
                 {
                     if wanted && let Some((cell, point)) = self.crossing(mesh, first + lane, parity, near) {
                         // A put above the call leaves no corner: the floor wins on both sides.
-                        if rights.put.is_none()
-                            || rights.floor(point).value <= rights.cap(point).value + ROUNDING
-                        {
+                        let clash = rights.put.is_some()
+                            && rights.floor(point).value > rights.cap(point).value + ROUNDING;
+                        // A corner bounds a node through the two below it, which must not lie across another.
+                        if !clash && last.is_none_or(|last| cell > last + 2) {
+                            last = Some(cell);
                             found(
                                 lane,
                                 cell,
@@ -89,7 +91,7 @@ impl BondBounds<'_> {
 }
 
 impl Obstacles for BondBounds<'_> {
-    fn fill(&self, mesh: &Mesh, panel: &mut Panel) {
+    fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
         let (rights, first) = (self.rights, panel.first);
         mesh.instructions.run(Fill { bounds: self, mesh, panel });
         if rights.notice.is_some() {
@@ -166,10 +168,10 @@ impl Kernel for Fill<'_> {
     }
 }
 
-/// The companion's value when the convertible ends with a payment of `cash` at `x`.
+/// The companion's value when the convertible ends at `x`. `senior` reads B*, in the firm model.
 #[inline(always)]
-pub(super) fn companion_on_exit(senior: Option<impl FnOnce(f64) -> f64>, x: f64, cash: f64) -> f64 {
-    senior.map_or(cash, |senior| senior(x - cash))
+pub(super) fn companion_on_exit(senior: Option<impl FnOnce(f64) -> f64>, x: f64, outcome: Outcome) -> f64 {
+    senior.map_or(outcome.risky_cash, |senior| senior(x - outcome.cash))
 }
 
 /// Holds the companion to its value on exit, wherever a right has ended the convertible.
@@ -180,11 +182,11 @@ pub(super) struct CompanionBounds<'a> {
 }
 
 impl Obstacles for CompanionBounds<'_> {
-    fn fill(&self, mesh: &Mesh, panel: &mut Panel) {
+    fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
         let (BondBounds { rights, senior }, first) = (self.bounds, panel.first);
         mesh.instructions.run(Fill { bounds: &self.bounds, mesh, panel });
         let mut probe = Probe { x: f64::NAN, ..Probe::default() };
-        let mut on_exit = |point: Point, cash: f64, line: usize| {
+        let mut on_exit = |point: Point, outcome: Outcome, line: usize| {
             let read = senior.map(|senior| {
                 |x: f64| {
                     if x != probe.x {
@@ -193,7 +195,7 @@ impl Obstacles for CompanionBounds<'_> {
                     senior.read_smooth(&probe, line)
                 }
             });
-            companion_on_exit(read, point.x, cash)
+            companion_on_exit(read, point.x, outcome)
         };
         let rows = panel.lower.chunks_exact_mut(mesh.width).zip(panel.upper.chunks_exact_mut(mesh.width));
         for (row, (lower, upper)) in rows.enumerate() {
@@ -206,17 +208,54 @@ impl Obstacles for CompanionBounds<'_> {
                     let point = self.bounds.point(mesh, row, first + lane);
                     let outcome = rights.settle(point, held, margin);
                     if outcome.by != Move::Hold {
-                        *lower = on_exit(point, outcome.cash, first + lane);
+                        *lower = on_exit(point, outcome, first + lane);
                         *upper = *lower;
                     }
                 }
             }
         }
+        if senior.is_none() && rights.put.is_some() {
+            (0..mesh.width).for_each(|lane| self.extend_past_put_boundaries(mesh, old, panel, lane));
+        }
         self.bounds.cap_corners(mesh, first, |lane, cell, point, hold| {
             if hold == Hold::Exactly {
-                let value = on_exit(point, rights.sweetener.at(point.y), first + lane);
+                let value = on_exit(
+                    point,
+                    Outcome::paying(point.parity, rights.sweetener.at(point.y), Move::Force),
+                    first + lane,
+                );
                 panel.corners.push(Corner { lane, cell, x: point.x, value, hold });
             }
         });
+    }
+}
+
+impl CompanionBounds<'_> {
+    /// The cash part meets a put boundary at an angle, so it feels where the boundary lies in its
+    /// cell. The last node held therefore continues the free side's slope past the boundary.
+    fn extend_past_put_boundaries(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel, lane: usize) {
+        let (rights, x, line) = (self.bounds.rights, &mesh.x, panel.first + lane);
+        let kinks = self.bond.kinks[line].all();
+        let at = |row: usize| row * mesh.width + lane;
+        for cell in 2..mesh.rows() - 3 {
+            let held = |row: usize| panel.lower[at(row)].is_finite();
+            if held(cell) == held(cell + 1) || kinks.iter().any(|kink| kink.cell == cell) {
+                continue;
+            }
+            let [row, near, next, far] =
+                if held(cell) { [0, 1, 2, 3].map(|k| cell + k) } else { [0, 1, 2, 3].map(|k| cell + 1 - k) };
+            if held(next) || held(far) {
+                continue;
+            }
+            let point = |row: usize| self.bounds.point(mesh, row, line);
+            if rights.settle(point(row), self.bond.node(row, line), -ROUNDING).by != Move::Put {
+                continue;
+            }
+            let boundary =
+                free_boundary(x, row, near, |row| rights.gap(point(row), self.bond.node(row, line), false));
+            let slope = (old[mesh.index(next, line)] - old[mesh.index(near, line)]) / (x[next] - x[near]);
+            panel.lower[at(row)] += slope * (x[row] - boundary);
+            panel.upper[at(row)] = panel.lower[at(row)];
+        }
     }
 }

@@ -51,6 +51,8 @@ pub(super) enum Moment {
     LastStep,
     /// On a date, after its payments.
     OnDate,
+    /// Just before a date's dividend or repayment.
+    BeforeDividend,
     Today,
 }
 
@@ -154,6 +156,9 @@ impl<'a> Engine<'a> {
                 }
             }
             self.cross(date);
+            if alive && (dates[date].kept < 1.0 || dates[date].paid > 0.0) {
+                watch(Moment::BeforeDividend, self.state(span.to, &self.in_span));
+            }
             for mut step in graded_steps(span.from, span.to, grid.steps[date - 1], date == 1) {
                 step.shift = self.model.rates.mean_path(step.to, step.from);
                 if step.to == 0.0 {

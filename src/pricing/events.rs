@@ -148,7 +148,7 @@ impl BondEvent<'_> {
             } else {
                 Move::Call(0)
             };
-            return Outcome { value: cash, cash, by };
+            return Outcome::paying(cash, cash, by);
         };
         let (least, most) = (self.model.dilution * equity, most * equity.max(0.0));
         let by = if least > promised {
@@ -158,7 +158,7 @@ impl BondEvent<'_> {
         } else {
             Move::PutShort
         };
-        Outcome { value: least.max(most.min(promised)), cash: 0.0, by }
+        Outcome::paying(least.max(most.min(promised)), 0.0, by)
     }
 
     #[inline(always)]
@@ -170,7 +170,7 @@ impl BondEvent<'_> {
             (self.redeem(left, equity_after()), 0)
         } else {
             let (value, piece) = self.after.read(&place.left, line);
-            (Outcome { value, cash: 0.0, by: Move::Hold }, piece)
+            (Outcome::held(value), piece)
         };
         let mut label = place.short | u64::from(piece) << 8 | after.by.label() << 16;
         if let Some(rights) = self.on_date {
@@ -180,7 +180,7 @@ impl BondEvent<'_> {
                 (after, label) = (used, place.short | used.by.label() << 24);
             }
         }
-        let mut before = Outcome { value: place.paid[1] + after.value, cash: 0.0, by: Move::Hold };
+        let mut before = Outcome::held(place.paid[1] + after.value);
         if let Some(rights) = self.before {
             let senior = self.senior.map_or(0.0, |senior| senior.sample(&place.senior_before, line).0);
             before = rights.settle(
@@ -262,14 +262,14 @@ impl Jump for CompanionEvent<'_> {
                     _ => senior.sample(&senior.place(x, place.senior_before.left.cell, line), line).0,
                 }
             });
-            return (companion_on_exit(read, place.x, before.cash), label);
+            return (companion_on_exit(read, place.x, before), label);
         }
         let rest = if after.by == Move::Hold {
             self.after.read(&place.left, line).0
         } else {
             let read = senior
                 .map(|senior| move |x| senior.read_after(&senior.probe(x, place.senior_left.cell), line));
-            companion_on_exit(read, place.left.x, after.cash)
+            companion_on_exit(read, place.left.x, after)
         };
         (place.paid[usize::from(senior.is_none())] + rest, label)
     }

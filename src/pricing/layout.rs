@@ -10,8 +10,9 @@ use super::timeline::Timeline;
 use crate::error::{InputError, Result};
 use crate::pde::axis::{Focus, Stretch};
 use crate::pde::mesh::Mesh;
+use crate::pde::time::LANDING_STEPS;
 
-pub(super) fn tune(name: &str, default: f64) -> f64 {
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
     static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
     let all = ALL.get_or_init(|| {
         std::env::vars()
@@ -45,6 +46,7 @@ pub(super) struct Layout {
     below: Option<(f64, Stretch)>,
     above: (f64, Stretch),
     has_senior: bool,
+    rough: bool,
     rate: Option<RateAxis>,
     cells: usize,
     steps: Vec<usize>,
@@ -94,9 +96,9 @@ impl Layout {
         let lowest = spot * drain.kept * (-own.fall(reach)).exp() - drain.cash;
         let low = if model.senior().is_some() || lowest < barrier + offset { barrier } else { lowest };
 
-        let scale = own.deviation.min(tune("SCAP", 1.5)) + own.drift.abs() * tune("DRIFT", 0.5);
+        let scale = own.deviation.min(tune("SCAP", 0.8)) + own.drift.abs() * tune("DRIFT", 0.5);
         let centre = scaled(spot) + 0.3 * own.drift;
-        let mut foci = vec![Focus { centre, width: tune("W1", 0.6) * scale, weight: 1.0 }];
+        let mut foci = vec![Focus { centre, width: tune("W1", 0.35) * scale, weight: 1.0 }];
         let mut attend = |x: f64, width: f64, weight: f64| {
             let distance = (scaled(x) - centre) / (own.deviation + own.drift.abs());
             foci.push(Focus {
@@ -106,7 +108,16 @@ impl Layout {
             });
         };
         if let Some(x) = conversion {
-            attend(x, tune("W2", 0.4) * scale, tune("A2", 0.5));
+            attend(x, tune("W2", 0.25) * scale, tune("A2", 0.5));
+        }
+        if let Some(x) = model
+            .contract
+            .calls
+            .iter()
+            .filter_map(|call| strike(call.price.max(call.trigger), model.dilution))
+            .reduce(f64::min)
+        {
+            attend(x, tune("W6", 0.15) * scale, tune("A6", 0.3));
         }
         if let Some(x) = distress {
             attend(x, tune("W3", 0.4) * scale, tune("A3", 0.4));
@@ -141,21 +152,22 @@ impl Layout {
                 (span.to - span.from, if span.to <= maturity { maturity } else { 1.5 * horizon });
             let least = if span.from == 0.0 {
                 tune("N0", 3.0)
-            } else if length > life / tune("NSHORT", 30.0) {
+            } else if length > life / tune("NSHORT", 16.0) {
                 tune("N1", 2.0)
             } else {
                 1.0
             };
-            (tune("NT", 10.0) * length / life).ceil().max(least) as usize
+            (tune("NT", 6.0) * length / life).ceil().max(least) as usize
         });
         let range = (2.0 * own.deviation + own.drift.abs()).min(1.2).exp();
         let likely = (spot / range.powi(2), spot * range);
-        let cells = (tune("NX", 4.0) * above.1.length()).ceil().max(8.0) as usize;
+        let cells = (tune("NX", 3.6) * above.1.length()).ceil().max(8.0) as usize;
         Self {
             offset,
             below,
             above,
             has_senior,
+            rough: model.spread().is_some_and(|spread| spread > 0.0),
             rate,
             cells,
             steps: steps.collect(),
@@ -173,6 +185,12 @@ impl Layout {
             y.partition_point(|&y| y < high).min(y.len() - 1),
         );
         ((self.likely.0.max(mesh.x[0]), self.likely.1.min(mesh.x[mesh.rows() - 1])), lines)
+    }
+
+    /// Whether the error has a part of first order. The cash part under a credit spread breaks where a
+    /// right is used, and that place is known only to within a cell.
+    pub fn is_rough(&self) -> bool {
+        self.rough
     }
 
     pub fn has_rate_axis(&self) -> bool {
@@ -200,8 +218,10 @@ impl Layout {
             )
             .into());
         }
-        let (own, graded) =
-            (self.steps[..self.spans].iter().sum::<usize>(), grid.time_steps.saturating_sub(self.spans + 1));
+        let (own, graded) = (
+            self.steps[..self.spans].iter().sum::<usize>(),
+            grid.time_steps.saturating_sub(self.spans + LANDING_STEPS),
+        );
         let mut before = 0;
         let steps = self.steps.iter().map(|steps| {
             before += steps;
@@ -232,7 +252,11 @@ impl Layout {
             Arc::new(Mesh::new(all, y.clone()))
         });
         steps[0] = steps[0].max(2);
-        let size = Grid::new(x.len(), y.len(), steps[..self.spans].iter().sum::<usize>() + self.spans + 1);
+        let size = Grid::new(
+            x.len(),
+            y.len(),
+            steps[..self.spans].iter().sum::<usize>() + self.spans + LANDING_STEPS,
+        );
         Discretisation { mesh: Arc::new(Mesh::new(x, y)), senior_mesh, today, steps, size }
     }
 }

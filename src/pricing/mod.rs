@@ -13,7 +13,7 @@ mod events;
 mod greeks;
 mod implied;
 mod inversion;
-mod layout;
+pub(crate) mod layout;
 mod model;
 mod notice;
 mod price;

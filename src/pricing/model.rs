@@ -19,6 +19,8 @@ pub(super) struct Model<'a> {
     pub dilution: f64,
     /// The same for the most shares that a mandatory gives.
     pub mandatory_dilution: Option<f64>,
+    /// False for an issuer who never calls.
+    pub callable: bool,
     pub credit: Credit,
     pub firm: Option<FirmModel<'a>>,
     pub rates: RateModel,
@@ -64,6 +66,7 @@ impl<'a> Model<'a> {
                 dividend_yield: share.dividend_yield,
                 dilution: contract.ratio,
                 mandatory_dilution: contract.mandatory_ratio,
+                callable: true,
                 credit: share.credit,
                 firm: None,
                 rates,
@@ -98,6 +101,7 @@ impl<'a> Model<'a> {
                     dividend_yield: firm.dividend_yield,
                     dilution: dilution(contract.ratio),
                     mandatory_dilution: contract.mandatory_ratio.map(dilution),
+                    callable: true,
                     credit: Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 0.0 },
                     firm: Some(FirmModel {
                         shares: firm.shares,
@@ -118,6 +122,17 @@ impl<'a> Model<'a> {
     /// The same bond without conversion.
     pub fn straight(&self) -> Self {
         Self { dilution: 0.0, mandatory_dilution: self.mandatory_dilution.map(|_| 0.0), ..self.clone() }
+    }
+
+    /// The same deal with an issuer who never calls, if that could be the cheaper policy.
+    ///
+    /// Under a credit spread a call turns risky cash into riskless shares, so calling whenever it pays
+    /// at that moment can raise today's price. The issuer takes the better of the two policies.
+    pub fn never_calling(&self) -> Option<Self> {
+        let could_gain = self.callable
+            && !self.contract.calls.is_empty()
+            && self.spread().is_some_and(|spread| spread > 0.0);
+        could_gain.then(|| Self { callable: false, ..self.clone() })
     }
 
     pub fn senior(&self) -> Option<&'a Senior> {

@@ -58,11 +58,27 @@ pub(super) struct Priced<'a> {
 impl<'a> Priced<'a> {
     pub fn new(deal: &'a Resolved, settings: &Settings) -> Result<Self> {
         settings.check()?;
-        let mut model = Model::new(deal);
+        Self::cheapest(Model::new(deal), settings)
+    }
+
+    /// Prices under the issuer's better call policy.
+    pub fn cheapest(model: Model<'a>, settings: &Settings) -> Result<Self> {
+        let Some(never_calling) = model.never_calling() else { return Self::of(model, settings) };
+        let (calling, waiting) = (Self::of(model, settings)?, Self::of(never_calling, settings)?);
+        let (mut best, other) =
+            if waiting.price() < calling.price() { (waiting, calling) } else { (calling, waiting) };
+        let lead = other.price() - best.price();
+        if let (Route::Refined(best), Route::Refined(other)) = (&mut best.route, &other.route) {
+            best.error = best.error.max(other.error - lead);
+        }
+        Ok(best)
+    }
+
+    fn of(mut model: Model<'a>, settings: &Settings) -> Result<Self> {
         let timeline = Timeline::new(&model);
         let mut calibration = Calibration::new(&model);
         let equity = settings.equity || settings.greeks || calibration.is_needed();
-        let method = Method { scheme: settings.scheme, equity, correlation: deal.rates.correlation };
+        let method = Method { scheme: settings.scheme, equity, correlation: model.rates.law.correlation };
         let tolerance = if settings.grid.is_some() { FIXED_GRID_TOLERANCE } else { settings.tolerance };
         calibration.approach(&mut model, &timeline, method)?;
         let layout = Layout::new(&model, &timeline, tolerance);
@@ -81,7 +97,11 @@ impl<'a> Priced<'a> {
         Ok(Self { model, timeline, layout, method, tolerance, route, reading })
     }
 
-    pub fn grid(&self) -> Grid {
+    pub fn price(&self) -> f64 {
+        within_bounds(&self.model, &self.reading)
+    }
+
+    fn grid(&self) -> Grid {
         match &self.route {
             Route::Fixed(grid) => grid.size,
             Route::Refined(refined) => refined.grid,
@@ -98,7 +118,7 @@ impl<'a> Priced<'a> {
 
     fn valuation(&self) -> Valuation {
         let (model, reading) = (&self.model, &self.reading);
-        let dirty_price = within_bounds(model, reading);
+        let dirty_price = self.price();
         let accrued = accrued(model);
         let (clean_price, parity) = (dirty_price - accrued, reading.parity);
         let yields = yields(model.deal, dirty_price);

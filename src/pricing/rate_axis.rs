@@ -99,7 +99,7 @@ impl RateAxis {
         let stretch =
             Stretch::new(low, high, &[Focus { centre: 0.5 * (here + typical), width, weight: 1.0 }]);
         let even = root(|even| stretch.at(even) - here, 0.0, stretch.length()).unwrap_or(0.0);
-        let room = (2.5 * widest.min(0.5)).max(least);
+        let room = (2.2 * widest.min(0.3)).max(least);
         let likely = (scale.back((here.min(typical) - room).max(low)), scale.back(here.max(typical) + room));
         Self { scale, stretch, start: (start, even), mean: average, deviation, likely }
     }

@@ -181,7 +181,7 @@ pub(super) fn read_at(
             ];
             reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
         }
-        Moment::Step | Moment::OnDate => {}
+        Moment::Step | Moment::OnDate | Moment::BeforeDividend => {}
     })?;
     let parts = [reading.bond, reading.equity]
         .map(|local| local.along.value + local.along.slope + local.along.curvature + local.rate);

@@ -60,7 +60,22 @@ impl Move {
 pub(super) struct Outcome {
     pub value: f64,
     pub cash: f64,
+    /// The cash that bears the credit spread. Tsiveriotis and Fernandes leave out a call's, since an
+    /// issuer who calls has the money.
+    pub risky_cash: f64,
     pub by: Move,
+}
+
+impl Outcome {
+    #[inline(always)]
+    pub fn paying(value: f64, cash: f64, by: Move) -> Self {
+        Self { value, cash, risky_cash: cash, by }
+    }
+
+    #[inline(always)]
+    pub fn held(value: f64) -> Self {
+        Self::paying(value, 0.0, Move::Hold)
+    }
 }
 
 /// A point of the state space.
@@ -111,8 +126,7 @@ impl<'a> Rights<'a> {
         let covers = |window: &Window| window.from <= span.from && span.to <= window.to;
         self.inside =
             if span.from < span.to { 0.5 * (span.from + span.to) } else { span.to + 0.25 * SAME_TIME };
-        let settles =
-            contract.call_notice == 0.0 || span.to + contract.call_notice <= contract.maturity + SAME_TIME;
+        let settles = self.model.callable && span.to + contract.call_notice <= contract.maturity + SAME_TIME;
         self.open_calls.clear();
         self.open_calls.extend(contract.calls.iter().filter(|call| settles && covers(&call.window)));
         self.open_calls.sort_unstable_by(|a, b| a.trigger.total_cmp(&b.trigger));
@@ -178,29 +192,34 @@ impl<'a> Rights<'a> {
             let (promised, means) = (put.at(point.y), self.model.means(point.x));
             let (cash, by) = if promised <= means { (promised, Move::Put) } else { (means, Move::PutShort) };
             if cash > value {
-                return Outcome { value: cash, cash, by };
+                return Outcome::paying(cash, cash, by);
             }
         }
-        Outcome { value, cash, by: Move::Convert }
+        Outcome::paying(value, cash, Move::Convert)
     }
 
     /// What a called bond is worth: Nyborg's (24).
     #[inline(always)]
     pub fn cap(&self, point: Point) -> Outcome {
         let Some(level) = self.calls.iter().rposition(|level| level.trigger <= point.parity) else {
-            return Outcome { value: f64::INFINITY, cash: 0.0, by: Move::Hold };
+            return Outcome::held(f64::INFINITY);
         };
         let (cash, by) = (self.calls[level].cash.at(point.y), Move::Call(level as u8));
         if let Some(notice) = &self.notice {
             let (value, cash) = notice.called(self.model, point, cash);
-            return Outcome { value, cash, by };
+            return Outcome::paying(value, cash, by);
         }
         let sweetener = self.sweetener.at(point.y);
         if point.parity + sweetener >= cash {
-            Outcome { value: point.parity + sweetener, cash: sweetener, by: Move::Force }
+            Outcome::paying(point.parity + sweetener, sweetener, Move::Force)
         } else {
-            Outcome { value: cash, cash, by }
+            Outcome { value: cash, cash, risky_cash: sweetener, by }
         }
+    }
+
+    /// How far `value` is from the cap, or else from the floor.
+    pub fn gap(&self, point: Point, value: f64, capped: bool) -> f64 {
+        if capped { self.cap(point).value - value } else { value - self.floor(point).value }
     }
 
     /// Weighs the rights against the value of a bond that is `held`. A right is used if it gains more
@@ -208,12 +227,15 @@ impl<'a> Rights<'a> {
     #[inline(always)]
     pub fn settle(&self, point: Point, held: f64, margin: f64) -> Outcome {
         let (floor, cap) = (self.floor(point), self.cap(point));
-        if cap.value < floor.value || cap.value > floor.value && held + margin < floor.value {
+        if cap.value <= floor.value + ROUNDING {
+            // The floor wins a clash, and a tie, unless both sides convert.
+            if cap.by == Move::Force && floor.by == Move::Convert { cap } else { floor }
+        } else if held + margin < floor.value {
             floor
-        } else if cap.value == floor.value || held - margin > cap.value {
+        } else if held - margin > cap.value {
             cap
         } else {
-            Outcome { value: held, cash: 0.0, by: Move::Hold }
+            Outcome::held(held)
         }
     }
 }

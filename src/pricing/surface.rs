@@ -8,8 +8,9 @@ use super::accuracy::{affordable, resolution};
 use super::engine::{Method, Moment, solve};
 use super::greeks::hedge;
 use super::layout::Discretisation;
+use super::model::Model;
 use super::price::{Priced, Route};
-use super::reading::read;
+use super::reading::{Reading, read};
 use super::{Settings, Valuation};
 use crate::deal::Deal;
 use crate::error::{Error, Result};
@@ -61,7 +62,8 @@ pub struct View {
 
 impl Priced<'_> {
     /// The fixed grid; or else one on which today's price meets the tolerance without extrapolation.
-    pub(super) fn picture_grid(&self) -> Result<Discretisation> {
+    /// That one then gets `detail` times the nodes along x.
+    pub(super) fn picture_grid(&self, detail: usize) -> Result<Discretisation> {
         let refined = match &self.route {
             Route::Fixed(grid) => return Ok(grid.clone()),
             Route::Refined(refined) => refined,
@@ -73,7 +75,13 @@ impl Priced<'_> {
             let grid = self.layout.at(resolution(refined.unit, index));
             let miss = read(&self.model, &self.timeline, &grid, method)?.price() - self.reading.price();
             if miss.abs() <= 0.5 * self.tolerance || !within(index + 1) {
-                return Ok(grid);
+                let [x, rate, time] = resolution(refined.unit, index);
+                let detailed = [detail * x, rate, time];
+                return Ok(if affordable(&self.layout, detailed, method.scheme) {
+                    self.layout.at(detailed)
+                } else {
+                    grid
+                });
             }
             index += 1;
         }
@@ -91,6 +99,28 @@ impl Priced<'_> {
     }
 }
 
+/// Today's figures at every node, under the issuer's better call policy there.
+fn today(
+    model: &Model<'_>,
+    priced: &Priced<'_>,
+    grid: &Discretisation,
+    equity: bool,
+) -> Result<Array2<Reading>> {
+    let (mesh, shape) = (&grid.mesh, (grid.mesh.rows(), grid.mesh.lines));
+    let mut readings = Array2::default(shape);
+    solve(model, &priced.timeline, grid, Method { equity, ..priced.method }, &mut |moment, state| {
+        if moment == Moment::Today {
+            readings = Array2::from_shape_fn(shape, |(row, line)| state.read(mesh.x[row], line));
+        }
+    })?;
+    if let Some(waiting) = model.never_calling() {
+        readings.zip_mut_with(&today(&waiting, priced, grid, equity)?, |own: &mut Reading, other| {
+            *own = if other.price() < own.price() { *other } else { *own };
+        });
+    }
+    Ok(readings)
+}
+
 impl Deal {
     /// Today's price, parity, bond floor and hedge on the whole grid.
     ///
@@ -104,20 +134,11 @@ impl Deal {
     /// ```
     pub fn surface(&self, settings: &Settings) -> Result<Surface> {
         let priced = Priced::new(self.resolved(), &settings.clone().equity(true))?;
-        let (model, grid) = (&priced.model, priced.picture_grid()?);
-        let (mesh, shape) = (&grid.mesh, (grid.mesh.rows(), grid.mesh.lines));
-        let (mut readings, mut bond_floor) = (Array2::default(shape), Array2::zeros(shape));
-        solve(model, &priced.timeline, &grid, priced.method, &mut |moment, state| {
-            if moment == Moment::Today {
-                readings = Array2::from_shape_fn(shape, |(row, line)| state.read(mesh.x[row], line));
-            }
-        })?;
-        let method = Method { equity: false, ..priced.method };
-        solve(&model.straight(), &priced.timeline, &grid, method, &mut |moment, state| {
-            if moment == Moment::Today {
-                bond_floor = Array2::from_shape_fn(shape, |(row, line)| state.value(mesh.x[row], line));
-            }
-        })?;
+        let (model, grid) = (&priced.model, priced.picture_grid(2)?);
+        let mesh = &grid.mesh;
+        let readings = today(&Model { callable: true, ..model.clone() }, &priced, &grid, true)?;
+        let bond_floor =
+            today(&Model { callable: true, ..model.straight() }, &priced, &grid, false)?.map(Reading::price);
         let surface = Surface {
             states: mesh.x.iter().map(|x| x * model.unit).collect(),
             rates: mesh.y[..mesh.lines].iter().map(|y| y + model.rates.path(0.0)).collect(),

@@ -71,11 +71,22 @@ impl Kernel for Along<'_> {
             if let Some(obstacles) = task.obstacles {
                 scratch.panel.load(obstacles, mesh, old, line);
                 scratch.bounds.clear();
+                // A pin on a corner's node needs a bound before the first sweep has given one.
+                if pins.iter().any(|&[low, high]| low | high != 0) {
+                    bound_corners(mesh, scratch, |_, _, row, lane| (old[mesh.index(row, line + lane)], 0.0));
+                }
                 // A steady state is one long step, in which the top run is no safer than any other.
                 let trusted = if task.step.inertia() > 0.0 { S::ALL } else { 0 };
                 for _ in 0..MOST_SWEEPS {
                     system.eliminate(simd, Some(pins), scratch, solved);
-                    bound_corners(mesh, pins, scratch, solved);
+                    bound_corners(mesh, scratch, |[lower, upper], ratio, row, lane| {
+                        let at = row * S::WIDTH + lane;
+                        match pins[row].map(|pin| pin >> lane & 1) {
+                            [_, 1] if upper[at].is_finite() => (upper[at], 0.0),
+                            [1, _] if lower[at].is_finite() => (lower[at], 0.0),
+                            _ => (solved[at], ratio[at]),
+                        }
+                    });
                     if substitute_and_clip(simd, scratch, solved, contact, pins, trusted) {
                         break;
                     }
@@ -144,10 +155,14 @@ impl<S: Simd> System<'_, S> {
     }
 }
 
-/// Bounds the node below each corner. Elimination gives the two nodes below that in terms of it, so
-/// the bound is implicit.
+/// Bounds the node below each corner. `eliminated(obstacles, ratios, row, lane)` gives a node as a
+/// constant plus a multiple of the one above it, so the bound is implicit.
 #[inline(always)]
-fn bound_corners(mesh: &Mesh, pins: &[[u8; 2]], scratch: &mut Scratch, solved: &[f64]) {
+fn bound_corners(
+    mesh: &Mesh,
+    scratch: &mut Scratch,
+    eliminated: impl Fn([&[f64]; 2], &[f64], usize, usize) -> (f64, f64),
+) {
     let Scratch { panel, ratio, bounds } = scratch;
     let (lower, upper, ratio) = (&mut *panel.lower, &mut *panel.upper, &**ratio);
     for (corner, bound) in panel.corners.iter().zip(bounds.iter()).rev() {
@@ -156,15 +171,7 @@ fn bound_corners(mesh: &Mesh, pins: &[[u8; 2]], scratch: &mut Scratch, solved: &
     }
     bounds.clear();
     for corner in &panel.corners {
-        let eliminated = |row: usize| {
-            let (at, [low, high]) =
-                (row * mesh.width + corner.lane, pins[row].map(|pin| pin >> corner.lane & 1));
-            match (low, high) {
-                (_, 1) => (upper[at], 0.0),
-                (1, _) => (lower[at], 0.0),
-                _ => (solved[at], ratio[at]),
-            }
-        };
+        let eliminated = |row: usize| eliminated([lower, upper], ratio, row, corner.lane);
         let (near, far) = (eliminated(corner.cell - 1), eliminated(corner.cell.saturating_sub(2)));
         let [own, first, second] = corner.weights(&mesh.x);
         let reach = first + second * far.1;

@@ -71,6 +71,11 @@ impl Adi {
         }
     }
 
+    /// Drops the pins, when the obstacles may change abruptly.
+    pub fn restart(&mut self) {
+        self.pins.fill([0; 2]);
+    }
+
     /// Takes one step. `lead` holds the values extrapolated to its middle, and then to the next one's.
     pub fn step(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64], two_passes: bool) {
         let ahead = 0.5 * task.step.growth;
