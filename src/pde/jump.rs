@@ -5,6 +5,7 @@
 //! instead, sharpened so that a smooth function would be left as it is.
 
 use super::field::Field;
+use super::mesh::Mesh;
 
 /// A value, and a label that differs between the smooth pieces of the function.
 pub(crate) type Sample = (f64, u64);
@@ -21,6 +22,16 @@ pub(crate) trait Jump {
     fn shares_places(&self) -> bool;
 
     fn sample(&self, place: &Self::Place, line: usize) -> Sample;
+
+    /// Whether the function may bend from one line to the next, as [`Self::overshoots`] tells.
+    fn bends_across(&self) -> bool {
+        false
+    }
+
+    /// For a smooth function that has been clipped: how far it lies below its floor, and above its cap.
+    fn overshoots(&self, _place: &Self::Place, _line: usize) -> [f64; 2] {
+        [f64::NEG_INFINITY; 2]
+    }
 }
 
 /// Halvings of a cell that find a kink, and that find a break in the value.
@@ -93,9 +104,41 @@ impl Sampler {
         for &(at, change) in &self.changes {
             values[at] += change;
         }
+        if mesh.lines > 1 && jump.bends_across() {
+            smooth_across(jump, mesh, values);
+        }
         for row in (0..x.len()).filter(|_| mesh.stride > mesh.lines) {
             let (line, padding) = values[mesh.index(row, 0)..][..mesh.stride].split_at_mut(mesh.lines);
             padding.fill(line[mesh.lines - 1]);
+        }
+    }
+}
+
+/// Corrects for kinks between two lines. The trapezoid rule misses the integral of max(0, d) by
+/// |Δd| h B₂(θ)/2, where d crosses zero a share θ of the way through a cell. B₂ has no mean, so a kink
+/// that slants across the lines, and has been dealt with along them, is left alone on balance.
+fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, values: &mut [f64]) {
+    let y = &mesh.y;
+    for (row, &x) in mesh.x.iter().enumerate().skip(1) {
+        let mut place = jump.place(x, row, 1);
+        let mut last = jump.overshoots(&place, 1);
+        for line in 2..mesh.lines - 1 {
+            if !jump.shares_places() {
+                place = jump.place(x, row, line);
+            }
+            let next = jump.overshoots(&place, line);
+            for ((before, after), sign) in last.into_iter().zip(next).zip([1.0, -1.0]) {
+                if (before > 0.0) != (after > 0.0) && (before - after).is_finite() {
+                    let share = before / (before - after);
+                    let mass = sign
+                        * (before - after).abs()
+                        * (y[line] - y[line - 1])
+                        * (share * share - share + 1.0 / 6.0);
+                    values[mesh.index(row, line - 1)] += mass * (1.0 - share) / (y[line] - y[line - 2]);
+                    values[mesh.index(row, line)] += mass * share / (y[line + 1] - y[line - 1]);
+                }
+            }
+            last = next;
         }
     }
 }

@@ -20,7 +20,7 @@ pub(crate) trait Obstacles: Sync {
 pub(crate) enum Hold {
     AtLeast,
     AtMost,
-    /// The two obstacles meet from here up, so the line ends here.
+    /// The solution is known to pass through it.
     Exactly,
 }
 
@@ -57,9 +57,12 @@ impl Panel {
         self.corners.clear();
         obstacles.fill(mesh, old, self);
         self.corners.retain(|corner| corner.cell >= 1 && corner.cell + 1 < mesh.rows());
-        for corner in &self.corners {
+        for (index, corner) in self.corners.iter().enumerate() {
             let (x, row, line) = (&mesh.x, corner.cell + 1, first + corner.lane);
-            if corner.hold == Hold::Exactly || row + 3 >= mesh.rows() {
+            let at = row * mesh.width + corner.lane;
+            let next = self.corners.get(index + 1).filter(|next| next.lane == corner.lane);
+            let crowded = next.is_some_and(|next| (corner.cell..row + 3).contains(&next.cell));
+            if self.lower[at] >= self.upper[at] || row + 3 >= mesh.rows() || crowded {
                 continue;
             }
             // Elimination runs upwards, so this side's shape comes from the step before.
@@ -67,7 +70,6 @@ impl Panel {
                 Jet::through((row + 1..=row + 3).map(|row| (x[row], old[mesh.index(row, line)])), corner.x);
             let reach = x[row] - corner.x;
             let bound = corner.value + reach * (shape.slope + 0.5 * reach * shape.curvature);
-            let at = row * mesh.width + corner.lane;
             (self.lower[at], self.upper[at]) = corner.tighten(bound, self.lower[at], self.upper[at]);
         }
     }

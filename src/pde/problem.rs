@@ -13,7 +13,7 @@ use super::obstacles::{Corner, Hold, Obstacles, Panel};
 use super::operator::End;
 use super::solution::Solution;
 use super::solver::Solver;
-use super::time::{Step, graded_steps};
+use super::time::{STIFFNESS_LIMIT, Step, graded_steps, stable_steps, stiffness};
 use crate::error::{Error, InputError, Result, require};
 
 const MOST_NODES: usize = 16_000_000;
@@ -137,7 +137,8 @@ impl<'a> Problem<'a> {
         self
     }
 
-    /// Solves from the payoff at `horizon` back to time zero, in about `steps` steps.
+    /// Solves from the payoff at `horizon` back to time zero, in about `steps` steps. With
+    /// obstacles and a fine second axis it takes as many more as stability needs.
     pub fn solve(&self, horizon: f64, steps: usize) -> Result<Solution> {
         require("horizon", horizon, horizon > 0.0, "positive")?;
         if !(2..=MOST_STEPS).contains(&steps) {
@@ -156,6 +157,9 @@ impl<'a> Problem<'a> {
         sampler.sample(&Opaque(payoff), &mut spare);
         solver.restart(&mut spare);
         let mut time = horizon;
+        let projected = self.scheme == Scheme::Adi && (self.lower.is_some() || self.upper.is_some());
+        let stiffness =
+            if projected { stiffness(&mesh.y[..mesh.lines], &self.equation.second_diffusion) } else { 0.0 };
         while time > 0.0 {
             while let Some((_, rule)) = jumps.pop_if(|jump| jump.0 == time) {
                 let before = |x: f64, near: usize, line: usize| {
@@ -166,7 +170,13 @@ impl<'a> Problem<'a> {
             }
             let start = jumps.last().map_or(0.0, |jump| jump.0);
             let count = ((time - start) / horizon * steps as f64).round().max(2.0) as usize;
-            for step in graded_steps(start, time, count, start == 0.0) {
+            let least = stable_steps(time - start, stiffness, STIFFNESS_LIMIT);
+            if least > MOST_STEPS {
+                let allowed =
+                    format!("coarse enough that {MOST_STEPS} steps can follow a free boundary across it");
+                return Err(InputError::new("second_axis", format!("{} nodes", mesh.lines), allowed).into());
+            }
+            for step in graded_steps(start, time, count.max(least), start == 0.0) {
                 self.step(&mut solver, &step)?;
             }
             time = start;

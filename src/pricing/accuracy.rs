@@ -153,7 +153,8 @@ fn grow(layout: &Layout, unit: Resolution, scheme: Scheme, excess: [f64; 3]) -> 
     loop {
         let mut next = [0, 1, 2].map(|axis| (unit[axis] as f64 * growth[axis] + 0.7) as usize);
         next[worst] = next[worst].max(unit[worst] + 1);
-        if affordable(layout, resolution(next, 2), scheme) {
+        next[2] = next[2].max(layout.stable_time(next[1] * rung(3)).div_ceil(rung(3)));
+        if affordable(layout, resolution(next, 2), scheme) || growth.iter().all(|&growth| growth < 1.01) {
             return next;
         }
         growth = growth.map(|growth| growth.powf(0.8));

@@ -1,7 +1,7 @@
 //! The open rights as the solver's obstacles.
 
 use super::rights::{Move, Outcome, Point, ROUNDING, Rights};
-use crate::pde::field::Field;
+use crate::pde::field::{Field, Kink};
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
 use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel, free_boundary};
@@ -51,12 +51,12 @@ impl BondBounds<'_> {
         Some((cell, Point { x, y: mesh.y[line], parity: level }))
     }
 
-    /// Calls `found` with the lane, cell and point of each corner of the cap, in rising order.
-    fn cap_corners(&self, mesh: &Mesh, first: usize, mut found: impl FnMut(usize, usize, Point, Hold)) {
-        let rights = self.rights;
+    /// Lists the corners of the cap: where a trigger is met, and where a call forces conversion.
+    fn cap_corners(&self, mesh: &Mesh, panel: &mut Panel) {
+        let (rights, first) = (self.rights, panel.first);
         let mut near = None;
         for lane in 0..mesh.width {
-            let (y, mut last) = (mesh.y[first + lane], None);
+            let y = mesh.y[first + lane];
             for (index, level) in rights.calls.iter().enumerate() {
                 let strike = level.cash.at(y) - rights.sweetener.at(y);
                 let forces = rights.notice.is_none()
@@ -69,15 +69,15 @@ impl BondBounds<'_> {
                         // A put above the call leaves no corner: the floor wins on both sides.
                         let clash = rights.put.is_some()
                             && rights.floor(point).value > rights.cap(point).value + ROUNDING;
-                        // A corner bounds a node through the two below it, which must not lie across another.
-                        if !clash && last.is_none_or(|last| cell > last + 2) {
-                            last = Some(cell);
-                            found(
+                        if !clash {
+                            let hold = if ends && rights.convertible { Hold::Exactly } else { Hold::AtMost };
+                            panel.corners.push(Corner {
                                 lane,
                                 cell,
-                                point,
-                                if ends && rights.convertible { Hold::Exactly } else { Hold::AtMost },
-                            );
+                                x: point.x,
+                                value: rights.cap(point).value,
+                                hold,
+                            });
                         }
                         near = Some(cell);
                     }
@@ -115,9 +115,7 @@ impl Obstacles for BondBounds<'_> {
                 }
             }
         }
-        self.cap_corners(mesh, first, |lane, cell, point, hold| {
-            panel.corners.push(Corner { lane, cell, x: point.x, value: rights.cap(point).value, hold });
-        });
+        self.cap_corners(mesh, panel);
     }
 }
 
@@ -217,16 +215,17 @@ impl Obstacles for CompanionBounds<'_> {
         if senior.is_none() && rights.put.is_some() {
             (0..mesh.width).for_each(|lane| self.extend_past_put_boundaries(mesh, old, panel, lane));
         }
-        self.bounds.cap_corners(mesh, first, |lane, cell, point, hold| {
-            if hold == Hold::Exactly {
-                let value = on_exit(
-                    point,
-                    Outcome::paying(point.parity, rights.sweetener.at(point.y), Move::Force),
-                    first + lane,
-                );
-                panel.corners.push(Corner { lane, cell, x: point.x, value, hold });
+        for (lane, kinks) in self.bond.kinks[first..first + mesh.width].iter().enumerate() {
+            for &Kink { cell, x, value } in kinks.all() {
+                let [low, high] = [cell, cell + 1].map(|row| self.bounds.point(mesh, row, first + lane));
+                // Just past the corner, where a trigger has been met and a called holder converts.
+                let parity =
+                    low.parity + (x - low.x) / (high.x - low.x) * (high.parity - low.parity) + 0.1 * ROUNDING;
+                let point = Point { x, parity, ..low };
+                let value = on_exit(point, rights.settle(point, value, -ROUNDING), first + lane);
+                panel.corners.push(Corner { lane, cell, x, value, hold: Hold::Exactly });
             }
-        });
+        }
     }
 }
 

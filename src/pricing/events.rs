@@ -232,6 +232,23 @@ impl Jump for BondEvent<'_> {
         let course = self.course(place, line);
         (course.before.value, course.label)
     }
+
+    fn bends_across(&self) -> bool {
+        !self.matures && self.on_date.is_some_and(Rights::any)
+    }
+
+    fn overshoots(&self, place: &BondPlace, line: usize) -> [f64; 2] {
+        let Some(rights) = self.on_date else { return [f64::NEG_INFINITY; 2] };
+        let senior = self.senior.map_or(0.0, |senior| senior.read_after(&place.senior_left, line));
+        let (x, held) = (place.left.x, self.after.read(&place.left, line).0);
+        let point = Point { x, y: self.after.mesh.y[line], parity: self.model.dilution * (x - senior) };
+        let (floor, cap) = (rights.floor(point), rights.cap(point));
+        // Only cash makes the choice turn on the rate.
+        let gain = |bound: Outcome, gain: f64| {
+            if matches!(bound.by, Move::Put | Move::Call(_)) { gain - ROUNDING } else { f64::NEG_INFINITY }
+        };
+        [gain(floor, floor.value - held), gain(cap, held - cap.value)]
+    }
 }
 
 /// The companion across a date. It follows the convertible's course.

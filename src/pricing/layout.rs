@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::Grid;
 use super::model::{Model, yearly};
 use super::rate_axis::RateAxis;
-use super::short_rate::decayed_time;
+use super::short_rate::{RateModel, decayed_time};
 use super::timeline::Timeline;
+use crate::deal::resolved::Window;
 use crate::error::{InputError, Result};
 use crate::pde::axis::{Focus, Stretch};
 use crate::pde::mesh::Mesh;
-use crate::pde::time::LANDING_STEPS;
+use crate::pde::time::{LANDING_STEPS, STIFFNESS_LIMIT, stable_steps, stiffness};
 
 pub(crate) fn tune(name: &str, default: f64) -> f64 {
     static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
@@ -50,6 +51,9 @@ pub(super) struct Layout {
     rate: Option<RateAxis>,
     cells: usize,
     steps: Vec<usize>,
+    /// Each span's length, and the stiffness that its obstacles bear.
+    limits: Vec<(f64, f64)>,
+    rates: RateModel,
     /// The spans of the convertible's own life.
     spans: usize,
     /// The values of x that the deal is likely to reach.
@@ -159,6 +163,8 @@ impl Layout {
             };
             (tune("NT", 6.0) * length / life).ceil().max(least) as usize
         });
+        let limits =
+            timeline.spans().map(|span| (span.to - span.from, stiffness_limit(model, span))).collect();
         let range = (2.0 * own.deviation + own.drift.abs()).min(1.2).exp();
         let likely = (spot / range.powi(2), spot * range);
         let cells = (tune("NX", 3.6) * above.1.length()).ceil().max(8.0) as usize;
@@ -171,6 +177,8 @@ impl Layout {
             rate,
             cells,
             steps: steps.collect(),
+            limits,
+            rates: model.rates.clone(),
             spans: timeline.maturity,
             likely,
         }
@@ -228,7 +236,28 @@ impl Layout {
             (before * graded / own - (before - steps) * graded / own).max(1)
         });
         let cells = grid.value_nodes - 1;
-        Ok(self.build(cells, self.cells_below(cells), grid.rate_nodes, steps.collect()))
+        let built = self.build(cells, self.cells_below(cells), grid.rate_nodes, steps.collect());
+        let steps: f64 = built.steps.iter().map(|&steps| steps as f64).sum();
+        if steps * (built.mesh.rows() * built.mesh.lines) as f64 > 2.0 * Grid::MAX_WORK as f64 {
+            let allowed = format!("smaller for this deal, whose dates and rights need {steps} steps on it");
+            return Err(InputError::new("grid", grid, allowed).into());
+        }
+        Ok(built)
+    }
+
+    fn stable_steps(&self, y: &[f64], most: f64) -> impl Iterator<Item = usize> {
+        let stiffness = stiffness(y, |y| 0.5 * self.rates.noise(y).powi(2));
+        self.limits.iter().map(move |&(length, limit)| stable_steps(length, stiffness, limit.min(most)))
+    }
+
+    /// The least resolution in time at which no span of the bond's life is stiff.
+    pub fn stable_time(&self, rate: usize) -> usize {
+        let y = self.rate.as_ref().map_or(Vec::new(), |axis| axis.nodes(4 * rate).0);
+        self.stable_steps(&y, STIFFNESS_LIMIT)
+            .zip(&self.steps[..self.spans])
+            .map(|(least, steps)| least.div_ceil(*steps))
+            .max()
+            .unwrap_or(0)
     }
 
     fn cells_below(&self, cells: usize) -> usize {
@@ -251,6 +280,9 @@ impl Layout {
             all.extend(&x);
             Arc::new(Mesh::new(all, y.clone()))
         });
+        for (steps, least) in steps.iter_mut().zip(self.stable_steps(&y, f64::INFINITY)) {
+            *steps = least.max(*steps);
+        }
         steps[0] = steps[0].max(2);
         let size = Grid::new(
             x.len(),
@@ -258,6 +290,17 @@ impl Layout {
             steps[..self.spans].iter().sum::<usize>() + self.spans + LANDING_STEPS,
         );
         Discretisation { mesh: Arc::new(Mesh::new(x, y)), senior_mesh, today, steps, size }
+    }
+}
+
+/// The stiffness across rates that a span's obstacles bear. A put's boundary can lie along the lines.
+/// Those of calls and conversion cut across them, and bear more.
+fn stiffness_limit(model: &Model<'_>, span: Window) -> f64 {
+    let open = |window: &Window| window.from <= span.from && span.to <= window.to;
+    match model.contract {
+        contract if span.to > contract.maturity => f64::INFINITY,
+        contract if contract.puts.iter().any(|put| open(&put.window)) => STIFFNESS_LIMIT,
+        _ => 4.0 * STIFFNESS_LIMIT,
     }
 }
 

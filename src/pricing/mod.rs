@@ -13,7 +13,7 @@ mod events;
 mod greeks;
 mod implied;
 mod inversion;
-pub(crate) mod layout;
+mod layout;
 mod model;
 mod notice;
 mod price;

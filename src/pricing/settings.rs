@@ -30,7 +30,8 @@ pub struct Grid {
     pub value_nodes: usize,
     /// Nodes along the short rate. A `flat` rate uses one, whatever is asked.
     pub rate_nodes: usize,
-    /// Steps from maturity to today. Each span between two event dates takes at least two.
+    /// Steps from maturity to today. More are taken if a span between two dates would have fewer than
+    /// two, or if the rate nodes are too close for a step to be stable.
     pub time_steps: usize,
 }
 

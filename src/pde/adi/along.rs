@@ -1,44 +1,21 @@
-//! The implicit solve along x, with both obstacles inside it.
-//!
-//! Eliminate upwards, then substitute downwards and clip (Brennan and Schwartz 1977). That is exact
-//! when the clipped nodes are one run at the top. Any others are pinned and the sweep is repeated
-//! until the pins settle, which is policy iteration. Pins carry over, so one sweep is the rule.
+//! The implicit solve along x, one panel of lines at a time.
 
+use super::sweep::{Lines, Scratch, System, bound_corners, substitute};
 use crate::pde::field::{Kink, Kinks};
-use crate::pde::lanes::{Aligned, Kernel, Simd, Vector};
+use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::Panel;
-use crate::pde::operator::{Condition, Row};
+use crate::pde::operator::Condition;
 use crate::pde::solver::Task;
-
-/// A boundary moves at least a node a sweep, and what is left is taken up by the next step.
-const MOST_SWEEPS: usize = 24;
-
-#[derive(Debug)]
-pub(super) struct Scratch {
-    panel: Panel,
-    /// After elimination a node's value is `solved + ratio · (the node above)`.
-    ratio: Aligned,
-    /// For each corner: its bound on the node below, and that node's own obstacles.
-    bounds: Vec<[f64; 3]>,
-}
-
-impl Scratch {
-    pub fn new(mesh: &Mesh) -> Self {
-        let panel = Panel::new(mesh);
-        Self {
-            ratio: Aligned::new(mesh.rows() * mesh.width),
-            bounds: Vec::with_capacity(panel.corners.capacity()),
-            panel,
-        }
-    }
-}
+use crate::pde::time::STIFFNESS_LIMIT;
 
 /// Solves the panels from `first_line` on. The mutable slices start there.
 pub(super) struct Along<'a> {
     pub task: &'a Task<'a>,
     pub mesh: &'a Mesh,
     pub old: &'a [f64],
+    /// The values expected at the middle of the step.
+    pub lead: &'a [f64],
     pub right: &'a [f64],
     pub first_line: usize,
     pub solved: &'a mut [f64],
@@ -53,166 +30,91 @@ impl Kernel for Along<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { task, mesh, old, right, first_line, solved, contact, pins, kinks, scratch } = self;
-        let (rows, padded) = (mesh.rows(), mesh.padded_rows());
+        let Self { task, mesh, old, lead, right, first_line, solved, contact, pins, kinks, scratch } = self;
+        let (rows, padded, inertia) = (mesh.rows(), mesh.padded_rows(), task.step.inertia());
         for (index, kinks) in kinks.chunks_exact_mut(S::WIDTH).enumerate() {
             let line = first_line + index * S::WIDTH;
-            let solved = &mut solved[index * padded * S::WIDTH..][..rows * S::WIDTH];
-            let (contact, pins) =
-                (&mut contact[index * padded..][..rows], &mut pins[index * padded..][..rows]);
+            let mut lines = Lines {
+                solved: &mut solved[index * padded * S::WIDTH..][..rows * S::WIDTH],
+                contact: &mut contact[index * padded..][..rows],
+                pins: &mut pins[index * padded..][..rows],
+            };
             let system = System::<S> {
                 rows: &task.operator.rows,
                 right: &right[line..],
                 stride: if S::WIDTH == 1 { 1 } else { mesh.stride },
                 y: simd.load(&mesh.y, line) + simd.splat(task.step.shift),
-                inertia: simd.splat(task.step.inertia()),
+                inertia: simd.splat(inertia),
             };
             kinks.iter_mut().for_each(Kinks::clear);
             if let Some(obstacles) = task.obstacles {
                 scratch.panel.load(obstacles, mesh, old, line);
                 scratch.bounds.clear();
+                let across = simd.load(&task.operator.across[1], line).abs();
+                if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inertia).less(across) != 0 {
+                    let at = mesh.index(0, line);
+                    lift_far_obstacles(
+                        simd,
+                        &old[at..],
+                        &lead[at..],
+                        mesh.stride,
+                        &mut scratch.panel,
+                        lines.pins,
+                    );
+                }
                 // A pin on a corner's node needs a bound before the first sweep has given one.
-                if pins.iter().any(|&[low, high]| low | high != 0) {
+                if scratch.panel.corners.iter().any(|corner| lines.pins[corner.cell] != [0; 2]) {
                     bound_corners(mesh, scratch, |_, _, row, lane| (old[mesh.index(row, line + lane)], 0.0));
                 }
                 // A steady state is one long step, in which the top run is no safer than any other.
-                let trusted = if task.step.inertia() > 0.0 { S::ALL } else { 0 };
-                for _ in 0..MOST_SWEEPS {
-                    system.eliminate(simd, Some(pins), scratch, solved);
-                    bound_corners(mesh, scratch, |[lower, upper], ratio, row, lane| {
-                        let at = row * S::WIDTH + lane;
-                        match pins[row].map(|pin| pin >> lane & 1) {
-                            [_, 1] if upper[at].is_finite() => (upper[at], 0.0),
-                            [1, _] if lower[at].is_finite() => (lower[at], 0.0),
-                            _ => (solved[at], ratio[at]),
-                        }
-                    });
-                    if substitute_and_clip(simd, scratch, solved, contact, pins, trusted) {
-                        break;
-                    }
-                }
+                system.solve_bounded(simd, mesh, scratch, &mut lines, if inertia > 0.0 { S::ALL } else { 0 });
                 for (corner, bound) in scratch.panel.corners.iter().zip(&scratch.bounds) {
-                    if corner.holds(bound[0], solved[corner.cell * S::WIDTH + corner.lane]) {
+                    let value = lines.solved[corner.cell * S::WIDTH + corner.lane];
+                    // The node beside a corner follows the free ones below it, and needs their correction in y.
+                    if bound[1] < value && value < bound[2] {
+                        lines.contact[corner.cell] &= !(1 << corner.lane);
+                    }
+                    if corner.holds(bound[0], value) {
                         kinks[corner.lane].push(Kink { cell: corner.cell, x: corner.x, value: corner.value });
                     }
                 }
             } else {
-                system.eliminate(simd, None, scratch, solved);
-                let mut above = simd.splat(0.0);
-                let nodes = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact(S::WIDTH));
-                for (solved, ratio) in nodes.rev() {
-                    above = simd.load(solved, 0).plus(simd.load(ratio, 0), above);
-                    above.store(solved, 0);
-                }
-                contact.fill(0);
+                system.eliminate(simd, None, scratch, lines.solved);
+                substitute(simd, scratch, lines.solved);
+                lines.contact.fill(0);
             }
             for (condition, row) in task.operator.ends.iter().zip([0, rows - 1]) {
                 if let Condition::Value(_) = condition {
-                    contact[row] = S::ALL;
+                    lines.contact[row] = S::ALL;
                 }
             }
         }
     }
 }
 
-/// One panel's tridiagonal systems.
-struct System<'a, S: Simd> {
-    rows: &'a [Row],
-    right: &'a [f64],
-    stride: usize,
-    y: S::Vector,
-    inertia: S::Vector,
-}
-
-impl<S: Simd> System<'_, S> {
-    /// Each pivot is the ratio of two leading determinants. Their recurrence has no division in it,
-    /// so one row does not wait for the last one's.
-    #[inline(always)]
-    fn eliminate(&self, simd: S, pins: Option<&[[u8; 2]]>, scratch: &mut Scratch, solved: &mut [f64]) {
-        let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
-        let (lower, upper) = (&*scratch.panel.lower, &*scratch.panel.upper);
-        let (mut determinant, mut coupling, mut known) = (one, zero, zero);
-        let outputs = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact_mut(S::WIDTH));
-        for (row, (terms, (solved, ratio))) in self.rows.iter().zip(outputs).enumerate() {
-            let (below, above) = (terms.below.in_lanes(simd, self.y), terms.above.in_lanes(simd, self.y));
-            let diagonal = simd.splat(terms.mass) * self.inertia - terms.centre.in_lanes(simd, self.y);
-            let next = (diagonal * determinant).minus(below, coupling);
-            let inverse = determinant / next;
-            known = (simd.load(self.right, row * self.stride) * inverse).plus(below * inverse, known);
-            known.store(solved, 0);
-            (above * inverse).store(ratio, 0);
-            // Determinants grow without limit, so start them again before they can overflow.
-            (determinant, coupling) =
-                if row % 8 == 7 { (one, above * inverse) } else { (next, above * determinant) };
-            if let Some(&[low, high]) = pins.map(|pins| &pins[row])
-                && low | high != 0
-            {
-                let at = row * S::WIDTH;
-                known = known.replace(low, simd.load(lower, at)).replace(high, simd.load(upper, at));
-                coupling = coupling.replace(low | high, zero);
-            }
-        }
-    }
-}
-
-/// Bounds the node below each corner. `eliminated(obstacles, ratios, row, lane)` gives a node as a
-/// constant plus a multiple of the one above it, so the bound is implicit.
+/// When y is stiff its explicit terms swing far past the answer, until the correction across the lines
+/// brings them back. Clipping the swing would pin the wrong nodes, and set off a larger one. So an
+/// obstacle counts only at the nodes that are on course to reach it.
 #[inline(always)]
-fn bound_corners(
-    mesh: &Mesh,
-    scratch: &mut Scratch,
-    eliminated: impl Fn([&[f64]; 2], &[f64], usize, usize) -> (f64, f64),
-) {
-    let Scratch { panel, ratio, bounds } = scratch;
-    let (lower, upper, ratio) = (&mut *panel.lower, &mut *panel.upper, &**ratio);
-    for (corner, bound) in panel.corners.iter().zip(bounds.iter()).rev() {
-        let at = corner.cell * mesh.width + corner.lane;
-        (lower[at], upper[at]) = (bound[1], bound[2]);
-    }
-    bounds.clear();
-    for corner in &panel.corners {
-        let eliminated = |row: usize| eliminated([lower, upper], ratio, row, corner.lane);
-        let (near, far) = (eliminated(corner.cell - 1), eliminated(corner.cell.saturating_sub(2)));
-        let [own, first, second] = corner.weights(&mesh.x);
-        let reach = first + second * far.1;
-        let bound = (own * corner.value + second * far.0 + reach * near.0) / (1.0 - reach * near.1).max(0.01);
-        let at = corner.cell * mesh.width + corner.lane;
-        bounds.push([bound, lower[at], upper[at]]);
-        (lower[at], upper[at]) = corner.tighten(bound, lower[at], upper[at]);
-    }
-}
-
-/// Returns whether the pins that the elimination used were the right ones. The top run needs none in
-/// the lanes that are `trusted`.
-#[inline(always)]
-fn substitute_and_clip<S: Simd>(
+fn lift_far_obstacles<S: Simd>(
     simd: S,
-    scratch: &Scratch,
-    solved: &mut [f64],
-    contact: &mut [u8],
+    old: &[f64],
+    lead: &[f64],
+    stride: usize,
+    panel: &mut Panel,
     pins: &mut [[u8; 2]],
-    trusted: u8,
-) -> bool {
-    let (mut above, noise) = (simd.splat(0.0), simd.splat(1e-12));
-    let (mut top_run, mut changed) = (trusted, 0);
-    let bounds = scratch.panel.lower.chunks_exact(S::WIDTH).zip(scratch.panel.upper.chunks_exact(S::WIDTH));
-    let nodes = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact(S::WIDTH));
-    for (((solved, ratio), (lower, upper)), (contact, pins)) in
-        nodes.zip(bounds).zip(contact.iter_mut().zip(pins)).rev()
-    {
-        let (lower, upper) = (simd.load(lower, 0), simd.load(upper, 0));
-        let free = simd.load(solved, 0).plus(simd.load(ratio, 0), above);
-        above = lower.max(upper.min(free));
-        above.store(solved, 0);
-        let clipped = (noise * free.abs()).less((above - free).abs()) | (lower.less(upper) ^ S::ALL);
-        *contact = clipped;
-        top_run &= clipped;
-        let pinned = clipped & !top_run;
-        if pinned | pins[0] | pins[1] != 0 {
-            let high = above.less(free) & pinned;
-            changed |= (pins[0] | pins[1]) ^ pinned | (pins[1] ^ high) & lower.less(upper);
-            *pins = [pinned & !high, high];
-        }
+) {
+    let (noise, doubt) = (simd.splat(1e-9), simd.splat(0.2));
+    let bounds = panel.lower.chunks_exact_mut(S::WIDTH).zip(panel.upper.chunks_exact_mut(S::WIDTH));
+    for (row, ((lowers, uppers), pins)) in bounds.zip(pins).enumerate() {
+        let (lead, lower, upper) =
+            (simd.load(lead, row * stride), simd.load(lowers, 0), simd.load(uppers, 0));
+        let half = lead - simd.load(old, row * stride);
+        let (expected, slack) = (lead + half, (doubt * half.abs()).plus(noise, lead.abs()));
+        let apart = lower.less(upper);
+        let far = [(lower + slack).less(expected) & apart, (expected + slack).less(upper) & apart];
+        lower.replace(far[0], simd.splat(f64::NEG_INFINITY)).store(lowers, 0);
+        upper.replace(far[1], simd.splat(f64::INFINITY)).store(uppers, 0);
+        *pins = [pins[0] & !far[0], pins[1] & !far[1]];
     }
-    changed == 0
 }

@@ -8,6 +8,7 @@
 mod across;
 mod along;
 mod explicit;
+mod sweep;
 
 use rayon::prelude::*;
 
@@ -36,7 +37,7 @@ pub(super) struct Adi {
 
 #[derive(Debug)]
 struct Scratch {
-    along: along::Scratch,
+    along: sweep::Scratch,
     across: across::Scratch,
 }
 
@@ -60,7 +61,7 @@ impl Adi {
         let (nodes, panels) = (mesh.padded_rows() * mesh.stride, mesh.stride / mesh.width);
         let threads = if nodes < PARALLEL_NODES { 1 } else { rayon::current_num_threads() };
         let scratch = (0..threads.min(panels).min(nodes.div_ceil(PARALLEL_NODES / 2)))
-            .map(|_| Scratch { along: along::Scratch::new(mesh), across: across::Scratch::new(mesh) });
+            .map(|_| Scratch { along: sweep::Scratch::new(mesh), across: across::Scratch::new(mesh) });
         Self {
             right: Aligned::new(nodes),
             solved: Aligned::new(nodes),
@@ -80,19 +81,19 @@ impl Adi {
     pub fn step(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64], two_passes: bool) {
         let ahead = 0.5 * task.step.growth;
         if two_passes && task.operator.has_mixed && !task.step.damped {
-            self.solve_along(task, field, None);
+            self.solve_along(task, field, lead, true);
             self.correct_across(task, field, lead, 0.0, 0.5);
         }
-        self.solve_along(task, field, Some(lead));
+        self.solve_along(task, field, lead, false);
         self.correct_across(task, field, lead, 1.0, 1.0 + ahead);
     }
 
-    fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, lead: Option<&[f64]>) {
+    fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, lead: &[f64], predicting: bool) {
         let (mesh, old) = (&*field.mesh, &*field.values);
-        let (lead, threads) = (lead.unwrap_or(old), self.scratch.len());
+        let (mixed, threads) = (if predicting { old } else { lead }, self.scratch.len());
         let rows = mesh.padded_rows().div_ceil(threads);
         in_parts!(self.scratch, [right: &mut self.right[..] => rows * mesh.stride], |part, _own| {
-            mesh.instructions.run(explicit::Explicit { task, mesh, old, lead, first_row: part * rows, right })
+            mesh.instructions.run(explicit::Explicit { task, mesh, old, lead: mixed, first_row: part * rows, right })
         });
         task.operator.write_conditions(field, task.step, &mut self.right);
 
@@ -109,7 +110,7 @@ impl Adi {
             |part, own| {
                 let (first_line, scratch) = (part * panels * mesh.width, &mut own.along);
                 let sweep =
-                    along::Along { task, mesh, old, right, first_line, solved, contact, pins, kinks, scratch };
+                    along::Along { task, mesh, old, lead, right, first_line, solved, contact, pins, kinks, scratch };
                 mesh.instructions.run(sweep)
             }
         );
