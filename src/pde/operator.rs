@@ -98,6 +98,9 @@ impl Operator {
             }
             let (first, second) = differences(y, line);
             let (diffusion, covariance) = ((equation.second_diffusion)(y[line]), (equation.mixed.1)(y[line]));
+            // Where the spacing changes fast a central drift can feed a node's own growth, which is unstable
+            // beside held nodes. The diffusion that cancels it is of second order.
+            let diffusion = diffusion.max(-drift * first[1] / second[1]);
             for k in 0..3 {
                 across[k][line] = diffusion * second[k] + drift * first[k];
                 mixed[k][line] = covariance * first[k];

@@ -8,12 +8,12 @@ use crate::pde::Scheme;
 use crate::pde::refine::{Evidence, extrapolation_weight, rung};
 use crate::pde::unsplit::MOST_UNSPLIT_NODES;
 
-/// The share of the tolerance set aside for the ends of the axes, which refinement does not move.
-const TRUNCATION: f64 = 0.02;
-
-/// The weights of the values near the price, and of the disagreement between two extrapolations.
-const NEARBY: f64 = 0.5;
-const DISAGREEMENT: f64 = 1.5;
+/// The estimate is these multiples of the extrapolation's correction and of its disagreement with the
+/// one before, plus a share of the tolerance. That share covers the ends of the axes, which refinement
+/// does not move, and errors that hide by cancelling. `examples/error_audit.rs` measures the result.
+const CORRECTION: f64 = 0.4;
+const DISAGREEMENT: f64 = 2.0;
+const RESERVE: f64 = 0.08;
 
 /// The most that an axis grows on the evidence of one ladder.
 const MOST_GROWTH: f64 = 8.0;
@@ -38,32 +38,27 @@ pub(super) fn resolution(unit: Resolution, index: usize) -> Resolution {
 /// Solves on one grid.
 type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
 
-/// The largest of a figure for the price and for the two values near it, which count for less.
+/// The largest of a figure for the price and for the two values near it.
 fn widest(of: impl Fn(fn(&Reading) -> f64) -> f64) -> f64 {
-    of(Reading::price).max(NEARBY * of(|reading| reading.nearby[0]).max(of(|reading| reading.nearby[1])))
+    of(Reading::price).max(of(|reading| reading.nearby[0])).max(of(|reading| reading.nearby[1]))
 }
 
 fn change(from: &Reading, to: &Reading) -> f64 {
     widest(|value| (value(to) - value(from)).abs())
 }
 
-/// How much of the extrapolation's correction may be wrong.
-fn distrust(layout: &Layout) -> f64 {
-    if layout.is_rough() { 1.0 } else { 0.5 }
-}
-
-fn forecast(layout: &Layout, first: &Reading, second: &Reading) -> f64 {
-    distrust(layout)
+fn forecast(first: &Reading, second: &Reading) -> f64 {
+    CORRECTION
         * change(first, second)
         * extrapolation_weight(rung(0), rung(1))
         * (rung(1) as f64 / rung(2) as f64).powi(2)
 }
 
-fn estimate(layout: &Layout, top: usize, readings: &[Reading; 3]) -> f64 {
+fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
     let evidence = |value: fn(&Reading) -> f64| {
         Evidence::new([top - 2, top - 1, top].map(rung), readings.each_ref().map(value))
     };
-    distrust(layout) * widest(|value| evidence(value).correction)
+    CORRECTION * widest(|value| evidence(value).correction)
         + DISAGREEMENT * widest(|value| evidence(value).disagreement)
 }
 
@@ -84,14 +79,14 @@ pub(super) fn refine(
     scheme: Scheme,
     measure: &mut Measure<'_>,
 ) -> Result<Refined> {
-    let budget = (1.0 - TRUNCATION) * tolerance;
+    let budget = (1.0 - RESERVE) * tolerance;
     let mut unit = [1; 3];
     loop {
         let base = measure(&layout.at(resolution(unit, 0)))?;
         let mut readings = [base, base, measure(&layout.at(resolution(unit, 1)))?];
         let mut top = 1;
         // Until there are three rungs, this is a forecast of what the third will give.
-        let mut error = forecast(layout, &base, &readings[2]);
+        let mut error = forecast(&base, &readings[2]);
         let mut best = None;
         while top < 2 && error <= 1.5 * budget
             || top >= 2 && error <= 2.0 * budget
@@ -103,11 +98,10 @@ pub(super) fn refine(
             top += 1;
             let grid = layout.at(resolution(unit, top));
             readings = [readings[1], readings[2], measure(&grid)?];
-            error = estimate(layout, top, &readings);
+            error = estimate(top, &readings);
             let reading =
                 readings[2].extrapolated(extrapolation_weight(rung(top - 1), rung(top)), &readings[1]);
-            let refined =
-                Refined { reading, error: error + TRUNCATION * tolerance, grid: grid.size, unit, top };
+            let refined = Refined { reading, error: error + RESERVE * tolerance, grid: grid.size, unit, top };
             if error <= budget {
                 return Ok(refined);
             }
@@ -135,7 +129,7 @@ fn shares(layout: &Layout, unit: Resolution, base: &Reading, measure: &mut Measu
         changes[axis] = change(base, &measure(&layout.at(doubled))?) + f64::MIN_POSITIVE;
     }
     // Free boundaries make the error across rates erratic, and extrapolation removes less of it.
-    changes[1] *= super::layout::tune("YW", 2.0);
+    changes[1] *= 2.0;
     let total: f64 = changes.iter().sum();
     Ok(changes.map(|change| change / total))
 }

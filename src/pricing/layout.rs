@@ -47,7 +47,7 @@ pub(super) struct Layout {
     below: Option<(f64, Stretch)>,
     above: (f64, Stretch),
     has_senior: bool,
-    rough: bool,
+
     rate: Option<RateAxis>,
     cells: usize,
     steps: Vec<usize>,
@@ -173,7 +173,7 @@ impl Layout {
             below,
             above,
             has_senior,
-            rough: model.spread().is_some_and(|spread| spread > 0.0),
+
             rate,
             cells,
             steps: steps.collect(),
@@ -193,12 +193,6 @@ impl Layout {
             y.partition_point(|&y| y < high).min(y.len() - 1),
         );
         ((self.likely.0.max(mesh.x[0]), self.likely.1.min(mesh.x[mesh.rows() - 1])), lines)
-    }
-
-    /// Whether the error has a part of first order. The cash part under a credit spread breaks where a
-    /// right is used, and that place is known only to within a cell.
-    pub fn is_rough(&self) -> bool {
-        self.rough
     }
 
     pub fn has_rate_axis(&self) -> bool {
