@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::lanes::Aligned;
+use super::lanes::{Aligned, Simd, Vector};
 use super::mesh::{Mesh, Probe};
 
 /// A value with its first two derivatives.
@@ -77,6 +77,26 @@ impl Kinks {
     }
 }
 
+/// The cells that hold the kinks of one panel's lines.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct KinkZone {
+    cells: Option<(usize, usize)>,
+    /// How many kinks each line has, if that is the same for all.
+    count: Option<u32>,
+}
+
+impl KinkZone {
+    /// How many kinks lie below a probe, if it is clear of them and that is the same on every line.
+    #[inline(always)]
+    pub fn piece(&self, probe: &Probe) -> Option<u32> {
+        match self.cells {
+            Some((_, high)) if probe.first > high => self.count,
+            Some((low, _)) if probe.first + 3 > low => None,
+            _ => Some(0),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Field {
     pub mesh: Arc<Mesh>,
@@ -120,6 +140,24 @@ impl Field {
             (self.mesh.index(probe.first, line), self.mesh.stride, probe.weights);
         let values = &self.values[at..=at + 3 * stride];
         a * values[0] + b * values[stride] + c * values[2 * stride] + d * values[3 * stride]
+    }
+
+    /// [`Self::read_smooth`] on the panel that starts at line `first`.
+    #[inline(always)]
+    pub fn read_panel<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
+        let (values, stride) = (&self.values[self.mesh.index(probe.first, first)..], self.mesh.stride);
+        let mut sum = simd.splat(probe.weights[0]) * simd.load(values, 0);
+        for row in 1..4 {
+            sum = sum.plus(simd.splat(probe.weights[row]), simd.load(values, row * stride));
+        }
+        sum
+    }
+
+    pub fn kink_zone(&self, first: usize) -> KinkZone {
+        let lines = &self.kinks[first..first + self.mesh.width];
+        let cells = || lines.iter().flat_map(Kinks::all).map(|kink| kink.cell);
+        let count = lines.iter().all(|kinks| kinks.count == lines[0].count).then_some(lines[0].count as u32);
+        KinkZone { cells: cells().min().zip(cells().max()), count }
     }
 
     /// The value and derivatives at `x` of the smooth piece that holds `within`, extended if need be.

@@ -4,7 +4,8 @@
 //! which defeats extrapolation. So the nodes of such a cell take the function's local averages
 //! instead, sharpened so that a smooth function would be left as it is.
 
-use super::field::Field;
+use super::field::{Field, KinkZone};
+use super::lanes::{Kernel, Simd, Vector};
 use super::mesh::Mesh;
 
 /// A value, and a label that differs between the smooth pieces of the function.
@@ -23,6 +24,23 @@ pub(crate) trait Jump {
 
     fn sample(&self, place: &Self::Place, line: usize) -> Sample;
 
+    /// Where the values that the function reads have kinks, on the panel that starts at line `first`.
+    fn kink_zone(&self, _first: usize) -> KinkZone {
+        KinkZone::default()
+    }
+
+    /// A whole panel's samples at a shared place, where they are easy and all have one label.
+    #[inline(always)]
+    fn sample_panel<S: Simd>(
+        &self,
+        _: S,
+        _: &Self::Place,
+        _first: usize,
+        _: &KinkZone,
+    ) -> Option<(S::Vector, u64)> {
+        None
+    }
+
     /// Whether the function may bend from one line to the next, as [`Self::overshoots`] tells.
     fn bends_across(&self) -> bool {
         false
@@ -38,12 +56,22 @@ pub(crate) trait Jump {
 const KINK_DEPTH: u32 = 4;
 const BREAK_DEPTH: u32 = 18;
 
+/// A cell whose ends have different labels.
+#[derive(Clone, Copy, Debug)]
+struct KinkedCell {
+    cell: usize,
+    line: usize,
+    labels: [u64; 2],
+}
+
 /// Room for [`Sampler::sample`], so that it allocates nothing.
 #[derive(Debug)]
 pub(crate) struct Sampler {
     labels: Vec<u64>,
-    /// `(row, line)` of the cells that hold a kink.
-    kinked: Vec<(usize, usize)>,
+    zones: Vec<KinkZone>,
+    kinked: Vec<KinkedCell>,
+    /// The rows whose lines differ in their labels.
+    ragged: Vec<usize>,
     /// `(index, change)` for the nodes beside them.
     changes: Vec<(usize, f64)>,
     /// The last row sharpened on each line.
@@ -51,9 +79,12 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    pub fn new(stride: usize) -> Self {
+    pub fn new(mesh: &Mesh) -> Self {
+        let stride = mesh.stride;
         Self {
+            ragged: Vec::with_capacity(mesh.rows()),
             labels: vec![0; stride],
+            zones: Vec::with_capacity(stride),
             kinked: Vec::with_capacity(12 * stride),
             changes: Vec::with_capacity(24 * stride),
             sharpened: vec![0; stride],
@@ -66,27 +97,31 @@ impl Sampler {
         let (x, values) = (&mesh.x, &mut **values);
         kinks.iter_mut().for_each(|kinks| kinks.clear());
         self.kinked.clear();
-        for (row, &at) in x.iter().enumerate() {
-            let mut place = jump.place(at, row, 0);
-            let values = &mut values[mesh.index(row, 0)..][..mesh.stride];
-            for (line, (value, last)) in values.iter_mut().zip(&mut self.labels).take(mesh.lines).enumerate()
-            {
-                if line > 0 && !jump.shares_places() {
-                    place = jump.place(at, row, line);
-                }
-                let label;
-                (*value, label) = jump.sample(&place, line);
-                if std::mem::replace(last, label) != label && row > 0 {
-                    self.kinked.push((row - 1, line));
-                }
-            }
-        }
+        self.ragged.clear();
+        self.zones.clear();
+        self.zones.extend((0..mesh.stride).step_by(mesh.width).map(|first| jump.kink_zone(first)));
+        mesh.instructions.run(AtNodes { jump, mesh, values, sampler: self });
 
         self.changes.clear();
         self.sharpened.fill(0);
-        for &(cell, line) in &self.kinked {
-            let sample = |at: f64| jump.sample(&jump.place(at, cell, line), line);
-            let moments = excess_moments(&sample, x[cell], x[cell + 1]);
+        // Neighbouring lines mostly bend in the same cell, and halve it at the same points.
+        const POINTS: usize = 1 << KINK_DEPTH;
+        let (mut places, mut shared_cell) = ([const { None }; POINTS], usize::MAX);
+        for &KinkedCell { cell, line, labels } in &self.kinked {
+            if std::mem::replace(&mut shared_cell, cell) != cell || !jump.shares_places() {
+                places.iter_mut().for_each(|place| *place = None);
+            }
+            let width = x[cell + 1] - x[cell];
+            let sample = |share: f64| {
+                let (point, place) =
+                    (share * POINTS as f64, || jump.place(x[cell] + share * width, cell, line));
+                let mut finer = None;
+                let slot =
+                    if point as usize as f64 == point { &mut places[point as usize] } else { &mut finer };
+                jump.sample(slot.get_or_insert_with(place), line)
+            };
+            let ends = [0, 1].map(|end| (values[mesh.index(cell + end, line)], labels[end]));
+            let moments = excess_moments(sample, ends).map(|moment| moment * width);
             for (row, moment) in [cell, cell + 1].into_iter().zip(moments) {
                 if row == 0 || row + 1 == x.len() {
                     continue;
@@ -104,9 +139,7 @@ impl Sampler {
         for &(at, change) in &self.changes {
             values[at] += change;
         }
-        if mesh.lines > 1 && jump.bends_across() {
-            smooth_across(jump, mesh, values);
-        }
+        smooth_across(jump, mesh, &self.ragged, values);
         for row in (0..x.len()).filter(|_| mesh.stride > mesh.lines) {
             let (line, padding) = values[mesh.index(row, 0)..][..mesh.stride].split_at_mut(mesh.lines);
             padding.fill(line[mesh.lines - 1]);
@@ -114,12 +147,66 @@ impl Sampler {
     }
 }
 
+/// Samples the function at the nodes, and lists the cells in which its label changes.
+struct AtNodes<'a, J> {
+    jump: &'a J,
+    mesh: &'a Mesh,
+    values: &'a mut [f64],
+    sampler: &'a mut Sampler,
+}
+
+impl<J: Jump> Kernel for AtNodes<'_, J> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { jump, mesh, values, sampler: Sampler { labels, zones, kinked, ragged, .. } } = self;
+        let bends_across = mesh.lines > 1 && jump.bends_across();
+        for (row, &x) in mesh.x.iter().enumerate() {
+            let mut place = jump.place(x, row, 0);
+            let values = values[mesh.index(row, 0)..].chunks_exact_mut(S::WIDTH);
+            for (panel, ((values, labels), zone)) in
+                values.zip(labels.chunks_exact_mut(S::WIDTH)).zip(&*zones).enumerate()
+            {
+                let first = panel * S::WIDTH;
+                let easy =
+                    if jump.shares_places() { jump.sample_panel(simd, &place, first, zone) } else { None };
+                if let Some((samples, label)) = easy {
+                    samples.store(values, 0);
+                    if labels.iter().fold(0, |differ, last| differ | last ^ label) == 0 {
+                        continue;
+                    }
+                }
+                for (line, (value, last)) in (first..).zip(values.iter_mut().zip(labels)) {
+                    let label;
+                    if let Some((_, shared)) = easy {
+                        label = shared;
+                    } else {
+                        if line > 0 && !jump.shares_places() {
+                            place = jump.place(x, row, line);
+                        }
+                        (*value, label) = jump.sample(&place, line);
+                    }
+                    if *last != label && row > 0 && line < mesh.lines {
+                        kinked.push(KinkedCell { cell: row - 1, line, labels: [*last, label] });
+                    }
+                    *last = label;
+                }
+            }
+            if bends_across && row > 0 && labels.iter().any(|&label| label != labels[0]) {
+                ragged.push(row);
+            }
+        }
+    }
+}
+
 /// Corrects for kinks between two lines. The trapezoid rule misses the integral of max(0, d) by
 /// |Δd| h B₂(θ)/2, where d crosses zero a share θ of the way through a cell. B₂ has no mean, so a kink
 /// that slants across the lines, and has been dealt with along them, is left alone on balance.
-fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, values: &mut [f64]) {
+fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, rows: &[usize], values: &mut [f64]) {
     let y = &mesh.y;
-    for (row, &x) in mesh.x.iter().enumerate().skip(1) {
+    for &row in rows {
+        let x = mesh.x[row];
         let mut place = jump.place(x, row, 1);
         let mut last = jump.overshoots(&place, 1);
         for line in 2..mesh.lines - 1 {
@@ -143,9 +230,9 @@ fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, values: &mut [f64]) {
     }
 }
 
-/// The integrals over a cell of the function's excess over its chord, weighted towards each end.
-fn excess_moments(sample: &impl Fn(f64) -> Sample, low: f64, high: f64) -> [f64; 2] {
-    let (first, last) = (sample(low), sample(high));
+/// The integrals, over a cell of unit width, of the function's excess over its chord, weighted towards
+/// each end. `sample` takes a share of the way through the cell.
+fn excess_moments(mut sample: impl FnMut(f64) -> Sample, [first, last]: [Sample; 2]) -> [f64; 2] {
     let rise = last.0 - first.0;
     let steep = 0.25 * rise.abs() + 1e-9 * (first.0.abs() + last.0.abs());
     // The pieces to the right that are still to do: `(share of the cell at its end, sample, depth)`.
@@ -159,14 +246,14 @@ fn excess_moments(sample: &impl Fn(f64) -> Sample, low: f64, high: f64) -> [f64;
             let middle = 0.5 * (start + end);
             pending[top].2 = depth + 1;
             top += 1;
-            pending[top] = (middle, sample(low + middle * (high - low)), depth + 1);
+            pending[top] = (middle, sample(middle), depth + 1);
             continue;
         }
         let (a, b) = (left.0 - first.0 - start * rise, right.0 - first.0 - end * rise);
         area += (end - start) * (a + b) / 2.0;
         moment += (end - start) * (a * (2.0 * start + end) + b * (start + 2.0 * end)) / 6.0;
         if top == 0 {
-            return [(area - moment) * (high - low), moment * (high - low)];
+            return [area - moment, moment];
         }
         (top, start, left) = (top - 1, end, right);
     }

@@ -45,12 +45,13 @@ impl Mesh {
         LANES + row * self.stride + line
     }
 
+    /// With a row to spare, so that a kernel may read one row past the last.
     pub fn field_len(&self) -> usize {
-        self.index(self.padded_rows(), LANES)
+        self.index(self.padded_rows() + 1, LANES)
     }
 
     /// The cell that holds `x`, or the nearest, walking from the cell `near`.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, x: f64, near: usize) -> usize {
         let last = self.rows() - 2;
         let mut cell = near.min(last);
@@ -67,27 +68,27 @@ impl Mesh {
     }
 
     /// Prepares to read any line at `x`: by a cubic inside the axis, and a straight line outside.
-    #[inline]
+    #[inline(always)]
     pub fn probe(&self, x: f64, near: usize) -> Probe {
         let cell = self.cell(x, near);
         let first = cell.saturating_sub(1).min(self.rows() - 4);
         let (left, right) = (self.x[cell], self.x[cell + 1]);
-        let mut weights = [0.0; 4];
-        if x == left {
-            weights[cell - first] = 1.0;
-        } else if x < left || x >= right {
-            let share = (x - left) / (right - left);
-            weights[cell - first] = 1.0 - share;
-            weights[cell + 1 - first] = share;
+        let weights = if x <= left || x >= right {
+            let share = if x == left { 0.0 } else { (x - left) / (right - left) };
+            match cell - first {
+                0 => [1.0 - share, share, 0.0, 0.0],
+                1 => [0.0, 1.0 - share, share, 0.0],
+                _ => [0.0, 0.0, 1.0 - share, share],
+            }
         } else {
             let [a, b, c, d] = [self.x[first], self.x[first + 1], self.x[first + 2], self.x[first + 3]];
-            weights = [
+            [
                 (x - b) * (x - c) * (x - d) / ((a - b) * (a - c) * (a - d)),
                 (x - a) * (x - c) * (x - d) / ((b - a) * (b - c) * (b - d)),
                 (x - a) * (x - b) * (x - d) / ((c - a) * (c - b) * (c - d)),
                 (x - a) * (x - b) * (x - c) / ((d - a) * (d - b) * (d - c)),
-            ];
-        }
+            ]
+        };
         Probe { x, cell, first, weights }
     }
 }

@@ -110,13 +110,20 @@ impl Operator {
         Self { rows, across, mixed, has_mixed, ends }
     }
 
-    /// Writes the right-hand sides of the end rows that are conditions, in an array without margins.
-    pub fn write_conditions(&self, old: &Field, step: &Step, right: &mut [f64]) {
+    /// Writes the right-hand sides of the end rows that are conditions, in an array without margins. The
+    /// unknown is `new + share · old`.
+    pub fn write_conditions(&self, old: &Field, step: &Step, share: f64, right: &mut [f64]) {
         let (mesh, last) = (&old.mesh, old.mesh.rows() - 1);
         for (condition, (row, inner)) in self.ends.iter().zip([(0, 1), (last, last - 1)]) {
             let right = &mut right[row * mesh.stride..][..mesh.stride];
             match condition {
-                Condition::Value(values) => right.copy_from_slice(values),
+                Condition::Value(values) => {
+                    for ((right, value), old) in
+                        right.iter_mut().zip(values).zip(&old.values[mesh.index(row, 0)..])
+                    {
+                        *right = value + share * old;
+                    }
+                }
                 Condition::Slope { growth, source } => {
                     let (outer, inner) =
                         (&old.values[mesh.index(row, 0)..], &old.values[mesh.index(inner, 0)..]);
@@ -127,6 +134,7 @@ impl Operator {
                             (inertia + explicit * growth) * (outer - inner) + (1.0 + explicit) * source;
                         // A slope that neither grows nor decays has no steady state but its own.
                         *right = if inertia > growth { total / (inertia - growth) } else { outer - inner };
+                        *right += share * (outer - inner);
                     }
                 }
                 Condition::Equation => {}

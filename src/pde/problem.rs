@@ -152,7 +152,7 @@ impl<'a> Problem<'a> {
 
         let mut solver = self.solver(self.scheme)?;
         let mesh = Arc::clone(&solver.field.mesh);
-        let (mut sampler, mut spare) = (Sampler::new(mesh.stride), Field::new(&mesh));
+        let (mut sampler, mut spare) = (Sampler::new(&mesh), Field::new(&mesh));
         let payoff = |x: f64, _: usize, line: usize| self.payoff.as_ref().map_or(0.0, |f| f(x, mesh.y[line]));
         sampler.sample(&Opaque(payoff), &mut spare);
         solver.restart(&mut spare);

@@ -55,7 +55,7 @@ impl Unsplit {
                 + step.explicit() * weights.dot_dense(old)
                 + (1.0 + step.explicit()) * source;
         }
-        task.operator.write_conditions(field, step, &mut right);
+        task.operator.write_conditions(field, step, 0.0, &mut right);
 
         let bounds = Bounds::new(task, field);
         let inertia = |node: usize| step.inertia() * task.operator.rows[node / mesh.stride].mass;

@@ -1,10 +1,10 @@
 //! The open rights as the solver's obstacles.
 
-use super::rights::{Move, Outcome, Point, ROUNDING, Rights};
-use crate::pde::field::{Field, Kink};
+use super::rights::{Point, ROUNDING, Rights};
+use crate::pde::field::Field;
 use crate::pde::lanes::{Kernel, Simd, Vector};
-use crate::pde::mesh::{Mesh, Probe};
-use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel, free_boundary};
+use crate::pde::mesh::Mesh;
+use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
 
 /// Bounds on the convertible.
 #[derive(Clone, Copy)]
@@ -19,6 +19,12 @@ impl BondBounds<'_> {
     #[inline(always)]
     fn senior_at(&self, mesh: &Mesh, row: usize, line: usize) -> f64 {
         self.senior.map_or(0.0, |senior| senior.node(row + senior.mesh.rows() - mesh.rows(), line))
+    }
+
+    /// B* from the convertible's first row on, for the panel that starts at line `first`.
+    #[inline(always)]
+    pub fn senior_panel(&self, mesh: &Mesh, first: usize) -> Option<&[f64]> {
+        self.senior.map(|senior| &senior.values[senior.mesh.index(senior.mesh.rows() - mesh.rows(), first)..])
     }
 
     #[inline(always)]
@@ -119,11 +125,11 @@ impl Obstacles for BondBounds<'_> {
     }
 }
 
-/// [`Rights::floor`] and [`Rights::cap`] in vector lanes, for calls without notice.
-struct Fill<'a> {
-    bounds: &'a BondBounds<'a>,
-    mesh: &'a Mesh,
-    panel: &'a mut Panel,
+/// The floor and the cap at every node of a panel.
+pub(super) struct Fill<'a> {
+    pub bounds: &'a BondBounds<'a>,
+    pub mesh: &'a Mesh,
+    pub panel: &'a mut Panel,
 }
 
 impl Kernel for Fill<'_> {
@@ -131,130 +137,20 @@ impl Kernel for Fill<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let (BondBounds { rights, senior }, mesh, first) = (*self.bounds, self.mesh, self.panel.first);
-        let (y, dilution) = (simd.load(&mesh.y, first), simd.splat(rights.model.dilution));
-        let sweetener = rights.sweetener.in_lanes(simd, y);
-        let put = rights.put.unwrap_or(f64::NEG_INFINITY.into()).in_lanes(simd, y);
-        let closed = simd.splat(if rights.convertible { 0.0 } else { f64::NEG_INFINITY });
-        let (hard, soft) = match &rights.calls[..] {
-            [hard, soft @ ..] if !hard.trigger.is_finite() => (hard.cash, soft),
-            soft => (f64::INFINITY.into(), soft),
-        };
-        let (hard, puttable) = (hard.in_lanes(simd, y), rights.put.is_some());
-        let senior =
-            senior.map(|senior| &senior.values[senior.mesh.index(senior.mesh.rows() - mesh.rows(), first)..]);
+        let (mesh, first) = (self.mesh, self.panel.first);
+        let (rights, senior) =
+            (self.bounds.rights.in_lanes(simd, mesh, first), self.bounds.senior_panel(mesh, first));
         let bounds =
             self.panel.lower.chunks_exact_mut(S::WIDTH).zip(self.panel.upper.chunks_exact_mut(S::WIDTH));
         for (row, (&x, (lower, upper))) in mesh.x.iter().zip(bounds).enumerate() {
-            let mut equity = simd.splat(x);
-            if let Some(senior) = senior {
-                equity = equity - simd.load(senior, row * mesh.stride);
-            }
-            let parity = dilution * equity;
-            let converted = parity + sweetener;
-            let mut floor = converted + closed;
-            if puttable {
-                floor = floor.max(put.min(simd.splat(rights.model.means(x))));
-            }
-            let mut cash = hard;
-            for level in soft {
-                cash = level.cash.in_lanes(simd, y).replace(parity.less(simd.splat(level.trigger)), cash);
-            }
-            floor.store(lower, 0);
-            cash.max(converted).max(floor).store(upper, 0);
-        }
-    }
-}
-
-/// The companion's value when the convertible ends at `x`. `senior` reads B*, in the firm model.
-#[inline(always)]
-pub(super) fn companion_on_exit(senior: Option<impl FnOnce(f64) -> f64>, x: f64, outcome: Outcome) -> f64 {
-    senior.map_or(outcome.risky_cash, |senior| senior(x - outcome.cash))
-}
-
-/// Holds the companion to its value on exit, wherever a right has ended the convertible.
-pub(super) struct CompanionBounds<'a> {
-    pub bounds: BondBounds<'a>,
-    /// The convertible, already stepped.
-    pub bond: &'a Field,
-}
-
-impl Obstacles for CompanionBounds<'_> {
-    fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
-        let (BondBounds { rights, senior }, first) = (self.bounds, panel.first);
-        mesh.instructions.run(Fill { bounds: &self.bounds, mesh, panel });
-        let mut probe = Probe { x: f64::NAN, ..Probe::default() };
-        let mut on_exit = |point: Point, outcome: Outcome, line: usize| {
-            let read = senior.map(|senior| {
-                |x: f64| {
-                    if x != probe.x {
-                        probe = senior.mesh.probe(x.max(senior.mesh.x[0]), probe.cell);
-                    }
-                    senior.read_smooth(&probe, line)
-                }
-            });
-            companion_on_exit(read, point.x, outcome)
-        };
-        let rows = panel.lower.chunks_exact_mut(mesh.width).zip(panel.upper.chunks_exact_mut(mesh.width));
-        for (row, (lower, upper)) in rows.enumerate() {
-            let values = &self.bond.values[mesh.index(row, first)..];
-            for (lane, ((lower, upper), &held)) in lower.iter_mut().zip(upper).zip(values).enumerate() {
-                let margin = -ROUNDING - 1e-12 * held.abs();
-                let free = held + margin >= *lower && held - margin <= *upper && rights.notice.is_none();
-                (*lower, *upper) = (f64::NEG_INFINITY, f64::INFINITY);
-                if !free {
-                    let point = self.bounds.point(mesh, row, first + lane);
-                    let outcome = rights.settle(point, held, margin);
-                    if outcome.by != Move::Hold {
-                        *lower = on_exit(point, outcome, first + lane);
-                        *upper = *lower;
-                    }
-                }
-            }
-        }
-        if senior.is_none() && rights.put.is_some() {
-            (0..mesh.width).for_each(|lane| self.extend_past_put_boundaries(mesh, old, panel, lane));
-        }
-        for (lane, kinks) in self.bond.kinks[first..first + mesh.width].iter().enumerate() {
-            for &Kink { cell, x, value } in kinks.all() {
-                let [low, high] = [cell, cell + 1].map(|row| self.bounds.point(mesh, row, first + lane));
-                // Just past the corner, where a trigger has been met and a called holder converts.
-                let parity =
-                    low.parity + (x - low.x) / (high.x - low.x) * (high.parity - low.parity) + 0.1 * ROUNDING;
-                let point = Point { x, parity, ..low };
-                let value = on_exit(point, rights.settle(point, value, -ROUNDING), first + lane);
-                panel.corners.push(Corner { lane, cell, x, value, hold: Hold::Exactly });
-            }
-        }
-    }
-}
-
-impl CompanionBounds<'_> {
-    /// The cash part meets a put boundary at an angle, so it feels where the boundary lies in its
-    /// cell. The last node held therefore continues the free side's slope past the boundary.
-    fn extend_past_put_boundaries(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel, lane: usize) {
-        let (rights, x, line) = (self.bounds.rights, &mesh.x, panel.first + lane);
-        let kinks = self.bond.kinks[line].all();
-        let at = |row: usize| row * mesh.width + lane;
-        for cell in 2..mesh.rows() - 3 {
-            let held = |row: usize| panel.lower[at(row)].is_finite();
-            if held(cell) == held(cell + 1) || kinks.iter().any(|kink| kink.cell == cell) {
-                continue;
-            }
-            let [row, near, next, far] =
-                if held(cell) { [0, 1, 2, 3].map(|k| cell + k) } else { [0, 1, 2, 3].map(|k| cell + 1 - k) };
-            if held(next) || held(far) {
-                continue;
-            }
-            let point = |row: usize| self.bounds.point(mesh, row, line);
-            if rights.settle(point(row), self.bond.node(row, line), -ROUNDING).by != Move::Put {
-                continue;
-            }
-            let boundary =
-                free_boundary(x, row, near, |row| rights.gap(point(row), self.bond.node(row, line), false));
-            let slope = (old[mesh.index(next, line)] - old[mesh.index(near, line)]) / (x[next] - x[near]);
-            panel.lower[at(row)] += slope * (x[row] - boundary);
-            panel.upper[at(row)] = panel.lower[at(row)];
+            let senior = if let Some(senior) = senior {
+                simd.load(senior, row * mesh.stride)
+            } else {
+                simd.splat(0.0)
+            };
+            let bounds = rights.bounds(x, senior);
+            bounds.floor.store(lower, 0);
+            bounds.cap.store(upper, 0);
         }
     }
 }

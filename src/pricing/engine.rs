@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::bounds::{BondBounds, CompanionBounds};
+use super::bounds::BondBounds;
+use super::companion::CompanionBounds;
 use super::events::{BondEvent, CompanionEvent, Payments, SeniorEvent};
 use super::layout::Discretisation;
 use super::model::Model;
@@ -136,7 +137,7 @@ impl<'a> Engine<'a> {
             bond: Claim::new(mesh, &model.bond_equation(), firm.map(|firm| firm.recovery), method)?,
             senior,
             companion,
-            sampler: Sampler::new(mesh.stride),
+            sampler: Sampler::new(mesh),
             in_span: Rights::new(model),
             on_date: Rights::new(model),
         })

@@ -3,13 +3,14 @@
 //! Going forward: the rights already open, the senior coupon, the convertible's coupon, dividends and
 //! repayments, then the rights of the date itself.
 
-use super::bounds::companion_on_exit;
+use super::companion::companion_on_exit;
 use super::model::{Model, yearly};
 use super::rights::{Move, Outcome, Point, ROUNDING, Rights};
 use super::timeline::Date;
 use crate::pde::Affine;
-use crate::pde::field::Field;
+use crate::pde::field::{Field, KinkZone};
 use crate::pde::jump::{Jump, Sample};
+use crate::pde::lanes::Simd;
 use crate::pde::mesh::Probe;
 
 /// A date's payments, with the coupons as functions of y.
@@ -80,6 +81,15 @@ impl SeniorEvent<'_> {
     fn read_after(&self, probe: &Probe, line: usize) -> f64 {
         if self.matures { probe.x.min(self.principal) } else { self.after.read_smooth(probe, line) }
     }
+
+    #[inline(always)]
+    fn read_panel_after<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
+        if self.matures {
+            simd.splat(probe.x.min(self.principal))
+        } else {
+            self.after.read_panel(simd, probe, first)
+        }
+    }
 }
 
 impl Jump for SeniorEvent<'_> {
@@ -100,6 +110,17 @@ impl Jump for SeniorEvent<'_> {
     #[inline(always)]
     fn sample(&self, place: &SeniorPlace, line: usize) -> Sample {
         (place.paid + self.read_after(&place.left, line), place.short)
+    }
+
+    #[inline(always)]
+    fn sample_panel<S: Simd>(
+        &self,
+        simd: S,
+        place: &SeniorPlace,
+        first: usize,
+        _: &KinkZone,
+    ) -> Option<(S::Vector, u64)> {
+        Some((simd.splat(place.paid) + self.read_panel_after(simd, &place.left, first), place.short))
     }
 }
 
@@ -126,6 +147,9 @@ pub(super) struct BondPlace {
     senior_left: Probe,
     senior_before: SeniorPlace,
 }
+
+/// The label of a bond that is converted just before the date.
+const CONVERTED_BEFORE: u64 = Move::Convert.label() << 32;
 
 /// What happens at one point, after the payments and before them.
 struct Course {
@@ -194,6 +218,13 @@ impl BondEvent<'_> {
         }
         Course { after, before, label }
     }
+
+    /// B* just before the date, on one panel.
+    #[inline(always)]
+    fn senior_before<S: Simd>(&self, simd: S, place: &BondPlace, first: usize) -> S::Vector {
+        let Some(senior) = &self.senior else { return simd.splat(0.0) };
+        simd.splat(place.senior_before.paid) + senior.read_panel_after(simd, &place.senior_before.left, first)
+    }
 }
 
 impl Jump for BondEvent<'_> {
@@ -227,10 +258,50 @@ impl Jump for BondEvent<'_> {
         self.payments.senior_coupon.slope == 0.0 && self.payments.coupon.slope == 0.0
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn sample(&self, place: &BondPlace, line: usize) -> Sample {
         let course = self.course(place, line);
         (course.before.value, course.label)
+    }
+
+    fn kink_zone(&self, first: usize) -> KinkZone {
+        self.after.kink_zone(first)
+    }
+
+    /// Gives a panel that is held through the date, or converted just before it.
+    #[inline(always)]
+    fn sample_panel<S: Simd>(
+        &self,
+        simd: S,
+        place: &BondPlace,
+        first: usize,
+        zone: &KinkZone,
+    ) -> Option<(S::Vector, u64)> {
+        if self.matures || self.model.contract.call_notice > 0.0 {
+            return None;
+        }
+        let (mesh, piece, margin) = (&*self.after.mesh, zone.piece(&place.left)?, simd.splat(ROUNDING));
+        let after = self.after.read_panel(simd, &place.left, first);
+        if let Some(rights) = self.on_date {
+            let senior = match &self.senior {
+                Some(senior) => senior.read_panel_after(simd, &place.senior_left, first),
+                None => simd.splat(0.0),
+            };
+            if rights.in_lanes(simd, mesh, first).bounds(place.left.x, senior).weigh(simd, after, margin).0
+                != S::ALL
+            {
+                return None;
+            }
+        }
+        let held = (simd.splat(place.paid[1]) + after, place.short | u64::from(piece) << 8);
+        let Some(rights) = self.before else { return Some(held) };
+        let bounds =
+            rights.in_lanes(simd, mesh, first).bounds(place.x, self.senior_before(simd, place, first));
+        match bounds.weigh(simd, held.0, margin) {
+            (lanes, _) if lanes == S::ALL => Some(held),
+            (_, lanes) if lanes == S::ALL => Some((bounds.converted, CONVERTED_BEFORE)),
+            _ => None,
+        }
     }
 
     fn bends_across(&self) -> bool {
@@ -268,7 +339,30 @@ impl Jump for CompanionEvent<'_> {
         self.bond.shares_places()
     }
 
+    fn kink_zone(&self, first: usize) -> KinkZone {
+        self.bond.kink_zone(first)
+    }
+
     #[inline(always)]
+    fn sample_panel<S: Simd>(
+        &self,
+        simd: S,
+        place: &BondPlace,
+        first: usize,
+        zone: &KinkZone,
+    ) -> Option<(S::Vector, u64)> {
+        let (_, label) = self.bond.sample_panel(simd, place, first, zone)?;
+        if label != CONVERTED_BEFORE {
+            let paid = place.paid[usize::from(self.bond.senior.is_none())];
+            Some((simd.splat(paid) + self.after.read_panel(simd, &place.left, first), label))
+        } else if self.bond.model.contract.accrued_on_conversion {
+            None
+        } else {
+            Some((self.bond.senior_before(simd, place, first), label))
+        }
+    }
+
+    #[inline(never)]
     fn sample(&self, place: &BondPlace, line: usize) -> Sample {
         let Course { after, before, label } = self.bond.course(place, line);
         let senior = self.bond.senior.as_ref();

@@ -44,13 +44,13 @@ pub(super) enum Move {
 impl Move {
     /// A number below 256 that differs between moves.
     #[inline(always)]
-    pub fn label(self) -> u64 {
+    pub const fn label(self) -> u64 {
         match self {
             Self::Hold => 0,
             Self::Convert | Self::Force => 1,
             Self::Put => 2,
             Self::PutShort => 3,
-            Self::Call(level) => 4 + u64::from(level % 128),
+            Self::Call(level) => 4 + (level % 128) as u64,
         }
     }
 }

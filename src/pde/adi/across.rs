@@ -106,6 +106,17 @@ impl Kernel for Across<'_> {
             let whole_rows = transpose_masks(all).into_iter().fold(u8::MAX, |rows, line| rows & line);
             let ragged = transpose_masks(any).into_iter().any(|line| line != whole_rows);
 
+            if all == u64::MAX {
+                for (panel, k) in (0..panels).flat_map(|panel| (0..LANES).map(move |k| (panel, k))) {
+                    let at = k * stride + panel * LANES;
+                    let old = simd.load(values, at);
+                    let change = simd.load(solved, (panel * padded + row + k) * LANES) - old;
+                    old.plus(advance, change).store(values, at);
+                    old.plus(ahead, change).store(lead, at);
+                }
+                continue;
+            }
+
             let (mut known, mut determinant, mut coupling) = (zero, one, zero);
             for panel in 0..panels {
                 let new = &solved[(panel * padded + row) * LANES..][..TILE];
@@ -134,7 +145,6 @@ impl Kernel for Across<'_> {
                         known =
                             (tile[k] * simd.splat(lines[k].inverse)).plus(simd.splat(lines[k].carry), known);
                         known.replace(whole_rows, tile[k]).store(knowns, k * LANES);
-                        simd.splat(lines[k].ratio).replace(whole_rows, zero).store(ratios, k * LANES);
                     }
                 }
             }
@@ -142,9 +152,14 @@ impl Kernel for Across<'_> {
             let mut change = zero;
             for panel in (0..panels).rev() {
                 let (knowns, ratios) = (&knowns[panel * TILE..][..TILE], &ratios[panel * TILE..][..TILE]);
-                let mut tile = [zero; LANES];
+                let (mut tile, lines) = ([zero; LANES], &factors.0[panel * LANES..][..LANES]);
                 for k in (0..LANES).rev() {
-                    change = simd.load(knowns, k * LANES).plus(simd.load(ratios, k * LANES), change);
+                    let ratio = if ragged {
+                        simd.load(ratios, k * LANES)
+                    } else {
+                        simd.splat(lines[k].ratio).replace(whole_rows, zero)
+                    };
+                    change = simd.load(knowns, k * LANES).plus(ratio, change);
                     tile[k] = change;
                 }
                 let tile = S::Vector::transpose(tile);

@@ -9,7 +9,7 @@ use crate::pde::operator::Condition;
 use crate::pde::solver::Task;
 use crate::pde::time::STIFFNESS_LIMIT;
 
-/// Solves the panels from `first_line` on. The mutable slices start there.
+/// Solves the panel that starts at `line`.
 pub(super) struct Along<'a> {
     pub task: &'a Task<'a>,
     pub mesh: &'a Mesh,
@@ -17,10 +17,8 @@ pub(super) struct Along<'a> {
     /// The values expected at the middle of the step.
     pub lead: &'a [f64],
     pub right: &'a [f64],
-    pub first_line: usize,
-    pub solved: &'a mut [f64],
-    pub contact: &'a mut [u8],
-    pub pins: &'a mut [[u8; 2]],
+    pub line: usize,
+    pub lines: Lines<'a>,
     pub kinks: &'a mut [Kinks],
     pub scratch: &'a mut Scratch,
 }
@@ -30,66 +28,83 @@ impl Kernel for Along<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { task, mesh, old, lead, right, first_line, solved, contact, pins, kinks, scratch } = self;
-        let (rows, padded, inertia) = (mesh.rows(), mesh.padded_rows(), task.step.inertia());
-        for (index, kinks) in kinks.chunks_exact_mut(S::WIDTH).enumerate() {
-            let line = first_line + index * S::WIDTH;
-            let mut lines = Lines {
-                solved: &mut solved[index * padded * S::WIDTH..][..rows * S::WIDTH],
-                contact: &mut contact[index * padded..][..rows],
-                pins: &mut pins[index * padded..][..rows],
-            };
-            let system = System::<S> {
-                rows: &task.operator.rows,
-                right: &right[line..],
-                stride: if S::WIDTH == 1 { 1 } else { mesh.stride },
-                y: simd.load(&mesh.y, line) + simd.splat(task.step.shift),
-                inertia: simd.splat(inertia),
-            };
-            kinks.iter_mut().for_each(Kinks::clear);
-            if let Some(obstacles) = task.obstacles {
-                scratch.panel.load(obstacles, mesh, old, line);
-                scratch.bounds.clear();
-                let across = simd.load(&task.operator.across[1], line).abs();
-                if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inertia).less(across) != 0 {
-                    let at = mesh.index(0, line);
-                    lift_far_obstacles(
-                        simd,
-                        &old[at..],
-                        &lead[at..],
-                        mesh.stride,
-                        &mut scratch.panel,
-                        lines.pins,
-                    );
-                }
-                // A pin on a corner's node needs a bound before the first sweep has given one.
-                if scratch.panel.corners.iter().any(|corner| lines.pins[corner.cell] != [0; 2]) {
-                    bound_corners(mesh, scratch, |_, _, row, lane| (old[mesh.index(row, line + lane)], 0.0));
-                }
-                // A steady state is one long step, in which the top run is no safer than any other.
-                system.solve_bounded(simd, mesh, scratch, &mut lines, if inertia > 0.0 { S::ALL } else { 0 });
-                for (corner, bound) in scratch.panel.corners.iter().zip(&scratch.bounds) {
-                    let value = lines.solved[corner.cell * S::WIDTH + corner.lane];
-                    // The node beside a corner follows the free ones below it, and needs their correction in y.
-                    if bound[1] < value && value < bound[2] {
-                        lines.contact[corner.cell] &= !(1 << corner.lane);
-                    }
-                    if corner.holds(bound[0], value) {
-                        kinks[corner.lane].push(Kink { cell: corner.cell, x: corner.x, value: corner.value });
-                    }
-                }
-            } else {
-                system.eliminate(simd, None, scratch, lines.solved);
-                substitute(simd, scratch, lines.solved);
-                lines.contact.fill(0);
+        let Self { task, mesh, old, lead, right, line, mut lines, kinks, scratch } = self;
+        let (mut lines, inertia, first) =
+            (lines.below(mesh.rows(), S::WIDTH), task.step.inertia(), mesh.index(0, line));
+        let system = System::<S> {
+            rows: &task.operator.rows,
+            right: &right[line..],
+            old: &old[first..],
+            share: simd.splat(task.step.explicit()),
+            stride: if S::WIDTH == 1 { 1 } else { mesh.stride },
+            y: simd.load(&mesh.y, line) + simd.splat(task.step.shift),
+            inertia: simd.splat(inertia),
+        };
+        kinks.iter_mut().for_each(Kinks::clear);
+        if let Some(obstacles) = task.obstacles {
+            scratch.panel.load(obstacles, mesh, old, line);
+            scratch.bounds.clear();
+            let across = simd.load(&task.operator.across[1], line).abs();
+            if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inertia).less(across) != 0 {
+                lift_far_obstacles(
+                    simd,
+                    &old[first..],
+                    &lead[first..],
+                    mesh.stride,
+                    &mut scratch.panel,
+                    lines.pins,
+                );
             }
-            for (condition, row) in task.operator.ends.iter().zip([0, rows - 1]) {
-                if let Condition::Value(_) = condition {
-                    lines.contact[row] = S::ALL;
+            let open = copy_closed_rows(simd, &scratch.panel, &mut lines);
+            let mut lines = lines.below(open, S::WIDTH);
+            scratch.panel.corners.retain(|corner| corner.cell < open);
+            // A pin on a corner's node needs a bound before the first sweep has given one.
+            if scratch.panel.corners.iter().any(|corner| lines.pins[corner.cell] != [0; 2]) {
+                bound_corners(mesh, scratch, |_, _, row, lane| (old[mesh.index(row, line + lane)], 0.0));
+            }
+            // A steady state is one long step, in which the top run is no safer than any other.
+            system.solve_bounded(simd, mesh, scratch, &mut lines, if inertia > 0.0 { S::ALL } else { 0 });
+            for (corner, &[bound, lower, upper]) in scratch.panel.corners.iter().zip(&scratch.bounds) {
+                let value = lines.solved[corner.cell * S::WIDTH + corner.lane];
+                // The node beside a corner follows the free ones below it, and needs their correction in y.
+                if lower < value && value < upper {
+                    lines.contact[corner.cell] &= !(1 << corner.lane);
                 }
+                if corner.holds(bound, value) {
+                    kinks[corner.lane].push(Kink { cell: corner.cell, x: corner.x, value: corner.value });
+                }
+            }
+        } else {
+            system.eliminate(simd, None, scratch, lines.solved);
+            substitute(simd, scratch, lines.solved);
+            lines.contact.fill(0);
+        }
+        for (condition, row) in task.operator.ends.iter().zip([0, mesh.rows() - 1]) {
+            if let Condition::Value(_) = condition {
+                lines.contact[row] = S::ALL;
             }
         }
     }
+}
+
+/// Where the obstacles meet on all the top rows, those need no solve. Copies them, and gives how many
+/// rows are left, the lowest of them included.
+#[inline(always)]
+fn copy_closed_rows<S: Simd>(simd: S, panel: &Panel, lines: &mut Lines<'_>) -> usize {
+    let bounds = panel.lower.chunks_exact(S::WIDTH).zip(panel.upper.chunks_exact(S::WIDTH));
+    let rows = lines.contact.len();
+    for (row, ((lower, upper), solved)) in
+        bounds.zip(lines.solved.chunks_exact_mut(S::WIDTH)).enumerate().rev()
+    {
+        let lower = simd.load(lower, 0);
+        if lower.less(simd.load(upper, 0)) != 0 {
+            let open = rows.min(row + 2);
+            lines.contact[open..].fill(S::ALL);
+            return open;
+        }
+        lower.store(solved, 0);
+    }
+    rows
 }
 
 /// When y is stiff its explicit terms swing far past the answer, until the correction across the lines

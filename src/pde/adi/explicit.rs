@@ -1,4 +1,7 @@
 //! The right-hand side of a step.
+//!
+//! The sweep along x solves for `new + explicit · old`. Crank–Nicolson's explicit terms in x then
+//! cancel, and this side is `(1 + explicit) (inertia · old + source + the terms in y)`.
 
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
@@ -23,8 +26,12 @@ struct Stencil<S: Simd>([S::Vector; 3]);
 
 impl<S: Simd> Stencil<S> {
     #[inline(always)]
-    fn new(simd: S, weights: &[Vec<f64>; 3], line: usize) -> Self {
-        Self([simd.load(&weights[0], line), simd.load(&weights[1], line), simd.load(&weights[2], line)])
+    fn new(simd: S, weights: &[Vec<f64>; 3], line: usize, scale: S::Vector) -> Self {
+        Self([
+            simd.load(&weights[0], line) * scale,
+            simd.load(&weights[1], line) * scale,
+            simd.load(&weights[2], line) * scale,
+        ])
     }
 
     #[inline(always)]
@@ -44,7 +51,6 @@ impl Kernel for Explicit<'_> {
         let Self { task, mesh, old, lead, first_row, right } = self;
         let (operator, step, stride) =
             (task.operator, task.step, if S::WIDTH == 1 { 1 } else { mesh.stride });
-        let (inertia, explicit) = (simd.splat(step.inertia()), simd.splat(step.explicit()));
         let whole = simd.splat(1.0 + step.explicit());
         let end = mesh.rows().min(first_row + right.len() / stride);
         let (mixed, block) =
@@ -52,35 +58,33 @@ impl Kernel for Explicit<'_> {
         for start in (first_row..end).step_by(block.max(1)) {
             for line in (0..stride).step_by(S::WIDTH) {
                 let y = simd.load(&mesh.y, line) + simd.splat(step.shift);
-                let across = Stencil::new(simd, &operator.across, line);
-                let difference = Stencil::new(simd, &operator.mixed, line);
+                let mut across = Stencil::new(simd, &operator.across, line, whole);
+                across.0[1] = across.0[1].plus(whole, simd.splat(step.inertia()));
+                let difference = Stencil::new(simd, &operator.mixed, line, whole);
                 let (before, mut at) = (mesh.index(start.saturating_sub(1), line), mesh.index(start, line));
-                let (mut below, mut centre) = (simd.load(old, before), simd.load(old, at));
                 let mut slopes = (difference.apply(simd, lead, before), difference.apply(simd, lead, at));
                 let mut out = (start - first_row) * stride + line;
-                for (row, terms) in (start..).zip(&operator.rows[start..end.min(start + block)]) {
-                    let next = if row + 1 < mesh.rows() { at + stride } else { at };
-                    let above = simd.load(old, next);
-                    let along = (terms.below.in_lanes(simd, y) * below)
-                        .plus(terms.centre.in_lanes(simd, y), centre)
-                        .plus(terms.above.in_lanes(simd, y), above);
-                    let mut rest = terms.source.in_lanes(simd, y);
-                    if S::WIDTH > 1 {
-                        rest = rest + across.apply(simd, old, at);
-                    }
+                for terms in &operator.rows[start..end.min(start + block)] {
+                    let own = if S::WIDTH > 1 {
+                        across.apply(simd, old, at)
+                    } else {
+                        across.0[1] * simd.load(old, at)
+                    };
+                    let mut sum = own.plus(whole, terms.source.in_lanes(simd, y));
                     if mixed {
-                        let slope = difference.apply(simd, lead, next);
-                        rest = rest
+                        // The last row reads a row of padding, with no weight.
+                        let slope = difference.apply(simd, lead, at + stride);
+                        sum = sum
                             .plus(simd.splat(terms.mixed[0]), slopes.0)
                             .plus(simd.splat(terms.mixed[1]), slopes.1)
                             .plus(simd.splat(terms.mixed[2]), slope);
                         slopes = (slopes.1, slope);
                     }
                     if let Some((scale, other)) = task.inflow {
-                        rest = rest.plus(simd.splat(scale), simd.load(other, at));
+                        sum = sum.plus(whole * simd.splat(scale), simd.load(other, at));
                     }
-                    (inertia * centre).plus(explicit, along).plus(whole, rest).store(right, out);
-                    (below, centre, at, out) = (centre, above, next, out + stride);
+                    sum.store(right, out);
+                    (at, out) = (at + stride, out + stride);
                 }
             }
         }

@@ -10,6 +10,8 @@ mod along;
 mod explicit;
 mod sweep;
 
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use super::field::Field;
@@ -41,19 +43,22 @@ struct Scratch {
     across: across::Scratch,
 }
 
-/// Does `work` on each of the parts that the zipped slices are cut into, one a thread.
-macro_rules! in_parts {
-    ($scratch:expr, [$($name:ident: $slice:expr => $len:expr),+], |$part:ident, $own:ident| $work:expr) => {
-        if let [$own] = &mut $scratch[..] {
-            let ($part, $($name),+) = (0, $($slice),+);
-            $work;
-        } else {
-            ($scratch.par_iter_mut(), $($slice.par_chunks_mut($len)),+)
-                .into_par_iter()
-                .enumerate()
-                .for_each(|($part, ($own, $($name),+))| $work);
-        }
-    };
+/// Nodes in one piece of work, when the rows are shared out between threads.
+const PIECE_NODES: usize = 8_192;
+
+/// Does `work` on every piece, with one thread for each scratch. Each takes the next piece when it is
+/// free, since rows and panels on an obstacle cost less than others.
+fn share_out<P: Send>(
+    scratch: &mut [Scratch],
+    pieces: impl Iterator<Item = P> + Send,
+    work: impl Fn(&mut Scratch, P) + Sync,
+) {
+    if let [own] = scratch {
+        return pieces.for_each(|piece| work(own, piece));
+    }
+    let pieces = Mutex::new(pieces);
+    let next = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
+    scratch.par_iter_mut().for_each(|own| std::iter::from_fn(next).for_each(|piece| work(own, piece)));
 }
 
 impl Adi {
@@ -65,7 +70,8 @@ impl Adi {
         Self {
             right: Aligned::new(nodes),
             solved: Aligned::new(nodes),
-            contact: vec![0; mesh.padded_rows() * panels],
+            // The rows of padding stay held for ever.
+            contact: vec![u8::MAX; mesh.padded_rows() * panels],
             pins: vec![[0; 2]; mesh.padded_rows() * panels],
             factors: across::Factors::new(mesh),
             scratch: scratch.collect(),
@@ -90,30 +96,54 @@ impl Adi {
 
     fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, lead: &[f64], predicting: bool) {
         let (mesh, old) = (&*field.mesh, &*field.values);
-        let (mixed, threads) = (if predicting { old } else { lead }, self.scratch.len());
-        let rows = mesh.padded_rows().div_ceil(threads);
-        in_parts!(self.scratch, [right: &mut self.right[..] => rows * mesh.stride], |part, _own| {
-            mesh.instructions.run(explicit::Explicit { task, mesh, old, lead: mixed, first_row: part * rows, right })
-        });
-        task.operator.write_conditions(field, task.step, &mut self.right);
+        let (mixed, rows) = (if predicting { old } else { lead }, self.piece_rows(mesh));
+        share_out(
+            &mut self.scratch,
+            self.right.chunks_mut(rows * mesh.stride).enumerate(),
+            |_, (piece, right)| {
+                mesh.instructions.run(explicit::Explicit {
+                    task,
+                    mesh,
+                    old,
+                    lead: mixed,
+                    first_row: piece * rows,
+                    right,
+                });
+            },
+        );
+        task.operator.write_conditions(field, task.step, task.step.explicit(), &mut self.right);
 
         let (right, rows) = (&*self.right, mesh.padded_rows());
-        let panels = (mesh.stride / mesh.width).div_ceil(threads);
-        in_parts!(
-            self.scratch,
-            [
-                solved: &mut self.solved[..] => panels * rows * mesh.width,
-                contact: &mut self.contact[..] => panels * rows,
-                pins: &mut self.pins[..] => panels * rows,
-                kinks: &mut field.kinks[..] => panels * mesh.width
-            ],
-            |part, own| {
-                let (first_line, scratch) = (part * panels * mesh.width, &mut own.along);
-                let sweep =
-                    along::Along { task, mesh, old, lead, right, first_line, solved, contact, pins, kinks, scratch };
-                mesh.instructions.run(sweep)
-            }
+        let panels = (self.solved.chunks_mut(rows * mesh.width))
+            .zip(self.contact.chunks_mut(rows).zip(self.pins.chunks_mut(rows)))
+            .zip(field.kinks.chunks_mut(mesh.width));
+        share_out(
+            &mut self.scratch,
+            panels.enumerate(),
+            |own, (panel, ((solved, (contact, pins)), kinks))| {
+                let (line, scratch, lines) =
+                    (panel * mesh.width, &mut own.along, sweep::Lines { solved, contact, pins });
+                mesh.instructions.run(along::Along {
+                    task,
+                    mesh,
+                    old,
+                    lead,
+                    right,
+                    line,
+                    lines,
+                    kinks,
+                    scratch,
+                });
+            },
         );
+    }
+
+    fn piece_rows(&self, mesh: &Mesh) -> usize {
+        if self.scratch.len() == 1 {
+            mesh.padded_rows()
+        } else {
+            PIECE_NODES.div_ceil(mesh.stride).next_multiple_of(LANES)
+        }
     }
 
     /// Moves the field by `advance` times the step's change, and sets `lead` to `ahead` times it.
@@ -136,17 +166,22 @@ impl Adi {
             return;
         }
         self.factors.prepare(task);
-        let factors = &self.factors;
-        let rows = mesh.padded_rows().div_ceil(self.scratch.len()).next_multiple_of(LANES);
-        in_parts!(
-            self.scratch,
-            [values: values => rows * mesh.stride, lead: lead => rows * mesh.stride],
-            |part, own| {
-                let (first_row, scratch) = (part * rows, &mut own.across);
-                mesh.instructions.run(across::Across {
-                    mesh, factors, solved, contact, first_row, values, lead, advance, ahead, scratch,
-                })
-            }
-        );
+        let (factors, rows) = (&self.factors, self.piece_rows(mesh));
+        let pieces = values.chunks_mut(rows * mesh.stride).zip(lead.chunks_mut(rows * mesh.stride));
+        share_out(&mut self.scratch, pieces.enumerate(), |own, (piece, (values, lead))| {
+            let (first_row, scratch) = (piece * rows, &mut own.across);
+            mesh.instructions.run(across::Across {
+                mesh,
+                factors,
+                solved,
+                contact,
+                first_row,
+                values,
+                lead,
+                advance,
+                ahead,
+                scratch,
+            });
+        });
     }
 }

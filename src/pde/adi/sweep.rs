@@ -38,10 +38,25 @@ pub(super) struct Lines<'a> {
     pub pins: &'a mut [[u8; 2]],
 }
 
+impl Lines<'_> {
+    /// The first `rows` rows, of `width` lanes each.
+    #[inline(always)]
+    pub fn below(&mut self, rows: usize, width: usize) -> Lines<'_> {
+        Lines {
+            solved: &mut self.solved[..rows * width],
+            contact: &mut self.contact[..rows],
+            pins: &mut self.pins[..rows],
+        }
+    }
+}
+
 /// One panel's tridiagonal systems.
 pub(super) struct System<'a, S: Simd> {
     pub rows: &'a [Row],
     pub right: &'a [f64],
+    /// The values before the step, and their share in the unknown. They lie as `right` does.
+    pub old: &'a [f64],
+    pub share: S::Vector,
     pub stride: usize,
     pub y: S::Vector,
     pub inertia: S::Vector,
@@ -86,6 +101,7 @@ impl<S: Simd> System<'_, S> {
         let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
         let (lower, upper) = (&*scratch.panel.lower, &*scratch.panel.upper);
         let (mut determinant, mut coupling, mut known) = (one, zero, zero);
+        let mut old = self.share * simd.load(self.old, 0);
         let outputs = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact_mut(S::WIDTH));
         for (row, (terms, (solved, ratio))) in self.rows.iter().zip(outputs).enumerate() {
             let (below, above) = (terms.below.in_lanes(simd, self.y), terms.above.in_lanes(simd, self.y));
@@ -93,16 +109,20 @@ impl<S: Simd> System<'_, S> {
             let next = (diagonal * determinant).minus(below, coupling);
             let inverse = determinant / next;
             known = (simd.load(self.right, row * self.stride) * inverse).plus(below * inverse, known);
-            known.store(solved, 0);
-            (above * inverse).store(ratio, 0);
+            // Stored without the old values, so that substitution gives the new ones.
+            let (here, factor) = (old, above * inverse);
+            old = self.share * simd.load(self.old, (row + 1) * self.stride);
+            (known - here).plus(factor, old).store(solved, 0);
+            factor.store(ratio, 0);
             // Determinants grow without limit, so start them again before they can overflow.
-            (determinant, coupling) =
-                if row % 8 == 7 { (one, above * inverse) } else { (next, above * determinant) };
+            (determinant, coupling) = if row % 8 == 7 { (one, factor) } else { (next, above * determinant) };
             if let Some(&[low, high]) = pins.map(|pins| &pins[row])
                 && low | high != 0
             {
                 let at = row * S::WIDTH;
-                known = known.replace(low, simd.load(lower, at)).replace(high, simd.load(upper, at));
+                known = known
+                    .replace(low, simd.load(lower, at) + here)
+                    .replace(high, simd.load(upper, at) + here);
                 coupling = coupling.replace(low | high, zero);
             }
         }
