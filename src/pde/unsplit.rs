@@ -80,7 +80,12 @@ impl Unsplit {
 
         field.kinks.iter_mut().for_each(Kinks::clear);
         for corner in touched {
-            field.kinks[corner.lane].push(Kink { cell: corner.cell, x: corner.x, value: corner.value });
+            field.kinks[corner.lane].push(Kink {
+                cell: corner.cell,
+                x: corner.x,
+                value: corner.value,
+                ends: false,
+            });
         }
         for ((value, lead), new) in field.values[nodes.clone()].iter_mut().zip(&mut lead[nodes]).zip(new) {
             (*value, *lead) = (new, new + 0.5 * step.growth * (new - *value));

@@ -9,11 +9,15 @@ use crate::pde::refine::{Evidence, extrapolation_weight, rung};
 use crate::pde::unsplit::MOST_UNSPLIT_NODES;
 
 /// The estimate is these multiples of the extrapolation's correction and of its disagreement with the
-/// one before, plus a share of the tolerance. That share covers the ends of the axes, which refinement
-/// does not move, and errors that hide by cancelling. `examples/error_audit.rs` measures the result.
-const CORRECTION: f64 = 0.4;
+/// one before. `examples/error_audit.rs` measures how often it holds.
+const CORRECTION: f64 = 0.3;
 const DISAGREEMENT: f64 = 2.0;
-const RESERVE: f64 = 0.08;
+
+/// The share of the tolerance that is added for the ends of the axes, which refinement does not move.
+const RESERVE: f64 = 0.02;
+
+/// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling.
+const LEAST: f64 = 0.2;
 
 /// The most that an axis grows on the evidence of one ladder.
 const MOST_GROWTH: f64 = 8.0;
@@ -40,7 +44,9 @@ type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
 
 /// The largest of a figure for the price and for the two values near it.
 fn widest(of: impl Fn(fn(&Reading) -> f64) -> f64) -> f64 {
-    of(Reading::price).max(of(|reading| reading.nearby[0])).max(of(|reading| reading.nearby[1]))
+    of(Reading::price)
+        .max(super::layout::tune("NB", 1.0) * of(|reading| reading.nearby[0]))
+        .max(super::layout::tune("NB", 1.0) * of(|reading| reading.nearby[1]))
 }
 
 fn change(from: &Reading, to: &Reading) -> f64 {
@@ -58,8 +64,8 @@ fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
     let evidence = |value: fn(&Reading) -> f64| {
         Evidence::new([top - 2, top - 1, top].map(rung), readings.each_ref().map(value))
     };
-    CORRECTION * widest(|value| evidence(value).correction)
-        + DISAGREEMENT * widest(|value| evidence(value).disagreement)
+    super::layout::tune("C", CORRECTION) * widest(|value| evidence(value).correction)
+        + super::layout::tune("D", DISAGREEMENT) * widest(|value| evidence(value).disagreement)
 }
 
 /// Whether a solve stays within the sizes that refinement may choose.
@@ -89,7 +95,7 @@ pub(super) fn refine(
         let mut error = forecast(&base, &readings[2]);
         let mut best = None;
         while top < 2 && error <= 1.5 * budget
-            || top >= 2 && error <= 2.0 * budget
+            || top >= 2 && error <= super::layout::tune("GO", 2.0) * budget
             || !can_grow(layout, unit, scheme)
         {
             if top >= 2 && !affordable(layout, resolution(unit, top + 1), scheme) {
@@ -98,10 +104,16 @@ pub(super) fn refine(
             top += 1;
             let grid = layout.at(resolution(unit, top));
             readings = [readings[1], readings[2], measure(&grid)?];
-            error = estimate(top, &readings);
+            error = layout.roughness * estimate(top, &readings);
             let reading =
                 readings[2].extrapolated(extrapolation_weight(rung(top - 1), rung(top)), &readings[1]);
-            let refined = Refined { reading, error: error + RESERVE * tolerance, grid: grid.size, unit, top };
+            let refined = Refined {
+                reading,
+                error: (error + RESERVE * tolerance).max(LEAST * tolerance),
+                grid: grid.size,
+                unit,
+                top,
+            };
             if error <= budget {
                 return Ok(refined);
             }
@@ -129,7 +141,7 @@ fn shares(layout: &Layout, unit: Resolution, base: &Reading, measure: &mut Measu
         changes[axis] = change(base, &measure(&layout.at(doubled))?) + f64::MIN_POSITIVE;
     }
     // Free boundaries make the error across rates erratic, and extrapolation removes less of it.
-    changes[1] *= 2.0;
+    changes[1] *= super::layout::tune("YW", 2.0);
     let total: f64 = changes.iter().sum();
     Ok(changes.map(|change| change / total))
 }

@@ -53,7 +53,7 @@ impl Obstacles for CompanionBounds<'_> {
             (0..mesh.width).for_each(|lane| self.extend_past_put_boundaries(mesh, old, panel, lane));
         }
         for (lane, kinks) in self.bond.kinks[first..first + mesh.width].iter().enumerate() {
-            for &Kink { cell, x, value } in kinks.all() {
+            for &Kink { cell, x, value, .. } in kinks.all() {
                 let [low, high] = [cell, cell + 1].map(|row| self.bounds.point(mesh, row, first + lane));
                 // Just past the corner, where a trigger has been met and a called holder converts.
                 let parity =

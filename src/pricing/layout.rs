@@ -46,6 +46,9 @@ pub(super) struct Layout {
     /// From the senior barrier to the convertible's, if they differ; and from there up.
     below: Option<(f64, Stretch)>,
     above: (f64, Stretch),
+    /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks
+    /// where a call or put is used, and across rates that place is known only to within a cell.
+    pub roughness: f64,
     has_senior: bool,
 
     rate: Option<RateAxis>,
@@ -168,10 +171,13 @@ impl Layout {
         let range = (2.0 * own.deviation + own.drift.abs()).min(1.2).exp();
         let likely = (spot / range.powi(2), spot * range);
         let cells = (tune("NX", 3.6) * above.1.length()).ceil().max(8.0) as usize;
+        let cash_rights = !(model.contract.calls.is_empty() && model.contract.puts.is_empty());
+        let roughness = if model.spread().is_some() && rate.is_some() && cash_rights { 2.0 } else { 1.0 };
         Self {
             offset,
             below,
             above,
+            roughness,
             has_senior,
 
             rate,

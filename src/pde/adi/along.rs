@@ -4,7 +4,7 @@ use super::sweep::{Lines, Scratch, System, bound_corners, substitute};
 use crate::pde::field::{Kink, Kinks};
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::Panel;
+use crate::pde::obstacles::{Hold, Panel};
 use crate::pde::operator::Condition;
 use crate::pde::solver::Task;
 use crate::pde::time::STIFFNESS_LIMIT;
@@ -71,7 +71,15 @@ impl Kernel for Along<'_> {
                     lines.contact[corner.cell] &= !(1 << corner.lane);
                 }
                 if corner.holds(bound, value) {
-                    kinks[corner.lane].push(Kink { cell: corner.cell, x: corner.x, value: corner.value });
+                    let beyond = (corner.cell + 1) * S::WIDTH + corner.lane;
+                    let ends = corner.hold == Hold::Exactly
+                        && scratch.panel.lower[beyond] >= scratch.panel.upper[beyond];
+                    kinks[corner.lane].push(Kink {
+                        cell: corner.cell,
+                        x: corner.x,
+                        value: corner.value,
+                        ends: ends,
+                    });
                 }
             }
         } else {

@@ -8,6 +8,7 @@
 mod across;
 mod along;
 mod explicit;
+mod ghosts;
 mod sweep;
 
 use std::sync::{Mutex, PoisonError};
@@ -33,6 +34,7 @@ pub(super) struct Adi {
     /// By panels: the nodes that the elimination holds on the lower, and on the upper, obstacle.
     pins: Vec<[u8; 2]>,
     factors: across::Factors,
+    ghosts: ghosts::Ghosts,
     /// One for each thread.
     scratch: Vec<Scratch>,
 }
@@ -74,6 +76,7 @@ impl Adi {
             contact: vec![u8::MAX; mesh.padded_rows() * panels],
             pins: vec![[0; 2]; mesh.padded_rows() * panels],
             factors: across::Factors::new(mesh),
+            ghosts: ghosts::Ghosts::new(mesh),
             scratch: scratch.collect(),
         }
     }
@@ -86,12 +89,14 @@ impl Adi {
     /// Takes one step. `lead` holds the values extrapolated to its middle, and then to the next one's.
     pub fn step(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64], two_passes: bool) {
         let ahead = 0.5 * task.step.growth;
+        self.ghosts.extend_old(field, lead);
         if two_passes && task.operator.has_mixed && !task.step.damped {
             self.solve_along(task, field, lead, true);
             self.correct_across(task, field, lead, 0.0, 0.5);
         }
         self.solve_along(task, field, lead, false);
         self.correct_across(task, field, lead, 1.0, 1.0 + ahead);
+        self.ghosts.withdraw(&mut field.values);
     }
 
     fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, lead: &[f64], predicting: bool) {
@@ -136,6 +141,7 @@ impl Adi {
                 });
             },
         );
+        self.ghosts.extend_new(field, &mut self.solved, &mut self.contact);
     }
 
     fn piece_rows(&self, mesh: &Mesh) -> usize {

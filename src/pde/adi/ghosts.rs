@@ -1,0 +1,90 @@
+//! Smooth extensions past the kinks at which lines end.
+//!
+//! Neighbouring lines end at different rows. A difference in y that reached across an end would see
+//! its kink, and make an error of first order. So for the length of a step, each line is continued
+//! straight on for as far as its neighbours are free.
+
+use crate::pde::field::{Field, Kink, Kinks};
+use crate::pde::lanes::LANES;
+use crate::pde::mesh::Mesh;
+
+/// How many lines away a neighbour may be. The implicit correction in y reaches further than one.
+const NEIGHBOURS: usize = 3;
+
+#[derive(Debug)]
+pub(super) struct Ghosts {
+    /// `(line, last row)` of each extension.
+    strips: Vec<(usize, usize)>,
+    /// `(index in the field, value)` of the true values that they hide.
+    hidden: Vec<(usize, f64)>,
+}
+
+fn end(kinks: &Kinks) -> Option<&Kink> {
+    kinks.all().last().filter(|kink| kink.ends)
+}
+
+/// The line from a kink through a node as far below it as the extension is long, which keeps noise in
+/// the node from being magnified.
+fn extension(
+    mesh: &Mesh,
+    kink: Kink,
+    top: usize,
+    value: &dyn Fn(usize) -> f64,
+) -> impl Fn(f64) -> f64 + use<> {
+    let anchor = kink.cell.saturating_sub(top.saturating_sub(kink.cell).max(1));
+    let slope = (kink.value - value(anchor)) / (kink.x - mesh.x[anchor]);
+    move |x| kink.value + slope * (x - kink.x)
+}
+
+impl Ghosts {
+    pub fn new(mesh: &Mesh) -> Self {
+        let room = if mesh.lines > 1 { 2 * NEIGHBOURS * (mesh.rows() + mesh.lines) } else { 0 };
+        Self { strips: Vec::with_capacity(mesh.lines - 1), hidden: Vec::with_capacity(room) }
+    }
+
+    /// Extends the values at the start of a step.
+    pub fn extend_old(&mut self, field: &mut Field, lead: &mut [f64]) {
+        let (mesh, values, kinks) = (&*field.mesh, &mut *field.values, &field.kinks[..field.mesh.lines]);
+        self.strips.clear();
+        self.hidden.clear();
+        for (line, own) in kinks.iter().enumerate() {
+            let Some(&kink) = end(own) else { continue };
+            let near = &kinks[line.saturating_sub(NEIGHBOURS)..kinks.len().min(line + NEIGHBOURS + 1)];
+            let top = near.iter().filter_map(end).fold(0, |top, kink| top.max(kink.cell));
+            if near.iter().filter_map(end).all(|other| other.x == kink.x) {
+                continue;
+            }
+            self.strips.push((line, top));
+            let free = mesh.index(kink.cell - 1, line);
+            let (ghost, ahead) =
+                (extension(mesh, kink, top, &|row| values[mesh.index(row, line)]), lead[free] - values[free]);
+            for row in kink.cell + 1..=top {
+                let (at, value) = (mesh.index(row, line), ghost(mesh.x[row]));
+                (values[at], lead[at]) = (value, value + ahead);
+            }
+        }
+    }
+
+    /// Extends the solve along x, and sets the extensions free for the correction in y.
+    pub fn extend_new(&mut self, field: &Field, solved: &mut [f64], contact: &mut [u8]) {
+        let mesh = &*field.mesh;
+        self.hidden.clear();
+        for &(line, top) in &self.strips {
+            let Some(&kink) = end(&field.kinks[line]) else { continue };
+            let (first, lane) = (line / LANES * mesh.padded_rows(), line % LANES);
+            let ghost = extension(mesh, kink, top, &|row| solved[(first + row) * LANES + lane]);
+            for row in kink.cell + 1..=top {
+                let value = std::mem::replace(&mut solved[(first + row) * LANES + lane], ghost(mesh.x[row]));
+                self.hidden.push((mesh.index(row, line), value));
+                contact[first + row] &= !(1 << lane);
+            }
+        }
+    }
+
+    /// Puts the true values back at the end of a step.
+    pub fn withdraw(&self, values: &mut [f64]) {
+        for &(at, value) in &self.hidden {
+            values[at] = value;
+        }
+    }
+}
