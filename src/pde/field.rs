@@ -49,6 +49,8 @@ pub(crate) struct Kink {
     pub cell: usize,
     pub x: f64,
     pub value: f64,
+    /// Its corner's.
+    pub id: usize,
     /// Whether the obstacles meet from here up, so that the line ends here.
     pub ends: bool,
 }

@@ -4,7 +4,7 @@
 //! Holding only the nodes would cost an error of first order, so the corner also bounds the node on
 //! each side of it, through a polynomial that ends on the corner.
 
-use super::field::Jet;
+use super::field::{Field, Jet, Kink};
 use super::lanes::Aligned;
 use super::mesh::Mesh;
 
@@ -32,6 +32,8 @@ pub(crate) struct Corner {
     pub x: f64,
     pub value: f64,
     pub hold: Hold,
+    /// The same from step to step, and different for each of a line's corners.
+    pub id: usize,
 }
 
 /// The obstacles on the neighbouring lines that one sweep solves.
@@ -51,6 +53,35 @@ impl Panel {
         Self { first: 0, lower: nodes(), upper: nodes(), corners: Vec::with_capacity(4 * mesh.width) }
     }
 
+    /// Where a kink is about to move down, continues its upper side over the nodes that it will pass.
+    /// A step averages old and new values, and an old one from the other side is wrong at first order.
+    pub fn uncover(&mut self, obstacles: &dyn Obstacles, field: &mut Field, lead: &mut [f64]) {
+        let mesh = &*field.mesh;
+        for (panel, kinks) in field.kinks.chunks(mesh.width).enumerate() {
+            if kinks.iter().flat_map(|kinks| kinks.all()).all(|kink| kink.ends) {
+                continue;
+            }
+            self.first = panel * mesh.width;
+            self.corners.clear();
+            obstacles.fill(mesh, &field.values, self);
+            for corner in &self.corners {
+                let moves = |kink: &&Kink| kink.id == corner.id && !kink.ends && corner.cell < kink.cell;
+                let Some(kink) = kinks[corner.lane].all().iter().find(moves) else { continue };
+                // A node as far above as the move is long, so that noise in it is not magnified.
+                let (line, anchor) =
+                    (self.first + corner.lane, (2 * kink.cell + 1 - corner.cell).min(mesh.rows() - 1));
+                let slope = (field.values[mesh.index(anchor, line)] - kink.value)
+                    / (mesh.x[anchor] - kink.x).max(f64::MIN_POSITIVE);
+                for row in corner.cell + 1..=kink.cell {
+                    let at = mesh.index(row, line);
+                    let change = kink.value + slope * (mesh.x[row] - kink.x) - field.values[at];
+                    field.values[at] += change;
+                    lead[at] += change;
+                }
+            }
+        }
+    }
+
     /// Fills the panel that starts at line `first`, and bounds the node above each corner.
     pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
         self.first = first;
@@ -61,13 +92,16 @@ impl Panel {
             let (x, row, line) = (&mesh.x, corner.cell + 1, first + corner.lane);
             let at = row * mesh.width + corner.lane;
             let next = self.corners.get(index + 1).filter(|next| next.lane == corner.lane);
-            let crowded = next.is_some_and(|next| (corner.cell..row + 3).contains(&next.cell));
-            if self.lower[at] >= self.upper[at] || row + 3 >= mesh.rows() || crowded {
+            let crowded = next.is_some_and(|next| (corner.cell..row + 5).contains(&next.cell));
+            if self.lower[at] >= self.upper[at] || row + 5 >= mesh.rows() || crowded {
                 continue;
             }
-            // Elimination runs upwards, so this side's shape comes from the step before.
-            let shape =
-                Jet::through((row + 1..=row + 3).map(|row| (x[row], old[mesh.index(row, line)])), corner.x);
+            // Elimination runs upwards, so this side's shape comes from the step before. Every other node
+            // is skipped, or Crank–Nicolson's ringing would feed back through the bound.
+            let shape = Jet::through(
+                (row + 1..=row + 5).step_by(2).map(|row| (x[row], old[mesh.index(row, line)])),
+                corner.x,
+            );
             let reach = x[row] - corner.x;
             let bound = corner.value + reach * (shape.slope + 0.5 * reach * shape.curvature);
             (self.lower[at], self.upper[at]) = corner.tighten(bound, self.lower[at], self.upper[at]);
@@ -100,6 +134,15 @@ impl Corner {
             Hold::AtMost => (lower, bound),
             Hold::Exactly => (bound, bound),
         }
+    }
+
+    /// Whether the line ends here, given the obstacles two nodes above: the corner itself bounds the first.
+    pub fn ends(&self, lower: f64, upper: f64) -> bool {
+        self.hold == Hold::Exactly && lower >= upper
+    }
+
+    pub fn kink(&self, ends: bool) -> Kink {
+        Kink { cell: self.cell, x: self.x, value: self.value, id: self.id, ends }
     }
 
     /// Whether a node with this `value` is held by the corner's `bound`.

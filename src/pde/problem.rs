@@ -278,7 +278,7 @@ impl Obstacles for AtTime<'_> {
                 let at = row * mesh.width + lane;
                 (panel.lower[at], panel.upper[at]) = problem.bounds(x, y, time);
             }
-            for (hold, place) in &problem.corners {
+            for (id, (hold, place)) in problem.corners.iter().enumerate() {
                 let x = place(y, time);
                 let (lower, upper) = problem.bounds(x, y, time);
                 let value = if *hold == Hold::AtLeast { lower } else { upper };
@@ -288,6 +288,7 @@ impl Obstacles for AtTime<'_> {
                     let ends =
                         panel.lower[beyond] >= panel.upper[beyond] && upper - lower <= 1e-12 * upper.abs();
                     panel.corners.push(Corner {
+                        id,
                         lane,
                         cell,
                         x,

@@ -8,7 +8,7 @@ use super::equation::Equation;
 use super::field::Field;
 use super::lanes::Aligned;
 use super::mesh::Mesh;
-use super::obstacles::Obstacles;
+use super::obstacles::{Obstacles, Panel};
 use super::operator::{Condition, End, Operator};
 use super::time::Step;
 use super::unsplit::{MOST_UNSPLIT_NODES, Unsplit};
@@ -40,6 +40,8 @@ pub(crate) struct Solver {
     lead: Aligned,
     operator: Operator,
     method: Method,
+    /// Room to look at a step's corners before it is taken.
+    panel: Panel,
 }
 
 impl Solver {
@@ -64,7 +66,13 @@ impl Solver {
             }
         };
         let (field, lead) = (Field::new(mesh), Aligned::new(mesh.field_len()));
-        Ok(Self { field, lead, operator: Operator::new(mesh, equation, ends), method })
+        Ok(Self {
+            field,
+            lead,
+            operator: Operator::new(mesh, equation, ends),
+            method,
+            panel: Panel::new(mesh),
+        })
     }
 
     /// The values on each line at the low (0) or high (1) end of x; empty unless that end is fixed.
@@ -92,6 +100,9 @@ impl Solver {
         inflow: Option<(f64, &Self)>,
     ) -> Result<()> {
         let inflow = inflow.map(|(scale, other)| (scale, &*other.lead));
+        if let Some(obstacles) = obstacles {
+            self.panel.uncover(obstacles, &mut self.field, &mut self.lead);
+        }
         let task = Task { operator: &self.operator, step, obstacles, inflow };
         match &mut self.method {
             Method::Adi { adi, two_passes } => adi.step(&task, &mut self.field, &mut self.lead, *two_passes),

@@ -5,7 +5,7 @@ use faer::sparse::linalg::solvers::{Lu, SymbolicLu};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use sprs::{CsMat, TriMat};
 
-use super::field::{Field, Kink, Kinks};
+use super::field::{Field, Kinks};
 use super::mesh::Mesh;
 use super::obstacles::{Corner, Panel};
 use super::solver::Task;
@@ -80,12 +80,9 @@ impl Unsplit {
 
         field.kinks.iter_mut().for_each(Kinks::clear);
         for corner in touched {
-            field.kinks[corner.lane].push(Kink {
-                cell: corner.cell,
-                x: corner.x,
-                value: corner.value,
-                ends: false,
-            });
+            let beyond = (corner.cell + 2).min(mesh.rows() - 1) * mesh.stride + corner.lane;
+            field.kinks[corner.lane]
+                .push(corner.kink(corner.ends(bounds.lower[beyond], bounds.upper[beyond])));
         }
         for ((value, lead), new) in field.values[nodes.clone()].iter_mut().zip(&mut lead[nodes]).zip(new) {
             (*value, *lead) = (new, new + 0.5 * step.growth * (new - *value));

@@ -13,14 +13,21 @@ use crate::pde::unsplit::MOST_UNSPLIT_NODES;
 const CORRECTION: f64 = 0.3;
 const DISAGREEMENT: f64 = 2.0;
 
+/// The usual estimate as a multiple of the correction, before there is a disagreement to see.
+const FORECAST: f64 = 0.7;
+
 /// The share of the tolerance that is added for the ends of the axes, which refinement does not move.
 const RESERVE: f64 = 0.02;
 
 /// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling.
-const LEAST: f64 = 0.2;
+const LEAST: f64 = 0.25;
 
-/// The most that an axis grows on the evidence of one ladder.
+/// The share of the budget that a new ladder aims at, and the most that it grows an axis.
+const AIM: f64 = 0.8;
 const MOST_GROWTH: f64 = 8.0;
+
+/// Solves on one grid.
+pub(super) type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
 
 /// A reading extrapolated from the last two rungs of a ladder.
 #[derive(Clone, Debug)]
@@ -39,46 +46,17 @@ pub(super) fn resolution(unit: Resolution, index: usize) -> Resolution {
     unit.map(|unit| unit * rung(index))
 }
 
-/// Solves on one grid.
-type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
-
-/// The largest of a figure for the price and for the two values near it.
-fn widest(of: impl Fn(fn(&Reading) -> f64) -> f64) -> f64 {
-    of(Reading::price)
-        .max(super::layout::tune("NB", 1.0) * of(|reading| reading.nearby[0]))
-        .max(super::layout::tune("NB", 1.0) * of(|reading| reading.nearby[1]))
-}
-
-fn change(from: &Reading, to: &Reading) -> f64 {
-    widest(|value| (value(to) - value(from)).abs())
-}
-
-fn forecast(first: &Reading, second: &Reading) -> f64 {
-    CORRECTION
-        * change(first, second)
-        * extrapolation_weight(rung(0), rung(1))
-        * (rung(1) as f64 / rung(2) as f64).powi(2)
-}
-
-fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
-    let evidence = |value: fn(&Reading) -> f64| {
-        Evidence::new([top - 2, top - 1, top].map(rung), readings.each_ref().map(value))
-    };
-    super::layout::tune("C", CORRECTION) * widest(|value| evidence(value).correction)
-        + super::layout::tune("D", DISAGREEMENT) * widest(|value| evidence(value).disagreement)
-}
-
 /// Whether a solve stays within the sizes that refinement may choose.
 pub(super) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme) -> bool {
     let (nodes, steps) = layout.work(resolution);
     match scheme {
-        Scheme::Adi => nodes <= 1e6 && nodes * steps <= if layout.has_rate_axis() { 2e9 } else { 4e8 },
-        Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 2e7,
+        Scheme::Adi => nodes <= 1e6 && nodes * steps <= if layout.has_rate_axis() { 1e9 } else { 3e8 },
+        Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 5e6,
     }
 }
 
-/// Climbs a ladder of three grids. If that is not enough, finds which axes hold the error and starts
-/// a finer ladder, until the estimate meets the tolerance.
+/// Climbs a ladder of three or more grids. If that is not enough, finds which axes hold the error and
+/// starts a finer ladder, until the estimate meets the tolerance.
 pub(super) fn refine(
     layout: &Layout,
     tolerance: f64,
@@ -86,81 +64,93 @@ pub(super) fn refine(
     measure: &mut Measure<'_>,
 ) -> Result<Refined> {
     let budget = (1.0 - RESERVE) * tolerance;
-    let mut unit = [1; 3];
+    let (mut unit, mut first): (Resolution, usize) = ([1; 3], 0);
     loop {
-        let base = measure(&layout.at(resolution(unit, 0)))?;
-        let mut readings = [base, base, measure(&layout.at(resolution(unit, 1)))?];
-        let mut top = 1;
-        // Until there are three rungs, this is a forecast of what the third will give.
-        let mut error = forecast(&base, &readings[2]);
-        let mut best = None;
-        while top < 2 && error <= 1.5 * budget
-            || top >= 2 && error <= super::layout::tune("GO", 2.0) * budget
-            || !can_grow(layout, unit, scheme)
-        {
-            if top >= 2 && !affordable(layout, resolution(unit, top + 1), scheme) {
-                break;
-            }
+        let last_ladder =
+            !affordable(layout, resolution(unit.map(|unit| unit + unit.div_ceil(2)), 3), scheme);
+        let (base, mut top) = (measure(&layout.at(resolution(unit, first)))?, first + 1);
+        let mut readings = [base, base, measure(&layout.at(resolution(unit, top)))?];
+        let mut error = layout.roughness * forecast(top, &base, &readings[2]);
+        // One more rung about halves the error, and costs less than a new ladder.
+        while last_ladder || error <= 2.0 * budget {
             top += 1;
             let grid = layout.at(resolution(unit, top));
             readings = [readings[1], readings[2], measure(&grid)?];
             error = layout.roughness * estimate(top, &readings);
             let reading =
                 readings[2].extrapolated(extrapolation_weight(rung(top - 1), rung(top)), &readings[1]);
-            let refined = Refined {
-                reading,
-                error: (error + RESERVE * tolerance).max(LEAST * tolerance),
-                grid: grid.size,
-                unit,
-                top,
-            };
-            if error <= budget {
-                return Ok(refined);
+            let bound = (error + RESERVE * tolerance).max(LEAST * tolerance);
+            if bound <= tolerance {
+                return Ok(Refined { reading, error: bound, grid: grid.size, unit, top });
             }
-            best = Some(refined);
+            if !affordable(layout, resolution(unit, top + 1), scheme) {
+                if last_ladder {
+                    return Err(Error::ToleranceNotReached {
+                        tolerance,
+                        dirty_price: reading.price(),
+                        error_estimate: bound,
+                    });
+                }
+                break;
+            }
         }
-        if let Some(best) = best.filter(|_| !can_grow(layout, unit, scheme)) {
-            let (dirty_price, error_estimate) = (best.reading.price(), best.error);
-            return Err(Error::ToleranceNotReached { tolerance, dirty_price, error_estimate });
-        }
-        let excess = error / budget * (rung(top.max(2)) as f64 / rung(2) as f64).powi(2);
-        unit = grow(layout, unit, scheme, shares(layout, unit, &base, measure)?.map(|share| share * excess));
+        // Later ladders skip the coarsest rung, where errors are not yet of second order.
+        let excess = error / budget * (rung(top.max(first + 2)) as f64 / rung(3) as f64).powi(2);
+        let shares = shares(layout, resolution(unit, first), &base, measure)?;
+        (unit, first) =
+            (grow(layout, unit, shares.map(|share| share * excess), top >= 3 || first > 0, scheme), 1);
     }
 }
 
-fn can_grow(layout: &Layout, unit: Resolution, scheme: Scheme) -> bool {
-    affordable(layout, resolution(unit.map(|unit| 2 * unit), 2), scheme)
+/// The largest of a figure for the price and for the two values near it.
+fn widest(of: impl Fn(fn(&Reading) -> f64) -> f64) -> f64 {
+    of(Reading::price).max(of(|reading| reading.nearby[0])).max(of(|reading| reading.nearby[1]))
 }
 
-/// Each axis's share of the error, from doubling it alone.
-fn shares(layout: &Layout, unit: Resolution, base: &Reading, measure: &mut Measure<'_>) -> Result<[f64; 3]> {
+fn change(from: &Reading, to: &Reading) -> f64 {
+    widest(|value| (value(to) - value(from)).abs())
+}
+
+/// What the estimate on the next rung is likely to be, from the two up to `top`.
+fn forecast(top: usize, first: &Reading, second: &Reading) -> f64 {
+    let correction = change(first, second) * extrapolation_weight(rung(top - 1), rung(top));
+    FORECAST * correction * (rung(top) as f64 / rung(top + 1) as f64).powi(2)
+}
+
+fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
+    let evidence = |value: fn(&Reading) -> f64| {
+        Evidence::new([top - 2, top - 1, top].map(rung), readings.each_ref().map(value))
+    };
+    CORRECTION * widest(|value| evidence(value).correction)
+        + DISAGREEMENT * widest(|value| evidence(value).disagreement)
+}
+
+/// Each axis's share of the error `at` a resolution, from doubling that axis alone.
+fn shares(layout: &Layout, at: Resolution, base: &Reading, measure: &mut Measure<'_>) -> Result<[f64; 3]> {
     let mut changes = [0.0; 3];
     for axis in (0..3).filter(|&axis| axis != 1 || layout.has_rate_axis()) {
-        let mut doubled = resolution(unit, 0);
+        let mut doubled = at;
         doubled[axis] *= 2;
         changes[axis] = change(base, &measure(&layout.at(doubled))?) + f64::MIN_POSITIVE;
     }
-    // Free boundaries make the error across rates erratic, and extrapolation removes less of it.
-    changes[1] *= super::layout::tune("YW", 2.0);
     let total: f64 = changes.iter().sum();
     Ok(changes.map(|change| change / total))
 }
 
-/// The next unit, given each axis's error as a multiple of the whole budget. Errors fall with the
-/// square of the spacing, and the work is least when the axes' errors are equal.
-fn grow(layout: &Layout, unit: Resolution, scheme: Scheme, excess: [f64; 3]) -> Resolution {
-    const AIM: f64 = 0.8;
-    let small = |excess: &&f64| **excess < AIM / 3.0;
-    let room = (AIM - excess.iter().filter(small).sum::<f64>())
-        / (3 - excess.iter().filter(small).count()).max(1) as f64;
+/// The next unit, given each axis's error as a multiple of the budget. Errors fall with the square of
+/// the spacing, and the work is least when the axes' errors are equal.
+fn grow(layout: &Layout, unit: Resolution, excess: [f64; 3], must_grow: bool, scheme: Scheme) -> Resolution {
+    let small = || excess.iter().filter(|&&excess| excess < AIM / 3.0);
+    let room = (AIM - small().sum::<f64>()) / (3 - small().count()).max(1) as f64;
     let mut growth = excess.map(|excess| (excess / room).sqrt().clamp(1.0, MOST_GROWTH));
     let worst = (0..3).max_by(|&a, &b| excess[a].total_cmp(&excess[b])).unwrap_or(0);
-    growth[worst] = growth[worst].max(1.4);
     loop {
         let mut next = [0, 1, 2].map(|axis| (unit[axis] as f64 * growth[axis] + 0.7) as usize);
-        next[worst] = next[worst].max(unit[worst] + 1);
+        if must_grow {
+            next[worst] = next[worst].max(unit[worst] + unit[worst].div_ceil(3));
+        }
         next[2] = next[2].max(layout.stable_time(next[1] * rung(3)).div_ceil(rung(3)));
-        if affordable(layout, resolution(next, 2), scheme) || growth.iter().all(|&growth| growth < 1.01) {
+        if affordable(layout, resolution(next, 3), scheme) || growth.iter().all(|&growth| growth < 1.01) {
             return next;
         }
         growth = growth.map(|growth| growth.powf(0.8));

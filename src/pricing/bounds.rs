@@ -6,6 +6,10 @@ use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
 
+/// The corners where a put takes all that the firm has, and where a call forces conversion.
+const PUTTING: usize = 0;
+const FORCING: usize = 1;
+
 /// Bounds on the convertible.
 #[derive(Clone, Copy)]
 pub(super) struct BondBounds<'a> {
@@ -78,6 +82,7 @@ impl BondBounds<'_> {
                         if !clash {
                             let hold = if ends && rights.convertible { Hold::Exactly } else { Hold::AtMost };
                             panel.corners.push(Corner {
+                                id: if ends { FORCING } else { FORCING + 1 + index },
                                 lane,
                                 cell,
                                 x: point.x,
@@ -112,6 +117,7 @@ impl Obstacles for BondBounds<'_> {
                 let x = firm.principal + value;
                 if mesh.x[0] < x && x < mesh.x[mesh.rows() - 1] {
                     panel.corners.push(Corner {
+                        id: PUTTING,
                         lane,
                         cell: mesh.cell(x.next_down(), 0),
                         x,

@@ -53,14 +53,14 @@ impl Obstacles for CompanionBounds<'_> {
             (0..mesh.width).for_each(|lane| self.extend_past_put_boundaries(mesh, old, panel, lane));
         }
         for (lane, kinks) in self.bond.kinks[first..first + mesh.width].iter().enumerate() {
-            for &Kink { cell, x, value, .. } in kinks.all() {
+            for &Kink { id, cell, x, value, .. } in kinks.all() {
                 let [low, high] = [cell, cell + 1].map(|row| self.bounds.point(mesh, row, first + lane));
                 // Just past the corner, where a trigger has been met and a called holder converts.
                 let parity =
                     low.parity + (x - low.x) / (high.x - low.x) * (high.parity - low.parity) + 0.1 * ROUNDING;
                 let point = Point { x, parity, ..low };
                 let value = on_exit(point, rights.settle(point, value, -ROUNDING), first + lane);
-                panel.corners.push(Corner { lane, cell, x, value, hold: Hold::Exactly });
+                panel.corners.push(Corner { id, lane, cell, x, value, hold: Hold::Exactly });
             }
         }
     }

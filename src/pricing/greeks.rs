@@ -11,7 +11,7 @@ use super::reading::{Reading, read};
 use super::{Greeks, Valuation};
 use crate::deal::resolved::Credit;
 use crate::error::Result;
-use crate::pde::refine::{extrapolation_weight, rung};
+use crate::pde::refine::extrapolation_weight;
 
 const DAYS_A_YEAR: f64 = 365.0;
 
@@ -53,14 +53,15 @@ impl Bump {
 /// Adds the greeks and the bond floor to a valuation.
 pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> {
     let Priced { model, timeline, layout, .. } = priced;
-    let method = Method { equity: false, ..priced.method };
-    // The grids to bump on, each with its weight in the extrapolation.
-    let grids: Vec<(f64, Discretisation)> = match &priced.route {
-        Route::Fixed(grid) => vec![(1.0, grid.clone())],
+    let (fine, coarse) = match &priced.route {
+        Route::Fixed(grid) => (grid.clone(), None),
         Route::Refined(refined) => {
-            let weight = extrapolation_weight(rung(refined.top - 1), rung(refined.top));
-            let grid = |index: usize| layout.at(resolution(refined.unit, index));
-            vec![(1.0 + weight, grid(refined.top)), (-weight, grid(refined.top - 1))]
+            // Slopes feel where a kink lies in its cell more than the price does. So they get twice the
+            // nodes along x, and extrapolate over a whole doubling, which magnifies that noise least.
+            let [x, rate, time] = resolution(refined.unit, refined.top);
+            // With senior debt the forced-conversion edge moves with the rate, so that axis needs more too.
+            let rate = if model.senior().is_some() { 2 * (rate * 3).div_ceil(4) } else { rate };
+            (layout.at([2 * x, rate, time]), Some(layout.at([x, rate / 2, time / 2])))
         }
     };
     let all = [Bump::Volatility, Bump::AllRates, Bump::RateVolatility, Bump::Correlation, Bump::Credit];
@@ -69,13 +70,10 @@ pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> 
     let reprice = |bump: &Option<Bump>| -> Result<(f64, Reading)> {
         let mut model = model.clone();
         let size = bump.map_or(0.0, |bump| bump.apply(&mut model));
-        let mut readings =
-            grids.iter().map(|(weight, grid)| Ok((*weight, read(&model, timeline, grid, method)?)));
-        let (_, first): (f64, Reading) = readings.next().unwrap_or(Ok(Default::default()))?;
-        let reading = readings.next().transpose().map(|second: Option<(f64, Reading)>| {
-            second.map_or(first, |(weight, second)| first.extrapolated(-weight, &second))
-        });
-        reading.map(|reading| (size, reading))
+        let method = Method { equity: bump.is_none(), ..priced.method };
+        let reading = read(&model, timeline, &fine, method)?;
+        let Some(coarse) = &coarse else { return Ok((size, reading)) };
+        Ok((size, reading.extrapolated(extrapolation_weight(1, 2), &read(&model, timeline, coarse, method)?)))
     };
     let (floor, bumped) =
         rayon::join(|| bond_floor(priced), || bumps.par_iter().map(reprice).collect::<Result<Vec<_>>>());
@@ -85,7 +83,7 @@ pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> 
         Some(0.01 * (reading.price() - bumped[0].1.price()) / size)
     };
 
-    let reading = &priced.reading;
+    let reading = &bumped[0].1;
     let (bond, parallel) = (reading.bond.along, slope(Bump::AllRates).unwrap_or(0.0));
     let (delta, gamma) = hedge(model, reading);
     valuation.bond_floor = Some(floor?);
@@ -94,7 +92,7 @@ pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> 
         gamma,
         vega: slope(Bump::Volatility).unwrap_or(0.0),
         rho: if model.rates.is_stochastic() { 0.01 * reading.bond.rate } else { parallel },
-        theta: bumped[0].1.theta / DAYS_A_YEAR,
+        theta: reading.theta / DAYS_A_YEAR,
         effective_duration: if valuation.dirty_price > 0.0 {
             -100.0 * parallel / valuation.dirty_price
         } else {

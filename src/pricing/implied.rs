@@ -257,13 +257,19 @@ impl Deal {
 
 /// The clean price on the coarsest grid.
 fn rough_price(deal: &Deal) -> Result<f64> {
-    let deal = deal.resolved();
-    let mut model = Model::new(deal);
-    let (timeline, mut calibration) = (Timeline::new(&model), Calibration::new(&model));
-    let method =
-        Method { scheme: Scheme::Adi, equity: calibration.is_needed(), correlation: deal.rates.correlation };
-    calibration.approach(&mut model, &timeline, method)?;
-    let grid = Layout::new(&model, &timeline, LOOSEST_MATCH).at([2, 2, 2]);
-    let reading = calibration.read(&mut model, &timeline, &grid, method)?;
-    Ok(within_bounds(&model, &reading) - accrued(&model))
+    let model = Model::new(deal.resolved());
+    let price = |mut model: Model<'_>| -> Result<f64> {
+        let (timeline, mut calibration) = (Timeline::new(&model), Calibration::new(&model));
+        let method = Method {
+            scheme: Scheme::Adi,
+            equity: calibration.is_needed(),
+            correlation: model.rates.law.correlation,
+        };
+        calibration.approach(&mut model, &timeline, method)?;
+        let grid = Layout::new(&model, &timeline, LOOSEST_MATCH).at([2, 2, 2]);
+        let reading = calibration.read(&mut model, &timeline, &grid, method)?;
+        Ok(within_bounds(&model, &reading) - accrued(&model))
+    };
+    let waiting = model.never_calling().map_or(Ok(f64::INFINITY), price)?;
+    Ok(price(model)?.min(waiting))
 }

@@ -24,6 +24,7 @@ mod reading;
 mod rights;
 mod settings;
 mod short_rate;
+mod state_axis;
 mod surface;
 mod timeline;
 mod valuation;

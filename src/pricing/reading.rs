@@ -173,8 +173,7 @@ pub(super) fn read_at(
             let path = model.rates.path(soon.0) - model.rates.path(0.0);
             reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;
             let nodes = &state.bond.mesh.x;
-            let apart = super::layout::tune("APART", 0.25)
-                * (model.volatility * model.contract.maturity.sqrt()).min(1.0);
+            let apart = 0.25 * (model.volatility * model.contract.maturity.sqrt()).min(1.0);
             let nearby = [
                 (x * (-apart).exp()).max(0.5 * (x + nodes[0])),
                 (x * apart.exp()).min(nodes[nodes.len() - 1]),

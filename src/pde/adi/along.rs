@@ -1,10 +1,10 @@
 //! The implicit solve along x, one panel of lines at a time.
 
 use super::sweep::{Lines, Scratch, System, bound_corners, substitute};
-use crate::pde::field::{Kink, Kinks};
+use crate::pde::field::Kinks;
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Hold, Panel};
+use crate::pde::obstacles::Panel;
 use crate::pde::operator::Condition;
 use crate::pde::solver::Task;
 use crate::pde::time::STIFFNESS_LIMIT;
@@ -40,9 +40,9 @@ impl Kernel for Along<'_> {
             y: simd.load(&mesh.y, line) + simd.splat(task.step.shift),
             inertia: simd.splat(inertia),
         };
-        kinks.iter_mut().for_each(Kinks::clear);
         if let Some(obstacles) = task.obstacles {
             scratch.panel.load(obstacles, mesh, old, line);
+            kinks.iter_mut().for_each(Kinks::clear);
             scratch.bounds.clear();
             let across = simd.load(&task.operator.across[1], line).abs();
             if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inertia).less(across) != 0 {
@@ -71,21 +71,16 @@ impl Kernel for Along<'_> {
                     lines.contact[corner.cell] &= !(1 << corner.lane);
                 }
                 if corner.holds(bound, value) {
-                    let beyond = (corner.cell + 1) * S::WIDTH + corner.lane;
-                    let ends = corner.hold == Hold::Exactly
-                        && scratch.panel.lower[beyond] >= scratch.panel.upper[beyond];
-                    kinks[corner.lane].push(Kink {
-                        cell: corner.cell,
-                        x: corner.x,
-                        value: corner.value,
-                        ends: ends,
-                    });
+                    let beyond = (corner.cell + 2).min(mesh.rows() - 1) * S::WIDTH + corner.lane;
+                    let ends = corner.ends(scratch.panel.lower[beyond], scratch.panel.upper[beyond]);
+                    kinks[corner.lane].push(corner.kink(ends));
                 }
             }
         } else {
             system.eliminate(simd, None, scratch, lines.solved);
             substitute(simd, scratch, lines.solved);
             lines.contact.fill(0);
+            kinks.iter_mut().for_each(Kinks::clear);
         }
         for (condition, row) in task.operator.ends.iter().zip([0, mesh.rows() - 1]) {
             if let Condition::Value(_) = condition {
