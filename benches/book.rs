@@ -3,6 +3,9 @@
 //! Each run reads a CSV file of one-factor deals, prices it to the default tolerance and formats the
 //! report. After criterion's own figures come the two ratios, from each case's fastest run.
 
+#[path = "support/memory.rs"]
+mod memory;
+
 use std::fmt::Write as _;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -56,13 +59,6 @@ fn measure(criterion: &mut Criterion, rows: u32, threads: usize) -> Option<f64> 
     times.iter().min().map(Duration::as_secs_f64)
 }
 
-/// The process's largest resident size so far, in MB, on Linux.
-fn peak_memory() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
-    Some(kibibytes.parse::<f64>().ok()? * 1024.0 / 1e6)
-}
-
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     let times =
@@ -72,7 +68,7 @@ fn main() {
         println!("10,000 rows take {:.2} times as long as 1,000", large / small);
         println!("two threads are {:.2} times as fast as one", large / parallel);
     }
-    if let Some(megabytes) = peak_memory() {
+    if let Some(megabytes) = memory::peak_memory() {
         println!("peak memory, with criterion's own: {megabytes:.1} MB");
     }
 }

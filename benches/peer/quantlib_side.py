@@ -1,6 +1,9 @@
-"""QuantLib's half of the comparison. Each function builds its deal anew and prices it once."""
+"""QuantLib's half of the comparison, run by main.rs."""
 
-import QuantLib as ql
+import sys
+import time
+
+import QuantLib as ql  # type: ignore
 
 TODAY = ql.Date(15, 1, 2026)
 DAYS = ql.Thirty360(ql.Thirty360.BondBasis)
@@ -51,3 +54,18 @@ class Convertible:
         no_spread = ql.QuoteHandle(ql.SimpleQuote(0.0))
         self.bond.setPricingEngine(ql.BinomialConvertibleEngine(process, "crr", steps, no_spread))
         return float(self.bond.NPV())
+
+
+def main() -> None:
+    """Answers each line of input, `tree STEPS` or `heston`, with a price and the seconds it took."""
+    bond = Convertible()
+    print(ql.__version__, flush=True)
+    for line in sys.stdin:
+        job, *steps = line.split()
+        start = time.perf_counter()
+        price = bond.price(int(steps[0])) if job == "tree" else heston_put(200, 200, 100)
+        print(price, time.perf_counter() - start, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -33,6 +33,8 @@ mod problem;
 pub(crate) mod refine;
 mod solution;
 pub(crate) mod solver;
+#[cfg(test)]
+mod tests;
 pub(crate) mod time;
 pub(crate) mod unsplit;
 

@@ -69,6 +69,11 @@ impl Chart {
         self.add(Shape::Area, None, label, corners)
     }
 
+    /// Makes both axes logarithmic.
+    pub fn logarithmic(self) -> Self {
+        Self { log: true, ..self }
+    }
+
     /// Fixes the horizontal axis's range. An empty or infinite one is fitted to the data, as by default.
     pub fn x_range(self, range: RangeInclusive<f64>) -> Self {
         self.range(0, range)

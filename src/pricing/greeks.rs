@@ -8,7 +8,7 @@ use super::layout::{Discretisation, Layout};
 use super::model::Model;
 use super::price::{Priced, Route, within_bounds};
 use super::reading::{Reading, read};
-use super::{Greeks, Valuation};
+use super::{Greeks, Grid, Valuation};
 use crate::deal::resolved::Credit;
 use crate::error::Result;
 use crate::pde::refine::extrapolation_weight;
@@ -34,56 +34,81 @@ impl Bump {
         }
     }
 
-    /// Moves the input, and gives by how much. On one grid the price is smooth in its inputs, so a
-    /// step this small makes a one-sided difference good to a few parts in ten thousand.
-    fn apply(self, model: &mut Model<'_>) -> f64 {
+    /// Moves the input by so many `steps`, and gives the size of one. A step is large enough to drown the
+    /// jolts of a kink changing cells, and so too large to ignore the price's curvature over it.
+    fn apply(self, model: &mut Model<'_>, steps: f64) -> f64 {
         let law = &mut model.rates.law;
         let (size, input) = match (self, &mut model.credit) {
-            (Self::Volatility, _) => (5e-4 * model.volatility, &mut model.volatility),
-            (Self::AllRates, _) => (2e-5, &mut model.rates.parallel_shift),
-            (Self::RateVolatility, _) => ((5e-4 * law.volatility).max(1e-6), &mut law.volatility),
-            (Self::Correlation, _) => (-2e-3_f64.copysign(law.correlation), &mut law.correlation),
-            (Self::Credit, Credit::Hazard { hazard: input, .. } | Credit::Spread(input)) => (2e-5, input),
+            (Self::Volatility, _) => (0.015 * model.volatility, &mut model.volatility),
+            (Self::AllRates, _) => (5e-4, &mut model.rates.parallel_shift),
+            (Self::RateVolatility, _) => ((0.03 * law.volatility).max(1e-4), &mut law.volatility),
+            (Self::Correlation, _) => (-0.04_f64.copysign(law.correlation), &mut law.correlation),
+            (Self::Credit, Credit::Hazard { hazard: input, .. } | Credit::Spread(input)) => (5e-4, input),
         };
-        *input += size;
+        *input += steps * size;
         size
     }
 }
 
-/// Adds the greeks and the bond floor to a valuation.
-pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> {
-    let Priced { model, timeline, layout, .. } = priced;
-    let (fine, coarse) = match &priced.route {
-        Route::Fixed(grid) => (grid.clone(), None),
+/// The two grids that every bump is solved on, one half as fine as the other, and the weight with which
+/// to extrapolate from them.
+fn grids(priced: &Priced<'_>) -> Result<([Discretisation; 2], f64)> {
+    let layout = &priced.layout;
+    match &priced.route {
+        Route::Fixed(grid) => {
+            let Grid { value_nodes, rate_nodes, time_steps } = grid.size;
+            let half = Grid::new((value_nodes / 2).max(10), (rate_nodes / 2).max(4), time_steps / 2);
+            Ok(([grid.clone(), layout.fixed(half)?], 0.0))
+        }
         Route::Refined(refined) => {
             // Slopes feel where a kink lies in its cell more than the price does. So they get twice the
             // nodes along x, and extrapolate over a whole doubling, which magnifies that noise least.
             let [x, rate, time] = resolution(refined.unit, refined.top);
             // With senior debt the forced-conversion edge moves with the rate, so that axis needs more too.
-            let rate = if model.senior().is_some() { 2 * (rate * 3).div_ceil(4) } else { rate };
-            (layout.at([2 * x, rate, time]), Some(layout.at([x, rate / 2, time / 2])))
+            let rate = if priced.model.senior().is_some() { 2 * (rate * 3).div_ceil(4) } else { rate };
+            Ok((
+                [layout.at([2 * x, rate, time]), layout.at([x, rate / 2, time / 2])],
+                extrapolation_weight(1, 2),
+            ))
         }
-    };
+    }
+}
+
+/// The deal solved with one input moved, or none.
+struct Repriced {
+    step: f64,
+    reading: Reading,
+    /// On the coarse grid alone: the price one step away, and two.
+    coarse: [f64; 2],
+}
+
+/// Adds the greeks and the bond floor to a valuation.
+pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> {
+    let (model, ([fine, coarse], weight)) = (&priced.model, grids(priced)?);
     let all = [Bump::Volatility, Bump::AllRates, Bump::RateVolatility, Bump::Correlation, Bump::Credit];
     let bumps: Vec<Option<Bump>> =
         [None].into_iter().chain(all.into_iter().filter(|bump| bump.applies(model)).map(Some)).collect();
-    let reprice = |bump: &Option<Bump>| -> Result<(f64, Reading)> {
-        let mut model = model.clone();
-        let size = bump.map_or(0.0, |bump| bump.apply(&mut model));
-        let method = Method { equity: bump.is_none(), ..priced.method };
-        let reading = read(&model, timeline, &fine, method)?;
-        let Some(coarse) = &coarse else { return Ok((size, reading)) };
-        Ok((size, reading.extrapolated(extrapolation_weight(1, 2), &read(&model, timeline, coarse, method)?)))
+    let reprice = |bump: &Option<Bump>| {
+        let solve = |steps: f64, grid: &Discretisation| {
+            let mut model = model.clone();
+            let step = bump.map_or(0.0, |bump| bump.apply(&mut model, steps));
+            read(&model, &priced.timeline, grid, Method { equity: bump.is_none(), ..priced.method })
+                .map(|reading| (step, reading))
+        };
+        let ((step, fine), (_, near)) = (solve(1.0, &fine)?, solve(1.0, &coarse)?);
+        let far = if bump.is_some() { solve(2.0, &coarse)?.1 } else { near };
+        Ok(Repriced { step, reading: fine.extrapolated(weight, &near), coarse: [near.price(), far.price()] })
     };
     let (floor, bumped) =
         rayon::join(|| bond_floor(priced), || bumps.par_iter().map(reprice).collect::<Result<Vec<_>>>());
     let bumped = bumped?;
     let slope = |bump: Bump| {
-        let (size, reading) = &bumped[bumps.iter().position(|&each| each == Some(bump))?];
-        Some(0.01 * (reading.price() - bumped[0].1.price()) / size)
+        let (base, moved) = (&bumped[0], &bumped[bumps.iter().position(|&each| each == Some(bump))?]);
+        let bend = moved.coarse[1] - 2.0 * moved.coarse[0] + base.coarse[0];
+        Some(0.01 * (moved.reading.price() - base.reading.price() - 0.5 * bend) / moved.step)
     };
 
-    let reading = &bumped[0].1;
+    let reading = &bumped[0].reading;
     let (bond, parallel) = (reading.bond.along, slope(Bump::AllRates).unwrap_or(0.0));
     let (delta, gamma) = hedge(model, reading);
     valuation.bond_floor = Some(floor?);

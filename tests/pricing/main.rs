@@ -1,6 +1,10 @@
 //! The engine, through the public API: against formulas, other methods, and what must always hold.
 
+mod accuracy;
+mod audit;
+mod calibration;
 mod formulas;
+mod greeks;
 mod implied;
 mod lattice;
 mod properties;
@@ -8,5 +12,6 @@ mod random_deals;
 mod rates;
 mod regions;
 mod reported;
+mod solver;
 mod support;
 mod terms;

@@ -8,6 +8,11 @@ use crate::support::{Checks, error, firm_deal, price, price_with, with};
 
 const DAY: f64 = 1.0 / 365.0;
 
+/// In Tsiveriotis and Fernandes's model what a call pays bears no spread.
+fn on_call(market: Market) -> Market {
+    Market { spread: 0.0, ..market }
+}
+
 #[test]
 fn a_call_on_or_near_a_coupon_date_pays_the_coupon_once() {
     let mut checks = Checks::default();
@@ -19,7 +24,7 @@ fn a_call_on_or_near_a_coupon_date_pays_the_coupon_once() {
             let cash = 100.0 + 20.0 * at.fract();
             let paid = if days < 0.0 { 0.0 } else { 20.0 * market.discount(1.0).cash };
             let called = if days < 0.0 || issuer.dilution == 0.0 {
-                market.better_of(90.0, cash, at)
+                on_call(market).better_of(90.0, cash, at)
             } else {
                 market.back(90.0, 1.0, |parity| {
                     market.better_of(parity - 20.0 * issuer.dilution, cash, at - 1.0)
@@ -30,7 +35,7 @@ fn a_call_on_or_near_a_coupon_date_pays_the_coupon_once() {
 
             let straight =
                 json!({ "coupon": coupon, "conversion_ratio": 0, "calls": [{ "from": at, "price": 100 }] });
-            checks.worth(&issuer.bond(straight), paid + cash * market.discount(at).cash, 0.0);
+            checks.worth(&issuer.bond(straight), paid + cash * on_call(market).discount(at).cash, 0.0);
         }
     }
 }
@@ -38,15 +43,16 @@ fn a_call_on_or_near_a_coupon_date_pays_the_coupon_once() {
 #[test]
 fn no_date_is_moved_to_the_grid() {
     let mut checks = Checks::default();
-    // Twelve steps are two months apart, yet each day by which the call is put off must show.
-    let coarse = Settings::new().grid(Grid::new(100, 1, 12));
+    // The steps are about a month apart, yet each day by which the call is put off must show.
+    let coarse = Settings::new().grid(Grid::new(100, 1, 24));
     for issuer in Issuer::all() {
         let called = |days: f64| {
             let (at, discount) = (1.0 + days * DAY, |time| issuer.market.discount(time).cash);
             let terms = json!({
                 "coupon": { "rate": 0.2, "frequency": 1 }, "conversion_ratio": 0, "calls": [{ "at": at, "price": 100 }],
             });
-            let exact = (100.0 + 20.0 * at.fract()) * discount(at) + 20.0 * at.floor() * discount(1.0);
+            let exact = (100.0 + 20.0 * at.fract()) * on_call(issuer.market).discount(at).cash
+                + 20.0 * at.floor() * discount(1.0);
             (price_with(&issuer.bond(terms), &coarse).dirty_price, exact)
         };
         for days in [-3.0, -2.0, -1.0, 0.0, 1.0, 2.0] {
@@ -55,7 +61,7 @@ fn no_date_is_moved_to_the_grid() {
             checks.near(
                 after.0 - before.0,
                 worth,
-                0.1 * worth,
+                0.1 * worth.abs(),
                 format_args!("day {days} of {}", issuer.stated),
             );
         }

@@ -1,0 +1,74 @@
+//! Every set of vector instructions against the portable path.
+
+use std::sync::Arc;
+
+use super::field::Field;
+use super::lanes::Instructions;
+use super::mesh::Mesh;
+use super::obstacles::{Corner, Hold, Obstacles, Panel};
+use super::operator::End;
+use super::solver::Solver;
+use super::time::graded_steps;
+use super::{Affine, Equation, Scheme};
+
+/// A floor that binds low down, and a cap whose corner moves from line to line.
+struct Tilted;
+
+impl Obstacles for Tilted {
+    fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
+        for lane in 0..mesh.width {
+            let tilt = 3.0 * mesh.y[panel.first + lane];
+            for (row, x) in mesh.x.iter().enumerate() {
+                panel.lower[row * mesh.width + lane] = (x + tilt).max(0.97);
+                panel.upper[row * mesh.width + lane] = (x + tilt).max(1.3);
+            }
+            let x = 1.3 - tilt;
+            panel.corners.push(Corner {
+                id: 0,
+                lane,
+                cell: mesh.cell(x, 0),
+                x,
+                value: 1.3,
+                hold: Hold::Exactly,
+            });
+        }
+    }
+}
+
+fn solve(lines: usize, instructions: Instructions, correlation: f64) -> Field {
+    let (x, y) =
+        ((0..61).map(|row| 0.05 * f64::from(row)), (0..lines).map(|line| 0.03 + 0.003 * line as f64));
+    let mesh = Arc::new(Mesh { instructions, ..Mesh::new(x.collect(), y.collect()) });
+    let equation = Equation::new()
+        .diffusion(|x| 0.045 * x * x)
+        .drift(|x| Affine::new(-0.02 * x, x))
+        .decay(|_| Affine::new(0.0, 1.0))
+        .second_diffusion(|_| 5e-5)
+        .second_drift(|y| 0.2 * (0.05 - y))
+        .mixed(|x| correlation * 0.3 * x, |_| 0.01);
+    let mut solver = Solver::new(&mesh, &equation, [End::Open; 2], Scheme::Adi, correlation).unwrap();
+    let mut payoff = Field::new(&mesh);
+    for (row, line) in (0..mesh.rows()).flat_map(|row| (0..mesh.stride).map(move |line| (row, line))) {
+        payoff.values[mesh.index(row, line)] = (mesh.x[row] + 3.0 * mesh.y[line]).max(1.0);
+    }
+    solver.restart(&mut payoff);
+    for step in graded_steps(0.0, 2.0, 20, true) {
+        solver.step(&step, Some(&Tilted), None).unwrap();
+    }
+    solver.field
+}
+
+#[test]
+fn all_instructions_agree_with_the_portable_path() {
+    for (lines, correlation) in [(1, 0.0), (19, 0.3), (19, -0.9)] {
+        let portable =
+            solve(lines, if lines == 1 { Instructions::Single } else { Instructions::Portable }, correlation);
+        assert_eq!(portable.node(1, 0), 0.97, "the floor must bind for the test to cover it");
+        for instructions in Instructions::available(lines) {
+            let field = solve(lines, instructions, correlation);
+            for (own, expected) in field.values.iter().zip(portable.values.iter()) {
+                assert!((own - expected).abs() < 1e-11, "{instructions:?} gives {own}, not {expected}");
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! The time loop allocates nothing, so memory does not grow with the number of steps.
+
+use convertible::{Deal, Grid, Settings};
+
+#[test]
+fn more_steps_allocate_no_more() {
+    for name in ["flagship", "soft-call", "mandatory"] {
+        let deal = Deal::example(name).unwrap();
+        let [few, many] = [100, 2_000].map(|steps| {
+            let settings = Settings::new().grid(Grid::new(80, 16, steps)).equity(true);
+            let used = allocation_counter::measure(|| drop(deal.price_with(&settings).unwrap()));
+            (used.count_total, used.bytes_max)
+        });
+        assert!(few.0 > 0, "the counter is not counting");
+        assert_eq!(few, many, "{name}");
+    }
+}

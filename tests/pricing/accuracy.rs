@@ -1,0 +1,83 @@
+//! The error estimate, the order of convergence, and stability on lopsided grids.
+
+use convertible::pde::Scheme;
+use convertible::{Deal, Error, Grid, Settings};
+use serde_json::json;
+
+use crate::audit::Audit;
+use crate::random_deals::random_deal;
+use crate::support::{Checks, deal, price_with, share_deal, with};
+
+/// From an independent solver, good to 0.0002; see `validation/`.
+const FLAGSHIP: f64 = 109.4845;
+
+fn flagship_on(grid: Grid, scheme: Scheme) -> f64 {
+    Deal::example("flagship")
+        .unwrap()
+        .price_with(&Settings::new().grid(grid).scheme(scheme))
+        .unwrap()
+        .dirty_price
+}
+
+#[test]
+fn the_estimate_holds_on_a_sample_of_random_deals() {
+    let mut checks = Checks::default();
+    for seed in 0..24 {
+        let stated = random_deal(seed, seed % 3 != 2);
+        let audit = Audit::new(&deal(&stated), 0.01, 4).unwrap();
+        checks.that(audit.ratio() <= 1.0, || {
+            format!("off by {} for {:?}: {stated}", audit.error, audit.valuation)
+        });
+    }
+}
+
+#[test]
+fn the_flagship_converges_at_second_order() {
+    let [coarse, middle, fine] =
+        [1, 2, 4].map(|k| flagship_on(Grid::new(100 * k, 16 * k, 150 * k), Scheme::Adi));
+    let order = ((middle - coarse) / (fine - middle)).log2();
+    assert!(order >= 1.8, "the order is {order}");
+    assert!((fine + (fine - middle) / 3.0 - FLAGSHIP).abs() < 3e-4);
+}
+
+#[test]
+fn both_schemes_converge_to_the_same_price() {
+    let prices = |grid| [Scheme::Adi, Scheme::Unsplit].map(|scheme| flagship_on(grid, scheme));
+    let (coarse, fine) = (prices(Grid::new(37, 8, 76)), prices(Grid::new(73, 16, 134)));
+    assert!((fine[0] - fine[1]).abs() < (coarse[0] - coarse[1]).abs().min(5e-4), "{coarse:?} {fine:?}");
+    assert!((fine[1] + (fine[1] - coarse[1]) / 3.0 - FLAGSHIP).abs() < 3e-3, "{coarse:?} {fine:?}");
+}
+
+#[test]
+fn a_tolerance_out_of_reach_is_an_error_that_carries_the_best_price() {
+    let stated = with(&share_deal(), json!({ "bond": { "puts": [{ "from": 1, "price": 100 }] } }));
+    let expected = price_with(&stated, &Settings::new().tolerance(1e-3)).dirty_price;
+    match deal(&stated).price_with(&Settings::new().tolerance(1e-6).scheme(Scheme::Unsplit)) {
+        Err(Error::ToleranceNotReached { dirty_price, error_estimate, .. }) => {
+            assert!(error_estimate > 1e-6 && (dirty_price - expected).abs() < 1e-3 + error_estimate);
+        }
+        other => panic!("expected a refusal, got {other:?}"),
+    }
+}
+
+#[test]
+fn many_rate_nodes_and_few_steps_stay_stable() {
+    let mut checks = Checks::default();
+    // Soft calls, late conversion, put windows and a CIR axis that starts at zero.
+    for seed in [22, 46, 101, 132, 286, 324, 352, 777] {
+        let stated = random_deal(seed, seed % 3 != 2);
+        let [even, lopsided] = [Grid::new(100, 48, 240), Grid::new(100, 200, 100)]
+            .map(|grid| price_with(&stated, &Settings::new().grid(grid)));
+        checks.near(lopsided.dirty_price, even.dirty_price, 0.03, &stated);
+    }
+}
+
+#[test]
+fn many_value_nodes_leave_no_bias_beside_the_forced_conversion_edge() {
+    let flagship = serde_json::to_value(Deal::example("flagship").unwrap()).unwrap();
+    let bond = json!({ "maturity": 2.3, "calls": [{ "from": 0, "price": 108 }], "puts": null });
+    let stated = with(&flagship, json!({ "bond": bond, "firm": { "value": 850e6 } }));
+    let price = price_with(&stated, &Settings::new().grid(Grid::new(1600, 32, 100))).dirty_price;
+    // From an independent solver, good to 0.0003.
+    assert!((price - 108.1340).abs() < 4e-4, "{price}");
+}

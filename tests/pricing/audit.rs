@@ -1,0 +1,33 @@
+//! Holds a price's error estimate against a much finer solve.
+
+use convertible::{Deal, Grid, Result, Settings, Valuation};
+
+/// A price, and how far it is from the finer solve, in points.
+pub struct Audit {
+    pub valuation: Valuation,
+    pub error: f64,
+}
+
+impl Audit {
+    /// Solves on two fixed grids, up to `fineness` times as fine on every axis as the finest that the
+    /// price used, and extrapolates. Their axes also reach further.
+    pub fn new(deal: &Deal, tolerance: f64, fineness: usize) -> Result<Self> {
+        let valuation = deal.price_with(&Settings::new().tolerance(tolerance))?;
+        let Grid { value_nodes, rate_nodes, time_steps, .. } = valuation.grid;
+        // The largest grids cannot afford the whole factor.
+        let work = (value_nodes * rate_nodes * time_steps) as f64;
+        let half = (0.5 * (4e9 / work).cbrt()).clamp(1.0, 0.5 * fineness as f64) as usize;
+        let price = |times: usize| {
+            let lines = if rate_nodes == 1 { 1 } else { rate_nodes * times };
+            let grid = Grid::new((value_nodes - 1) * times + 1, lines, time_steps * times);
+            deal.price_with(&Settings::new().grid(grid)).map(|finer| finer.dirty_price)
+        };
+        let (coarse, fine) = (price(half)?, price(2 * half)?);
+        Ok(Self { error: valuation.dirty_price - fine - (fine - coarse) / 3.0, valuation })
+    }
+
+    /// The error over its estimate; at most one where the estimate is honest.
+    pub fn ratio(&self) -> f64 {
+        self.error.abs() / self.valuation.error_estimate.unwrap_or(0.0)
+    }
+}
