@@ -1,5 +1,6 @@
 //! Values on a mesh, and reading between the nodes without crossing a kink.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::lanes::{Aligned, Simd, Vector};
@@ -130,7 +131,7 @@ impl Field {
             crossed |= (probe.first..probe.first + 3).contains(&kink.cell);
         }
         let value = if crossed && probe.x != self.mesh.x[probe.cell] {
-            self.fit(probe.x, probe.x, probe.cell, line, 4).value
+            self.fit(probe.x, probe.x, probe.cell, line, 4, 0..self.mesh.rows()).value
         } else {
             self.read_smooth(probe, line)
         };
@@ -166,11 +167,18 @@ impl Field {
 
     /// The value and derivatives at `x` of the smooth piece that holds `within`, extended if need be.
     pub fn jet(&self, x: f64, within: f64, line: usize) -> Jet {
-        self.fit(x, within, self.mesh.cell(x, 0), line, 6)
+        self.fit(x, within, self.mesh.cell(x, 0), line, 6, 0..self.mesh.rows())
+    }
+
+    /// The same from the given `rows` alone, with fewer points where that makes them one-sided.
+    pub fn jet_among(&self, x: f64, line: usize, rows: Range<usize>) -> Jet {
+        let cell = self.mesh.cell(x, 0);
+        let lopsided = rows.start > cell.saturating_sub(2) || rows.end < (cell + 4).min(self.mesh.rows());
+        self.fit(x, x, cell, line, if lopsided { 4 } else { 6 }, rows)
     }
 
     /// A polynomial through the `count` points of one smooth piece that are nearest to a cell.
-    fn fit(&self, x: f64, within: f64, cell: usize, line: usize, count: usize) -> Jet {
+    fn fit(&self, x: f64, within: f64, cell: usize, line: usize, count: usize, rows: Range<usize>) -> Jet {
         let (nodes, kinks) = (&self.mesh.x, self.kinks[line].all());
         let below = kinks.iter().filter(|kink| kink.x <= within).max_by(|a, b| a.x.total_cmp(&b.x));
         let above = kinks.iter().filter(|kink| kink.x > within).min_by(|a, b| a.x.total_cmp(&b.x));
@@ -179,8 +187,10 @@ impl Field {
         let first = below.map_or(0, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
         let last =
             above.map_or(nodes.len() - 1, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
-        let start = (cell + 1).saturating_sub(count / 2).min((last + 1).saturating_sub(count)).max(first);
-        let points = (start..=last.max(start)).take(count).map(|row| match (below, above) {
+        let (lowest, highest) = (first.max(rows.start), last.min(rows.end - 1));
+        let (lowest, highest) = if lowest < highest { (lowest, highest) } else { (first, last) };
+        let start = (cell + 1).saturating_sub(count / 2).min((highest + 1).saturating_sub(count)).max(lowest);
+        let points = (start..=highest.max(start)).take(count).map(|row| match (below, above) {
             (Some(kink), _) if row == first => (kink.x, kink.value),
             (_, Some(kink)) if row == last => (kink.x, kink.value),
             _ => (nodes[row], self.node(row, line)),
@@ -188,14 +198,14 @@ impl Field {
         Jet::through(points, x)
     }
 
-    /// The jet at `x` on one line, and the value's slope in y there. Neighbouring lines bend at
+    /// The slope in y at `x` on one line. Neighbouring lines bend at
     /// other places, so each is read on the same side of its kinks as this one.
-    pub fn jet_and_cross_slope(&self, x: f64, line: usize) -> (Jet, f64) {
+    pub fn cross_slope(&self, x: f64, line: usize) -> f64 {
         let mesh = &self.mesh;
         let count = mesh.lines.min(5);
         let first = line.saturating_sub(count / 2).min(mesh.lines - count);
         let points = (first..first + count).map(|other| (mesh.y[other], self.beside(x, line, other).value));
-        (self.jet(x, x, line), Jet::through(points, mesh.y[line]).slope)
+        Jet::through(points, mesh.y[line]).slope
     }
 
     /// The jet at `x` on the line `other`, in the piece that matches the one holding `x` on `line`.

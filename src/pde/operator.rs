@@ -60,9 +60,17 @@ impl Operator {
     pub fn new(mesh: &Mesh, equation: &Equation<'_>, ends: [End; 2]) -> Self {
         let (x, last) = (&mesh.x, mesh.rows() - 1);
         let mut rows = vec![Row::default(); last + 1];
+        // A drift away from a barrier where diffusion vanishes leaves a layer that no grid resolves.
+        // Central differences are unstable in it, so that much of the drift is taken upwind.
+        let bare = ends[0] == End::Fixed && (equation.diffusion)(x[0]) == Affine::default();
+        let escape =
+            mesh.y.iter().filter(|_| bare).fold(0.0, |most: f64, &y| most.max((equation.drift)(x[0]).at(y)));
         for (at, row) in rows.iter_mut().enumerate().take(last).skip(1) {
             let (first, second) = differences(x, at);
-            let (diffusion, drift) = ((equation.diffusion)(x[at]), (equation.drift)(x[at]));
+            let (mut diffusion, drift) = ((equation.diffusion)(x[at]), (equation.drift)(x[at]));
+            if escape > 0.0 {
+                diffusion.constant = diffusion.constant.max(0.5 * escape * (x[at + 1] - x[at]));
+            }
             let weight = |k: usize| diffusion.times(second[k]).plus(first[k], drift);
             // Averaging over the cell keeps a kink in the source from spoiling the convergence.
             let reach = 0.25 * (x[at + 1] - x[at - 1]).min(4.0 * (x[at] - x[at - 1]));

@@ -50,8 +50,8 @@ pub(super) fn resolution(unit: Resolution, index: usize) -> Resolution {
 pub(super) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme) -> bool {
     let (nodes, steps) = layout.work(resolution);
     match scheme {
-        Scheme::Adi => nodes <= 1e6 && nodes * steps <= if layout.has_rate_axis() { 1e9 } else { 3e8 },
-        Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 5e6,
+        Scheme::Adi => nodes <= 1e6 && nodes * steps <= if layout.has_rate_axis() { 1.2e9 } else { 2e8 },
+        Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 8e6,
     }
 }
 

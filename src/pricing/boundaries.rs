@@ -175,7 +175,7 @@ fn regions(state: &State<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {
         let outcome = settle(node(held));
         // A right that has been open leaves the value on its bound, and meets it smoothly.
         if below.and(above).is_none() && (outcome.value - node(held).1).abs() <= ROUNDING {
-            let capped = matches!(outcome.by, Move::Call(_) | Move::Force);
+            let capped = outcome.by.is_call();
             let gap = |(point, value): (Point, f64)| rights.gap(point, value, capped);
             return free_boundary(x, held, free, |row| gap(node(row)));
         }

@@ -45,23 +45,22 @@ impl Calibration {
         if !self.is_needed() {
             return Ok(());
         }
+        let mut near = 0;
         for _ in 0..40 {
             let grid = Layout::new(model, timeline, 0.01).at([2, 2, 2]);
             let (spot, volatility) = (model.spot, model.volatility);
             let (reading, found) = self.match_price(model, timeline, &grid, method)?;
+            let miss = if found { self.miss(model, &reading) } else { 0.0 };
             model.spot = reading.spot;
+            model.volatility =
+                (volatility * (-miss.clamp(-1.0, 1.0)).exp()).clamp(VOLATILITIES.0, VOLATILITIES.1);
             let moved = (model.spot / spot).ln().abs() / (volatility * model.contract.maturity.sqrt());
-            let miss = self.miss(model, &reading);
-            if found && moved < 0.5 && miss.abs() < 0.1 {
-                model.volatility *= (-miss).exp();
-                return Ok(());
-            }
-            if found {
-                model.volatility =
-                    (volatility * (-miss.clamp(-1.0, 1.0)).exp()).clamp(VOLATILITIES.0, VOLATILITIES.1);
-            }
-            if model.spot == spot && model.volatility == volatility
-                || found && moved < 0.5 && miss.abs() < 0.3
+            // Going on a little longer gives nearly the grid that the firm's own figures would, so the
+            // grid's error cancels between the two ways of stating the deal.
+            near += usize::from(found && moved < 0.5 && miss.abs() < 0.3);
+            if near > 4
+                || moved < 0.02 && miss.abs() < 0.005
+                || model.spot == spot && model.volatility == volatility
             {
                 break;
             }

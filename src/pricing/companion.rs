@@ -49,8 +49,8 @@ impl Obstacles for CompanionBounds<'_> {
                 _ => [on_exit(point, outcome, line); 2].into(),
             };
         }
-        if senior.is_none() && rights.put.is_some() {
-            (0..mesh.width).for_each(|lane| self.extend_past_put_boundaries(mesh, old, panel, lane));
+        if senior.is_none() && (rights.put.is_some() || !rights.calls.is_empty()) {
+            (0..mesh.width).for_each(|lane| self.extend_past_cash_boundaries(mesh, old, panel, lane));
         }
         for (lane, kinks) in self.bond.kinks[first..first + mesh.width].iter().enumerate() {
             for &Kink { id, cell, x, value, .. } in kinks.all() {
@@ -67,9 +67,9 @@ impl Obstacles for CompanionBounds<'_> {
 }
 
 impl CompanionBounds<'_> {
-    /// The cash part meets a put boundary at an angle, so it feels where the boundary lies in its
+    /// The cash part meets the boundary of a put or a cash call at an angle, so it feels where the boundary lies in its
     /// cell. The last node held therefore continues the free side's slope past the boundary.
-    fn extend_past_put_boundaries(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel, lane: usize) {
+    fn extend_past_cash_boundaries(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel, lane: usize) {
         let (rights, x, line) = (self.bounds.rights, &mesh.x, panel.first + lane);
         let kinks = self.bond.kinks[line].all();
         let at = |row: usize| row * mesh.width + lane;
@@ -84,11 +84,13 @@ impl CompanionBounds<'_> {
                 continue;
             }
             let point = |row: usize| self.bounds.point(mesh, row, line);
-            if rights.settle(point(row), self.bond.node(row, line), -ROUNDING).by != Move::Put {
-                continue;
-            }
+            let capped = match rights.settle(point(row), self.bond.node(row, line), -ROUNDING).by {
+                Move::Call(_) => true,
+                Move::Put => false,
+                _ => continue,
+            };
             let boundary =
-                free_boundary(x, row, near, |row| rights.gap(point(row), self.bond.node(row, line), false));
+                free_boundary(x, row, near, |row| rights.gap(point(row), self.bond.node(row, line), capped));
             let slope = (old[mesh.index(next, line)] - old[mesh.index(near, line)]) / (x[next] - x[near]);
             panel.lower[at(row)] += slope * (x[row] - boundary);
             panel.upper[at(row)] = panel.lower[at(row)];

@@ -231,7 +231,7 @@ impl<'a> Engine<'a> {
                 after: &self.bond.solver.field,
                 matures,
                 senior,
-                on_date: (matures || self.on_date.any_ends(timeline.dates[date].time))
+                on_date: (matures || self.on_date.any_changes(timeline.dates[date].time))
                     .then_some(&self.on_date),
                 before: self.in_span.any().then_some(&self.in_span),
             };

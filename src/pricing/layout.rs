@@ -48,6 +48,7 @@ pub(super) struct Layout {
     rate: Option<RateAxis>,
     rates: RateModel,
     has_senior: bool,
+    equations: usize,
     spans: Vec<Span>,
     /// How many of the spans lie in the convertible's own life.
     own_spans: usize,
@@ -91,6 +92,7 @@ impl Layout {
             rate,
             rates: model.rates.clone(),
             has_senior: model.senior().is_some(),
+            equations: if model.senior().is_some() || model.spread().is_some() { 2 } else { 1 },
             spans: spans.collect(),
             own_spans: timeline.maturity,
         }
@@ -111,11 +113,11 @@ impl Layout {
         ((self.state.likely.0.max(mesh.x[0]), self.state.likely.1.min(mesh.x[mesh.rows() - 1])), lines)
     }
 
-    /// Nodes in a time level, and the steps of the whole solve.
+    /// Nodes in a time level, and the steps of the whole solve, for all its equations.
     pub fn work(&self, [x, rate, time]: Resolution) -> (f64, f64) {
         let lines = if self.has_rate_axis() { BASE_LINES * rate } else { 1 };
         let steps: usize = self.spans.iter().map(|span| span.steps * time + 1).sum();
-        ((self.state.base_cells() * x * lines) as f64, steps as f64)
+        ((self.state.base_cells() * x * lines) as f64, (steps * self.equations) as f64)
     }
 
     pub fn at(&self, [x, rate, time]: Resolution) -> Discretisation {

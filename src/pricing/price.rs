@@ -5,7 +5,7 @@ use super::calibration::Calibration;
 use super::engine::Method;
 use super::layout::{Discretisation, Layout};
 use super::model::{Model, yearly};
-use super::reading::Reading;
+use super::reading::{Reading, read};
 use super::rights::{Point, Rights, accrual};
 use super::timeline::Timeline;
 use super::{Grid, Settings, Valuation};
@@ -64,7 +64,13 @@ impl<'a> Priced<'a> {
     /// Prices under the issuer's better call policy.
     pub fn cheapest(model: Model<'a>, settings: &Settings) -> Result<Self> {
         let Some(never_calling) = model.never_calling() else { return Self::of(model, settings) };
-        let (calling, waiting) = (Self::of(model, settings)?, Self::of(never_calling, settings)?);
+        let calling = Self::of(model, settings)?;
+        // Most often a glance shows that never calling is far dearer.
+        let glance = calling.layout.at([2; 3]);
+        if read(&never_calling, &calling.timeline, &glance, calling.method)?.price() > calling.price() + 1.0 {
+            return Ok(calling);
+        }
+        let waiting = Self::of(never_calling, settings)?;
         let (mut best, other) =
             if waiting.price() < calling.price() { (waiting, calling) } else { (calling, waiting) };
         let lead = other.price() - best.price();

@@ -1,13 +1,17 @@
 //! Today's figures, read off a solve.
 
+use std::ops::Range;
+
 use super::bounds::BondBounds;
 use super::engine::{Method, Moment, State, solve};
 use super::layout::Discretisation;
 use super::model::Model;
-use super::rights::{Move, Point, ROUNDING};
+use super::rights::{Move, Outcome, Point, ROUNDING, Rights};
 use super::timeline::Timeline;
+use crate::deal::resolved::Window;
 use crate::error::{Error, Result};
 use crate::pde::field::{Field, Jet};
+use crate::pde::obstacles::free_boundary;
 
 /// A claim's value near today's state: its jet in x, and its slope in the rate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,8 +22,7 @@ pub(super) struct Local {
 
 impl Local {
     fn of(field: &Field, x: f64, line: usize) -> Self {
-        let (along, rate) = field.jet_and_cross_slope(x, line);
-        Self { along, rate }
+        Self { along: field.jet(x, x, line), rate: field.cross_slope(x, line) }
     }
 
     /// x itself.
@@ -88,18 +91,69 @@ impl State<'_> {
         Point { x, y: self.bond.mesh.y[line], parity: self.rights.model.dilution * (x - senior) }
     }
 
-    /// The bond's value at `x`, with the open rights weighed.
-    pub fn value(&self, x: f64, line: usize) -> f64 {
-        self.rights.settle(self.point(x, line), self.bond.jet(x, x, line).value, 0.0).value
+    /// The bond at `x` before today's rights are weighed, and the rows that it was read from. Its
+    /// curvature jumps at a free boundary, so those lie on one side. There are none if it is on a bound.
+    fn held(&self, x: f64, line: usize) -> (Jet, Option<Range<usize>>) {
+        let (rights, bond, mesh) = (self.rights, self.bond, &*self.bond.mesh);
+        let node = |row: usize| (self.bounds().point(mesh, row, line), bond.node(row, line));
+        let on_bound = |row: usize| {
+            let outcome = rights.settle(node(row).0, node(row).1, -ROUNDING);
+            (outcome.by != Move::Hold && (outcome.value - node(row).1).abs() < 1e-7).then_some(outcome.by)
+        };
+        let kinked = |cell: usize| bond.kinks[line].all().iter().any(|kink| kink.cell == cell);
+        let cell = mesh.cell(x, 0);
+        let (first, last) = (cell.saturating_sub(5), (cell + 6).min(mesh.rows() - 1));
+        let bound = match [on_bound(cell), on_bound(cell + 1)] {
+            _ if kinked(cell) => None,
+            [Some(below), Some(above)] if below == above => Some(below),
+            [Some(by), None] | [None, Some(by)] => {
+                let (held, free) = if on_bound(cell).is_some() { (cell, cell + 1) } else { (cell + 1, cell) };
+                let gap = |row: usize| rights.gap(node(row).0, node(row).1, by.is_call());
+                Some(by).filter(|_| {
+                    (x - free_boundary(&mesh.x, held, free, gap)) * (mesh.x[held] - mesh.x[free]) >= 0.0
+                })
+            }
+            _ => None,
+        };
+        if let Some(by) = bound {
+            let point = self.point(x, line);
+            let value = if by.is_call() { rights.cap(point) } else { rights.floor(point) }.value;
+            if value.is_finite() {
+                return (Jet { value, ..Jet::default() }, None);
+            }
+        }
+        let start = (first..=cell)
+            .rfind(|&row| on_bound(row).is_some() && on_bound(row + 1).is_none() && !kinked(row));
+        let end = (cell + 1..=last)
+            .find(|&row| on_bound(row).is_some() && on_bound(row - 1).is_none() && !kinked(row - 1));
+        let rows = Some(start.map_or(0, |row| row + 1)..end.unwrap_or(mesh.rows()))
+            .filter(|rows| rows.len() >= 4)
+            .unwrap_or(0..mesh.rows());
+        (bond.jet_among(x, line, rows.clone()), Some(rows))
+    }
+
+    /// What becomes of the bond at `x`, its jet if it is held, and the rows to read beside it.
+    fn settle(&self, x: f64, line: usize) -> (Outcome, Jet, Range<usize>) {
+        let (jet, rows) = self.held(x, line);
+        let margin = if rows.is_some() { ROUNDING } else { -ROUNDING };
+        (
+            self.rights.settle(self.point(x, line), jet.value, margin),
+            jet,
+            rows.unwrap_or(0..self.bond.mesh.rows()),
+        )
     }
 
     /// The shares' worth at `x`: what the convertible and the senior bond leave of it.
     pub fn equity(&self, x: f64, line: usize) -> f64 {
-        let outcome = self.rights.settle(self.point(x, line), self.bond.jet(x, x, line).value, ROUNDING);
+        let (outcome, _, rows) = self.settle(x, line);
         let outstanding = self.senior.zip(self.companion).map_or(0.0, |(senior, companion)| {
-            let (field, x) =
-                if outcome.by == Move::Hold { (companion, x) } else { (senior, x - outcome.cash) };
-            field.jet(x.max(field.mesh.x[0]), x, line).value
+            let left = (x - outcome.cash).max(senior.mesh.x[0]);
+            if outcome.by == Move::Hold {
+                companion.jet_among(x, line, rows)
+            } else {
+                senior.jet(left, left, line)
+            }
+            .value
         });
         x - outcome.value - outstanding
     }
@@ -111,11 +165,10 @@ impl State<'_> {
             self.senior.map_or(Local::default(), |senior| Local::of(senior, x.max(senior.mesh.x[0]), line))
         };
         let parity = Local::default().plus(model.dilution, Local::identity(x).plus(-1.0, senior(x)));
-        let mut bond = Local::of(self.bond, x, line);
+        let (outcome, along, rows) = self.settle(x, line);
         let point = Point { x, y: self.bond.mesh.y[line], parity: parity.along.value };
-        let outcome = rights.settle(point, bond.along.value, ROUNDING);
-        bond = match outcome.by {
-            Move::Hold => bond,
+        let mut bond = match outcome.by {
+            Move::Hold => Local { along, rate: self.bond.cross_slope(x, line) },
             Move::Call(_) if rights.notice.is_some() => self.called(point, parity, outcome.value),
             Move::Convert | Move::Force => parity,
             Move::PutShort => Local::identity(x),
@@ -123,7 +176,9 @@ impl State<'_> {
         };
         bond.along.value = outcome.value;
         let outstanding = match self.companion.filter(|_| self.senior.is_some()) {
-            Some(companion) if outcome.by == Move::Hold => Local::of(companion, x, line),
+            Some(companion) if outcome.by == Move::Hold => {
+                Local { along: companion.jet_among(x, line, rows), rate: companion.cross_slope(x, line) }
+            }
             Some(_) => senior(x - outcome.cash),
             None => Local::default(),
         };
@@ -161,15 +216,17 @@ pub(super) fn read_at(
     locate: impl Fn(&State<'_>) -> f64 + Sync,
 ) -> Result<Reading> {
     let line = grid.today;
+    let mut lasting = Rights::new(model);
+    lasting.open(Window { from: 0.0, to: timeline.dates[1].time });
+    lasting.move_to(0.0);
     let (mut soon, mut reading) = ((1.0, 0.0), Reading::default());
     solve(model, timeline, grid, method, &mut |moment, state| match moment {
-        Moment::LastStep => soon = (state.time, state.value(model.spot, line)),
+        Moment::LastStep => soon = (state.time, state.settle(model.spot, line).0.value),
         Moment::Today => {
             let x = locate(&state);
             reading = state.read(x, line);
             // A right that lapses tonight has no part in the passing of time.
-            let held =
-                if state.rights.any_ends(0.0) { state.bond.jet(x, x, line).value } else { reading.price() };
+            let held = lasting.settle(state.point(x, line), state.held(x, line).0.value, 0.0).value;
             let path = model.rates.path(soon.0) - model.rates.path(0.0);
             reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;
             let nodes = &state.bond.mesh.x;

@@ -42,6 +42,11 @@ pub(super) enum Move {
 }
 
 impl Move {
+    /// Whether the issuer ends the bond, on its cap.
+    pub fn is_call(self) -> bool {
+        matches!(self, Self::Call(_) | Self::Force)
+    }
+
     /// A number below 256 that differs between moves.
     #[inline(always)]
     pub const fn label(self) -> u64 {
@@ -141,10 +146,13 @@ impl<'a> Rights<'a> {
         self.convertible || self.put.is_some() || !self.calls.is_empty()
     }
 
-    /// Whether any open right lapses after `time`.
-    pub fn any_ends(&self, time: f64) -> bool {
+    /// Whether any open right starts or lapses at `time`.
+    pub fn any_changes(&self, time: f64) -> bool {
         let rights = self.open_calls.iter().chain(&self.open_puts).map(|right| right.window);
-        self.notice.is_some() || rights.chain(self.model.contract.conversion).any(|window| window.to == time)
+        self.notice.is_some()
+            || rights
+                .chain(self.model.contract.conversion)
+                .any(|window| window.from == time || window.to == time)
     }
 
     /// Sets the prices for a time within the open span.

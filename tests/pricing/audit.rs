@@ -10,13 +10,14 @@ pub struct Audit {
 
 impl Audit {
     /// Solves on two fixed grids, up to `fineness` times as fine on every axis as the finest that the
-    /// price used, and extrapolates. Their axes also reach further.
-    pub fn new(deal: &Deal, tolerance: f64, fineness: usize) -> Result<Self> {
+    /// price used, and extrapolates. Their axes also reach further. The factor is less, but at least two,
+    /// where it would take more than `most_work` node-steps.
+    pub fn new(deal: &Deal, tolerance: f64, fineness: usize, most_work: f64) -> Result<Self> {
         let valuation = deal.price_with(&Settings::new().tolerance(tolerance))?;
         let Grid { value_nodes, rate_nodes, time_steps, .. } = valuation.grid;
-        // The largest grids cannot afford the whole factor.
+
         let work = (value_nodes * rate_nodes * time_steps) as f64;
-        let half = (0.5 * (4e9 / work).cbrt()).clamp(1.0, 0.5 * fineness as f64) as usize;
+        let half = (0.5 * (most_work / work).cbrt()).clamp(1.0, 0.5 * fineness as f64) as usize;
         let price = |times: usize| {
             let lines = if rate_nodes == 1 { 1 } else { rate_nodes * times };
             let grid = Grid::new((value_nodes - 1) * times + 1, lines, time_steps * times);

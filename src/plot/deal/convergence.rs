@@ -15,8 +15,8 @@ pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let errors: Vec<(f64, f64)> = errors.filter(|&(_, error)| error > LEAST_ERROR).collect();
 
     let mut chart =
-        Chart::new("Grid spacing (coarsest = 1)", "Distance from the extrapolated price (% of face)");
-    chart.log = true;
+        Chart::new("Grid spacing (coarsest = 1)", "Distance from the extrapolated price (% of face)")
+            .logarithmic();
     if let [(coarse, _), .., (fine, _)] = errors[..] {
         // Set a little above the errors, where it hides none of them.
         let height = 1.5 * errors.iter().map(|(spacing, error)| error / spacing.powi(2)).fold(0.0, f64::max);
