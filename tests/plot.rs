@@ -67,6 +67,20 @@ fn the_legend_names_just_the_rights_that_are_used() {
 }
 
 #[test]
+fn rounding_is_not_drawn_as_a_greek() {
+    // A day from maturity and far out of the money, the bond is 102 in cash.
+    let deal = "
+        bond = { face = 1000, maturity = 0.00274, conversion_ratio = 20, coupon = { rate = 0.04 } }
+        share = { price = 45, volatility = 0.3 }
+        rates = { rate = 0.04 }";
+    let texts = texts(&deal.parse::<Deal>().unwrap().plot(Kind::Greeks, &Settings::new()).unwrap());
+    for title in ["Delta: 0 today", "Gamma: 0 today", "Vega: 0 today", "Rho: −0.002794 today"] {
+        assert!(texts.iter().any(|text| text == title), "{texts:?}");
+    }
+    assert!(!texts.iter().any(|text| text.contains("e−")), "{texts:?}");
+}
+
+#[test]
 fn the_greeks_drawn_match_the_formula() {
     let texts = texts(&EUROPEAN.parse::<Deal>().unwrap().plot(Kind::Greeks, &Settings::new()).unwrap());
     let vega = (european(300.0, 0.04, 0.301) - european(300.0, 0.04, 0.299)) / 0.2;

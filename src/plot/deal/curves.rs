@@ -16,6 +16,10 @@ const POINTS: usize = 401;
 /// where the share keeps this much of today's price.
 const LEAST_SHARE: f64 = 0.4;
 
+/// The least change in price, in points, that a chart of a greek shows. Rounding would otherwise
+/// fill the chart of one that is zero or constant.
+const RESOLUTION: f64 = 1e-4;
+
 fn at_todays_rate(surface: &Surface, values: &Array2<f64>, state: f64) -> f64 {
     read(surface, values, state, surface.view.rate_index)
 }
@@ -87,20 +91,25 @@ pub(super) fn greeks(deal: &Deal, settings: &Settings) -> Result<Figure> {
     states.retain(|&state| today.firm_value.is_none() || share(state) >= LEAST_SHARE * share(now));
     let rate = if is_flat { "all rates" } else { "the short rate" };
     let owner = if today.firm_value.is_some() { "the firm's" } else { "the share's" };
+    // Each greek's least is what moves the price by the resolution, across the chart or per unit of input.
+    let widest = states.iter().map(|&state| share(state)).fold(share(now), f64::max);
+    let least_delta = 0.01 * RESOLUTION * deal.resolved().contract.face / widest;
     let panels = [
-        ("Delta", "Shares a bond", &delta as &dyn Fn(f64) -> f64),
-        ("Gamma", "Delta per unit of share price", &gamma),
-        ("Vega", "Points per 0.01 of volatility", &vega),
-        ("Rho", "Points per 0.01 of rate", &rho),
+        ("Delta", "Shares a bond", &delta as &dyn Fn(f64) -> f64, least_delta),
+        ("Gamma", "Delta per unit of share price", &gamma, least_delta / widest),
+        ("Vega", "Points per 0.01 of volatility", &vega, 0.01 * RESOLUTION),
+        ("Rho", "Points per 0.01 of rate", &rho, 0.01 * RESOLUTION),
     ];
     let subtitle =
         format!("At today's rate. Vega moves {owner} volatility, and rho {rate}. A point is 1% of face");
-    Ok(panels.into_iter().fold(Figure::new("").subtitle(subtitle), |figure, (name, unit, greek)| {
-        // Rounding would otherwise fill the chart of a greek that is zero.
+    Ok(panels.into_iter().fold(Figure::new("").subtitle(subtitle), |figure, (name, unit, greek, least)| {
+        let level = if greek(now).abs() < least { 0.0 } else { greek(now) };
+        let varies = states.iter().any(|&state| (greek(state) - level).abs() >= least);
         let point = |state: f64| {
-            (share(state) / axis.unit, if greek(state).abs() < 1e-9 { 0.0 } else { greek(state) })
+            let value = if varies && state != now { greek(state) } else { level };
+            (share(state) / axis.unit, value)
         };
-        let chart = Chart::new(axis.label(), unit).title(format!("{name}: {} today", brief(point(now).1)));
+        let chart = Chart::new(axis.label(), unit).title(format!("{name}: {} today", brief(level)));
         figure.chart(chart.line("", states.iter().map(|&state| point(state))).points("Today", [point(now)]))
     }))
 }
