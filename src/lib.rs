@@ -1,28 +1,60 @@
-//! Prices convertible bonds.
+//! Prices convertible bonds with a two-factor Crank–Nicolson solver, to a stated tolerance.
+//!
+//! A [`Deal`] is a [`Bond`], what it converts into (a [`Firm`] or a [`Share`]), and [`Rates`]:
+//!
+//! ```
+//! use convertible::{Bond, Call, Coupon, Deal, Firm, Frequency, Put, Rates, Settings};
+//!
+//! let bond = Bond::builder()
+//!     .face(1000.0)
+//!     .count(100_000)
+//!     .maturity(7.0)
+//!     .conversion_ratio(20.0)
+//!     .coupon(Coupon::fixed(0.04, Frequency::SemiAnnual))
+//!     .call(Call::between(3.0, 7.0, 104.0))
+//!     .put(Put::at(4.0, 100.0))
+//!     .build()?;
+//! let firm = Firm::builder().value(500e6).volatility(0.25).shares(10e6).build()?;
+//! let deal = Deal::new(bond, firm, Rates::flat(0.045))?;
+//!
+//! let valuation = deal.price_with(&Settings::new().tolerance(0.001).greeks(true))?;
+//! assert!(valuation.clean_price > valuation.parity);
+//! assert!(valuation.error_estimate <= Some(0.001));
+//! # Ok::<(), convertible::Error>(())
+//! ```
+//!
+//! Prices are *points*: percent of face. Rates and volatilities are decimals a year, and times are years
+//! from today, or dates.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read a deal, or take a built-in one | [`Deal::from_file`], [`Deal::example`] |
+//! | Price it, with or without greeks | [`Deal::price`], [`Deal::price_with`] |
+//! | See the whole solution | [`Deal::surface`], [`Deal::boundaries`], and the `plot` module |
+//! | Solve for an input | [`Deal::implied`] |
+//! | Price many deals | [`book`] |
+//! | Use a paper's formulas | [`closed_form`] |
+//! | Solve another equation | [`pde`] |
+//! | Check the solver | [`validation`] |
+//!
+//! The features `cli` and `plot` are on by default. Without them the library needs neither clap nor
+//! plotters.
 
 pub mod book;
-
 pub mod closed_form;
-
 mod deal;
+mod error;
+pub mod files;
+pub mod pde;
+#[cfg(feature = "plot")]
+pub mod plot;
+pub mod pricing;
+mod roots;
+pub mod validation;
+
 pub use deal::{
     Bond, BondBuilder, Call, Coupon, Credit, Date, DayCount, Deal, DealExample, Dividend, Firm, FirmBuilder,
     Frequency, Mandatory, Put, Rates, Senior, Share, Time, Underlying,
 };
-
-mod error;
 pub use error::{Error, InputError, Result};
-
-pub mod files;
-
-pub mod pde;
-
-#[cfg(feature = "plot")]
-pub mod plot;
-
-pub mod pricing;
 pub use pricing::{Greeks, Grid, Settings, Valuation};
-
-mod roots;
-
-pub mod validation;

@@ -109,7 +109,7 @@ impl Calibration {
         }
         let (reading, _) = last.unwrap_or_default();
         let reason = format!(
-            "firm.share_volatility is {}, but the search ended at a firm volatility of {:.4}, which gives the shares {:.4}",
+            "firm.share_volatility is {}, but the search ended at a firm volatility of {:.4}, which gives a share volatility of {:.4}",
             self.share_volatility.unwrap_or(0.0),
             reading.volatility,
             reading.share_volatility(model)

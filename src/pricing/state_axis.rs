@@ -59,7 +59,9 @@ impl StateAxis {
         let (spot, principal, barrier) = (model.spot, model.principal(), model.barrier());
         let (Landmarks { conversion, calls, distress }, drain) =
             (Landmarks::new(model), Drain::new(model, timeline));
-        let offset = 0.02 * [conversion, distress].into_iter().flatten().fold(spot, f64::min);
+        // A wild x spends its time far down, where the price still bends.
+        let depth = (1.5 - own.deviation).clamp(-7.0, 0.0).exp();
+        let offset = 0.02 * depth * [conversion, distress].into_iter().flatten().fold(spot, f64::min);
         let scaled = |x: f64| (x + offset).ln();
 
         // The top is far above all that bends the price, or else out of the spot's reach.
