@@ -5,15 +5,16 @@
 
 #[path = "support/memory.rs"]
 mod memory;
+#[path = "support/timing.rs"]
+mod timing;
 
 use std::fmt::Write as _;
 use std::path::Path;
-use std::time::{Duration, Instant};
 use std::{fs, io};
 
 use convertible::book::{Book, Report};
 use convertible::pricing::Settings;
-use criterion::{Criterion, SamplingMode, Throughput};
+use timing::{medians, pool, seconds};
 
 /// Callable, puttable bonds whose terms repeat every 1,000 rows, so that time should be linear in rows.
 fn book(rows: u32) -> String {
@@ -37,38 +38,28 @@ fn price(path: &Path) {
     assert_eq!(summary.failed, 0);
 }
 
-/// The fastest run in seconds; `None` if the case was filtered out.
-fn measure(criterion: &mut Criterion, rows: u32, threads: usize) -> Option<f64> {
-    let file = tempfile::NamedTempFile::new().expect("a temporary file");
-    fs::write(&file, book(rows)).expect("the book is saved");
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
-    let mut times = Vec::new();
-    let mut timed = || {
-        let start = Instant::now();
-        // Reading and writing run on the pool too, so one thread means one core.
-        pool.install(|| price(file.path()));
-        times.push(start.elapsed());
-        start.elapsed()
-    };
-    let mut group = criterion.benchmark_group("book");
-    group.sample_size(10).sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(rows.into()));
-    group.bench_function(format!("{rows} rows, {threads} threads"), |bencher| {
-        bencher.iter_custom(|runs| (0..runs).map(|_| timed()).sum());
-    });
-    group.finish();
-    times.iter().min().map(Duration::as_secs_f64)
-}
-
 fn main() {
-    let mut criterion = Criterion::default().configure_from_args();
-    let times =
-        [(1_000, 1), (10_000, 1), (10_000, 2)].map(|(rows, threads)| measure(&mut criterion, rows, threads));
-    criterion.final_summary();
-    if let [Some(small), Some(large), Some(parallel)] = times {
-        println!("10,000 rows take {:.2} times as long as 1,000", large / small);
-        println!("two threads are {:.2} times as fast as one", large / parallel);
-    }
+    let [small, large] = [1_000, 10_000].map(|rows| {
+        let file = tempfile::NamedTempFile::new().expect("a temporary file");
+        fs::write(&file, book(rows)).expect("the book is saved");
+        file
+    });
+    let timer = |path: &Path, threads: usize| {
+        // Reading and writing run on the pool too, so one thread means one core.
+        pool(threads).install(|| seconds(|| price(path)))
+    };
+    let [small, large, parallel] = medians(
+        7,
+        [
+            // Ten runs last as long as one of the large book, and so meet as much of the machine's noise.
+            &mut || (0..10).map(|_| timer(small.path(), 1)).sum::<f64>() / 10.0,
+            &mut || timer(large.path(), 1),
+            &mut || timer(large.path(), 2),
+        ],
+    );
+    println!("10,000 rows take {large:.2} s on one thread, {:.2} times as long as 1,000", large / small);
+    println!("two threads are {:.2} times as fast as one", large / parallel);
     if let Some(megabytes) = memory::peak_memory() {
-        println!("peak memory, with criterion's own: {megabytes:.1} MB");
+        println!("peak memory: {megabytes:.1} MB");
     }
 }

@@ -25,7 +25,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         (argument(2, "200").parse()?, argument(3, "0.01").parse()?, argument(4, "10000").parse()?);
     let ratio = |seed: u64| {
         let stated = random_deals::random_deal(seed, firm).to_string();
-        let audit = stated.parse().and_then(|deal| audit::Audit::new(&deal, tolerance, 8, 2e9));
+        let audit = stated.parse().and_then(|deal| audit::Audit::new(&deal, tolerance, 6, 4e8));
         match &audit {
             Ok(audit) if audit.ratio() <= 1.0 => {}
             Ok(audit) => println!("seed {seed}: off by {:.5}, {:.2} estimates", audit.error, audit.ratio()),

@@ -45,9 +45,10 @@ impl QuantLib {
     }
 }
 
-/// Times one whole pricing, from the deal as stated.
+/// Times one whole pricing, from the deal as stated. The thread has slept while QuantLib ran, so this
+/// is the median of three.
 fn ours(deal: &Deal, settings: Settings) -> impl FnMut() -> f64 {
-    move || seconds(|| deal.price_with(&settings).expect("a price"))
+    move || medians(3, [&mut || seconds(|| deal.price_with(&settings).expect("a price"))])[0]
 }
 
 fn table(quantlib: &mut QuantLib) {

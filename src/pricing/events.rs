@@ -268,7 +268,7 @@ impl Jump for BondEvent<'_> {
         self.after.kink_zone(first)
     }
 
-    /// Gives a panel that is held through the date, or converted just before it.
+    /// Gives a panel that is held through the date, converted just before it, or alike on all lines.
     #[inline(always)]
     fn sample_panel<S: Simd>(
         &self,
@@ -277,8 +277,14 @@ impl Jump for BondEvent<'_> {
         first: usize,
         zone: &KinkZone,
     ) -> Option<(S::Vector, u64)> {
-        if self.matures || self.model.contract.call_notice > 0.0 {
+        if self.model.contract.call_notice > 0.0 {
             return None;
+        }
+        if self.matures {
+            // Only B* and a floating coupon make the payoff differ between lines.
+            let (value, label) = (self.senior.is_none() && self.model.contract.coupons.floating == 0.0)
+                .then(|| self.sample(place, first))?;
+            return Some((simd.splat(value), label));
         }
         let (mesh, piece, margin) = (&*self.after.mesh, zone.piece(&place.left)?, simd.splat(ROUNDING));
         let after = self.after.read_panel(simd, &place.left, first);
@@ -351,6 +357,9 @@ impl Jump for CompanionEvent<'_> {
         first: usize,
         zone: &KinkZone,
     ) -> Option<(S::Vector, u64)> {
+        if self.bond.matures {
+            return None;
+        }
         let (_, label) = self.bond.sample_panel(simd, place, first, zone)?;
         if label != CONVERTED_BEFORE {
             let paid = place.paid[usize::from(self.bond.senior.is_none())];

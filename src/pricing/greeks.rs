@@ -61,9 +61,10 @@ fn grids(priced: &Priced<'_>) -> Result<([Discretisation; 2], f64)> {
             Ok(([grid.clone(), layout.fixed(half)?], 0.0))
         }
         Route::Refined(refined) => {
-            // Slopes feel where a kink lies in its cell more than the price does. So they get twice the
+            // Slopes feel where a kink lies in its cell more than the price does. So they get half as many again
             // nodes along x, and extrapolate over a whole doubling, which magnifies that noise least.
             let [x, rate, time] = resolution(refined.unit, refined.top);
+            let x = (3 * x).div_ceil(4);
             // With senior debt the forced-conversion edge moves with the rate, so that axis needs more too.
             let rate = if priced.model.senior().is_some() { 2 * (rate * 3).div_ceil(4) } else { rate };
             Ok((
@@ -112,6 +113,9 @@ pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> 
     let (bond, parallel) = (reading.bond.along, slope(Bump::AllRates).unwrap_or(0.0));
     let (delta, gamma) = hedge(model, reading);
     valuation.bond_floor = Some(floor?);
+    if !priced.method.equity {
+        super::price::add_shares(model, reading, valuation);
+    }
     valuation.greeks = Some(Greeks {
         delta,
         gamma,

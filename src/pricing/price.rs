@@ -83,7 +83,7 @@ impl<'a> Priced<'a> {
     fn of(mut model: Model<'a>, settings: &Settings) -> Result<Self> {
         let timeline = Timeline::new(&model);
         let mut calibration = Calibration::new(&model);
-        let equity = settings.equity || settings.greeks || calibration.is_needed();
+        let equity = settings.equity || calibration.is_needed();
         let method = Method { scheme: settings.scheme, equity, correlation: model.rates.law.correlation };
         let tolerance = if settings.grid.is_some() { FIXED_GRID_TOLERANCE } else { settings.tolerance };
         calibration.approach(&mut model, &timeline, method)?;
@@ -156,14 +156,21 @@ impl<'a> Priced<'a> {
             (valuation.firm_value, valuation.firm_volatility) =
                 (valuation.share_price.take(), valuation.share_volatility.take());
             if self.method.equity || firm.senior.is_none() {
-                let equity = reading.equity.along.value + reading.price() - dirty_price;
-                valuation.share_price = Some(equity.max(0.0) * model.unit / firm.shares);
-                valuation.share_volatility = (equity > 1e-6).then(|| reading.share_volatility(model));
-                valuation.senior_debt = firm.senior.map(|_| (model.spot - dirty_price - equity) * model.unit);
+                add_shares(model, reading, &mut valuation);
             }
         }
         valuation
     }
+}
+
+/// Adds a firm's shares and senior bond, from a reading that valued them. With the convertible they
+/// add up to the firm.
+pub(super) fn add_shares(model: &Model<'_>, reading: &Reading, valuation: &mut Valuation) {
+    let Some(firm) = model.firm else { return };
+    let equity = reading.equity.along.value + reading.price() - valuation.dirty_price;
+    valuation.share_price = Some(equity.max(0.0) * model.unit / firm.shares);
+    valuation.share_volatility = (equity > 1e-6).then(|| reading.share_volatility(model));
+    valuation.senior_debt = firm.senior.map(|_| (model.spot - valuation.dirty_price - equity) * model.unit);
 }
 
 /// Interest accrued today, in points.

@@ -34,9 +34,10 @@ impl<S: Simd> Stencil<S> {
         ])
     }
 
+    /// `values` starts one line below the first lane.
     #[inline(always)]
-    fn apply(&self, simd: S, values: &[f64], at: usize) -> S::Vector {
-        let values = &values[at - 1..at + S::WIDTH + 1];
+    fn apply(&self, simd: S, values: &[f64]) -> S::Vector {
+        let values = &values[..S::WIDTH + 2];
         (self.0[0] * simd.load(values, 0))
             .plus(self.0[1], simd.load(values, 1))
             .plus(self.0[2], simd.load(values, 2))
@@ -62,18 +63,20 @@ impl Kernel for Explicit<'_> {
                 across.0[1] = across.0[1].plus(whole, simd.splat(step.inertia()));
                 let difference = Stencil::new(simd, &operator.mixed, line, whole);
                 let (before, mut at) = (mesh.index(start.saturating_sub(1), line), mesh.index(start, line));
-                let mut slopes = (difference.apply(simd, lead, before), difference.apply(simd, lead, at));
-                let mut out = (start - first_row) * stride + line;
-                for terms in &operator.rows[start..end.min(start + block)] {
-                    let own = if S::WIDTH > 1 {
-                        across.apply(simd, old, at)
-                    } else {
-                        across.0[1] * simd.load(old, at)
-                    };
+                let mut slopes =
+                    (difference.apply(simd, &lead[before - 1..]), difference.apply(simd, &lead[at - 1..]));
+                let olds = old[at - 1..].windows(S::WIDTH + 2).step_by(stride);
+                let leads = lead[at + stride - 1..].windows(S::WIDTH + 2).step_by(stride);
+                let outputs = right[(start - first_row) * stride + line..].chunks_mut(stride);
+                for ((terms, right), (old, lead)) in
+                    operator.rows[start..end.min(start + block)].iter().zip(outputs).zip(olds.zip(leads))
+                {
+                    let own =
+                        if S::WIDTH > 1 { across.apply(simd, old) } else { across.0[1] * simd.load(old, 1) };
                     let mut sum = own.plus(whole, terms.source.in_lanes(simd, y));
                     if mixed {
                         // The last row reads a row of padding, with no weight.
-                        let slope = difference.apply(simd, lead, at + stride);
+                        let slope = difference.apply(simd, lead);
                         sum = sum
                             .plus(simd.splat(terms.mixed[0]), slopes.0)
                             .plus(simd.splat(terms.mixed[1]), slopes.1)
@@ -83,8 +86,8 @@ impl Kernel for Explicit<'_> {
                     if let Some((scale, other)) = task.inflow {
                         sum = sum.plus(whole * simd.splat(scale), simd.load(other, at));
                     }
-                    sum.store(right, out);
-                    (at, out) = (at + stride, out + stride);
+                    sum.store(right, 0);
+                    at += stride;
                 }
             }
         }

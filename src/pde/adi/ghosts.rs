@@ -47,13 +47,15 @@ impl Ghosts {
         let (mesh, values, kinks) = (&*field.mesh, &mut *field.values, &field.kinks[..field.mesh.lines]);
         self.strips.clear();
         self.hidden.clear();
+        let mut places = kinks.iter().filter_map(end).map(|kink| kink.x);
+        if places.next().is_none_or(|first| places.all(|x| x == first)) {
+            return;
+        }
         for (line, own) in kinks.iter().enumerate() {
             let Some(&kink) = end(own) else { continue };
             let near = &kinks[line.saturating_sub(NEIGHBOURS)..kinks.len().min(line + NEIGHBOURS + 1)];
             let top = near.iter().filter_map(end).fold(0, |top, kink| top.max(kink.cell));
-            if near.iter().filter_map(end).all(|other| other.x == kink.x) {
-                continue;
-            }
+
             self.strips.push((line, top));
             let free = mesh.index(kink.cell - 1, line);
             let (ghost, ahead) =
