@@ -56,6 +56,8 @@ fn ratio(rounds: usize, jobs: [(&Deal, Settings, usize); 2]) -> f64 {
 
 fn scaling() {
     let (flagship, plain, price) = (deals::flagship(), deals::flagship_without_senior_debt(), Settings::new);
+    // As `convertible price` does it: with the share price.
+    let whole = || price().equity(true);
     for large in [on(2000, 100, 200), on(632, 316, 200)] {
         let work = node_steps(&plain, &large) as f64 / node_steps(&plain, &on(200, 100, 200)) as f64;
         let ratio = ratio(11, [(&plain, on(200, 100, 200), 1), (&plain, large, 1)]) / work;
@@ -73,10 +75,10 @@ fn scaling() {
         let deal = deals::edited(name, |_| {});
         println!(
             "{name} with greeks costs {:.1} prices",
-            ratio(41, [(&deal, price(), 1), (&deal, price().greeks(true), 1)])
+            ratio(41, [(&deal, whole(), 1), (&deal, price().greeks(true), 1)])
         );
     }
-    let shares = flagship.price_with(&price().equity(true)).expect("a price");
+    let shares = flagship.price_with(&whole()).expect("a price");
     let quoted = deals::edited("flagship", |deal| {
         let firm = &mut deal["firm"];
         (firm["value"], firm["volatility"]) = (Value::Null, Value::Null);
@@ -85,7 +87,7 @@ fn scaling() {
     });
     println!(
         "the flagship from its shares costs {:.1} prices",
-        ratio(41, [(&flagship, price(), 1), (&quoted, price(), 1)])
+        ratio(41, [(&flagship, whole(), 1), (&quoted, price(), 1)])
     );
 }
 

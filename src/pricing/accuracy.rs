@@ -108,7 +108,7 @@ fn widest(of: impl Fn(fn(&Reading) -> f64) -> f64) -> f64 {
 }
 
 fn change(from: &Reading, to: &Reading) -> f64 {
-    widest(|value| (value(to) - value(from)).abs())
+    widest(|value| (value(to) - value(from)).abs()) + (to.doubt - from.doubt).abs()
 }
 
 /// What the estimate on the next rung is likely to be, from the two up to `top`.
@@ -123,6 +123,7 @@ fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
     };
     CORRECTION * widest(|value| evidence(value).correction)
         + DISAGREEMENT * widest(|value| evidence(value).disagreement)
+        + readings[2].doubt
 }
 
 /// Each axis's share of the error `at` a resolution, from doubling that axis alone.

@@ -50,6 +50,9 @@ pub(super) struct Reading {
     /// The bond's value a little below and above the spot, before today's rights. A grid's error can
     /// vanish at one point by chance, but hardly at three.
     pub nearby: [f64; 2],
+    /// What the price may be hiding by lying on a call or put price. Every coarse grid can hold it there
+    /// when the free boundary is within a cell or so across rates, and then they all agree.
+    pub doubt: f64,
 }
 
 impl Reading {
@@ -69,6 +72,7 @@ impl Reading {
             parity: number(self.parity, other.parity),
             equity: local(self.equity, other.equity),
             nearby: [0, 1].map(|side| number(self.nearby[side], other.nearby[side])),
+            doubt: self.doubt,
         }
     }
 
@@ -141,6 +145,21 @@ impl State<'_> {
             jet,
             rows.unwrap_or(0..self.bond.mesh.rows()),
         )
+    }
+
+    /// See [`Reading::doubt`]. The gap from a bound grows as the square of the distance from it.
+    fn doubt(&self, x: f64, line: usize) -> f64 {
+        let by = self.settle(x, line).0.by;
+        if !matches!(by, Move::Call(_) | Move::Put) || self.held(x, line).1.is_some() {
+            return 0.0;
+        }
+        let others = line.saturating_sub(2)..self.bond.mesh.lines.min(line + 3);
+        let gap =
+            |other: usize| self.rights.gap(self.point(x, other), self.settle(x, other).0.value, by.is_call());
+        let scaled = others
+            .filter(|&other| other != line)
+            .map(|other| 0.5 * gap(other) / other.abs_diff(line).pow(2) as f64);
+        scaled.filter(|gap| gap.is_finite()).fold(0.0, f64::max)
     }
 
     /// The shares' worth at `x`: what the convertible and the senior bond leave of it.
@@ -235,6 +254,7 @@ pub(super) fn read_at(
                 (x * (-apart).exp()).max(0.5 * (x + nodes[0])),
                 (x * apart.exp()).min(nodes[nodes.len() - 1]),
             ];
+            reading.doubt = state.doubt(x, line);
             reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
         }
         Moment::Step | Moment::OnDate | Moment::BeforeDividend => {}

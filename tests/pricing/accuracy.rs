@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::audit::Audit;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, price_with, share_deal, with};
+use crate::support::{Checks, deal, firm_deal, price_with, share_deal, with};
 
 /// From an independent solver, good to 0.0002; see `validation/`.
 const FLAGSHIP: f64 = 109.4845;
@@ -80,4 +80,20 @@ fn many_value_nodes_leave_no_bias_beside_the_forced_conversion_edge() {
     let price = price_with(&stated, &Settings::new().grid(Grid::new(1600, 32, 100))).dirty_price;
     // From an independent solver, good to 0.0003.
     assert!((price - 108.1340).abs() < 4e-4, "{price}");
+}
+
+#[test]
+fn a_price_that_coarse_grids_pin_to_the_call_price_is_not_trusted() {
+    // Callable today, at a rate just above that at which the issuer calls.
+    let stated = random_deal(10186, true);
+    let fine = price_with(&stated, &Settings::new().grid(Grid::new(200, 128, 400))).dirty_price;
+    Checks::default().worth(&stated, fine, 1e-3);
+}
+
+#[test]
+fn an_inflow_at_a_firm_value_of_zero_is_stable() {
+    let firm = json!({ "dividend_flow": -50, "repayments": [{ "at": 1, "amount": 300 }] });
+    let stated = with(&firm_deal(), json!({ "firm": firm, "bond": { "coupon": { "rate": 0.04 } } }));
+    let fine = price_with(&stated, &Settings::new().grid(Grid::new(3200, 1, 800))).dirty_price;
+    Checks::default().worth(&stated, fine, 2e-3);
 }

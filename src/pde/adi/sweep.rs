@@ -178,6 +178,10 @@ fn substitute_and_clip<S: Simd>(
         let free = simd.load(solved, 0).plus(simd.load(ratio, 0), above);
         above = lower.max(upper.min(free));
         above.store(solved, 0);
+        if above.differs(free) | pins[0] | pins[1] == 0 && top_run == 0 {
+            *contact = 0;
+            continue;
+        }
         let clipped = (noise * free.abs()).less((above - free).abs()) | (lower.less(upper) ^ S::ALL);
         *contact = clipped;
         top_run &= clipped;

@@ -34,6 +34,7 @@ pub(crate) trait Vector:
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
     fn less(self, other: Self) -> u8;
+    fn differs(self, other: Self) -> u8;
     /// Takes `other` in the masked lanes.
     fn replace(self, mask: u8, other: Self) -> Self;
     fn transpose(rows: [Self; LANES]) -> [Self; LANES];
@@ -149,9 +150,16 @@ macro_rules! arithmetic {
 }
 use arithmetic;
 
+/// The lanes from `at` on. Put this way, a loop checks one bound a vector instead of two.
+#[inline(always)]
+fn span(len: usize, at: usize) -> std::ops::Range<usize> {
+    assert!(len >= LANES && at <= len - LANES);
+    at..at + LANES
+}
+
 #[inline(always)]
 fn eight(values: &[f64], at: usize) -> [f64; LANES] {
     let mut lanes = [0.0; LANES];
-    lanes.copy_from_slice(&values[at..at + LANES]);
+    lanes.copy_from_slice(&values[span(values.len(), at)]);
     lanes
 }

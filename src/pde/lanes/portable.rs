@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{LANES, Simd, Vector, arithmetic, eight};
+use super::{LANES, Simd, Vector, arithmetic, eight, span};
 
 /// One lane. `FUSED` says that the processor multiplies and adds in one instruction.
 #[derive(Clone, Copy)]
@@ -57,6 +57,10 @@ impl<const FUSED: bool> Vector for One<FUSED> {
         u8::from(self.0 < other.0)
     }
     #[inline(always)]
+    fn differs(self, other: Self) -> u8 {
+        u8::from(self.0 != other.0)
+    }
+    #[inline(always)]
     fn replace(self, mask: u8, other: Self) -> Self {
         if mask & 1 == 1 { other } else { self }
     }
@@ -99,7 +103,8 @@ impl Simd for Portable {
 impl Vector for Eight {
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
-        values[at..at + LANES].copy_from_slice(&self.0);
+        let lanes = span(values.len(), at);
+        values[lanes].copy_from_slice(&self.0);
     }
     #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {
@@ -124,6 +129,10 @@ impl Vector for Eight {
     #[inline(always)]
     fn less(self, other: Self) -> u8 {
         (0..LANES).fold(0, |mask, lane| mask | u8::from(self.0[lane] < other.0[lane]) << lane)
+    }
+    #[inline(always)]
+    fn differs(self, other: Self) -> u8 {
+        (0..LANES).fold(0, |mask, lane| mask | u8::from(self.0[lane] != other.0[lane]) << lane)
     }
     #[inline(always)]
     fn replace(self, mask: u8, other: Self) -> Self {

@@ -1,11 +1,11 @@
 //! Eight lanes in AVX-512, or in two halves in AVX2.
 
-use std::arch::x86_64::{__m256d, __m512d, _CMP_LT_OQ};
+use std::arch::x86_64::{__m256d, __m512d, _CMP_LT_OQ, _CMP_NEQ_UQ};
 
 use pulp::cast;
 use pulp::x86::{V3, V4};
 
-use super::{Kernel, LANES, Simd, Vector, arithmetic, eight};
+use super::{Kernel, LANES, Simd, Vector, arithmetic, eight, span};
 
 /// Runs a kernel inside the function that pulp compiles for the chosen instructions.
 pub(super) struct Call<K, S>(pub K, pub S);
@@ -67,7 +67,8 @@ impl Whole {
 impl Vector for Whole {
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
-        values[at..at + LANES].copy_from_slice(&cast::<_, [f64; LANES]>(self.0));
+        let lanes = span(values.len(), at);
+        values[lanes].copy_from_slice(&cast::<_, [f64; LANES]>(self.0));
     }
     #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {
@@ -92,6 +93,10 @@ impl Vector for Whole {
     #[inline(always)]
     fn less(self, other: Self) -> u8 {
         self.1.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0)
+    }
+    #[inline(always)]
+    fn differs(self, other: Self) -> u8 {
+        self.1.avx512f._mm512_cmp_pd_mask::<_CMP_NEQ_UQ>(self.0, other.0)
     }
     #[inline(always)]
     fn replace(self, mask: u8, other: Self) -> Self {
@@ -135,6 +140,16 @@ impl Simd for V3 {
     }
 }
 
+impl Halves {
+    #[inline(always)]
+    fn compare<const TEST: i32>(self, other: Self) -> u8 {
+        let avx = self.1.avx;
+        let low = avx._mm256_movemask_pd(avx._mm256_cmp_pd::<TEST>(self.0[0], other.0[0]));
+        let high = avx._mm256_movemask_pd(avx._mm256_cmp_pd::<TEST>(self.0[1], other.0[1]));
+        (low | high << 4) as u8
+    }
+}
+
 /// Transposes one half of four rows.
 #[inline(always)]
 fn transpose_four([a, b, c, d]: [Halves; 4], half: usize) -> [__m256d; 4] {
@@ -153,7 +168,8 @@ fn transpose_four([a, b, c, d]: [Halves; 4], half: usize) -> [__m256d; 4] {
 impl Vector for Halves {
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
-        values[at..at + LANES].copy_from_slice(&cast::<_, [f64; LANES]>(self.0));
+        let lanes = span(values.len(), at);
+        values[lanes].copy_from_slice(&cast::<_, [f64; LANES]>(self.0));
     }
     #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {
@@ -177,10 +193,11 @@ impl Vector for Halves {
     }
     #[inline(always)]
     fn less(self, other: Self) -> u8 {
-        let avx = self.1.avx;
-        let low = avx._mm256_movemask_pd(avx._mm256_cmp_pd::<_CMP_LT_OQ>(self.0[0], other.0[0]));
-        let high = avx._mm256_movemask_pd(avx._mm256_cmp_pd::<_CMP_LT_OQ>(self.0[1], other.0[1]));
-        (low | high << 4) as u8
+        self.compare::<_CMP_LT_OQ>(other)
+    }
+    #[inline(always)]
+    fn differs(self, other: Self) -> u8 {
+        self.compare::<_CMP_NEQ_UQ>(other)
     }
     #[inline(always)]
     fn replace(self, mask: u8, other: Self) -> Self {
