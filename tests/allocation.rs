@@ -8,7 +8,7 @@ fn more_steps_allocate_no_more() {
         let deal = Deal::example(name).unwrap();
         let [few, many] = [100, 2_000].map(|steps| {
             let settings = Settings::new().grid(Grid::new(80, 16, steps)).equity(true);
-            let used = allocation_counter::measure(|| drop(deal.price_with(&settings).unwrap()));
+            let used = allocation_counter::measure(|| assert!(deal.price_with(&settings).is_ok()));
             (used.count_total, used.bytes_max)
         });
         assert!(few.0 > 0, "the counter is not counting");

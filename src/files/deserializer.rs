@@ -11,7 +11,7 @@ use super::tree::Node;
 use super::{schedule, text};
 use crate::error::{Error, InputError, Result};
 
-/// Serde raises errors without knowing where; [`Reader::locate`] fills in what is left empty here.
+/// Serde raises errors without knowing where; `Reader::locate` fills in what is left empty here.
 impl de::Error for Error {
     fn custom<T: Display>(message: T) -> Self {
         Self::unreadable("", message)
