@@ -109,7 +109,15 @@ pub(super) fn add(priced: &Priced<'_>, valuation: &mut Valuation) -> Result<()> 
         Some(0.01 * (moved.reading.price() - base.reading.price() - 0.5 * bend) / moved.step)
     };
 
-    let reading = &bumped[0].reading;
+    let reading = &match &priced.route {
+        // One-sided curvature is of first order, and does not extrapolate: it takes a much finer axis.
+        Route::Refined(refined) if bumped[0].reading.beside_kink => {
+            let [x, rate, time] = resolution(refined.unit, refined.top);
+            let grid = priced.layout.at([x.max(32), rate, time.max(6)]);
+            read(model, &priced.timeline, &grid, Method { equity: true, ..priced.method })?
+        }
+        _ => bumped[0].reading,
+    };
     let (bond, parallel) = (reading.bond.along, slope(Bump::AllRates).unwrap_or(0.0));
     let (delta, gamma) = hedge(model, reading);
     valuation.bond_floor = Some(floor?);

@@ -53,6 +53,8 @@ pub(super) struct Reading {
     /// What the price may be hiding by lying on a call or put price. Every coarse grid can hold it there
     /// when the free boundary is within a cell or so across rates, and then they all agree.
     pub doubt: f64,
+    /// Whether the bond is held, and a kink lies among the nodes that it was read from.
+    pub beside_kink: bool,
 }
 
 impl Reading {
@@ -73,6 +75,7 @@ impl Reading {
             equity: local(self.equity, other.equity),
             nearby: [0, 1].map(|side| number(self.nearby[side], other.nearby[side])),
             doubt: self.doubt,
+            beside_kink: self.beside_kink || other.beside_kink,
         }
     }
 
@@ -255,6 +258,9 @@ pub(super) fn read_at(
                 (x * apart.exp()).min(nodes[nodes.len() - 1]),
             ];
             reading.doubt = state.doubt(x, line);
+            let cell = state.bond.mesh.cell(x, 0);
+            let near = state.bond.kinks[line].all().iter().any(|kink| kink.cell.abs_diff(cell) <= 2);
+            reading.beside_kink = near && state.settle(x, line).0.by == Move::Hold;
             reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
         }
         Moment::Step | Moment::OnDate | Moment::BeforeDividend => {}
