@@ -51,10 +51,12 @@ pub mod plot;
 pub mod pricing;
 mod roots;
 pub mod validation;
+mod warning;
 
 pub use deal::{
-    Bond, BondBuilder, Call, Coupon, Credit, Date, DayCount, Deal, DealExample, Dividend, Firm, FirmBuilder,
-    Frequency, Mandatory, Put, Rates, Senior, Share, Time, Underlying,
+    Bond, BondBuilder, Call, CallCash, Coupon, Credit, Date, DayCount, Deal, DealExample, Dividend, Firm,
+    FirmBuilder, Frequency, Mandatory, Put, Rates, Senior, Share, Time, Underlying,
 };
 pub use error::{Error, InputError, Result};
 pub use pricing::{Greeks, Grid, Settings, Valuation};
+pub use warning::{Warning, WarningKind};

@@ -1,8 +1,8 @@
 //! The convertible's terms, as users state them.
 
-use super::limits::Points;
 use super::macros::{setters, table};
 use super::rights::When;
+use super::units::{money, points};
 use super::{Call, Coupon, Date, Mandatory, Put, Time};
 use crate::Result;
 
@@ -26,13 +26,13 @@ table! {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub struct Bond {
-        face: Option<f64>,
+        face: Option<f64> as "money",
         count: Option<f64>,
         issue_date: Option<Date>,
         maturity: Option<Time>,
-        redemption: Option<Points>,
+        redemption: Option<f64> as "points",
         conversion_ratio: Option<f64>,
-        conversion_price: Option<f64>,
+        conversion_price: Option<f64> as "money",
         final_coupon_on_conversion: Option<bool>,
         accrued_on_conversion: Option<bool>,
         call_notice_days: Option<f64>,

@@ -84,7 +84,7 @@ impl Bond {
             let redemption = PRICE_OR_ZERO.optional("bond.redemption", self.redemption)?.unwrap_or(100.0);
             return Ok(Payoff { ratio: self.stated_ratio(face)?, redemption, mandatory_ratio: None });
         };
-        forbid("bond.redemption", self.redemption.map(f64::from), "of a mandatory, which settles in shares")?;
+        forbid("bond.redemption", self.redemption, "of a mandatory, which settles in shares")?;
         let cap = ("cap_price", mandatory.cap_price, POSITIVE);
         match either("bond.mandatory", ("lower_price", mandatory.lower_price, POSITIVE), cap)? {
             Either::First(lower) => self.peps(face, lower, mandatory),
@@ -110,7 +110,7 @@ impl Bond {
         let reason = "when bond.mandatory has a cap_price, since the holder cannot convert";
         forbid("bond.conversion", self.conversion.as_ref().map(|_| "given"), reason)?;
         for (index, call) in self.calls.iter().enumerate() {
-            let trigger = call.trigger.map(f64::from).filter(|&trigger| trigger != 0.0);
+            let trigger = call.trigger.filter(|&trigger| trigger != 0.0);
             forbid(format_args!("bond.calls[{index}].trigger"), trigger, reason)?;
         }
         let most = POSITIVE.check("bond.conversion_ratio", self.stated_ratio(face)?)?;

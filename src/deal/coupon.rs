@@ -5,6 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::limits::{COUPON, COUPON_SPREAD, Checked, Either, either, refuse};
 use super::macros::{setters, table};
 use super::resolved::Coupons;
+use super::units::decimal;
 use super::{Date, DayCount, scalar};
 
 /// How often a coupon is paid.
@@ -89,8 +90,8 @@ table! {
     /// let short_rate_less_one_percent = Coupon::floating(-0.01, Frequency::Quarterly);
     /// ```
     pub struct Coupon {
-        rate: Option<f64>,
-        spread: Option<f64>,
+        rate: Option<f64> as "decimal",
+        spread: Option<f64> as "decimal",
         frequency: Option<Frequency>,
         day_count: Option<DayCount>,
         first_date: Option<Date>,
@@ -116,10 +117,16 @@ impl Coupon {
         first_date(Date) => first_date;
     }
 
+    /// Whether it says how a coupon is paid but not how much, as a book's row does for a zero coupon.
+    pub(super) fn lacks_rate(&self) -> bool {
+        self.rate.or(self.spread).is_none() && (self.frequency.is_some() || self.day_count.is_some())
+    }
+
     /// The checked rate and frequency of the coupon at `key`, with no periods yet.
     pub(super) fn stream(&self, key: &str) -> Checked<Coupons> {
+        let rate = if self.lacks_rate() { Some(0.0) } else { self.rate };
         let (fixed, floating) =
-            match either(key, ("rate", self.rate, COUPON), ("spread", self.spread, COUPON_SPREAD))? {
+            match either(key, ("rate", rate, COUPON), ("spread", self.spread, COUPON_SPREAD))? {
                 Either::First(rate) => (rate, 0.0),
                 Either::Second(spread) => (spread, 1.0),
             };

@@ -7,6 +7,7 @@ use super::limits::{
 use super::macros::{setters, table};
 use super::payments::{self, Repayment};
 use super::resolved::{self, Quote};
+use super::units::{decimal, money};
 use super::{Dividend, Senior, Time};
 use crate::Result;
 
@@ -31,15 +32,15 @@ table! {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub struct Firm {
-        value: Option<f64>,
-        share_price: Option<f64>,
-        volatility: Option<f64>,
-        share_volatility: Option<f64>,
+        value: Option<f64> as "money",
+        share_price: Option<f64> as "money",
+        volatility: Option<f64> as "decimal",
+        share_volatility: Option<f64> as "decimal",
         shares: Option<f64>,
-        dividend_yield: Option<f64>,
-        dividend_yield_converted: Option<f64>,
-        dividend_flow: Option<f64>,
-        recovery: Option<f64>,
+        dividend_yield: Option<f64> as "decimal",
+        dividend_yield_converted: Option<f64> as "decimal",
+        dividend_flow: Option<f64> as "money",
+        recovery: Option<f64> as "decimal",
         dividends: Vec<Dividend>,
         repayments: Vec<Repayment>,
         senior: Option<Senior>,

@@ -4,8 +4,6 @@
 
 use std::fmt::Display;
 
-use serde::{Deserialize, Serialize};
-
 use crate::InputError;
 
 /// The result of a check.
@@ -13,26 +11,6 @@ pub(super) type Checked<T> = Result<T, InputError>;
 
 /// The most entries in one schedule.
 pub(super) const MOST_ENTRIES: usize = 10_000;
-
-/// A price or a trigger in percent of face. Its own name lets a file reader take `"104%"` as 104.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Points(#[serde(deserialize_with = "any_number")] pub f64);
-
-impl From<f64> for Points {
-    fn from(points: f64) -> Self {
-        Self(points)
-    }
-}
-
-impl From<Points> for f64 {
-    fn from(points: Points) -> Self {
-        points.0
-    }
-}
-
-fn any_number<'de, D: serde::Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
-    super::scalar::read(input, "a number, in percent of face", Some, |_| None)
-}
 
 /// How a figure is written, and so which slip to look for when it is out of range.
 #[derive(Clone, Copy)]
@@ -102,14 +80,14 @@ impl Limit {
     }
 
     /// Passes a key that is absent or within the limit.
-    pub(super) fn optional(self, key: impl Display, value: Option<impl Into<f64>>) -> Checked<Option<f64>> {
-        value.map(|value| self.check(key, value.into())).transpose()
+    pub(super) fn optional(self, key: impl Display, value: Option<f64>) -> Checked<Option<f64>> {
+        value.map(|value| self.check(key, value)).transpose()
     }
 
     /// Passes a key that is given and within the limit.
-    pub(super) fn required(self, key: impl Display, value: Option<impl Into<f64>>) -> Checked<f64> {
+    pub(super) fn required(self, key: impl Display, value: Option<f64>) -> Checked<f64> {
         match value {
-            Some(value) => self.check(key, value.into()),
+            Some(value) => self.check(key, value),
             None => Err(missing(key, format!("given: {}", self.allowed))),
         }
     }

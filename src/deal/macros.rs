@@ -2,8 +2,11 @@
 
 /// Declares one table of the deal file. Every key may be absent, so that a missing one is reported
 /// by the deal's own checks under its dotted name, and is left out again when the deal is saved.
+/// `as "money"` names the [unit](super::units) of a key's figures.
 macro_rules! table {
-    ($(#[$meta:meta])* $vis:vis struct $name:ident { $($(#[$about:meta])* $key:ident: $kind:ty,)* }) => {
+    ($(#[$meta:meta])* $vis:vis struct $name:ident {
+        $($(#[$about:meta])* $key:ident: $kind:ty $(as $unit:literal)?,)*
+    }) => {
         $(#[$meta])*
         #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
         #[serde(deny_unknown_fields)]
@@ -11,6 +14,7 @@ macro_rules! table {
             $(
                 $(#[$about])*
                 #[serde(default, skip_serializing_if = "crate::deal::macros::is_absent")]
+                $(#[serde(deserialize_with = $unit)])?
                 pub(crate) $key: $kind,
             )*
         }

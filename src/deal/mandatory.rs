@@ -1,6 +1,7 @@
 //! Mandatory conversion.
 
 use super::macros::table;
+use super::units::money;
 
 table! {
     /// Settlement in shares at maturity, in place of cash. Prices are one share's, in money.
@@ -14,9 +15,9 @@ table! {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub struct Mandatory {
-        lower_price: Option<f64>,
-        upper_price: Option<f64>,
-        cap_price: Option<f64>,
+        lower_price: Option<f64> as "money",
+        upper_price: Option<f64> as "money",
+        cap_price: Option<f64> as "money",
     }
 }
 

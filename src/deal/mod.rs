@@ -7,6 +7,7 @@ mod clock;
 mod contract;
 mod coupon;
 mod day_count;
+mod doubts;
 mod examples;
 mod firm;
 mod limits;
@@ -24,6 +25,7 @@ mod spec;
 #[cfg(test)]
 mod tests;
 mod time;
+pub(crate) mod units;
 pub(crate) mod yields;
 
 use serde::{Deserialize, Serialize, Serializer};
@@ -39,11 +41,12 @@ pub use rates::Rates;
 use resolved::Resolved;
 pub use rights::{Call, Put};
 pub use senior::Senior;
-pub use share::{Credit, Share};
+pub use share::{CallCash, Credit, Share};
 pub(crate) use spec::DealSpec;
 pub use time::{Date, Time};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
+use crate::warning::Warning;
 
 /// What the bond converts into, which chooses the model. Methods that take one also take a bare
 /// [`Firm`] or [`Share`].
@@ -167,6 +170,11 @@ impl Deal {
     /// A copy of the rates.
     pub fn rates(&self) -> Rates {
         self.spec.rates.clone().unwrap_or_else(Rates::empty)
+    }
+
+    /// What is valid in the deal, but probably not meant. As a rule there is nothing.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.resolved.warnings
     }
 
     /// The same deal under a label, which has no bearing on its price.

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use super::clock::Clock;
 use super::limits::{AMOUNT, BELOW_ONE, Checked, Either, check_length, either};
 use super::macros::table;
+use super::units::{decimal, money};
 use super::{Time, resolved};
 
 table! {
@@ -19,8 +20,8 @@ table! {
     /// ```
     pub struct Dividend {
         at: Option<Time>,
-        fraction: Option<f64>,
-        amount: Option<f64>,
+        fraction: Option<f64> as "decimal",
+        amount: Option<f64> as "money",
     }
 }
 
@@ -41,6 +42,7 @@ impl Dividend {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Repayment {
     pub at: Option<Time>,
+    #[serde(default, deserialize_with = "money")]
     pub amount: Option<f64>,
 }
 

@@ -3,6 +3,8 @@
 //! Times are years from today. Two times within [`SAME_TIME`] have been made equal, so they may be
 //! compared exactly. "Points" are percent of the convertible's face; "money" is the deal's currency.
 
+use crate::warning::Warning;
+
 /// Times closer than this, in years, are one date. It absorbs rounding such as 2.3 − 4 × 0.5 ≠ 0.3.
 pub(crate) const SAME_TIME: f64 = 1e-9;
 
@@ -12,6 +14,7 @@ pub(crate) struct Resolved {
     pub contract: Contract,
     pub underlying: Underlying,
     pub rates: ShortRate,
+    pub warnings: Vec<Warning>,
 }
 
 /// The convertible's terms.
@@ -63,6 +66,13 @@ pub(crate) struct Right {
     /// The year fraction accrued at `window.from`, by the day count; zero on a coupon date. Within a
     /// longer window the pricer accrues linearly through each [`Period`] instead.
     pub accrual: f64,
+}
+
+impl Right {
+    /// The clean price at `time`, in points.
+    pub fn price_at(&self, time: f64) -> f64 {
+        self.price * (self.accretion * (time - self.window.from)).exp()
+    }
 }
 
 /// A coupon stream. A year pays `fixed + floating · r` of the principal, with r the short rate.
@@ -162,6 +172,8 @@ pub(crate) struct Share {
     /// In order of time, each after today. An amount is for one share.
     pub dividends: Vec<Dividend>,
     pub credit: Credit,
+    /// Under a spread, whether the cash that a call without notice pays is discounted at it.
+    pub risky_call_cash: bool,
 }
 
 /// Default risk in the share-price model. None at all is a hazard of zero.

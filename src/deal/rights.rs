@@ -4,10 +4,11 @@ use std::fmt::Display;
 
 use super::Time;
 use super::clock::{Clock, Maturity};
-use super::limits::{Checked, PRICE, PRICE_OR_ZERO, Points, check_length, forbid, refuse};
+use super::limits::{Checked, PRICE, PRICE_OR_ZERO, check_length, forbid, refuse};
 use super::macros::{setters, table};
 use super::resolved::{Right, Window};
 use super::schedule::Schedule;
+use super::units::{parity, points};
 
 table! {
     /// The issuer's right to redeem early, at a clean price in percent of face. A called holder may
@@ -24,9 +25,9 @@ table! {
         at: Option<Time>,
         from: Option<Time>,
         to: Option<Time>,
-        price: Option<Points>,
-        end_price: Option<Points>,
-        trigger: Option<Points>,
+        price: Option<f64> as "points",
+        end_price: Option<f64> as "points",
+        trigger: Option<f64> as "parity",
     }
 }
 
@@ -43,8 +44,8 @@ table! {
         at: Option<Time>,
         from: Option<Time>,
         to: Option<Time>,
-        price: Option<Points>,
-        end_price: Option<Points>,
+        price: Option<f64> as "points",
+        end_price: Option<f64> as "points",
     }
 }
 
@@ -62,7 +63,7 @@ macro_rules! right {
         impl $name {
             /// On one date, at `price` in percent of face.
             pub fn at(time: impl Into<Time>, price: f64) -> Self {
-                Self { at: Some(time.into()), price: Some(price.into()), ..Self::empty() }
+                Self { at: Some(time.into()), price: Some(price), ..Self::empty() }
             }
 
             /// At any time from `from` to `to`, both included, at `price` in percent of face.
@@ -72,7 +73,7 @@ macro_rules! right {
 
             /// At any time from `from` to maturity, at `price` in percent of face.
             pub fn starting(from: impl Into<Time>, price: f64) -> Self {
-                Self { from: Some(from.into()), price: Some(price.into()), ..Self::empty() }
+                Self { from: Some(from.into()), price: Some(price), ..Self::empty() }
             }
 
             setters! {
@@ -80,7 +81,7 @@ macro_rules! right {
                 end_price(f64) => end_price;
             }
 
-            fn when(&self) -> When {
+            pub(super) fn when(&self) -> When {
                 When { at: self.at, from: self.from, to: self.to }
             }
         }

@@ -4,6 +4,7 @@ use super::clock::{Clock, Maturity};
 use super::limits::{AMOUNT, Checked, FRACTION, forbid, refuse};
 use super::macros::{setters, table};
 use super::schedule::Schedule;
+use super::units::{decimal, money};
 use super::{Coupon, Time, resolved};
 
 table! {
@@ -15,9 +16,9 @@ table! {
     /// let senior = Senior::new(200e6, 10.0).coupon(Coupon::fixed(0.06, Frequency::SemiAnnual)).recovery(0.6);
     /// ```
     pub struct Senior {
-        principal: Option<f64>,
+        principal: Option<f64> as "money",
         maturity: Option<Time>,
-        recovery: Option<f64>,
+        recovery: Option<f64> as "decimal",
         coupon: Option<Coupon>,
     }
 }

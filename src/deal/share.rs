@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::clock::Clock;
 use super::limits::{BELOW_ONE, Checked, FRACTION, POSITIVE, VOLATILITY, missing};
 use super::macros::{setters, table};
+use super::units::{decimal, money};
 use super::{Dividend, payments, resolved};
 
 /// The share in the share-price model, where default risk is a separate input.
@@ -23,9 +24,9 @@ pub struct Share {
 table! {
     /// The `[share]` table; a file keeps `[credit]` beside it.
     pub(crate) struct ShareSpec {
-        price: Option<f64>,
-        volatility: Option<f64>,
-        dividend_yield: Option<f64>,
+        price: Option<f64> as "money",
+        volatility: Option<f64> as "decimal",
+        dividend_yield: Option<f64> as "decimal",
         dividends: Vec<Dividend>,
     }
 }
@@ -65,6 +66,7 @@ impl ShareSpec {
             dividend_yield: BELOW_ONE.optional("share.dividend_yield", self.dividend_yield)?.unwrap_or(0.0),
             dividends: payments::dividends("share.dividends", &self.dividends, maturity, clock)?,
             credit: credit.unwrap_or(&Credit::hazard(0.0)).resolve()?,
+            risky_call_cash: credit.is_some_and(|credit| credit.call_cash == Some(CallCash::Risky)),
         })
     }
 }
@@ -74,6 +76,19 @@ impl ShareSpec {
 pub(crate) enum CreditModel {
     Hazard,
     Spread,
+}
+
+/// Under a credit spread, how the cash that a call without notice pays is discounted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CallCash {
+    /// At the short rate, as in Tsiveriotis and Fernandes (1998). A bond that is sure to be called for
+    /// cash then has almost no credit risk.
+    #[default]
+    Riskless,
+    /// At the short rate plus the spread, like all other cash. It is the limit of a short notice.
+    Risky,
 }
 
 table! {
@@ -87,10 +102,11 @@ table! {
     /// ```
     pub struct Credit {
         model: Option<CreditModel>,
-        hazard: Option<f64>,
-        recovery: Option<f64>,
-        share_drop: Option<f64>,
-        spread: Option<f64>,
+        hazard: Option<f64> as "decimal",
+        recovery: Option<f64> as "decimal",
+        share_drop: Option<f64> as "decimal",
+        spread: Option<f64> as "decimal",
+        call_cash: Option<CallCash>,
     }
 }
 
@@ -111,6 +127,8 @@ impl Credit {
         recovery(f64) => recovery;
         /// With a hazard, the fraction of its price that the share loses on default; 1 by default.
         share_drop(f64) => share_drop;
+        /// With a spread, how a call's cash is discounted. [`CallCash::Risky`] is recommended.
+        call_cash(CallCash) => call_cash;
     }
 
     fn resolve(&self) -> Checked<resolved::Credit> {

@@ -8,7 +8,7 @@ use super::limits::{Checked, forbid, missing, refuse};
 use super::macros::table;
 use super::resolved::{self, Resolved};
 use super::share::ShareSpec;
-use super::{Bond, Credit, Date, Firm, Rates};
+use super::{Bond, Credit, Date, Firm, Rates, doubts};
 
 /// The deal file's format. A file without one is version 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,6 +89,9 @@ impl DealSpec {
             .rates
             .as_ref()
             .ok_or_else(|| missing("rates", "given: a table with at least a rate or a curve"))?;
-        Ok(Resolved { rates: rates.resolve(maturity.years, clock)?, contract, underlying })
+        let rates = rates.resolve(maturity.years, clock)?;
+        let mut deal = Resolved { rates, contract, underlying, warnings: Vec::new() };
+        deal.warnings = doubts::gather(self, bond, &deal, clock)?;
+        Ok(deal)
     }
 }

@@ -48,8 +48,7 @@ fn next(rights: &[Right], best: fn(f64, f64) -> f64) -> Option<Exit> {
     let open = rights
         .iter()
         .filter(|right| right.window.from == time || (right.window.from < time && time < right.window.to));
-    let price =
-        open.map(|right| right.price * (right.accretion * (time - right.window.from)).exp()).reduce(best)?;
+    let price = open.map(|right| right.price_at(time)).reduce(best)?;
     Some(Exit { time, price, accrual: first.accrual })
 }
 

@@ -162,7 +162,9 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         let value = match name {
             "Date" => Time::Date(self.read(scalar::date)?),
             "Time" => self.read(scalar::time)?,
-            "Points" => return visitor.visit_newtype_struct(self.read(scalar::points)?.into_deserializer()),
+            "Points" | "Parity" => {
+                return visitor.visit_newtype_struct(self.read(scalar::points)?.into_deserializer());
+            }
             _ => return visitor.visit_newtype_struct(self),
         };
         match value {

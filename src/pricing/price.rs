@@ -151,6 +151,7 @@ impl<'a> Priced<'a> {
             senior_debt: None,
             bond_floor: None,
             greeks: None,
+            warnings: model.deal.warnings.clone(),
         };
         if let Some(firm) = model.firm {
             (valuation.firm_value, valuation.firm_volatility) =

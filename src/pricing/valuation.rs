@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Grid;
+use crate::warning::Warning;
 
 /// A deal's price, and the figures that go with it. Points are percent of face.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -49,6 +50,9 @@ pub struct Valuation {
     /// The sensitivities, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub greeks: Option<Greeks>,
+    /// What is valid in the deal, but probably not meant. As a rule it is empty.
+    #[serde(default)]
+    pub warnings: Vec<Warning>,
 }
 
 /// Sensitivities of the dirty price. In the firm model each holds the firm's value and volatility

@@ -45,6 +45,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     if global.json {
         output::print_json(&to_json(&implied)?)?;
     } else {
+        output::warn(&implied.valuation.warnings);
         output::print(format_args!("{}\n{}", answer(&implied), crate::price::table(&implied.valuation)))?;
     }
     Ok(ExitCode::SUCCESS)

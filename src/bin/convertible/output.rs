@@ -6,8 +6,8 @@ use std::fmt::{self, Display};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use convertible::Result;
 use convertible::files::write_atomically;
+use convertible::{Result, Warning};
 use serde::Serialize;
 
 /// Has `write` fill standard output, or the file `out`, which is replaced only when complete.
@@ -35,6 +35,11 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
 pub fn note(kind: &str, message: impl Display) {
     // If standard error is closed, there is nowhere left to say so.
     let _ = writeln!(io::stderr(), "{kind}: {message}");
+}
+
+/// Writes each warning to standard error.
+pub fn warn(warnings: &[Warning]) {
+    warnings.iter().for_each(|warning| note("warning", warning));
 }
 
 /// Text in aligned columns.

@@ -33,6 +33,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             "--kind convergence chooses its own grids, whatever --grid or --tolerance says",
         );
     }
+    output::warn(deal.warnings());
     // The file is opened first, so that a bad path costs no solve.
     write_atomically(&arguments.out, |out| deal.plot(arguments.kind, &settings)?.write(format, out))?;
     Ok(ExitCode::SUCCESS)

@@ -25,6 +25,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     if global.json {
         output::print_json(&valuation)?;
     } else {
+        output::warn(&valuation.warnings);
         output::print(table(&valuation))?;
     }
     Ok(ExitCode::SUCCESS)

@@ -19,6 +19,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     let (deal, settings) = (arguments.deal.read()?, arguments.accuracy.settings()?);
+    output::warn(deal.warnings());
     // The file is opened first, so that a bad path costs no solve.
     output::write_to(arguments.out.as_deref(), |out| {
         let surface = deal.surface(&settings)?;

@@ -4,6 +4,7 @@ mod calendar;
 mod refusals;
 mod saving;
 mod terms;
+mod warnings;
 mod yields;
 
 use super::resolved::{Contract, Resolved};

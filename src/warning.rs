@@ -1,0 +1,61 @@
+//! Inputs that are valid, but probably not what was meant.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// Something to look at in a deal that can be priced all the same. Most deals have none.
+///
+/// ```
+/// use convertible::{Bond, Deal, Put, Rates, Share, WarningKind};
+///
+/// let bond = Bond::builder().face(1000.0).maturity(5.0).conversion_ratio(10.0).put(Put::at(3.0, 1020.0));
+/// let deal = Deal::new(bond.build()?, Share::new(80.0, 0.3), Rates::flat(0.04))?;
+///
+/// let warning = &deal.warnings()[0];
+/// assert_eq!((warning.kind, &*warning.key), (WarningKind::PriceLooksLikeMoney, "bond.puts[0].price"));
+/// # Ok::<(), convertible::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What is doubtful.
+    pub kind: WarningKind,
+    /// The dotted key to look at, such as `bond.puts[0].price`.
+    pub key: String,
+    /// A sentence that names the key, says what was assumed, and says how to settle it.
+    pub message: String,
+}
+
+/// The kinds of [`Warning`]. Each serializes as its name in snake case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// Under a credit spread, a call without notice can be paid in cash, and `credit.call_cash` does not
+    /// say whether that cash is risky.
+    RisklessCallCash,
+    /// A price in percent of face is likelier to be money for one bond.
+    PriceLooksLikeMoney,
+    /// A right was dropped, since it ended before the bond was issued or many years ago.
+    RightLongPast,
+    /// A coupon has a frequency or a day count but no rate, and is taken to be zero.
+    CouponWithoutRate,
+    /// A counted trigger looks back at closes that are not given, which count as misses.
+    ClosesNotGiven,
+    /// A firm of another value and volatility has the same share price and share volatility.
+    AnotherFirmFits,
+}
+
+impl Warning {
+    /// A warning whose message is `key` followed by `rest`.
+    pub(crate) fn new(kind: WarningKind, key: impl fmt::Display, rest: impl fmt::Display) -> Self {
+        Self { kind, key: key.to_string(), message: format!("{key} {rest}") }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.message)
+    }
+}
