@@ -54,8 +54,9 @@ pub mod validation;
 mod warning;
 
 pub use deal::{
-    Bond, BondBuilder, Call, CallCash, Coupon, Credit, Date, DayCount, Deal, DealExample, Dividend, Firm,
-    FirmBuilder, Frequency, Mandatory, Put, Rates, Senior, Share, Time, Underlying,
+    Bond, BondBuilder, Call, CallCash, CashFlow, Coupon, CouponMakeWhole, Credit, Date, DayCount, Deal,
+    DealExample, Dividend, DividendProtection, Exchangeable, Firm, FirmBuilder, Fixing, Frequency, Fx,
+    MakeWhole, Mandatory, Put, Rates, Reset, Roll, Senior, Share, Takeover, Time, Underlying,
 };
 pub use error::{Error, InputError, Result};
 pub use pricing::{Greeks, Grid, Settings, Valuation};

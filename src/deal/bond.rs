@@ -1,10 +1,27 @@
 //! The convertible's terms, as users state them.
 
+use serde::{Deserialize, Serialize};
+
+use super::conversion::Conversion;
 use super::macros::{setters, table};
-use super::rights::When;
 use super::units::{money, points};
-use super::{Call, Coupon, Date, Mandatory, Put, Time};
+use super::{
+    Call, Coupon, CouponMakeWhole, Date, DividendProtection, Exchangeable, MakeWhole, Mandatory, Put, Reset,
+    Time,
+};
 use crate::Result;
+
+/// What happens to a coupon or a redemption that falls due on a day that does not trade.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Roll {
+    /// It is paid on that day.
+    #[default]
+    None,
+    /// The same amount is paid on the next trading day.
+    Following,
+}
 
 table! {
     /// A convertible bond's terms.
@@ -36,11 +53,17 @@ table! {
         final_coupon_on_conversion: Option<bool>,
         accrued_on_conversion: Option<bool>,
         call_notice_days: Option<f64>,
+        roll: Option<Roll>,
+        exchangeable: Option<Exchangeable>,
         coupon: Option<Coupon>,
-        conversion: Option<When>,
+        conversion: Option<Conversion>,
         mandatory: Option<Mandatory>,
+        make_whole: Option<MakeWhole>,
+        coupon_make_whole: Option<CouponMakeWhole>,
+        dividend_protection: Option<DividendProtection>,
         calls: Vec<Call>,
         puts: Vec<Put>,
+        resets: Vec<Reset>,
     }
 }
 
@@ -82,6 +105,16 @@ impl BondBuilder {
         call_notice_days(u32) => bond.call_notice_days;
         /// Makes the bond settle in shares.
         mandatory(Mandatory) => bond.mandatory;
+        /// When a payment that is due on a closed day is made; on that day by default.
+        roll(Roll) => bond.roll;
+        /// Makes the shares another company's.
+        exchangeable(Exchangeable) => bond.exchangeable;
+        /// The extra shares after a call or a takeover; none by default.
+        make_whole(MakeWhole) => bond.make_whole;
+        /// The coupons that a call makes good; none by default.
+        coupon_make_whole(CouponMakeWhole) => bond.coupon_make_whole;
+        /// What the holder gets when the share pays a dividend; nothing by default.
+        dividend_protection(DividendProtection) => bond.dividend_protection;
     }
 
     /// Bonds outstanding. The firm model needs it, and the share model ignores it.
@@ -108,15 +141,30 @@ impl BondBuilder {
     /// Allows conversion only from `from` to `to`, both included, rather than at any time.
     #[must_use]
     pub fn conversion_between(mut self, from: impl Into<Time>, to: impl Into<Time>) -> Self {
-        self.bond.conversion = Some(When { at: None, from: Some(from.into()), to: Some(to.into()) });
+        let window = self.conversion();
+        (window.at, window.from, window.to) = (None, Some(from.into()), Some(to.into()));
         self
     }
 
     /// Allows conversion on one date only.
     #[must_use]
     pub fn conversion_at(mut self, time: impl Into<Time>) -> Self {
-        self.bond.conversion = Some(When { at: Some(time.into()), ..When::empty() });
+        let window = self.conversion();
+        (window.at, window.from, window.to) = (Some(time.into()), None, None);
         self
+    }
+
+    /// Before `until`, allows conversion only if parity was at least `trigger`, in percent of face, at
+    /// the last quarter's end. `met` says whether it was, as of today.
+    #[must_use]
+    pub fn contingent_conversion(mut self, trigger: f64, until: impl Into<Time>, met: bool) -> Self {
+        let gate = self.conversion();
+        (gate.trigger, gate.trigger_to, gate.trigger_met) = (Some(trigger), Some(until.into()), Some(met));
+        self
+    }
+
+    fn conversion(&mut self) -> &mut Conversion {
+        self.bond.conversion.get_or_insert_with(Conversion::empty)
     }
 
     /// Adds a call.
@@ -145,7 +193,29 @@ impl BondBuilder {
         self
     }
 
-    /// Checks the amounts. Times depend on the valuation date, so the [`Deal`](super::Deal) checks those.
+    /// Removes every call.
+    #[must_use]
+    pub fn without_calls(mut self) -> Self {
+        self.bond.calls.clear();
+        self
+    }
+
+    /// Removes every put.
+    #[must_use]
+    pub fn without_puts(mut self) -> Self {
+        self.bond.puts.clear();
+        self
+    }
+
+    /// Adds a reset. Those that are due on one date happen in the order in which they were added.
+    #[must_use]
+    pub fn reset(mut self, reset: Reset) -> Self {
+        self.bond.resets.push(reset);
+        self
+    }
+
+    /// Checks the payoff, the coupon and the prices of calls and puts. The [`Deal`](super::Deal) checks the
+    /// rest, which depends on the valuation date or the market.
     ///
     /// # Errors
     /// [`Error::Input`](crate::Error::Input), naming the first term that is missing or out of range.

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use jiff::SignedDuration;
 
-use super::limits::{Checked, missing, refuse};
+use super::limits::{Checked, check_length, missing, refuse};
 use super::resolved::SAME_TIME;
 use super::{Date, Time};
 
@@ -65,6 +65,29 @@ impl Clock {
         Ok((time, self.years(key, time)?))
     }
 
+    /// The years to each entry of the list at `key`, whose times are called `name` and must rise.
+    pub(super) fn rising(
+        &mut self,
+        key: &str,
+        name: &str,
+        times: impl ExactSizeIterator<Item = Option<Time>>,
+    ) -> Checked<Vec<f64>> {
+        check_length(key, times.len())?;
+        let (mut all, mut before) = (Vec::with_capacity(times.len()), None);
+        for (index, time) in times.enumerate() {
+            let own = format_args!("{key}[{index}].{name}");
+            let (time, years) = self.required(own, time)?;
+            if let Some(earlier) = before.filter(|_| all.last().is_some_and(|&last| years <= last)) {
+                let allowed =
+                    format!("after {key}[{}].{name} ({earlier}): the list goes in order of time", index - 1);
+                return Err(refuse(own, time, allowed));
+            }
+            all.push(years);
+            before = Some(time);
+        }
+        Ok(all)
+    }
+
     /// A bond's maturity, which lies ahead.
     pub(super) fn maturity(&mut self, key: &str, time: Option<Time>) -> Checked<Maturity> {
         let (given, years) = self.required(key, time)?;
@@ -91,4 +114,14 @@ impl Clock {
 pub(super) struct Maturity {
     pub given: Time,
     pub years: f64,
+}
+
+impl Maturity {
+    /// The convertible's maturity as a date, which `key` needs.
+    pub(super) fn date(self, key: impl Display) -> Checked<Date> {
+        match self.given {
+            Time::Date(date) => Ok(date),
+            Time::Years(years) => Err(refuse("bond.maturity", years, format!("a date when {key} is given"))),
+        }
+    }
 }

@@ -1,13 +1,14 @@
 //! Checks a bond and resolves it to a contract.
 
 use super::clock::{Clock, DAYS_A_YEAR, Maturity};
+use super::conversion::Conversion;
 use super::limits::{
     AMOUNT, Checked, Either, NOTICE_DAYS, POSITIVE, PRICE_OR_ZERO, either, forbid, missing, refuse,
 };
-use super::resolved::Contract;
-use super::rights::{self, When};
+use super::resolved::{Contract, QuotedAccrual};
 use super::schedule::Schedule;
-use super::{Bond, Mandatory, Time};
+use super::setting::Setting;
+use super::{Bond, Mandatory, reset, rights};
 
 /// What the bond turns into; the fields are those of [`Contract`].
 struct Payoff {
@@ -19,7 +20,7 @@ struct Payoff {
 impl Bond {
     /// Checks whatever does not depend on the valuation date.
     pub(super) fn check_amounts(&self) -> Checked<()> {
-        self.payoff(self.checked_face()?)?;
+        self.payoff(self.checked_face()?, 1.0)?;
         self.call_notice()?;
         if self.maturity.is_none() {
             return Err(missing("bond.maturity", "given, in years from today or as a date"));
@@ -29,26 +30,54 @@ impl Bond {
         rights::check(&self.puts).map(drop)
     }
 
-    pub(super) fn resolve(&self, clock: &mut Clock) -> Checked<(Contract, Maturity)> {
+    pub(super) fn resolve(&self, setting: Setting<'_>, clock: &mut Clock) -> Checked<(Contract, Maturity)> {
         let face = self.checked_face()?;
         let maturity = clock.maturity("bond.maturity", self.maturity)?;
-        let Payoff { ratio, redemption, mandatory_ratio } = self.payoff(face)?;
+        let Payoff { ratio, redemption, mandatory_ratio } = self.payoff(face, setting.fx_rate)?;
         self.check_issue_date(maturity, clock)?;
-        let schedule = Schedule::new("bond.coupon", self.coupon.as_ref(), maturity, self.issue_date, clock)?;
-        let conversion = self.conversion.clone().unwrap_or_else(When::empty);
+        if setting.settlement >= maturity.years {
+            return Err(refuse(
+                "bond.maturity",
+                maturity.given,
+                "after the day that settlement_days leads to",
+            ));
+        }
+        let mut schedule =
+            Schedule::new("bond.coupon", self.coupon.as_ref(), maturity, self.issue_date, clock)?;
+        let redemption_paid = self.roll_payments(&mut schedule, maturity, setting, clock)?;
+        let stated = self.conversion.clone().unwrap_or_else(Conversion::empty);
+        let conversion =
+            rights::remaining(stated.when().stated("bond.conversion", maturity, clock)?, maturity);
+        let points = 100.0 * ratio * setting.fx_rate / face;
+        let protection = self.dividend_protection.as_ref().map(|terms| terms.resolve(setting.fx_rate));
+        let coupon_make_whole = self.coupon_make_whole.as_ref().map(|terms| terms.resolve(maturity, clock));
+        let accrued = schedule.accrual(setting.settlement, clock);
         let contract = Contract {
             face,
             maturity: maturity.years,
             ratio,
             redemption,
             mandatory_ratio,
-            conversion: rights::remaining(conversion.stated("bond.conversion", maturity, clock)?, maturity),
-            calls: rights::resolve(&self.calls, maturity, &schedule, clock)?,
-            puts: rights::resolve(&self.puts, maturity, &schedule, clock)?,
+            conversion,
+            calls: rights::resolve(&self.calls, maturity, &schedule, setting.trading, clock)?,
+            puts: rights::resolve(&self.puts, maturity, &schedule, setting.trading, clock)?,
             coupons: schedule.coupons,
             call_notice: self.call_notice()?,
             final_coupon_on_conversion: self.final_coupon_on_conversion.unwrap_or(true),
             accrued_on_conversion: self.accrued_on_conversion.unwrap_or(false),
+            redemption_paid,
+            quoted_accrual: QuotedAccrual { accrued, ..QuotedAccrual::default() },
+            resets: reset::resolve(&self.resets, maturity, setting, clock)?,
+            make_whole: self
+                .make_whole
+                .as_ref()
+                .map(|table| table.resolve(ratio, points, clock))
+                .transpose()?,
+            coupon_make_whole: coupon_make_whole.transpose()?.flatten(),
+            protection: protection.transpose()?.filter(|_| ratio > 0.0),
+            contingent: stated.contingent(maturity, setting.trading, clock)?.filter(|_| conversion.is_some()),
+            exchangeable: self.exchangeable,
+            takeover: None,
         };
         Ok((contract, maturity))
     }
@@ -64,10 +93,11 @@ impl Bond {
     fn check_issue_date(&self, maturity: Maturity, clock: &Clock) -> Checked<()> {
         let Some(issue) = self.issue_date else { return Ok(()) };
         clock.today("bond.issue_date", issue)?;
-        match maturity.given {
-            Time::Date(end) if issue < end => Ok(()),
-            Time::Date(end) => Err(refuse("bond.issue_date", issue, format!("before bond.maturity ({end})"))),
-            Time::Years(years) => Err(refuse("bond.maturity", years, "a date when bond.issue_date is given")),
+        let end = maturity.date("bond.issue_date")?;
+        if issue < end {
+            Ok(())
+        } else {
+            Err(refuse("bond.issue_date", issue, format!("before bond.maturity ({end})")))
         }
     }
 
@@ -79,7 +109,7 @@ impl Bond {
         })
     }
 
-    fn payoff(&self, face: f64) -> Checked<Payoff> {
+    fn payoff(&self, face: f64, fx_rate: f64) -> Checked<Payoff> {
         let Some(mandatory) = &self.mandatory else {
             let redemption = PRICE_OR_ZERO.optional("bond.redemption", self.redemption)?.unwrap_or(100.0);
             return Ok(Payoff { ratio: self.stated_ratio(face)?, redemption, mandatory_ratio: None });
@@ -88,7 +118,7 @@ impl Bond {
         let cap = ("cap_price", mandatory.cap_price, POSITIVE);
         match either("bond.mandatory", ("lower_price", mandatory.lower_price, POSITIVE), cap)? {
             Either::First(lower) => self.peps(face, lower, mandatory),
-            Either::Second(cap) => self.percs(face, cap, mandatory),
+            Either::Second(cap) => self.percs(face, fx_rate * cap, mandatory),
         }
     }
 

@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::limits::{COUPON, COUPON_SPREAD, Checked, Either, either, refuse};
+use super::clock::Clock;
+use super::limits::{COUPON, COUPON_SPREAD, Checked, EX_DAYS, Either, RATE, either, forbid, refuse};
 use super::macros::{setters, table};
 use super::resolved::Coupons;
 use super::units::decimal;
-use super::{Date, DayCount, scalar};
+use super::{Date, DayCount, Time, scalar};
 
 /// How often a coupon is paid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -80,6 +81,26 @@ impl<'de> Deserialize<'de> for Frequency {
     }
 }
 
+/// When a floating coupon's rate is set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Fixing {
+    /// On the day of payment, to the short rate.
+    #[default]
+    Arrears,
+    /// At the start of each period, to the simple rate for that period. It needs known rates.
+    Advance,
+}
+
+table! {
+    /// The rate of the periods that start on or after a time.
+    pub(crate) struct Step {
+        from: Option<Time>,
+        rate: Option<f64> as "decimal",
+    }
+}
+
 table! {
     /// A fixed or floating coupon, of the convertible or of the senior bond.
     ///
@@ -95,6 +116,11 @@ table! {
         frequency: Option<Frequency>,
         day_count: Option<DayCount>,
         first_date: Option<Date>,
+        last_date: Option<Date>,
+        ex_days: Option<f64>,
+        fixing: Option<Fixing>,
+        current_rate: Option<f64> as "decimal",
+        steps: Vec<Step>,
     }
 }
 
@@ -104,7 +130,7 @@ impl Coupon {
         Self { rate: Some(rate), frequency: Some(frequency.named()), ..Self::empty() }
     }
 
-    /// Pays the short rate on the day of payment plus `spread`, as a decimal a year.
+    /// Pays the short rate plus `spread`, as a decimal a year. See [`Fixing`].
     pub fn floating(spread: f64, frequency: Frequency) -> Self {
         Self { spread: Some(spread), frequency: Some(frequency.named()), ..Self::empty() }
     }
@@ -115,6 +141,60 @@ impl Coupon {
         /// The convertible's first coupon date. A later one than the first regular date after the
         /// [issue date](super::BondBuilder::issue_date) makes a long first coupon.
         first_date(Date) => first_date;
+        /// The convertible's last regular coupon date, from which the others run back. The period from
+        /// it to maturity is odd.
+        last_date(Date) => last_date;
+        /// A trade that settles this many calendar days before a coupon, or fewer, does not get it.
+        ex_days(u32) => ex_days;
+        /// When a floating rate is set; in arrears by default.
+        fixing(Fixing) => fixing;
+        /// For a floater fixed in advance, the rate set for the period under way, without the spread.
+        current_rate(f64) => current_rate;
+    }
+
+    /// Adds a step, later than the last: periods that start on or after `from` pay `rate`.
+    #[must_use]
+    pub fn step(mut self, from: impl Into<Time>, rate: f64) -> Self {
+        self.steps.push(Step { from: Some(from.into()), rate: Some(rate) });
+        self
+    }
+
+    /// The names of the keys given that shape single periods.
+    pub(super) fn irregular(&self) -> impl Iterator<Item = &'static str> {
+        let keys = [
+            ("first_date", self.first_date.is_some()),
+            ("last_date", self.last_date.is_some()),
+            ("ex_days", self.ex_days.is_some_and(|days| days != 0.0)),
+            ("fixing", self.fixing == Some(Fixing::Advance)),
+            ("steps", !self.steps.is_empty()),
+        ];
+        keys.into_iter().filter(|key| key.1).map(|key| key.0)
+    }
+
+    /// The checked `(time, rate)` steps of the coupon at `key`.
+    pub(super) fn rate_steps(&self, key: &str, clock: &mut Clock) -> Checked<Vec<(f64, f64)>> {
+        let times = clock.rising(&format!("{key}.steps"), "from", self.steps.iter().map(|step| step.from))?;
+        let rate = |(index, step): (usize, &Step)| {
+            COUPON.required(format_args!("{key}.steps[{index}].rate"), step.rate)
+        };
+        times
+            .into_iter()
+            .zip(self.steps.iter().enumerate())
+            .map(|(time, step)| Ok((time, rate(step)?)))
+            .collect()
+    }
+
+    /// Checks the keys that go with only a fixed or only a floating rate.
+    fn check_kind(&self, key: &str) -> Checked<()> {
+        let in_advance = self.fixing == Some(Fixing::Advance);
+        if self.spread.is_some() {
+            forbid(format_args!("{key}.steps"), self.steps.first().map(|_| "given"), "of a floating coupon")?;
+        } else {
+            forbid(format_args!("{key}.fixing"), in_advance.then_some("\"advance\""), "of a fixed coupon")?;
+        }
+        let current = format_args!("{key}.current_rate");
+        let given = RATE.optional(current, self.current_rate)?;
+        forbid(current, given.filter(|_| !in_advance), "unless the fixing is \"advance\"")
     }
 
     /// Whether it says how a coupon is paid but not how much, as a book's row does for a zero coupon.
@@ -130,6 +210,8 @@ impl Coupon {
                 Either::First(rate) => (rate, 0.0),
                 Either::Second(spread) => (spread, 1.0),
             };
+        self.check_kind(key)?;
+        EX_DAYS.optional(format_args!("{key}.ex_days"), self.ex_days)?;
         let per_year = self.frequency.unwrap_or_default().per_year();
         if let Some(count) = per_year.filter(|count| !(1..=365).contains(count)) {
             let allowed = "from 1 to 365 payments a year, or \"continuous\"";

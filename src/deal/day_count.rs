@@ -1,6 +1,6 @@
 //! Day counts, and the calendar of regular coupon dates that they count within.
 
-use jiff::Span;
+use jiff::{Span, civil};
 use serde::{Deserialize, Serialize};
 
 use super::Date;
@@ -27,10 +27,10 @@ pub enum DayCount {
     ActualActualIcma,
 }
 
-/// Regular coupon dates, counted back from maturity.
+/// Regular coupon dates, counted back from the last of them, or on from it for an odd last period.
 #[derive(Clone, Copy)]
 pub(super) struct Cycle {
-    pub maturity: Date,
+    pub last: Date,
     /// Months in a period.
     pub months: u32,
     /// Whether every date is the last of its month.
@@ -38,20 +38,20 @@ pub(super) struct Cycle {
 }
 
 impl Cycle {
-    /// The date `periods` before maturity, or the calendar's first day if it starts later.
-    pub(super) fn date(self, periods: u32) -> Date {
+    /// The date `periods` before the last, or the calendar's end if that comes first.
+    pub(super) fn date(self, periods: i32) -> Date {
         let back = Span::new().try_months(i64::from(periods) * i64::from(self.months));
-        match back.and_then(|back| self.maturity.0.checked_sub(back)) {
+        match back.and_then(|back| self.last.0.checked_sub(back)) {
             Ok(date) => Date(if self.month_ends { date.last_of_month() } else { date }),
-            Err(_) => Date(jiff::civil::Date::MIN),
+            Err(_) => Date(if periods < 0 { civil::Date::MAX } else { civil::Date::MIN }),
         }
     }
 
-    /// Periods from the last regular date on or before `date` to maturity, which is not earlier.
-    pub(super) fn periods_from(self, date: Date) -> u32 {
+    /// Periods from the last regular date on or before `date` to the last; negative if that is earlier.
+    pub(super) fn periods_from(self, date: Date) -> i32 {
         let month = |date: Date| 12 * i32::from(date.0.year()) + i32::from(date.0.month());
-        let periods = month(self.maturity).abs_diff(month(date)) / self.months;
-        periods + u32::from(self.date(periods) > date)
+        let periods = (month(self.last) - month(date)).div_euclid(self.months as i32);
+        periods + i32::from(self.date(periods) > date)
     }
 
     /// As [`Self::periods_from`], less the part of its period that has passed by `date`.
@@ -71,7 +71,7 @@ impl Cycle {
 }
 
 impl DayCount {
-    /// The year fraction from `start` to `end`, neither after the cycle's maturity.
+    /// The year fraction from `start` to `end`.
     pub(super) fn fraction(self, start: Date, end: Date, cycle: Cycle) -> f64 {
         let thirty = |first: i8, last: i8| {
             let years = f64::from(end.0.year() - start.0.year());

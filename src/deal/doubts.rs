@@ -2,8 +2,9 @@
 
 use super::clock::Clock;
 use super::limits::{Checked, tidy};
-use super::resolved::{Credit, Resolved, Right, Underlying};
+use super::resolved::{Count, Credit, Resolved, Right, SAME_TIME, Underlying, Window};
 use super::rights::When;
+use super::trading::TradingDays;
 use super::{Bond, Coupon, DealSpec};
 use crate::warning::{Warning, WarningKind};
 
@@ -15,6 +16,7 @@ pub(super) fn gather(
     spec: &DealSpec,
     bond: &Bond,
     deal: &Resolved,
+    trading: &TradingDays,
     clock: &mut Clock,
 ) -> Checked<Vec<Warning>> {
     let senior = spec.firm.as_ref().and_then(|firm| firm.senior.as_ref());
@@ -22,14 +24,15 @@ pub(super) fn gather(
         ("bond.coupon", bond.coupon.as_ref()),
         ("firm.senior.coupon", senior.and_then(|senior| senior.coupon.as_ref())),
     ];
-    let mut warnings = prices_like_money(bond, deal.contract.face);
+    let mut warnings = prices_like_money(spec, bond, deal.contract.face);
     warnings.extend(rights_long_past(bond, clock)?);
     warnings.extend(coupons.into_iter().filter_map(|(key, coupon)| coupon_without_rate(key, coupon?)));
     warnings.extend(riskless_call_cash(spec, deal));
+    warnings.extend(closes_not_given(spec.closes().0, deal, trading));
     Ok(warnings)
 }
 
-fn prices_like_money(bond: &Bond, face: f64) -> Vec<Warning> {
+fn prices_like_money(spec: &DealSpec, bond: &Bond, face: f64) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let mut weigh = |key: std::fmt::Arguments<'_>, price: Option<f64>| {
         let Some(price) = price else { return };
@@ -46,6 +49,7 @@ fn prices_like_money(bond: &Bond, face: f64) -> Vec<Warning> {
         }
     };
     weigh(format_args!("bond.redemption"), bond.redemption);
+    weigh(format_args!("takeover.put_price"), spec.takeover.as_ref().and_then(|takeover| takeover.put_price));
     let calls = bond.calls.iter().map(|call| ("calls", call.price, call.end_price)).enumerate();
     let puts = bond.puts.iter().map(|put| ("puts", put.price, put.end_price)).enumerate();
     for (index, (list, price, end_price)) in calls.chain(puts) {
@@ -73,11 +77,12 @@ fn rights_long_past(bond: &Bond, clock: &mut Clock) -> Checked<Vec<Warning>> {
         Ok(())
     };
     if let Some(conversion) = &bond.conversion {
-        weigh(format_args!("bond.conversion"), conversion.clone())?;
+        weigh(format_args!("bond.conversion"), conversion.when())?;
     }
     let calls = bond.calls.iter().map(|call| ("calls", call.when())).enumerate();
     let puts = bond.puts.iter().map(|put| ("puts", put.when())).enumerate();
-    for (index, (list, window)) in calls.chain(puts) {
+    let resets = bond.resets.iter().map(|reset| ("resets", reset.when())).enumerate();
+    for (index, (list, window)) in calls.chain(puts).chain(resets) {
         weigh(format_args!("bond.{list}[{index}]"), window)?;
     }
     Ok(warnings)
@@ -101,4 +106,24 @@ fn riskless_call_cash(spec: &DealSpec, deal: &Resolved) -> Option<Warning> {
                 (1998), which can overstate the price by points; write \"risky\" (recommended) or \"riskless\"";
     (matters && spec.credit.as_ref()?.call_cash.is_none())
         .then(|| Warning::new(WarningKind::RisklessCallCash, "credit.call_cash", rest))
+}
+
+fn closes_not_given(key: &str, deal: &Resolved, trading: &TradingDays) -> Option<Warning> {
+    let calendar = &deal.calendar;
+    // How many closes before today the first test of a count looks at.
+    let reach = |(window, count): (Window, Count)| {
+        let today = usize::from(calendar.trades_today);
+        let ahead = if window.from > 0.0 {
+            today + calendar.closes.partition_point(|&close| close < window.from)
+        } else {
+            0
+        };
+        let earlier = trading.earlier().take((count.window - 1).saturating_sub(ahead));
+        earlier.take_while(|&close| close >= count.from - SAME_TIME).count()
+    };
+    let (needed, given) = (deal.contract.counts().map(reach).max()?, calendar.past.len());
+    let rest = format_args!(
+        "has {given} of the {needed} closes before today that a trigger looks at, so the rest count as misses"
+    );
+    (given < needed).then(|| Warning::new(WarningKind::ClosesNotGiven, key, rest))
 }

@@ -41,6 +41,7 @@ table! {
         dividend_yield_converted: Option<f64> as "decimal",
         dividend_flow: Option<f64> as "money",
         recovery: Option<f64> as "decimal",
+        closes: Vec<f64> as "money",
         dividends: Vec<Dividend>,
         repayments: Vec<Repayment>,
         senior: Option<Senior>,
@@ -176,6 +177,14 @@ impl FirmBuilder {
         recovery(f64) => firm.recovery;
         /// The debt that ranks ahead of the convertible; none by default.
         senior(Senior) => firm.senior;
+    }
+
+    /// One share's closes that counted triggers look back at, in money: oldest first, up to the last
+    /// trading day before today.
+    #[must_use]
+    pub fn closes(mut self, closes: impl IntoIterator<Item = f64>) -> Self {
+        self.firm.closes = closes.into_iter().collect();
+        self
     }
 
     /// Adds a dated dividend. An amount is the whole firm's.

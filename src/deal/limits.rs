@@ -16,6 +16,7 @@ pub(super) const MOST_ENTRIES: usize = 10_000;
 #[derive(Clone, Copy)]
 enum Unit {
     Plain,
+    Whole,
     Decimal,
     Points,
 }
@@ -23,55 +24,78 @@ enum Unit {
 /// The values allowed for one kind of key.
 #[derive(Clone, Copy)]
 pub(super) struct Limit {
-    holds: fn(f64) -> bool,
+    pub least: f64,
+    pub most: f64,
+    /// Whether zero is allowed too.
+    or_zero: bool,
     allowed: &'static str,
     unit: Unit,
 }
 
-const fn plain(holds: fn(f64) -> bool, allowed: &'static str) -> Limit {
-    Limit { holds, allowed, unit: Unit::Plain }
+const fn plain(least: f64, most: f64, allowed: &'static str) -> Limit {
+    Limit { least, most, or_zero: false, allowed, unit: Unit::Plain }
 }
 
-const fn decimal(holds: fn(f64) -> bool, allowed: &'static str) -> Limit {
-    Limit { holds, allowed, unit: Unit::Decimal }
+const fn whole(least: f64, most: f64, allowed: &'static str) -> Limit {
+    Limit { unit: Unit::Whole, ..plain(least, most, allowed) }
 }
 
-const fn points(holds: fn(f64) -> bool, allowed: &'static str) -> Limit {
-    Limit { holds, allowed, unit: Unit::Points }
+const fn decimal(least: f64, most: f64, allowed: &'static str) -> Limit {
+    Limit { unit: Unit::Decimal, ..plain(least, most, allowed) }
 }
 
-pub(super) const POSITIVE: Limit = plain(|x| (1e-18..=1e18).contains(&x), "positive (1e-18 to 1e18)");
-pub(super) const AMOUNT: Limit = plain(|x| (0.0..=1e18).contains(&x), "zero or more (up to 1e18)");
-pub(super) const SIGNED_AMOUNT: Limit = plain(|x| x.abs() <= 1e18, "an amount from -1e18 to 1e18");
-pub(super) const NOTICE_DAYS: Limit = plain(|x| (0.0..=365.0).contains(&x), "from 0 to 365 days");
-pub(super) const REVERSION: Limit = plain(|x| (0.0..=100.0).contains(&x), "from 0 to 100 a year");
-pub(super) const RISK_PRICE: Limit = plain(|x| x.abs() <= 10.0, "from -10 to 10");
-pub(super) const CORRELATION: Limit = plain(|x| x.abs() <= 1.0, "from -1 to 1");
-pub(super) const FRACTION: Limit = decimal(|x| (0.0..=1.0).contains(&x), "a decimal from 0 to 1");
-pub(super) const BELOW_ONE: Limit = decimal(|x| (0.0..1.0).contains(&x), "a decimal, at least 0 and below 1");
-pub(super) const RATE: Limit = decimal(|x| x > -0.25 && x < 1.0, "a decimal above -0.25 and below 1");
-pub(super) const COUPON: Limit = decimal(|x| (0.0..0.5).contains(&x), "a decimal, at least 0 and below 0.5");
-pub(super) const COUPON_SPREAD: Limit = decimal(|x| x.abs() < 0.5, "a decimal above -0.5 and below 0.5");
-pub(super) const VOLATILITY: Limit = decimal(|x| x > 0.0 && x < 5.0, "a decimal above 0 and below 5");
-pub(super) const RELATIVE_RATE_VOLATILITY: Limit =
-    decimal(|x| (0.0..=3.0).contains(&x), "a decimal from 0 to 3");
+const fn above(end: f64) -> f64 {
+    end.next_up()
+}
+
+const fn below(end: f64) -> f64 {
+    end.next_down()
+}
+
+pub(super) const POSITIVE: Limit = plain(1e-18, 1e18, "positive (1e-18 to 1e18)");
+pub(super) const AMOUNT: Limit = plain(0.0, 1e18, "zero or more (up to 1e18)");
+pub(super) const SIGNED_AMOUNT: Limit = plain(-1e18, 1e18, "an amount from -1e18 to 1e18");
+pub(super) const NOTICE_DAYS: Limit = plain(0.0, 365.0, "from 0 to 365 days");
+pub(super) const REVERSION: Limit = plain(0.0, 100.0, "from 0 to 100 a year");
+pub(super) const RISK_PRICE: Limit = plain(-10.0, 10.0, "from -10 to 10");
+pub(super) const CORRELATION: Limit = plain(-1.0, 1.0, "from -1 to 1");
+pub(super) const HAZARD_POWER: Limit = plain(0.0, 10.0, "from 0 to 10");
+pub(super) const TRIGGER_DAYS: Limit = whole(1.0, 60.0, "a whole number of closes, from 1 to 60");
+pub(super) const SETTLEMENT_DAYS: Limit = whole(0.0, 30.0, "a whole number of trading days, from 0 to 30");
+pub(super) const EX_DAYS: Limit = whole(0.0, 90.0, "a whole number of calendar days, from 0 to 90");
+pub(super) const FRACTION: Limit = decimal(0.0, 1.0, "a decimal from 0 to 1");
+pub(super) const BELOW_ONE: Limit = decimal(0.0, below(1.0), "a decimal, at least 0 and below 1");
+pub(super) const RATE: Limit = decimal(above(-0.25), below(1.0), "a decimal above -0.25 and below 1");
+pub(super) const COUPON: Limit = decimal(0.0, below(0.5), "a decimal, at least 0 and below 0.5");
+pub(super) const COUPON_SPREAD: Limit =
+    decimal(above(-0.5), below(0.5), "a decimal above -0.5 and below 0.5");
+pub(super) const PREMIUM: Limit = decimal(above(-1.0), 2.0, "a decimal above -1 and at most 2");
+pub(super) const VOLATILITY: Limit = decimal(above(0.0), below(5.0), "a decimal above 0 and below 5");
+pub(super) const FX_VOLATILITY: Limit = decimal(0.0, 2.0, "a decimal from 0 to 2");
+pub(super) const RELATIVE_RATE_VOLATILITY: Limit = decimal(0.0, 3.0, "a decimal from 0 to 3");
 pub(super) const NORMAL_RATE_VOLATILITY: Limit =
-    decimal(|x| (0.0..=0.25).contains(&x), "a decimal from 0 to 0.25, in units of the rate");
-pub(super) const PRICE: Limit = points(|x| x > 3.0 && x <= 1e18, "in percent of face, above 3 (up to 1e18)");
+    decimal(0.0, 0.25, "a decimal from 0 to 0.25, in units of the rate");
+pub(super) const PRICE: Limit =
+    Limit { unit: Unit::Points, ..plain(above(3.0), 1e18, "in percent of face, above 3 (up to 1e18)") };
 pub(super) const PRICE_OR_ZERO: Limit =
-    points(|x| x == 0.0 || (PRICE.holds)(x), "in percent of face, either 0 or above 3 (up to 1e18)");
+    Limit { or_zero: true, allowed: "in percent of face, either 0 or above 3 (up to 1e18)", ..PRICE };
 
 impl Limit {
+    pub(super) fn holds(self, value: f64) -> bool {
+        let whole_enough = !matches!(self.unit, Unit::Whole) || value.fract() == 0.0;
+        (self.or_zero && value == 0.0) || (whole_enough && (self.least..=self.most).contains(&value))
+    }
+
     /// Passes a value within the limit.
     pub(super) fn check(self, key: impl Display, value: f64) -> Checked<f64> {
-        if (self.holds)(value) {
+        if self.holds(value) {
             return Ok(value);
         }
         let advice = match self.unit {
-            Unit::Decimal if (self.holds)(value / 100.0) => {
+            Unit::Decimal if self.holds(value / 100.0) => {
                 format!("; for {value} percent, write {} or \"{value}%\"", tidy(value / 100.0))
             }
-            Unit::Points if (self.holds)(value * 100.0) => {
+            Unit::Points if self.holds(value * 100.0) => {
                 format!("; for {value} times face, write {}", tidy(value * 100.0))
             }
             _ => String::new(),

@@ -21,6 +21,7 @@ macro_rules! table {
 
         impl $name {
             /// The table with no key given.
+            #[allow(dead_code, reason = "the entries of some lists are always built whole")]
             pub(crate) fn empty() -> Self {
                 Self { $($key: Default::default(),)* }
             }

@@ -3,46 +3,75 @@
 //! Rates, yields and volatilities are decimals a year; prices and triggers are percent of face.
 
 mod bond;
+mod cash_flows;
+mod cds;
 mod clock;
+mod combinations;
 mod contract;
+mod conversion;
 mod coupon;
+mod credit;
+mod curve;
 mod day_count;
+mod discount;
 mod doubts;
 mod examples;
 mod firm;
+mod fixing;
+mod fx;
+mod getters;
+#[cfg_attr(not(test), allow(dead_code))]
+pub(crate) mod input;
 mod limits;
 mod macros;
+mod make_whole;
 mod mandatory;
 mod payments;
+mod protection;
 mod rates;
+mod reset;
 pub(crate) mod resolved;
 mod rights;
 mod scalar;
 mod schedule;
 mod senior;
+mod setting;
+mod settlement;
 mod share;
 mod spec;
+mod takeover;
 #[cfg(test)]
 mod tests;
 mod time;
+mod trading;
+mod trigger;
 pub(crate) mod units;
+pub(crate) mod unpriced;
 pub(crate) mod yields;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-pub use bond::{Bond, BondBuilder};
-pub use coupon::{Coupon, Frequency};
+pub use bond::{Bond, BondBuilder, Roll};
+pub use cash_flows::CashFlow;
+pub use coupon::{Coupon, Fixing, Frequency};
+pub use credit::{CallCash, Credit};
 pub use day_count::DayCount;
 pub use examples::DealExample;
 pub use firm::{Firm, FirmBuilder};
+pub use fx::Fx;
+pub use make_whole::{CouponMakeWhole, MakeWhole};
 pub use mandatory::Mandatory;
 pub use payments::Dividend;
+pub use protection::DividendProtection;
 pub use rates::Rates;
+pub use reset::Reset;
+pub use resolved::Exchangeable;
 use resolved::Resolved;
 pub use rights::{Call, Put};
 pub use senior::Senior;
-pub use share::{CallCash, Credit, Share};
+pub use share::Share;
 pub(crate) use spec::DealSpec;
+pub use takeover::Takeover;
 pub use time::{Date, Time};
 
 use crate::error::{Error, Result};
@@ -214,6 +243,38 @@ impl Deal {
     /// As for [`Deal::new`].
     pub fn with_rates(&self, rates: Rates) -> Result<Self> {
         DealSpec { rates: Some(rates), ..self.spec.clone() }.try_into()
+    }
+
+    /// This deal with these weekdays closed, in place of any others. It needs a valuation date.
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn with_holidays(&self, holidays: impl IntoIterator<Item = Date>) -> Result<Self> {
+        DealSpec { holidays: holidays.into_iter().collect(), ..self.spec.clone() }.try_into()
+    }
+
+    /// This deal quoted for settlement so many trading days from today. It needs a valuation date.
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn with_settlement_days(&self, days: u32) -> Result<Self> {
+        DealSpec { settlement_days: Some(days.into()), ..self.spec.clone() }.try_into()
+    }
+
+    /// This deal with its share in another currency, or with `None` in the bond's.
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn with_fx(&self, fx: impl Into<Option<Fx>>) -> Result<Self> {
+        DealSpec { fx: fx.into(), ..self.spec.clone() }.try_into()
+    }
+
+    /// This deal with a chance of a takeover, or with `None` without one.
+    ///
+    /// # Errors
+    /// As for [`Deal::new`].
+    pub fn with_takeover(&self, takeover: impl Into<Option<Takeover>>) -> Result<Self> {
+        DealSpec { takeover: takeover.into(), ..self.spec.clone() }.try_into()
     }
 
     /// The deal as the pricer needs it.

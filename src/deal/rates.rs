@@ -6,7 +6,7 @@ use super::Time;
 use super::clock::Clock;
 use super::limits::{
     BELOW_ONE, CORRELATION, Checked, FRACTION, Limit, NORMAL_RATE_VOLATILITY, RATE, RELATIVE_RATE_VOLATILITY,
-    REVERSION, RISK_PRICE, check_length, forbid, missing, refuse,
+    REVERSION, RISK_PRICE, forbid, missing, refuse,
 };
 use super::macros::{setters, table};
 use super::resolved::{Dynamics, ShortRate};
@@ -111,20 +111,17 @@ impl Rates {
 
     pub(super) fn resolve(&self, maturity: f64, clock: &mut Clock) -> Checked<ShortRate> {
         let models = "\"brennan-schwartz\", \"cir\", \"vasicek\", \"hull-white\" or \"flat\"";
-        let (dynamics, level, volatility) = match self.model {
-            Some(RateModel::BrennanSchwartz) => {
-                (Dynamics::BrennanSchwartz, BELOW_ONE, RELATIVE_RATE_VOLATILITY)
-            }
-            Some(RateModel::Cir) => (Dynamics::Cir, BELOW_ONE, FRACTION),
-            Some(RateModel::Vasicek) => (Dynamics::Vasicek, RATE, NORMAL_RATE_VOLATILITY),
-            Some(RateModel::HullWhite) => (Dynamics::HullWhite, RATE, NORMAL_RATE_VOLATILITY),
-            Some(RateModel::Flat) => (Dynamics::Flat, RATE, RELATIVE_RATE_VOLATILITY),
+        let dynamics = match self.model {
+            Some(RateModel::BrennanSchwartz) => Dynamics::BrennanSchwartz,
+            Some(RateModel::Cir) => Dynamics::Cir,
+            Some(RateModel::Vasicek) => Dynamics::Vasicek,
+            Some(RateModel::HullWhite) => Dynamics::HullWhite,
+            Some(RateModel::Flat) => Dynamics::Flat,
             // A rate or a curve alone can mean nothing else.
-            None if self.mean.or(self.reversion).or(self.volatility).is_none() => {
-                (Dynamics::Flat, RATE, RELATIVE_RATE_VOLATILITY)
-            }
+            None if self.mean.or(self.reversion).or(self.volatility).is_none() => Dynamics::Flat,
             None => return Err(missing("rates.model", models)),
         };
+        let (level, volatility) = limits(dynamics);
         let random = dynamics != Dynamics::Flat;
         let own_mean = random && dynamics != Dynamics::HullWhite;
         // A key that the model does not use is still checked, and then counts as zero.
@@ -150,28 +147,20 @@ impl Rates {
             risk_price: read(own_mean, RISK_PRICE, "rates.risk_price", self.risk_price.or(Some(0.0)))?,
             correlation: read(random, CORRELATION, "rates.correlation", self.correlation.or(Some(0.0)))?,
             curve,
+            parallel_shift: 0.0,
         })
     }
 
     /// Today's short rate, and the curve's points after today.
     fn term_structure(&self, clock: &mut Clock) -> Checked<(f64, Vec<(f64, f64)>)> {
-        check_length("rates.curve", self.curve.len())?;
         let given = RATE.optional("rates.rate", self.rate)?;
-        let mut curve = Vec::with_capacity(self.curve.len());
-        let mut before: Option<(Time, f64)> = None;
-        for (index, point) in self.curve.iter().enumerate() {
-            let key = format_args!("rates.curve[{index}].at");
-            let (time, at) = clock.required(key, point.at)?;
-            if let Some((earlier, _)) = before.filter(|before| at <= before.1) {
-                let allowed =
-                    format!("after rates.curve[{}].at ({earlier}): a curve goes in order of time", index - 1);
-                return Err(refuse(key, time, allowed));
-            }
-            if at < 0.0 {
-                return Err(refuse(key, time, "today or later"));
+        let times = clock.rising("rates.curve", "at", self.curve.iter().map(|point| point.at))?;
+        let mut curve = Vec::with_capacity(times.len());
+        for (index, (point, at)) in self.curve.iter().zip(times).enumerate() {
+            if let Some(time) = point.at.filter(|_| at < 0.0) {
+                return Err(refuse(format_args!("rates.curve[{index}].at"), time, "today or later"));
             }
             curve.push((at, RATE.required(format_args!("rates.curve[{index}].rate"), point.rate)?));
-            before = Some((time, at));
         }
         let Some(&(_, first)) = curve.first() else {
             let rate = given.ok_or_else(|| missing("rates.rate", "given, or rates.curve in its place"))?;
@@ -181,5 +170,15 @@ impl Rates {
         // A zero rate for no time at all discounts nothing.
         curve.retain(|point| point.0 > 0.0);
         Ok((curve.first().map_or(first, |point| point.1), curve))
+    }
+}
+
+/// The limits of a model's rates, and of its volatility.
+pub(super) fn limits(dynamics: Dynamics) -> (Limit, Limit) {
+    match dynamics {
+        Dynamics::BrennanSchwartz => (BELOW_ONE, RELATIVE_RATE_VOLATILITY),
+        Dynamics::Cir => (BELOW_ONE, FRACTION),
+        Dynamics::Vasicek | Dynamics::HullWhite => (RATE, NORMAL_RATE_VOLATILITY),
+        Dynamics::Flat => (RATE, RELATIVE_RATE_VOLATILITY),
     }
 }

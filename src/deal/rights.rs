@@ -1,4 +1,4 @@
-//! Calls, puts and the conversion window.
+//! Calls, puts, and the windows in which any right holds.
 
 use std::fmt::Display;
 
@@ -8,6 +8,8 @@ use super::limits::{Checked, PRICE, PRICE_OR_ZERO, check_length, forbid, refuse}
 use super::macros::{setters, table};
 use super::resolved::{Right, Window};
 use super::schedule::Schedule;
+use super::trading::TradingDays;
+use super::trigger::Counting;
 use super::units::{parity, points};
 
 table! {
@@ -19,6 +21,7 @@ table! {
     ///
     /// let hard = Call::between(3.0, 5.0, 104.0);
     /// let soft = Call::between(1.0, 3.0, 100.0).trigger(130.0);
+    /// let twenty_of_thirty = soft.trigger_days(20).trigger_window(30);
     /// let accreting = Call::between(5.0, 10.0, 78.0).end_price(100.0);
     /// ```
     pub struct Call {
@@ -28,6 +31,10 @@ table! {
         price: Option<f64> as "points",
         end_price: Option<f64> as "points",
         trigger: Option<f64> as "parity",
+        trigger_days: Option<f64>,
+        trigger_window: Option<f64>,
+        trigger_from: Option<Time>,
+        make_whole: Option<bool>,
     }
 }
 
@@ -39,6 +46,7 @@ table! {
     /// use convertible::Put;
     ///
     /// let at_par_in_four_years = Put::at(4.0, 100.0);
+    /// let after_a_fall = Put::between(4.0, 5.0, 100.0).trigger(70.0).trigger_days(30).once(true);
     /// ```
     pub struct Put {
         at: Option<Time>,
@@ -46,16 +54,19 @@ table! {
         to: Option<Time>,
         price: Option<f64> as "points",
         end_price: Option<f64> as "points",
+        trigger: Option<f64> as "parity",
+        trigger_days: Option<f64>,
+        trigger_window: Option<f64>,
+        once: Option<bool>,
     }
 }
 
-table! {
-    /// When a right may be used: on one date, or from today or `from` to maturity or `to`.
-    pub(crate) struct When {
-        at: Option<Time>,
-        from: Option<Time>,
-        to: Option<Time>,
-    }
+/// When a right may be used: on one date, or from today or `from` to maturity or `to`.
+#[derive(Clone, Copy)]
+pub(super) struct When {
+    pub at: Option<Time>,
+    pub from: Option<Time>,
+    pub to: Option<Time>,
 }
 
 macro_rules! right {
@@ -79,6 +90,10 @@ macro_rules! right {
             setters! {
                 /// The price at the window's end, in percent of face, reached at a constant yield.
                 end_price(f64) => end_price;
+                /// The hits that the trigger needs among recent closes. The right then holds only at closes.
+                trigger_days(u32) => trigger_days;
+                /// The closes looked at, up to 60; by default the hits must be consecutive.
+                trigger_window(u32) => trigger_window;
             }
 
             pub(super) fn when(&self) -> When {
@@ -95,6 +110,19 @@ impl Call {
     setters! {
         /// Makes it a soft call, which applies only while parity is at least this, in percent of face.
         trigger(f64) => trigger;
+        /// Closes before this time are misses.
+        trigger_from(impl Into<Time>) => trigger_from;
+        /// Whether it pays the bond's make-whole, of either kind; true by default.
+        make_whole(bool) => make_whole;
+    }
+}
+
+impl Put {
+    setters! {
+        /// Makes it hold only at closes at which parity is below this, in percent of face.
+        trigger(f64) => trigger;
+        /// Whether it holds only at the first close in its window that meets the count; false by default.
+        once(bool) => once;
     }
 }
 
@@ -104,6 +132,8 @@ pub(super) struct Terms {
     price: f64,
     end_price: Option<f64>,
     trigger: f64,
+    counting: Counting,
+    make_whole: bool,
 }
 
 /// What calls and puts have in common.
@@ -119,11 +149,16 @@ impl Exercise for Call {
     const KEY: &str = "bond.calls";
 
     fn terms(&self, key: impl Display) -> Checked<Terms> {
+        let uncounted = self.trigger_from.filter(|_| self.trigger_days.is_none());
+        forbid(format_args!("{key}.trigger_from"), uncounted, "unless trigger_days is given")?;
+        let from = ("trigger_from", self.trigger_from);
         Ok(Terms {
             when: self.when(),
             price: PRICE.required(format_args!("{key}.price"), self.price)?,
             end_price: PRICE.optional(format_args!("{key}.end_price"), self.end_price)?,
             trigger: PRICE_OR_ZERO.optional(format_args!("{key}.trigger"), self.trigger)?.unwrap_or(0.0),
+            counting: Counting { days: self.trigger_days, window: self.trigger_window, from, once: false },
+            make_whole: self.make_whole.unwrap_or(true),
         })
     }
 }
@@ -134,11 +169,14 @@ impl Exercise for Put {
     fn terms(&self, key: impl Display) -> Checked<Terms> {
         // Nothing accretes from zero.
         let limit = if self.end_price.is_some() { PRICE } else { PRICE_OR_ZERO };
+        let counting = Counting::below(self.trigger, self.trigger_days, self.trigger_window, self.from);
         Ok(Terms {
             when: self.when(),
             price: limit.required(format_args!("{key}.price"), self.price)?,
             end_price: PRICE.optional(format_args!("{key}.end_price"), self.end_price)?,
-            trigger: 0.0,
+            trigger: PRICE.optional(format_args!("{key}.trigger"), self.trigger)?.unwrap_or(0.0),
+            counting: Counting { once: self.once.unwrap_or(false), ..counting },
+            make_whole: false,
         })
     }
 }
@@ -154,12 +192,14 @@ pub(super) fn resolve<E: Exercise>(
     rights: &[E],
     maturity: Maturity,
     schedule: &Schedule,
+    trading: &TradingDays,
     clock: &mut Clock,
 ) -> Checked<Vec<Right>> {
     let mut live = Vec::new();
     for (index, terms) in check(rights)?.into_iter().enumerate() {
         let key = format_args!("{}[{index}]", E::KEY);
         let stated = terms.when.stated(key, maturity, clock)?;
+        let count = terms.counting.resolve(key, terms.trigger, trading, clock)?;
         let Some(window) = remaining(stated, maturity) else { continue };
         let accretion = match terms.end_price {
             None => 0.0,
@@ -171,7 +211,17 @@ pub(super) fn resolve<E: Exercise>(
         };
         let price = terms.price * (accretion * (window.from - stated.from)).exp();
         let accrual = schedule.accrual(window.from, clock);
-        live.push(Right { window, price, accretion, trigger: terms.trigger, accrual });
+        let Terms { trigger, make_whole, .. } = terms;
+        live.push(Right {
+            window,
+            price,
+            accretion,
+            trigger,
+            count,
+            stated_from: stated.from,
+            make_whole,
+            accrual,
+        });
     }
     Ok(live)
 }

@@ -2,7 +2,7 @@
 
 use super::clock::{Clock, Maturity};
 use super::day_count::Cycle;
-use super::limits::{Checked, check_length, forbid, missing, refuse};
+use super::limits::{Checked, check_length, missing, refuse};
 use super::resolved::{Coupons, Period, SAME_TIME};
 use super::{Coupon, Date, DayCount, Time};
 
@@ -10,6 +10,8 @@ use super::{Coupon, Date, DayCount, Time};
 #[derive(Default)]
 pub(super) struct Schedule {
     pub coupons: Coupons,
+    /// `(time, rate)`, in order.
+    steps: Vec<(f64, f64)>,
     calendar: Option<Calendar>,
 }
 
@@ -31,12 +33,15 @@ impl Schedule {
         clock: &mut Clock,
     ) -> Checked<Self> {
         let Some(coupon) = coupon else { return Ok(Self::default()) };
-        let mut schedule = Self { coupons: coupon.stream(key)?, calendar: None };
+        let mut schedule =
+            Self { coupons: coupon.stream(key)?, steps: coupon.rate_steps(key, clock)?, calendar: None };
         if let (Some(first), None) = (coupon.first_date, issue) {
             return Err(missing("bond.issue_date", format!("given, since {key}.first_date is ({first})")));
         }
         if schedule.coupons.continuous {
-            forbid(format_args!("{key}.first_date"), coupon.first_date, "of a continuous coupon")?;
+            if let Some(name) = coupon.irregular().next() {
+                return Err(refuse(format_args!("{key}.{name}"), "given", "left out of a continuous coupon"));
+            }
             if let Some(issue) = issue
                 && issue > clock.today("bond.issue_date", issue)?
             {
@@ -47,12 +52,26 @@ impl Schedule {
                 ));
             }
         } else if let Time::Date(end) = maturity.given {
-            let cycle = cycle(key, schedule.coupons.frequency, end, coupon.first_date)?;
-            schedule.lay_out_dates(key, coupon, cycle, issue, clock)?;
+            let last = last_regular(key, coupon, issue, end)?;
+            let cycle = cycle(key, schedule.coupons.frequency, last, coupon)?;
+            schedule.lay_out_dates(key, coupon, cycle, (issue, end), clock)?;
         } else {
+            if let Some(name) = coupon.irregular().find(|name| ["last_date", "ex_days"].contains(name)) {
+                maturity.date(format_args!("{key}.{name}"))?;
+            }
             schedule.lay_out_years(key, maturity.years, clock)?;
         }
         Ok(schedule)
+    }
+
+    /// Adds the period that began at `began`, which may be in the past.
+    fn push(&mut self, began: f64, end: f64, accrual_at_start: f64, accrual: f64) {
+        let steps = &self.steps[..self.steps.partition_point(|step| step.0 <= began)];
+        let (fixed, floating) =
+            (steps.last().map_or(self.coupons.fixed, |step| step.1), self.coupons.floating);
+        let period =
+            Period { start: began.max(0.0), end, paid: end, fixed, floating, accrual_at_start, accrual };
+        self.coupons.periods.push(period);
     }
 
     fn lay_out_years(&mut self, key: &str, maturity: f64, clock: &mut Clock) -> Checked<()> {
@@ -64,8 +83,7 @@ impl Schedule {
         for periods in (0..count).rev() {
             let end = time(periods);
             if end > 0.0 {
-                let (accrual_at_start, accrual) = (start.min(0.0).abs(), 1.0 / frequency);
-                self.coupons.periods.push(Period { start: start.max(0.0), end, accrual_at_start, accrual });
+                self.push(start, end, start.min(0.0).abs(), 1.0 / frequency);
             }
             start = end;
         }
@@ -77,12 +95,12 @@ impl Schedule {
         key: &str,
         coupon: &Coupon,
         cycle: Cycle,
-        issue: Option<Date>,
+        (issue, maturity): (Option<Date>, Date),
         clock: &mut Clock,
     ) -> Checked<()> {
-        let today = clock.today(key, cycle.maturity)?;
+        let today = clock.today(key, maturity)?;
         let day_count = coupon.day_count.unwrap_or_default();
-        let mut count = cycle.periods_from(today);
+        let mut count = cycle.periods_from(today).max(0);
         let mut start = cycle.date(count);
         if let Some(issue) = issue {
             let in_all = match coupon.first_date {
@@ -99,16 +117,12 @@ impl Schedule {
         }
         let mut starts = Vec::new();
         let mut regular = start == cycle.date(count);
-        for periods in (0..count).rev() {
-            let end = cycle.date(periods);
-            let level = regular && day_count.pays_level_coupons();
+        let odd = (cycle.last < maturity).then_some(maturity);
+        for end in (0..count).rev().map(|periods| cycle.date(periods)).chain(odd) {
+            let level = regular && end <= cycle.last && day_count.pays_level_coupons();
             let accrual = if level { cycle.length() } else { day_count.fraction(start, end, cycle) };
-            self.coupons.periods.push(Period {
-                start: clock.years(key, start.max(today).into())?,
-                end: clock.years(key, end.into())?,
-                accrual_at_start: day_count.fraction(start, start.max(today), cycle).min(accrual),
-                accrual,
-            });
+            let accrued = day_count.fraction(start, start.max(today), cycle).min(accrual);
+            self.push(clock.years(key, start.into())?, clock.years(key, end.into())?, accrued, accrual);
             starts.push(start);
             (start, regular) = (end, true);
         }
@@ -136,22 +150,33 @@ fn linear_accrual(period: &Period, time: f64) -> f64 {
     period.accrual_at_start + passed * (period.accrual - period.accrual_at_start)
 }
 
-/// The regular dates up to `maturity`. A maturity at a month's end puts them all there, unless the
+/// The last regular coupon date.
+fn last_regular(key: &str, coupon: &Coupon, issue: Option<Date>, maturity: Date) -> Checked<Date> {
+    let Some(last) = coupon.last_date else { return Ok(maturity) };
+    let allowed = match issue {
+        _ if last > maturity => format!("no later than bond.maturity ({maturity})"),
+        _ if last.days_until(maturity) > 731.0 => format!("within two years of bond.maturity ({maturity})"),
+        Some(issue) if last <= issue => format!("after bond.issue_date ({issue})"),
+        _ => return Ok(last),
+    };
+    Err(refuse(format_args!("{key}.last_date"), last, allowed))
+}
+
+/// The regular dates up to `last`. One at a month's end puts them all there, unless the
 /// first coupon date shows that they keep its day of the month instead.
-fn cycle(key: &str, frequency: u32, maturity: Date, first: Option<Date>) -> Checked<Cycle> {
+fn cycle(key: &str, frequency: u32, last: Date, coupon: &Coupon) -> Checked<Cycle> {
     if 12 % frequency != 0 {
         let allowed = "1, 2, 3, 4, 6, 12 or \"continuous\" when the maturity is a date";
         return Err(refuse(format_args!("{key}.frequency"), frequency, allowed));
     }
-    let usual =
-        Cycle { maturity, months: 12 / frequency, month_ends: maturity.0 == maturity.0.last_of_month() };
-    let Some(first) = first else { return Ok(usual) };
-    let regular_date = |cycle: &Cycle| cycle.date(cycle.periods_from(first.min(maturity)));
+    let usual = Cycle { last, months: 12 / frequency, month_ends: last.0 == last.0.last_of_month() };
+    let Some(first) = coupon.first_date else { return Ok(usual) };
+    let regular_date = |cycle: &Cycle| cycle.date(cycle.periods_from(first.min(last)));
     let cycles = [usual, Cycle { month_ends: false, ..usual }];
     cycles.into_iter().find(|cycle| regular_date(cycle) == first).ok_or_else(|| {
         let near = regular_date(&usual);
-        let allowed =
-            format!("a whole number of coupon periods before bond.maturity ({maturity}), such as {near}");
+        let end = coupon.last_date.map_or("bond.maturity".into(), |_| format!("{key}.last_date"));
+        let allowed = format!("a whole number of coupon periods before {end} ({last}), such as {near}");
         refuse(format_args!("{key}.first_date"), first, allowed)
     })
 }

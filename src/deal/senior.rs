@@ -1,7 +1,7 @@
 //! The debt that ranks ahead of the convertible.
 
 use super::clock::{Clock, Maturity};
-use super::limits::{AMOUNT, Checked, FRACTION, forbid, refuse};
+use super::limits::{AMOUNT, Checked, FRACTION, refuse};
 use super::macros::{setters, table};
 use super::schedule::Schedule;
 use super::units::{decimal, money};
@@ -56,12 +56,10 @@ impl Senior {
             return Err(refuse("firm.senior.maturity", maturity.given, allowed));
         }
         let coupon = self.coupon.as_ref();
-        let first_date = coupon.and_then(|coupon| coupon.first_date);
-        forbid(
-            "firm.senior.coupon.first_date",
-            first_date,
-            "of the senior bond, whose periods are all regular",
-        )?;
+        if let Some(name) = coupon.and_then(|coupon| coupon.irregular().next()) {
+            let allowed = "left out of the senior bond, whose periods are all regular";
+            return Err(refuse(format_args!("firm.senior.coupon.{name}"), "given", allowed));
+        }
         let coupons = Schedule::new("firm.senior.coupon", coupon, maturity, None, clock)?.coupons;
         Ok(Some(resolved::Senior { principal, maturity: maturity.years, coupons, recovery }))
     }

@@ -1,23 +1,30 @@
-//! The share and the issuer's credit, in the share-price model.
+//! The share, in the share-price model.
 
 use serde::{Deserialize, Serialize};
 
 use super::clock::Clock;
-use super::limits::{BELOW_ONE, Checked, FRACTION, POSITIVE, VOLATILITY, missing};
+use super::fx::Exchange;
+use super::limits::{BELOW_ONE, Checked, POSITIVE, VOLATILITY, forbid, refuse};
 use super::macros::{setters, table};
+use super::resolved;
 use super::units::{decimal, money};
-use super::{Dividend, payments, resolved};
+use super::{Credit, Dividend, Time, curve, payments};
 
 /// The share in the share-price model, where default risk is a separate input.
+///
+/// It serializes as a deal file's `share` and `credit` tables, side by side.
 ///
 /// ```
 /// use convertible::{Credit, Share};
 ///
 /// let share = Share::new(62.0, 0.45).dividend_yield(0.01).credit(Credit::hazard(0.05).recovery(0.4));
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Share {
+    #[serde(rename = "share")]
     pub(crate) spec: ShareSpec,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) credit: Option<Credit>,
 }
 
@@ -27,7 +34,18 @@ table! {
         price: Option<f64> as "money",
         volatility: Option<f64> as "decimal",
         dividend_yield: Option<f64> as "decimal",
+        borrow: Option<f64> as "decimal",
+        closes: Vec<f64> as "money",
         dividends: Vec<Dividend>,
+        volatility_curve: Vec<VolatilityPoint>,
+    }
+}
+
+table! {
+    /// The volatility from today to a time.
+    pub(crate) struct VolatilityPoint {
+        at: Option<Time>,
+        volatility: Option<f64> as "decimal",
     }
 }
 
@@ -41,6 +59,9 @@ impl Share {
     setters! {
         /// Dividends a year, as a decimal of the price; 0 by default.
         dividend_yield(f64) => spec.dividend_yield;
+        /// The fee for borrowing the share, as a decimal a year; 0 by default. It lowers the drift as a
+        /// yield does, but is never protected.
+        borrow(f64) => spec.borrow;
         /// The issuer's default risk; none by default.
         credit(Credit) => credit;
     }
@@ -51,103 +72,89 @@ impl Share {
         self.spec.dividends.push(dividend);
         self
     }
+
+    /// The closes that counted triggers look back at, in money: oldest first, up to the last trading
+    /// day before today.
+    #[must_use]
+    pub fn closes(mut self, closes: impl IntoIterator<Item = f64>) -> Self {
+        self.spec.closes = closes.into_iter().collect();
+        self
+    }
+
+    /// Replaces the volatility with `(time, volatility from today to then)` points, in order of time.
+    /// Forward variance is constant between points, and the last goes on for ever.
+    #[must_use]
+    pub fn volatility_curve<T: Into<Time>>(mut self, points: impl IntoIterator<Item = (T, f64)>) -> Self {
+        let point = |(at, level): (T, f64)| VolatilityPoint { at: Some(at.into()), volatility: Some(level) };
+        (self.spec.volatility, self.spec.volatility_curve) = (None, points.into_iter().map(point).collect());
+        self
+    }
 }
 
 impl ShareSpec {
+    /// The share in the bond's money, as yet without default risk.
     pub(super) fn resolve(
         &self,
-        credit: Option<&Credit>,
+        exchange: Exchange,
         maturity: f64,
         clock: &mut Clock,
     ) -> Checked<resolved::Share> {
+        let price = POSITIVE.required("share.price", self.price)?;
+        let mut steps = forward(&self.volatilities(maturity, clock)?)?;
+        for step in &mut steps {
+            step.1 = exchange.composite(step.1)?;
+        }
+        let volatility = match steps[..] {
+            [(_, only)] => only,
+            _ => curve::mean(&steps, maturity, |volatility| volatility * volatility).sqrt(),
+        };
+        let dividend_yield = BELOW_ONE.optional("share.dividend_yield", self.dividend_yield)?.unwrap_or(0.0);
+        let mut dividends = payments::dividends("share.dividends", &self.dividends, maturity, clock)?;
+        dividends.iter_mut().for_each(|dividend| dividend.amount *= exchange.rate);
         Ok(resolved::Share {
-            price: POSITIVE.required("share.price", self.price)?,
-            volatility: VOLATILITY.required("share.volatility", self.volatility)?,
-            dividend_yield: BELOW_ONE.optional("share.dividend_yield", self.dividend_yield)?.unwrap_or(0.0),
-            dividends: payments::dividends("share.dividends", &self.dividends, maturity, clock)?,
-            credit: credit.unwrap_or(&Credit::hazard(0.0)).resolve()?,
-            risky_call_cash: credit.is_some_and(|credit| credit.call_cash == Some(CallCash::Risky)),
+            price: exchange.rate * price,
+            volatility,
+            volatility_steps: curve::unless_flat(steps),
+            dividend_yield,
+            borrow: BELOW_ONE.optional("share.borrow", self.borrow)?.unwrap_or(0.0),
+            dividends,
+            fx_rate: exchange.rate,
+            credit: resolved::Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 1.0 },
+            risky_call_cash: false,
+            hazard_steps: Vec::new(),
+            hazard_power: 0.0,
+            hazard_price: exchange.rate * price,
         })
     }
-}
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum CreditModel {
-    Hazard,
-    Spread,
-}
-
-/// Under a credit spread, how the cash that a call without notice pays is discounted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum CallCash {
-    /// At the short rate, as in Tsiveriotis and Fernandes (1998). A bond that is sure to be called for
-    /// cash then has almost no credit risk.
-    #[default]
-    Riskless,
-    /// At the short rate plus the spread, like all other cash. It is the limit of a short notice.
-    Risky,
-}
-
-table! {
-    /// Default risk in the share-price model.
-    ///
-    /// ```
-    /// use convertible::Credit;
-    ///
-    /// let share_halves_on_default = Credit::hazard(0.02).recovery(0.4).share_drop(0.5);
-    /// let three_hundred_basis_points = Credit::spread(0.03);
-    /// ```
-    pub struct Credit {
-        model: Option<CreditModel>,
-        hazard: Option<f64> as "decimal",
-        recovery: Option<f64> as "decimal",
-        share_drop: Option<f64> as "decimal",
-        spread: Option<f64> as "decimal",
-        call_cash: Option<CallCash>,
-    }
-}
-
-impl Credit {
-    /// Default arrives at `hazard`, a decimal a year (Ayache, Forsyth and Vetzal 2003).
-    pub fn hazard(hazard: f64) -> Self {
-        Self { model: Some(CreditModel::Hazard), hazard: Some(hazard), ..Self::empty() }
-    }
-
-    /// Cash is discounted at `spread`, a decimal a year, over the short rate, and shares at the
-    /// short rate (Tsiveriotis and Fernandes 1998).
-    pub fn spread(spread: f64) -> Self {
-        Self { model: Some(CreditModel::Spread), spread: Some(spread), ..Self::empty() }
-    }
-
-    setters! {
-        /// With a hazard, the fraction of face paid on default; 0 by default.
-        recovery(f64) => recovery;
-        /// With a hazard, the fraction of its price that the share loses on default; 1 by default.
-        share_drop(f64) => share_drop;
-        /// With a spread, how a call's cash is discounted. [`CallCash::Risky`] is recommended.
-        call_cash(CallCash) => call_cash;
-    }
-
-    fn resolve(&self) -> Checked<resolved::Credit> {
-        FRACTION.optional("credit.hazard", self.hazard)?;
-        FRACTION.optional("credit.spread", self.spread)?;
-        let recovery = FRACTION.optional("credit.recovery", self.recovery)?.unwrap_or(0.0);
-        let share_drop = FRACTION.optional("credit.share_drop", self.share_drop)?.unwrap_or(1.0);
-        match (self.model, self.hazard, self.spread) {
-            (Some(CreditModel::Hazard), hazard, _) | (None, hazard @ Some(_), None) => {
-                let hazard = FRACTION.required("credit.hazard", hazard)?;
-                Ok(resolved::Credit::Hazard { hazard, recovery, share_drop })
-            }
-            (Some(CreditModel::Spread), _, spread) | (None, None, spread @ Some(_)) => {
-                FRACTION.required("credit.spread", spread).map(resolved::Credit::Spread)
-            }
-            _ => Err(missing(
-                "credit.model",
-                "\"hazard\" (with credit.hazard) or \"spread\" (with credit.spread)",
-            )),
+    /// The quoted `(time, volatility from today)`: at least one.
+    pub(super) fn volatilities(&self, maturity: f64, clock: &mut Clock) -> Checked<Vec<(f64, f64)>> {
+        if self.volatility_curve.is_empty() {
+            return Ok(vec![(maturity, VOLATILITY.required("share.volatility", self.volatility)?)]);
         }
+        forbid("share.volatility", self.volatility, "when share.volatility_curve is given")?;
+        let points = self.volatility_curve.iter().map(|point| (point.at, point.volatility));
+        curve::points("share.volatility_curve", ("volatility", VOLATILITY), points, clock)
     }
+}
+
+/// The forward volatility up to each quote's time.
+fn forward(quotes: &[(f64, f64)]) -> Checked<Vec<(f64, f64)>> {
+    let mut steps = quotes.to_vec();
+    for (index, pair) in quotes.windows(2).enumerate() {
+        let ((start, before), (end, quote)) = (pair[0], pair[1]);
+        let variance = quote * quote + (quote * quote - before * before) * start / (end - start);
+        if variance <= 0.0 {
+            let least = before * (start / end).sqrt();
+            let allowed =
+                format!("above {least:.6}, so that the variance since the point before is positive");
+            return Err(refuse(
+                format_args!("share.volatility_curve[{}].volatility", index + 1),
+                quote,
+                allowed,
+            ));
+        }
+        steps[index + 1].1 = variance.sqrt();
+    }
+    Ok(steps)
 }

@@ -3,12 +3,15 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::clock::Clock;
+use super::clock::{Clock, Maturity};
+use super::fx::Exchange;
 use super::limits::{Checked, forbid, missing, refuse};
 use super::macros::table;
-use super::resolved::{self, Resolved};
+use super::resolved::{self, Resolved, ShortRate};
+use super::setting::Setting;
 use super::share::ShareSpec;
-use super::{Bond, Credit, Date, Firm, Rates, doubts};
+use super::trading::TradingDays;
+use super::{Bond, Credit, Date, Firm, Fx, Rates, Takeover, combinations, doubts};
 
 /// The deal file's format. A file without one is version 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,11 +53,18 @@ table! {
         version: Option<Version>,
         name: Option<String>,
         valuation_date: Option<Date>,
+        settlement_days: Option<f64>,
+        holidays: Vec<Date>,
         bond: Option<Bond>,
         firm: Option<Firm>,
         share: Option<ShareSpec>,
         credit: Option<Credit>,
         rates: Option<Rates>,
+        fx: Option<Fx>,
+        takeover: Option<Takeover>,
+        /// Added to the short rate at all times. No file has it.
+        #[serde(skip)]
+        parallel_shift: f64,
     }
 }
 
@@ -64,34 +74,69 @@ impl DealSpec {
         let clock = &mut Clock::new(self.valuation_date);
         let bond =
             self.bond.as_ref().ok_or_else(|| missing("bond", "given: a table of the convertible's terms"))?;
-        let (contract, maturity) = bond.resolve(clock)?;
-        let underlying = match (&self.firm, &self.share) {
-            (Some(firm), None) => {
-                let reason = "when [firm] is given, whose value sets its default risk; it goes with [share]";
-                forbid("credit", self.credit.as_ref().map(|_| "given"), reason)?;
-                resolved::Underlying::Firm(firm.resolve(bond.count, contract.face, maturity, clock)?)
-            }
-            (None, Some(share)) => {
-                resolved::Underlying::Share(share.resolve(self.credit.as_ref(), maturity.years, clock)?)
-            }
-            (Some(_), Some(_)) => {
-                return Err(refuse(
-                    "share",
-                    "given",
-                    "left out when [firm] is given: a deal has [firm] or [share], not both",
-                ));
-            }
-            (None, None) => {
-                return Err(missing("share", "given, or [firm] in its place: a deal has [firm] or [share]"));
-            }
-        };
+        combinations::check_stated(self, bond)?;
+        let trading = &TradingDays::new(self.valuation_date, &self.holidays)?;
+        let settlement = trading.settlement(self.settlement_days, clock)?;
+        let exchange = self.fx.as_ref().map_or(Ok(Exchange::NONE), Fx::resolve)?;
+        let (mut contract, maturity) =
+            bond.resolve(Setting { trading, settlement, fx_rate: exchange.rate }, clock)?;
+        contract.takeover = self.takeover.as_ref().map_or(Ok(None), Takeover::resolve)?;
+        let mut underlying = self.underlying(bond.count, contract.face, maturity, exchange, clock)?;
         let rates = self
             .rates
             .as_ref()
             .ok_or_else(|| missing("rates", "given: a table with at least a rate or a curve"))?;
-        let rates = rates.resolve(maturity.years, clock)?;
-        let mut deal = Resolved { rates, contract, underlying, warnings: Vec::new() };
-        deal.warnings = doubts::gather(self, bond, &deal, clock)?;
+        let rates =
+            ShortRate { parallel_shift: self.parallel_shift, ..rates.resolve(maturity.years, clock)? };
+
+        // Swaps and fixings need the discount curve.
+        if let resolved::Underlying::Share(share) = &mut underlying {
+            self.credit.as_ref().unwrap_or(&Credit::hazard(0.0)).apply(share, &contract, &rates, clock)?;
+        }
+        bond.settle(&mut contract, settlement, &rates)?;
+
+        let (key, closes) = self.closes();
+        let past = trading.past(key, closes, exchange.rate, clock)?;
+        let calendar = trading.calendar(&contract, past, settlement, clock);
+        let mut deal = Resolved { rates, contract, underlying, calendar, warnings: Vec::new() };
+        combinations::check_resolved(bond, &deal)?;
+        deal.warnings = doubts::gather(self, bond, &deal, trading, clock)?;
         Ok(deal)
+    }
+
+    /// The share's earlier closes, and their key.
+    pub(super) fn closes(&self) -> (&'static str, &[f64]) {
+        match &self.firm {
+            Some(firm) => ("firm.closes", &firm.closes),
+            None => ("share.closes", self.share.as_ref().map_or(&[], |share| &share.closes)),
+        }
+    }
+
+    fn underlying(
+        &self,
+        count: Option<f64>,
+        face: f64,
+        maturity: Maturity,
+        exchange: Exchange,
+        clock: &mut Clock,
+    ) -> Checked<resolved::Underlying> {
+        match (&self.firm, &self.share) {
+            (Some(firm), None) => {
+                let reason = "when [firm] is given, whose value sets its default risk; it goes with [share]";
+                forbid("credit", self.credit.as_ref().map(|_| "given"), reason)?;
+                firm.resolve(count, face, maturity, clock).map(resolved::Underlying::Firm)
+            }
+            (None, Some(share)) => {
+                share.resolve(exchange, maturity.years, clock).map(resolved::Underlying::Share)
+            }
+            (Some(_), Some(_)) => Err(refuse(
+                "share",
+                "given",
+                "left out when [firm] is given: a deal has [firm] or [share], not both",
+            )),
+            (None, None) => {
+                Err(missing("share", "given, or [firm] in its place: a deal has [firm] or [share]"))
+            }
+        }
     }
 }

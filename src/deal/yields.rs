@@ -2,32 +2,40 @@
 
 use super::resolved::{Coupons, Resolved, Right};
 
-/// Decimals a year, compounded as often as the coupon is paid, or annually without one. Each is
-/// `None` if there is no such date, no yield gives the price, or the bond settles in shares.
+/// Decimals a year, compounded as often as the coupon is paid, or annually without one; simple interest
+/// to a date within the coupon period under way. Each is `None` if there is no such date, no yield gives
+/// the price, or the bond settles in shares.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Yields {
     pub to_maturity: Option<f64>,
-    /// To the first date after today on which a put opens.
+    /// To the first date after settlement on which a put opens, whatever its trigger.
     pub to_put: Option<f64>,
-    /// To the first date after today on which a call opens, whatever its trigger.
+    /// To the first date after settlement on which a call opens, whatever its trigger.
     pub to_call: Option<f64>,
 }
 
-/// The yields at `dirty_price`, in points. A floater is projected at today's short rate.
+/// The yields at `dirty_price`, in points at settlement. A floater in arrears is projected at today's short rate.
 pub(crate) fn yields(deal: &Resolved, dirty_price: f64) -> Yields {
     let contract = &deal.contract;
     if contract.mandatory_ratio.is_some() || !(dirty_price > 0.0 && dirty_price.is_finite()) {
         return Yields::default();
     }
     let coupons = &contract.coupons;
-    let coupon = 100.0 * (coupons.fixed + coupons.floating * deal.rates.rate);
     let to = |exit: Exit| {
-        Flows::new(coupons, coupon, exit).force(dirty_price).and_then(|force| quote(force, coupons))
+        let flows = Flows::new(deal, exit);
+        let settlement = deal.calendar.settlement;
+        let under_way = coupons.periods.iter().find(|period| period.end > settlement);
+        let quoted = if under_way.is_some_and(|period| exit.time <= period.end) {
+            flows.simple(dirty_price)
+        } else {
+            compounded(flows.force(dirty_price)?, coupons)
+        };
+        quoted.is_finite().then_some(quoted)
     };
     Yields {
         to_maturity: to(Exit { time: contract.maturity, price: contract.redemption, accrual: 0.0 }),
-        to_put: next(&contract.puts, f64::max).and_then(to),
-        to_call: next(&contract.calls, f64::min).and_then(to),
+        to_put: next(&contract.puts, deal.calendar.settlement, f64::max).and_then(to),
+        to_call: next(&contract.calls, deal.calendar.settlement, f64::min).and_then(to),
     }
 }
 
@@ -39,9 +47,9 @@ struct Exit {
     accrual: f64,
 }
 
-/// The next right to open, at the `best` price of those open on that date.
-fn next(rights: &[Right], best: fn(f64, f64) -> f64) -> Option<Exit> {
-    let ahead = rights.iter().filter(|right| right.window.from > 0.0);
+/// The next right to open after `settlement`, at the `best` price of those open on that date.
+fn next(rights: &[Right], settlement: f64, best: fn(f64, f64) -> f64) -> Option<Exit> {
+    let ahead = rights.iter().filter(|right| right.window.from > settlement);
     let first = ahead.min_by(|a, b| a.window.from.total_cmp(&b.window.from))?;
     let time = first.window.from;
     // A window that closes on that date is the one being replaced.
@@ -53,13 +61,12 @@ fn next(rights: &[Right], best: fn(f64, f64) -> f64) -> Option<Exit> {
 }
 
 /// Restates a continuously compounded yield at the coupon's frequency.
-fn quote(force: f64, coupons: &Coupons) -> Option<f64> {
+fn compounded(force: f64, coupons: &Coupons) -> f64 {
     let frequency = f64::from(coupons.frequency.max(1));
-    let quoted = if coupons.continuous { force } else { frequency * (force / frequency).exp_m1() };
-    quoted.is_finite().then_some(quoted)
+    if coupons.continuous { force } else { frequency * (force / frequency).exp_m1() }
 }
 
-/// What the holder receives, in points, timed in years of the bond's own day count.
+/// What the holder receives, in points, timed from settlement in years of the bond's own day count.
 struct Flows {
     /// `(years, points)`.
     dated: Vec<(f64, f64)>,
@@ -69,20 +76,38 @@ struct Flows {
 }
 
 impl Flows {
-    fn new(coupons: &Coupons, coupon: f64, exit: Exit) -> Self {
-        let mut dated = Vec::with_capacity(coupons.periods.len() + 1);
+    fn new(deal: &Resolved, exit: Exit) -> Self {
+        let (coupons, settlement) = (&deal.contract.coupons, deal.calendar.settlement);
+        let yearly = |fixed: f64, floating: f64| 100.0 * (fixed + floating * deal.rates.rate);
+        let periods = &coupons.periods[coupons.periods.partition_point(|period| period.end <= settlement)..];
+        let (mut dated, mut last) = (Vec::with_capacity(periods.len() + 1), exit.price);
         // Model time runs until interest starts to accrue, which without periods is never.
-        let mut life = coupons.periods.first().map_or(exit.time, |first| first.start.min(exit.time));
-        for period in coupons.periods.iter().take_while(|period| period.start < exit.time) {
+        let mut life =
+            (periods.first().map_or(exit.time, |first| first.start.min(exit.time)) - settlement).max(0.0);
+        for period in periods.iter().take_while(|period| period.start < exit.time) {
+            let coupon = yearly(period.fixed, period.floating);
+            let accrued = if period.start < settlement {
+                deal.contract.quoted_accrual.accrued
+            } else {
+                period.accrual_at_start
+            };
             if period.end <= exit.time {
-                life += period.accrual - period.accrual_at_start;
+                life += period.accrual - accrued;
                 dated.push((life, coupon * period.accrual));
             } else {
-                life += exit.accrual - period.accrual_at_start;
+                life += exit.accrual - accrued;
+                last += coupon * exit.accrual;
             }
         }
-        dated.push((life, exit.price + coupon * exit.accrual));
-        Self { dated, steady: if coupons.continuous { coupon } else { 0.0 }, life }
+        dated.push((life, last));
+        let steady = if coupons.continuous { yearly(coupons.fixed, coupons.floating) } else { 0.0 };
+        Self { dated, steady, life }
+    }
+
+    /// The simple yield at `price`, when everything is paid at the end. NaN if nothing is.
+    fn simple(&self, price: f64) -> f64 {
+        let (paid, _) = self.value(0.0);
+        if paid > 0.0 { (paid / price - 1.0) / self.life } else { f64::NAN }
     }
 
     /// The present value at a continuously compounded yield, and how fast it falls as that rises.

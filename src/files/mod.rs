@@ -7,6 +7,7 @@
 pub(crate) mod convention;
 pub(crate) mod date;
 mod deal;
+mod deal_keys;
 mod deserializer;
 pub(crate) mod document;
 pub(crate) mod encoding;

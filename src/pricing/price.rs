@@ -57,6 +57,7 @@ pub(super) struct Priced<'a> {
 
 impl<'a> Priced<'a> {
     pub fn new(deal: &'a Resolved, settings: &Settings) -> Result<Self> {
+        crate::deal::unpriced::check(deal)?;
         settings.check()?;
         Self::cheapest(Model::new(deal), settings)
     }

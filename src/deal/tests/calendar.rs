@@ -32,7 +32,7 @@ fn thirty_day_months_follow_their_definitions() {
     for (start, end, days) in cases {
         let rules = [(DayCount::Thirty360, false), (DayCount::Thirty360, true), (DayCount::ThirtyE360, true)];
         for ((day_count, month_ends), days) in rules.into_iter().zip(days) {
-            let cycle = Cycle { maturity: date("2010-08-31"), months: 6, month_ends };
+            let cycle = Cycle { last: date("2010-08-31"), months: 6, month_ends };
             assert_near(360.0 * day_count.fraction(date(start), date(end), cycle), days.into(), 1e-11);
         }
     }
@@ -87,7 +87,15 @@ fn a_coupon_that_falls_today_has_been_paid() {
     assert_eq!(current("2026-09-30").end, 1.0 / 365.0);
     assert_eq!(
         current("2026-10-01"),
-        Period { start: 0.0, end: 182.0 / 365.0, accrual_at_start: 0.0, accrual: 0.5 }
+        Period {
+            start: 0.0,
+            end: 182.0 / 365.0,
+            paid: 182.0 / 365.0,
+            fixed: 0.08,
+            floating: 0.0,
+            accrual_at_start: 0.0,
+            accrual: 0.5
+        }
     );
     assert_near(current("2026-10-02").accrual_at_start, 1.0 / 360.0, 1e-14);
 }

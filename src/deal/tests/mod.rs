@@ -1,13 +1,17 @@
 //! Deals, from their text to what the pricer receives.
 
 mod calendar;
+mod clauses;
+mod inputs;
+mod market;
 mod refusals;
 mod saving;
+mod settlement;
 mod terms;
 mod warnings;
 mod yields;
 
-use super::resolved::{Contract, Resolved};
+use super::resolved::{Contract, Resolved, Share, Underlying};
 use super::{Deal, DealSpec};
 use crate::Result;
 
@@ -40,6 +44,18 @@ fn resolved(example: &str, changes: &str) -> Resolved {
 /// A five-year bond with an 8% semi-annual coupon and no call or put, after `changes`.
 fn plain(changes: &str) -> Resolved {
     resolved("ayache-forsyth-vetzal", &format!("-bond.calls; -bond.puts; {changes}"))
+}
+
+/// What makes that bond a dated one, valued on a Monday.
+const TRADED: &str = "-bond.calls; -bond.puts; valuation_date = 2026-06-15; bond.maturity = 2031-06-15";
+
+fn traded(changes: &str) -> Resolved {
+    resolved("ayache-forsyth-vetzal", &format!("{TRADED}; {changes}"))
+}
+
+fn share(deal: &Resolved) -> Share {
+    let Underlying::Share(share) = &deal.underlying else { panic!("a firm") };
+    share.clone()
 }
 
 /// That bond between two dates.

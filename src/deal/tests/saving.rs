@@ -73,7 +73,10 @@ fn deserializing_checks_the_deal_its_keys_and_its_version() {
     let refusal = |text: String| toml::from_str::<Deal>(&text).unwrap_err().to_string();
     assert!(refusal(flagship.replace("-0.2", "-2")).contains("rates.correlation is -2"));
     assert!(refusal(flagship.replace("shares =", "sharse =")).contains("unknown field `sharse`"));
-    assert!(refusal(flagship.replace("at = 4", "at = 4, trigger = 130")).contains("unknown field `trigger`"));
+    assert!(
+        refusal(flagship.replace("at = 4", "at = 4, make_whole = true"))
+            .contains("unknown field `make_whole`")
+    );
     assert!(refusal(format!("version = 2\nnovelty = 1\n{flagship}")).contains("needs a newer release"));
 }
 

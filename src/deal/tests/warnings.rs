@@ -62,3 +62,23 @@ fn a_frequency_without_a_rate_is_a_zero_coupon() {
     assert_eq!(plain("-bond.coupon.rate").contract, plain("bond.coupon.rate = 0").contract);
     assert!(changed("soft-call", "bond.coupon = {}").is_err());
 }
+
+#[test]
+fn a_count_asks_for_the_closes_that_its_first_test_looks_at() {
+    // Today is a Monday.
+    let call = |more: &str, closes: &str| {
+        format!(
+            "valuation_date = 2026-06-15; share.closes = [{closes}]
+             bond.calls = [{{ price = 100, trigger = 130, trigger_days = 3, trigger_window = 5{more} }}]"
+        )
+    };
+    for (more, too_few, enough) in [
+        ("", "9, 9, 9", "9, 9, 9, 9"),
+        (", from = 2026-06-18", "", "9"),
+        (", trigger_from = 2026-06-11", "9", "9, 9"),
+    ] {
+        assert_warns(&call(more, too_few), &[(WarningKind::ClosesNotGiven, "share.closes")]);
+        assert_warns(&call(more, enough), &[]);
+    }
+    assert_warns(&call(", from = 2026-06-19", ""), &[]);
+}

@@ -1,7 +1,15 @@
 //! A checked deal as the pricer needs it: no dates, no defaults and nothing in the past.
 //!
 //! Times are years from today. Two times within [`SAME_TIME`] have been made equal, so they may be
-//! compared exactly. "Points" are percent of the convertible's face; "money" is the deal's currency.
+//! compared exactly. "Points" are percent of the convertible's face; "money" is the bond's currency.
+
+mod terms;
+
+pub use terms::Exchangeable;
+pub(crate) use terms::{
+    Calendar, Contingent, Count, CouponMakeWhole, MakeWhole, Protection, ProtectionKind, QuotedAccrual,
+    Reset, Takeover,
+};
 
 use crate::warning::Warning;
 
@@ -14,6 +22,7 @@ pub(crate) struct Resolved {
     pub contract: Contract,
     pub underlying: Underlying,
     pub rates: ShortRate,
+    pub calendar: Calendar,
     pub warnings: Vec<Warning>,
 }
 
@@ -42,6 +51,29 @@ pub(crate) struct Contract {
     pub call_notice: f64,
     pub final_coupon_on_conversion: bool,
     pub accrued_on_conversion: bool,
+    /// When the redemption is paid: maturity, or the trading day that it rolls to.
+    pub redemption_paid: f64,
+    /// Read it through [`Resolved::accrued`].
+    pub quoted_accrual: QuotedAccrual,
+    /// As listed, which is their order on one date. This and the terms below need the share model, and
+    /// all but `coupon_make_whole` a bond that is not a mandatory.
+    pub resets: Vec<Reset>,
+    pub make_whole: Option<MakeWhole>,
+    pub coupon_make_whole: Option<CouponMakeWhole>,
+    pub protection: Option<Protection>,
+    pub contingent: Option<Contingent>,
+    /// Only with a hazard. The share does not drop, and default pays as this says.
+    pub exchangeable: Option<Exchangeable>,
+    pub takeover: Option<Takeover>,
+}
+
+impl Contract {
+    /// Each count of closes, and the window of the call, put or reset that it gates.
+    pub fn counts(&self) -> impl Iterator<Item = (Window, Count)> {
+        let rights = self.calls.iter().chain(&self.puts).map(|right| (right.window, right.count));
+        let all = rights.chain(self.resets.iter().map(|reset| (reset.window, reset.count)));
+        all.filter_map(|(window, count)| Some((window, count?)))
+    }
 }
 
 /// A span that includes both ends; a single date has `from == to`.
@@ -61,8 +93,14 @@ pub(crate) struct Right {
     pub price: f64,
     /// The price at t is `price · exp(accretion · (t − window.from))`.
     pub accretion: f64,
-    /// The least parity at which a call applies, in points; zero for none.
+    /// In points; zero for none. A call needs parity to be at least this, and a put below it.
     pub trigger: f64,
+    /// With a count, the trigger is tested at closes only. A put that has a trigger has a count.
+    pub count: Option<Count>,
+    /// The window's start as stated, which may be in the past.
+    pub stated_from: f64,
+    /// Whether a call pays the make-whole of either kind, if there is one. False for a put.
+    pub make_whole: bool,
     /// The year fraction accrued at `window.from`, by the day count; zero on a coupon date. Within a
     /// longer window the pricer accrues linearly through each [`Period`] instead.
     pub accrual: f64,
@@ -78,7 +116,7 @@ impl Right {
 /// A coupon stream. A year pays `fixed + floating · r` of the principal, with r the short rate.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Coupons {
-    /// The fixed rate, or a floater's spread, as a decimal.
+    /// The fixed rate, or a floater's spread, as a decimal. Each [`Period`] has rates of its own.
     pub fixed: f64,
     /// One for a floater, otherwise zero.
     pub floating: f64,
@@ -95,8 +133,13 @@ pub(crate) struct Coupons {
 pub(crate) struct Period {
     /// The end of the period before; zero for the current one, or the issue date if that lies ahead.
     pub start: f64,
-    /// The payment time; positive.
+    /// When the coupon is due; positive.
     pub end: f64,
+    /// When it is paid: `end`, or the trading day that it rolls to.
+    pub paid: f64,
+    /// A year of this period pays `fixed + floating · r`. Both are zero once its coupon has gone ex.
+    pub fixed: f64,
+    pub floating: f64,
     /// The year fraction accrued at `start`: today's, by the day count, for the current period.
     pub accrual_at_start: f64,
     /// The year fraction paid at `end`.
@@ -165,15 +208,27 @@ pub(crate) struct Dividend {
 /// The share-price model.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Share {
-    /// In money.
+    /// In the bond's money, as is every amount here.
     pub price: f64,
+    /// In the bond's money. With steps, their root mean square to maturity.
     pub volatility: f64,
+    /// `(end time, forward volatility)`; empty if flat. The last goes on, and times may pass maturity.
+    pub volatility_steps: Vec<(f64, f64)>,
     pub dividend_yield: f64,
+    /// Lowers the drift as a yield does, but is never protected.
+    pub borrow: f64,
+    /// The bond's money for one unit of the share's; one for a single currency.
+    pub fx_rate: f64,
     /// In order of time, each after today. An amount is for one share.
     pub dividends: Vec<Dividend>,
     pub credit: Credit,
     /// Under a spread, whether the cash that a call without notice pays is discounted at it.
     pub risky_call_cash: bool,
+    /// `(end time, hazard)`, as `volatility_steps`. The hazard in `credit` is then their mean to maturity.
+    pub hazard_steps: Vec<(f64, f64)>,
+    /// Unless it is zero, the hazard at a price S is min(h(t) · (`hazard_price` / S)^`hazard_power`, 10).
+    pub hazard_power: f64,
+    pub hazard_price: f64,
 }
 
 /// Default risk in the share-price model. None at all is a hazard of zero.
@@ -197,6 +252,8 @@ pub(crate) struct ShortRate {
     /// `(time, zero rate)`, times positive and rising; empty for none. Only `Flat` and `HullWhite` have
     /// one. Forward rates are constant between points, and the last forward rate goes on for ever.
     pub curve: Vec<(f64, f64)>,
+    /// Added to the short rate at all times, and in none of the fields above. Zero in any file.
+    pub parallel_shift: f64,
 }
 
 /// The short rate's law.

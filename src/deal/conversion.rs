@@ -1,0 +1,47 @@
+//! When the holder may convert.
+
+use super::Time;
+use super::clock::{Clock, Maturity};
+use super::limits::{Checked, PRICE, forbid};
+use super::macros::table;
+use super::resolved::Contingent;
+use super::rights::When;
+use super::trading::TradingDays;
+use super::units::parity;
+
+table! {
+    /// The conversion window, and the trigger that may gate it.
+    pub(crate) struct Conversion {
+        at: Option<Time>,
+        from: Option<Time>,
+        to: Option<Time>,
+        trigger: Option<f64> as "parity",
+        trigger_to: Option<Time>,
+        trigger_met: Option<bool>,
+    }
+}
+
+impl Conversion {
+    pub(super) fn when(&self) -> When {
+        When { at: self.at, from: self.from, to: self.to }
+    }
+
+    /// `None` if no trigger gates conversion any longer.
+    pub(super) fn contingent(
+        &self,
+        maturity: Maturity,
+        trading: &TradingDays,
+        clock: &mut Clock,
+    ) -> Checked<Option<Contingent>> {
+        let Some(trigger) = PRICE.optional("bond.conversion.trigger", self.trigger)? else {
+            let reason = "unless bond.conversion.trigger is given";
+            forbid("bond.conversion.trigger_to", self.trigger_to, reason)?;
+            forbid("bond.conversion.trigger_met", self.trigger_met.filter(|&met| met), reason)?;
+            return Ok(None);
+        };
+        trading.needed_by("bond.conversion.trigger")?;
+        let until = clock.years("bond.conversion.trigger_to", self.trigger_to.unwrap_or(maturity.given))?;
+        let met = self.trigger_met.unwrap_or(false);
+        Ok((until > 0.0).then_some(Contingent { trigger, until: until.min(maturity.years), met }))
+    }
+}

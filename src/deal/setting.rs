@@ -1,0 +1,13 @@
+//! What a bond's terms need from the rest of the deal.
+
+use super::trading::TradingDays;
+
+/// The market's days and money.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub trading: &'a TradingDays,
+    /// When a trade made today settles, in years.
+    pub settlement: f64,
+    /// The bond's money for one unit of the share's.
+    pub fx_rate: f64,
+}

@@ -1,0 +1,118 @@
+//! Trading days: weekdays that are not holidays.
+
+use std::fmt::Display;
+
+use super::Date;
+use super::clock::{Clock, DAYS_A_YEAR};
+use super::limits::{Checked, POSITIVE, SETTLEMENT_DAYS, check_length, missing};
+use super::resolved::{Calendar, Contract};
+
+/// Tells which days trade. A day is a count of calendar days from today.
+pub(super) struct TradingDays {
+    /// Today's, with Monday as zero; `None` without a valuation date.
+    weekday: Option<i32>,
+    /// Rising.
+    holidays: Vec<i32>,
+}
+
+impl TradingDays {
+    pub(super) fn new(today: Option<Date>, holidays: &[Date]) -> Checked<Self> {
+        let weekday = today.map(|today| today.0.weekday().to_monday_zero_offset().into());
+        let mut days = Self { weekday, holidays: Vec::new() };
+        check_length("holidays", holidays.len())?;
+        if !holidays.is_empty() {
+            days.needed_by("holidays")?;
+        }
+        days.holidays.extend(holidays.iter().filter_map(|&holiday| Some(today?.days_until(holiday) as i32)));
+        days.holidays.sort_unstable();
+        Ok(days)
+    }
+
+    /// Refuses `key` unless there is a date to count from.
+    pub(super) fn needed_by(&self, key: impl Display) -> Checked<()> {
+        let allowed = || format!("given, since {key} needs to know which days trade");
+        self.weekday.map(drop).ok_or_else(|| missing("valuation_date", allowed()))
+    }
+
+    /// Without a valuation date, every day does.
+    fn trades(&self, day: i32) -> bool {
+        self.weekday.is_none_or(|today| (today + day).rem_euclid(7) < 5)
+            && self.holidays.binary_search(&day).is_err()
+    }
+
+    /// The trading days from `first` on.
+    fn starting(&self, first: i32) -> impl Iterator<Item = i32> {
+        (first..).filter(|&day| self.trades(day))
+    }
+
+    /// The times of the trading days before today, latest first.
+    pub(super) fn earlier(&self) -> impl Iterator<Item = f64> {
+        (i32::MIN..0).rev().filter(|&day| self.trades(day)).map(years)
+    }
+
+    /// The time of the first trading day on or after the date at `time`.
+    pub(super) fn following(&self, time: f64, clock: &mut Clock) -> f64 {
+        self.starting(day(time)).next().map_or(time, |day| clock.snap(years(day)))
+    }
+
+    /// The time at which a trade settles, `lag` trading days from today.
+    pub(super) fn settlement(&self, lag: Option<f64>, clock: &mut Clock) -> Checked<f64> {
+        let lag = SETTLEMENT_DAYS.optional("settlement_days", lag)?.unwrap_or(0.0) as usize;
+        if lag > 0 {
+            self.needed_by("settlement_days")?;
+        }
+        Ok(clock.snap(self.starting(1).take(lag).last().map_or(0.0, years)))
+    }
+
+    /// The closes at `key`, oldest first, as `(time, price)` in the bond's money.
+    pub(super) fn past(
+        &self,
+        key: &str,
+        closes: &[f64],
+        fx_rate: f64,
+        clock: &mut Clock,
+    ) -> Checked<Vec<(f64, f64)>> {
+        check_length(key, closes.len())?;
+        let mut past = Vec::with_capacity(closes.len());
+        for ((index, &close), time) in closes.iter().enumerate().rev().zip(self.earlier()) {
+            self.needed_by(key)?;
+            past.push((clock.snap(time), fx_rate * POSITIVE.check(format_args!("{key}[{index}]"), close)?));
+        }
+        past.reverse();
+        Ok(past)
+    }
+
+    /// The days that bear on `contract`.
+    pub(super) fn calendar(
+        &self,
+        contract: &Contract,
+        past: Vec<(f64, f64)>,
+        settlement: f64,
+        clock: &mut Clock,
+    ) -> Calendar {
+        let (mut closes, mut quarter_ends) = (Vec::new(), Vec::new());
+        if contract.contingent.is_some() || contract.counts().next().is_some() {
+            for (day, next) in self.starting(1).zip(self.starting(1).skip(1)) {
+                let close = clock.snap(years(day));
+                if close >= contract.maturity {
+                    break;
+                }
+                closes.push(close);
+                let quarter =
+                    |day| clock.date(years(day)).map(|date| (date.0.year(), (date.0.month() - 1) / 3));
+                if quarter(day) != quarter(next) {
+                    quarter_ends.push(close);
+                }
+            }
+        }
+        Calendar { closes, quarter_ends, trades_today: self.trades(0), past, settlement }
+    }
+}
+
+fn years(day: i32) -> f64 {
+    f64::from(day) / DAYS_A_YEAR
+}
+
+fn day(years: f64) -> i32 {
+    (years * DAYS_A_YEAR).round() as i32
+}

@@ -1,0 +1,115 @@
+//! Reads and changes a deal by the dotted keys of its file.
+
+use std::fmt::Display;
+use std::sync::LazyLock;
+
+use serde::de::DeserializeOwned;
+
+use super::key::{self, Step};
+use super::schema::{self, ENTRY};
+use super::{Document, text};
+use crate::deal::{Deal, DealSpec};
+use crate::error::{Error, InputError, Result};
+
+impl Deal {
+    /// The value at a dotted key, as it was stated: `None` where the key is left to its default. Any key of a
+    /// deal file will do, a whole table or list too, and `T` may be a [`serde_json::Value`].
+    ///
+    /// ```
+    /// use convertible::{Call, Deal};
+    ///
+    /// let deal = Deal::example("soft-call")?;
+    /// assert_eq!(deal.get("bond.calls[0].trigger")?, Some(130.0));
+    /// assert_eq!(deal.get::<f64>("share.borrow")?, None);
+    /// let calls: Option<Vec<Call>> = deal.get("bond.calls")?;
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If no deal has such a key, or its value is not a `T`.
+    pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        let (steps, path) = known(key)?;
+        let unreadable = |error| Error::unreadable(text::excerpt(key), error);
+        let all = serde_json::to_value(self).map_err(unreadable)?;
+        let found = steps.iter().zip(path).try_fold(&all, |value, (step, name)| match step {
+            Step::Index(index) => value.get(index),
+            Step::Name(_) => value.get(name),
+        });
+        found.map(T::deserialize).transpose().map_err(unreadable)
+    }
+
+    /// This deal with one key changed. The value is displayed, and then read as `--set` reads it: it may be a
+    /// number, a [`Date`](crate::Date), text such as `"4%"`, a table or list in TOML or JSON, or `"none"`,
+    /// which removes the key.
+    ///
+    /// ```
+    /// use convertible::Deal;
+    ///
+    /// let deal = Deal::example("soft-call")?.with("share.price", 70.0)?.with("bond.puts", "3 @ 100")?;
+    /// assert_eq!(deal.get("bond.puts[0].price")?, Some(100.0));
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If no deal has such a key, or the changed deal is not valid.
+    pub fn with(&self, key: &str, value: impl Display) -> Result<Self> {
+        self.with_all([(key, value)])
+    }
+
+    /// As [`Deal::with`], for several keys in turn. Only the final deal has to be valid.
+    ///
+    /// ```
+    /// use convertible::Deal;
+    ///
+    /// let by_ratio = [("bond.conversion_price", "none"), ("bond.conversion_ratio", "12.5")];
+    /// let deal = Deal::example("soft-call")?.with_all(by_ratio)?;
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Deal::with`].
+    pub fn with_all(
+        &self,
+        changes: impl IntoIterator<Item = (impl AsRef<str>, impl Display)>,
+    ) -> Result<Self> {
+        // The name is free text, which the reader might take for an absent value.
+        let mut spec = self.spec().clone();
+        let mut name = spec.name.take();
+        let saved = serde_json::to_string(&spec).map_err(|error| Error::unreadable("the deal", error))?;
+        let mut document: Document = saved.parse()?;
+        for (key, value) in changes {
+            let (key, value) = (key.as_ref(), value.to_string());
+            if known(key)?.1 == ["name"] {
+                name = None;
+            } else if value == f64::NAN.to_string() {
+                return Err(
+                    InputError::new(key, value, "a finite number, or \"none\" to remove the key").into()
+                );
+            }
+            document.set(&format!("{key}={value}").parse()?)?;
+        }
+        let spec: DealSpec = document.read()?;
+        DealSpec { name: name.or(spec.name), ..spec }.try_into()
+    }
+}
+
+/// A key's steps, and each one's name as a deal spells it.
+fn known(key: &str) -> Result<(Vec<Step>, &'static [&'static str])> {
+    static PATHS: LazyLock<Vec<Vec<&str>>> =
+        LazyLock::new(|| schema::keys::<DealSpec>().into_iter().map(|key| key.path).collect());
+    let steps = key::parse(key)?;
+    let same = |(step, &name): (&Step, &&str)| match step {
+        Step::Index(_) => name == ENTRY,
+        Step::Name(given) => name != ENTRY && text::same_name(given, name),
+    };
+    match PATHS.iter().find(|path| path.len() == steps.len() && steps.iter().zip(*path).all(same)) {
+        Some(path) => Ok((steps, path)),
+        None => {
+            let dotted: Vec<_> = PATHS.iter().map(|path| path.join(".").replace(".[]", "[0]")).collect();
+            let near = text::nearest(key, dotted.iter().map(String::as_str));
+            let hint = near.map_or_else(String::new, |near| format!("; did you mean {near}?"));
+            Err(InputError::new("the key", text::quoted(key), format!("one that a deal file has{hint}"))
+                .into())
+        }
+    }
+}
