@@ -109,6 +109,10 @@ pub enum Error {
         /// Its error estimate, in points.
         error_estimate: f64,
     },
+
+    /// The caller's [progress function](crate::Settings::progress) stopped the work.
+    #[error("the valuation was cancelled")]
+    Cancelled,
 }
 
 /// Four decimals, or three significant digits if that is more, without trailing zeros.

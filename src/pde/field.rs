@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::lanes::{Aligned, Simd, Vector};
+use super::lanes::{Aligned, SCALAR, Simd, Vector};
 use super::mesh::{Mesh, Probe};
 
 /// A value with its first two derivatives.
@@ -133,21 +133,12 @@ impl Field {
         let value = if crossed && probe.x != self.mesh.x[probe.cell] {
             self.fit(probe.x, probe.x, probe.cell, line, 4, 0..self.mesh.rows()).value
         } else {
-            self.read_smooth(probe, line)
+            self.read_panel(SCALAR, probe, line).first()
         };
         (value, piece)
     }
 
-    /// The value at a probe, in a field without kinks.
-    #[inline(always)]
-    pub fn read_smooth(&self, probe: &Probe, line: usize) -> f64 {
-        let (at, stride, [a, b, c, d]) =
-            (self.mesh.index(probe.first, line), self.mesh.stride, probe.weights);
-        let values = &self.values[at..=at + 3 * stride];
-        a * values[0] + b * values[stride] + c * values[2 * stride] + d * values[3 * stride]
-    }
-
-    /// [`Self::read_smooth`] on the panel that starts at line `first`.
+    /// The values at a probe on the panel that starts at line `first`, where no kink is near.
     #[inline(always)]
     pub fn read_panel<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
         let (values, stride) = (&self.values[self.mesh.index(probe.first, first)..], self.mesh.stride);

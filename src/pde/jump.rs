@@ -5,11 +5,11 @@
 //! instead, sharpened so that a smooth function would be left as it is.
 
 use super::field::{Field, KinkZone};
-use super::lanes::{Kernel, Simd, Vector};
+use super::lanes::{Kernel, LANES, Simd, Vector};
 use super::mesh::Mesh;
 
 /// A value, and a label that differs between the smooth pieces of the function.
-pub(crate) type Sample = (f64, u64);
+pub(crate) type Sample = (f64, f64);
 
 /// A piecewise smooth function on the mesh's lines.
 pub(crate) trait Jump {
@@ -29,7 +29,7 @@ pub(crate) trait Jump {
         KinkZone::default()
     }
 
-    /// A whole panel's samples at a shared place, where they are easy and all have one label.
+    /// A whole panel's values and labels at a shared place, unless they must be sampled line by line.
     #[inline(always)]
     fn sample_panel<S: Simd>(
         &self,
@@ -37,7 +37,7 @@ pub(crate) trait Jump {
         _: &Self::Place,
         _first: usize,
         _: &KinkZone,
-    ) -> Option<(S::Vector, u64)> {
+    ) -> Option<(S::Vector, S::Vector)> {
         None
     }
 
@@ -61,13 +61,14 @@ const BREAK_DEPTH: u32 = 18;
 struct KinkedCell {
     cell: usize,
     line: usize,
-    labels: [u64; 2],
+    labels: [f64; 2],
 }
 
 /// Room for [`Sampler::sample`], so that it allocates nothing.
 #[derive(Debug)]
 pub(crate) struct Sampler {
-    labels: Vec<u64>,
+    /// The last row's.
+    labels: Vec<f64>,
     zones: Vec<KinkZone>,
     kinked: Vec<KinkedCell>,
     /// The rows whose lines differ in their labels.
@@ -83,7 +84,7 @@ impl Sampler {
         let stride = mesh.stride;
         Self {
             ragged: Vec::with_capacity(mesh.rows()),
-            labels: vec![0; stride],
+            labels: vec![0.0; stride],
             zones: Vec::with_capacity(stride),
             kinked: Vec::with_capacity(12 * stride),
             changes: Vec::with_capacity(24 * stride),
@@ -171,17 +172,18 @@ impl<J: Jump> Kernel for AtNodes<'_, J> {
                 let first = panel * S::WIDTH;
                 let easy =
                     if jump.shares_places() { jump.sample_panel(simd, &place, first, zone) } else { None };
+                let mut new = [0.0; LANES];
                 if let Some((samples, label)) = easy {
                     samples.store(values, 0);
-                    if labels.iter().fold(0, |differ, last| differ | last ^ label) == 0 {
+                    if label.differs(simd.load(labels, 0)) == 0 {
                         continue;
                     }
+                    new = label.lanes();
                 }
-                for (line, (value, last)) in (first..).zip(values.iter_mut().zip(labels)) {
-                    let label;
-                    if let Some((_, shared)) = easy {
-                        label = shared;
-                    } else {
+                for (line, ((value, last), mut label)) in
+                    (first..).zip(values.iter_mut().zip(labels).zip(new))
+                {
+                    if easy.is_none() {
                         if line > 0 && !jump.shares_places() {
                             place = jump.place(x, row, line);
                         }

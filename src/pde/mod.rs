@@ -26,6 +26,7 @@ mod equation;
 pub(crate) mod field;
 pub(crate) mod jump;
 pub(crate) mod lanes;
+pub(crate) mod march;
 pub(crate) mod mesh;
 pub(crate) mod obstacles;
 pub(crate) mod operator;
@@ -33,6 +34,7 @@ mod problem;
 pub(crate) mod refine;
 mod solution;
 pub(crate) mod solver;
+mod task;
 #[cfg(test)]
 mod tests;
 pub(crate) mod time;

@@ -27,7 +27,7 @@ pub(super) struct Row {
 }
 
 /// How an end row gets its right-hand side.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) enum Condition {
     /// One value a line.
     Value(Vec<f64>),
@@ -35,10 +35,11 @@ pub(super) enum Condition {
     /// drift would do the same, but loses diagonal dominance when the drift is large.
     Slope { growth: Affine, source: Affine },
     /// Diffusion and drift vanish, so the equation itself holds.
+    #[default]
     Equation,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Operator {
     pub rows: Vec<Row>,
     /// The terms in y: the weights below, at and above each line.
@@ -135,13 +136,17 @@ impl Operator {
                 Condition::Slope { growth, source } => {
                     let (outer, inner) =
                         (&old.values[mesh.index(row, 0)..], &old.values[mesh.index(inner, 0)..]);
-                    let (inertia, explicit) = (step.inertia(), step.explicit());
+                    let (inverse_step, explicit) = (step.inverse_step(), step.explicit());
                     for (((right, outer), inner), y) in right.iter_mut().zip(outer).zip(inner).zip(&mesh.y) {
                         let (growth, source) = (growth.at(y + step.shift), source.at(y + step.shift));
                         let total =
-                            (inertia + explicit * growth) * (outer - inner) + (1.0 + explicit) * source;
+                            (inverse_step + explicit * growth) * (outer - inner) + (1.0 + explicit) * source;
                         // A slope that neither grows nor decays has no steady state but its own.
-                        *right = if inertia > growth { total / (inertia - growth) } else { outer - inner };
+                        *right = if inverse_step > growth {
+                            total / (inverse_step - growth)
+                        } else {
+                            outer - inner
+                        };
                         *right += share * (outer - inner);
                     }
                 }

@@ -8,12 +8,13 @@ use super::axis::Axis;
 use super::equation::Equation;
 use super::field::Field;
 use super::jump::{Jump, Sample, Sampler};
+use super::march::{March, Unknowns};
 use super::mesh::Mesh;
 use super::obstacles::{Corner, Hold, Obstacles, Panel};
 use super::operator::End;
 use super::solution::Solution;
 use super::solver::Solver;
-use super::time::{STIFFNESS_LIMIT, Step, graded_steps, stable_steps, stiffness};
+use super::time::{STIFFNESS_LIMIT, Span, Step, stable_steps, stiffness};
 use crate::error::{Error, InputError, Result, require};
 
 const MOST_NODES: usize = 16_000_000;
@@ -147,41 +148,34 @@ impl<'a> Problem<'a> {
         for &(time, _) in &self.jumps {
             require("jump.time", time, time > 0.0 && time <= horizon, "positive and at most the horizon")?;
         }
-        let mut jumps: Vec<_> = self.jumps.iter().collect();
-        jumps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut dates: Vec<f64> = self.jumps.iter().map(|jump| jump.0).chain([0.0, horizon]).collect();
+        dates.sort_by(f64::total_cmp);
+        dates.dedup();
 
-        let mut solver = self.solver(self.scheme)?;
+        let solver = self.solver(self.scheme)?;
         let mesh = Arc::clone(&solver.field.mesh);
-        let (mut sampler, mut spare) = (Sampler::new(&mesh), Field::new(&mesh));
-        let payoff = |x: f64, _: usize, line: usize| self.payoff.as_ref().map_or(0.0, |f| f(x, mesh.y[line]));
-        sampler.sample(&Opaque(payoff), &mut spare);
-        solver.restart(&mut spare);
-        let mut time = horizon;
         let projected = self.scheme == Scheme::Adi && (self.lower.is_some() || self.upper.is_some());
         let stiffness =
             if projected { stiffness(&mesh.y[..mesh.lines], &self.equation.second_diffusion) } else { 0.0 };
-        while time > 0.0 {
-            while let Some((_, rule)) = jumps.pop_if(|jump| jump.0 == time) {
-                let before = |x: f64, near: usize, line: usize| {
-                    rule(x, mesh.y[line], &|at| solver.field.read(&mesh.probe(at, near), line).0)
-                };
-                sampler.sample(&Opaque(before), &mut spare);
-                solver.restart(&mut spare);
-            }
-            let start = jumps.last().map_or(0.0, |jump| jump.0);
-            let count = ((time - start) / horizon * steps as f64).round().max(2.0) as usize;
-            let least = stable_steps(time - start, stiffness, STIFFNESS_LIMIT);
-            if least > MOST_STEPS {
-                let allowed =
-                    format!("coarse enough that {MOST_STEPS} steps can follow a free boundary across it");
-                return Err(InputError::new("second_axis", format!("{} nodes", mesh.lines), allowed).into());
-            }
-            for step in graded_steps(start, time, count.max(least), start == 0.0) {
-                self.step(&mut solver, &step)?;
-            }
-            time = start;
+        let span = |pair: &[f64]| {
+            let (start, end) = (pair[0], pair[1]);
+            let count = ((end - start) / horizon * steps as f64).round().max(2.0) as usize;
+            let count = count.max(stable_steps(end - start, stiffness, STIFFNESS_LIMIT));
+            Span { start, end, count, lands: start == 0.0 }
+        };
+        let spans: Vec<Span> = dates.windows(2).map(span).collect();
+        if spans.iter().any(|span| span.count > MOST_STEPS) {
+            let allowed =
+                format!("coarse enough that {MOST_STEPS} steps can follow a free boundary across it");
+            return Err(InputError::new("second_axis", format!("{} nodes", mesh.lines), allowed).into());
         }
-        self.finish(solver.field)
+        let mut jumps: Vec<_> = self.jumps.iter().collect();
+        jumps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (sampler, spare) = (Sampler::new(&mesh), Field::new(&mesh));
+        let mut march =
+            March::new(Unknown { problem: self, dates: &dates, jumps, solver, sampler, spare }, &spans);
+        march.finish()?;
+        self.finish(march.unknowns.solver.field)
     }
 
     /// Solves the equation without `u_t`, with t zero in every closure. It has no payoff or jumps, and
@@ -218,7 +212,9 @@ impl<'a> Problem<'a> {
         let correlation = self.equation.correlation(&self.x.nodes, &y)?;
         let ends =
             self.barriers.each_ref().map(|barrier| if barrier.is_some() { End::Fixed } else { End::Open });
-        Solver::new(&Arc::new(Mesh::new(self.x.nodes.clone(), y)), &self.equation, ends, scheme, correlation)
+        let mut solver = Solver::new(&Arc::new(Mesh::new(self.x.nodes.clone(), y)), scheme, correlation)?;
+        solver.set_equation(&self.equation, ends);
+        Ok(solver)
     }
 
     fn step(&self, solver: &mut Solver, step: &Step) -> Result<()> {
@@ -248,6 +244,42 @@ impl<'a> Problem<'a> {
     }
 }
 
+/// A problem's one unknown, on its way back in time.
+struct Unknown<'a> {
+    problem: &'a Problem<'a>,
+    dates: &'a [f64],
+    /// Those still to be crossed, in order of time.
+    jumps: Vec<&'a (f64, JumpRule<'a>)>,
+    solver: Solver,
+    sampler: Sampler,
+    spare: Field,
+}
+
+impl Unknowns for Unknown<'_> {
+    fn cross(&mut self, date: usize) -> Result<()> {
+        let Self { problem, dates, jumps, solver, sampler, spare } = self;
+        let mesh = Arc::clone(&spare.mesh);
+        if date + 1 == dates.len() {
+            let payoff =
+                |x: f64, _: usize, line: usize| problem.payoff.as_ref().map_or(0.0, |f| f(x, mesh.y[line]));
+            sampler.sample(&Opaque(payoff), spare);
+            solver.restart(spare);
+        }
+        while let Some((_, rule)) = jumps.pop_if(|jump| jump.0 == dates[date]) {
+            let before = |x: f64, near: usize, line: usize| {
+                rule(x, mesh.y[line], &|at| solver.field.read(&mesh.probe(at, near), line).0)
+            };
+            sampler.sample(&Opaque(before), spare);
+            solver.restart(spare);
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, step: &Step) -> Result<()> {
+        self.problem.step(&mut self.solver, step)
+    }
+}
+
 /// A function of `(x, nearby row, line)` whose kinks are not known, so that any cell may hold one.
 struct Opaque<F>(F);
 
@@ -263,7 +295,7 @@ impl<F: Fn(f64, usize, usize) -> f64> Jump for Opaque<F> {
     }
 
     fn sample(&self, &(x, near): &(f64, usize), line: usize) -> Sample {
-        (self.0(x, near, line), x.to_bits())
+        (self.0(x, near, line), x)
     }
 }
 

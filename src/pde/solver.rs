@@ -10,6 +10,7 @@ use super::lanes::Aligned;
 use super::mesh::Mesh;
 use super::obstacles::{Obstacles, Panel};
 use super::operator::{Condition, End, Operator};
+use super::task::Task;
 use super::time::Step;
 use super::unsplit::{MOST_UNSPLIT_NODES, Unsplit};
 use crate::error::{InputError, Result};
@@ -17,15 +18,6 @@ use crate::error::{InputError, Result};
 /// The strongest correlation at which one pass a step is used. An extrapolated mixed term is stable
 /// for any step up to 1/2; Craig and Sneyd's second pass is stable up to 1.
 pub(crate) const ONE_PASS_CORRELATION: f64 = 0.4;
-
-/// All that a scheme needs for one step.
-pub(super) struct Task<'a> {
-    pub operator: &'a Operator,
-    pub step: &'a Step,
-    pub obstacles: Option<&'a dyn Obstacles>,
-    /// A source that is a multiple of another field.
-    pub inflow: Option<(f64, &'a [f64])>,
-}
 
 #[derive(Debug)]
 enum Method {
@@ -45,14 +37,8 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    /// `correlation` is the largest that the factors have anywhere.
-    pub fn new(
-        mesh: &Arc<Mesh>,
-        equation: &Equation<'_>,
-        ends: [End; 2],
-        scheme: Scheme,
-        correlation: f64,
-    ) -> Result<Self> {
+    /// `correlation` is the largest that the factors have anywhere. It needs an equation before it steps.
+    pub fn new(mesh: &Arc<Mesh>, scheme: Scheme, correlation: f64) -> Result<Self> {
         let nodes = mesh.rows() * mesh.lines;
         let method = match scheme {
             Scheme::Adi => Method::Adi {
@@ -66,13 +52,12 @@ impl Solver {
             }
         };
         let (field, lead) = (Field::new(mesh), Aligned::new(mesh.field_len()));
-        Ok(Self {
-            field,
-            lead,
-            operator: Operator::new(mesh, equation, ends),
-            method,
-            panel: Panel::new(mesh),
-        })
+        Ok(Self { field, lead, operator: Operator::default(), method, panel: Panel::new(mesh) })
+    }
+
+    /// Sets the equation for the steps to come, and what holds at the two ends of x.
+    pub fn set_equation(&mut self, equation: &Equation<'_>, ends: [End; 2]) {
+        self.operator = Operator::new(&self.field.mesh, equation, ends);
     }
 
     /// The values on each line at the low (0) or high (1) end of x; empty unless that end is fixed.

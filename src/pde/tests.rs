@@ -8,7 +8,7 @@ use super::mesh::Mesh;
 use super::obstacles::{Corner, Hold, Obstacles, Panel};
 use super::operator::End;
 use super::solver::Solver;
-use super::time::graded_steps;
+use super::time::Span;
 use super::{Affine, Equation, Scheme};
 
 /// A floor that binds low down, and a cap whose corner moves from line to line.
@@ -46,13 +46,15 @@ fn solve(lines: usize, instructions: Instructions, correlation: f64) -> Field {
         .second_diffusion(|_| 5e-5)
         .second_drift(|y| 0.2 * (0.05 - y))
         .mixed(|x| correlation * 0.3 * x, |_| 0.01);
-    let mut solver = Solver::new(&mesh, &equation, [End::Open; 2], Scheme::Adi, correlation).unwrap();
+    let mut solver = Solver::new(&mesh, Scheme::Adi, correlation).unwrap();
+    solver.set_equation(&equation, [End::Open; 2]);
     let mut payoff = Field::new(&mesh);
     for (row, line) in (0..mesh.rows()).flat_map(|row| (0..mesh.stride).map(move |line| (row, line))) {
         payoff.values[mesh.index(row, line)] = (mesh.x[row] + 3.0 * mesh.y[line]).max(1.0);
     }
     solver.restart(&mut payoff);
-    for step in graded_steps(0.0, 2.0, 20, true) {
+    let span = Span { start: 0.0, end: 2.0, count: 20, lands: true };
+    for step in (0..span.steps()).map(|taken| span.step(taken)) {
         solver.step(&step, Some(&Tilted), None).unwrap();
     }
     solver.field

@@ -23,9 +23,9 @@ impl Step {
         if self.damped { 0.0 } else { 1.0 }
     }
 
-    /// 1/(θΔt). A step solves `(inertia − A) new = (inertia + explicit · A) old + (1 + explicit) source`.
+    /// 1/(θΔt). A step solves `(inverse_step − A) new = (inverse_step + explicit · A) old + (1 + explicit) source`.
     #[inline(always)]
-    pub fn inertia(&self) -> f64 {
+    pub fn inverse_step(&self) -> f64 {
         (1.0 + self.explicit()) / (self.from - self.to)
     }
 }
@@ -39,31 +39,45 @@ const DAMPED_SHARE: f64 = 0.25;
 const LANDING: [f64; LANDING_STEPS] = [0.62, 0.42, 0.22, 0.02];
 pub(crate) const LANDING_STEPS: usize = 4;
 
-/// The steps from `end` back to `start`: `count` graded ones, of which the first is split in two so
-/// as to start damped. Steps grow from nothing, evenly in √t at first, as a kink's effects spread.
+/// The time between two dates, and the steps back across it.
 ///
-/// With `land` the last is split too, for smooth derivatives at `start`; `count` is then at least two.
-pub(crate) fn graded_steps(start: f64, end: f64, count: usize, land: bool) -> impl Iterator<Item = Step> {
-    let graded = move |k: usize| {
-        let s = k as f64 / count as f64;
-        s * s * (2.0 - s)
-    };
-    let steps = count + 1 + if land { LANDING_STEPS } else { 0 };
-    let time = move |k: usize| match k {
-        0 => end,
-        _ if k >= steps => start,
-        1 => end - (end - start) * DAMPED_SHARE * graded(1),
-        _ if k > count => start + (end - start) * (1.0 - graded(count - 1)) * LANDING[k - count - 1],
-        _ => end - (end - start) * graded(k - 1),
-    };
-    (0..steps)
-        .map(move |k| {
-            let (from, to) = (time(k), time(k + 1));
-            let damped = k == 0 || k > count;
-            Step { from, to, damped, growth: (to - time(k + 2)) / (from - to), shift: 0.0 }
-        })
-        // Dates a rounding error apart leave steps of no length.
-        .filter(|step| step.from > step.to)
+/// There are `count` graded steps, of which the first is split in two so as to start damped. They grow
+/// from nothing, evenly in √t at first, as a kink's effects spread.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Span {
+    pub start: f64,
+    pub end: f64,
+    pub count: usize,
+    /// Whether the last step is split too, for smooth derivatives at `start`; `count` is then at least two.
+    pub lands: bool,
+}
+
+impl Span {
+    /// How many steps there are, once split.
+    pub fn steps(&self) -> usize {
+        self.count + 1 + if self.lands { LANDING_STEPS } else { 0 }
+    }
+
+    /// The step that follows the first `taken`.
+    pub fn step(&self, taken: usize) -> Step {
+        let (from, to, damped) = (self.time(taken), self.time(taken + 1), taken == 0 || taken > self.count);
+        Step { from, to, damped, growth: (to - self.time(taken + 2)) / (from - to), shift: 0.0 }
+    }
+
+    fn time(&self, taken: usize) -> f64 {
+        let Self { start, end, count, .. } = *self;
+        let graded = |k: usize| {
+            let s = k as f64 / count as f64;
+            s * s * (2.0 - s)
+        };
+        match taken {
+            0 => end,
+            k if k >= self.steps() => start,
+            1 => end - (end - start) * DAMPED_SHARE * graded(1),
+            k if k > count => start + (end - start) * (1.0 - graded(count - 1)) * LANDING[k - count - 1],
+            k => end - (end - start) * graded(k - 1),
+        }
+    }
 }
 
 /// How far a diffusion along `nodes` outruns a unit of time: the largest `diffusion / spacing²`.

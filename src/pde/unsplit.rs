@@ -8,7 +8,7 @@ use sprs::{CsMat, TriMat};
 use super::field::{Field, Kinks};
 use super::mesh::Mesh;
 use super::obstacles::{Corner, Panel};
-use super::solver::Task;
+use super::task::Task;
 use crate::error::{Error, Result};
 
 /// The most nodes that the sparse factors are allowed.
@@ -51,14 +51,14 @@ impl Unsplit {
             let mut source =
                 task.operator.rows[node / mesh.stride].source.at(mesh.y[node % mesh.stride] + step.shift);
             source += task.inflow.map_or(0.0, |(scale, other)| scale * other[nodes.start + node]);
-            right[node] = step.inertia() * old[node]
+            right[node] = step.inverse_step() * old[node]
                 + step.explicit() * weights.dot_dense(old)
                 + (1.0 + step.explicit()) * source;
         }
         task.operator.write_conditions(field, step, 0.0, &mut right);
 
         let bounds = Bounds::new(task, field);
-        let inertia = |node: usize| step.inertia() * task.operator.rows[node / mesh.stride].mass;
+        let inverse_step = |node: usize| step.inverse_step() * task.operator.rows[node / mesh.stride].mass;
         let mut new = old.to_vec();
         let mut touched = Vec::new();
         self.rules.resize(old.len(), Rule::Free);
@@ -66,8 +66,8 @@ impl Unsplit {
             // The value that each node would take if it alone were set free.
             let free: Vec<f64> = (operator.outer_iterator().enumerate())
                 .map(|(node, weights)| {
-                    let residual = right[node] + weights.dot_dense(&new[..]) - inertia(node) * new[node];
-                    new[node] + residual / (inertia(node) - weights.get(node).unwrap_or(&0.0))
+                    let residual = right[node] + weights.dot_dense(&new[..]) - inverse_step(node) * new[node];
+                    new[node] + residual / (inverse_step(node) - weights.get(node).unwrap_or(&0.0))
                 })
                 .collect();
             let rules = bounds.choose(mesh, &free, &new, &mut touched);
@@ -75,7 +75,7 @@ impl Unsplit {
                 break;
             }
             self.rules = rules;
-            new = self.solve(mesh, &operator, &inertia, &right, &bounds)?;
+            new = self.solve(mesh, &operator, &inverse_step, &right, &bounds)?;
         }
 
         field.kinks.iter_mut().for_each(Kinks::clear);
@@ -94,7 +94,7 @@ impl Unsplit {
         &mut self,
         mesh: &Mesh,
         operator: &CsMat<f64>,
-        inertia: &impl Fn(usize) -> f64,
+        inverse_step: &impl Fn(usize) -> f64,
         right: &[f64],
         bounds: &Bounds,
     ) -> Result<Vec<f64>> {
@@ -104,7 +104,7 @@ impl Unsplit {
             let (value, near, far) = match self.rules[node] {
                 Rule::Free => {
                     // Scaled to a unit diagonal like the held rows, so that pivoting stays local.
-                    let scale = 1.0 / (inertia(node) - weights.get(node).unwrap_or(&0.0));
+                    let scale = 1.0 / (inverse_step(node) - weights.get(node).unwrap_or(&0.0));
                     weights.iter_mut().for_each(|(other, weight)| {
                         *weight = if other == node { 1.0 } else { -*weight * scale }
                     });

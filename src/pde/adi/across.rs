@@ -5,7 +5,7 @@
 
 use crate::pde::lanes::{Aligned, Kernel, LANES, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::solver::Task;
+use crate::pde::task::Task;
 
 /// One line's row of the system, and its factors when no node is held.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,7 +27,7 @@ impl Factors {
     }
 
     pub fn prepare(&mut self, task: &Task<'_>) {
-        let (weights, scale) = (&task.operator.across, 1.0 / task.step.inertia());
+        let (weights, scale) = (&task.operator.across, 1.0 / task.step.inverse_step());
         let mut ratio = 0.0;
         for (at, line) in self.0.iter_mut().enumerate() {
             let (below, diagonal, above) =

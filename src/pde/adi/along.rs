@@ -6,7 +6,7 @@ use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::Panel;
 use crate::pde::operator::Condition;
-use crate::pde::solver::Task;
+use crate::pde::task::Task;
 use crate::pde::time::STIFFNESS_LIMIT;
 
 /// Solves the panel that starts at `line`.
@@ -29,8 +29,8 @@ impl Kernel for Along<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { task, mesh, old, lead, right, line, mut lines, kinks, scratch } = self;
-        let (mut lines, inertia, first) =
-            (lines.below(mesh.rows(), S::WIDTH), task.step.inertia(), mesh.index(0, line));
+        let (mut lines, inverse_step, first) =
+            (lines.below(mesh.rows(), S::WIDTH), task.step.inverse_step(), mesh.index(0, line));
         let system = System::<S> {
             rows: &task.operator.rows,
             right: &right[line..],
@@ -38,14 +38,14 @@ impl Kernel for Along<'_> {
             share: simd.splat(task.step.explicit()),
             stride: if S::WIDTH == 1 { 1 } else { mesh.stride },
             y: simd.load(&mesh.y, line) + simd.splat(task.step.shift),
-            inertia: simd.splat(inertia),
+            inverse_step: simd.splat(inverse_step),
         };
         if let Some(obstacles) = task.obstacles {
             scratch.panel.load(obstacles, mesh, old, line);
             kinks.iter_mut().for_each(Kinks::clear);
             scratch.bounds.clear();
             let across = simd.load(&task.operator.across[1], line).abs();
-            if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inertia).less(across) != 0 {
+            if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inverse_step).less(across) != 0 {
                 lift_far_obstacles(
                     simd,
                     &old[first..],
@@ -63,7 +63,13 @@ impl Kernel for Along<'_> {
                 bound_corners(mesh, scratch, |_, _, row, lane| (old[mesh.index(row, line + lane)], 0.0));
             }
             // A steady state is one long step, in which the top run is no safer than any other.
-            system.solve_bounded(simd, mesh, scratch, &mut lines, if inertia > 0.0 { S::ALL } else { 0 });
+            system.solve_bounded(
+                simd,
+                mesh,
+                scratch,
+                &mut lines,
+                if inverse_step > 0.0 { S::ALL } else { 0 },
+            );
             for (corner, &[bound, lower, upper]) in scratch.panel.corners.iter().zip(&scratch.bounds) {
                 let value = lines.solved[corner.cell * S::WIDTH + corner.lane];
                 // The node beside a corner follows the free ones below it, and needs their correction in y.

@@ -1,11 +1,11 @@
 //! The right-hand side of a step.
 //!
 //! The sweep along x solves for `new + explicit · old`. Crank–Nicolson's explicit terms in x then
-//! cancel, and this side is `(1 + explicit) (inertia · old + source + the terms in y)`.
+//! cancel, and this side is `(1 + explicit) (inverse_step · old + source + the terms in y)`.
 
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::solver::Task;
+use crate::pde::task::Task;
 
 /// Rows done for every panel before moving on, so that neighbours are still in the cache.
 const BLOCK: usize = 16;
@@ -60,7 +60,7 @@ impl Kernel for Explicit<'_> {
             for line in (0..stride).step_by(S::WIDTH) {
                 let y = simd.load(&mesh.y, line) + simd.splat(step.shift);
                 let mut across = Stencil::new(simd, &operator.across, line, whole);
-                across.0[1] = across.0[1].plus(whole, simd.splat(step.inertia()));
+                across.0[1] = across.0[1].plus(whole, simd.splat(step.inverse_step()));
                 let difference = Stencil::new(simd, &operator.mixed, line, whole);
                 let (before, mut at) = (mesh.index(start.saturating_sub(1), line), mesh.index(start, line));
                 let mut slopes =

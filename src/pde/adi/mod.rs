@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use super::field::Field;
 use super::lanes::{Aligned, LANES};
 use super::mesh::Mesh;
-use super::solver::Task;
+use super::task::Task;
 
 /// Smaller meshes lose more to handing work between threads than they gain.
 pub(crate) const PARALLEL_NODES: usize = 40_000;

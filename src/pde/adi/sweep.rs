@@ -59,7 +59,7 @@ pub(super) struct System<'a, S: Simd> {
     pub share: S::Vector,
     pub stride: usize,
     pub y: S::Vector,
-    pub inertia: S::Vector,
+    pub inverse_step: S::Vector,
 }
 
 impl<S: Simd> System<'_, S> {
@@ -105,7 +105,7 @@ impl<S: Simd> System<'_, S> {
         let outputs = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact_mut(S::WIDTH));
         for (row, (terms, (solved, ratio))) in self.rows.iter().zip(outputs).enumerate() {
             let (below, above) = (terms.below.in_lanes(simd, self.y), terms.above.in_lanes(simd, self.y));
-            let diagonal = simd.splat(terms.mass) * self.inertia - terms.centre.in_lanes(simd, self.y);
+            let diagonal = simd.splat(terms.mass) * self.inverse_step - terms.centre.in_lanes(simd, self.y);
             let next = (diagonal * determinant).minus(below, coupling);
             let inverse = determinant / next;
             known = (simd.load(self.right, row * self.stride) * inverse).plus(below * inverse, known);

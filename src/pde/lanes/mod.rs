@@ -9,6 +9,10 @@ use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
 /// Lines that a two-factor sweep solves together.
 pub(crate) const LANES: usize = 8;
 
+/// One lane, for code that is written for any width and is needed at a single point.
+pub(crate) type Scalar = portable::Single<false>;
+pub(crate) const SCALAR: Scalar = portable::Single;
+
 /// Proof that a set of instructions is present. It makes vectors.
 pub(crate) trait Simd: Copy {
     /// One, or [`LANES`].
@@ -38,6 +42,19 @@ pub(crate) trait Vector:
     /// Takes `other` in the masked lanes.
     fn replace(self, mask: u8, other: Self) -> Self;
     fn transpose(rows: [Self; LANES]) -> [Self; LANES];
+
+    /// The lanes, followed by zeros if there are fewer than [`LANES`].
+    #[inline(always)]
+    fn lanes(self) -> [f64; LANES] {
+        let mut lanes = [0.0; LANES];
+        self.store(&mut lanes, 0);
+        lanes
+    }
+
+    #[inline(always)]
+    fn first(self) -> f64 {
+        self.lanes()[0]
+    }
 }
 
 /// A loop over vectors. `run` and all that it calls must be `#[inline(always)]`, or they are compiled
@@ -76,7 +93,7 @@ impl Instructions {
 
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self {
-            Self::Single => kernel.run(portable::Single::<false>),
+            Self::Single => kernel.run(SCALAR),
             Self::Portable => kernel.run(portable::Portable),
             #[cfg(target_arch = "x86_64")]
             Self::SingleFused(token) => token.vectorize(x86::Call(kernel, portable::Single::<true>)),

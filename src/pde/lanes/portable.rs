@@ -6,10 +6,10 @@ use super::{LANES, Simd, Vector, arithmetic, eight, span};
 
 /// One lane. `FUSED` says that the processor multiplies and adds in one instruction.
 #[derive(Clone, Copy)]
-pub(super) struct Single<const FUSED: bool>;
+pub(crate) struct Single<const FUSED: bool>;
 
 #[derive(Clone, Copy)]
-pub(super) struct One<const FUSED: bool>(f64);
+pub(crate) struct One<const FUSED: bool>(f64);
 
 arithmetic!([const FUSED: bool] One<FUSED>, |a, b| One(a.0 + b.0), One(a.0 - b.0), One(a.0 * b.0), One(a.0 / b.0));
 

@@ -1,0 +1,158 @@
+//! The convertible itself. The open offers are its obstacles.
+
+use super::crossing::{BondJump, Crossing};
+use super::{Claim, Others, Role};
+use crate::error::Result;
+use crate::pde::Equation;
+use crate::pde::field::Field;
+use crate::pde::jump::Sampler;
+use crate::pde::lanes::{Kernel, SCALAR, Simd, Vector};
+use crate::pde::mesh::Mesh;
+use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
+use crate::pde::solver::Solver;
+use crate::pde::time::Step;
+use crate::pricing::market::BalanceSheet;
+use crate::pricing::terms::{Live, Model, Now, Offers, Point, ROUNDING};
+
+pub(super) struct Convertible {
+    /// The credit spread on its cash part, if it has one.
+    pub spread: Option<f64>,
+}
+
+impl Claim for Convertible {
+    fn role(&self) -> Role {
+        Role::Convertible
+    }
+
+    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a> {
+        let market = &model.market;
+        market
+            .equation(model.terms.hints.coupon_flow, market.hazard().0)
+            .source(|x| terms.income(now, x).total)
+    }
+
+    fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
+        firm.recovery
+    }
+
+    fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()> {
+        let bounds = Bounds { offers, senior: others.field(Role::Senior) };
+        // The whole bond is discounted at r, less the spread on its cash part.
+        let inflow = self.spread.zip(others.solver(Role::Follower)).map(|(spread, cash)| (-spread, cash));
+        solver.step(step, offers.any().then_some(&bounds), inflow)
+    }
+
+    fn cross(&self, date: &Crossing<'_>, sampler: &mut Sampler, before: &mut Field) {
+        if let Some(jump) = BondJump::new(date) {
+            sampler.sample(&jump, before);
+        }
+    }
+}
+
+/// The convertible's floor and cap.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds<'a> {
+    pub offers: &'a Offers,
+    /// B* at the same time. Its mesh is the convertible's with more rows below.
+    pub senior: Option<&'a Field>,
+}
+
+impl Bounds<'_> {
+    /// B* at a row of the convertible's mesh, on the panel that starts at line `first`.
+    #[inline(always)]
+    pub fn senior_at<S: Simd>(&self, simd: S, mesh: &Mesh, row: usize, first: usize) -> S::Vector {
+        match self.senior {
+            Some(senior) => {
+                simd.load(&senior.values, senior.mesh.index(row + senior.mesh.rows() - mesh.rows(), first))
+            }
+            None => simd.splat(0.0),
+        }
+    }
+
+    #[inline(always)]
+    pub fn point(&self, mesh: &Mesh, row: usize, line: usize) -> Point {
+        self.offers.point(mesh.x[row], mesh.y[line], self.senior_at(SCALAR, mesh, row, line).first())
+    }
+
+    /// The cell and the point at which parity last rises through `level`, searching from the row `near`.
+    fn crossing(&self, mesh: &Mesh, line: usize, level: f64, near: Option<usize>) -> Option<(usize, Point)> {
+        let (per_x, last) = (self.offers.parity_per_x, mesh.rows() - 1);
+        let parity = |row: usize| self.point(mesh, row, line).parity;
+        if parity(last) < level || per_x == 0.0 {
+            return None;
+        }
+        let mut cell = near.unwrap_or_else(|| mesh.cell(mesh.x[last] - (parity(last) - level) / per_x, 0));
+        while parity(cell + 1) < level {
+            cell += 1;
+        }
+        while parity(cell) >= level {
+            cell = cell.checked_sub(1)?;
+        }
+        let (low, high) = (parity(cell), parity(cell + 1));
+        let x = mesh.x[cell] + (level - low) / (high - low) * (mesh.x[cell + 1] - mesh.x[cell]);
+        Some((cell, Point { x, y: mesh.y[line], parity: level }))
+    }
+
+    /// Lists the corner at which a put takes all that the firm has.
+    fn put_corners(&self, mesh: &Mesh, panel: &mut Panel) {
+        let Some(put) = self.offers.put else { return };
+        for lane in 0..mesh.width {
+            let value = put.at(mesh.y[panel.first + lane]);
+            let x = self.offers.prior_claims + value;
+            if mesh.x[0] < x && x < mesh.x[mesh.rows() - 1] {
+                let cell = mesh.cell(x.next_down(), 0);
+                panel.corners.push(Corner { id: 0, lane, cell, x, value, hold: Hold::AtLeast });
+            }
+        }
+    }
+
+    /// Lists the corners of the cap: where a trigger is met, and where a call forces conversion.
+    fn cap_corners(&self, mesh: &Mesh, panel: &mut Panel) {
+        let (offers, mut near) = (self.offers, None);
+        for lane in 0..mesh.width {
+            let line = panel.first + lane;
+            offers.bends(mesh.y[line], |bend| {
+                let Some((cell, point)) = self.crossing(mesh, line, bend.parity, near) else { return };
+                near = Some(cell);
+                let value = offers.cap(point).value;
+                // A put above the call leaves no corner: the floor wins on both sides.
+                if offers.put.is_none() || offers.floor(point).value <= value + ROUNDING {
+                    let hold = if bend.forces && offers.convertible { Hold::Exactly } else { Hold::AtMost };
+                    panel.corners.push(Corner { id: bend.id, lane, cell, x: point.x, value, hold });
+                }
+            });
+        }
+    }
+}
+
+impl Obstacles for Bounds<'_> {
+    fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
+        mesh.instructions.run(Fill { bounds: self, mesh, panel });
+        self.put_corners(mesh, panel);
+        self.cap_corners(mesh, panel);
+    }
+}
+
+/// The floor and the cap at every node of a panel.
+struct Fill<'a> {
+    bounds: &'a Bounds<'a>,
+    mesh: &'a Mesh,
+    panel: &'a mut Panel,
+}
+
+impl Kernel for Fill<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { bounds, mesh, panel: Panel { first, lower, upper, .. } } = self;
+        let rule = bounds.offers.rule(simd, simd.load(&mesh.y, *first));
+        let rows = lower.chunks_exact_mut(S::WIDTH).zip(upper.chunks_exact_mut(S::WIDTH));
+        for (row, (&x, (lower, upper))) in mesh.x.iter().zip(rows).enumerate() {
+            let node = rule.node(x, bounds.senior_at(simd, mesh, row, *first));
+            let floor = rule.floor(node).value;
+            floor.store(lower, 0);
+            rule.cap(node).value.max(floor).store(upper, 0);
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! A claim that lives and ends with the convertible, and has no choice of its own.
+
+use super::convertible::Bounds;
+use super::crossing::{BondJump, BondPlace, Crossing};
+use super::{Claim, Others, Role};
+use crate::error::Result;
+use crate::pde::Equation;
+use crate::pde::field::{Field, Kink, KinkZone};
+use crate::pde::jump::{Jump, Sample, Sampler};
+use crate::pde::lanes::{Kernel, SCALAR, Simd, Vector};
+use crate::pde::mesh::{Mesh, Probe};
+use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
+use crate::pde::solver::Solver;
+use crate::pde::time::Step;
+use crate::pricing::market::BalanceSheet;
+use crate::pricing::terms::{Live, Model, Node, Now, Offers, Outcome, ROUNDING};
+
+/// What sets one follower apart from another.
+pub(super) trait Follower: Sync {
+    /// See [`Claim::equation`].
+    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a>;
+
+    /// See [`Claim::at_barrier`].
+    fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64;
+
+    /// What it gets of a date's senior coupon and convertible's coupon.
+    fn coupon(&self, paid: [f64; 2]) -> f64;
+
+    /// Its value in the lanes where the convertible ends. `senior` gives B* once so much cash has left the firm.
+    fn on_exit<S: Simd>(
+        &self,
+        simd: S,
+        outcome: &Outcome<S::Vector>,
+        senior: impl FnMut(f64) -> S::Vector,
+    ) -> S::Vector;
+
+    /// Places one line's boundaries within their cells, if it is sensitive to that.
+    fn refine_boundaries(
+        &self,
+        _bounds: Bounds<'_>,
+        _bond: &Field,
+        _old: &[f64],
+        _panel: &mut Panel,
+        _lane: usize,
+    ) {
+    }
+}
+
+pub(super) struct Following<F>(pub F);
+
+impl<F: Follower> Claim for Following<F> {
+    fn role(&self) -> Role {
+        Role::Follower
+    }
+
+    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a> {
+        self.0.equation(model, terms, now)
+    }
+
+    fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
+        self.0.at_barrier(firm)
+    }
+
+    fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()> {
+        let bounds = Bounds { offers, senior: others.field(Role::Senior) };
+        let bond = others.field(Role::Convertible).filter(|_| offers.any());
+        let exits = bond.map(|bond| Exits { follower: &self.0, bounds, bond });
+        solver.step(step, exits.as_ref().map(|exits| exits as &dyn Obstacles), None)
+    }
+
+    fn cross(&self, date: &Crossing<'_>, sampler: &mut Sampler, before: &mut Field) {
+        if let (Some(bond), Some(after)) = (BondJump::new(date), date.claims.field(Role::Follower)) {
+            sampler.sample(&FollowerJump { follower: &self.0, bond, after }, before);
+        }
+    }
+}
+
+/// Holds a follower to its value on exit, wherever a right has ended the convertible.
+struct Exits<'a, F> {
+    follower: &'a F,
+    bounds: Bounds<'a>,
+    /// The convertible, already stepped.
+    bond: &'a Field,
+}
+
+impl<F: Follower> Exits<'_, F> {
+    /// B* at `x` on the panel that starts at line `first`. `probe` is the last one used.
+    #[inline(always)]
+    fn senior<S: Simd>(&self, simd: S, x: f64, first: usize, probe: &mut Probe) -> S::Vector {
+        let Some(senior) = self.bounds.senior else { return simd.splat(0.0) };
+        *probe = senior.mesh.probe(x.max(senior.mesh.x[0]), probe.cell);
+        senior.read_panel(simd, probe, first)
+    }
+
+    /// The follower's corner where the convertible has a kink.
+    fn corner(&self, &Kink { id, cell, x, value, .. }: &Kink, first: usize, lane: usize) -> Corner {
+        let (mesh, line) = (&*self.bond.mesh, first + lane);
+        let [low, high] = [cell, cell + 1].map(|row| self.bounds.point(mesh, row, line));
+        // Just past the corner, where a trigger has been met and a called holder converts.
+        let parity =
+            low.parity + (x - low.x) / (high.x - low.x) * (high.parity - low.parity) + 0.1 * ROUNDING;
+        let [y, parity, value, margin] = [low.y, parity, value, -ROUNDING].map(|number| SCALAR.splat(number));
+        let outcome = self.bounds.offers.rule(SCALAR, y).settle(Node { x, parity }, value, margin);
+        let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
+        Corner {
+            id,
+            lane,
+            cell,
+            x,
+            value: self.follower.on_exit(SCALAR, &outcome, senior).first(),
+            hold: Hold::Exactly,
+        }
+    }
+}
+
+impl<F: Follower> Obstacles for Exits<'_, F> {
+    fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
+        mesh.instructions.run(Fill { exits: self, mesh, panel });
+        for (lane, kinks) in self.bond.kinks[panel.first..][..mesh.width].iter().enumerate() {
+            self.follower.refine_boundaries(self.bounds, self.bond, old, panel, lane);
+            panel.corners.extend(kinks.all().iter().map(|kink| self.corner(kink, panel.first, lane)));
+        }
+    }
+}
+
+/// Frees the follower at each node where the convertible is held, and fixes it at the rest.
+struct Fill<'a, F> {
+    exits: &'a Exits<'a, F>,
+    mesh: &'a Mesh,
+    panel: &'a mut Panel,
+}
+
+impl<F: Follower> Kernel for Fill<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { exits, mesh, panel: Panel { first, lower, upper, .. } } = self;
+        let (rule, mut probe) =
+            (exits.bounds.offers.rule(simd, simd.load(&mesh.y, *first)), Probe::default());
+        let rows = lower.chunks_exact_mut(S::WIDTH).zip(upper.chunks_exact_mut(S::WIDTH));
+        for (row, (&x, (lower, upper))) in mesh.x.iter().zip(rows).enumerate() {
+            let (here, held) = (
+                exits.bounds.senior_at(simd, mesh, row, *first),
+                simd.load(&exits.bond.values, mesh.index(row, *first)),
+            );
+            let margin = simd.splat(-ROUNDING).minus(simd.splat(1e-12), held.abs());
+            let outcome = rule.settle(rule.node(x, here), held, margin);
+            let exit = exits.follower.on_exit(
+                simd,
+                &outcome,
+                #[inline(always)]
+                |cash| if cash == 0.0 { here } else { exits.senior(simd, x - cash, *first, &mut probe) },
+            );
+            simd.splat(f64::NEG_INFINITY).replace(outcome.ended(simd), exit).store(lower, 0);
+            simd.splat(f64::INFINITY).replace(outcome.ended(simd), exit).store(upper, 0);
+        }
+    }
+}
+
+/// A follower across a date. It goes the way that the convertible does.
+struct FollowerJump<'a, F> {
+    follower: &'a F,
+    bond: BondJump<'a>,
+    after: &'a Field,
+}
+
+impl<F: Follower> FollowerJump<'_, F> {
+    /// The follower and its label, where it and the convertible are worth `after` just after the date.
+    #[inline(always)]
+    fn before<S: Simd>(
+        &self,
+        simd: S,
+        place: &BondPlace,
+        first: usize,
+        after: [S::Vector; 2],
+        piece: u32,
+    ) -> (S::Vector, S::Vector) {
+        let (bond, follower) = (&self.bond, self.follower);
+        let course = bond.course(simd, place, first, after[1], piece);
+        let on_date = follower.on_exit(
+            simd,
+            &course.on_date,
+            #[inline(always)]
+            |cash| bond.senior_after(simd, place, cash, first),
+        );
+        let just_before = follower.on_exit(
+            simd,
+            &course.just_before,
+            #[inline(always)]
+            |cash| bond.senior_before(simd, place, cash, first),
+        );
+        let held =
+            simd.splat(follower.coupon(place.paid)) + after[0].replace(course.on_date.ended(simd), on_date);
+        (held.replace(course.just_before.ended(simd), just_before), course.label)
+    }
+}
+
+impl<F: Follower> Jump for FollowerJump<'_, F> {
+    type Place = BondPlace;
+
+    #[inline(always)]
+    fn place(&self, x: f64, near: usize, line: usize) -> BondPlace {
+        self.bond.place(x, near, line)
+    }
+
+    fn shares_places(&self) -> bool {
+        self.bond.shares_places()
+    }
+
+    fn kink_zone(&self, first: usize) -> KinkZone {
+        self.bond.kink_zone(first)
+    }
+
+    #[inline(never)]
+    fn sample(&self, place: &BondPlace, line: usize) -> Sample {
+        let (own, (bond, piece)) =
+            (self.after.read(&place.left, line).0, self.bond.after.read(&place.left, line));
+        let (value, label) = self.before(SCALAR, place, line, [SCALAR.splat(own), SCALAR.splat(bond)], piece);
+        (value.first(), label.first())
+    }
+
+    #[inline(always)]
+    fn sample_panel<S: Simd>(
+        &self,
+        simd: S,
+        place: &BondPlace,
+        first: usize,
+        zone: &KinkZone,
+    ) -> Option<(S::Vector, S::Vector)> {
+        let piece = zone.piece(&place.left)?;
+        let after = [
+            self.after.read_panel(simd, &place.left, first),
+            self.bond.after.read_panel(simd, &place.left, first),
+        ];
+        Some(self.before(simd, place, first, after, piece))
+    }
+}

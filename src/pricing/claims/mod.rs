@@ -1,0 +1,89 @@
+//! The unknowns of one solve, one to a file, and their march back to today.
+//!
+//! Nothing here knows a clause by name: the claims see only what the terms offer.
+
+mod cash_part;
+mod convertible;
+mod crossing;
+mod follower;
+mod march;
+mod senior;
+mod state;
+mod watch;
+
+pub(super) use march::{Method, solve};
+pub(super) use state::State;
+pub use watch::Progress;
+pub(super) use watch::Watcher;
+
+use super::market::BalanceSheet;
+use super::terms::{Live, Model, Now, Offers};
+use crate::error::Result;
+use crate::pde::Equation;
+use crate::pde::field::Field;
+use crate::pde::jump::Sampler;
+use crate::pde::solver::Solver;
+use crate::pde::time::Step;
+
+/// What a claim is to the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    /// B*, the senior bond once the convertible is gone. It has its own mesh, and outlives the rest.
+    Senior,
+    Convertible,
+    /// A claim that lives and ends with the convertible.
+    Follower,
+}
+
+/// One unknown of a solve.
+trait Claim: Sync {
+    fn role(&self) -> Role;
+
+    /// Its equation in the span that holds `now`.
+    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a>;
+
+    /// Its value where the firm fails.
+    fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64;
+
+    /// Takes a step, at whose end the `offers` hold.
+    fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()>;
+
+    /// Gives its values just `before` a date. All the claims still hold those just after it.
+    fn cross(&self, date: &crossing::Crossing<'_>, sampler: &mut Sampler, before: &mut Field);
+}
+
+/// The claims that a solve needs, in the order that they step.
+fn plan(model: &Model<'_>, values_shares: bool) -> Vec<Box<dyn Claim>> {
+    let (market, mut claims) = (&model.market, Vec::<Box<dyn Claim>>::with_capacity(3));
+    let has_senior = market.senior().is_some() && (values_shares || model.terms.hints.conversion.is_some());
+    if has_senior {
+        claims.push(Box::new(senior::SeniorAlone));
+    }
+    claims.push(Box::new(convertible::Convertible { spread: market.spread() }));
+    if has_senior && values_shares {
+        claims.push(Box::new(follower::Following(senior::SeniorBeside)));
+    } else if market.spread().is_some() {
+        claims.push(Box::new(follower::Following(cash_part::CashPart)));
+    }
+    claims
+}
+
+/// A claim being solved.
+struct Unknown {
+    role: Role,
+    solver: Solver,
+}
+
+/// The other claims. Those earlier in the plan have taken the step already.
+#[derive(Clone, Copy)]
+struct Others<'a>([&'a [Unknown]; 2]);
+
+impl<'a> Others<'a> {
+    fn solver(self, role: Role) -> Option<&'a Solver> {
+        self.0.into_iter().flatten().find(|other| other.role == role).map(|other| &other.solver)
+    }
+
+    fn field(self, role: Role) -> Option<&'a Field> {
+        self.solver(role).map(|solver| &solver.field)
+    }
+}

@@ -1,0 +1,80 @@
+//! The senior bond: once the convertible is gone, and beside it.
+
+use super::crossing::{Crossing, SeniorJump};
+use super::follower::Follower;
+use super::{Claim, Others, Role};
+use crate::error::Result;
+use crate::pde::Equation;
+use crate::pde::field::Field;
+use crate::pde::jump::Sampler;
+use crate::pde::lanes::{Simd, Vector};
+use crate::pde::solver::Solver;
+use crate::pde::time::Step;
+use crate::pricing::market::BalanceSheet;
+use crate::pricing::terms::{Live, Model, Now, Offers, Outcome};
+
+/// B*, which sets the conversion value.
+pub(super) struct SeniorAlone;
+
+impl Claim for SeniorAlone {
+    fn role(&self) -> Role {
+        Role::Senior
+    }
+
+    fn equation<'a>(&self, model: &'a Model<'_>, _: &'a Live<'_>, _: &'a Now<'_>) -> Equation<'a> {
+        let Some(firm) = &model.market.firm else { return Equation::new() };
+        let coupon = firm.senior_flow();
+        model.market.equation_once_converted(firm).source(move |_| coupon)
+    }
+
+    fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
+        firm.senior_barrier
+    }
+
+    fn step(&self, solver: &mut Solver, step: &Step, _: &Offers, _: Others<'_>) -> Result<()> {
+        solver.step(step, None, None)
+    }
+
+    fn cross(&self, date: &Crossing<'_>, sampler: &mut Sampler, before: &mut Field) {
+        if let Some(jump) = SeniorJump::new(date) {
+            sampler.sample(&jump, before);
+        }
+    }
+}
+
+/// The senior bond while the convertible is outstanding. With it, the shares are what is left of the firm.
+pub(super) struct SeniorBeside;
+
+impl Follower for SeniorBeside {
+    fn equation<'a>(&self, model: &'a Model<'_>, _: &'a Live<'_>, _: &'a Now<'_>) -> Equation<'a> {
+        let coupon = model.market.firm.map(|firm| firm.senior_flow()).unwrap_or_default();
+        model.market.equation(model.terms.hints.coupon_flow, 0.0).source(move |_| coupon)
+    }
+
+    fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
+        firm.barrier - firm.recovery
+    }
+
+    #[inline(always)]
+    fn coupon(&self, [senior, _]: [f64; 2]) -> f64 {
+        senior
+    }
+
+    /// B* of what is left of the firm once the convertible's cash has been paid.
+    #[inline(always)]
+    fn on_exit<S: Simd>(
+        &self,
+        simd: S,
+        outcome: &Outcome<S::Vector>,
+        mut senior: impl FnMut(f64) -> S::Vector,
+    ) -> S::Vector {
+        let (mut value, mut waiting) = (simd.splat(0.0), outcome.ended(simd));
+        while waiting != 0 {
+            let lane = waiting.trailing_zeros();
+            let cash = outcome.cash.lanes()[lane as usize];
+            let alike = outcome.cash.differs(simd.splat(cash)) ^ S::ALL | 1 << lane;
+            (value, waiting) = (value.replace(alike, senior(cash)), waiting & !alike);
+        }
+        value
+    }
+}

@@ -1,0 +1,176 @@
+//! Where the nodes of the firm-value or share-price axis go.
+//!
+//! The widths and weights of the foci were chosen to minimise error for work over seeded random deals.
+//! The minimum is broad: a factor of 1.5 in any one changes the error by a few percent.
+
+use super::rate_axis::RateAxis;
+use crate::pde::axis::{Focus, Stretch};
+use crate::pricing::market::{Market, decayed_time};
+use crate::pricing::terms::Model;
+
+/// Cells of the base grid for each unit of a stretch's length.
+const CELLS_A_UNIT: f64 = 3.6;
+
+/// A stretch of the axis, and the x at which it starts.
+type Piece = (f64, Stretch);
+
+#[derive(Clone, Debug)]
+pub(super) struct StateAxis {
+    /// Nodes are placed in ln(x + offset), so that the axis can reach zero.
+    offset: f64,
+    /// From the senior barrier to the convertible's, if they differ; and from there up.
+    below: Option<Piece>,
+    above: Piece,
+    /// The values of x that the deal is likely to reach.
+    pub likely: (f64, f64),
+}
+
+impl StateAxis {
+    /// An axis that goes about `reach` standard deviations from the spot, or to a barrier.
+    pub fn new(model: &Model<'_>, rate: Option<&RateAxis>, reach: f64) -> Self {
+        let (market, hints, timeline) = (&model.market, &model.terms.hints, &model.terms.timeline);
+        let (own, longest) =
+            (Travel::new(market, rate, hints.maturity), Travel::new(market, rate, timeline.horizon()));
+        let (spot, principal, barrier, drain) =
+            (market.spot, market.principal(), market.barrier(), Drain::new(model));
+        // The values of x at which the price bends. At the last the firm can just repay its debts.
+        let conversion = hints.conversion.map(|x| x + principal);
+        let calls = hints.forcing.map(|(least, most)| (least + principal, most + principal));
+        let distress = market.firm.map(|_| principal + 100.0);
+        // A wild x spends its time far down, where the price still bends.
+        let depth = (1.5 - own.deviation).clamp(-7.0, 0.0).exp();
+        let offset = 0.02 * depth * [conversion, distress].into_iter().flatten().fold(spot, f64::min);
+        let scaled = |x: f64| (x + offset).ln();
+
+        // The top is far above all that bends the price, or else out of the spot's reach.
+        let farthest =
+            [calls.map(|calls| calls.1), conversion, distress].into_iter().flatten().fold(spot, f64::max);
+        let straight =
+            scaled(farthest + drain.cash) + 0.7 * reach * own.deviation + own.drift.abs() - drain.kept.ln();
+        let mut high = straight.min(scaled(spot) + own.rise(reach)).max(scaled(spot) + 1e-3);
+        let lowest = spot * drain.kept * (-own.fall(reach)).exp() - drain.cash;
+        let mut low = if lowest < barrier + offset { barrier } else { lowest };
+        if market.senior().is_some() {
+            let safe = scaled(spot.max(principal + drain.cash))
+                + (0.6 * reach * longest.deviation).min(longest.rise(reach));
+            (low, high) = (barrier, high.max(safe));
+        }
+
+        let scale = own.deviation.min(0.8) + 0.5 * own.drift.abs();
+        let centre = scaled(spot) + 0.3 * own.drift;
+        let mut foci = vec![Focus { centre, width: 0.35 * scale, weight: 1.0 }];
+        let marks = [
+            (conversion, 0.25, 0.5),
+            (calls.map(|calls| calls.0), 0.15, 0.3),
+            (distress, 0.4, 0.4),
+            ((barrier > 0.0).then_some(barrier), 0.15, 0.3),
+        ];
+        foci.extend(marks.into_iter().filter_map(|(x, width, weight)| {
+            let distance = (scaled(x?) - centre) / (own.deviation + own.drift.abs());
+            Some(Focus {
+                centre: scaled(x?),
+                width: width * scale,
+                weight: weight * (-0.25 * distance * distance).exp(),
+            })
+        }));
+        let first_kink = timeline.dates[1..].iter().find(|date| date.is_rough());
+        let soon = first_kink.map(|date| market.volatility * date.time.sqrt());
+        if let Some(soon) = soon.filter(|&soon| soon < 0.3 * scale) {
+            foci.push(Focus { centre: scaled(spot), width: soon.max(0.01 * scale), weight: 0.35 });
+        }
+        if market.senior().is_some() {
+            foci.push(Focus { centre: scaled(principal), width: longest.deviation.min(1.5), weight: 0.3 });
+        }
+        let total: f64 = foci.iter().map(|focus| focus.weight).sum();
+        foci.iter_mut().for_each(|focus| focus.weight /= total);
+
+        let piece = |low: f64, high: f64| (low, Stretch::new(scaled(low), high, &foci));
+        let senior_barrier = market.firm.map_or(0.0, |firm| firm.senior_barrier);
+        let two_barriers = market.senior().is_some() && scaled(barrier) > scaled(senior_barrier) + 1e-9;
+        let range = (2.0 * own.deviation + own.drift.abs()).min(1.2).exp();
+        Self {
+            offset,
+            below: two_barriers.then(|| piece(senior_barrier, scaled(barrier))),
+            above: piece(low, high),
+            likely: (spot / range.powi(2), spot * range),
+        }
+    }
+
+    /// The convertible's cells on the base grid.
+    pub fn base_cells(&self) -> usize {
+        (CELLS_A_UNIT * self.above.1.length()).ceil().max(8.0) as usize
+    }
+
+    /// The cells below the convertible's barrier that match so many above it.
+    pub fn cells_below(&self, cells: usize) -> usize {
+        let share = self.below.as_ref().map_or(0.0, |below| below.1.length() / self.above.1.length());
+        (share * cells as f64).ceil() as usize
+    }
+
+    /// The convertible's nodes.
+    pub fn nodes(&self, cells: usize) -> Vec<f64> {
+        let top = self.above.1.at(self.above.1.length()).exp() - self.offset;
+        self.lower_ends(&self.above, cells).chain([top]).collect()
+    }
+
+    /// The nodes that only the senior bond has.
+    pub fn nodes_below(&self, cells: usize) -> impl Iterator<Item = f64> {
+        self.below.iter().flat_map(move |below| self.lower_ends(below, cells))
+    }
+
+    fn lower_ends<'a>(&'a self, (low, stretch): &'a Piece, cells: usize) -> impl Iterator<Item = f64> {
+        [*low].into_iter().chain(stretch.inner(cells).map(|scaled| scaled.exp() - self.offset))
+    }
+}
+
+/// How far ln x goes in a given time.
+struct Travel {
+    deviation: f64,
+    /// The growth of x's mean.
+    drift: f64,
+}
+
+impl Travel {
+    fn new(market: &Market<'_>, rate: Option<&RateAxis>, time: f64) -> Self {
+        let (mean, deviation) = rate.map_or((0.0, 0.0), |rate| (rate.mean, rate.deviation));
+        let from_rate =
+            deviation * (time * decayed_time(0.5 * market.rates.law.reversion, time)).sqrt() * 0.7;
+        let own = market.volatility * time.sqrt();
+        let growth = mean + market.rates.mean_path(0.0, time) + market.hazard().1 - market.dividend_yield;
+        let covariance = 2.0 * market.rates.law.correlation.max(0.0) * own * from_rate;
+        Self {
+            deviation: (own * own + covariance + from_rate * from_rate).sqrt().max(1e-5),
+            drift: growth * time,
+        }
+    }
+
+    /// A rise so unlikely that what lies beyond it does not matter. However wild x is, the chance that it
+    /// rises by a given factor is at most the inverse of that factor.
+    fn rise(&self, reach: f64) -> f64 {
+        self.drift.clamp(0.0, 30.0) + (reach * self.deviation).min(0.5 * reach * reach + 2.0)
+    }
+
+    fn fall(&self, reach: f64) -> f64 {
+        (-self.drift).max(0.0) + (reach + 0.5 * self.deviation) * self.deviation
+    }
+}
+
+/// What payments take out of x in the convertible's life, at most.
+struct Drain {
+    kept: f64,
+    cash: f64,
+}
+
+impl Drain {
+    fn new(model: &Model<'_>) -> Self {
+        const HIGH_RATE: f64 = 0.25;
+        let (market, hints, timeline) = (&model.market, &model.terms.hints, &model.terms.timeline);
+        let dates = &timeline.dates[..=timeline.maturity];
+        let mut cash = dates.iter().map(|date| date.paid).sum::<f64>()
+            + market.outflow(hints.coupon_flow).at(HIGH_RATE).max(0.0) * hints.maturity;
+        if market.pays_coupons() {
+            cash += hints.dated_coupons.at(HIGH_RATE).max(0.0);
+        }
+        Self { kept: dates.iter().map(|date| date.kept).product::<f64>().max(1e-6), cash }
+    }
+}

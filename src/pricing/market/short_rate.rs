@@ -1,0 +1,100 @@
+//! The short rate as the second factor: r = y + path(t).
+//!
+//! Normal and flat rates follow a known path, and y is the departure from it. For the others the
+//! path is zero and y is the rate.
+
+use crate::deal::resolved::{Dynamics, ShortRate};
+use crate::pde::Affine;
+
+#[derive(Clone, Debug)]
+pub(crate) struct RateModel {
+    pub law: ShortRate,
+    /// Added to the rate at all times.
+    pub parallel_shift: f64,
+}
+
+/// (1 − e^(−speed · time)) / speed.
+pub(crate) fn decayed_time(speed: f64, time: f64) -> f64 {
+    if (speed * time).abs() < 1e-12 { time } else { -(-speed * time).exp_m1() / speed }
+}
+
+impl RateModel {
+    pub fn is_stochastic(&self) -> bool {
+        self.law.dynamics != Dynamics::Flat
+    }
+
+    /// Today's y.
+    pub fn start(&self) -> f64 {
+        match self.law.dynamics {
+            Dynamics::BrennanSchwartz | Dynamics::Cir => self.law.rate,
+            _ => 0.0,
+        }
+    }
+
+    /// The size of the rate's noise, s(r).
+    pub fn noise(&self, y: f64) -> f64 {
+        match self.law.dynamics {
+            Dynamics::BrennanSchwartz => self.law.volatility * y,
+            Dynamics::Cir => self.law.volatility * y.max(0.0).sqrt(),
+            Dynamics::Vasicek | Dynamics::HullWhite => self.law.volatility,
+            Dynamics::Flat => 0.0,
+        }
+    }
+
+    /// The risk-neutral drift of y.
+    pub fn drift(&self, y: f64) -> f64 {
+        match self.law.dynamics {
+            Dynamics::BrennanSchwartz | Dynamics::Cir => {
+                self.law.reversion * (self.law.mean - y) - self.law.risk_price * self.noise(y)
+            }
+            _ => -self.law.reversion * y,
+        }
+    }
+
+    /// A function of the short rate at `time`, as one of y.
+    pub fn in_y(&self, amount: Affine, time: f64) -> Affine {
+        if amount.slope == 0.0 { amount } else { Affine::new(amount.at(self.path(time)), amount.slope) }
+    }
+
+    /// The path just before `time`.
+    pub fn path(&self, time: f64) -> f64 {
+        self.mean_path(time, time)
+    }
+
+    /// The path's mean from `start` to `end`.
+    pub fn mean_path(&self, start: f64, end: f64) -> f64 {
+        let law = &self.law;
+        let simpson = |f: &dyn Fn(f64) -> f64| (f(start) + 4.0 * f(0.5 * (start + end)) + f(end)) / 6.0;
+        let decayed = |time| decayed_time(law.reversion, time);
+        let own = match law.dynamics {
+            Dynamics::BrennanSchwartz | Dynamics::Cir => 0.0,
+            Dynamics::Vasicek => {
+                let pull = law.reversion * (law.mean - law.rate) - law.risk_price * law.volatility;
+                law.rate + pull * simpson(&decayed)
+            }
+            // The convexity term that makes discount bonds fit the curve (Hull and White 1990).
+            Dynamics::HullWhite => {
+                self.forward(start, end) + simpson(&|t| 0.5 * (law.volatility * decayed(t)).powi(2))
+            }
+            Dynamics::Flat => self.forward(start, end),
+        };
+        own + self.parallel_shift
+    }
+
+    /// The curve's mean forward rate from `start` to `end`.
+    fn forward(&self, start: f64, end: f64) -> f64 {
+        let curve = &self.law.curve;
+        if curve.is_empty() {
+            return self.law.rate;
+        }
+        // The piece that holds a time, its forward rate, and the integral of the rate up to that time.
+        let piece = |time: f64| {
+            let index = curve.partition_point(|point| point.0 < time).min(curve.len() - 1);
+            let (from, to) = (index.checked_sub(1).map_or((0.0, 0.0), |before| curve[before]), curve[index]);
+            let rate = (to.0 * to.1 - from.0 * from.1) / (to.0 - from.0);
+            (index, rate, from.0 * from.1 + rate * (time - from.0))
+        };
+        let (first, last) = (piece(start), piece(end));
+        if first.0 == last.0 { last.1 } else { (last.2 - first.2) / (end - start) }
+    }
+}

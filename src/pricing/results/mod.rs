@@ -1,0 +1,15 @@
+//! The methods of a deal that price it, and the types that they give.
+
+mod boundaries;
+mod convergence;
+mod greeks;
+mod implied;
+mod price;
+mod surface;
+mod valuation;
+
+pub use boundaries::{Action, Boundaries, Region};
+pub use convergence::{Convergence, Level};
+pub use implied::{Implied, ImpliedInput};
+pub use surface::{Surface, View};
+pub use valuation::{Greeks, Valuation};

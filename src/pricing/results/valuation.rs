@@ -1,0 +1,101 @@
+//! What pricing gives back.
+
+use serde::{Deserialize, Serialize};
+
+use crate::pricing::grid::Grid;
+use crate::pricing::market::Market;
+use crate::pricing::solve::Reading;
+use crate::warning::Warning;
+
+/// A deal's price, and the figures that go with it. Points are percent of face.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Valuation {
+    /// The price with accrued interest, in points.
+    pub dirty_price: f64,
+    /// The price without accrued interest, in points.
+    pub clean_price: f64,
+    /// Interest accrued today, in points.
+    pub accrued: f64,
+    /// What converting today gives, in points.
+    pub parity: f64,
+    /// A bound on the price's numerical error, in points; `None` on a fixed grid.
+    pub error_estimate: Option<f64>,
+    /// The finest grid solved.
+    pub grid: Grid,
+    /// The clean price over parity, less one, as a decimal; `None` where parity is zero.
+    pub conversion_premium: Option<f64>,
+    /// The yield if held to maturity and redeemed, as a decimal a year; `None` for a mandatory.
+    pub yield_to_maturity: Option<f64>,
+    /// The yield to the next put after today, as a decimal a year.
+    pub yield_to_put: Option<f64>,
+    /// The yield to the next call after today, as a decimal a year.
+    pub yield_to_call: Option<f64>,
+    /// One share's price, given or implied, in money. See [`Settings::equity`](crate::Settings::equity).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub share_price: Option<f64>,
+    /// The share's volatility, given or implied, as a decimal a year.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub share_volatility: Option<f64>,
+    /// The whole firm's value, given or implied, in money. Firm model only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub firm_value: Option<f64>,
+    /// The firm's volatility, given or implied, as a decimal a year. Firm model only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub firm_volatility: Option<f64>,
+    /// The senior bond's value while the convertible is outstanding, in money, with the share price.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub senior_debt: Option<f64>,
+    /// With greeks: the dirty price of the same bond without conversion, in points.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bond_floor: Option<f64>,
+    /// The sensitivities, if asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub greeks: Option<Greeks>,
+    /// What is valid in the deal, but probably not meant. As a rule it is empty.
+    #[serde(default)]
+    pub warnings: Vec<Warning>,
+}
+
+impl Valuation {
+    /// Adds a firm's shares and senior bond, from a reading that valued them. With the convertible they
+    /// add up to the firm.
+    pub(super) fn add_shares(&mut self, market: &Market<'_>, reading: &Reading) {
+        let Some(firm) = market.firm else { return };
+        let equity = reading.equity.along.value + reading.price() - self.dirty_price;
+        self.share_price = Some(equity.max(0.0) * market.unit / firm.stated.shares);
+        self.share_volatility = (equity > 1e-6).then(|| reading.share_volatility(market));
+        self.senior_debt = market.senior().map(|_| (market.spot - self.dirty_price - equity) * market.unit);
+    }
+}
+
+/// Sensitivities of the dirty price. In the firm model each holds the firm's value and volatility
+/// fixed, unless it is the one that moves.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Greeks {
+    /// Shares that hedge one bond.
+    pub delta: f64,
+    /// The change in delta per unit of share price.
+    pub gamma: f64,
+    /// Points per 0.01 of volatility: the firm's in the firm model, otherwise the share's.
+    pub vega: f64,
+    /// Points per 0.01 of today's short rate. A `flat` rate or curve moves at all maturities.
+    pub rho: f64,
+    /// Points per calendar day.
+    pub theta: f64,
+    /// The relative fall in price per unit of parallel rise in all zero rates, in years.
+    pub effective_duration: f64,
+    /// Points per 1% of the firm's value. Firm model only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub firm_value: Option<f64>,
+    /// Points per 0.01 of `rates.volatility`. Stochastic rates only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate_volatility: Option<f64>,
+    /// Points per 0.01 of `rates.correlation`. Stochastic rates only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub correlation: Option<f64>,
+    /// Points per 0.01 of `credit.hazard` or `credit.spread`. Share model only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub credit: Option<f64>,
+}

@@ -1,0 +1,164 @@
+//! The way back from a share's price and volatility to the firm's.
+//!
+//! One solve values the shares at every firm value, so the share price is matched along its line at
+//! no cost. Only the volatility needs more solves. They start on the coarsest grid, and each finer
+//! one needs a correction or two.
+
+use super::Settings;
+use super::reading::{Reading, read, read_at};
+use crate::deal::resolved::Quote;
+use crate::error::{Error, Result};
+use crate::pricing::claims::{Method, State};
+use crate::pricing::grid::{Discretisation, Layout};
+use crate::pricing::terms::Model;
+use crate::roots::root;
+
+/// The firm volatilities that are searched.
+const VOLATILITIES: (f64, f64) = (0.001, 5.0);
+
+pub(super) struct Calibration<'a> {
+    /// At the firm's value and volatility last tried.
+    pub model: Model<'a>,
+    pub method: Method,
+    /// The shares' worth, in points.
+    equity: Option<f64>,
+    share_volatility: Option<f64>,
+    /// The last slope seen of ln(share volatility) against ln(firm volatility).
+    response: f64,
+}
+
+impl<'a> Calibration<'a> {
+    /// Starts near enough to the answer that a grid laid out for its model will do.
+    pub fn new(model: Model<'a>, settings: &Settings) -> Result<Self> {
+        let quoted = |quote: Quote| if let Quote::Share(value) = quote { Some(value) } else { None };
+        let (market, firm) = (&model.market, model.market.firm.map(|firm| firm.stated));
+        let equity = firm.and_then(|firm| Some(quoted(firm.value)? * firm.shares / market.unit));
+        let share_volatility = firm.and_then(|firm| quoted(firm.volatility));
+        let method = Method {
+            scheme: settings.scheme,
+            values_shares: settings.equity || equity.or(share_volatility).is_some(),
+            correlation: market.rates.law.correlation,
+            watcher: settings.watcher.clone(),
+        };
+        let mut calibration = Self { model, method, equity, share_volatility, response: 1.0 };
+        if calibration.is_needed() {
+            calibration.approach()?;
+        }
+        Ok(calibration)
+    }
+
+    fn is_needed(&self) -> bool {
+        self.equity.is_some() || self.share_volatility.is_some()
+    }
+
+    fn approach(&mut self) -> Result<()> {
+        let mut near = 0;
+        for _ in 0..40 {
+            let grid = Layout::new(&self.model, 0.01).at([2, 2, 2]);
+            let (spot, volatility) = (self.model.market.spot, self.model.market.volatility);
+            let (reading, found) = self.match_price(&grid)?;
+            let miss = if found { self.miss(&reading) } else { 0.0 };
+            self.model.market.spot = reading.spot;
+            self.model.market.volatility =
+                (volatility * (-miss.clamp(-1.0, 1.0)).exp()).clamp(VOLATILITIES.0, VOLATILITIES.1);
+            let moved =
+                (self.model.market.spot / spot).ln().abs() / (volatility * self.model.maturity().sqrt());
+            // Going on a little longer gives nearly the grid that the firm's own figures would, so the
+            // grid's error cancels between the two ways of stating the deal.
+            near += usize::from(found && moved < 0.5 && miss.abs() < 0.3);
+            if near > 4
+                || moved < 0.02 && miss.abs() < 0.005
+                || self.model.market.spot == spot && self.model.market.volatility == volatility
+            {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Today's figures on one grid, at the firm value and volatility that match the shares there.
+    pub fn read(&mut self, grid: &Discretisation) -> Result<Reading> {
+        if !self.is_needed() {
+            return read(&self.model, grid, &self.method);
+        }
+        let mut last: Option<(Reading, f64)> = None;
+        for _ in 0..25 {
+            let (reading, found) = self.match_price(grid)?;
+            if !found {
+                return Err(self.unreachable_price(&reading));
+            }
+            self.model.market.spot = reading.spot;
+            let miss = self.miss(&reading);
+            if miss.abs() < 1e-8 {
+                return Ok(reading);
+            }
+            if let Some((before, missed)) = last.filter(|last| last.1 != miss) {
+                let response = (miss - missed) / (reading.volatility / before.volatility).ln();
+                self.response = response.clamp(0.02, 10.0);
+                // The rest of the way is so short that a straight line covers it.
+                if (miss * missed).abs() < 1e-6 && miss.abs() < missed.abs() {
+                    let reading = reading.extrapolated(miss / (missed - miss), &before);
+                    self.model.market.volatility = reading.volatility;
+                    return Ok(reading);
+                }
+            }
+            let next = (self.model.market.volatility * (-miss / self.response).clamp(-0.7, 0.7).exp())
+                .clamp(VOLATILITIES.0, VOLATILITIES.1);
+            last = Some((reading, miss));
+            if std::mem::replace(&mut self.model.market.volatility, next) == next {
+                break;
+            }
+        }
+        let (reading, _) = last.unwrap_or_default();
+        let reason = format!(
+            "firm.share_volatility is {}, but the search ended at a firm volatility of {:.4}, which gives a share volatility of {:.4}",
+            self.share_volatility.unwrap_or(0.0),
+            reading.volatility,
+            reading.share_volatility(&self.model.market)
+        );
+        Err(Error::no_solution("firm volatility for these shares", reason))
+    }
+
+    /// ln(the shares' volatility over the one quoted).
+    fn miss(&self, reading: &Reading) -> f64 {
+        let ratio = |quoted: f64| {
+            if reading.equity.along.value > 0.0 {
+                reading.share_volatility(&self.model.market) / quoted
+            } else {
+                1e3
+            }
+        };
+        self.share_volatility.map_or(0.0, |quoted| ratio(quoted).max(1e-3).ln())
+    }
+
+    /// Solves once and reads where the shares have their quoted worth; or, with `false`, at the
+    /// nearest end of the axis.
+    fn match_price(&self, grid: &Discretisation) -> Result<(Reading, bool)> {
+        let Some(equity) = self.equity else { return Ok((read(&self.model, grid, &self.method)?, true)) };
+        let nodes = &grid.mesh.x;
+        let locate = |state: &State<'_>| {
+            let excess = |x: f64| state.equity(x, grid.today) - equity;
+            // The firm is worth at least its shares, and they rise with it.
+            let least = nodes.partition_point(|&x| x < equity).min(nodes.len() - 1).saturating_sub(1);
+            let above = least + nodes[least..].partition_point(|&x| excess(x) < 0.0);
+            let cell = above.clamp(1, nodes.len() - 1);
+            root(excess, nodes[cell - 1], nodes[cell]).unwrap_or(nodes[above.clamp(1, nodes.len() - 1)])
+        };
+        let reading = read_at(&self.model, grid, &self.method, locate)?;
+        Ok((reading, (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot))
+    }
+
+    fn unreachable_price(&self, nearest: &Reading) -> Error {
+        let price = |equity: f64| {
+            equity * self.model.market.unit / self.model.market.firm.map_or(1.0, |firm| firm.stated.shares)
+        };
+        let reason = format!(
+            "firm.share_price is {}, but the nearest that the firm gives is {:.6}, at a value of {:.0} and a volatility of {:.4}",
+            price(self.equity.unwrap_or(0.0)) as f32,
+            price(nearest.equity.along.value),
+            nearest.spot * self.model.market.unit,
+            nearest.volatility
+        );
+        Error::no_solution("firm value for these shares", reason)
+    }
+}

@@ -1,0 +1,269 @@
+//! Today's figures, read off a solve.
+
+use std::ops::Range;
+
+use crate::deal::resolved::Window;
+use crate::error::{Error, Result};
+use crate::pde::field::{Field, Jet};
+use crate::pde::march::Moment;
+use crate::pde::obstacles::free_boundary;
+use crate::pricing::claims::{Method, State, solve};
+use crate::pricing::grid::Discretisation;
+use crate::pricing::market::Market;
+use crate::pricing::terms::{Model, Move, Now, Point, ROUNDING, Settled};
+
+/// A claim's value near today's state: its jet in x, and its slope in the rate.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Local {
+    pub along: Jet,
+    pub rate: f64,
+}
+
+impl Local {
+    fn of(field: &Field, x: f64, line: usize) -> Self {
+        Self { along: field.jet(x, x, line), rate: field.cross_slope(x, line) }
+    }
+
+    /// x itself.
+    fn identity(x: f64) -> Self {
+        Self { along: Jet { value: x, slope: 1.0, curvature: 0.0 }, rate: 0.0 }
+    }
+
+    /// `self + scale · other`.
+    fn plus(self, scale: f64, other: Self) -> Self {
+        Self { along: self.along.plus(scale, other.along), rate: self.rate + scale * other.rate }
+    }
+}
+
+/// What one solve says of today, in points.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reading {
+    pub spot: f64,
+    pub volatility: f64,
+    pub bond: Local,
+    /// The bond's change a year, at a fixed x and rate.
+    pub theta: f64,
+    pub parity: f64,
+    /// x less the convertible and, if it was valued, the senior bond.
+    pub equity: Local,
+    /// The bond's value a little below and above the spot, before today's rights. A grid's error can
+    /// vanish at one point by chance, but hardly at three.
+    pub nearby: [f64; 2],
+    /// What the price may be hiding by lying on a call or put price. Every coarse grid can hold it there
+    /// when the free boundary is within a cell or so across rates, and then they all agree.
+    pub doubt: f64,
+    /// Whether the bond is held, and a kink lies among the nodes that it was read from.
+    pub beside_kink: bool,
+}
+
+impl Reading {
+    pub fn price(&self) -> f64 {
+        self.bond.along.value
+    }
+
+    /// `self + scale · (self − other)`.
+    pub fn extrapolated(&self, scale: f64, other: &Self) -> Self {
+        let number = |own: f64, other: f64| own + scale * (own - other);
+        let local = |own: Local, other: Local| own.plus(scale, own.plus(-1.0, other));
+        Self {
+            spot: number(self.spot, other.spot),
+            volatility: number(self.volatility, other.volatility),
+            bond: local(self.bond, other.bond),
+            theta: number(self.theta, other.theta),
+            parity: number(self.parity, other.parity),
+            equity: local(self.equity, other.equity),
+            nearby: [0, 1].map(|side| number(self.nearby[side], other.nearby[side])),
+            doubt: self.doubt,
+            beside_kink: self.beside_kink || other.beside_kink,
+        }
+    }
+
+    /// The volatility of the shares, from both factors.
+    pub fn share_volatility(&self, market: &Market<'_>) -> f64 {
+        let own = self.volatility * self.spot * self.equity.along.slope;
+        let rate = market.rates.noise(market.rates.start()) * self.equity.rate;
+        (own * own + 2.0 * market.rates.law.correlation * own * rate + rate * rate).max(0.0).sqrt()
+            / self.equity.along.value
+    }
+}
+
+impl State<'_> {
+    /// The bond at `x` before today's rights are weighed, and the rows that it was read from. Its
+    /// curvature jumps at a free boundary, so those lie on one side. There are none if it is on a bound.
+    fn held(&self, x: f64, line: usize) -> (Jet, Option<Range<usize>>) {
+        let (offers, bond, mesh) = (self.offers, self.bond, &*self.bond.mesh);
+        let node = |row: usize| self.node(row, line);
+        let on_bound = |row: usize| {
+            let outcome = offers.settle(node(row).0, node(row).1, -ROUNDING);
+            (outcome.by != Move::Hold && (outcome.value - node(row).1).abs() < 1e-7).then_some(outcome.by)
+        };
+        let kinked = |cell: usize| bond.kinks[line].all().iter().any(|kink| kink.cell == cell);
+        let cell = mesh.cell(x, 0);
+        let (first, last) = (cell.saturating_sub(5), (cell + 6).min(mesh.rows() - 1));
+        let bound = match [on_bound(cell), on_bound(cell + 1)] {
+            _ if kinked(cell) => None,
+            [Some(below), Some(above)] if below == above => Some(below),
+            [Some(by), None] | [None, Some(by)] => {
+                let (held, free) = if on_bound(cell).is_some() { (cell, cell + 1) } else { (cell + 1, cell) };
+                let gap = |row: usize| offers.gap(node(row).0, node(row).1, by.is_call());
+                Some(by).filter(|_| {
+                    (x - free_boundary(&mesh.x, held, free, gap)) * (mesh.x[held] - mesh.x[free]) >= 0.0
+                })
+            }
+            _ => None,
+        };
+        if let Some(by) = bound {
+            let point = self.point(x, line);
+            let value = if by.is_call() { offers.cap(point) } else { offers.floor(point) }.value;
+            if value.is_finite() {
+                return (Jet { value, ..Jet::default() }, None);
+            }
+        }
+        let start = (first..=cell)
+            .rfind(|&row| on_bound(row).is_some() && on_bound(row + 1).is_none() && !kinked(row));
+        let end = (cell + 1..=last)
+            .find(|&row| on_bound(row).is_some() && on_bound(row - 1).is_none() && !kinked(row - 1));
+        let rows = Some(start.map_or(0, |row| row + 1)..end.unwrap_or(mesh.rows()))
+            .filter(|rows| rows.len() >= 4)
+            .unwrap_or(0..mesh.rows());
+        (bond.jet_among(x, line, rows.clone()), Some(rows))
+    }
+
+    /// What becomes of the bond at `x`, its jet if it is held, and the rows to read beside it.
+    fn settle(&self, x: f64, line: usize) -> (Settled, Jet, Range<usize>) {
+        let (jet, rows) = self.held(x, line);
+        let margin = if rows.is_some() { ROUNDING } else { -ROUNDING };
+        (
+            self.offers.settle(self.point(x, line), jet.value, margin),
+            jet,
+            rows.unwrap_or(0..self.bond.mesh.rows()),
+        )
+    }
+
+    /// See [`Reading::doubt`]. The gap from a bound grows as the square of the distance from it.
+    fn doubt(&self, x: f64, line: usize) -> f64 {
+        let by = self.settle(x, line).0.by;
+        if !matches!(by, Move::Call(_) | Move::Put) || self.held(x, line).1.is_some() {
+            return 0.0;
+        }
+        let others = line.saturating_sub(2)..self.bond.mesh.lines.min(line + 3);
+        let gap =
+            |other: usize| self.offers.gap(self.point(x, other), self.settle(x, other).0.value, by.is_call());
+        let scaled = others
+            .filter(|&other| other != line)
+            .map(|other| 0.5 * gap(other) / other.abs_diff(line).pow(2) as f64);
+        scaled.filter(|gap| gap.is_finite()).fold(0.0, f64::max)
+    }
+
+    /// The shares' worth at `x`: what the convertible and the senior bond leave of it.
+    pub fn equity(&self, x: f64, line: usize) -> f64 {
+        let (outcome, _, rows) = self.settle(x, line);
+        let outstanding = self.senior.zip(self.follower).map_or(0.0, |(senior, follower)| {
+            let left = (x - outcome.cash).max(senior.mesh.x[0]);
+            if outcome.by == Move::Hold {
+                follower.jet_among(x, line, rows)
+            } else {
+                senior.jet(left, left, line)
+            }
+            .value
+        });
+        x - outcome.value - outstanding
+    }
+
+    /// The figures at `x`, without theta or the nearby values.
+    pub fn read(&self, x: f64, line: usize) -> Reading {
+        let (offers, market) = (self.offers, self.market);
+        let senior = |x: f64| {
+            self.senior.map_or(Local::default(), |senior| Local::of(senior, x.max(senior.mesh.x[0]), line))
+        };
+        let parity = Local::default().plus(offers.parity_per_x, Local::identity(x).plus(-1.0, senior(x)));
+        let (outcome, along, rows) = self.settle(x, line);
+        let point = Point { x, y: self.bond.mesh.y[line], parity: parity.along.value };
+        let mut bond = match outcome.by {
+            Move::Hold => Local { along, rate: self.bond.cross_slope(x, line) },
+            Move::Call(_) if offers.has_notice() => self.called(point, parity, outcome.value),
+            Move::Convert | Move::Force => parity,
+            Move::PutShort => Local::identity(x),
+            Move::Call(_) | Move::Put => Local::default(),
+        };
+        bond.along.value = outcome.value;
+        let outstanding = match self.follower.filter(|_| self.senior.is_some()) {
+            Some(follower) if outcome.by == Move::Hold => {
+                Local { along: follower.jet_among(x, line, rows), rate: follower.cross_slope(x, line) }
+            }
+            Some(_) => senior(x - outcome.cash),
+            None => Local::default(),
+        };
+        let equity = Local::identity(x).plus(-1.0, bond).plus(-1.0, outstanding);
+        Reading {
+            spot: x,
+            volatility: market.volatility,
+            bond,
+            parity: point.parity,
+            equity,
+            ..Reading::default()
+        }
+    }
+
+    /// Differences of a called bond's formula.
+    fn called(&self, point: Point, parity: Local, value: f64) -> Local {
+        let (dx, dy) = (1e-4 * point.x, 1e-6);
+        let at = |dx: f64, dy: f64| {
+            let rise = dx * (parity.along.slope + 0.5 * dx * parity.along.curvature) + dy * parity.rate;
+            let moved = Point { x: point.x + dx, y: point.y + dy, parity: point.parity + rise };
+            // Below a trigger there is no call, so stay on this side of it.
+            Some(self.offers.cap(moved).value).filter(|value| value.is_finite()).unwrap_or(value)
+        };
+        let points = [0.0, dx, 2.0 * dx, 3.0 * dx].map(|dx| (dx, at(dx, 0.0)));
+        Local { along: Jet::through(points.into_iter(), 0.0), rate: (at(0.0, dy) - value) / dy }
+    }
+}
+
+/// Solves, and reads today's figures at the x that `locate` picks from today's state.
+pub(crate) fn read_at(
+    model: &Model<'_>,
+    grid: &Discretisation,
+    method: &Method,
+    locate: impl Fn(&State<'_>) -> f64 + Sync,
+) -> Result<Reading> {
+    let (market, line) = (&model.market, grid.today);
+    let reading = solve(model, grid, method, |march| {
+        // The time and the price one very short step from today.
+        let mut soon = (1.0, 0.0);
+        while let Some(moment) = march.advance()? {
+            if let Moment::Within { date: 1, left: 1, .. } = moment {
+                let state = march.unknowns.state();
+                soon = (state.time, state.settle(market.spot, line).0.value);
+            }
+        }
+        let state = march.unknowns.state();
+        let (x, nodes) = (locate(&state), &state.bond.mesh.x);
+        let mut reading = state.read(x, line);
+        // A right that lapses tonight has no part in the passing of time.
+        let lasting =
+            model.terms.offers(&Now { market, span: Window { from: 0.0, to: grid.spans[0].end }, time: 0.0 });
+        let held = lasting.settle(state.point(x, line), state.held(x, line).0.value, 0.0).value;
+        let path = market.rates.path(soon.0) - market.rates.path(0.0);
+        reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;
+        let apart = 0.25 * (market.volatility * model.maturity().sqrt()).min(1.0);
+        let nearby =
+            [(x * (-apart).exp()).max(0.5 * (x + nodes[0])), (x * apart.exp()).min(nodes[nodes.len() - 1])];
+        reading.doubt = state.doubt(x, line);
+        let cell = state.bond.mesh.cell(x, 0);
+        let near = state.bond.kinks[line].all().iter().any(|kink| kink.cell.abs_diff(cell) <= 2);
+        reading.beside_kink = near && state.settle(x, line).0.by == Move::Hold;
+        reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
+        Ok(reading)
+    })?;
+    let parts = [reading.bond, reading.equity]
+        .map(|local| local.along.value + local.along.slope + local.along.curvature + local.rate);
+    if (parts[0] + parts[1] + reading.theta + reading.parity).is_finite() {
+        return Ok(reading);
+    }
+    Err(Error::no_solution("finite price", format!("the grid {} is too coarse for these inputs", grid.size)))
+}
+
+/// Solves, and reads today's figures at the model's spot.
+pub(crate) fn read(model: &Model<'_>, grid: &Discretisation, method: &Method) -> Result<Reading> {
+    read_at(model, grid, method, |_| model.market.spot)
+}

@@ -1,0 +1,60 @@
+//! What the terms tell the grid.
+
+use crate::deal::resolved::Window;
+use crate::pde::Affine;
+
+/// What a date does to the price.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Change {
+    /// Only its slope in time changes.
+    Smooth,
+    /// The bond pays a coupon.
+    Coupon,
+    /// A right starts or lapses, which leaves a kink.
+    Right,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hints {
+    pub maturity: f64,
+    pub(super) parity_per_x: f64,
+    pub(super) dates: Vec<(f64, Change)>,
+    /// Dates that matter only while the issuer may call. They may miss another by rounding.
+    pub(super) dates_if_callable: Vec<f64>,
+    /// When the issuer, and the holder, may end the bond for cash.
+    pub(super) issuer_windows: Vec<Window>,
+    pub(super) holder_windows: Vec<Window>,
+    /// The x − P at which the payoff bends.
+    pub conversion: Option<f64>,
+    /// The least and the greatest x − P at which a call forces conversion.
+    pub forcing: Option<(f64, f64)>,
+    /// The continuous coupon a year, and the sum of the dated ones, as functions of the short rate.
+    pub coupon_flow: Affine,
+    pub dated_coupons: Affine,
+    /// Whether a holder who waits may have a coupon to pay.
+    pub coupon_may_be_negative: bool,
+}
+
+impl Hints {
+    pub(super) fn new(maturity: f64, parity_per_x: f64) -> Self {
+        Self { maturity, parity_per_x, ..Self::default() }
+    }
+
+    /// Makes dates of both ends of a right's window.
+    pub(super) fn window(&mut self, window: Window) {
+        self.dates.extend([window.from, window.to].map(|time| (time, Change::Right)));
+    }
+
+    /// Notes a parity at which a call forces conversion.
+    pub(super) fn forces_at(&mut self, parity: f64) {
+        if self.parity_per_x > 0.0 {
+            let x = parity / self.parity_per_x;
+            self.forcing = Some(self.forcing.map_or((x, x), |(least, most)| (least.min(x), most.max(x))));
+        }
+    }
+
+    /// Whether either side may ever end the bond for cash.
+    pub fn has_cash_rights(&self) -> bool {
+        !(self.issuer_windows.is_empty() && self.holder_windows.is_empty())
+    }
+}

@@ -1,0 +1,190 @@
+//! The bond's clauses, one to a file.
+//!
+//! A clause is a [`Term`]. It *declares* its dates and where it bends the price, and *offers* payouts as
+//! plain data. One [rule](rule::Rule) settles the offers, so nothing outside this folder knows a clause by name.
+
+mod call;
+mod conversion;
+mod coupon;
+mod default;
+mod hints;
+mod model;
+mod notice;
+mod offers;
+mod put;
+mod redemption;
+mod rule;
+mod timeline;
+
+pub(super) use hints::Hints;
+pub(super) use model::Model;
+pub(super) use offers::{Event, Income, Offers};
+pub(super) use rule::{Move, Node, Outcome, Point, ROUNDING, Settled};
+pub(super) use timeline::{Date, Timeline};
+
+use super::market::Market;
+use crate::deal::resolved::{Contract, SAME_TIME, Window};
+
+/// One clause of the bond.
+trait Term: Send + Sync {
+    /// The times at which it has anything to say.
+    fn life(&self) -> Window {
+        Window { from: 0.0, to: f64::INFINITY }
+    }
+
+    /// Its dates, and the values of x at which it bends the price.
+    fn declare(&self, _hints: &mut Hints) {}
+
+    /// What it lets each side do now. It is asked once a step, never once a node.
+    fn offer(&self, _now: &Now<'_>, _offers: &mut Offers) {}
+
+    /// What it pays a year, now and at `x`.
+    fn income(&self, _now: &Now<'_>, _x: f64) -> Income {
+        Income::default()
+    }
+
+    /// What it pays on a date.
+    fn on_date(&self, _now: &Now<'_>, _event: &mut Event) {}
+}
+
+/// Which of the contract's rights to count.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Counted {
+    pub calls: bool,
+    pub conversion: bool,
+}
+
+/// A moment at which the terms are asked.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Now<'a> {
+    pub market: &'a Market<'a>,
+    /// The time between two dates that holds the moment. A span of one date is the moment after that
+    /// date's payments.
+    pub span: Window,
+    pub time: f64,
+}
+
+impl<'a> Now<'a> {
+    /// On a date, after its payments.
+    pub fn on(market: &'a Market<'a>, time: f64) -> Self {
+        Self { market, span: Window { from: time, to: time }, time }
+    }
+
+    /// Whether a window is open throughout the span.
+    fn within(&self, window: Window) -> bool {
+        window.from <= self.span.from && self.span.to <= window.to
+    }
+
+    fn is_an_end_of(&self, window: Window) -> bool {
+        self.time == window.from || self.time == window.to
+    }
+
+    fn is_on_date(&self) -> bool {
+        self.span.from == self.span.to
+    }
+
+    /// A time on the same side of every date as this moment.
+    fn inside(&self) -> f64 {
+        if self.is_on_date() { self.time + 0.25 * SAME_TIME } else { 0.5 * (self.span.from + self.span.to) }
+    }
+}
+
+/// A bond's clauses, and the dates that they make.
+pub(super) struct Terms<'a> {
+    /// A clause sees the offers of those before it.
+    clauses: Vec<Box<dyn Term + 'a>>,
+    /// Their indices, from the last to lapse to the first.
+    by_end: Vec<usize>,
+    /// Parity is this times x − B*.
+    pub parity_per_x: f64,
+    pub hints: Hints,
+    pub timeline: Timeline,
+}
+
+impl<'a> Terms<'a> {
+    fn new(contract: &'a Contract, market: &Market<'_>, counted: Counted) -> Self {
+        let per_x = |ratio: f64| if counted.conversion { market.parity_per_x(ratio) } else { 0.0 };
+        let redemption = redemption::Redemption::new(contract, per_x);
+        let mut clauses: Vec<Box<dyn Term + 'a>> = vec![Box::new(coupon::Coupon(contract))];
+        clauses.extend(conversion::Conversion::new(contract).map(|term| Box::new(term) as Box<dyn Term>));
+        clauses.extend(contract.puts.iter().map(|put| Box::new(put::Put(put)) as Box<dyn Term>));
+        for right in &contract.calls {
+            clauses.push(Box::new(call::Call { right, contract, used: counted.calls }));
+        }
+        if contract.call_notice > 0.0 {
+            clauses.push(Box::new(notice::NoticePeriod(contract, redemption)));
+        }
+        clauses.push(Box::new(default::OnDefault(redemption)));
+        clauses.push(Box::new(redemption));
+
+        let mut hints = Hints::new(contract.maturity, per_x(contract.ratio));
+        clauses.iter().for_each(|clause| clause.declare(&mut hints));
+        let mut by_end: Vec<usize> = (0..clauses.len()).collect();
+        by_end.sort_by(|&a, &b| clauses[b].life().to.total_cmp(&clauses[a].life().to));
+        Self {
+            parity_per_x: per_x(contract.ratio),
+            timeline: Timeline::new(market, &hints),
+            hints,
+            clauses,
+            by_end,
+        }
+    }
+
+    /// The clauses alive at `time`.
+    pub fn live_at(&self, time: f64) -> Live<'_> {
+        let mut live = Live { terms: self, reached: 0, indices: Vec::with_capacity(16) };
+        live.go_back_to(time);
+        live
+    }
+
+    /// What is on offer at one moment. A march keeps a [`Live`] instead, which is quicker.
+    pub fn offers(&self, now: &Now<'_>) -> Offers {
+        let mut offers = Offers::new(self.parity_per_x, now.market);
+        self.live_at(now.span.to).offer(now, &mut offers);
+        offers
+    }
+}
+
+/// The clauses that are alive at one time. It moves only backwards, so that a long schedule costs no
+/// more than its length.
+pub(super) struct Live<'a> {
+    terms: &'a Terms<'a>,
+    /// How many of the clauses lapse at this time or later.
+    reached: usize,
+    indices: Vec<usize>,
+}
+
+impl Live<'_> {
+    pub fn go_back_to(&mut self, time: f64) {
+        let Terms { clauses, by_end, .. } = self.terms;
+        let newly = by_end[self.reached..].iter().take_while(|&&index| clauses[index].life().to >= time);
+        let before = self.indices.len();
+        self.indices.extend(newly);
+        self.reached += self.indices.len() - before;
+        self.indices.retain(|&index| clauses[index].life().from <= time);
+        self.indices.sort_unstable();
+    }
+
+    fn clauses(&self) -> impl Iterator<Item = &dyn Term> {
+        self.indices.iter().map(|&index| &*self.terms.clauses[index] as &dyn Term)
+    }
+
+    /// Overwrites `offers` with those of this moment.
+    pub fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
+        offers.clear();
+        self.clauses().for_each(|clause| clause.offer(now, offers));
+        offers.keep_cheapest_calls();
+    }
+
+    /// What the bond pays a year at `x`.
+    pub fn income(&self, now: &Now<'_>, x: f64) -> Income {
+        self.clauses().fold(Income::default(), |sum, clause| sum.plus(clause.income(now, x)))
+    }
+
+    /// What the bond pays on a date.
+    pub fn event(&self, now: &Now<'_>) -> Event {
+        let mut event = Event::default();
+        self.clauses().for_each(|clause| clause.on_date(now, &mut event));
+        event
+    }
+}

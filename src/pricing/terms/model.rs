@@ -1,0 +1,70 @@
+//! A deal as a market and terms.
+
+use std::sync::Arc;
+
+use super::{Counted, Now, Offers, Terms, coupon};
+use crate::deal::resolved::Resolved;
+use crate::pricing::market::Market;
+
+/// All that one solve needs to know of a deal.
+#[derive(Clone)]
+pub(crate) struct Model<'a> {
+    pub deal: &'a Resolved,
+    pub market: Market<'a>,
+    pub terms: Arc<Terms<'a>>,
+    counted: Counted,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(deal: &'a Resolved) -> Self {
+        Self::counting(deal, Market::new(deal), Counted { calls: true, conversion: true })
+    }
+
+    fn counting(deal: &'a Resolved, market: Market<'a>, counted: Counted) -> Self {
+        Self { deal, terms: Arc::new(Terms::new(&deal.contract, &market, counted)), market, counted }
+    }
+
+    /// The same deal at another x and volatility.
+    pub fn at(&self, spot: f64, volatility: f64) -> Self {
+        Self { market: Market { spot, volatility, ..self.market.clone() }, ..self.clone() }
+    }
+
+    /// The same bond without conversion.
+    pub fn straight(&self) -> Self {
+        Self::counting(self.deal, self.market.clone(), Counted { conversion: false, ..self.counted })
+    }
+
+    /// The deal under each call policy that could be the issuer's best: calling when it pays, and never.
+    ///
+    /// Under a credit spread a call turns risky cash into riskless shares, so calling whenever it pays
+    /// at that moment can raise today's price. The issuer takes the better of the two policies.
+    pub fn call_policies(&self) -> (Self, Option<Self>) {
+        let with = |calls: bool| match self.counted.calls == calls {
+            true => self.clone(),
+            false => Self::counting(self.deal, self.market.clone(), Counted { calls, ..self.counted }),
+        };
+        let could_gain =
+            !self.deal.contract.calls.is_empty() && self.market.spread().is_some_and(|spread| spread > 0.0);
+        (with(true), could_gain.then(|| with(false)))
+    }
+
+    /// Years to maturity.
+    pub fn maturity(&self) -> f64 {
+        self.terms.hints.maturity
+    }
+
+    /// One bond's face, in money.
+    pub fn face(&self) -> f64 {
+        self.deal.contract.face
+    }
+
+    pub fn offers_today(&self) -> Offers {
+        self.terms.offers(&Now::on(&self.market, 0.0))
+    }
+
+    /// Interest accrued today, in points.
+    pub fn accrued(&self) -> f64 {
+        let (coupons, rates) = (&self.deal.contract.coupons, &self.market.rates);
+        coupon::yearly(coupons).at(rates.start() + rates.path(0.0)) * coupon::accrual(coupons, 0.0, 0.0)
+    }
+}

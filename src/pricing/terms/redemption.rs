@@ -1,0 +1,60 @@
+//! What the bond pays at maturity, before conversion is weighed.
+
+use super::{Event, Hints, Now, Outcome, Term};
+use crate::deal::resolved::Contract;
+use crate::pde::lanes::{Simd, Vector};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Redemption {
+    maturity: f64,
+    /// In cash; or for a mandatory, in shares on the flat part of its payoff.
+    promised: f64,
+    /// The worth of the shares that the holder may convert into, for each unit of x − B*.
+    least: f64,
+    /// The same for the most shares that a mandatory gives.
+    most: Option<f64>,
+}
+
+impl Redemption {
+    /// `per_x` gives the worth of a number of shares, for each unit of x − B*.
+    pub(super) fn new(contract: &Contract, per_x: impl Fn(f64) -> f64) -> Self {
+        let (least, most) = (per_x(contract.ratio), contract.mandatory_ratio.map(per_x));
+        Self { maturity: contract.maturity, promised: contract.redemption, least, most }
+    }
+
+    /// The shares that the bond can be turned into when x − B* is `equity`.
+    pub(super) fn in_shares(&self, equity: f64) -> f64 {
+        (self.least * equity).max(self.most.map_or(0.0, |most| (most * equity).min(self.promised)))
+    }
+
+    /// Nyborg's (26), where x − B* is `equity` and the issuer has the cash `available`. In place of a move
+    /// it gives a number, from one up, for each smooth piece of the payoff.
+    #[inline(always)]
+    pub fn pay<S: Simd>(&self, simd: S, equity: S::Vector, available: f64) -> Outcome<S::Vector> {
+        let (zero, promised) = (simd.splat(0.0), simd.splat(self.promised));
+        let Some(most) = self.most else {
+            let cash = self.promised.min(available.max(0.0));
+            let piece = if cash == self.promised { 1.0 } else { 2.0 + f64::from(cash > 0.0) };
+            let cash = simd.splat(cash);
+            return Outcome { value: cash, cash, risky: cash, by: simd.splat(piece) };
+        };
+        let (least, most) = (simd.splat(self.least) * equity, simd.splat(most) * equity.max(zero));
+        let by = simd
+            .splat(1.0)
+            .replace(promised.less(most), simd.splat(2.0))
+            .replace(promised.less(least), simd.splat(3.0));
+        Outcome { value: least.max(most.min(promised)), cash: zero, risky: zero, by }
+    }
+}
+
+impl Term for Redemption {
+    fn declare(&self, hints: &mut Hints) {
+        let worth = if self.promised > 0.0 { self.promised } else { 100.0 };
+        let per_x = [Some(self.least), self.most].into_iter().flatten().find(|&per_x| per_x > 0.0);
+        hints.conversion = per_x.map(|per_x| worth / per_x);
+    }
+
+    fn on_date(&self, now: &Now<'_>, event: &mut Event) {
+        event.redemption = (now.time == self.maturity).then_some(*self);
+    }
+}

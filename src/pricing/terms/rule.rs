@@ -1,0 +1,249 @@
+//! The exercise rule: what the open offers make of the bond's value.
+//!
+//! It is written once, for vectors of any width. Obstacles, dates, the claims that follow the bond,
+//! today's reading and the regions all call it, and what each leaves unused is compiled away.
+
+use super::offers::Offers;
+use crate::pde::lanes::{SCALAR, Scalar, Simd, Vector};
+
+/// Differences in value below this, in points, are rounding.
+pub(crate) const ROUNDING: f64 = 1e-9;
+
+/// What becomes of the bond.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Move {
+    Hold,
+    Convert,
+    /// The issuer calls and the holder converts.
+    Force,
+    Put,
+    /// The holder puts, and takes all that the firm has.
+    PutShort,
+    /// The issuer calls at the level with this index.
+    Call(u8),
+}
+
+impl Move {
+    /// Whether the issuer ends the bond, on its cap.
+    pub fn is_call(self) -> bool {
+        matches!(self, Self::Call(_) | Self::Force)
+    }
+
+    /// The whole number, below 256, that stands for this move in a vector.
+    #[inline(always)]
+    pub const fn code(self) -> f64 {
+        match self {
+            Self::Hold => 0.0,
+            Self::Convert => 1.0,
+            Self::Force => 2.0,
+            Self::Put => 3.0,
+            Self::PutShort => 4.0,
+            Self::Call(level) => 5.0 + (level % 128) as f64,
+        }
+    }
+
+    #[inline(always)]
+    fn from_code(code: f64) -> Self {
+        let others = [Self::Hold, Self::Convert, Self::Force, Self::Put, Self::PutShort];
+        others.get(code as usize).copied().unwrap_or_else(|| Self::Call(code as u8 - 5))
+    }
+}
+
+/// The bond's value once the offers have been weighed, in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outcome<V, M = V> {
+    pub value: V,
+    /// How much of it is paid in cash.
+    pub cash: V,
+    /// The cash that bears the credit spread. Tsiveriotis and Fernandes leave out a call's, since an
+    /// issuer who calls has the money.
+    pub risky: V,
+    /// The move, or its [code](Move::code).
+    pub by: M,
+}
+
+/// The outcome at one point.
+pub(crate) type Settled = Outcome<f64, Move>;
+
+impl<V: Vector> Outcome<V> {
+    #[inline(always)]
+    pub fn held<S: Simd<Vector = V>>(simd: S, value: V) -> Self {
+        Self::paying(simd, value, simd.splat(0.0), Move::Hold)
+    }
+
+    #[inline(always)]
+    fn paying<S: Simd<Vector = V>>(simd: S, value: V, cash: V, by: Move) -> Self {
+        Self { value, cash, risky: cash, by: simd.splat(by.code()) }
+    }
+
+    /// Takes `other` in the masked lanes.
+    #[inline(always)]
+    pub fn replace(self, mask: u8, other: Self) -> Self {
+        Self {
+            value: self.value.replace(mask, other.value),
+            cash: self.cash.replace(mask, other.cash),
+            risky: self.risky.replace(mask, other.risky),
+            by: self.by.replace(mask, other.by),
+        }
+    }
+
+    /// The lanes in which the move is `by`.
+    #[inline(always)]
+    pub fn lanes<S: Simd<Vector = V>>(&self, simd: S, by: Move) -> u8 {
+        self.by.differs(simd.splat(by.code())) ^ S::ALL
+    }
+
+    /// The lanes in which the bond ends.
+    #[inline(always)]
+    pub fn ended<S: Simd<Vector = V>>(&self, simd: S) -> u8 {
+        self.lanes(simd, Move::Hold) ^ S::ALL
+    }
+
+    #[inline(always)]
+    fn first(self) -> Settled {
+        let Self { value, cash, risky, by } = self;
+        Outcome {
+            value: value.first(),
+            cash: cash.first(),
+            risky: risky.first(),
+            by: Move::from_code(by.first()),
+        }
+    }
+}
+
+/// One x, and parity there: a number, or one for each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node<V> {
+    pub x: f64,
+    pub parity: V,
+}
+
+/// A point of the state space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Point {
+    pub x: f64,
+    pub y: f64,
+    pub parity: f64,
+}
+
+/// The offers on a panel of lines.
+pub(crate) struct Rule<'a, S: Simd> {
+    simd: S,
+    offers: &'a Offers,
+    y: S::Vector,
+    parity_per_x: S::Vector,
+    accrued_on_conversion: S::Vector,
+    /// Zero while conversion is open, and otherwise −∞.
+    closed: S::Vector,
+    put: S::Vector,
+}
+
+impl<S: Simd> Rule<'_, S> {
+    /// The node at `x`, where B* is `senior`.
+    #[inline(always)]
+    pub fn node(&self, x: f64, senior: S::Vector) -> Node<S::Vector> {
+        Node { x, parity: self.parity_per_x * (self.simd.splat(x) - senior) }
+    }
+
+    /// The least that the bond is worth: Nyborg's (23) and (25).
+    #[inline(always)]
+    pub fn floor(&self, node: Node<S::Vector>) -> Outcome<S::Vector> {
+        let (simd, accrued) = (self.simd, self.accrued_on_conversion);
+        let converted = Outcome::paying(simd, node.parity + accrued + self.closed, accrued, Move::Convert);
+        if self.offers.put.is_none() {
+            return converted;
+        }
+        let available = simd.splat(node.x - self.offers.prior_claims).max(simd.splat(0.0));
+        let put = Outcome::paying(simd, self.put, self.put, Move::Put)
+            .replace(available.less(self.put), Outcome::paying(simd, available, available, Move::PutShort));
+        converted.replace(converted.value.less(put.value), put)
+    }
+
+    /// What a called bond is worth, or ∞ where there is no call: Nyborg's (24).
+    #[inline(always)]
+    pub fn cap(&self, node: Node<S::Vector>) -> Outcome<S::Vector> {
+        let (simd, accrued) = (self.simd, self.accrued_on_conversion);
+        let mut cap = Outcome::held(simd, simd.splat(f64::INFINITY));
+        for (index, level) in self.offers.calls.iter().enumerate() {
+            let (cash, by) = (level.cash.in_lanes(simd, self.y), Move::Call(index as u8));
+            let called = if let Some(notice) = &self.offers.notice {
+                let (value, cash) = notice.called(simd, node, self.y, cash);
+                Outcome::paying(simd, value, cash, by)
+            } else {
+                let forced = Outcome::paying(simd, node.parity + accrued, accrued, Move::Force);
+                let redeemed = Outcome { risky: accrued, ..Outcome::paying(simd, cash, cash, by) };
+                forced.replace(forced.value.less(cash), redeemed)
+            };
+            cap = called.replace(node.parity.less(simd.splat(level.trigger)), cap);
+        }
+        cap
+    }
+
+    /// Weighs the offers against the value of a bond that is `held`. A right is used if it gains more
+    /// than `margin`, which is negative to count a value that already lies on its bound.
+    #[inline(always)]
+    pub fn settle(&self, node: Node<S::Vector>, held: S::Vector, margin: S::Vector) -> Outcome<S::Vector> {
+        let (simd, floor, cap) = (self.simd, self.floor(node), self.cap(node));
+        // The floor wins a clash, and a tie, unless both sides convert.
+        let clash = (floor.value + simd.splat(ROUNDING)).less(cap.value) ^ S::ALL;
+        let both_convert = cap.lanes(simd, Move::Force) & floor.lanes(simd, Move::Convert);
+        Outcome::held(simd, held)
+            .replace(cap.value.less(held - margin), cap)
+            .replace((held + margin).less(floor.value) | clash, floor)
+            .replace(clash & both_convert, cap)
+    }
+}
+
+impl Offers {
+    /// The rule on the lines `y`.
+    #[inline(always)]
+    pub fn rule<S: Simd>(&self, simd: S, y: S::Vector) -> Rule<'_, S> {
+        Rule {
+            simd,
+            offers: self,
+            y,
+            parity_per_x: simd.splat(self.parity_per_x),
+            accrued_on_conversion: self.accrued_on_conversion.in_lanes(simd, y),
+            closed: simd.splat(if self.convertible { 0.0 } else { f64::NEG_INFINITY }),
+            put: self.put.unwrap_or_default().in_lanes(simd, y),
+        }
+    }
+
+    #[inline(always)]
+    fn at(&self, point: Point) -> (Rule<'_, Scalar>, Node<<Scalar as Simd>::Vector>) {
+        (self.rule(SCALAR, SCALAR.splat(point.y)), Node { x: point.x, parity: SCALAR.splat(point.parity) })
+    }
+
+    /// The point at `x` and `y`, where B* is `senior`.
+    #[inline(always)]
+    pub fn point(&self, x: f64, y: f64, senior: f64) -> Point {
+        Point {
+            x,
+            y,
+            parity: self.rule(SCALAR, SCALAR.splat(y)).node(x, SCALAR.splat(senior)).parity.first(),
+        }
+    }
+
+    /// [`Rule::floor`] at one point.
+    pub fn floor(&self, point: Point) -> Settled {
+        let (rule, node) = self.at(point);
+        rule.floor(node).first()
+    }
+
+    /// [`Rule::cap`] at one point.
+    pub fn cap(&self, point: Point) -> Settled {
+        let (rule, node) = self.at(point);
+        rule.cap(node).first()
+    }
+
+    /// [`Rule::settle`] at one point.
+    pub fn settle(&self, point: Point, held: f64, margin: f64) -> Settled {
+        let (rule, node) = self.at(point);
+        rule.settle(node, SCALAR.splat(held), SCALAR.splat(margin)).first()
+    }
+
+    /// How far `value` is from the cap, or else from the floor.
+    pub fn gap(&self, point: Point, value: f64, capped: bool) -> f64 {
+        if capped { self.cap(point).value - value } else { value - self.floor(point).value }
+    }
+}

@@ -1,0 +1,98 @@
+//! The dates on which something happens, and the spans between them.
+
+use super::hints::{Change, Hints};
+use crate::deal::resolved::{SAME_TIME, Window};
+use crate::pricing::market::Market;
+
+/// One date, and what the market pays out of x on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Date {
+    pub time: f64,
+    /// The year fraction that the senior coupon pays.
+    pub senior_accrual: f64,
+    /// Dividends and repayments take x to `kept · x − paid`.
+    pub kept: f64,
+    pub paid: f64,
+    /// Whether the convertible pays a coupon.
+    pub coupon: bool,
+    /// Whether a right starts or lapses.
+    pub right: bool,
+    /// Whether the issuer, and the holder, may end the bond for cash in the span before the date.
+    pub callable: bool,
+    pub puttable: bool,
+}
+
+impl Date {
+    pub fn pays_dividend(&self) -> bool {
+        self.kept < 1.0 || self.paid > 0.0
+    }
+
+    /// Whether the price gains a kink, or a jump.
+    pub fn is_rough(&self) -> bool {
+        self.right || self.pays_dividend() || self.coupon && self.callable
+    }
+}
+
+/// The dates from today to the last maturity, in order. Span `k` runs from date `k` to date `k + 1`.
+#[derive(Clone, Debug)]
+pub(crate) struct Timeline {
+    pub dates: Vec<Date>,
+    /// The index of the convertible's maturity.
+    pub maturity: usize,
+}
+
+impl Timeline {
+    pub(super) fn new(market: &Market<'_>, hints: &Hints) -> Self {
+        let horizon = market.senior().map_or(hints.maturity, |senior| senior.maturity);
+        let senior_periods = market.senior().map_or(&[][..], |senior| &senior.coupons.periods);
+        let dividends =
+            market.dividends.iter().map(|dividend| (dividend.at, dividend.fraction, dividend.amount));
+        let payments = dividends.chain(market.repayments().iter().map(|&(time, amount)| (time, 0.0, amount)));
+
+        let mut times = vec![0.0, hints.maturity, horizon];
+        times.extend(hints.dates.iter().map(|date| date.0));
+        times.extend(senior_periods.iter().map(|period| period.end));
+        times.extend(payments.clone().map(|payment| payment.0));
+        times.retain(|time| (0.0..=horizon).contains(time));
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        for &time in &hints.dates_if_callable {
+            let callable = hints.issuer_windows.iter().any(|window| window.from < time && time < window.to);
+            let next = times.partition_point(|&known| known < time - SAME_TIME);
+            if callable && times[next] > time + SAME_TIME {
+                times.insert(next, time);
+            }
+        }
+
+        let index = |time: f64| times.partition_point(|&known| known < time);
+        let mut dates: Vec<Date> =
+            times.iter().map(|&time| Date { time, kept: 1.0, ..Date::default() }).collect();
+        for &(time, change) in &hints.dates {
+            let date = &mut dates[index(time)];
+            date.coupon |= change == Change::Coupon;
+            date.right |= change == Change::Right;
+        }
+        let after_start = |window: &Window| index(window.from) + 1..index(window.to) + 1;
+        hints.issuer_windows.iter().flat_map(after_start).for_each(|date| dates[date].callable = true);
+        hints.holder_windows.iter().flat_map(after_start).for_each(|date| dates[date].puttable = true);
+        for period in senior_periods {
+            dates[index(period.end)].senior_accrual += period.accrual;
+        }
+        for (time, fraction, amount) in payments {
+            if let Some(date) = dates.get_mut(index(time)) {
+                date.kept *= 1.0 - fraction;
+                date.paid = date.paid * (1.0 - fraction) + amount / market.unit;
+            }
+        }
+        Self { maturity: index(hints.maturity), dates }
+    }
+
+    /// The span that ends on a date.
+    pub fn span_before(&self, date: usize) -> Window {
+        Window { from: self.dates[date - 1].time, to: self.dates[date].time }
+    }
+
+    pub fn horizon(&self) -> f64 {
+        self.dates[self.dates.len() - 1].time
+    }
+}
