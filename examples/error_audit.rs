@@ -1,46 +1,104 @@
-//! How often `error_estimate` holds, over seeded random deals.
+//! How often `error_estimate` holds, over seeded random deals like those that trade.
 //!
-//! `cargo run --release --example error_audit -- [firm|share] [DEALS] [TOLERANCE] [FIRST_SEED]`
+//! `cargo run --release --example error_audit -- --help`
 //!
-//! It exits with 1 if fewer than 99% of the prices are within their estimates.
+//! It exits with 1 if fewer than 99% of the deals are priced within their estimates.
 
 #[path = "../tests/pricing/audit.rs"]
 mod audit;
-#[path = "../tests/pricing/random_deals.rs"]
-mod random_deals;
+#[path = "support/audit_run.rs"]
+mod audit_run;
+#[path = "../tests/pricing/draw.rs"]
+mod draw;
+#[path = "../tests/pricing/traded_deals/mod.rs"]
+mod traded_deals;
 
-use std::error::Error;
 use std::process::ExitCode;
 
-use rayon::prelude::*;
+use audit::Audit;
+use audit_run::{Kind, Sample};
+use clap::Parser;
+use convertible::{Deal, Settings};
+use cpu_time::ThreadTime;
+use serde_json::Value;
 
-fn main() -> Result<ExitCode, Box<dyn Error>> {
-    let argument = |index: usize, default: &str| std::env::args().nth(index).unwrap_or(default.into());
-    let firm = match argument(1, "firm").as_str() {
-        "firm" => true,
-        "share" => false,
-        other => return Err(format!("the model is {other}, but must be firm or share").into()),
-    };
-    let (count, tolerance, first): (u64, f64, u64) =
-        (argument(2, "200").parse()?, argument(3, "0.01").parse()?, argument(4, "10000").parse()?);
-    let ratio = |seed: u64| {
-        let stated = random_deals::random_deal(seed, firm).to_string();
-        let audit = stated.parse().and_then(|deal| audit::Audit::new(&deal, tolerance, 6, 4e8));
-        match &audit {
-            Ok(audit) if audit.ratio() <= 1.0 => {}
-            Ok(audit) => println!("seed {seed}: off by {:.5}, {:.2} estimates", audit.error, audit.ratio()),
-            Err(error) => println!("seed {seed}: {error}"),
-        }
-        audit.map_or(f64::INFINITY, |audit| audit.ratio())
-    };
-    let mut ratios: Vec<f64> = (first..first + count.max(1)).into_par_iter().map(ratio).collect();
-    ratios.sort_by(f64::total_cmp);
-    let held = ratios.partition_point(|&ratio| ratio <= 1.0);
-    println!(
-        "{held} of {} prices are within their estimates; the median error is {:.2} of its estimate, and the largest {:.2}",
-        ratios.len(),
-        ratios[ratios.len() / 2],
-        ratios[ratios.len() - 1]
-    );
-    Ok(if 100 * held >= 99 * ratios.len() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+/// Holds each deal's price and error estimate against a much finer solve.
+#[derive(Parser)]
+struct Options {
+    #[command(flatten)]
+    sample: Sample,
+    /// In points
+    #[arg(long, default_value_t = 0.01)]
+    tolerance: f64,
+    /// The finer solve is up to this many times as fine on every axis, and at least twice
+    #[arg(long, default_value_t = 6)]
+    fineness: usize,
+    /// The node-steps beyond which it is made less fine
+    #[arg(long, default_value_t = 4e8)]
+    work: f64,
+}
+
+struct Outcome {
+    seed: u64,
+    /// The error over its estimate; `None` if the deal or its finer solve was refused.
+    ratio: Option<f64>,
+    /// Of the processor, to price or refuse a one-factor deal.
+    seconds: Option<f64>,
+}
+
+fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
+    let deal: Deal = stated.to_string().parse().expect("a valid deal");
+    let clock = ThreadTime::now();
+    let priced = deal.price_with(&Settings::new().tolerance(options.tolerance));
+    let seconds = Kind::OneFactor.includes(stated).then(|| clock.elapsed().as_secs_f64());
+    let audit = priced.map(|valuation| Audit::new(&deal, valuation, options.fineness, options.work));
+    match &audit {
+        Ok(Ok(audit)) if audit.ratio() <= 1.0 => {}
+        Ok(Ok(audit)) => println!(
+            "seed {seed}: off by {:.5}, {:.2} estimates, on {}",
+            audit.error,
+            audit.ratio(),
+            audit.valuation.grid
+        ),
+        Ok(Err(error)) => println!("seed {seed}: the finer solve was refused: {error}"),
+        Err(error) => println!("seed {seed}: refused: {error}"),
+    }
+    Outcome { seed, ratio: audit.flatten().ok().map(|audit| audit.ratio()), seconds }
+}
+
+/// The figures that there are, in rising order, each with its seed.
+fn ranked(outcomes: &[Outcome], figure: fn(&Outcome) -> Option<f64>) -> Vec<(f64, u64)> {
+    let mut ranked: Vec<_> = outcomes.iter().filter_map(|each| Some((figure(each)?, each.seed))).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    ranked
+}
+
+fn main() -> ExitCode {
+    let options = Options::parse();
+    let deals = options.sample.draw();
+    if options.sample.print {
+        deals.iter().for_each(|(_, deal)| println!("{deal}"));
+        return ExitCode::SUCCESS;
+    }
+    let outcomes = audit_run::each(&deals, |seed, deal| audit(&options, seed, deal));
+    let (ratios, times) = (ranked(&outcomes, |each| each.ratio), ranked(&outcomes, |each| each.seconds));
+    let held = ratios.partition_point(|ratio| ratio.0 <= 1.0);
+    println!("{} deals: {held} within their estimates, {} refused", deals.len(), deals.len() - ratios.len());
+    if let Some((worst, seed)) = ratios.last() {
+        println!(
+            "error over estimate: median {:.2}, worst {worst:.2} (seed {seed})",
+            ratios[ratios.len() / 2].0
+        );
+    }
+    if let Some(&(median, _)) = times.get(times.len() / 2) {
+        let slowest =
+            times.iter().rev().take(5).map(|(time, seed)| format!("{:.0} (seed {seed})", time / median));
+        println!(
+            "{} one-factor deals: median {:.2} ms; the slowest, in medians: {}",
+            times.len(),
+            1e3 * median,
+            slowest.collect::<Vec<_>>().join(", ")
+        );
+    }
+    if held > 0 && 100 * held >= 99 * deals.len() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::audit::Audit;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, firm_deal, price_with, share_deal, with};
+use crate::support::{Checks, deal, firm_deal, price, price_with, share_deal, with};
 
 /// From an independent solver, good to 0.0002; see `validation/`.
 const FLAGSHIP: f64 = 109.4845;
@@ -24,7 +24,7 @@ fn the_estimate_holds_on_a_sample_of_random_deals() {
     let mut checks = Checks::default();
     for seed in 0..24 {
         let stated = random_deal(seed, seed % 3 != 2);
-        let audit = Audit::new(&deal(&stated), 0.01, 4, 1e8).unwrap();
+        let audit = Audit::new(&deal(&stated), price(&stated), 4, 1e8).unwrap();
         checks.that(audit.ratio() <= 1.0, || {
             format!("off by {} for {:?}: {stated}", audit.error, audit.valuation)
         });

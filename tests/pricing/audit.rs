@@ -10,10 +10,9 @@ pub struct Audit {
 
 impl Audit {
     /// Solves on two fixed grids, up to `fineness` times as fine on every axis as the finest that the
-    /// price used, and extrapolates. Their axes also reach further. The factor is less, but at least two,
+    /// valuation used, and extrapolates. Their axes also reach further. The factor is less, but at least two,
     /// where it would take more than `most_work` node-steps.
-    pub fn new(deal: &Deal, tolerance: f64, fineness: usize, most_work: f64) -> Result<Self> {
-        let valuation = deal.price_with(&Settings::new().tolerance(tolerance))?;
+    pub fn new(deal: &Deal, valuation: Valuation, fineness: usize, most_work: f64) -> Result<Self> {
         let Grid { value_nodes, rate_nodes, time_steps, .. } = valuation.grid;
 
         let work = (value_nodes * rate_nodes * time_steps) as f64;

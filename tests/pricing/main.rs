@@ -3,6 +3,7 @@
 mod accuracy;
 mod audit;
 mod calibration;
+mod draw;
 mod formulas;
 mod greeks;
 mod implied;
@@ -15,3 +16,4 @@ mod reported;
 mod solver;
 mod support;
 mod terms;
+mod traded_deals;

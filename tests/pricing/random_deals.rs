@@ -1,23 +1,10 @@
-//! Seeded random deals across the ordinary ranges, as the JSON of a deal file.
+//! Seeded random deals like those of the papers, with time in years, as the JSON of a deal file.
 
-use fastrand::Rng;
 use serde_json::{Value, json};
 
-struct Draw(Rng);
+use crate::draw::Draw;
 
 impl Draw {
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * self.0.f64()
-    }
-
-    fn scaled(&mut self, low: f64, high: f64) -> f64 {
-        self.between(low.ln(), high.ln()).exp()
-    }
-
-    fn chance(&mut self, probability: f64) -> bool {
-        self.0.f64() < probability
-    }
-
     /// A time within the given shares of the bond's life; half of them fall on a coupon date.
     fn time(&mut self, maturity: f64, low: f64, high: f64) -> f64 {
         let time = maturity * self.between(low, high);
@@ -106,7 +93,7 @@ impl Draw {
 
 /// The deal for a seed: under the firm model, or else the share model.
 pub fn random_deal(seed: u64, firm: bool) -> Value {
-    let mut draw = Draw(Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15)));
+    let mut draw = Draw::new(seed);
     let maturity = if draw.chance(0.4) { draw.0.u32(1..=12).into() } else { draw.scaled(0.2, 20.0) };
     let mut deal = json!({ "bond": draw.bond(maturity), "rates": draw.rates() });
     let dividend_yield = if draw.chance(0.7) { draw.between(0.0, 0.05) } else { 0.0 };

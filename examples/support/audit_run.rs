@@ -1,0 +1,81 @@
+//! What the audits share: which deals to draw, and working through them on every core.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use clap::{Args, ValueEnum};
+use serde_json::Value;
+
+use crate::traded_deals::traded_deal;
+
+/// The deals of one run.
+#[derive(Args)]
+pub struct Sample {
+    /// How many deals to draw
+    #[arg(long, default_value_t = 200)]
+    deals: usize,
+    /// The first seed; each later deal has the next
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Add counted triggers, make-wholes, protection, resets, settlement rules, and curves of volatility or hazard
+    #[arg(long)]
+    clauses: bool,
+    /// Skip the seeds of other kinds; may be repeated
+    #[arg(long, value_name = "KIND")]
+    only: Vec<Kind>,
+    /// Print the deals as JSON lines, each named by its seed, and stop
+    #[arg(long)]
+    pub print: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Kind {
+    Firm,
+    Quoted,
+    Share,
+    Hazard,
+    Spread,
+    OneFactor,
+    TwoFactor,
+}
+
+impl Kind {
+    pub fn includes(self, deal: &Value) -> bool {
+        let has = |pointer| deal.pointer(pointer).is_some();
+        match self {
+            Self::Firm => has("/firm"),
+            Self::Quoted => has("/firm/share_price"),
+            Self::Share => has("/share"),
+            Self::Hazard => has("/credit/recovery"),
+            Self::Spread => has("/credit/spread"),
+            Self::OneFactor => !has("/rates/model"),
+            Self::TwoFactor => has("/rates/model"),
+        }
+    }
+}
+
+impl Sample {
+    /// Each deal with its seed. Kinds that exclude each other give none.
+    pub fn draw(&self) -> Vec<(u64, Value)> {
+        let drawn = (self.seed..).take(100 * self.deals).map(|seed| {
+            let mut deal = traded_deal(seed, self.clauses);
+            deal["name"] = format!("seed {seed}").into();
+            (seed, deal)
+        });
+        drawn.filter(|(_, deal)| self.only.iter().all(|kind| kind.includes(deal))).take(self.deals).collect()
+    }
+}
+
+/// What `work` gives for each deal, in no order. Each deal keeps to one thread, so that its time is its own.
+pub fn each<T: Send>(deals: &[(u64, Value)], work: impl Fn(u64, &Value) -> T + Sync) -> Vec<T> {
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread");
+        let taken = std::iter::from_fn(|| deals.get(next.fetch_add(1, Ordering::Relaxed)));
+        taken.map(|(seed, deal)| alone.install(|| work(*seed, deal))).collect::<Vec<_>>()
+    };
+    thread::scope(|scope| {
+        let workers: Vec<_> = (0..rayon::current_num_threads()).map(|_| scope.spawn(worker)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().expect("no panic")).collect()
+    })
+}
