@@ -1,7 +1,7 @@
 //! How a book's time and memory grow with its rows, and its speed with its threads.
 //!
-//! Each run reads a CSV file of one-factor deals, prices it to the default tolerance and formats the
-//! report. After criterion's own figures come the two ratios, from each case's fastest run.
+//! Each run reads a file of one-factor deals, prices it to the default tolerance and formats the report,
+//! from CSV to CSV or from xlsx to xlsx. Each figure is from the medians of runs that take turns.
 
 #[path = "support/memory.rs"]
 mod memory;
@@ -12,8 +12,9 @@ use std::fmt::Write as _;
 use std::path::Path;
 use std::{fs, io};
 
-use convertible::book::{Book, Report};
+use convertible::book::{Book, Format, Report};
 use convertible::pricing::Settings;
+use tempfile::NamedTempFile;
 use timing::{medians, pool, seconds};
 
 /// Callable, puttable bonds whose terms repeat every 1,000 rows, so that time should be linear in rows.
@@ -32,34 +33,59 @@ fn book(rows: u32) -> String {
     csv
 }
 
-fn price(path: &Path) {
-    let book = Book::open(path).expect("the book is readable");
-    let summary = Report::new(Settings::new()).write(book, io::sink()).expect("the report is written");
-    assert_eq!(summary.failed, 0);
+/// The same book as a workbook.
+fn workbook(csv: &str) -> Vec<u8> {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let sheet = workbook.add_worksheet();
+    for (row, line) in (0..).zip(csv.lines()) {
+        for (column, cell) in (0..).zip(line.split(',')) {
+            match cell.parse::<f64>() {
+                Ok(number) => sheet.write(row, column, number),
+                Err(_) => sheet.write(row, column, cell),
+            }
+            .expect("the cell fits");
+        }
+    }
+    workbook.save_to_buffer().expect("the workbook is saved")
+}
+
+fn saved(bytes: impl AsRef<[u8]>) -> NamedTempFile {
+    let file = NamedTempFile::new().expect("a temporary file");
+    fs::write(&file, bytes).expect("the book is saved");
+    file
+}
+
+/// The seconds that a book takes. Reading and writing run on the pool too, so one thread means one core.
+fn time(path: impl AsRef<Path> + Sync, format: Format, threads: usize) -> f64 {
+    let price = || {
+        let book = Book::open(&path).expect("the book is readable");
+        let summary = Report::new(Settings::new()).format(format).write(book, io::sink());
+        assert_eq!(summary.expect("the report is written").failed, 0);
+    };
+    pool(threads).install(|| seconds(price))
+}
+
+fn compare(format: Format, [small, large]: [NamedTempFile; 2]) {
+    let [small, large, parallel] = medians(
+        5,
+        [
+            // Ten runs last as long as one of the large book, and so meet as much of the machine's noise.
+            &mut || (0..10).map(|_| time(&small, format, 1)).sum::<f64>() / 10.0,
+            &mut || time(&large, format, 1),
+            &mut || time(&large, format, 2),
+        ],
+    );
+    println!(
+        "{format:?}: 10,000 rows take {large:.2} s on one thread, {:.2} times as long as 1,000",
+        large / small
+    );
+    println!("two threads are {:.2} times as fast as one", large / parallel);
+    if let Some(megabytes) = memory::peak_memory() {
+        println!("peak memory so far: {megabytes:.1} MB");
+    }
 }
 
 fn main() {
-    let [small, large] = [1_000, 10_000].map(|rows| {
-        let file = tempfile::NamedTempFile::new().expect("a temporary file");
-        fs::write(&file, book(rows)).expect("the book is saved");
-        file
-    });
-    let timer = |path: &Path, threads: usize| {
-        // Reading and writing run on the pool too, so one thread means one core.
-        pool(threads).install(|| seconds(|| price(path)))
-    };
-    let [small, large, parallel] = medians(
-        7,
-        [
-            // Ten runs last as long as one of the large book, and so meet as much of the machine's noise.
-            &mut || (0..10).map(|_| timer(small.path(), 1)).sum::<f64>() / 10.0,
-            &mut || timer(large.path(), 1),
-            &mut || timer(large.path(), 2),
-        ],
-    );
-    println!("10,000 rows take {large:.2} s on one thread, {:.2} times as long as 1,000", large / small);
-    println!("two threads are {:.2} times as fast as one", large / parallel);
-    if let Some(megabytes) = memory::peak_memory() {
-        println!("peak memory: {megabytes:.1} MB");
-    }
+    compare(Format::Csv, [1_000, 10_000].map(|rows| saved(book(rows))));
+    compare(Format::Xlsx, [1_000, 10_000].map(|rows| saved(workbook(&book(rows)))));
 }

@@ -45,6 +45,16 @@ pub enum WarningKind {
     ClosesNotGiven,
     /// A firm of another value and volatility has the same share price and share volatility.
     AnotherFirmFits,
+    /// A number or a date could be read in another way, as `1,234` or `28/05/30` can.
+    AmbiguousValue,
+    /// A currency or percent sign gives an unlikely value, or means nothing for its key.
+    DoubtfulUnit,
+    /// A book's cell says `#N/A`, and was read as empty.
+    FailedLookup,
+    /// Two cells of a CSV row may be one number, split at its comma.
+    ShiftedCells,
+    /// A row's quote is no price, and was passed over.
+    UnusableQuote,
 }
 
 impl Warning {

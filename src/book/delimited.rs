@@ -3,9 +3,13 @@
 //! The `csv` crate's reader lets an unclosed quote swallow the rows after it, and does not see a
 //! quote after a space. Here such a quote costs one row.
 
-use super::record::{Content, Header, Record, Records};
-use super::spool::{Mark, Spool};
-use crate::error::Result;
+use super::columns;
+use super::grid::{Grid, Room};
+use super::header::{Header, Search};
+use super::map::Glossary;
+use super::record::{Content, Record, Records};
+use super::spool::{Mark, Spool, check_row_size};
+use crate::error::{Error, Result};
 use crate::files::limits;
 use crate::files::tree::Node;
 
@@ -23,35 +27,66 @@ pub(super) struct Delimited {
 }
 
 impl Delimited {
-    /// Finds the header, and with it the separator: the one that splits a row into the most of our columns.
-    pub fn open(spool: Spool) -> Result<Option<(Self, Header)>> {
+    /// Searches for the header, and with it the separator: the one that shows the most of our keys.
+    pub fn open(spool: Spool, glossary: &Glossary) -> Result<(Self, Search)> {
         let mut file = Self { spool, separator: ',', width: usize::MAX, first_row: Mark::START };
-        let mut best: Option<(char, Header)> = None;
+        let mut best = (',', Search::default());
         for separator in SEPARATORS {
             file.separator = separator;
             file.restart()?;
             let mut failure = Ok(());
             let rows = std::iter::from_fn(|| file.read().map_err(|error| failure = Err(error)).ok()?);
-            let header = Header::find(rows);
+            let search = Search::new(rows, glossary);
             failure?;
-            if let Some(header) = header
-                && best.as_ref().is_none_or(|(_, best)| header.known > best.known)
-            {
-                best = Some((separator, header));
+            if search.score() > best.1.score() {
+                best = (separator, search);
             }
         }
-        let Some((separator, header)) = best else { return Ok(None) };
-        file.separator = separator;
+        file.separator = best.0;
         file.restart()?;
-        while file.read()?.is_some_and(|record| record.line < header.line) {}
-        (file.width, file.first_row) = (header.names.len(), file.spool.mark());
-        Ok(Some((file, header)))
+        Ok((file, best.1))
+    }
+
+    /// Has the rows start below `header`.
+    pub fn start_below(&mut self, header: &Header) -> Result<()> {
+        while self.read()?.is_some_and(|record| record.line < header.line) {}
+        (self.width, self.first_row) = (header.names.len(), self.spool.mark());
+        Ok(())
+    }
+
+    /// All the cells of a text that has one deal a column. There a shifted line would harm every deal.
+    pub fn into_grid(mut self, glossary: &Glossary, room: &mut Room) -> Result<Grid> {
+        let (mut grid, mut first) = (Grid::default(), None);
+        while let Some(record) = self.read()? {
+            let (line, has_key) = (record.line, Header::of(&record, glossary).is_some());
+            let cells = match record.content {
+                Content::Cells(cells) if cells.len() <= limits::KEYS => cells,
+                Content::Broken(problem) => {
+                    return Err(Error::unreadable("", format!("on line {line}, {problem}")));
+                }
+                _ => return Err(columns::too_many()),
+            };
+            if has_key {
+                let (first_line, width) = *first.get_or_insert((line, cells.len()));
+                if cells.len() != width {
+                    let counts =
+                        format!("line {first_line} has {width} cells and line {line} has {}", cells.len());
+                    let advice = "put a cell that holds the separator in double quotes, and add separators for empty ones";
+                    return Err(Error::unreadable(
+                        "",
+                        format!("it has one deal a column, but {counts}; {advice}"),
+                    ));
+                }
+            }
+            grid.put_row(line as u32 - 1, cells, room)?;
+        }
+        Ok(grid)
     }
 
     /// Splits the row that starts with `line`, reading on while a quoted cell is open.
     fn split(&mut self, line: String) -> Result<Content> {
         let next_line = self.spool.mark();
-        let mut row = Splitter::default();
+        let (mut row, mut bytes) = (Splitter::default(), line.len());
         row.feed(&line, self.separator);
         for _ in 0..CELL_LINES {
             let Some(line) = row.quoted.then(|| self.spool.line()).transpose()?.flatten() else { break };
@@ -60,6 +95,8 @@ impl Delimited {
             if before_quote.matches(self.separator).count() + 1 >= self.width.max(3) {
                 break;
             }
+            bytes += line.len();
+            check_row_size(bytes, next_line.line - 1)?;
             row.cell.push('\n');
             row.feed(&line, self.separator);
         }
@@ -68,8 +105,6 @@ impl Delimited {
             return Ok(Content::Broken("a cell opens a quote and does not close it".into()));
         }
         row.end_cell();
-        // One cell past the limit is enough to have the row refused.
-        row.cells.truncate(limits::KEYS + 1);
         Ok(Content::Cells(row.cells))
     }
 }
@@ -124,7 +159,11 @@ impl Splitter {
     }
 
     fn end_cell(&mut self) {
-        self.cells.push(Node::text(std::mem::take(&mut self.cell)));
+        let cell = Node::text(std::mem::take(&mut self.cell));
+        // One cell past the limit is enough to have the row refused.
+        if self.cells.len() <= limits::KEYS {
+            self.cells.push(cell);
+        }
         self.closed = false;
     }
 }

@@ -1,22 +1,39 @@
 //! What a column's name means.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use crate::deal::DealSpec;
 use crate::files::key::Step;
 use crate::files::schema::{self, ENTRY, Key, Shape};
+use crate::files::sign::{self, Sign};
 use crate::files::{limits, text};
+
+pub(super) const CLEAN_QUOTE: &str = "quote.clean_price";
+pub(super) const DIRTY_QUOTE: &str = "quote.dirty_price";
+
+/// Longer text than this is no heading of ours.
+const LONGEST: usize = 200;
 
 /// What a column holds.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Heading {
     Id,
-    /// One of the deal's keys.
-    Key(Vec<Step>, Shape),
+    /// The deal's `name`, which is free text.
+    Name,
+    /// One of the deal's other keys.
+    Term(Vec<Step>, Shape),
+    /// The market's price, under this key.
+    Quote(&'static str),
+    /// One of the deal's tables, such as `credit`. It is ours only to say `none`: a column called `firm` or
+    /// `bond` usually holds the issuer's name.
+    Table(&'static str),
     /// Too like the key named to be passed over.
-    Misspelt(String),
+    Misspelt(&'static str),
     /// The user's own.
     Extra,
+    /// The user's own, as they have said.
+    Ignored,
 }
 
 /// A key that can head a column.
@@ -24,42 +41,81 @@ struct Known {
     path: Vec<&'static str>,
     dotted: String,
     folded: String,
-    entries: usize,
     shape: Shape,
 }
 
+impl Known {
+    fn is_whole_table(&self) -> bool {
+        self.path.len() == 1 && matches!(self.shape, Shape::Table(_))
+    }
+}
+
 static KNOWN: LazyLock<Vec<Known>> = LazyLock::new(|| {
-    // A column called `firm` or `bond` holds the issuer's name, not a whole table.
-    let heads_column = |key: &Key| key.path.len() > 1 || !matches!(key.shape, Shape::Table(_));
-    let known = schema::keys::<DealSpec>().into_iter().filter(heads_column).map(|Key { path, shape }| {
+    let own = ["id", CLEAN_QUOTE, DIRTY_QUOTE]
+        .map(|key| Key { path: key.split('.').collect(), shape: Shape::Value });
+    let known = schema::keys::<DealSpec>().into_iter().chain(own).map(|Key { path, shape }| {
         let dotted = path.join(".").replace(".[]", "[0]");
-        let folded = text::folded(&path.concat()).collect();
-        Known { entries: path.iter().filter(|&&step| step == ENTRY).count(), path, dotted, folded, shape }
+        Known { folded: text::folded(&path.concat()).collect(), path, dotted, shape }
     });
     known.collect()
 });
 
+/// Each key by its letters and its number of indices.
+static BY_LETTERS: LazyLock<HashMap<(String, usize), &Known>> = LazyLock::new(|| {
+    let entries = |known: &Known| known.path.iter().filter(|&&step| step == ENTRY).count();
+    KNOWN.iter().rev().map(|known| ((known.folded.clone(), entries(known)), known)).collect()
+});
+
 impl Heading {
-    pub fn of(name: &str) -> Self {
-        Self::exact(name)
-            .or_else(|| likely_key(name).map(|key| Self::Misspelt(key.into())))
-            .unwrap_or(Self::Extra)
+    /// What `name` heads, and the sign that its numbers go without.
+    pub fn of(name: &str) -> (Self, Option<Sign>) {
+        Self::exact(name).unwrap_or_else(|| {
+            let bare = sign::split_heading(name).and_then(|(name, _)| likely_key(&name));
+            (likely_key(name).or(bare).map_or(Self::Extra, Self::Misspelt), None)
+        })
     }
 
-    /// The id or a key, in any letter case and with any punctuation between its words.
-    pub fn exact(name: &str) -> Option<Self> {
-        let letters = letters(name);
-        if text::same_name(name, "id") {
-            return Some(Self::Id);
+    /// One of our keys, in any letter case, with any punctuation between its words, and perhaps a unit.
+    pub fn exact(name: &str) -> Option<(Self, Option<Sign>)> {
+        if name.len() > LONGEST {
+            return None;
         }
+        let with_unit = sign::split_heading(name).and_then(|(name, sign)| Some((Self::key(&name)?, sign)));
+        // A symbol is no letter, so it may stand anywhere in the name.
+        let symbol = || text::tidy(name).chars().find_map(|c| Sign::of(c.encode_utf8(&mut [0; 4])));
+        with_unit.filter(|(heading, _)| heading.holds_values()).or_else(|| Some((Self::key(name)?, symbol())))
+    }
+
+    fn key(name: &str) -> Option<Self> {
         let numbers = name.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
         let index = |digits: &str| digits.parse().ok().filter(|&index| index < limits::LIST_ENTRIES);
         let mut indices = numbers.map(index).collect::<Option<Vec<usize>>>()?.into_iter();
-        let known = KNOWN.iter().find(|known| known.folded == letters && known.entries == indices.len())?;
+        let known: &'static Known = BY_LETTERS.get(&(letters(name), indices.len()))?;
         let step = |&name: &&str| {
             if name == ENTRY { indices.next().map(Step::Index) } else { Some(Step::Name(name.into())) }
         };
-        known.path.iter().map(step).collect::<Option<_>>().map(|steps| Self::Key(steps, known.shape))
+        Some(match known.dotted.as_str() {
+            "id" => Self::Id,
+            "name" => Self::Name,
+            key @ (CLEAN_QUOTE | DIRTY_QUOTE) => Self::Quote(key),
+            table if known.is_whole_table() => Self::Table(table),
+            _ => Self::Term(known.path.iter().map(step).collect::<Option<_>>()?, known.shape),
+        })
+    }
+
+    /// Whether its cells are numbers, dates and the like, which must be understood.
+    pub fn holds_values(&self) -> bool {
+        matches!(self, Self::Term(..) | Self::Quote(_))
+    }
+
+    /// Whether it names a row.
+    pub fn is_label(&self) -> bool {
+        matches!(self, Self::Id | Self::Name)
+    }
+
+    /// Whether a row with such a cell is a deal.
+    pub fn is_ours(&self) -> bool {
+        self.holds_values() || self.is_label()
     }
 }
 
@@ -74,7 +130,7 @@ fn likely_key(name: &str) -> Option<&'static str> {
     // A short word is one slip from too many others.
     let distances = KNOWN
         .iter()
-        .filter(|known| known.folded.len() > 7)
+        .filter(|known| known.folded.len() > 7 && !known.is_whole_table())
         .map(|known| (strsim::osa_distance(&given, &known.folded), known));
     let slipped = distances.filter(|(distance, _)| *distance <= slips).min_by_key(|(distance, _)| *distance);
     let near = slipped.map(|(_, known)| known).or_else(|| {
@@ -92,6 +148,26 @@ fn likely_key(name: &str) -> Option<&'static str> {
     near.map(|known| known.dotted.as_str())
 }
 
+/// The key that an export's own heading most likely stands for, as `Conversion price` does.
+pub(super) fn guess_key(name: &str) -> Option<&'static str> {
+    const USUAL_WORDS: [(&str, &[&str]); 9] = [
+        ("id", &["isin", "cusip", "sedol", "code", "ticker"]),
+        ("bond.face", &["par", "parvalue", "facevalue", "nominal"]),
+        ("bond.maturity", &["maturitydate"]),
+        ("bond.coupon.rate", &["coupon", "cpn"]),
+        ("bond.conversion_price", &["convprice", "strike"]),
+        ("bond.conversion_ratio", &["convratio", "ratio"]),
+        ("share.price", &["stockprice", "stockclose", "underlyingprice", "spot"]),
+        ("share.volatility", &["volatility", "vol"]),
+        ("credit.spread", &["spread"]),
+    ];
+    let given = letters(name);
+    let usual = USUAL_WORDS.iter().find(|(_, words)| words.contains(&given.as_str())).map(|usual| usual.0);
+    let is_tail = |known: &&Known| known.path.len() > 1 && text::same_name(&known.path[1..].concat(), &given);
+    let mut tails = KNOWN.iter().filter(is_tail).map(|known| known.dotted.as_str());
+    usual.or_else(|| tails.next().filter(|_| tails.next().is_none())).or_else(|| likely_key(name))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -107,7 +183,7 @@ mod tests {
             ("Valuation date", "valuation_date"),
         ] {
             let meant = key::parse(dotted).unwrap();
-            assert!(matches!(Heading::of(name), Heading::Key(steps, _) if steps == meant), "{name}");
+            assert!(matches!(Heading::of(name), (Heading::Term(steps, _), None) if steps == meant), "{name}");
         }
     }
 
@@ -115,15 +191,16 @@ mod tests {
     fn near_misses_are_ours_and_other_names_are_not() {
         for (name, meant) in [
             ("bond.maturty", "bond.maturity"),
+            ("Credit spred (bp)", "credit.spread"),
             ("shrae.price", "share.price"),
             ("share.vol", "share.volatility"),
             ("bond.frequency", "bond.coupon.frequency"),
             ("bond.calls.price", "bond.calls[0].price"),
         ] {
-            assert_eq!(Heading::of(name), Heading::Misspelt(meant.into()), "{name}");
+            assert_eq!(Heading::of(name).0, Heading::Misspelt(meant), "{name}");
         }
-        for name in ["ISIN", "bond.isin", "Bond name", "Credit rating", "firm", "Notes", "price", ""] {
-            assert_eq!(Heading::of(name), Heading::Extra, "{name}");
+        for name in ["ISIN", "bond.isin", "Bond name", "Credit rating", "Notes", "price", ""] {
+            assert_eq!(Heading::of(name).0, Heading::Extra, "{name}");
         }
     }
 }

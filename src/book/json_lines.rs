@@ -1,8 +1,16 @@
 //! JSON Lines, and the same objects indented or in one array.
 
+use serde_json::Value;
+
+use super::heading::Heading;
+use super::map::Glossary;
 use super::record::{Content, Record, Records};
 use super::spool::{Mark, Spool, check_row_size};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::files::key::Place;
+use crate::files::schema::Shape;
+use crate::files::tree::Node;
+use crate::files::{json, limits, text};
 
 pub(super) struct JsonLines(pub Spool);
 
@@ -14,27 +22,104 @@ impl JsonLines {
         Ok(found)
     }
 
-    /// Reads to the brace that closes the object. A brace at the start of a line opens the next row
-    /// whatever came before, so that a row cut short costs only itself.
+    /// Refuses a whole table in one object, as pandas writes unless it is told otherwise.
+    pub fn check_has_rows(&mut self, glossary: &Glossary) -> Result<()> {
+        let advice = "it must have one object a deal; from pandas, \
+                      save it with to_json(orient=\"records\", lines=True, date_format=\"iso\")";
+        let first = self.read().map_err(|error| match error {
+            Error::Unreadable { problem, .. } => Error::unreadable("", format!("{problem}; {advice}")),
+            other => other,
+        })?;
+        let Some(Record { content: Content::Json(first), .. }) = first else { return Ok(()) };
+        let Ok(Value::Object(first)) = serde_json::from_str(&first) else { return Ok(()) };
+        let holds_one_value = |name: &str| {
+            glossary
+                .ours(name)
+                .is_some_and(|heading| !matches!(heading, Heading::Term(_, Shape::List | Shape::Table(_))))
+        };
+        let is_row =
+            |row: &Value| row.as_object().is_some_and(|row| row.keys().any(|name| holds_one_value(name)));
+        let all_nested = first.values().all(|value| value.is_object() || value.is_array());
+        let by_column = first.keys().any(|name| holds_one_value(name));
+        let by_index = first.iter().all(|(name, row)| Heading::exact(name).is_none() && is_row(row));
+        if all_nested
+            && !first.is_empty()
+            && (by_column || by_index || first.contains_key("data"))
+            && self.read()?.is_none()
+        {
+            return Err(Error::unreadable("", format!("it holds a whole table in one object, but {advice}")));
+        }
+        Ok(())
+    }
+
+    /// Reads to the brace that closes the object. If none does, it ends before the first line that starts
+    /// with a brace, so that a row cut short costs only itself.
     fn object(&mut self, line: u64) -> Result<String> {
-        let mut bytes = Vec::new();
-        let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
+        let (mut bytes, mut open) = (Vec::new(), Vec::new());
+        let (mut in_string, mut escaped, mut last) = (false, false, b' ');
+        let mut cut = None;
         while let Some(byte) = self.0.byte()? {
             bytes.push(byte);
-            check_row_size(bytes.len(), line)?;
+            if let Err(too_long) = check_row_size(bytes.len(), line) {
+                cut.ok_or(too_long)?;
+                break;
+            }
             match byte {
-                b'\n' if self.0.peek()? == Some(b'{') => break,
+                b'\n' if self.0.peek()? == Some(b'{') => {
+                    cut = cut.or(Some((bytes.len(), self.0.mark())));
+                    let value_is_due = last == b':' || (b"[,".contains(&last) && open.last() == Some(&b'['));
+                    if !value_is_due || in_string || open.len() > limits::NESTING {
+                        break;
+                    }
+                }
                 b'\n' => in_string = false,
                 b'"' if !escaped => in_string = !in_string,
-                b'{' if !in_string => depth += 1,
-                b'}' if !in_string && depth == 1 => break,
-                b'}' if !in_string => depth -= 1,
+                _ if in_string => {}
+                b'{' | b'[' => open.push(byte),
+                b']' => drop(open.pop_if(|bracket| *bracket == b'[')),
+                b'}' => {
+                    while open.pop() == Some(b'[') {}
+                    if open.is_empty() {
+                        cut = None;
+                        break;
+                    }
+                }
                 _ => {}
             }
             escaped = byte == b'\\' && !escaped;
+            last = if byte.is_ascii_whitespace() { last } else { byte };
+        }
+        if let Some((length, next_row)) = cut {
+            bytes.truncate(length);
+            self.0.go_to(next_row)?;
         }
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
+}
+
+/// A JSON object's values under their dotted keys, as if they were a row's cells.
+pub(super) fn flatten(object: &str) -> Result<Vec<(String, Node)>> {
+    let mut values = Vec::new();
+    let mut waiting = vec![(String::new(), json::parse(object, Place::Root)?)];
+    while let Some((name, node)) = waiting.pop() {
+        match node {
+            // The one table that means something when it is empty.
+            Node::Table(entries)
+                if entries.is_empty() && text::same_name(&name, "bond.dividend_protection") =>
+            {
+                values.push((name, Node::Table(entries)));
+            }
+            Node::Table(entries) => {
+                // A name is repeated in each key below it, and no key of ours is this long.
+                let name: String = name.chars().take(200).collect();
+                let dotted = |key| if name.is_empty() { key } else { format!("{name}.{key}") };
+                waiting.extend(entries.into_iter().rev().map(|(key, value)| (dotted(key), value)));
+            }
+            Node::Empty => {}
+            value => values.push((name, value)),
+        }
+    }
+    Ok(values)
 }
 
 /// Passes what may lie between rows, and gives the byte that the next one starts with.

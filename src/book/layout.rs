@@ -1,173 +1,106 @@
-//! Turns a book's records into deals.
+//! Where a book's deals lie, and under which columns.
 
-use jiff::civil::Date;
+use std::collections::HashSet;
 
-use super::Row;
 use super::columns::{Column, Columns};
 use super::heading::Heading;
-use super::record::{Content, Record, Records, cell_text};
-use crate::deal::Deal;
+use super::json_lines::flatten;
+use super::record::{Content, Record, Records, cell_text, is_empty};
+use super::row::{Row, Shared};
 use crate::error::{Error, Result};
-use crate::files::convention::Convention;
-use crate::files::document::parse_value;
-use crate::files::key::Place;
-use crate::files::schema::Shape;
+use crate::files::text;
 use crate::files::tree::Node;
-use crate::files::{DecimalMark, Document, Override, date, json, text};
+use crate::warning::{Warning, WarningKind};
 
 /// All that is needed to read one row, shared between threads.
 pub(super) struct Layout {
-    pub columns: Columns,
-    /// For CSV, the most cells that a row may have. Only there can a stray separator shift cells.
-    pub width: Option<usize>,
-    /// For a workbook, the day before its first.
-    pub epoch: Option<Date>,
-    /// The line of a last row that sums the others.
-    pub totals: Option<u64>,
-    pub defaults: Option<Document>,
-    pub overrides: Vec<Override>,
+    /// One for each distinct header. JSON rows share one.
+    pub tables: Vec<Columns>,
+    /// The line of each header after the first, rising, and its table.
+    pub later_headers: Vec<(u64, usize)>,
+    /// Lines that have cells in our columns but are no deals: headers, units, titles and totals.
+    pub skipped: HashSet<u64>,
+    /// That of a CSV book. Only there can a stray separator shift cells.
+    pub separator: Option<char>,
+    /// Whether each deal is a column of the file.
+    pub sideways: bool,
+    pub shared: Shared,
 }
 
 impl Layout {
-    /// The next record that is a deal: not an empty row, a note beside the table, the header again or the totals.
-    pub fn next_record(&self, records: &mut dyn Records) -> Result<Option<Record>> {
-        loop {
-            let record = records.read()?;
-            let Some(Record { content: Content::Cells(cells), line }) = &record else { return Ok(record) };
-            let ours =
-                || self.columns.list.iter().zip(cells).filter(|(column, _)| column.heading != Heading::Extra);
-            let repeats = |(column, cell): (&Column, &Node)| matches!(cell, Node::Text(cell, _) if text::trim(cell) == column.name);
-            if !ours().all(|(_, cell)| cell.is_blank()) && !ours().all(repeats) && self.totals != Some(*line)
-            {
-                return Ok(record);
-            }
-        }
+    /// The index of the table that a line lies in.
+    pub fn table_at(&self, line: u64) -> usize {
+        let later = self.later_headers.partition_point(|header| header.0 <= line);
+        later.checked_sub(1).map_or(0, |last| self.later_headers[last].1)
     }
 
-    /// Reads every row once, to count them and to learn how the columns are written.
-    pub fn survey(
-        &mut self,
-        records: &mut dyn Records,
-        stated: Convention,
-        usual: Option<DecimalMark>,
-    ) -> Result<u64> {
-        let mut last_total = None;
-        let (mut rows, mut narrowest) = (0, usize::MAX);
-        while let Some(record) = self.next_record(records)? {
-            rows += 1;
-            last_total = is_labelled_total(&record).then(|| record.clone());
-            match record.content {
-                Content::Cells(mut cells) => {
-                    narrowest = narrowest.min(cells.len());
-                    self.columns
-                        .list
-                        .iter_mut()
-                        .zip(&mut cells)
-                        .for_each(|(column, cell)| column.observe(cell));
-                }
-                Content::Json(object) => {
-                    for (name, mut value) in flatten(&object).unwrap_or_default() {
-                        let at = self.columns.position(&name).map_or_else(|| self.columns.add(&name), Ok)?;
-                        self.columns.list[at].observe(&mut value);
-                    }
-                }
-                Content::Broken(_) => {}
+    pub fn columns(&self) -> impl Iterator<Item = &Column> {
+        self.tables.iter().flat_map(|table| &table.list)
+    }
+
+    /// What a message calls a row's line.
+    pub fn place(&self, line: u64) -> String {
+        place(line, self.sideways)
+    }
+
+    /// Whether a record has nothing in our columns, as an empty row or a note beside the table has not.
+    pub fn is_outside(&self, record: &Record) -> bool {
+        let table = &self.tables[self.table_at(record.line)];
+        record.cells().is_some_and(|cells| table.ours(cells).all(|(_, cell)| is_empty(cell)))
+    }
+
+    /// The next record that is a deal.
+    pub fn next_record(&self, records: &mut dyn Records) -> Result<Option<Record>> {
+        loop {
+            match records.read()? {
+                Some(record) if self.skipped.contains(&record.line) || self.is_outside(&record) => {}
+                record => return Ok(record),
             }
         }
-        // Some programs end every row, but not the header, with a separator.
-        self.width = self.width.map(|width| width.max(narrowest));
-        self.columns.settle(stated, usual);
-        // A real issuer may be called Total, so the row is dropped only if it is no deal.
-        self.totals =
-            last_total.map(|record| self.row(record)).filter(|row| row.deal.is_err()).map(|row| row.line);
-        records.restart()?;
-        Ok(rows - u64::from(self.totals.is_some()))
     }
 
     pub fn row(&self, Record { line, content }: Record) -> Row {
-        let mut shape = Ok(());
+        let table = &self.tables[self.table_at(line)];
+        let (mut shape, mut warnings) = (Ok(()), Vec::new());
         let cells: Result<Vec<(&Column, Node)>> = match content {
             Content::Cells(cells) => {
-                shape = self.check_width(&cells);
-                Ok(self.columns.list.iter().zip(cells).collect())
+                if self.separator.is_some() {
+                    shape = table.check_width(&cells);
+                }
+                if self.separator == Some(',') && shape.is_ok() {
+                    warnings.extend(table.split_number(&cells).map(doubt_split));
+                }
+                Ok(table.list.iter().zip(cells).collect())
             }
             Content::Json(object) => flatten(&object).map(|values| {
-                let column = |name: &str| self.columns.position(name).map(|at| &self.columns.list[at]);
-                values.into_iter().filter_map(|(name, value)| Some((column(&name)?, value))).collect()
+                values.into_iter().filter_map(|(name, value)| Some((table.named(&name)?, value))).collect()
             }),
             Content::Broken(problem) => Err(Error::unreadable("", problem)),
         };
-        let cell = |wanted: fn(&Column) -> bool| cells.iter().flatten().find(|(column, _)| wanted(column));
-        let id = cell(|column| column.heading == Heading::Id).or_else(|| cell(Column::is_label));
+        let cell = |wanted| cells.iter().flatten().find(|(column, _)| column.heading == wanted);
+        let id = cell(Heading::Id).or_else(|| cell(Heading::Name));
         let id = id.map_or_else(|| line.to_string(), |(_, cell)| cell_text(cell));
-        Row { id, line, deal: shape.and(cells).and_then(|cells| self.deal(cells)) }
-    }
-
-    fn check_width(&self, cells: &[Node]) -> Result<()> {
-        let Some(width) = self.width else { return Ok(()) };
-        let columns = &self.columns.list;
-        let advice = if cells.len() > width || cells.iter().skip(columns.len()).any(|cell| !cell.is_blank()) {
-            "put a cell that holds the separator in double quotes"
-        } else if columns.iter().skip(cells.len()).any(Column::is_term) {
-            "if it was not cut short, add separators for its empty cells"
-        } else {
-            return Ok(());
-        };
-        let counts = format!("the header has {} cells, but this row has {}", columns.len(), cells.len());
-        Err(Error::unreadable("", format!("{counts}; {advice}")))
-    }
-
-    fn deal(&self, cells: Vec<(&Column, Node)>) -> Result<Deal> {
-        let mut root = Node::Table(Vec::new());
-        for (column, mut cell) in cells {
-            let Heading::Key(steps, shape) = &column.heading else { continue };
-            match &cell {
-                _ if cell.is_blank() => continue,
-                Node::Text(typed, _) if typed.trim_start().starts_with(['[', '{']) && column.is_term() => {
-                    cell = parse_value(&column.name, typed, column.convention)?;
-                }
-                Node::Text(_, convention) if convention.decimal.is_some() => {}
-                // A date that has lost its format is still a date, since a workbook states its epoch.
-                Node::Number(serial) if *shape == Shape::Time => {
-                    let date = self.epoch.and_then(|epoch| date::from_serial(*serial, epoch));
-                    cell = date.map_or(cell, |date| Node::text(date.to_string()));
-                }
-                _ => cell.adopt(column.convention),
-            }
-            root.reach(steps, &Place::Root, |slot, place| slot.join(cell, place))?;
-        }
-        root.close_gaps();
-        if let Some(defaults) = &self.defaults {
-            super::defaults::fill(&mut root, &defaults.root, "");
-        }
-        let mut document = Document::new(root);
-        self.overrides.iter().try_for_each(|change| document.set(change))?;
-        Deal::from_document(&document)
+        let read = shape.and(cells).and_then(|cells| self.shared.read(cells, &mut warnings));
+        let quote = read.as_ref().ok().and_then(|read| read.1);
+        Row { id, line, deal: read.map(|read| read.0), quote, warnings }
     }
 }
 
-fn is_labelled_total(record: &Record) -> bool {
-    let Content::Cells(cells) = &record.content else { return false };
-    let is_total = |label: &str| {
-        ["total", "totals", "grand total", "sum"].iter().any(|word| text::same_name(word, label))
-    };
-    matches!(cells.iter().find(|cell| !cell.is_blank()), Some(Node::Text(label, _)) if is_total(label))
+/// What a message calls a row's line: `line 3`, or `column C` where each deal is a column.
+pub(super) fn place(line: u64, sideways: bool) -> String {
+    if !sideways {
+        return format!("line {line}");
+    }
+    let numbers =
+        std::iter::successors(Some(line), |number| Some((number - 1) / 26).filter(|&rest| rest > 0));
+    let letters: Vec<char> = numbers.map(|number| char::from(b'A' + ((number - 1) % 26) as u8)).collect();
+    format!("column {}", letters.iter().rev().collect::<String>())
 }
 
-/// A JSON object's values under their dotted keys, as if they were a row's cells.
-fn flatten(object: &str) -> Result<Vec<(String, Node)>> {
-    fn descend(name: String, node: Node, values: &mut Vec<(String, Node)>) {
-        match node {
-            Node::Table(entries) => {
-                for (key, value) in entries {
-                    descend(if name.is_empty() { key } else { format!("{name}.{key}") }, value, values);
-                }
-            }
-            Node::Empty => {}
-            value => values.push((name, value)),
-        }
-    }
-    let mut values = Vec::new();
-    descend(String::new(), json::parse(object, Place::Root)?, &mut values);
-    Ok(values)
+fn doubt_split((column, left, right): (&Column, &str, &str)) -> Warning {
+    let (left, right) = (text::excerpt(left), text::excerpt(right));
+    let doubt = format_args!(
+        "is {left}, and the next cell {right}; if {left},{right} is one number, put it in double quotes"
+    );
+    Warning::new(WarningKind::ShiftedCells, column.key(), doubt)
 }

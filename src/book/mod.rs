@@ -1,4 +1,4 @@
-//! Reads and prices books: CSV, xlsx or JSON Lines, with one deal a row.
+//! Reads and prices books: CSV, JSON Lines, a workbook or rows in memory, with one deal a row.
 //!
 //! A fault in one row is that row's result, and the others are still priced. A fault that bears on
 //! every row, such as a misspelt column, is found when the book is opened.
@@ -26,96 +26,42 @@
 //! # Ok::<(), convertible::Error>(())
 //! ```
 
+mod cell;
 mod columns;
 mod defaults;
 mod delimited;
+mod grid;
+mod header;
 mod heading;
 mod json_lines;
 mod layout;
+mod map;
+mod open;
 mod pricing;
+mod queue;
+mod quote;
 mod reader;
 mod record;
 mod report;
+mod row;
 mod scenario;
 mod spool;
+mod survey;
+mod totals;
 mod workbook;
 
-use std::fmt;
-use std::path::Path;
-
-use layout::Layout;
+pub use cell::Cell;
+pub use map::ColumnMap;
+pub use open::Book;
 pub use pricing::{PricedRow, Summary};
+pub use quote::Quote;
 pub use reader::BookReader;
-use record::Records;
-pub use report::Report;
+pub use report::{Format, Report};
+pub use row::Row;
 pub use scenario::Scenario;
-
-use crate::deal::Deal;
-use crate::error::Result;
 
 /// A small book in CSV, with rows for both models.
 pub const EXAMPLE: &str = include_str!("../../examples/books/book.csv");
 
 /// A scenarios file, in TOML.
 pub const EXAMPLE_SCENARIOS: &str = include_str!("../../examples/books/scenarios.toml");
-
-/// An open book. [Price](Self::price) it, write a [`Report`], or iterate over its deals.
-pub struct Book {
-    records: Box<dyn Records>,
-    layout: Layout,
-    rows: u64,
-    warnings: Vec<String>,
-}
-
-/// One row of a book.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Row {
-    /// The `id` cell; without that column the `name`, or else the line's number.
-    pub id: String,
-    /// The line, or the sheet's row, that it starts on, counted from one.
-    pub line: u64,
-    /// Its deal, or what is wrong with it.
-    pub deal: Result<Deal>,
-}
-
-impl Book {
-    /// Opens a book with no defaults. See [`BookReader::open`].
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::reader().open(path)
-    }
-
-    /// Starts choosing how a book is read.
-    pub fn reader() -> BookReader {
-        BookReader::default()
-    }
-
-    /// How many rows the book has, good and bad.
-    pub fn row_count(&self) -> u64 {
-        self.rows
-    }
-
-    /// What was passed over or assumed in reading it, such as columns that are not ours.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-}
-
-/// The rows in order. An item is an error only if the rest of the book cannot be read.
-impl Iterator for Book {
-    type Item = Result<Row>;
-
-    fn next(&mut self) -> Option<Result<Row>> {
-        let record = self.layout.next_record(self.records.as_mut()).transpose()?;
-        Some(record.map(|record| self.layout.row(record)))
-    }
-}
-
-impl fmt::Debug for Book {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Book")
-            .field("rows", &self.rows)
-            .field("warnings", &self.warnings)
-            .finish_non_exhaustive()
-    }
-}

@@ -1,22 +1,16 @@
 //! Prices a book's rows in parallel, and hands them on in order.
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::time::{Duration, Instant};
-
 use rayon::prelude::*;
 
-use super::record::Record;
-use super::{Book, Row, Scenario, scenario};
-use crate::error::Result;
-use crate::pricing::{Settings, Valuation};
-
-/// Rows for each thread in the first batch, which is small so that output starts at once.
-const FIRST_BATCH: usize = 4;
-/// The most rows for each thread in a batch. Threads idle for about one row at the end of each.
-const FULL_BATCH: usize = 256;
-/// Batches grow while they take less than this, so that a slow book's output still flows.
-const QUICK_BATCH: Duration = Duration::from_secs(1);
+use super::heading::{CLEAN_QUOTE, DIRTY_QUOTE};
+use super::open::Book;
+use super::queue;
+use super::quote::Quote;
+use super::row::Row;
+use super::scenario::{self, Scenario};
+use crate::error::{Error, InputError, Result};
+use crate::pricing::{ImpliedInput, Settings, Valuation};
+use crate::warning::Warning;
 
 /// One row of a book, priced.
 #[derive(Debug)]
@@ -30,6 +24,12 @@ pub struct PricedRow {
     pub valuation: Result<Valuation>,
     /// Its value in each scenario, in their order; empty if `valuation` is an error.
     pub scenarios: Vec<Result<Valuation>>,
+    /// As [`Row::quote`].
+    pub quote: Option<Quote>,
+    /// All doubts about it: how its cells were read, and then the valuation's own.
+    pub warnings: Vec<Warning>,
+    /// The input that its quote implies, if one was asked for and the row has a price.
+    pub(super) implied: Option<Result<f64>>,
 }
 
 /// How a run over a book went.
@@ -40,34 +40,78 @@ pub struct Summary {
     pub rows: u64,
     /// Rows that have no price, or none in some scenario.
     pub failed: u64,
+    /// Rows that have a warning.
+    pub warned: u64,
+    /// Rows that have a price, but no one value of the input that was to be implied.
+    pub unsolved: u64,
 }
 
-impl PricedRow {
-    fn new(Row { id, line, deal }: Row, settings: &Settings, scenarios: &[Scenario]) -> Self {
-        match deal.and_then(|deal| Ok((deal.price_with(settings)?, deal))) {
-            Ok((valuation, deal)) => {
-                let reprice = |scenario: &Scenario| scenario.apply(&deal, settings)?.price_with(settings);
-                Self {
-                    id,
-                    line,
-                    valuation: Ok(valuation),
-                    scenarios: scenarios.par_iter().map(reprice).collect(),
-                }
-            }
-            Err(error) => Self { id, line, valuation: Err(error), scenarios: Vec::new() },
+/// What is worked out for each row.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub settings: &'a Settings,
+    pub scenarios: &'a [Scenario],
+    pub implied: Option<ImpliedInput>,
+}
+
+impl Request<'_> {
+    fn price(self, Row { id, line, deal, quote, warnings }: Row) -> PricedRow {
+        let Self { settings, scenarios, implied } = self;
+        let unpriced = |error, warnings| PricedRow {
+            id: id.clone(),
+            line,
+            valuation: Err(error),
+            scenarios: Vec::new(),
+            quote,
+            warnings,
+            implied: None,
+        };
+        let deal = match deal {
+            Ok(deal) => deal,
+            Err(error) => return unpriced(error, warnings),
+        };
+        let valuation = match deal.price_with(settings) {
+            Ok(valuation) => valuation,
+            Err(error) => return unpriced(error, [&warnings[..], deal.warnings()].concat()),
+        };
+        let reprice = |scenario: &Scenario| scenario.apply(&deal, settings)?.price_with(settings);
+        let no_quote = || Error::unreadable("", "the row has no quote");
+        PricedRow {
+            id,
+            line,
+            scenarios: scenarios.par_iter().map(reprice).collect(),
+            quote,
+            warnings: [&warnings[..], &valuation.warnings[..]].concat(),
+            implied: implied
+                .map(|input| quote.ok_or_else(no_quote)?.implies(input, &deal, &valuation, settings)),
+            valuation: Ok(valuation),
+        }
+    }
+}
+
+impl Summary {
+    fn of(row: &PricedRow) -> Self {
+        Self {
+            rows: 1,
+            failed: (row.valuation.is_err() || row.scenarios.iter().any(Result::is_err)).into(),
+            warned: (!row.warnings.is_empty()).into(),
+            unsolved: matches!(row.implied, Some(Err(_))).into(),
         }
     }
 
-    fn failed(&self) -> bool {
-        self.valuation.is_err() || self.scenarios.iter().any(Result::is_err)
+    fn add(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.failed += other.failed;
+        self.warned += other.warned;
+        self.unsolved += other.unsolved;
     }
 }
 
 impl Book {
     /// Prices each row, as it is and in each scenario, and gives it to `each` in the book's order.
     ///
-    /// Rows are priced on the current rayon thread pool, at most a few hundred a thread at a time, so memory
-    /// does not grow with a text book.
+    /// Rows are priced on the current rayon thread pool. Each is read as a thread comes free, so memory does
+    /// not grow with a text book, and a slow row holds up only the results that must follow it.
     ///
     /// # Errors
     /// If the settings or a scenario are out of range, or the book cannot be read; or the first error
@@ -78,48 +122,37 @@ impl Book {
         scenarios: &[Scenario],
         mut each: impl FnMut(PricedRow) -> Result<()>,
     ) -> Result<Summary> {
-        self.run(settings, scenarios, |row| row, |batch| batch.into_iter().try_for_each(&mut each))
+        let request = Request { settings, scenarios, implied: None };
+        self.run(request, |row| row, |batch| batch.into_iter().try_for_each(&mut each))
     }
 
     /// As [`price`](Self::price), but rows pass through `finish` in parallel, and reach `take` in batches.
     pub(super) fn run<T: Send>(
         self,
-        settings: &Settings,
-        scenarios: &[Scenario],
+        request: Request,
         finish: impl Fn(PricedRow) -> T + Sync,
         mut take: impl FnMut(Vec<T>) -> Result<()>,
     ) -> Result<Summary> {
-        settings.check()?;
-        scenario::check_all(scenarios)?;
-        let Self { mut records, layout, .. } = self;
-        let mut read = |each_thread: usize| -> Result<Vec<Record>> {
-            let rest = std::iter::from_fn(|| layout.next_record(records.as_mut()).transpose());
-            rest.take(each_thread * rayon::current_num_threads()).collect()
-        };
-        let (failed, abandoned) = (AtomicU64::new(0), AtomicBool::new(false));
-        let price = |record| {
-            (!abandoned.load(Relaxed)).then(|| {
-                let row = PricedRow::new(layout.row(record), settings, scenarios);
-                failed.fetch_add(row.failed().into(), Relaxed);
-                finish(row)
-            })
-        };
-
-        // While one batch is priced, the one before is handed on and the one after is read.
-        let (mut batch, mut rows) = (FIRST_BATCH, 0);
-        let (mut waiting, mut priced) = (read(batch)?, Vec::new());
-        while !waiting.is_empty() || !priced.is_empty() {
-            rows += waiting.len() as u64;
-            let (start, mut done) = (Instant::now(), Vec::new());
-            waiting = rayon::in_place_scope(|scope| {
-                scope.spawn(|_| done = waiting.into_par_iter().with_max_len(1).filter_map(price).collect());
-                take(priced).and_then(|()| read(batch)).inspect_err(|_| abandoned.store(true, Relaxed))
-            })?;
-            priced = done;
-            if start.elapsed() < QUICK_BATCH {
-                batch = FULL_BATCH.min(2 * batch);
-            }
+        request.settings.check()?;
+        scenario::check_all(request.scenarios)?;
+        if let Some(input) = request.implied.filter(|_| !self.has_quotes()) {
+            let allowed = format!("given, or {DIRTY_QUOTE}, to imply the {input}");
+            return Err(InputError::new(format!("the column {CLEAN_QUOTE}"), "missing", allowed).into());
         }
-        Ok(Summary { rows, failed: failed.into_inner() })
+        let Self { mut records, layout, .. } = self;
+        let work = |record| {
+            let row = request.price(layout.row(record));
+            (Summary::of(&row), finish(row))
+        };
+        let mut summary = Summary::default();
+        queue::in_order(
+            || layout.next_record(records.as_mut()),
+            work,
+            |batch| {
+                batch.iter().for_each(|(row, _)| summary.add(*row));
+                take(batch.into_iter().map(|(_, finished)| finished).collect())
+            },
+        )?;
+        Ok(summary)
     }
 }

@@ -1,11 +1,8 @@
 //! Rows as a file gives them, before their cells have a meaning.
 
-use super::heading::Heading;
 use crate::error::Result;
+use crate::files::text;
 use crate::files::tree::Node;
-
-/// Rows searched for the header.
-pub(super) const HEADER_ROWS: usize = 100;
 
 /// One row, and the line that it starts on.
 #[derive(Clone, Debug)]
@@ -23,6 +20,13 @@ pub(super) enum Content {
     Broken(String),
 }
 
+impl Record {
+    /// Its cells, if it is a row of a table.
+    pub fn cells(&self) -> Option<&[Node]> {
+        if let Content::Cells(cells) = &self.content { Some(cells) } else { None }
+    }
+}
+
 /// A book's rows, which are read twice: to learn how the file is written, and then to price it.
 pub(super) trait Records: Send {
     fn read(&mut self) -> Result<Option<Record>>;
@@ -31,41 +35,31 @@ pub(super) trait Records: Send {
     fn restart(&mut self) -> Result<()>;
 }
 
-/// The row that names the columns.
-#[derive(Debug)]
-pub(super) struct Header {
-    pub line: u64,
-    pub names: Vec<String>,
-    /// How many of the names are ours.
-    pub known: usize,
-    /// Rows above it that name a key, as `Valuation date, 2031-04-01` does.
-    pub passed_over: Vec<u64>,
-}
-
-impl Header {
-    /// The first of the rows that names the most of our columns.
-    pub fn find(rows: impl Iterator<Item = Record>) -> Option<Self> {
-        let mut best: Option<Self> = None;
-        for Record { line, content } in rows.take(HEADER_ROWS) {
-            let Content::Cells(cells) = content else { continue };
-            let names: Vec<String> = cells.iter().map(cell_text).collect();
-            let known = names.iter().filter_map(|name| Heading::exact(name)).count();
-            if known > best.as_ref().map_or(0, |best| best.known) {
-                let passed_over =
-                    best.map(|old| [old.passed_over, vec![old.line]].concat()).unwrap_or_default();
-                best = Some(Self { line, names, known, passed_over });
-            }
-        }
-        best
-    }
-}
-
 /// A cell as a name or an id.
 pub(super) fn cell_text(cell: &Node) -> String {
     match cell {
         Node::Empty => String::new(),
-        Node::Text(text, _) => crate::files::text::trim(text).into(),
+        Node::Text(words, _) => text::trim(words).into(),
         Node::Number(number) => number.to_string(),
         other => other.to_string(),
+    }
+}
+
+/// Whether a cell gives nothing. In a table, unlike a deal file, NaN is a way to say so.
+pub(super) fn is_empty(cell: &Node) -> bool {
+    match cell {
+        Node::Text(words, _) => text::is_blank(words) || text::is_missing_value(words),
+        Node::Number(number) => number.is_nan(),
+        other => other.is_blank(),
+    }
+}
+
+/// Whether a cell is a number or a date, to judge by its start.
+pub(super) fn is_figure(cell: &Node) -> bool {
+    match cell {
+        Node::Text(words, _) => {
+            text::trim(words).trim_start_matches(['-', '$', '.']).starts_with(|c: char| c.is_ascii_digit())
+        }
+        other => matches!(other, Node::Number(_)),
     }
 }

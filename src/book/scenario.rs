@@ -4,8 +4,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::deal::resolved::{self, Underlying};
-use crate::deal::{Credit, Deal};
+use crate::deal::Deal;
+use crate::deal::input::Input;
+use crate::deal::units::decimal;
 use crate::error::{Error, InputError, Result, require};
 use crate::files::{Document, text};
 use crate::pricing::Settings;
@@ -30,13 +31,13 @@ pub(super) const BASE: &str = "base";
 #[serde(deny_unknown_fields)]
 pub struct Scenario {
     name: String,
-    #[serde(default, rename = "share_price")]
+    #[serde(default, deserialize_with = "decimal", rename = "share_price")]
     share_return: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "decimal")]
     volatility: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "decimal")]
     credit: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "decimal")]
     rates: f64,
 }
 
@@ -77,7 +78,7 @@ impl Scenario {
         Self { share_return: fraction, ..self }
     }
 
-    /// Adds to the volatility that the deal states, the share's or the firm's, as a decimal a year.
+    /// Adds to the volatility that the deal states, the share's or the firm's, or to its whole curve, as a decimal a year.
     #[must_use]
     pub fn volatility(self, shift: f64) -> Self {
         Self { volatility: shift, ..self }
@@ -103,35 +104,25 @@ impl Scenario {
     /// If a shift is out of range, or takes an input out of its own.
     pub fn apply(&self, deal: &Deal, settings: &Settings) -> Result<Deal> {
         self.check("scenario")?;
-        let add = |figure: &mut Option<f64>, shift: f64| *figure = figure.map(|figure| figure + shift);
-        let moved = |price: Option<f64>| price.map(|price| price * (1.0 + self.share_return));
-        let mut spec = deal.spec().clone();
-        if let Some(share) = &mut spec.share {
-            share.price = moved(share.price);
-            add(&mut share.volatility, self.volatility);
-        }
-        if let Some(firm) = &mut spec.firm {
-            if self.share_return != 0.0 && firm.value.take().is_some() {
-                firm.share_price = deal.price_with(&settings.clone().greeks(false).equity(true))?.share_price;
-            }
-            firm.share_price = moved(firm.share_price);
-            add(&mut firm.volatility, self.volatility);
-            add(&mut firm.share_volatility, self.volatility);
-        }
-        if let Underlying::Share(share) = &deal.resolved().underlying {
-            let credit = spec.credit.get_or_insert_with(|| Credit::hazard(0.0));
-            let figure = match share.credit {
-                resolved::Credit::Hazard { .. } => &mut credit.hazard,
-                resolved::Credit::Spread(_) => &mut credit.spread,
+        let mut moved = deal.clone();
+        if self.share_return != 0.0 {
+            let price = match Input::SharePrice.read(deal)?.value {
+                None => deal.price_with(&settings.clone().greeks(false).equity(true))?.share_price,
+                stated => stated,
             };
-            *figure = figure.map(|figure| (figure + self.credit).max(0.0));
+            let price =
+                price.ok_or_else(|| InputError::new("firm.share_price", "missing", "given, to be moved"))?;
+            moved = Input::SharePrice.set(&moved, price * (1.0 + self.share_return))?;
         }
-        if let Some(rates) = &mut spec.rates {
-            add(&mut rates.rate, self.rates);
-            add(&mut rates.mean, self.rates);
-            rates.curve.iter_mut().for_each(|point| add(&mut point.rate, self.rates));
+        if let Some(credit) = Input::credit(deal).filter(|_| self.credit != 0.0) {
+            let now = credit.read(deal)?;
+            moved = credit.set(&moved, (now.value.unwrap_or(0.0) + self.credit).max(*now.range.start()))?;
         }
-        spec.try_into()
+        let shifts = [(Input::Volatility, self.volatility), (Input::RateAndMean, self.rates)];
+        shifts
+            .into_iter()
+            .filter(|shift| shift.1 != 0.0)
+            .try_fold(moved, |deal, (input, by)| input.shift(&deal, by))
     }
 
     /// The ranges stop where a figure is likelier to be a percentage without its sign.

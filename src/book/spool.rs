@@ -1,6 +1,6 @@
 //! A text book's own copy, decoded once, so that a pipe can be read twice and a file cannot change.
 
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use encoding_rs::Encoding;
 use tempfile::SpooledTempFile;
@@ -33,7 +33,7 @@ impl Spool {
     /// Also says whether the text was taken to be Windows-1252.
     pub fn new(input: impl Read, stated: Option<&'static Encoding>) -> io::Result<(Self, bool)> {
         let mut text = SpooledTempFile::new(IN_MEMORY);
-        let guessed = encoding::decode(input, stated, &mut text)?;
+        let guessed = encoding::decode(input, stated, Spill(&mut text))?;
         text.rewind()?;
         Ok((Self { text: BufReader::new(text), at: Mark::START }, guessed))
     }
@@ -69,6 +69,27 @@ impl Spool {
         bytes.pop_if(|byte| *byte == b'\n');
         self.at = Mark { byte: self.at.byte + count as u64, line: self.at.line + 1 };
         Ok((count > 0).then(|| String::from_utf8_lossy(&bytes).into_owned()))
+    }
+}
+
+/// Writes the copy, and blames a failure on the folder that it is in rather than on the book.
+struct Spill<'a>(&'a mut SpooledTempFile);
+
+impl Write for Spill<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map_err(|error| {
+            let (size, folder) = (IN_MEMORY >> 20, tempfile::env::temp_dir());
+            let problem = format!(
+                "a book over {size} MiB is copied to the temporary folder {}, which failed ({}); set TMPDIR to another",
+                folder.display(),
+                error.kind(),
+            );
+            io::Error::new(error.kind(), problem)
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

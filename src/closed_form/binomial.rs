@@ -13,6 +13,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::checks::{finite, not_negative, number, positive, proper_fraction};
+use super::units::{decimal, money, yearly};
 use crate::error::{InputError, Result, require};
 
 /// Beyond this the binomial weights lose digits.
@@ -25,13 +26,17 @@ const MOST_BRANCHING_PERIODS: u32 = 26;
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Binomial {
+    #[serde(deserialize_with = "money")]
     firm_value: f64,
+    #[serde(deserialize_with = "money")]
     face: f64,
+    #[serde(deserialize_with = "decimal")]
     dilution: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "money")]
     coupon: f64,
     up: f64,
     down: f64,
+    #[serde(deserialize_with = "yearly")]
     rate_per_period: f64,
     periods: u32,
     #[serde(default)]

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, number, positive};
+use super::units::{count, decimal, money, yearly};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its convertible and the market. Amounts are for the whole issue.
@@ -15,13 +16,19 @@ use crate::error::{InputError, Result, require};
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Callable {
+    #[serde(deserialize_with = "money")]
     firm_value: f64,
+    #[serde(deserialize_with = "money")]
     face: f64,
+    #[serde(deserialize_with = "decimal")]
     dilution: f64,
+    #[serde(deserialize_with = "yearly")]
     rate: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
+    #[serde(deserialize_with = "count")]
     maturity: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "yearly")]
     call_accretion: f64,
 }
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::{BlackScholes, scaled_cdf};
 use super::checks::{finite, not_negative, number, positive, unit_interval};
+use super::units::{count, decimal, money, yearly};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its bond and the market. Amounts are for the whole issue.
@@ -15,15 +16,21 @@ use crate::error::{InputError, Result, require};
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DefaultBarrier {
+    #[serde(deserialize_with = "money")]
     firm_value: f64,
+    #[serde(deserialize_with = "money")]
     face: f64,
+    #[serde(deserialize_with = "decimal")]
     recovery: f64,
+    #[serde(deserialize_with = "yearly")]
     rate: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
+    #[serde(deserialize_with = "count")]
     maturity: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "yearly")]
     dividend_yield: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "money")]
     senior_principal: f64,
 }
 

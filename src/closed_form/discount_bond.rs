@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::checks::{finite, not_negative, number, positive};
+use super::units::{count, yearly};
 use crate::error::{InputError, Result};
 
 /// What 1 paid at maturity is worth today.
@@ -29,12 +30,16 @@ impl DiscountBondValue {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct VasicekBond {
+    #[serde(deserialize_with = "yearly")]
     rate: f64,
+    #[serde(deserialize_with = "yearly")]
     mean: f64,
     reversion: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
     #[serde(default)]
     risk_price: f64,
+    #[serde(deserialize_with = "count")]
     maturity: f64,
 }
 
@@ -117,10 +122,14 @@ impl Exposure {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CirBond {
+    #[serde(deserialize_with = "yearly")]
     rate: f64,
+    #[serde(deserialize_with = "yearly")]
     mean: f64,
     reversion: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
+    #[serde(deserialize_with = "count")]
     maturity: f64,
 }
 

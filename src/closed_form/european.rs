@@ -19,6 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, positive, proper_fraction};
+use super::units::{count, decimal, money, yearly};
 use crate::error::{Error, InputError, Result, require};
 use crate::roots::root;
 
@@ -27,30 +28,36 @@ use crate::roots::root;
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct European {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "money")]
     firm_value: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "money")]
     equity: Option<f64>,
+    #[serde(deserialize_with = "money")]
     face: f64,
+    #[serde(deserialize_with = "decimal")]
     dilution: f64,
+    #[serde(deserialize_with = "yearly")]
     rate: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
+    #[serde(deserialize_with = "count")]
     maturity: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "money")]
     coupons_pv: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     other_debt: Option<OtherDebt>,
     #[serde(skip_serializing_if = "Option::is_none")]
     dividends: Option<Dividends>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "yearly")]
     dividend_yield: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct OtherDebt {
+    #[serde(deserialize_with = "money")]
     principal: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "money")]
     coupons_pv: f64,
     #[serde(default)]
     rank: Rank,
@@ -59,6 +66,7 @@ struct OtherDebt {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct Dividends {
+    #[serde(deserialize_with = "decimal")]
     fraction: f64,
     count: u32,
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, not_negative, positive, proper_fraction};
 use super::discount_bond::{Exposure, VasicekBond};
+use super::units::{count, decimal, money, yearly};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its convertible and the short rate. Amounts are for the whole issue.
@@ -16,14 +17,19 @@ use crate::error::{InputError, Result, require};
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EuropeanVasicek {
+    #[serde(deserialize_with = "money")]
     firm_value: f64,
+    #[serde(deserialize_with = "money")]
     face: f64,
+    #[serde(deserialize_with = "decimal")]
     dilution: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
+    #[serde(deserialize_with = "count")]
     maturity: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "yearly")]
     dividend_yield: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "money")]
     senior_principal: f64,
     rates: VasicekRates,
 }
@@ -33,13 +39,16 @@ pub struct EuropeanVasicek {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct VasicekRates {
+    #[serde(deserialize_with = "yearly")]
     rate: f64,
+    #[serde(deserialize_with = "yearly")]
     mean: f64,
     reversion: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
     #[serde(default)]
     risk_price: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "decimal")]
     correlation: f64,
 }
 

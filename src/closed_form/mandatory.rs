@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, number, positive};
+use super::units::{count, money, yearly};
 use crate::error::{InputError, Result, require};
 
 /// The unit's terms and the market.
@@ -25,15 +26,21 @@ use crate::error::{InputError, Result, require};
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Mandatory {
+    #[serde(deserialize_with = "money")]
     par: f64,
+    #[serde(deserialize_with = "money")]
     lower_price: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "money")]
     upper_price: Option<f64>,
+    #[serde(deserialize_with = "money")]
     share_price: f64,
+    #[serde(deserialize_with = "yearly")]
     rate: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "yearly")]
     dividend_yield: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
+    #[serde(deserialize_with = "count")]
     maturity: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     unit_dividend: Option<UnitDividend>,
@@ -42,6 +49,7 @@ pub struct Mandatory {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct UnitDividend {
+    #[serde(deserialize_with = "money")]
     amount: f64,
     frequency: u32,
 }

@@ -17,3 +17,4 @@ pub mod mandatory;
 pub mod multi_class;
 mod perpetual;
 pub mod signalling;
+mod units;

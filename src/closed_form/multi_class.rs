@@ -21,6 +21,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, positive};
+use super::units::{count, money, yearly};
 use crate::error::{InputError, Result};
 
 /// The firm, its classes of convertible debt and the market.
@@ -28,10 +29,15 @@ use crate::error::{InputError, Result};
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct MultiClass {
+    #[serde(deserialize_with = "money")]
     firm_value: f64,
+    #[serde(deserialize_with = "count")]
     shares: f64,
+    #[serde(deserialize_with = "yearly")]
     rate: f64,
+    #[serde(deserialize_with = "yearly")]
     volatility: f64,
+    #[serde(deserialize_with = "count")]
     maturity: f64,
     classes: Vec<Class>,
 }
@@ -39,7 +45,9 @@ pub struct MultiClass {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct Class {
+    #[serde(deserialize_with = "money")]
     face: f64,
+    #[serde(deserialize_with = "count")]
     shares: f64,
 }
 

@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use super::Document;
+use super::document::Document;
 use crate::deal::{Deal, DealSpec};
 use crate::error::{Error, Result};
+use crate::warning::Warning;
 
 impl Deal {
     /// Reads a deal file in TOML or JSON, or standard input if `path` is `-`.
@@ -22,6 +23,16 @@ impl Deal {
     /// If a key is unknown, missing or out of range.
     pub fn from_document(document: &Document) -> Result<Self> {
         document.read::<DealSpec>()?.try_into()
+    }
+
+    /// As [`from_document`](Self::from_document), with any doubts about how its values were written.
+    /// Doubts about the deal itself are its own [warnings](Self::warnings).
+    ///
+    /// # Errors
+    /// If a key is unknown, missing or out of range.
+    pub fn from_document_with_warnings(document: &Document) -> Result<(Self, Vec<Warning>)> {
+        let (spec, warnings) = document.read_with_warnings::<DealSpec>()?;
+        Ok((spec.try_into()?, warnings))
     }
 }
 

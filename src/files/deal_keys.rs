@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 
 use serde::de::DeserializeOwned;
 
+use super::document::Document;
 use super::key::{self, Step};
 use super::schema::{self, ENTRY};
-use super::{Document, text};
+use super::text;
 use crate::deal::{Deal, DealSpec};
 use crate::error::{Error, InputError, Result};
 

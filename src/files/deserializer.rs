@@ -8,10 +8,12 @@ use serde::de::{self, DeserializeSeed, Expected, IntoDeserializer, Unexpected, V
 use super::key::Place;
 use super::scalar::{self, Time};
 use super::tree::Node;
+use super::unit::Unit;
+use super::value::Value;
 use super::{schedule, text};
 use crate::error::{Error, InputError, Result};
 
-/// Serde raises errors without knowing where; `Reader::locate` fills in what is left empty here.
+/// Serde raises errors without knowing where; `Value::locate` fills in what is left empty here.
 impl de::Error for Error {
     fn custom<T: Display>(message: T) -> Self {
         Self::unreadable("", message)
@@ -36,22 +38,7 @@ impl de::Error for Error {
     }
 }
 
-/// A value and where it lies.
-#[derive(Clone, Copy)]
-pub(crate) struct Reader<'a> {
-    pub node: &'a Node,
-    pub place: Place<'a>,
-}
-
-impl Reader<'_> {
-    fn refuse(&self, allowed: impl Into<String>) -> Error {
-        InputError::new(self.place.to_string(), self.node, allowed).into()
-    }
-
-    fn read<T>(&self, read: impl FnOnce(&Node) -> Result<T, String>) -> Result<T> {
-        read(self.node).map_err(|allowed| self.refuse(allowed))
-    }
-
+impl Value<'_> {
     /// Gives this place to an error that has none yet.
     fn locate<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| match error {
@@ -74,23 +61,58 @@ impl Reader<'_> {
     }
 
     fn visit_table<'de, V: Visitor<'de>>(self, fields: Option<&[&str]>, visitor: V) -> Result<V::Value> {
-        match self.node {
-            Node::Table(entries) => {
-                let entries = Entries { place: &self.place, rest: entries.iter(), fields, pending: None };
-                self.locate(visitor.visit_map(entries))
+        let is_entry = fields.is_some_and(|fields| fields.contains(&"at") || fields.contains(&"from"));
+        let malformed = || self.refuse("a table, or text such as \"3..5 @ 104\" or \"4 @ 100\"");
+        let named = match (self.node, fields) {
+            (Node::Table(entries), Some(fields))
+                if entries.iter().any(|entry| entry.0 == schedule::VALUE) =>
+            {
+                name_terms(entries.clone(), fields, true)
             }
-            Node::Text(words, convention) if fields.is_some_and(|fields| fields.contains(&"at")) => {
-                let entry = schedule::entry(self.place.name(), words, *convention);
-                let entry = entry
-                    .ok_or_else(|| self.refuse("a table, or text such as \"3..5 @ 104\" or \"4 @ 100\""))?;
-                Reader { node: &entry, place: self.place }.visit_table(fields, visitor)
+            (Node::Table(entries), _) => {
+                return self.locate(visitor.visit_map(Entries {
+                    table: &self,
+                    rest: entries.iter(),
+                    fields,
+                    pending: None,
+                }));
             }
-            _ => Err(self.refuse(match fields {
-                Some(fields) => format!("a table with keys among {}", fields.join(", ")),
-                None => "a table".into(),
-            })),
-        }
+            (Node::Text(words, convention), Some(fields)) if is_entry || words.contains('=') => {
+                Node::terms(words, *convention).and_then(|terms| name_terms(terms, fields, false))
+            }
+            (_, Some(fields)) => {
+                return Err(self.refuse(format!("a table with keys among {}", fields.join(", "))));
+            }
+            _ => return Err(self.refuse("a table")),
+        };
+        Value { node: &Node::Table(named.ok_or_else(malformed)?), ..self }.visit_table(fields, visitor)
     }
+}
+
+/// Gives the time and the value of a schedule's entry the keys that its type has for them. `changed`
+/// says that keys were set since it was text, and so overrule the value after `@`.
+fn name_terms(mut terms: Vec<(String, Node)>, fields: &[&str], changed: bool) -> Option<Vec<(String, Node)>> {
+    let has = |terms: &[(String, Node)], key: &str| terms.iter().any(|term| text::same_name(&term.0, key));
+    match terms.iter().position(|term| term.0 == schedule::VALUE) {
+        Some(at) => {
+            let is_percentage = matches!(&terms[at].1, Node::Text(value, _) if value.ends_with('%'));
+            let key = schedule::value_key(fields, is_percentage)?;
+            if changed && has(&terms, key) {
+                terms.remove(at);
+            } else {
+                terms[at].0 = key.into();
+            }
+        }
+        // Text with no form at all would otherwise pass for a time.
+        None if terms.len() == 1 && has(&terms, "at") && schedule::value_key(fields, false).is_some() => {
+            return None;
+        }
+        None => {}
+    }
+    if !fields.contains(&"at") {
+        terms.iter_mut().filter(|term| term.0 == "at").for_each(|term| term.0 = "from".into());
+    }
+    terms.iter().all(|term| term.0 != schedule::VALUE).then_some(terms)
 }
 
 fn visit_number<'de, V: Visitor<'de>>(number: f64, visitor: V) -> Result<V::Value> {
@@ -104,20 +126,20 @@ fn visit_number<'de, V: Visitor<'de>>(number: f64, visitor: V) -> Result<V::Valu
 macro_rules! whole_numbers {
     ($($method:ident)*) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            let result: Result<_> = visitor.visit_i64(self.read(scalar::whole)?);
+            let result: Result<_> = visitor.visit_i64(self.whole()?);
             result.map_err(|_| self.refuse("a whole number that is neither negative nor huge"))
         }
     )*};
 }
 
-impl<'de> de::Deserializer<'de> for Reader<'_> {
+impl<'de> de::Deserializer<'de> for Value<'_> {
     type Error = Error;
 
     /// Text is a number if it looks like one, and otherwise a choice, given in lower case.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.locate(match (self.node, scalar::number(self.node, self.place.name())) {
+        self.locate(match (self.node, self.number(Unit::Unknown)) {
             (_, Ok(number)) => visit_number(number, visitor),
-            (Node::Number(_), Err(allowed)) => Err(self.refuse(allowed)),
+            (Node::Number(_), Err(error)) => Err(error),
             (Node::Empty, _) => visitor.visit_unit(),
             (Node::Bool(value), _) => visitor.visit_bool(*value),
             (Node::Text(words, _), _) => visitor.visit_str(&text::tidy(words).to_lowercase()),
@@ -127,7 +149,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_bool(self.read(scalar::flag)?)
+        visitor.visit_bool(self.flag()?)
     }
 
     whole_numbers!(deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64);
@@ -138,7 +160,10 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_f64(self.read(|node| scalar::number(node, self.place.name()))?)
+        // A deal's numbers without a unit are counts and ratios, but for the parameters of its rate model.
+        let is_count =
+            self.deal.is_some() && !matches!(self.place, Place::Name(table, _) if table.name() == "rates");
+        visitor.visit_f64(self.number(if is_count { Unit::Count } else { Unit::Unknown })?)
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -159,32 +184,29 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 
     /// The deal's types name what they hold, and then take a number or an ISO date.
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
-        let value = match name {
-            "Date" => Time::Date(self.read(scalar::date)?),
-            "Time" => self.read(scalar::time)?,
-            "Points" | "Parity" => {
-                return visitor.visit_newtype_struct(self.read(scalar::points)?.into_deserializer());
-            }
+        let time = match (name, Unit::named(name)) {
+            (_, Some(unit)) => return visitor.visit_newtype_struct(self.number(unit)?.into_deserializer()),
+            ("Date", _) => Time::Date(self.date()?),
+            ("Time", _) => self.time()?,
             _ => return visitor.visit_newtype_struct(self),
         };
-        match value {
+        match time {
             Time::Years(years) => visitor.visit_newtype_struct(years.into_deserializer()),
             Time::Date(date) => visitor.visit_newtype_struct(date.to_string().into_deserializer()),
         }
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.node {
-            Node::List(items) => {
-                visitor.visit_seq(Items { place: &self.place, rest: items.iter().enumerate() })
-            }
+        let items = match self.node {
+            Node::List(items) => items,
+            Node::Number(_) => std::slice::from_ref(self.node),
             Node::Text(words, convention) => {
-                Reader { node: &Node::schedule(words, *convention), place: self.place }
-                    .deserialize_seq(visitor)
+                return Value { node: &Node::schedule(words, *convention), ..self }.deserialize_seq(visitor);
             }
-            Node::Table(_) => Err(self.refuse("a list, in square brackets")),
-            _ => Err(self.refuse(schedule::FORM)),
-        }
+            Node::Table(_) => return Err(self.refuse("a list, in square brackets")),
+            _ => return Err(self.refuse(schedule::FORM)),
+        };
+        visitor.visit_seq(Items { list: &self, rest: items.iter().enumerate() })
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
@@ -200,11 +222,12 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 
     fn deserialize_struct<V: Visitor<'de>>(
         self,
-        _name: &'static str,
+        name: &'static str,
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        self.visit_table(Some(fields), visitor)
+        let deal = if name == "DealSpec" { Some(self.node) } else { self.deal };
+        Value { deal, ..self }.visit_table(Some(fields), visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -226,7 +249,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 }
 
 struct Items<'a> {
-    place: &'a Place<'a>,
+    list: &'a Value<'a>,
     rest: std::iter::Enumerate<std::slice::Iter<'a, Node>>,
 }
 
@@ -235,17 +258,19 @@ impl<'de> de::SeqAccess<'de> for Items<'_> {
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let item = self.rest.next();
-        item.map(|(index, node)| Reader { node, place: Place::Index(self.place, index) }.seed(seed))
-            .transpose()
+        item.map(|(index, node)| {
+            Value { node, place: Place::Index(&self.list.place, index), ..*self.list }.seed(seed)
+        })
+        .transpose()
     }
 }
 
 struct Entries<'a> {
-    place: &'a Place<'a>,
+    table: &'a Value<'a>,
     rest: std::slice::Iter<'a, (String, Node)>,
     /// The keys allowed, or `None` for any.
     fields: Option<&'a [&'a str]>,
-    pending: Option<Reader<'a>>,
+    pending: Option<Value<'a>>,
 }
 
 impl<'a> Entries<'a> {
@@ -253,10 +278,10 @@ impl<'a> Entries<'a> {
     fn spelling(&self, given: &'a str, node: &Node) -> Result<&'a str> {
         let Some(fields) = self.fields else { return Ok(given) };
         fields.iter().copied().find(|field| text::same_name(field, given)).ok_or_else(|| Error::UnknownKey {
-            key: Place::Name(self.place, given).to_string(),
+            key: Place::Name(&self.table.place, given).to_string(),
             value: node.to_string(),
             nearest: text::nearest(given, fields.iter().copied())
-                .map(|near| Place::Name(self.place, near).to_string()),
+                .map(|near| Place::Name(&self.table.place, near).to_string()),
             allowed: fields.iter().map(|&field| field.to_owned()).collect(),
         })
     }
@@ -269,7 +294,8 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
         while let Some((given, node)) = self.rest.next() {
             let name = self.spelling(given, node)?;
             if !node.is_absent() {
-                self.pending = Some(Reader { node, place: Place::Name(self.place, name) });
+                self.pending =
+                    Some(Value { node, place: Place::Name(&self.table.place, name), ..*self.table });
                 return seed.deserialize(StrDeserializer::new(name)).map(Some);
             }
         }
@@ -277,6 +303,9 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
-        self.pending.take().ok_or_else(|| Error::unreadable(self.place, "a value has no key"))?.seed(seed)
+        self.pending
+            .take()
+            .ok_or_else(|| Error::unreadable(self.table.place, "a value has no key"))?
+            .seed(seed)
     }
 }

@@ -1,5 +1,6 @@
 //! A TOML or JSON file, ready to be changed and read into a type.
 
+use std::cell::RefCell;
 use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
@@ -8,13 +9,14 @@ use serde::Deserializer;
 use serde::de::DeserializeOwned;
 
 use super::convention::{Convention, Evidence};
-use super::deserializer::Reader;
 use super::key::{self, Place, Step};
 use super::number::DecimalMark;
 use super::source::Source;
 use super::tree::Node;
+use super::value::Value;
 use super::{encoding, json, limits, text, toml};
 use crate::error::{Error, InputError, Result};
+use crate::warning::Warning;
 
 /// A parsed TOML or JSON file. Its content, not its name, says which it is.
 ///
@@ -44,13 +46,15 @@ impl Document {
         Self::from_source(Source::new("the input", input, limits::DOCUMENT_BYTES))
     }
 
-    fn from_source(mut source: Source) -> Result<Self> {
-        let mut bytes = Vec::new();
-        let guessed = encoding::decode(&mut source, None, &mut bytes)
-            .map_err(|error| Error::io("read", &source.name, error))?;
-        let root = parse(&String::from_utf8_lossy(&bytes)).map_err(|error| error.within(&source.name))?;
-        let warning = guessed
-            .then(|| format!("read {} as Windows-1252; if that is wrong, save it as UTF-8", source.name));
+    fn from_source(source: Source) -> Result<Self> {
+        let (root, warning) = parse_source(source, |text, is_json| {
+            let mut root = if is_json { json::parse(text, Place::Root)? } else { toml::parse(text)? };
+            if root == Node::Table(Vec::new()) {
+                return Err(Error::unreadable("", "it is empty"));
+            }
+            root.adopt_own_convention();
+            Ok(root)
+        })?;
         Ok(Self { root, warnings: warning.into_iter().collect() })
     }
 
@@ -69,7 +73,7 @@ impl Document {
     /// If the key leads through a value that is no table, or into an entry that a list does not have.
     pub fn set(&mut self, Override { steps, value }: &Override) -> Result<()> {
         let mut root = self.root.clone();
-        let entry = steps.iter().rposition(|step| matches!(step, Step::Index(_)));
+        let entry = steps.iter().rposition(Step::is_index);
         // Otherwise a new price for a call that is not there would make one, open at all times.
         if let Some(entry) = entry.filter(|entry| entry + 1 < steps.len()) {
             root.reach(&steps[..=entry], &Place::Root, |slot, place| match slot {
@@ -93,9 +97,16 @@ impl Document {
         T::deserialize(self.deserializer())
     }
 
+    /// As [`read`](Self::read), with any doubts about how a value was written, such as `28/05/30`.
+    pub(crate) fn read_with_warnings<T: DeserializeOwned>(&self) -> Result<(T, Vec<Warning>)> {
+        let warnings = RefCell::default();
+        let value = T::deserialize(Value { warnings: Some(&warnings), ..Value::root(&self.root) })?;
+        Ok((value, warnings.into_inner()))
+    }
+
     /// The deserializer that [`read`](Self::read) uses, for code that picks the type at run time.
     pub fn deserializer(&self) -> impl Deserializer<'_, Error = Error> {
-        Reader { node: &self.root, place: Place::Root }
+        Value::root(&self.root)
     }
 }
 
@@ -107,21 +118,26 @@ impl FromStr for Document {
     }
 }
 
-fn parse(text: &str) -> Result<Node> {
+/// Decodes a file and gives `parse` its text, and whether that is JSON. Also warns of a guessed encoding.
+pub(crate) fn parse_source<T>(
+    mut source: Source,
+    parse: impl FnOnce(&str, bool) -> Result<T>,
+) -> Result<(T, Option<String>)> {
+    let mut bytes = Vec::new();
+    let guessed = encoding::decode(&mut source, None, &mut bytes)
+        .map_err(|error| Error::io("read", &source.name, error))?;
+    let text = String::from_utf8_lossy(&bytes);
     if text.contains('\0') {
-        return Err(Error::unreadable("", "not a text file; it must be TOML or JSON"));
+        return Err(Error::unreadable(&source.name, "not a text file; it must be TOML or JSON"));
     }
     // Text copied from a web page brings no-break spaces and code fences. Blanks keep the line numbers.
     let lines = text.lines().map(|line| if line.starts_with("```") { "" } else { line });
     let text = lines.collect::<Vec<_>>().join("\n").replace(['\u{a0}', '\u{feff}'], " ");
     let start: String = text.chars().filter(|c| !c.is_whitespace()).take(2).collect();
-    let is_json = start.starts_with(['{', '/']) || start == "[{";
-    let mut root = if is_json { json::parse(&text, Place::Root)? } else { toml::parse(&text)? };
-    if root == Node::Table(Vec::new()) {
-        return Err(Error::unreadable("", "it is empty"));
-    }
-    root.adopt_own_convention();
-    Ok(root)
+    let parsed = parse(&text, start.starts_with(['{', '/']) || start == "[{");
+    let warning =
+        guessed.then(|| format!("read {} as Windows-1252; if that is wrong, save it as UTF-8", source.name));
+    Ok((parsed.map_err(|error| error.within(&source.name))?, warning))
 }
 
 /// One value as typed in a cell or after `--set`: a list or table in TOML or JSON, or else text.
@@ -158,8 +174,7 @@ impl FromStr for Override {
         let mut evidence = Evidence::default();
         evidence.observe(value);
         // On a command line 1.125 has a decimal point, while 1,125 could be either.
-        let decimal = evidence.decimal.or((!value.contains(',')).then_some(DecimalMark::Point));
-        let convention = Convention { decimal, order: evidence.order.or(None) };
+        let convention = evidence.convention((!value.contains(',')).then_some(DecimalMark::Point));
         Ok(Self { steps: key::parse(key)?, value: parse_value(key, value, convention)? })
     }
 }

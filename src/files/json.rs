@@ -6,7 +6,7 @@ use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 use super::key::Place;
 use super::text::excerpt;
-use super::tree::Node;
+use super::tree::{Gaps, Node};
 use crate::error::{Error, Result};
 
 /// Parses one JSON value, which messages will say lies at `place`.
@@ -14,10 +14,34 @@ pub(crate) fn parse(text: &str, place: Place) -> Result<Node> {
     parse_strict(text, place).or_else(|_| parse_strict(&to_strict(text), place))
 }
 
+/// Parses an object of text values, whose keys are any text: a dot in one opens no table.
+pub(crate) fn parse_pairs(text: &str) -> Result<Vec<(String, String)>> {
+    struct Pairs;
+
+    impl<'de> Visitor<'de> for Pairs {
+        type Value = Vec<(String, String)>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("an object whose values are text")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+            let entries = std::iter::from_fn(|| map.next_entry::<String, Option<String>>().transpose());
+            entries.map(|entry| entry.map(|(key, value)| (key, value.unwrap_or_default()))).collect()
+        }
+    }
+
+    let text = to_strict(text);
+    let mut parser = serde_json::Deserializer::from_str(&text);
+    let pairs =
+        de::Deserializer::deserialize_map(&mut parser, Pairs).and_then(|pairs| parser.end().map(|()| pairs));
+    pairs.map_err(|error| Error::unreadable("", format!("not valid JSON: {error}")))
+}
+
 fn parse_strict(text: &str, place: Place) -> Result<Node> {
     let mut refusal = None;
     let mut parser = serde_json::Deserializer::from_str(text);
-    let node = Builder { place, refusal: &mut refusal }.deserialize(&mut parser);
+    let node = Builder { place, gaps: &Gaps::default(), refusal: &mut refusal }.deserialize(&mut parser);
     node.and_then(|node| parser.end().map(|()| node)).map_err(|error| {
         refusal.unwrap_or_else(|| {
             let message = error.to_string();
@@ -82,6 +106,7 @@ fn string_length(text: &str) -> usize {
 /// Builds the tree directly, since serde_json's own would keep the last of two equal keys.
 struct Builder<'a> {
     place: Place<'a>,
+    gaps: &'a Gaps,
     /// Carries our typed error past serde_json, whose errors hold only text.
     refusal: &'a mut Option<Error>,
 }
@@ -137,6 +162,7 @@ impl<'de> Visitor<'de> for Builder<'_> {
         let mut items = Vec::new();
         while let Some(item) = list.next_element_seed(Builder {
             place: Place::Index(&self.place, items.len()),
+            gaps: self.gaps,
             refusal: self.refusal,
         })? {
             items.push(item);
@@ -148,9 +174,9 @@ impl<'de> Visitor<'de> for Builder<'_> {
         let mut entries = Vec::new();
         while let Some(key) = map.next_key::<String>()? {
             let place = Place::Name(&self.place, &key);
-            let value = map.next_value_seed(Builder { place, refusal: self.refusal })?;
+            let value = map.next_value_seed(Builder { place, gaps: self.gaps, refusal: self.refusal })?;
             entries.push((key, value));
         }
-        self.pass(Node::table(entries, &self.place))
+        self.pass(Node::table(entries, &self.place, self.gaps))
     }
 }

@@ -13,6 +13,12 @@ pub(crate) enum Step {
     Index(usize),
 }
 
+impl Step {
+    pub fn is_index(&self) -> bool {
+        matches!(self, Self::Index(_))
+    }
+}
+
 /// Splits a dotted key. `calls.0.price` is the same as `calls[0].price`.
 pub(crate) fn parse(key: &str) -> Result<Vec<Step>, InputError> {
     let refuse = |allowed: String| InputError::new("a key", quoted(key), allowed);
@@ -28,6 +34,15 @@ pub(crate) fn parse(key: &str) -> Result<Vec<Step>, InputError> {
         });
     }
     Ok(steps)
+}
+
+/// The steps as a dotted key.
+pub(crate) fn dotted(steps: &[Step]) -> String {
+    let step = |step: &Step| match step {
+        Step::Name(name) => format!(".{name}"),
+        Step::Index(index) => format!("[{index}]"),
+    };
+    steps.iter().map(step).collect::<String>().trim_start_matches('.').into()
 }
 
 /// Where a value lies in a document. It lives on the stack, and is spelt out only for a message.

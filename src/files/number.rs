@@ -1,5 +1,6 @@
 //! Numbers written as text: either decimal mark, thousands separators, percent, accountants' minus.
 
+use super::sign::Sign;
 use super::text::tidy;
 
 /// The character between a number's whole part and its fraction.
@@ -26,48 +27,55 @@ pub(crate) enum Unreadable {
     Ambiguous,
 }
 
-/// A number with its sign and unit taken off.
+/// A number with its minus and its sign taken off.
 #[derive(Debug)]
 pub(crate) struct Numeral {
     negative: bool,
     /// Digits and separators.
     digits: String,
     exponent: i32,
-    /// The power of ten of a `%` or `bp` after the number; zero without one.
-    unit: i32,
+    pub sign: Option<Sign>,
 }
 
 impl Numeral {
     pub fn parse(text: &str) -> Option<Self> {
-        const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', ' '];
         let text = tidy(text);
-        let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-        let text = bracketed.unwrap_or(&text).trim_matches(CURRENCIES);
-        let signed = text.strip_prefix('-').or_else(|| text.strip_suffix('-'));
-        if bracketed.is_some() && signed.is_some() {
-            return None;
-        }
-        let text = signed.or_else(|| text.strip_prefix('+')).unwrap_or(text).trim_matches(CURRENCIES);
-        let number = text.trim_end_matches(|c: char| c == '%' || c.is_ascii_alphabetic());
-        let unit = match &text[number.len()..] {
-            "" => 0,
-            "%" => -2,
-            unit if unit.eq_ignore_ascii_case("bp") || unit.eq_ignore_ascii_case("bps") => -4,
+        let first = text.find(|c: char| c.is_ascii_digit() || c == '.' || c == ',')?;
+        let last = text.rfind(|c: char| c.is_ascii_digit())?;
+        let end = last + 1 + usize::from(text[last + 1..].starts_with(['.', ',']));
+        let (before, number, after) = (&text[..first], text.get(first..end)?, &text[end..]);
+
+        let marks = || before.chars().chain(after.chars()).filter(|c| "+-()".contains(*c));
+        let negative = match (marks().next(), marks().count()) {
+            (None, _) => false,
+            (Some('+'), 1) if before.contains('+') => false,
+            (Some('-'), 1) => true,
+            (Some('('), 2) if before.contains('(') && after.contains(')') => true,
             _ => return None,
         };
-        let (digits, exponent) = match number.trim_end().split_once(['e', 'E']) {
+        let sign = match [before, after].map(|words| words.trim_matches(['+', '-', '(', ')', ' '])) {
+            ["", ""] => None,
+            ["", word] => Some(Sign::of(word)?),
+            [word, ""] => Some(Sign::of(word).filter(|&sign| sign == Sign::Money)?),
+            _ => return None,
+        };
+        let (digits, exponent) = match number.split_once(['e', 'E']) {
             Some((digits, exponent)) => (digits, exponent.parse::<i16>().ok()?.into()),
-            None => (number.trim_end(), 0),
+            None => (number, 0),
         };
         let well_formed = digits.bytes().all(|b| b.is_ascii_digit() || b".,' _".contains(&b))
             && digits.bytes().any(|b| b.is_ascii_digit());
-        let negative = bracketed.is_some() || signed.is_some();
-        well_formed.then(|| Self { negative, digits: digits.to_owned(), exponent, unit })
+        well_formed.then(|| Self { negative, digits: digits.to_owned(), exponent, sign })
     }
 
-    /// Whether it ends in `%` or `bp`.
-    pub fn has_unit(&self) -> bool {
-        self.unit != 0
+    /// Whether it ends in `%`, `‰` or `bp`.
+    pub fn is_fraction(&self) -> bool {
+        self.sign.is_some_and(|sign| sign != Sign::Money)
+    }
+
+    /// Whether its one separator could be either a decimal mark or between thousands, as in `1,234`.
+    pub fn is_ambiguous(&self) -> bool {
+        self.value(None, 0) == Err(Unreadable::Ambiguous)
     }
 
     /// Whether the separators are in their places if `mark` is the decimal one.
@@ -103,13 +111,13 @@ impl Numeral {
             None if !self.fits(DecimalMark::Point) => return Err(Unreadable::Malformed),
             None if !self.digits.contains(['.', ',']) => DecimalMark::Point,
             // Nobody writes thousands of percent, or thousands before an exponent.
-            None if self.unit == -2 || self.exponent != 0 => self.only_mark(),
+            None if self.sign == Some(Sign::Percent) || self.exponent != 0 => self.only_mark(),
             None => usual.ok_or(Unreadable::Ambiguous)?,
         };
         let kept = self.digits.chars().filter(|&c| c.is_ascii_digit() || c == mark.symbol());
         let mut plain: String = kept.map(|c| if c == ',' { '.' } else { c }).collect();
         // Moving the exponent, rather than dividing, makes "4.1%" the very same number as 0.041.
-        let exponent = self.exponent + self.unit + shift;
+        let exponent = self.exponent + self.sign.map_or(0, Sign::power) + shift;
         if exponent != 0 {
             plain = format!("{plain}e{exponent}");
         }
@@ -152,6 +160,10 @@ mod tests {
             ("(0.2)", -0.2),
             ("0.2-", -0.2),
             ("-$50.25", -50.25),
+            ("(0.5)%", -0.005),
+            ("USD 12", 12.0),
+            ("12 €", 12.0),
+            ("2.5‰", 0.0025),
             ("１２", 12.0),
         ] {
             assert_eq!(read(text, None), Ok(value), "{text}");

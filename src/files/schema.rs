@@ -5,6 +5,8 @@ use std::cell::Cell;
 use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
+use super::unit::Unit;
+
 /// The step into a list's entries.
 pub(crate) const ENTRY: &str = "[]";
 
@@ -19,6 +21,7 @@ pub(crate) struct Key {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
     Value,
+    Number(Unit),
     /// A date, or a time that may be one.
     Time,
     List,
@@ -34,7 +37,7 @@ pub(crate) fn keys<T: DeserializeOwned>() -> Vec<Key> {
         // The probe always fails, once it has noted the shape.
         drop(T::deserialize(Probe { path: &path, shape: &shape }));
         let children = match shape.get() {
-            Shape::Value | Shape::Time => &[][..],
+            Shape::Value | Shape::Number(_) | Shape::Time => &[][..],
             Shape::List => &[ENTRY],
             Shape::Table(fields) => fields,
         };
@@ -76,7 +79,8 @@ impl<'de> de::Deserializer<'de> for Probe<'_> {
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, _: V) -> Result<V::Value, Stop> {
-        self.stop(if matches!(name, "Date" | "Time") { Shape::Time } else { Shape::Value })
+        let other = if matches!(name, "Date" | "Time") { Shape::Time } else { Shape::Value };
+        self.stop(Unit::named(name).map_or(other, Shape::Number))
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {

@@ -42,6 +42,16 @@ pub(crate) fn is_blank(text: &str) -> bool {
         .any(|word| text.eq_ignore_ascii_case(word))
 }
 
+/// Whether the text is what a spreadsheet shows for a lookup that found nothing.
+pub(crate) fn is_failed_lookup(text: &str) -> bool {
+    trim(text).starts_with('#') && is_blank(text)
+}
+
+/// Whether the text is what Python writes for an empty cell of a table.
+pub(crate) fn is_missing_value(text: &str) -> bool {
+    ["nan", "nat", "<na>"].iter().any(|word| trim(text).eq_ignore_ascii_case(word))
+}
+
 /// Whether the text says "there is none". Unlike a blank, this overrules a default.
 pub(crate) fn is_none(text: &str) -> bool {
     trim(text).eq_ignore_ascii_case("none")
@@ -67,6 +77,17 @@ pub(crate) fn excerpt(text: &str) -> String {
         }
     }
     shown
+}
+
+/// JSON text with the control characters that JSON allows in a string escaped too, since a terminal obeys them.
+pub(crate) fn escape_json(json: String) -> String {
+    let is_allowed_control = |c: char| ('\u{7f}'..='\u{9f}').contains(&c);
+    if !json.contains(is_allowed_control) {
+        return json;
+    }
+    json.chars()
+        .map(|c| if is_allowed_control(c) { format!("\\u{:04x}", c as u32) } else { c.into() })
+        .collect()
 }
 
 /// An [`excerpt`] in double quotes.

@@ -1,10 +1,12 @@
 //! The one tree that every format is parsed to.
 
+use std::cell::Cell;
 use std::fmt;
 
-use super::convention::{Convention, Evidence, Seen};
+use super::convention::{Convention, Evidence};
 use super::key::{self, Place, Step};
-use super::number::DecimalMark;
+use super::number::Numeral;
+use super::sign::Sign;
 use super::{limits, schedule, text};
 use crate::error::{Error, InputError, Result};
 
@@ -21,20 +23,69 @@ pub(crate) enum Node {
     Table(Vec<(String, Node)>),
 }
 
+/// The list entries that the numbered keys of one document have skipped, each of which takes memory.
+#[derive(Default)]
+pub(crate) struct Gaps(Cell<usize>);
+
+impl Gaps {
+    fn add(&self, skipped: usize, place: &Place) -> Result<(), InputError> {
+        self.0.set(self.0.get() + skipped);
+        if self.0.get() <= limits::SKIPPED_ENTRIES {
+            return Ok(());
+        }
+        let allowed =
+            format!("numbered so as to skip at most {} list entries in all", limits::SKIPPED_ENTRIES);
+        Err(InputError::new(place.to_string(), "too sparse", allowed))
+    }
+}
+
 impl Node {
     pub fn text(text: impl Into<String>) -> Self {
-        Self::Text(text.into(), Convention::default())
+        Self::Text(text.into(), Convention::UNKNOWN)
     }
 
     /// A table from parsed entries, with dotted keys opened out and repeated keys refused.
-    pub fn table(entries: Vec<(String, Node)>, place: &Place) -> Result<Self> {
+    pub fn table(entries: Vec<(String, Node)>, place: &Place, gaps: &Gaps) -> Result<Self> {
         let mut table = Self::Table(Vec::new());
         for (name, value) in entries {
             // A name that is no dotted key is kept whole, to be reported as unknown.
             let steps = key::parse(&name).unwrap_or_else(|_| vec![Step::Name(name)]);
-            table.reach(&steps, place, |slot, place| slot.join(value, place))?;
+            table.insert(&steps, value, place, gaps)?;
         }
         Ok(table)
+    }
+
+    /// A number as text that ends in `sign`, which it is shown with.
+    pub fn signed(number: f64, sign: Sign) -> Self {
+        Self::Text(format!("{number}{}", sign.symbol()), Convention::EXACT)
+    }
+
+    /// The value at `path`, if one is given.
+    pub fn get(&self, path: &[&str]) -> Option<&Self> {
+        let Some((name, rest)) = path.split_first() else {
+            return Some(self).filter(|node| !node.is_absent());
+        };
+        let Self::Table(entries) = self else { return None };
+        entries.iter().find(|entry| text::same_name(&entry.0, name))?.1.get(rest)
+    }
+
+    /// [Joins](Self::join) `value` to what is at `steps`.
+    pub fn insert(&mut self, steps: &[Step], value: Self, place: &Place, gaps: &Gaps) -> Result<()> {
+        let mut here = Some(&*self);
+        for step in steps {
+            here = match (step, here) {
+                (Step::Name(name), Some(Self::Table(entries))) if steps.iter().any(Step::is_index) => {
+                    entries.iter().find(|entry| text::same_name(&entry.0, name)).map(|entry| &entry.1)
+                }
+                (&Step::Index(index), list) => {
+                    let items = if let Some(Self::List(items)) = list { &items[..] } else { &[] };
+                    gaps.add(index.saturating_sub(items.len()), place)?;
+                    items.get(index)
+                }
+                _ => None,
+            };
+        }
+        self.reach(steps, place, |slot, place| slot.join(value, place))
     }
 
     /// Whether nothing is given here, so that a default applies.
@@ -64,7 +115,7 @@ impl Node {
     ) -> Result<()> {
         place.check()?;
         let Some((step, rest)) = steps.split_first() else { return change(self, place) };
-        self.open_for(step, place);
+        self.open_for(step);
         match (self, step) {
             (Self::Table(entries), Step::Name(name)) => {
                 let found = entries.iter().position(|entry| text::same_name(&entry.0, name));
@@ -102,13 +153,13 @@ impl Node {
     }
 
     /// Turns a blank, or a schedule in short form, into the table or list that `step` needs.
-    fn open_for(&mut self, step: &Step, place: &Place) {
+    fn open_for(&mut self, step: &Step) {
         let opened = match (&*self, step) {
             (Self::Table(_) | Self::List(_), _) => None,
             (node, Step::Name(_)) if node.is_absent() => Some(Self::Table(Vec::new())),
             (node, Step::Index(_)) if node.is_absent() => Some(Self::List(Vec::new())),
             (Self::Text(words, convention), Step::Name(_)) => {
-                schedule::entry(place.name(), words, *convention)
+                Self::terms(words, *convention).map(Self::Table)
             }
             (Self::Text(words, convention), Step::Index(_)) => Some(Self::schedule(words, *convention)),
             _ => None,
@@ -120,7 +171,47 @@ impl Node {
 
     /// A schedule in short form, as a list of its entries' text.
     pub fn schedule(words: &str, convention: Convention) -> Self {
-        Self::List(schedule::entries(words).map(|entry| Self::Text(entry.into(), convention)).collect())
+        // One entry past the limit is enough to have the list refused.
+        let entries = schedule::entries(words).take(limits::LIST_ENTRIES + 1);
+        Self::List(entries.map(|entry| Self::Text(entry.into(), convention)).collect())
+    }
+
+    /// The keys and values of one entry of a schedule; `None` if it is malformed.
+    pub fn terms(words: &str, convention: Convention) -> Option<Vec<(String, Self)>> {
+        let words = text::tidy(words);
+        let terms = schedule::terms(&words)?.into_iter();
+        Some(terms.map(|(key, value)| (key.into(), Self::Text(value.into(), convention))).collect())
+    }
+
+    /// Gives `sign` to a number that has none, or to the value of each entry in a list.
+    pub fn give_sign(&mut self, sign: Sign, is_list: bool) {
+        let is_value = |key: &str| {
+            key == schedule::VALUE || schedule::VALUE_KEYS.iter().any(|value| text::same_name(value, key))
+        };
+        match self {
+            Self::Number(number) => *self = Self::signed(*number, sign),
+            Self::List(items) => items.iter_mut().for_each(|item| item.give_sign(sign, false)),
+            Self::Table(entries) => {
+                entries
+                    .iter_mut()
+                    .filter(|entry| is_value(&entry.0))
+                    .for_each(|entry| entry.1.give_sign(sign, false));
+            }
+            Self::Text(words, convention) if is_list && !text::is_none(words) => {
+                *self = Self::schedule(words, *convention);
+                self.give_sign(sign, false);
+            }
+            Self::Text(words, _) if Numeral::parse(words).is_some_and(|number| number.sign.is_none()) => {
+                *words = format!("{}{}", text::trim(words), sign.symbol());
+            }
+            Self::Text(words, convention) if words.contains(['@', '=']) => {
+                if let Some(terms) = Self::terms(words, *convention) {
+                    *self = Self::Table(terms);
+                    self.give_sign(sign, false);
+                }
+            }
+            _ => {}
+        }
     }
 
     /// Adds `other` to what is here. Tables unite; any other value may be given only once.
@@ -172,13 +263,10 @@ impl Node {
         let mut evidence = Evidence::default();
         self.for_each_leaf(&mut |leaf| match leaf {
             Self::Text(words, _) => evidence.observe(words),
-            Self::Number(number) if number.fract() != 0.0 => {
-                evidence.decimal.add(Seen::Only(DecimalMark::Point))
-            }
+            Self::Number(number) if number.fract() != 0.0 => evidence.observe_point(),
             _ => {}
         });
-        let decimal = evidence.decimal.or(None);
-        self.adopt(Convention { decimal, order: evidence.order.or(None) });
+        self.adopt(evidence.convention(None));
     }
 }
 

@@ -1,7 +1,5 @@
 //! Damaged files give a deal or an error, never a panic or a hang.
 
-use std::io::{Cursor, Read, Write};
-
 use convertible::Deal;
 use convertible::book::{self, Book, Scenario};
 use convertible::files::Document;
@@ -10,6 +8,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use crate::samples::{CSV, JSON, TOML, saved_every_way};
+use crate::workbooks::{ODS, XLSB, with_part};
 
 const SPLINTERS: [&str; 24] = [
     "\"",
@@ -76,17 +75,7 @@ fn damaged(mut bytes: Vec<u8>, damages: &[(Index, Damage)]) -> Vec<u8> {
 
 /// The workbook with one of its parts damaged, and the archive around it sound.
 fn damaged_inside(workbook: &[u8], name: &str, damages: &[(Index, Damage)]) -> Vec<u8> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(workbook)).unwrap();
-    let mut part = Vec::new();
-    archive.by_name(name).unwrap().read_to_end(&mut part).unwrap();
-    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let skipped = archive.index_for_name(name);
-    for index in (0..archive.len()).filter(|&index| Some(index) != skipped) {
-        copy.raw_copy_file(archive.by_index_raw(index).unwrap()).unwrap();
-    }
-    copy.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-    copy.write_all(&damaged(part, damages)).unwrap();
-    copy.finish().unwrap().into_inner()
+    with_part(workbook, name, |part| damaged(part, damages))
 }
 
 fn samples() -> Vec<Vec<u8>> {
@@ -94,6 +83,7 @@ fn samples() -> Vec<Vec<u8>> {
     let texts = [TOML, JSON, CSV, &json_lines, book::EXAMPLE, book::EXAMPLE_SCENARIOS];
     let mut samples: Vec<Vec<u8>> = texts.map(Vec::from).into();
     samples.extend([saved_every_way(CSV).swap_remove(1), crate::workbooks::sample()]);
+    samples.push(crate::workbooks::XLS.into());
     samples
 }
 
@@ -122,6 +112,14 @@ proptest! {
     #[test]
     fn damaged_files_are_read_or_refused(sample in select(samples()), damages in damages()) {
         read_every_way(&damaged(sample, &damages));
+    }
+
+    #[test]
+    fn damaged_parts_of_other_workbooks_are_read_or_refused(
+        (workbook, part) in select(&[(ODS, "content.xml"), (XLSB, "xl/worksheets/sheet2.bin"), (XLSB, "xl/styles.bin")][..]),
+        damages in damages(),
+    ) {
+        read_every_way(&damaged_inside(workbook, part, &damages));
     }
 
     #[test]

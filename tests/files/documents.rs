@@ -162,6 +162,8 @@ fn limits_are_refused_by_name() {
     }
     let keys: String = (0..=limits::KEYS).map(|index| format!("k{index} = 1\n")).collect();
     assert_mentions(refusal(&keys), &["at most 1000 keys"]);
+    let sparse: String = (0..900).map(|index| format!("\"k{index}[9999][9999]\": 1,")).collect();
+    assert_mentions(refusal(&format!("{{{sparse}}}")), &["skip at most 100000"]);
 }
 
 #[test]

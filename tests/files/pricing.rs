@@ -6,7 +6,7 @@ use convertible::pricing::{Grid, Settings};
 
 use crate::samples::{CSV, TOML, assert_mentions, deals, edited};
 
-fn quick() -> Settings {
+pub fn quick() -> Settings {
     Settings::new().grid(Grid::new(40, 8, 20))
 }
 
@@ -17,7 +17,7 @@ pub fn column(csv: &[u8], name: &str) -> Vec<String> {
     reader.records().map(|record| record.unwrap()[at].to_owned()).collect()
 }
 
-fn written(report: Report, text: &str) -> Vec<u8> {
+pub fn written(report: Report, text: &str) -> Vec<u8> {
     let mut out = Vec::new();
     report.write(Book::reader().read(text.as_bytes()).unwrap(), &mut out).unwrap();
     out
@@ -84,6 +84,23 @@ fn a_scenario_moves_the_share_price_of_a_firm_given_by_its_value() {
     let [before, after] = [deal, fallen].map(|deal| deal.price_with(&settings).unwrap());
     assert!((after.share_price.unwrap() / before.share_price.unwrap() - 0.8).abs() < 1e-3);
     assert!(after.firm_value < before.firm_value);
+}
+
+#[test]
+fn a_scenario_moves_curves_whole_and_stops_credit_at_zero() {
+    let deal = |volatilities: [f64; 2], hazards: [f64; 2]| {
+        let volatility = format!("volatility_curve = '1 @ {}; 5 @ {}'", volatilities[0], volatilities[1]);
+        let hazard = format!("hazard_curve = '1 @ {}; 5 @ {}'", hazards[0], hazards[1]);
+        edited(TOML, &[("volatility = 0.45", &volatility), ("hazard = 0.02", &hazard)])
+            .parse::<Deal>()
+            .unwrap()
+    };
+    let apply = |scenario: Scenario| scenario.apply(&deal([0.25, 0.5], [0.0625, 0.125]), &quick()).unwrap();
+    assert_eq!(
+        apply(Scenario::new("up").volatility(0.125).credit(0.25)),
+        deal([0.375, 0.625], [0.3125, 0.375])
+    );
+    assert_eq!(apply(Scenario::new("down").credit(-0.5)), deal([0.25, 0.5], [0.0, 0.0625]));
 }
 
 #[test]

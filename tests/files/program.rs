@@ -9,13 +9,13 @@ use serde_json::Value;
 use crate::pricing::column;
 use crate::samples::{CSV, JSON, TOML, assert_mentions, edited};
 
-fn command(arguments: &[&str]) -> Command {
+pub fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_convertible"));
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }
 
-fn run(arguments: &[&str], input: &str) -> Output {
+pub fn run(arguments: &[&str], input: &str) -> Output {
     let mut child = command(arguments).spawn().unwrap();
     // The program may refuse its arguments without reading.
     drop(child.stdin.take().unwrap().write_all(input.as_bytes()));
@@ -23,14 +23,14 @@ fn run(arguments: &[&str], input: &str) -> Output {
 }
 
 #[track_caller]
-fn succeed(arguments: &[&str], input: &str) -> String {
+pub fn succeed(arguments: &[&str], input: &str) -> String {
     let output = run(arguments, input);
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
     String::from_utf8(output.stdout).unwrap()
 }
 
 #[track_caller]
-fn assert_refused(arguments: &[&str], input: &str, words: &[&str]) {
+pub fn assert_refused(arguments: &[&str], input: &str, words: &[&str]) {
     let output = run(arguments, input);
     assert!(output.status.code() == Some(2) && output.stdout.is_empty(), "{arguments:?}: {output:?}");
     assert_mentions(String::from_utf8_lossy(&output.stderr), words);
@@ -106,7 +106,14 @@ fn bad_arguments_exit_with_2() {
         (&["price", "flagship", "--threads", "0"], &["--threads"]),
         (&["price", "flagship", "--set", "rates.rate"], &["KEY=VALUE"]),
         (&["example", "nothing"], &["nothing", "flagship"]),
-        (&["book", "-", "--out", "prices.xlsx"], &["prices.xlsx", "CSV"]),
+        (&["book", "-", "--out", "prices.xls"], &["prices.xls", ".csv"]),
+        (&["book", "-", "--json", "--out", "prices.csv"], &["prices.csv", "--json"]),
+        (&["surface", "soft-call", "--out", "s.xlsx"], &["s.xlsx", ".csv or .json"]),
+        (
+            &["price", "mandatory", "--set", "bond.mandatory.lower_price=100%"],
+            &["lower_price", "not a percentage"],
+        ),
+        (&["model", "european", "--set", "firm_value=100%"], &["firm_value", "not a percentage"]),
     ] {
         assert_refused(arguments, "", words);
     }
@@ -122,6 +129,38 @@ fn a_bad_row_exits_with_1_and_the_others_are_priced() {
         String::from_utf8_lossy(&output.stderr),
         "error: 1 of 2 rows failed; the error column says why\n"
     );
+}
+
+#[test]
+fn a_mapped_book_is_marked_against_its_quotes_and_its_warnings_are_counted() {
+    let folder = tempfile::tempdir().unwrap();
+    let [map, defaults] = [
+        ("map.toml", "Code = 'id'\nClose = 'quote.dirty_price'\nDefault = 'credit.hazard'"),
+        ("deal.toml", TOML),
+    ]
+    .map(|(name, text)| {
+        fs::write(folder.path().join(name), text).unwrap();
+        folder.path().join(name).to_str().unwrap().to_owned()
+    });
+    let arguments =
+        ["book", "-", "--map", &map, "--defaults", &defaults, "--implied", "volatility", "--grid", "40x8x20"];
+    let output = run(&arguments, "Code,Close,Default\na,110,#N/A\nb,10,2%\n");
+    assert!(output.status.success());
+    assert_eq!(
+        column(&output.stdout, "implied_volatility").iter().map(String::is_empty).collect::<Vec<_>>(),
+        [false, true]
+    );
+    assert_mentions(
+        String::from_utf8_lossy(&output.stderr),
+        &["1 of 2 rows have warnings", "1 of 2 rows imply no one value"],
+    );
+}
+
+#[test]
+fn a_doubt_about_a_deal_file_s_value_is_said() {
+    let output = run(&["price", "-", "--json", "--grid", "40x8x20"], &edited(TOML, &[("104.5", "'$104.5'")]));
+    assert!(output.status.success());
+    assert_mentions(String::from_utf8_lossy(&output.stderr), &["warning: bond.calls[0].price", "10.45%"]);
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! One book, as clean text and as the deals that it must come to.
 
-use convertible::book::{Book, BookReader};
-use convertible::{Bond, Call, Coupon, Credit, Date, Deal, Frequency, Put, Rates, Result, Share};
+use convertible::book::{Book, BookReader, Row};
+use convertible::{
+    Bond, Call, Coupon, Credit, Date, Deal, Frequency, Put, Rates, Result, Share, WarningKind,
+};
 
 pub const CSV: &str = "\
 id,valuation_date,bond.face,bond.maturity,bond.conversion_ratio,bond.coupon.rate,bond.coupon.frequency,bond.calls,bond.puts,share.price,share.volatility,credit.hazard,credit.model,rates.model,rates.rate
@@ -89,6 +91,48 @@ pub fn saved_every_way(text: &str) -> Vec<Vec<u8>> {
 
 pub fn rows(reader: BookReader, bytes: impl AsRef<[u8]>) -> Vec<Result<Deal>> {
     reader.read(bytes.as_ref()).unwrap().map(|row| row.unwrap().deal).collect()
+}
+
+/// The keys of a plain bond without a coupon, and their values.
+pub const KEYS: &str =
+    "id,bond.face,bond.maturity,bond.conversion_ratio,share.price,share.volatility,rates.rate";
+pub const PLAIN: &str = "a,1000,5,20,42.5,0.3,0.04";
+
+/// That bond, with each `key=value` changed.
+pub fn plain(changes: &[&str]) -> Deal {
+    let deal = "bond = { face = 1000, maturity = 5, conversion_ratio = 20 }
+                share = { price = 42.5, volatility = 0.3 }
+                rates = { rate = 0.04 }";
+    let deal: Deal = deal.parse().unwrap();
+    deal.with_all(changes.iter().map(|change| change.split_once('=').unwrap())).unwrap()
+}
+
+pub fn read(reader: BookReader, bytes: impl AsRef<[u8]>) -> Vec<Row> {
+    let book = reader.read(bytes.as_ref()).unwrap();
+    let promised = book.row_count();
+    let rows: Vec<Row> = book.map(Result::unwrap).collect();
+    assert_eq!(rows.len() as u64, promised);
+    rows
+}
+
+/// Asserts that the row is this deal, and was read with just these doubts.
+#[track_caller]
+pub fn assert_row(row: &Row, deal: &Deal, doubts: &[WarningKind]) {
+    assert_eq!(
+        serde_json::to_string(row.deal.as_ref().unwrap()).unwrap(),
+        serde_json::to_string(deal).unwrap()
+    );
+    assert_eq!(
+        row.warnings.iter().map(|warning| warning.kind).collect::<Vec<_>>(),
+        doubts,
+        "{:?}",
+        row.warnings
+    );
+}
+
+#[track_caller]
+pub fn assert_fails(row: &Row, words: &[&str]) {
+    assert_mentions(row.deal.as_ref().unwrap_err(), words);
 }
 
 /// Asserts that the bytes are the sample book, and gives its warnings.

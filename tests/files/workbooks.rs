@@ -1,9 +1,23 @@
-//! Books in xlsx.
+//! Books in xlsx, xls, xlsb and ods.
 
+use std::io::{Cursor, Read, Write};
+
+use convertible::WarningKind;
 use convertible::book::Book;
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 
-use crate::samples::{CSV, TOML, assert_is_sample, assert_mentions, deals, rows};
+use crate::samples::{
+    CSV, KEYS, PLAIN, TOML, assert_fails, assert_is_sample, assert_mentions, assert_row, deals, edited,
+    plain, read, rows,
+};
+
+/// The sample behind a cover sheet, with merged cells, formulas, a comment, and numbers shown as `4.00%`
+/// (stored as 4), `104.5%` (1.045), `200 bp` and `$100,000`. LibreOffice 7.4 saved the first three, and
+/// SheetJS 0.18 the last.
+pub const ODS: &[u8] = include_bytes!("saved/book.ods");
+pub const XLS: &[u8] = include_bytes!("saved/book.xls");
+const XLSX: &[u8] = include_bytes!("saved/book.xlsx");
+pub const XLSB: &[u8] = include_bytes!("saved/book.xlsb");
 
 /// The sample, with real numbers and date cells, starting at B3 below a title.
 fn sheet(name: &str) -> Worksheet {
@@ -94,5 +108,150 @@ fn the_first_sheet_with_a_header_is_read_unless_another_is_named() {
 fn other_workbooks_are_refused_with_the_way_out() {
     for bytes in [&sample()[..1000], &[0xd0, 0xcf, 0x11, 0xe0, 0xa1]] {
         assert_mentions(Book::reader().read(bytes).unwrap_err(), &["xlsx or CSV"]);
+    }
+}
+
+/// The workbook with one of its parts changed, and the archive around it sound.
+pub fn with_part(workbook: &[u8], name: &str, change: impl FnOnce(Vec<u8>) -> Vec<u8>) -> Vec<u8> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(workbook)).unwrap();
+    let mut part = Vec::new();
+    archive.by_name(name).unwrap().read_to_end(&mut part).unwrap();
+    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let skipped = archive.index_for_name(name);
+    for index in (0..archive.len()).filter(|&index| Some(index) != skipped) {
+        copy.raw_copy_file(archive.by_index_raw(index).unwrap()).unwrap();
+    }
+    copy.start_file(
+        name,
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored),
+    )
+    .unwrap();
+    copy.write_all(&change(part)).unwrap();
+    copy.finish().unwrap().into_inner()
+}
+
+fn with_edit(workbook: &[u8], name: &str, change: (&str, &str)) -> Vec<u8> {
+    with_part(workbook, name, |part| edited(&String::from_utf8(part).unwrap(), &[change]).into())
+}
+
+/// So many plain bonds from row 1, and empty columns under these headings from column 7.
+fn plain_sheet(bonds: u32, headings: &[&str]) -> Worksheet {
+    let mut sheet = Worksheet::new();
+    sheet.write_row(0, 0, KEYS.split(',').chain(headings.iter().copied())).unwrap();
+    for row in 1..=bonds {
+        let numbers = PLAIN.split(',').skip(1).map(|number| number.parse::<f64>().unwrap());
+        sheet.write(row, 0, "a").unwrap().write_row(row, 1, numbers).unwrap();
+    }
+    sheet
+}
+
+fn shown(code: &str) -> Format {
+    Format::new().set_num_format(code)
+}
+
+#[test]
+fn every_format_keeps_its_signs_merges_and_errors() {
+    for bytes in [ODS, XLS, XLSX, XLSB] {
+        assert!(assert_is_sample(Book::reader(), bytes).is_empty());
+        let rows = read(Book::reader(), bytes);
+        assert_row(&rows[0], &deals()[0], &[]);
+        assert_row(&rows[1], &deals()[1], &[WarningKind::FailedLookup]);
+        assert_eq!(rows[1].line, 4);
+    }
+}
+
+#[test]
+fn a_sign_that_a_format_only_appends_is_the_cell_s_unit() {
+    for (heading, number, code, meant) in [
+        ("bond.coupon.rate", 0.25, "0.00\"%\"", "bond.coupon.rate=0.0025"),
+        ("bond.coupon.rate", 0.25, "0.00\\%", "bond.coupon.rate=0.0025"),
+        ("bond.coupon.rate (%)", 0.0025, "0.00%", "bond.coupon.rate=0.0025"),
+        ("bond.coupon.rate (%)", 0.25, "0.00", "bond.coupon.rate=0.0025"),
+        ("credit.spread", 300.0, "0\" bp\"", "credit.spread=0.03"),
+        ("bond.redemption", 1050.0, "$#,##0", "bond.redemption=105"),
+    ] {
+        let mut sheet = plain_sheet(1, &[heading]);
+        sheet.write_with_format(1, 7, number, &shown(code)).unwrap();
+        assert_row(&read(Book::reader(), saved([sheet]))[0], &plain(&[meant]), &[]);
+    }
+}
+
+#[test]
+fn a_merged_cell_serves_each_deal_that_it_covers_and_makes_none() {
+    let mut sheet = plain_sheet(3, &["credit.spread"]);
+    sheet.merge_range(2, 7, 9, 7, "3%", &Format::new()).unwrap();
+    let read = rows(Book::reader(), saved([sheet]));
+    let spread = plain(&["credit.spread=0.03"]);
+    assert_eq!(
+        read.into_iter().map(Result::unwrap).collect::<Vec<_>>(),
+        [plain(&[]), spread.clone(), spread]
+    );
+}
+
+#[test]
+fn a_sheet_may_have_one_deal_a_column() {
+    let mut sheet = Worksheet::new();
+    sheet
+        .write(0, 0, "Convertibles")
+        .unwrap()
+        .write_column(2, 0, KEYS.split(',').chain(["credit.spread (bp)"]))
+        .unwrap();
+    for column in 1..=1200 {
+        sheet.write_column(2, column, PLAIN.split(',')).unwrap();
+    }
+    sheet.merge_range(9, 1, 9, 2, "300", &Format::new()).unwrap();
+    let rows = read(Book::reader(), saved([sheet]));
+    assert_row(&rows[1], &plain(&["credit.spread=0.03"]), &[]);
+    assert_row(&rows[1199], &plain(&[]), &[]);
+}
+
+#[test]
+fn a_formula_that_was_never_calculated_fails_its_row() {
+    let mut sheet = plain_sheet(2, &["credit.spread"]);
+    sheet.write(1, 7, 0).unwrap().write(2, 7, Formula::new("=G2")).unwrap();
+    let by_script = saved([sheet]);
+    let without_result = with_edit(&by_script, "xl/worksheets/sheet1.xml", ("</f><v>0</v>", "</f><v/>"));
+    for bytes in [&by_script, &without_result] {
+        let rows = read(Book::reader(), bytes);
+        assert_row(&rows[0], &plain(&["credit.spread=0"]), &[]);
+        assert_fails(&rows[1], &["credit.spread", "=G2", "never calculated"]);
+    }
+    // Saved by xlwt 1.3.
+    assert_fails(
+        &read(Book::reader(), include_bytes!("saved/script.xls"))[0],
+        &["credit.spread", "never calculated"],
+    );
+
+    let calculated = with_edit(&by_script, "xl/workbook.xml", (" fullCalcOnLoad=\"1\"", ""));
+    assert_row(&read(Book::reader(), calculated)[1], &plain(&["credit.spread=0"]), &[]);
+}
+
+#[test]
+fn a_zero_or_a_year_in_a_date_cell_fails_and_a_date_long_past_warns() {
+    let mut sheet = plain_sheet(4, &["bond.puts[0].at", "bond.puts[0].price"]);
+    sheet.write_column_with_format(1, 7, [0, 2029, 10594, 3], &shown("dd/mm/yyyy")).unwrap();
+    sheet.write_column(1, 8, [120; 4]).unwrap();
+    let rows = read(Book::reader().set("valuation_date=2026-06-15".parse().unwrap()), saved([sheet]));
+    assert_fails(&rows[0], &["bond.puts[0].at", "day 0"]);
+    assert_fails(&rows[1], &["bond.puts[0].at", "the year 2029"]);
+    assert_eq!(rows[2].deal.as_ref().unwrap().warnings()[0].kind, WarningKind::RightLongPast);
+    assert_row(&rows[3], &plain(&["valuation_date=2026-06-15", "bond.puts=3 @ 120"]), &[]);
+}
+
+#[test]
+fn a_small_file_that_stands_for_too_much_is_refused() {
+    let mut sheet = plain_sheet(1, &["notes"]);
+    sheet.write(1, 7, "long").unwrap();
+    let long = with_edit(&saved([sheet]), "xl/sharedStrings.xml", ("long", &"x".repeat(1 << 20)));
+    let repeats = "<row><c t=\"s\"><v>9</v></c></row>".repeat(5000) + "</sheetData>";
+    let shared = with_edit(&long, "xl/worksheets/sheet1.xml", ("</sheetData>", &repeats));
+
+    let cell = format!(
+        "<table:table-cell table:number-columns-repeated='4000000000'><text:p>{}</text:p></table:table-cell>",
+        "x".repeat(1 << 20)
+    );
+    let repeated = with_edit(ODS, "content.xml", ("</table:table-row>", &(cell + "</table:table-row>")));
+    for bytes in [shared, repeated] {
+        assert_mentions(Book::reader().read(&bytes[..]).unwrap_err(), &["limit of 256 MiB of text"]);
     }
 }

@@ -1,13 +1,13 @@
 //! `convertible book`: many deals.
 
-use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::ValueEnum;
-use convertible::book::{Book, Report, Scenario};
+use convertible::book::{Book, ColumnMap, Format, Report, Scenario};
 use convertible::files::{DateOrder, DecimalMark, Document};
+use convertible::pricing::ImpliedInput;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::flags::{self, Accuracy, Changes, Global};
@@ -15,11 +15,14 @@ use crate::{Outcome, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A book in CSV, xlsx or JSON Lines, or - for standard input
+    /// A book in CSV, JSON Lines, xlsx, xls, xlsb or ods, or - for standard input
     file: PathBuf,
-    /// Write to this file, which is replaced only when the run is complete
+    /// Write to this .csv, .tsv, .xlsx, .json or .jsonl file, replacing it only when the run is complete
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// A table from the book's own headings to keys, in TOML or JSON
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
     /// A deal, or part of one, that fills what a row leaves out
     #[arg(long, value_name = "DEAL")]
     defaults: Option<PathBuf>,
@@ -28,6 +31,9 @@ pub struct Arguments {
     /// Add columns for the bond floor and the sensitivities
     #[arg(long)]
     greeks: bool,
+    /// Solve each row for the volatility, hazard or spread at which it is worth its quote
+    #[arg(long, value_name = "INPUT")]
+    implied: Option<ImpliedInput>,
     /// Also price each row under the shifts in this file; see `example scenarios`
     #[arg(long, value_name = "FILE")]
     scenarios: Option<PathBuf>,
@@ -70,24 +76,38 @@ enum Decimal {
 }
 
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
-    check_out(arguments)?;
+    let inputs = [&arguments.file]
+        .into_iter()
+        .chain(&arguments.defaults)
+        .chain(&arguments.scenarios)
+        .chain(&arguments.map);
+    output::check_spares(
+        arguments.out.as_deref(),
+        inputs.map(PathBuf::as_path).chain(arguments.accuracy.grid_file()),
+    )?;
+    let format = match (output::format_named(arguments.out.as_deref(), global.json)?, global.json) {
+        (_, true) => Format::JsonLines,
+        (named, false) => named.unwrap_or_default(),
+    };
     let settings = arguments.accuracy.settings()?.greeks(arguments.greeks);
     let scenarios = arguments.scenarios.as_deref().map(read_scenarios).transpose()?.unwrap_or_default();
     let book = open(arguments)?;
     book.warnings().iter().for_each(|warning| output::note("warning", warning));
 
     let bar = progress_bar(book.row_count(), arguments.out.is_none())?;
-    let report =
-        Report::new(settings).scenarios(scenarios).json_lines(global.json).progress(move || bar.inc(1));
+    let report = Report::new(settings).scenarios(scenarios).format(format).progress(move || bar.inc(1));
+    let report = arguments.implied.into_iter().fold(report, Report::implied);
     let summary = output::write_to(arguments.out.as_deref(), move |out| report.write(book, out))?;
-    if summary.failed == 0 {
-        return Ok(ExitCode::SUCCESS);
+    for (kind, count, what) in [
+        ("warning", summary.warned, "have warnings; the warnings column gives them"),
+        ("warning", summary.unsolved, "imply no one value; the implied_error column says why"),
+        ("error", summary.failed, "failed; the error column says why"),
+    ] {
+        if count > 0 {
+            output::note(kind, format!("{count} of {} rows {what}", summary.rows));
+        }
     }
-    output::note(
-        "error",
-        format!("{} of {} rows failed; the error column says why", summary.failed, summary.rows),
-    );
-    Ok(ExitCode::FAILURE)
+    Ok(if summary.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 fn read_scenarios(path: &Path) -> convertible::Result<Vec<Scenario>> {
@@ -96,10 +116,13 @@ fn read_scenarios(path: &Path) -> convertible::Result<Vec<Scenario>> {
     Scenario::list_from_document(&document)
 }
 
-fn open(Arguments { file, defaults, changes, reading, .. }: &Arguments) -> Outcome<Book> {
+fn open(Arguments { file, map, defaults, changes, reading, .. }: &Arguments) -> Outcome<Book> {
     let mut reader = Book::reader();
     if let Some(defaults) = defaults {
         reader = reader.defaults(flags::deal_document(defaults)?);
+    }
+    if let Some(map) = map {
+        reader = reader.map(ColumnMap::from_file(map)?);
     }
     reader = changes.overrides.iter().cloned().fold(reader, |reader, change| reader.set(change));
     reader = reading.ignore.iter().fold(reader, |reader, column| reader.ignore(column));
@@ -116,24 +139,6 @@ fn open(Arguments { file, defaults, changes, reading, .. }: &Arguments) -> Outco
         None => reader,
     };
     Ok(reader.open(file)?)
-}
-
-/// Refuses an `--out` that would destroy an input, or put text in a file named as a workbook.
-fn check_out(arguments: &Arguments) -> Outcome<()> {
-    let Some(out) = &arguments.out else { return Ok(()) };
-    let refuse = |allowed: &str| Err(format!("--out is {}, but must be {allowed}", out.display()).into());
-    let inputs = [&arguments.file].into_iter().chain(&arguments.defaults).chain(&arguments.scenarios);
-    let target = fs::canonicalize(out).ok().filter(|target| target.is_file());
-    if inputs.filter_map(|input| fs::canonicalize(input).ok()).any(|input| Some(input) == target) {
-        return refuse("a file other than the inputs, which it would replace");
-    }
-    if out
-        .extension()
-        .is_some_and(|ending| ["xlsx", "xls"].iter().any(|sheet| ending.eq_ignore_ascii_case(sheet)))
-    {
-        return refuse("named as the CSV that it will hold, such as prices.csv");
-    }
-    Ok(())
 }
 
 /// Draws only if standard error is a terminal, and clears itself when dropped.

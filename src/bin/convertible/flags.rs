@@ -54,6 +54,11 @@ enum SchemeName {
 }
 
 impl Accuracy {
+    /// The file that `--grid` may name.
+    pub fn grid_file(&self) -> Option<&Path> {
+        self.grid.as_deref().map(Path::new)
+    }
+
     /// The settings that the flags ask for, checked.
     pub fn settings(&self) -> Outcome<Settings> {
         let mut settings = Settings::new().scheme(match self.scheme {
@@ -106,7 +111,14 @@ pub struct DealFile {
 
 impl DealFile {
     pub fn read(&self) -> Outcome<Deal> {
-        Ok(Deal::from_document(&self.changes.apply(deal_document(&self.deal)?)?)?)
+        let (deal, doubts) =
+            Deal::from_document_with_warnings(&self.changes.apply(deal_document(&self.deal)?)?)?;
+        crate::output::warn(&doubts);
+        Ok(deal)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.deal
     }
 }
 

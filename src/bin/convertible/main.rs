@@ -39,7 +39,7 @@ enum Command {
     Price(price::Arguments),
     /// Solve for the input that gives a price
     Implied(implied::Arguments),
-    /// Price a book of deals, in parallel, to CSV
+    /// Price a book of deals, in parallel, to CSV, xlsx or JSON
     Book(book::Arguments),
     /// Run a closed-form model
     Model(model::Arguments),

@@ -42,7 +42,9 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
             model.example().parse()?
         }
     };
-    let results = model.read(arguments.changes.apply(document)?.deserializer())?.solve()?;
+    let problem = model.read(arguments.changes.apply(document)?.deserializer())?;
+    output::warn(problem.warnings());
+    let results = problem.solve()?;
     if global.json {
         output::print_json(&results)?;
     } else {

@@ -3,22 +3,78 @@
 //! Nothing here uses `println!`, which panics on a closed pipe.
 
 use std::fmt::{self, Display};
+use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use convertible::book::Format;
 use convertible::files::write_atomically;
 use convertible::{Result, Warning};
 use serde::Serialize;
 
+use crate::Outcome;
+
 /// Has `write` fill standard output, or the file `out`, which is replaced only when complete.
 pub fn write_to<T>(out: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    if let Some(path) = out.filter(|&path| path != Path::new("-")) {
+    if let Some(path) = out.filter(|&path| path != Path::new("-") && path != Path::new("/dev/stdout")) {
         return write_atomically(path, write);
     }
     let mut stdout = BufWriter::new(io::stdout());
     let value = write(&mut stdout)?;
     stdout.flush()?;
     Ok(value)
+}
+
+/// The error for an `--out` that is not as `allowed`.
+pub fn refuse_out(out: Option<&Path>, allowed: &str) -> Box<dyn std::error::Error> {
+    format!("--out is {}, but must be {allowed}", out.unwrap_or(Path::new("-")).display()).into()
+}
+
+/// Refuses an `--out` that is one of the `inputs`, under any name.
+pub fn check_spares<'a>(out: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Outcome<()> {
+    let Some(target) = out.filter(|out| out.is_file()).and_then(identity) else { return Ok(()) };
+    let file = |input: &'a Path| if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+    if inputs.into_iter().map(file).filter_map(identity).any(|input| input == target) {
+        return Err(refuse_out(out, "a file other than the inputs, which it would replace"));
+    }
+    Ok(())
+}
+
+/// What is the same for all the names of one file.
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+
+    fs::metadata(path).ok().map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> Option<std::path::PathBuf> {
+    fs::canonicalize(path).ok()
+}
+
+/// The format that the name of `out` promises, if any. One that we do not write is refused, as is one at odds with `--json`.
+pub fn format_named(out: Option<&Path>, json: bool) -> Outcome<Option<Format>> {
+    const NOT_WRITTEN: [&str; 21] = [
+        "xls", "xlsb", "xlsm", "ods", "numbers", "parquet", "feather", "arrow", "pkl", "db", "sqlite", "xml",
+        "html", "toml", "yaml", "pdf", "png", "svg", "docx", "gz", "zip",
+    ];
+    let ending = out.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase();
+    let format = match ending.as_str() {
+        "csv" => Format::Csv,
+        "tsv" => Format::Tsv,
+        "xlsx" => Format::Xlsx,
+        "json" => Format::Json,
+        "jsonl" | "ndjson" => Format::JsonLines,
+        other if NOT_WRITTEN.contains(&other) => {
+            return Err(refuse_out(out, "named for a format that is written, such as .csv"));
+        }
+        _ => return Ok(None),
+    };
+    if json && !matches!(format, Format::Json | Format::JsonLines) {
+        return Err(refuse_out(out, "named for the JSON that --json asks for"));
+    }
+    Ok(Some(format))
 }
 
 /// Prints text that has its own final line end.
@@ -34,7 +90,14 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
 /// Writes `kind: message` to standard error.
 pub fn note(kind: &str, message: impl Display) {
     // If standard error is closed, there is nowhere left to say so.
-    let _ = writeln!(io::stderr(), "{kind}: {message}");
+    let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
+}
+
+/// The text with each character that a terminal would obey spelt out.
+fn printable(text: impl Display) -> String {
+    let spell =
+        |c: char| if c.is_control() && c != '\n' { c.escape_default().collect() } else { String::from(c) };
+    text.to_string().chars().map(spell).collect()
 }
 
 /// Writes each warning to standard error.
@@ -56,7 +119,7 @@ impl Table {
 
     /// Adds a row, which may leave out its last cells.
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl Display>) {
-        self.rows.push(cells.into_iter().map(|cell| cell.to_string()).collect());
+        self.rows.push(cells.into_iter().map(printable).collect());
     }
 }
 

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use convertible::book::Format;
+
 use crate::flags::{Accuracy, DealFile, Global};
 use crate::{Outcome, output};
 
@@ -10,7 +12,7 @@ use crate::{Outcome, output};
 pub struct Arguments {
     #[command(flatten)]
     deal: DealFile,
-    /// Write to this file instead of standard output
+    /// Write to this .csv or .json file instead of standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -18,12 +20,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
+    let out = arguments.out.as_deref();
+    output::check_spares(out, [arguments.deal.path()].into_iter().chain(arguments.accuracy.grid_file()))?;
+    let json = match output::format_named(out, global.json)? {
+        None => global.json,
+        Some(Format::Csv) => false,
+        Some(Format::Json) => true,
+        Some(_) => return Err(output::refuse_out(out, "a .csv or .json file")),
+    };
     let (deal, settings) = (arguments.deal.read()?, arguments.accuracy.settings()?);
     output::warn(deal.warnings());
     // The file is opened first, so that a bad path costs no solve.
-    output::write_to(arguments.out.as_deref(), |out| {
+    output::write_to(out, |out| {
         let surface = deal.surface(&settings)?;
-        if global.json { surface.write_json(out) } else { surface.write_csv(out) }
+        if json { surface.write_json(out) } else { surface.write_csv(out) }
     })?;
     Ok(ExitCode::SUCCESS)
 }

@@ -7,24 +7,31 @@ use super::issuer::{Issuer, with_issuer};
 use super::structure::Structure;
 use crate::closed_form::checks::positive;
 use crate::closed_form::perpetual::all_finite;
+use crate::closed_form::units::{decimal, money};
 use crate::error::{Result, require};
 
 with_issuer! {
     /// A CoCo that converts on the share price, while the assets may turn out high or low.
     pub struct CocoManipulation {
         /// The CoCo's coupon c_c, in money a year.
+        #[serde(deserialize_with = "money")]
         pub coco_coupon: f64,
         /// The level of assets A_C whose share price triggers conversion.
+        #[serde(deserialize_with = "money")]
         pub trigger: f64,
         /// λ: conversion gives shares worth λ times `coco_coupon / rate`.
         pub conversion_multiple: f64,
         /// The assets after good news, A_H; above the trigger.
+        #[serde(deserialize_with = "money")]
         pub high_assets: f64,
         /// The assets after bad news, A_L; between the default threshold and the trigger.
+        #[serde(deserialize_with = "money")]
         pub low_assets: f64,
         /// The true probability p of good news.
+        #[serde(deserialize_with = "decimal")]
         pub high_probability: f64,
         /// The lower probability p′ that a manipulated market believes.
+        #[serde(deserialize_with = "decimal")]
         pub manipulated_probability: f64,
     }
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::issuer::{Issuer, with_issuer};
 use super::structure::Structure;
 use crate::closed_form::perpetual::all_finite;
+use crate::closed_form::units::money;
 use crate::error::{Error, InputError, Result, require};
 use crate::roots::root;
 
@@ -14,6 +15,7 @@ with_issuer! {
     /// Each is compared with the firm that has only the straight bond. Give at least one.
     pub struct CocoSwap {
         /// The level of assets A_C at which the CoCo converts.
+        #[serde(deserialize_with = "money")]
         pub trigger: f64,
         /// λ: conversion gives shares worth λ times the CoCo's coupon over `rate`.
         pub conversion_multiple: f64,
@@ -29,18 +31,21 @@ with_issuer! {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct NewIssue {
+    #[serde(deserialize_with = "money")]
     coco_value: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct Exchange {
+    #[serde(deserialize_with = "money")]
     straight_coupon: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct Guaranteed {
+    #[serde(deserialize_with = "money")]
     coco_coupon: f64,
 }
 

@@ -5,14 +5,17 @@ use serde::Serialize;
 use super::issuer::{Issuer, with_issuer};
 use super::structure::{CocoClaims, Structure};
 use crate::closed_form::perpetual::all_finite;
+use crate::closed_form::units::money;
 use crate::error::{Error, Result, require};
 
 with_issuer! {
     /// A firm financed by equity, a straight bond and a contingent convertible.
     pub struct Coco {
         /// The CoCo's coupon c_c, in money a year; 0 for a firm without one.
+        #[serde(deserialize_with = "money")]
         pub coco_coupon: f64,
         /// The level of assets A_C at which the CoCo converts.
+        #[serde(deserialize_with = "money")]
         pub trigger: f64,
         /// λ: conversion gives shares worth λ times `coco_coupon / rate`.
         pub conversion_multiple: f64,

@@ -7,6 +7,7 @@ use super::equilibrium::Equilibrium;
 use super::{Timing, first_best};
 use crate::closed_form::checks::{not_negative, positive, unit_interval};
 use crate::closed_form::perpetual::Exponents;
+use crate::closed_form::units::{decimal, money, yearly};
 use crate::error::{Result, require};
 
 /// A firm with any of straight debt, a convertible, a call on it, and an option to grow.
@@ -15,21 +16,25 @@ use crate::error::{Result, require};
 #[non_exhaustive]
 pub struct InvestmentTiming {
     /// Today's EBIT x₀, in money a year.
+    #[serde(deserialize_with = "money")]
     pub ebit: f64,
     /// The riskless rate r, a year, continuously compounded.
+    #[serde(deserialize_with = "yearly")]
     pub rate: f64,
     /// The EBIT's risk-neutral growth μ, a year; below `rate`.
+    #[serde(deserialize_with = "yearly")]
     pub drift: f64,
     /// The EBIT's volatility σ, a year.
+    #[serde(deserialize_with = "yearly")]
     pub volatility: f64,
     /// The share θ of the unlevered firm that is lost at default. The default is 0.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "decimal")]
     pub bankruptcy_cost: f64,
     /// The straight bond's coupon s_s, in money a year. The default is 0.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "money")]
     pub straight_coupon: f64,
     /// The convertible's coupon s_c, in money a year. The default is 0.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "money")]
     pub convertible_coupon: f64,
     /// α: the convertible becomes α·s_c new shares for each share there is today.
     #[serde(default)]
@@ -59,6 +64,7 @@ pub struct Growth {
     /// The factor a, above 1.
     pub multiple: f64,
     /// The cost I, in money.
+    #[serde(deserialize_with = "money")]
     pub cost: f64,
 }
 

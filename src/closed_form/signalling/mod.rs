@@ -26,6 +26,7 @@ pub use self::equilibrium::{ByType, Equilibrium, Issue};
 use self::game::Game;
 pub use self::game::{FirmType, Security};
 use super::checks::{finite, not_negative, positive, unit_interval};
+use crate::closed_form::units::{decimal, money};
 use crate::error::{Error, InputError, Result, require};
 use crate::roots::root;
 
@@ -36,20 +37,27 @@ const EVERY_TYPE: [FirmType; 3] = [FirmType::Good, FirmType::Medium, FirmType::B
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Signalling {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "decimal")]
     deterioration: Option<f64>,
+    #[serde(deserialize_with = "decimal")]
     deterioration_bad: f64,
+    #[serde(deserialize_with = "decimal")]
     low_probability_good: f64,
+    #[serde(deserialize_with = "decimal")]
     low_probability: f64,
+    #[serde(deserialize_with = "money")]
     high_cash_flow: f64,
+    #[serde(deserialize_with = "money")]
     low_cash_flow: f64,
+    #[serde(deserialize_with = "money")]
     investment: f64,
+    #[serde(deserialize_with = "money")]
     distress_cost: f64,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "money")]
     marketing_cost: f64,
     #[serde(default = "no_limit")]
     max_exchange_ratio: f64,
-    #[serde(default = "no_limit")]
+    #[serde(default = "no_limit", deserialize_with = "money")]
     max_payout: f64,
     priors: Priors,
 }
@@ -61,8 +69,11 @@ fn no_limit() -> f64 {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 struct Priors {
+    #[serde(deserialize_with = "decimal")]
     good: f64,
+    #[serde(deserialize_with = "decimal")]
     medium: f64,
+    #[serde(deserialize_with = "decimal")]
     bad: f64,
 }
 

@@ -1,0 +1,135 @@
+//! The columns of a report, and each line's cell in them.
+
+use std::sync::LazyLock;
+
+use crate::book::cell::Cell;
+use crate::book::quote::Quote;
+use crate::files::schema::{self, Shape};
+use crate::pricing::{Greeks, ImpliedInput, Valuation};
+use crate::warning::Warning;
+
+/// One line of output: a row as it is, or in one scenario.
+pub(super) struct Line<'a> {
+    pub id: &'a str,
+    pub scenario: Option<&'a str>,
+    /// The dirty price less the base's, in points.
+    pub change: Option<f64>,
+    pub valuation: Option<&'a Valuation>,
+    pub error: Option<String>,
+    pub warnings: Vec<&'a Warning>,
+    pub quote: Option<Quote>,
+    pub implied: Option<Result<f64, String>>,
+}
+
+/// How a workbook shows a column.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    Text,
+    Points,
+    Percentage,
+    /// A figure that may be tiny.
+    Fine,
+}
+
+pub(super) struct Column {
+    pub name: String,
+    pub style: Style,
+    pub cell: Box<dyn Fn(&Line) -> Cell + Send + Sync>,
+}
+
+impl Column {
+    fn new<T: Into<Cell>>(
+        name: impl Into<String>,
+        style: Style,
+        cell: impl Fn(&Line) -> T + Send + Sync + 'static,
+    ) -> Self {
+        Self { name: name.into(), style, cell: Box::new(move |line| cell(line).into()) }
+    }
+}
+
+/// A column's name and style, and its figure.
+type Figure = (&'static str, Style, fn(&Valuation) -> Option<f64>);
+
+const PRICES: [Figure; 6] = [
+    ("dirty_price", Style::Points, |v| Some(v.dirty_price)),
+    ("clean_price", Style::Points, |v| Some(v.clean_price)),
+    ("accrued", Style::Points, |v| Some(v.accrued)),
+    ("parity", Style::Points, |v| Some(v.parity)),
+    ("conversion_premium", Style::Percentage, |v| v.conversion_premium),
+    ("error_estimate", Style::Fine, |v| v.error_estimate),
+];
+
+const GREEKS: [Figure; 11] = [
+    ("bond_floor", Style::Points, |v| v.bond_floor),
+    ("delta", Style::Fine, |v| Some(v.greeks.as_ref()?.delta)),
+    ("gamma", Style::Fine, |v| Some(v.greeks.as_ref()?.gamma)),
+    ("vega", Style::Fine, |v| Some(v.greeks.as_ref()?.vega)),
+    ("rho", Style::Fine, |v| Some(v.greeks.as_ref()?.rho)),
+    ("theta", Style::Fine, |v| Some(v.greeks.as_ref()?.theta)),
+    ("effective_duration", Style::Fine, |v| Some(v.greeks.as_ref()?.effective_duration)),
+    ("credit_sensitivity", Style::Fine, |v| v.greeks.as_ref()?.credit),
+    ("firm_value_sensitivity", Style::Fine, |v| v.greeks.as_ref()?.firm_value),
+    ("rate_volatility_sensitivity", Style::Fine, |v| v.greeks.as_ref()?.rate_volatility),
+    ("correlation_sensitivity", Style::Fine, |v| v.greeks.as_ref()?.correlation),
+];
+
+/// The path of each field of [`Greeks`] that has no column above. Each gets one under its own name.
+static FURTHER_GREEKS: LazyLock<Vec<Vec<&str>>> = LazyLock::new(|| {
+    let has_column =
+        |field: &str| GREEKS.iter().any(|(name, ..)| name.trim_end_matches("_sensitivity") == field);
+    let figures = schema::keys::<Greeks>()
+        .into_iter()
+        .filter(|key| key.shape == Shape::Value && !key.path.contains(&schema::ENTRY));
+    figures.map(|key| key.path).filter(|path| !has_column(path[0])).collect()
+});
+
+/// The columns up to `error`, whose places programs may rely on.
+pub(super) fn leading(scenarios: bool, greeks: bool) -> Vec<Column> {
+    let mut columns = vec![Column::new("id", Style::Text, |line| line.id.to_owned())];
+    if scenarios {
+        columns.push(Column::new("scenario", Style::Text, |line| line.scenario.map(String::from)));
+        columns.push(Column::new("change", Style::Points, |line| line.change));
+    }
+    let figures = PRICES.into_iter().chain(GREEKS.into_iter().filter(|_| greeks));
+    columns.extend(
+        figures.map(|(name, style, figure)| {
+            Column::new(name, style, move |line| line.valuation.and_then(figure))
+        }),
+    );
+    columns.push(Column::new("error", Style::Text, |line| line.error.clone()));
+    columns
+}
+
+pub(super) fn warnings() -> Column {
+    Column::new("warnings", Style::Text, |line| {
+        let messages: Vec<&str> = line.warnings.iter().map(|warning| warning.message.as_str()).collect();
+        (!messages.is_empty()).then(|| messages.join(" | "))
+    })
+}
+
+pub(super) fn further_greeks() -> impl Iterator<Item = Column> {
+    FURTHER_GREEKS.iter().map(|path| {
+        Column::new(path.join("_"), Style::Fine, move |line| {
+            let greeks = serde_json::to_value(line.valuation?.greeks.as_ref()?).ok()?;
+            path.iter().try_fold(&greeks, |table, field| table.get(field))?.as_f64()
+        })
+    })
+}
+
+/// The columns that hold the model against the market.
+pub(super) fn market(implied: Option<ImpliedInput>) -> Vec<Column> {
+    let mut columns = vec![
+        Column::new("market_clean_price", Style::Points, |line| {
+            Some(line.quote?.clean_price(line.valuation?))
+        }),
+        Column::new("model_less_market", Style::Points, |line| {
+            Some(line.quote?.model_less_market(line.valuation?))
+        }),
+    ];
+    if let Some(input) = implied {
+        let style = if input == ImpliedInput::ConversionRatio { Style::Fine } else { Style::Percentage };
+        columns.push(Column::new(format!("implied_{input}"), style, |line| line.implied.clone()?.ok()));
+        columns.push(Column::new("implied_error", Style::Text, |line| line.implied.clone()?.err()));
+    }
+    columns
+}

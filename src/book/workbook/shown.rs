@@ -1,0 +1,204 @@
+//! What the formats have in common: sheets, and cells that mean what they show.
+
+use std::collections::HashMap;
+
+use calamine::{DataRef, Dimensions, SheetType, SheetVisible};
+use jiff::civil::Date;
+
+use crate::book::grid::{Grid, Position, Room};
+use crate::book::header::HEADER_ROWS;
+use crate::error::Result;
+use crate::files::date;
+use crate::files::scalar::YEARS;
+use crate::files::sign::{self, Sign};
+use crate::files::tree::Node;
+
+pub(super) trait Workbook {
+    /// The sheets that have cells, in order.
+    fn sheets(&self) -> Vec<Sheet>;
+
+    /// The day that it numbers zero.
+    fn epoch(&self) -> Date;
+
+    fn load(&mut self, sheet: usize, extent: Extent, room: &mut Room) -> Result<Grid>;
+}
+
+pub(super) struct Sheet {
+    /// Its place among all the sheets, charts included.
+    pub index: usize,
+    pub name: String,
+    pub is_visible: bool,
+}
+
+/// How much of a sheet is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    /// Enough to find its header.
+    Top,
+    Whole,
+}
+
+impl Extent {
+    pub fn is_met(self, grid: &Grid) -> bool {
+        self == Self::Top && grid.row_count() > HEADER_ROWS
+    }
+}
+
+pub(super) fn worksheets(all: &[calamine::Sheet]) -> Vec<Sheet> {
+    let sheets = all.iter().enumerate().filter(|(_, sheet)| sheet.typ == SheetType::WorkSheet);
+    let sheet = |(index, sheet): (usize, &calamine::Sheet)| Sheet {
+        index,
+        name: sheet.name.clone(),
+        is_visible: sheet.visible == SheetVisible::Visible,
+    };
+    sheets.map(sheet).collect()
+}
+
+pub(super) fn epoch(is_1904: bool) -> Date {
+    if is_1904 { date::EPOCH_1904 } else { date::EPOCH_1900 }
+}
+
+pub(super) fn blocks(merged: Vec<Dimensions>) -> Vec<(Position, Position)> {
+    merged.into_iter().map(|block| (block.start, block.end)).collect()
+}
+
+/// How a cell's format shows its number.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Shown {
+    #[default]
+    Plain,
+    /// Times 100, with a percent sign.
+    Percentage,
+    /// As it is, beside a sign.
+    With(Sign),
+}
+
+impl Shown {
+    /// What the format with this number does, or else the one with this code.
+    pub fn by(id: Option<u32>, code: &str) -> Self {
+        match id {
+            Some(9 | 10) => return Self::Percentage,
+            Some(5..=8 | 42 | 44) if code.is_empty() => return Self::With(Sign::Money),
+            _ => {}
+        }
+        let (mut label, mut rest) = (String::new(), code.chars());
+        while let Some(c) = rest.next().filter(|&c| c != ';') {
+            match c {
+                '%' => return Self::Percentage,
+                '"' => label.extend(rest.by_ref().take_while(|&c| c != '"')),
+                '\\' => label.extend(rest.next()),
+                // Room for the next character, which is not shown.
+                '_' | '*' => drop(rest.next()),
+                '[' => {
+                    // A currency and its locale, as in `[$€-407]`; or a colour or a condition.
+                    let inside: String = rest.by_ref().take_while(|&c| c != ']').collect();
+                    label.extend(inside.strip_prefix('$').and_then(|currency| currency.split('-').next()));
+                }
+                _ if c == '$' || !c.is_ascii() => label.push(c),
+                _ => {}
+            }
+        }
+        sign::unit_named(&label).flatten().map_or(Self::Plain, Self::With)
+    }
+
+    /// A call price shown as 104% is stored as 1.04, so the sign has to travel with it.
+    pub fn node(self, number: f64) -> Node {
+        match self {
+            Self::Plain => Node::Number(number),
+            Self::Percentage => {
+                Node::signed(format!("{number}e2").parse().unwrap_or(f64::NAN), Sign::Percent)
+            }
+            Self::With(sign) => Node::signed(number, sign),
+        }
+    }
+
+    pub fn cell(self, value: &DataRef, epoch: Date) -> Node {
+        match value {
+            DataRef::Empty => Node::Empty,
+            DataRef::Int(number) => self.node(*number as f64),
+            DataRef::Float(number) => self.node(*number),
+            DataRef::Bool(value) => Node::Bool(*value),
+            DataRef::SharedString(text) => Node::text(*text),
+            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+                Node::text(text)
+            }
+            DataRef::DateTime(moment) if moment.is_datetime() => date_cell(moment.as_f64(), epoch),
+            DataRef::DateTime(moment) => Node::Number(moment.as_f64()),
+            DataRef::Error(error) => Node::text(error.to_string()),
+        }
+    }
+}
+
+/// The number formats of a binary workbook, gathered from its records.
+#[derive(Default)]
+pub(super) struct Styles {
+    pub by_format: HashMap<u16, Shown>,
+    /// The format of each style.
+    pub formats: Vec<u16>,
+}
+
+impl Styles {
+    pub fn shown(&self, style: usize) -> Shown {
+        let shown = |format: &u16| {
+            self.by_format.get(format).copied().unwrap_or_else(|| Shown::by(Some((*format).into()), ""))
+        };
+        self.formats.get(style).map_or(Shown::Plain, shown)
+    }
+}
+
+/// A cell that is formatted as a date, and holds this count of days.
+pub(super) fn date_cell(days: f64, epoch: Date) -> Node {
+    let date = match days {
+        // Mistakes, which are refused by the date that they make in the usual epoch.
+        _ if days == 0.0 || YEARS.contains(&(days as i64)) => date::after(date::EPOCH_1900, days),
+        1000.0.. => date::after(epoch, days),
+        // Years typed into a column that is formatted for dates.
+        _ => None,
+    };
+    date.map_or(Node::Number(days), |date| Node::text(date.to_string()))
+}
+
+/// A formula that a script saved without its result, which must not pass for zero or an empty cell.
+pub(super) fn uncalculated(formula: &str) -> Node {
+    let formula: String = formula.chars().take(16).collect();
+    Node::text(format!("={formula} (never calculated; open and save the file)"))
+}
+
+pub(super) fn u16_at(bytes: &[u8], at: usize) -> Option<u16> {
+    Some(u16::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+pub(super) fn u32_at(bytes: &[u8], at: usize) -> Option<u32> {
+    Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+pub(super) fn utf16(bytes: &[u8]) -> String {
+    encoding_rs::UTF_16LE.decode_without_bom_handling(bytes).0.into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_format_s_sign_is_found_however_it_is_written() {
+        for (codes, shown) in [
+            (
+                &["General", "0.00", "#,##0_%", "0.0\"x\"", "[Red]0.0", "[$-409]0.0", "0;\"%\""][..],
+                Shown::Plain,
+            ),
+            (&["0%", "0.00%;[Red]-0.00%", "\"p.a. \"0.0%"], Shown::Percentage),
+            (
+                &["0.00\"%\"", "0.00\\%", "0.0\\ \\%", "0.0\" % p.a.\"", "General\"％\""],
+                Shown::With(Sign::Percent),
+            ),
+            (&["0\" bp\"", "0\\ \\b\\p\\s"], Shown::With(Sign::BasisPoints)),
+            (
+                &["$#,##0", "_(\"$\"* #,##0.00_)", "#,##0\\ [$€-407]", "[$USD] 0", "¥0"],
+                Shown::With(Sign::Money),
+            ),
+        ] {
+            codes.iter().for_each(|code| assert_eq!(Shown::by(None, code), shown, "{code}"));
+        }
+    }
+}
