@@ -64,7 +64,10 @@ impl Grid {
     pub fn put(&mut self, (row, column): Position, node: Node, room: &mut Room) -> Result<()> {
         if node != Node::Empty {
             room.take_for(&node)?;
-            self.rows.entry(row).or_default().push((column, node));
+            let filled = self.rows.entry(row).or_default();
+            // A row has memory for four cells from the start.
+            (0..if filled.is_empty() { 3 } else { 0 }).try_for_each(|_| room.take(0))?;
+            filled.push((column, node));
         }
         Ok(())
     }
@@ -89,12 +92,11 @@ impl Grid {
         self.rows.len()
     }
 
-    /// A copy of the rows that a header may be in.
+    /// A copy of the cells that a header may be in.
     pub fn top(&self) -> Self {
-        Self {
-            rows: self.rows.iter().take(HEADER_ROWS).map(|(&row, filled)| (row, filled.clone())).collect(),
-            ..Self::default()
-        }
+        let rows = self.rows.iter().take(HEADER_ROWS);
+        let copy = |filled: &[(u32, Node)]| filled.iter().take(limits::KEYS).cloned().collect();
+        Self { rows: rows.map(|(&row, filled)| (row, copy(filled))).collect(), ..Self::default() }
     }
 
     pub fn search(&self, glossary: &Glossary) -> Search {
@@ -111,8 +113,22 @@ impl Grid {
         let mut search = self.search(glossary);
         let sideways = search.is_sideways();
         if sideways {
-            self = self.turned();
+            self = self.turned()?;
             search = self.search(glossary);
+        }
+        // A heading that is two rows tall lies in the upper one.
+        let row = search.header.as_ref().map_or(0, |header| header.line as u32 - 1);
+        for (first, _) in
+            self.merged.clone().into_iter().filter(|(first, last)| first.0 < row && row <= last.0)
+        {
+            self.spread(first, (row, first.1), room)?;
+        }
+        if !self.merged.is_empty() {
+            search.header = self
+                .rows
+                .get(&row)
+                .and_then(|filled| Header::of(&record(row, filled), glossary))
+                .or(search.header);
         }
         let Some(header) = search.header else { return Err(search.failure()) };
         self.first_row = header.line as u32;
@@ -130,16 +146,14 @@ impl Grid {
         Ok(Headed { grid: self, header, sideways, passed_over: search.passed_over })
     }
 
-    fn turned(self) -> Self {
+    fn turned(self) -> Result<Self> {
         let swap = |(row, column): Position| (column, row);
         let merged = self.merged.into_iter().map(|(first, last)| (swap(first), swap(last))).collect();
-        let mut turned = Self { merged, ..Self::default() };
+        let (mut turned, mut room) = (Self { merged, ..Self::default() }, Room::default());
         for (row, filled) in self.rows {
-            filled
-                .into_iter()
-                .for_each(|(column, node)| turned.rows.entry(column).or_default().push((row, node)));
+            filled.into_iter().try_for_each(|(column, node)| turned.put((column, row), node, &mut room))?;
         }
-        turned
+        Ok(turned)
     }
 
     /// Gives a merged block's value to each deal that it covers, and says whether that is more than one.

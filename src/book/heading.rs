@@ -15,6 +15,22 @@ pub(super) const DIRTY_QUOTE: &str = "quote.dirty_price";
 /// Longer text than this is no heading of ours.
 const LONGEST: usize = 200;
 
+/// Keys that are close to headings which users have of their own, such as `Settlement date` and `Share close`.
+/// Only a dotted heading can be a misspelling of one.
+const NEAR_EVERYDAY_WORDS: [&str; 8] = [
+    "settlement_days",
+    "holidays",
+    "share.closes",
+    "share.borrow",
+    "bond.resets",
+    "bond.roll",
+    "credit.cds",
+    "quote.",
+];
+
+/// Keys that are such headings, as `FX rate` is, and mean less there. They must be written with their dot.
+const EVERYDAY_WORDS: [&str; 2] = ["fx.rate", "credit.cds"];
+
 /// What a column holds.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Heading {
@@ -95,6 +111,7 @@ impl Heading {
             if name == ENTRY { indices.next().map(Step::Index) } else { Some(Step::Name(name.into())) }
         };
         Some(match known.dotted.as_str() {
+            key if EVERYDAY_WORDS.contains(&key) && !name.contains('.') => return None,
             "id" => Self::Id,
             "name" => Self::Name,
             key @ (CLEAN_QUOTE | DIRTY_QUOTE) => Self::Quote(key),
@@ -131,6 +148,9 @@ fn likely_key(name: &str) -> Option<&'static str> {
     let distances = KNOWN
         .iter()
         .filter(|known| known.folded.len() > 7 && !known.is_whole_table())
+        .filter(|known| {
+            name.contains('.') || !NEAR_EVERYDAY_WORDS.iter().any(|key| known.dotted.starts_with(key))
+        })
         .map(|known| (strsim::osa_distance(&given, &known.folded), known));
     let slipped = distances.filter(|(distance, _)| *distance <= slips).min_by_key(|(distance, _)| *distance);
     let near = slipped.map(|(_, known)| known).or_else(|| {
@@ -199,7 +219,19 @@ mod tests {
         ] {
             assert_eq!(Heading::of(name).0, Heading::Misspelt(meant), "{name}");
         }
-        for name in ["ISIN", "bond.isin", "Bond name", "Credit rating", "Notes", "price", ""] {
+        for name in [
+            "ISIN",
+            "bond.isin",
+            "Bond name",
+            "Credit rating",
+            "Notes",
+            "price",
+            "",
+            "settlement_date",
+            "Share close",
+            "FX rate",
+            "Credit CDS",
+        ] {
             assert_eq!(Heading::of(name).0, Heading::Extra, "{name}");
         }
     }

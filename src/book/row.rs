@@ -117,6 +117,9 @@ impl Shared {
                 *leaf = Node::Empty;
             }
         });
+        if is_time {
+            warnings.extend(doubt_zero(column, &cell));
+        }
         if let Some(sign) = column.sign.filter(|_| !is_time) {
             warnings.extend(doubt_percent(column, &cell));
             cell.give_sign(sign, column.is_list());
@@ -135,6 +138,18 @@ fn drop_zero_frequency(deal: &mut Node) -> Result<()> {
         deal.put(&key::parse("bond.coupon")?, Node::text("none"))?;
     }
     Ok(())
+}
+
+/// Warns of a right that ends at time 0, which a lookup of an empty date leaves in a cell without a format.
+fn doubt_zero(column: &Column, cell: &Node) -> Option<Warning> {
+    let is_zero = matches!(cell, Node::Number(0.0))
+        || matches!(cell, Node::Text(words, _) if matches!(text::trim(words), "0" | "0.0"));
+    let key = is_zero.then(|| column.key())?;
+    let is_right = ["bond.conversion", "bond.calls", "bond.puts", "bond.resets"]
+        .iter()
+        .any(|right| key.starts_with(right));
+    let doubt = "is 0, so that right ends today; if there is no date, clear the cell";
+    (is_right && !key.ends_with("from")).then(|| Warning::new(WarningKind::AmbiguousValue, key, doubt))
 }
 
 /// Warns of `0.3` under the heading `share.volatility (%)`, and of the like for other keys that are never so small.

@@ -23,5 +23,5 @@ pub const BOOK_BYTES: u64 = 1 << 30;
 /// Bytes in a workbook: as saved, unpacked, and in the text of its cells. It is held in memory.
 pub const WORKBOOK_BYTES: u64 = 256 << 20;
 
-/// Filled cells in a workbook.
+/// Filled cells in a workbook, where each row counts for three more.
 pub const WORKBOOK_CELLS: usize = 10_000_000;

@@ -120,6 +120,15 @@ impl Value<'_> {
         // `3-` is likelier to be a window left open than a negative time.
         let is_open = matches!(self.node, Node::Text(words, _) if tidy(words).ends_with('-'));
         let years = self.small_number().filter(|years| years.abs() < 1000.0 && !is_open);
+        if years.is_some_and(|years| years < 0.0)
+            && self.place.name() == "at"
+            && matches!(self.node, Node::Text(..))
+        {
+            self.warn(
+                WarningKind::AmbiguousValue,
+                "which is in the past; a window that ends at 3 is written ..3",
+            );
+        }
         years
             .map(Time::Years)
             .ok_or_else(|| self.refuse(format!("years from today, or {DATE_FORMS}{}", self.date_hint())))

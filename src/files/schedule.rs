@@ -1,8 +1,8 @@
 //! Lists in one line of text, such as `3..5 @ 104 trigger=130; 5..7 @ 102` or `41.2 41.9 42.5`.
 
-use super::date;
 use super::number::Numeral;
 use super::text::{tidy, trim};
+use super::{date, limits};
 
 /// How to write a schedule, worded to follow "must be".
 pub(crate) const FORM: &str = "a list, or a schedule such as \"3..5 @ 104; 6 @ 102\"";
@@ -32,7 +32,7 @@ fn plain_values(text: &str) -> Option<impl Iterator<Item = &str>> {
             number.evidence().is_some() || number.value(Some(number.only_mark()), 0).is_ok()
         })
     };
-    if text.contains(SEPARATORS) || is_date(text) {
+    if !text.contains([' ', ',']) || text.contains(SEPARATORS) || text.contains(['@', '=']) || is_date(text) {
         return None;
     }
     [' ', ','].into_iter().find_map(|separator| {
@@ -43,7 +43,7 @@ fn plain_values(text: &str) -> Option<impl Iterator<Item = &str>> {
         // `1 234,5` and `41,2` are each one number.
         let fewest = if is_number(text) { 3 } else { 2 };
         (values.clone().nth(fewest - 1).is_some()
-            && values.clone().all(|value| is_number(value) || is_date(value)))
+            && values.clone().take(limits::LIST_ENTRIES).all(|value| is_number(value) || is_date(value)))
         .then_some(values)
     })
 }
@@ -54,7 +54,7 @@ pub(crate) fn for_each_value(text: &str, visit: &mut impl FnMut(&str)) {
     if !is_list || Numeral::parse(text).is_some_and(|number| number.evidence().is_some()) {
         return visit(text);
     }
-    for entry in entries(text) {
+    for entry in entries(text).take(limits::LIST_ENTRIES) {
         match terms(&tidy(entry)) {
             Some(terms) => terms.into_iter().flat_map(|(_, value)| entries(value)).for_each(&mut *visit),
             None => visit(entry),

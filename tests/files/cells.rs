@@ -116,6 +116,11 @@ fn dates_are_read_as_exports_have_them() {
     assert_fails(&dated("bond.conversion.from", "1842220800123"), &["midnight", "date_format"]);
     assert_fails(&dated("bond.conversion.to", "30/12/1899"), &["day 0"]);
     assert_fails(&dated("bond.conversion.from", "1905-07-21"), &["the year 2029"]);
+    assert_row(
+        &dated("bond.conversion.to", "0"),
+        &plain(&[TODAY, "bond.conversion.to=0"]),
+        &[AmbiguousValue],
+    );
     assert!(dated("bond.conversion.from", "1900-01-01").deal.is_ok());
 }
 
@@ -141,6 +146,7 @@ fn a_window_may_be_left_open_with_a_dash() {
     for window in ["3- @ 100", "3 – @ 100", "3~ @ 100"] {
         assert_row(&row(&[("bond.calls", window)]), &plain(&["bond.calls=[{from=3, price=100}]"]), &[]);
     }
+    assert_eq!(row(&[("bond.calls", "-3 @ 100")]).warnings[0].kind, AmbiguousValue);
     assert_fails(&row(&[("bond.calls", "3-5 @ 100")]), &["bond.calls[0]", "3-5"]);
     assert_fails(
         &row(&[("bond.puts[0].at", "3-"), ("bond.puts[0].price", "100")]),

@@ -189,6 +189,15 @@ fn a_merged_cell_serves_each_deal_that_it_covers_and_makes_none() {
 }
 
 #[test]
+fn a_heading_may_be_two_rows_tall() {
+    let mut sheet = Worksheet::new();
+    sheet.merge_range(0, 1, 0, 3, "Terms", &Format::new()).unwrap();
+    sheet.write_row(1, 0, KEYS.split(',')).unwrap().write_row(2, 0, PLAIN.split(',').chain(["3%"])).unwrap();
+    sheet.merge_range(0, 7, 1, 7, "credit.spread", &Format::new()).unwrap();
+    assert_row(&read(Book::reader(), saved([sheet]))[0], &plain(&["credit.spread=0.03"]), &[]);
+}
+
+#[test]
 fn a_sheet_may_have_one_deal_a_column() {
     let mut sheet = Worksheet::new();
     sheet
@@ -254,4 +263,12 @@ fn a_small_file_that_stands_for_too_much_is_refused() {
     for bytes in [shared, repeated] {
         assert_mentions(Book::reader().read(&bytes[..]).unwrap_err(), &["limit of 256 MiB of text"]);
     }
+
+    let styles =
+        with_edit(XLSX, "xl/styles.xml", ("</cellXfs>", &("<xf/>".repeat(2_000_000) + "</cellXfs>")));
+    assert_mentions(Book::reader().read(&styles[..]).unwrap_err(), &["styles", "limit"]);
+    let merged = with_edit(XLSX, "xl/worksheets/sheet2.xml", ("B3:B4", "C4:XFD1048576"));
+    let rows = "<row><c><v>1</v></c></row>".repeat(11_000) + "</sheetData>";
+    let merged = with_edit(&merged, "xl/worksheets/sheet2.xml", ("</sheetData>", &rows));
+    assert_mentions(Book::reader().read(&merged[..]).unwrap_err(), &["limit of 10000000 cells"]);
 }

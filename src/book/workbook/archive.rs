@@ -1,7 +1,7 @@
 //! The zip archive that holds a workbook's parts.
 
 use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Write};
 
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
@@ -9,6 +9,24 @@ use zip::ZipArchive;
 
 use crate::error::{Error, Result};
 use crate::files::{limits, text};
+
+/// The parts in which each tag takes far more memory than it takes bytes, and the most that they may have.
+const MOST_TAGS: [(&str, &str, usize); 2] =
+    [("styles.xml", "styles", 2_000_000), ("sharedstrings.xml", "shared texts", 2 * limits::WORKBOOK_CELLS)];
+
+/// Counts the XML tags that are written to it.
+struct Tags(usize);
+
+impl Write for Tags {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 += bytes.iter().filter(|&&byte| byte == b'<').count();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 pub(super) struct Archive<'a>(ZipArchive<Cursor<&'a [u8]>>);
 
@@ -19,7 +37,17 @@ impl<'a> Archive<'a> {
         let mut room = limits::WORKBOOK_BYTES;
         for index in 0..archive.len() {
             let part = archive.by_index(index).map_err(damaged)?;
-            let size = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(damaged)?;
+            let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
+            let mut tags = Tags(0);
+            let size = io::copy(&mut part.take(room + 1), &mut tags).map_err(damaged)?;
+            if let Some((_, what, most)) =
+                MOST_TAGS.iter().find(|(part, _, most)| name.contains(part) && tags.0 > *most)
+            {
+                return Err(Error::unreadable(
+                    "",
+                    format!("its {what} have more than the limit of {most} XML tags; save it as CSV"),
+                ));
+            }
             room = room.checked_sub(size).ok_or_else(|| {
                 let limit = limits::WORKBOOK_BYTES >> 20;
                 Error::unreadable(
