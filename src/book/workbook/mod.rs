@@ -15,7 +15,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use jiff::civil::Date;
 
 use self::archive::{Archive, damaged};
-use self::shown::{Extent, Workbook};
+use self::shown::{Extent, Sheet, Workbook};
 use super::grid::{Headed, Room};
 use super::header::Search;
 use super::map::Glossary;
@@ -40,47 +40,47 @@ pub(super) fn open(
 ) -> Result<(Headed, Date)> {
     let read = || {
         let room = &mut Room::default();
-        let mut workbook = open_format(bytes, room)?;
-        let sheet = choose(workbook.as_mut(), wanted, glossary, warnings)?;
-        Ok((workbook.load(sheet, Extent::Whole, room)?.headed(glossary, room, warnings)?, workbook.epoch()))
+        let Workbook { sheets, epoch, mut cells } = open_format(bytes, room)?;
+        let mut room_for_tops = Room::default();
+        let search =
+            |sheet: &Sheet| Ok(cells.load(sheet, epoch, Extent::Top, &mut room_for_tops)?.search(glossary));
+        let sheet =
+            wanted.map_or_else(|| choose(&sheets, search, warnings), |wanted| named(&sheets, wanted))?;
+        Ok((cells.load(sheet, epoch, Extent::Whole, room)?.headed(glossary, room, warnings)?, epoch))
     };
     // calamine trusts some of the lengths in a binary workbook.
     catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("a record is cut short")))
 }
 
-fn open_format<'a>(bytes: &'a [u8], room: &mut Room) -> Result<Box<dyn Workbook + 'a>> {
+fn open_format<'a>(bytes: &'a [u8], room: &mut Room) -> Result<Workbook<'a>> {
     if bytes.starts_with(COMPOUND_FILE) {
-        return Ok(Box::new(xls::open(bytes)?));
+        return xls::open(bytes);
     }
-    let archive = Archive::checked(bytes)?;
-    Ok(if archive.has(ods::CONTENT) {
-        Box::new(ods::open(archive, room)?)
-    } else if archive.has(xlsb::WORKBOOK) {
-        Box::new(xlsb::open(bytes, archive)?)
-    } else {
-        Box::new(xlsx::open(bytes, archive)?)
-    })
+    match Archive::checked(bytes)? {
+        archive if archive.has(ods::CONTENT) => ods::open(archive, room),
+        archive if archive.has(xlsb::WORKBOOK) => xlsb::open(bytes, archive),
+        archive => xlsx::open(bytes, archive),
+    }
 }
 
-/// The index of the sheet to read.
-fn choose(
-    workbook: &mut dyn Workbook,
-    wanted: Option<&str>,
-    glossary: &Glossary,
-    warnings: &mut Vec<String>,
-) -> Result<usize> {
-    let sheets = workbook.sheets();
-    if let Some(wanted) = wanted {
-        let named =
-            sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == wanted.trim().to_lowercase());
-        return named.map(|sheet| sheet.index).ok_or_else(|| {
+fn named<'a>(sheets: &'a [Sheet], wanted: &str) -> Result<&'a Sheet> {
+    sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == wanted.trim().to_lowercase()).ok_or_else(
+        || {
             let names: Vec<String> = sheets.iter().map(|sheet| text::quoted(&sheet.name)).collect();
             InputError::new("the sheet", text::quoted(wanted), format!("one of {}", names.join(", "))).into()
-        });
-    }
-    let (mut found, mut likeliest, room) = (Vec::new(), Search::default(), &mut Room::default());
+        },
+    )
+}
+
+/// The visible sheet that looks most like a book.
+fn choose<'a>(
+    sheets: &'a [Sheet],
+    mut search: impl FnMut(&Sheet) -> Result<Search>,
+    warnings: &mut Vec<String>,
+) -> Result<&'a Sheet> {
+    let (mut found, mut likeliest) = (Vec::new(), Search::default());
     for sheet in sheets.iter().filter(|sheet| sheet.is_visible) {
-        let search = workbook.load(sheet.index, Extent::Top, room)?.search(glossary);
+        let search = search(sheet)?;
         // A cover sheet may well say "Valuation date", or list the market's inputs; that does not make it the book.
         match search.keys_in_row() {
             0 if search.score() > likeliest.score() => likeliest = search,
@@ -98,5 +98,5 @@ fn choose(
         let (chosen, others) = (text::quoted(&chosen.name), others.join(", "));
         warnings.push(format!("read the sheet {chosen}, not {others}; --sheet picks another"));
     }
-    Ok(chosen.index)
+    Ok(chosen)
 }

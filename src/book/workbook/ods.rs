@@ -10,7 +10,7 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{Archive, attribute, damaged};
-use super::shown::{self, Extent, Sheet, Shown, Workbook};
+use super::shown::{self, Cells, Extent, Sheet, Shown, Workbook};
 use crate::book::grid::{Grid, Room};
 use crate::error::Result;
 use crate::files::date;
@@ -22,44 +22,24 @@ pub(super) const CONTENT: &str = "content.xml";
 
 type Xml<'a> = quick_xml::Reader<&'a [u8]>;
 
-pub(super) struct Open {
-    /// Each sheet's name, whether it is visible, and its cells.
-    sheets: Vec<(String, bool, Grid)>,
-    epoch: Date,
-}
-
-impl Workbook for Open {
-    fn sheets(&self) -> Vec<Sheet> {
-        let sheets = self.sheets.iter().enumerate();
-        sheets
-            .map(|(index, (name, is_visible, _))| Sheet {
-                index,
-                name: name.clone(),
-                is_visible: *is_visible,
-            })
-            .collect()
-    }
-
-    fn epoch(&self) -> Date {
-        self.epoch
-    }
-
-    fn load(&mut self, sheet: usize, extent: Extent, _: &mut Room) -> Result<Grid> {
-        let grid = &mut self.sheets[sheet].2;
+/// Every sheet is read when the file is opened, since one part holds them all.
+impl Cells for Vec<Grid> {
+    fn load(&mut self, sheet: &Sheet, _: Date, extent: Extent, _: &mut Room) -> Result<Grid> {
+        let grid = &mut self[sheet.index];
         Ok(if extent == Extent::Top { grid.top() } else { std::mem::take(grid) })
     }
 }
 
-pub(super) fn open(mut archive: Archive, room: &mut Room) -> Result<Open> {
+pub(super) fn open(mut archive: Archive, room: &mut Room) -> Result<Workbook<'static>> {
     let content = archive.part(CONTENT)?;
     let mut xml = Xml::from_reader(&content);
     xml.config_mut().expand_empty_elements = true;
-    let mut workbook = Open { sheets: Vec::new(), epoch: date::EPOCH_1900 };
+    let (mut sheets, mut grids, mut epoch) = (Vec::new(), Vec::new(), date::EPOCH_1900);
     let (mut style, mut hidden_styles, mut is_spreadsheet) = (None, HashSet::new(), false);
     loop {
         let tag = match xml.read_event().map_err(damaged)? {
             Event::Start(tag) => tag,
-            Event::Eof if is_spreadsheet => return Ok(workbook),
+            Event::Eof if is_spreadsheet => return Ok(Workbook { sheets, epoch, cells: Box::new(grids) }),
             Event::Eof => return Err(damaged("it has a password, or is another kind of document")),
             _ => continue,
         };
@@ -69,13 +49,17 @@ pub(super) fn open(mut archive: Archive, room: &mut Room) -> Result<Open> {
             "table-properties" if attribute(&tag, "display").as_deref() == Some("false") => {
                 hidden_styles.extend(style.take())
             }
-            "null-date" => workbook.epoch = day(&tag).unwrap_or(date::EPOCH_1900),
+            "null-date" => epoch = day(&tag).unwrap_or(date::EPOCH_1900),
             "table" => {
-                room.take(size_of::<(String, bool, Grid)>())?;
+                room.take(size_of::<(Sheet, Grid)>())?;
                 let is_visible =
                     attribute(&tag, "style-name").is_none_or(|style| !hidden_styles.contains(&style));
-                let grid = read_sheet(&mut xml, workbook.epoch, room)?;
-                workbook.sheets.push((attribute(&tag, "name").unwrap_or_default(), is_visible, grid));
+                sheets.push(Sheet {
+                    index: grids.len(),
+                    name: attribute(&tag, "name").unwrap_or_default(),
+                    is_visible,
+                });
+                grids.push(read_sheet(&mut xml, epoch, room)?);
             }
             _ => {}
         }

@@ -13,14 +13,17 @@ use crate::files::scalar::YEARS;
 use crate::files::sign::{self, Sign};
 use crate::files::tree::Node;
 
-pub(super) trait Workbook {
+pub(super) struct Workbook<'a> {
     /// The sheets that have cells, in order.
-    fn sheets(&self) -> Vec<Sheet>;
-
+    pub sheets: Vec<Sheet>,
     /// The day that it numbers zero.
-    fn epoch(&self) -> Date;
+    pub epoch: Date,
+    pub cells: Box<dyn Cells + 'a>,
+}
 
-    fn load(&mut self, sheet: usize, extent: Extent, room: &mut Room) -> Result<Grid>;
+/// One format's way to a sheet's cells.
+pub(super) trait Cells {
+    fn load(&mut self, sheet: &Sheet, epoch: Date, extent: Extent, room: &mut Room) -> Result<Grid>;
 }
 
 pub(super) struct Sheet {

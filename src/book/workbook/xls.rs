@@ -7,7 +7,7 @@ use calamine::{Data, DataRef, Reader, Xls, XlsOptions};
 use jiff::civil::Date;
 
 use super::archive::damaged;
-use super::shown::{self, Extent, Sheet, Shown, Styles, Workbook, u16_at, u32_at};
+use super::shown::{self, Cells, Extent, Sheet, Shown, Styles, Workbook, u16_at, u32_at};
 use crate::book::grid::{Grid, Position, Room};
 use crate::error::Result;
 use crate::files::limits;
@@ -26,13 +26,13 @@ const PACKED_NUMBER: u16 = 0x027e;
 const FORMAT: u16 = 0x041e;
 const START: u16 = 0x0809;
 
-pub(super) struct Old<'a> {
+struct Old<'a> {
     workbook: Xls<Cursor<&'a [u8]>>,
     /// For each sheet, the cells whose format shows a sign.
     signed: Vec<HashMap<Position, Shown>>,
 }
 
-pub(super) fn open(bytes: &[u8]) -> Result<Old<'_>> {
+pub(super) fn open(bytes: &[u8]) -> Result<Workbook<'_>> {
     let mut file = cfb::CompoundFile::open(Cursor::new(bytes)).map_err(damaged)?;
     let part = file.open_stream("Workbook").or_else(|_| file.open_stream("Book"));
     let part = part.map_err(|_| damaged("it has a password, or is another kind of document"))?;
@@ -41,31 +41,30 @@ pub(super) fn open(bytes: &[u8]) -> Result<Old<'_>> {
     let signed = scan(&stream)?;
     let mut options = XlsOptions::default();
     options.max_cells = limits::WORKBOOK_CELLS;
-    Ok(Old { workbook: Xls::new_with_options(Cursor::new(bytes), options).map_err(damaged)?, signed })
+    let workbook = Xls::new_with_options(Cursor::new(bytes), options).map_err(damaged)?;
+    let (sheets, epoch) =
+        (shown::worksheets(workbook.sheets_metadata()), shown::epoch(workbook.has_1904_epoch()));
+    Ok(Workbook { sheets, epoch, cells: Box::new(Old { workbook, signed }) })
 }
 
-impl Workbook for Old<'_> {
-    fn sheets(&self) -> Vec<Sheet> {
-        shown::worksheets(self.workbook.sheets_metadata())
-    }
-
-    fn epoch(&self) -> Date {
-        shown::epoch(self.workbook.has_1904_epoch())
-    }
-
-    fn load(&mut self, sheet: usize, extent: Extent, room: &mut Room) -> Result<Grid> {
-        let (name, epoch) = (self.workbook.sheets_metadata()[sheet].name.clone(), self.epoch());
-        let (values, mut grid) = (self.workbook.worksheet_range(&name).map_err(damaged)?, Grid::default());
+impl Cells for Old<'_> {
+    fn load(&mut self, sheet: &Sheet, epoch: Date, extent: Extent, room: &mut Room) -> Result<Grid> {
+        let name = &sheet.name;
+        let (values, mut grid) = (self.workbook.worksheet_range(name).map_err(damaged)?, Grid::default());
         for (position, value) in used_cells(&values) {
             if extent.is_met(&grid) {
                 return Ok(grid);
             }
-            let shown =
-                self.signed.get(sheet).and_then(|signed| signed.get(&position)).copied().unwrap_or_default();
+            let shown = self
+                .signed
+                .get(sheet.index)
+                .and_then(|signed| signed.get(&position))
+                .copied()
+                .unwrap_or_default();
             grid.put(position, shown.cell(&borrowed(value), epoch), room)?;
         }
         // A script gives every formula empty text for its result, which few real ones have.
-        let formulas = self.workbook.worksheet_formula(&name).map_err(damaged)?;
+        let formulas = self.workbook.worksheet_formula(name).map_err(damaged)?;
         let is_empty =
             |position| matches!(values.get_value(position), Some(Data::String(text)) if text.is_empty());
         if used_cells(&formulas).all(|(position, _)| is_empty(position)) {
@@ -74,7 +73,7 @@ impl Workbook for Old<'_> {
                 grid.replace(position, shown::uncalculated(formula), room)?;
             }
         }
-        grid.merged = shown::blocks(self.workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?);
+        grid.merged = shown::blocks(self.workbook.merge_cells_by_sheet_name(name).map_err(damaged)?);
         Ok(grid)
     }
 }

@@ -7,7 +7,7 @@ use calamine::{Reader, Xlsb};
 use jiff::civil::Date;
 
 use super::archive::{Archive, attribute, damaged};
-use super::shown::{self, Extent, Sheet, Shown, Styles, Workbook, u16_at, u32_at};
+use super::shown::{self, Cells, Extent, Sheet, Shown, Styles, Workbook, u16_at, u32_at};
 use crate::book::grid::{Grid, Position, Room};
 use crate::error::Result;
 
@@ -19,32 +19,27 @@ const STYLE: u32 = 47;
 const SHEET: u32 = 156;
 const START_OF_CELL_STYLES: u32 = 617;
 
-pub(super) struct Binary<'a> {
+struct Binary<'a> {
     workbook: Xlsb<Cursor<&'a [u8]>>,
     archive: Archive<'a>,
 }
 
-pub(super) fn open<'a>(bytes: &'a [u8], archive: Archive<'a>) -> Result<Binary<'a>> {
-    Ok(Binary { workbook: Xlsb::new(Cursor::new(bytes)).map_err(damaged)?, archive })
+pub(super) fn open<'a>(bytes: &'a [u8], archive: Archive<'a>) -> Result<Workbook<'a>> {
+    let workbook = Xlsb::new(Cursor::new(bytes)).map_err(damaged)?;
+    let (sheets, epoch) =
+        (shown::worksheets(workbook.sheets_metadata()), shown::epoch(workbook.has_1904_epoch()));
+    Ok(Workbook { sheets, epoch, cells: Box::new(Binary { workbook, archive }) })
 }
 
-impl Workbook for Binary<'_> {
-    fn sheets(&self) -> Vec<Sheet> {
-        shown::worksheets(self.workbook.sheets_metadata())
-    }
-
-    fn epoch(&self) -> Date {
-        shown::epoch(self.workbook.has_1904_epoch())
-    }
-
-    fn load(&mut self, sheet: usize, extent: Extent, room: &mut Room) -> Result<Grid> {
-        let (name, epoch) = (self.workbook.sheets_metadata()[sheet].name.clone(), self.epoch());
+impl Cells for Binary<'_> {
+    fn load(&mut self, sheet: &Sheet, epoch: Date, extent: Extent, room: &mut Room) -> Result<Grid> {
+        let name = &sheet.name;
         let (mut grid, mut signed) = (Grid::default(), HashMap::new());
         if extent == Extent::Whole {
-            signed = self.signed_cells(&name)?;
-            grid.merged = shown::blocks(self.workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?);
+            signed = self.signed_cells(name)?;
+            grid.merged = shown::blocks(self.workbook.merge_cells_by_sheet_name(name).map_err(damaged)?);
         }
-        let mut cells = self.workbook.worksheet_cells_reader(&name).map_err(damaged)?;
+        let mut cells = self.workbook.worksheet_cells_reader(name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell().map_err(damaged)?.filter(|_| !extent.is_met(&grid)) {
             let shown = signed.get(&cell.get_position()).copied().unwrap_or_default();
             grid.put(cell.get_position(), shown.cell(cell.get_value(), epoch), room)?;

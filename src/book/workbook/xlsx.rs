@@ -6,33 +6,28 @@ use calamine::{DataRef, Reader, Style, Xlsx, XlsxFormulaMetadata};
 use jiff::civil::Date;
 
 use super::archive::{Archive, attribute, damaged};
-use super::shown::{self, Extent, Sheet, Shown, Workbook};
+use super::shown::{self, Cells, Extent, Sheet, Shown, Workbook};
 use crate::book::grid::{Grid, Room};
 use crate::error::Result;
 
-pub(super) struct Xml<'a> {
+struct Xml<'a> {
     workbook: Xlsx<Cursor<&'a [u8]>>,
     /// Whether its writer asks for every formula to be worked out on opening, as scripts do.
     awaits_calculation: bool,
 }
 
-pub(super) fn open<'a>(bytes: &'a [u8], mut archive: Archive) -> Result<Xml<'a>> {
+pub(super) fn open<'a>(bytes: &'a [u8], mut archive: Archive) -> Result<Workbook<'a>> {
     let workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let flags = archive.elements("xl/workbook.xml", "calcPr", |tag| attribute(tag, "fullCalcOnLoad"))?;
-    Ok(Xml { workbook, awaits_calculation: flags.iter().any(|flag| flag == "1" || flag == "true") })
+    let awaits_calculation = flags.iter().any(|flag| flag == "1" || flag == "true");
+    let (sheets, epoch) =
+        (shown::worksheets(workbook.sheets_metadata()), shown::epoch(workbook.has_1904_epoch()));
+    Ok(Workbook { sheets, epoch, cells: Box::new(Xml { workbook, awaits_calculation }) })
 }
 
-impl Workbook for Xml<'_> {
-    fn sheets(&self) -> Vec<Sheet> {
-        shown::worksheets(self.workbook.sheets_metadata())
-    }
-
-    fn epoch(&self) -> Date {
-        shown::epoch(self.workbook.has_1904_epoch())
-    }
-
-    fn load(&mut self, sheet: usize, extent: Extent, room: &mut Room) -> Result<Grid> {
-        let (name, epoch) = (self.workbook.sheets_metadata()[sheet].name.clone(), self.epoch());
+impl Cells for Xml<'_> {
+    fn load(&mut self, sheet: &Sheet, epoch: Date, extent: Extent, room: &mut Room) -> Result<Grid> {
+        let name = &sheet.name;
         // A script leaves out a formula's result, or writes zero for it.
         let may_lack_result = |value: &DataRef| match value {
             DataRef::Empty => true,
@@ -41,7 +36,7 @@ impl Workbook for Xml<'_> {
             _ => false,
         };
         let (mut grid, mut in_doubt) = (Grid::default(), false);
-        let mut cells = self.workbook.worksheet_cells_reader(&name).map_err(damaged)?;
+        let mut cells = self.workbook.worksheet_cells_reader(name).map_err(damaged)?;
         let styles: Vec<Shown> = cells.styles().iter().map(shown_by).collect();
         while let Some((cell, style)) =
             cells.next_cell_with_style_id().map_err(damaged)?.filter(|_| !extent.is_met(&grid))
@@ -55,7 +50,7 @@ impl Workbook for Xml<'_> {
             return Ok(grid);
         }
         if in_doubt {
-            let mut cells = self.workbook.worksheet_cells_reader(&name).map_err(damaged)?;
+            let mut cells = self.workbook.worksheet_cells_reader(name).map_err(damaged)?;
             while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
                 let formula = match cell.formula.filter(|_| may_lack_result(&cell.value)) {
                     Some(
@@ -69,7 +64,7 @@ impl Workbook for Xml<'_> {
                 }
             }
         }
-        grid.merged = shown::blocks(self.workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?);
+        grid.merged = shown::blocks(self.workbook.merge_cells_by_sheet_name(name).map_err(damaged)?);
         Ok(grid)
     }
 }
