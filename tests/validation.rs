@@ -17,11 +17,27 @@ fn every_check_passes_and_no_source_is_left_out() {
     }
     for check in &report.checks {
         assert!(!check.source.is_empty() && check.name == check.name.to_lowercase(), "{check:?}");
+        // A variant of the 1980 table must fail if its changed input is ignored, unless none is printed.
+        if check.name.ends_with("/change") && !check.name.contains("recovery") {
+            assert!(check.reference.abs() > 2.0 * check.tolerance, "{check:?}");
+        }
         // A difference is known only while the printed number really is out of reach.
         if let Some(printed) = check.printed {
             assert!(check.known_difference.is_some(), "{check:?}");
             assert!((check.value.unwrap() - printed).abs() > check.tolerance, "{check:?}");
         }
+    }
+    for (name, kind, random_rate, axes) in [
+        ("nyborg/plain/two-factor/convertible", "equation", false, ""),
+        ("vasicek/weak-correlation/two-factor/convertible", "equation", true, "rate time value"),
+        ("cir/bond/deal/discount_factor/order", "deal-order", true, "rate time"),
+        ("rights/put/deal/dirty_price", "independent", false, "time value"),
+        ("brennan-schwartz/coupon/change", "published", true, ""),
+        ("hull-white/year-5/dirty_price", "deal", true, ""),
+    ] {
+        let check = report.checks.iter().find(|check| check.name == name).unwrap();
+        assert!(check.kind == kind && check.random_rate == random_rate, "{check:?}");
+        assert!(check.orders.keys().eq(axes.split_whitespace()), "{check:?}");
     }
     let failed: Vec<_> = report.checks.iter().filter(|check| !check.passed).collect();
     assert!(failed.is_empty(), "{failed:#?}");
@@ -62,6 +78,10 @@ mod command {
             assert!(check["name"].as_str().unwrap().starts_with("albul/"));
             assert_eq!(check["passed"], (value - reference).abs() <= tolerance);
         }
+        for tally in report["kinds"].as_array().unwrap() {
+            assert_eq!(tally["checks"], checks.iter().filter(|check| check["kind"] == tally["kind"]).count());
+        }
+        assert_eq!(report["kinds"].as_array().unwrap().len(), 3);
         assert_eq!(output.stdout, validate(&["albul", "--json", "--threads", "1"]).stdout);
     }
 

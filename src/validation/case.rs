@@ -1,26 +1,11 @@
-//! The cases, as the files in `validation/` state them.
+//! A case, as the files in `validation/` state it.
 
 use serde::Deserialize;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
+use crate::deal::Deal;
 use crate::error::{Error, Result};
-
-macro_rules! files {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../validation/", $name)))),*] };
-}
-
-const FILES: [(&str, &str); 7] = files![
-    "nyborg.toml",
-    "lewis.toml",
-    "albul.toml",
-    "lyandres.toml",
-    "chemmanur.toml",
-    "auxiliary.toml",
-    "published.toml"
-];
-
-/// The tolerance, in points, to which the deals of `deals.json` are priced.
-const DEAL_ACCURACY: f64 = 0.001;
+use crate::files::Document;
 
 /// One input, the ways to solve it, and the figures that each way must give.
 #[derive(Debug, Default, Deserialize)]
@@ -29,11 +14,14 @@ pub(super) struct Case {
     pub name: String,
     /// Where the references come from.
     pub source: String,
+    /// Its file's kind of check.
+    #[serde(skip)]
+    pub kind: Option<String>,
     /// The model that `input` is for; empty for a deal.
     #[serde(default)]
     pub model: String,
     /// An entry of the file's `inputs`, which supplies the keys that `input` leaves out.
-    base: Option<String>,
+    pub base: Option<String>,
     #[serde(default)]
     pub input: Numbers,
     /// A built-in deal, in place of `input`.
@@ -45,7 +33,40 @@ pub(super) struct Case {
     pub figures: Vec<Figure>,
 }
 
-/// A way to solve a case. Each size is the coarsest of three grids.
+impl Case {
+    /// Its deal after these changes.
+    pub fn deal(&self, changes: &[String]) -> Result<Deal> {
+        let example = Deal::examples().find(|example| Some(example.name) == self.example.as_deref());
+        let mut document: Document =
+            example.map_or(self.input.0.to_string(), |example| example.text.into()).parse()?;
+        for change in changes {
+            document.set(&change.parse()?)?;
+        }
+        Deal::from_document(&document)
+    }
+
+    /// Whether its short rate has a volatility.
+    pub fn has_random_rate(&self) -> bool {
+        let stated = || serde_json::to_value(self.deal(&self.set).ok()?).ok().map(Numbers);
+        let volatility = match self.model.as_str() {
+            "" => stated().and_then(|deal| deal.find("rates.volatility")),
+            "vasicek-bond" | "cir-bond" => self.input.find("volatility"),
+            _ => self.input.find("rates.volatility"),
+        };
+        volatility.is_some_and(|volatility| volatility > 0.0)
+    }
+
+    /// The kind of the checks that `method` gives.
+    pub fn kind(&self, method: Method) -> &str {
+        match method {
+            Method::Formula => "closed-form",
+            Method::Price(_) | Method::Deal => self.kind.as_deref().unwrap_or("deal"),
+            _ => "equation",
+        }
+    }
+}
+
+/// A way to solve a case.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Method {
@@ -53,28 +74,28 @@ pub(super) enum Method {
     Formula,
     /// The deal, to this tolerance in points.
     Price(f64),
-    /// The model's equation, on these cells and steps.
-    OneFactor([usize; 2]),
+    /// The model's equation.
+    OneFactor,
     /// The same with the right to convert at any time.
-    EarlyConversion([usize; 2]),
-    /// The model's equation, on these cells, cells of the rate, and steps.
-    TwoFactor([usize; 3]),
-    /// The model's perpetual equation, on these cells.
-    SteadyState(usize),
-    /// The model stated as a deal, on these cells, nodes of the rate, and steps.
-    Deal([usize; 3]),
+    EarlyConversion,
+    /// The model's equation with an axis for the rate, which need not be random.
+    TwoFactor,
+    /// The model's perpetual equation.
+    SteadyState,
+    /// The deal, or the model stated as one, on fixed grids.
+    Deal,
 }
 
 impl Method {
-    /// Its part of a check's name, if it solves on three grids and so has an order.
+    /// Its part of a check's name, if it solves on doubled grids and so has an order.
     pub fn ladder_name(self) -> Option<&'static str> {
         match self {
             Self::Formula | Self::Price(_) => None,
-            Self::OneFactor(_) => Some("one-factor"),
-            Self::EarlyConversion(_) => Some("early-conversion"),
-            Self::TwoFactor(_) => Some("two-factor"),
-            Self::SteadyState(_) => Some("steady-state"),
-            Self::Deal(_) => Some("deal"),
+            Self::OneFactor => Some("one-factor"),
+            Self::EarlyConversion => Some("early-conversion"),
+            Self::TwoFactor => Some("two-factor"),
+            Self::SteadyState => Some("steady-state"),
+            Self::Deal => Some("deal"),
         }
     }
 }
@@ -92,9 +113,10 @@ pub(super) struct Figure {
     pub absolute: f64,
     #[serde(default)]
     pub relative: f64,
-    /// Leaves out the check of its order. The case says why it has none.
+    /// The axes along which it has no steady order. The case says why. With both `value` and `time`,
+    /// its order is not checked.
     #[serde(default)]
-    pub no_order: bool,
+    pub no_order: Vec<String>,
     /// What the source prints in place of the reference.
     pub printed: Option<f64>,
     /// Why the source is not followed.
@@ -125,61 +147,4 @@ impl Numbers {
     pub fn read<'a, T: Deserialize<'a>>(&'a self) -> Result<T> {
         T::deserialize(&self.0).map_err(|error| Error::unreadable("input", error))
     }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct File {
-    #[serde(default)]
-    inputs: Map<String, Value>,
-    case: Vec<Case>,
-}
-
-/// An entry of `deals.json`.
-#[derive(Deserialize)]
-struct PricedDeal {
-    name: String,
-    deal: Value,
-    dirty_price: f64,
-    uncertainty: f64,
-}
-
-impl From<PricedDeal> for Case {
-    fn from(PricedDeal { name, deal, dirty_price, uncertainty }: PricedDeal) -> Self {
-        let price = Figure {
-            key: "dirty_price".into(),
-            reference: Some(dirty_price),
-            absolute: DEAL_ACCURACY + uncertainty,
-            ..Figure::default()
-        };
-        Self {
-            name: format!("deals/{}/{name}", if deal.get("firm").is_some() { "firm" } else { "share" }),
-            source: "An independent solver".into(),
-            input: Numbers(deal),
-            methods: vec![Method::Price(DEAL_ACCURACY)],
-            figures: vec![price],
-            ..Self::default()
-        }
-    }
-}
-
-pub(super) fn built_in() -> Result<Vec<Case>> {
-    let mut cases = Vec::new();
-    for (name, text) in FILES {
-        let file: File = toml::from_str(text).map_err(|error| Error::unreadable(name, error))?;
-        for mut case in file.case {
-            if let Some(base) = &case.base {
-                let keys = file.inputs.get(base).and_then(Value::as_object);
-                let mut keys =
-                    keys.ok_or_else(|| Error::unreadable(name, format!("no inputs.{base}")))?.clone();
-                keys.extend(case.input.0.as_object().cloned().unwrap_or_default());
-                case.input = Numbers(keys.into());
-            }
-            cases.push(case);
-        }
-    }
-    let deals: Vec<PricedDeal> = serde_json::from_str(include_str!("../../validation/deals.json"))
-        .map_err(|error| Error::unreadable("deals.json", error))?;
-    cases.extend(deals.into_iter().map(Case::from));
-    Ok(cases)
 }

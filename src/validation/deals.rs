@@ -5,26 +5,31 @@ use serde_json::{Value, json};
 use super::case::{Case, Numbers};
 use crate::deal::Deal;
 use crate::error::{Error, Result};
-use crate::files::Document;
 use crate::pricing::{Grid, Settings};
 
 /// The shares of a restated firm, which has one bond. No result depends on it.
 const SHARES: f64 = 1000.0;
 
-/// Prices a case's deal to `tolerance` points.
+/// Prices a case's deal to `tolerance` points. Its `change` is what the case's `set` adds to the price.
 pub(super) fn price(case: &Case, tolerance: f64) -> Result<Numbers> {
-    let example = Deal::examples().find(|example| Some(example.name) == case.example.as_deref());
-    let mut document: Document =
-        example.map_or(case.input.0.to_string(), |example| example.text.into()).parse()?;
-    for change in &case.set {
-        document.set(&change.parse()?)?;
-    }
-    let valuation = Deal::from_document(&document)?.price_with(&Settings::new().tolerance(tolerance))?;
-    Ok(Numbers(json!({ "dirty_price": valuation.dirty_price })))
+    let settings = Settings::new().tolerance(tolerance);
+    let price = |changes| case.deal(changes)?.price_with(&settings).map(|valuation| valuation.dirty_price);
+    let dirty_price = price(&case.set)?;
+    let base = case.figures.iter().any(|figure| figure.key == "change").then(|| price(&[])).transpose()?;
+    Ok(Numbers(json!({ "dirty_price": dirty_price, "change": base.map(|base| dirty_price - base) })))
 }
 
-/// States a closed form's input as a deal, and gives its results on one grid under the model's keys.
-pub(super) fn restate(model: &str, input: &Numbers, [cells, rates, steps]: [usize; 3]) -> Result<Numbers> {
+/// A case's results on these cells, nodes of the rate (none for one factor), and steps.
+pub(super) fn on_grid(case: &Case, [cells, rates, steps]: [usize; 3]) -> Result<Numbers> {
+    let settings = Settings::new().grid(Grid::new(cells + 1, rates.max(1), steps));
+    if !case.model.is_empty() {
+        return restate(&case.model, &case.input, settings);
+    }
+    Ok(Numbers(json!({ "dirty_price": case.deal(&case.set)?.price_with(&settings)?.dirty_price })))
+}
+
+/// States a closed form's input as a deal, and gives its results under the model's keys.
+fn restate(model: &str, input: &Numbers, settings: Settings) -> Result<Numbers> {
     let deal = match model {
         "european" => european(input),
         "european-vasicek" => {
@@ -45,8 +50,7 @@ pub(super) fn restate(model: &str, input: &Numbers, [cells, rates, steps]: [usiz
         _ => return Err(Error::no_solution("deal", format!("{model} cannot be stated as one"))),
     };
     let hedged = matches!(model, "european" | "mandatory");
-    let settings = Settings::new().grid(Grid::new(cells + 1, rates, steps)).greeks(hedged);
-    let valuation = deal.to_string().parse::<Deal>()?.price_with(&settings)?;
+    let valuation = deal.to_string().parse::<Deal>()?.price_with(&settings.greeks(hedged))?;
 
     let value = valuation.dirty_price / 100.0 * Numbers(deal).get(["bond.face"])[0];
     let delta = valuation.greeks.map(|greeks| greeks.delta);

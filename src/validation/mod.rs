@@ -16,6 +16,7 @@ mod case;
 mod check;
 mod deals;
 mod equations;
+mod files;
 mod formulas;
 mod measure;
 mod report;
@@ -23,7 +24,7 @@ mod report;
 use rayon::prelude::*;
 
 pub use self::check::Check;
-pub use self::report::Report;
+pub use self::report::{Report, Tally};
 use crate::error::{InputError, Result};
 
 /// Runs, in parallel, the checks whose names contain `filter` in any letter case; all if it is empty.
@@ -33,7 +34,7 @@ use crate::error::{InputError, Result};
 /// # Errors
 /// [`Error::Input`](crate::Error::Input), listing the groups, if no check has such a name.
 pub fn run(filter: &str) -> Result<Report> {
-    let (cases, sought) = (case::built_in()?, filter.trim().to_lowercase());
+    let (cases, sought) = (files::cases()?, filter.trim().to_lowercase());
     let mut jobs = Vec::new();
     for case in &cases {
         for &method in &case.methods {

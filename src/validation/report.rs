@@ -1,6 +1,6 @@
 //! The checks of one run, as a table.
 
-use serde::Serialize;
+use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::check::Check;
 
@@ -8,14 +8,50 @@ const HEADINGS: [&str; 8] =
     ["check", "reference", "value", "error", "tolerance", "order", "result", "source"];
 
 /// The checks of one run. As text, it is the table that `convertible validate` prints.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
     /// In the order of the cases, whatever the number of threads.
     pub checks: Vec<Check>,
 }
 
+/// How many checks of one kind a [`Report`] has.
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Tally {
+    /// As in [`Check::kind`].
+    pub kind: String,
+    /// All of that kind.
+    pub checks: usize,
+    /// Those that passed.
+    pub passed: usize,
+    /// Those whose short rate is random.
+    pub random_rate: usize,
+}
+
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut report = serializer.serialize_struct("Report", 2)?;
+        report.serialize_field("checks", &self.checks)?;
+        report.serialize_field("kinds", &self.kinds())?;
+        report.end()
+    }
+}
+
 impl Report {
+    /// The count of each kind of check, in alphabetical order.
+    pub fn kinds(&self) -> Vec<Tally> {
+        let mut checks: Vec<&Check> = self.checks.iter().collect();
+        checks.sort_by_key(|check| &check.kind);
+        let tally = |checks: &[&Check]| Tally {
+            kind: checks[0].kind.clone(),
+            checks: checks.len(),
+            passed: checks.iter().filter(|check| check.passed).count(),
+            random_rate: checks.iter().filter(|check| check.random_rate).count(),
+        };
+        checks.chunk_by(|a, b| a.kind == b.kind).map(tally).collect()
+    }
+
     /// Whether every check passed.
     pub fn passed(&self) -> bool {
         self.checks.iter().all(|check| check.passed)
@@ -25,6 +61,10 @@ impl Report {
     pub fn markdown(&self) -> String {
         let version = env!("CARGO_PKG_VERSION");
         let mut text = format!("# Validation of convertible {version}\n\n{}\n", self.summary());
+        text += "\n| kind | checks | passed | with a random rate |\n|---|--:|--:|--:|\n";
+        for Tally { kind, checks, passed, random_rate } in self.kinds() {
+            text += &format!("| {kind} | {checks} | {passed} | {random_rate} |\n");
+        }
         for (title, notes) in self.notes() {
             text += &format!("\n## {title}\n\n");
             text.extend(notes.iter().map(|(name, note)| format!("- `{name}`: {}\n", escaped(note))));
@@ -44,8 +84,10 @@ impl Report {
     fn summary(&self) -> String {
         let count = |holds: fn(&&Check) -> bool| self.checks.iter().filter(holds).count();
         format!(
-            "Checks: {}. Passed: {}. Failed: {}. Known differences from the sources: {}.",
+            "Checks: {} ({} values, and {} orders of those values). Passed: {}. Failed: {}. Known differences from the sources: {}.",
             self.checks.len(),
+            count(|check| !check.kind.ends_with("-order")),
+            count(|check| check.kind.ends_with("-order")),
             count(|check| check.passed),
             count(|check| !check.passed),
             count(|check| check.known_difference.is_some()),
@@ -78,6 +120,10 @@ impl std::fmt::Display for Report {
             writeln!(f, "\n{title}")?;
             notes.iter().try_for_each(|(name, note)| writeln!(f, "  {name}: {note}"))?;
         }
+        writeln!(f, "\nkind            checks  passed  with a random rate")?;
+        for Tally { kind, checks, passed, random_rate } in self.kinds() {
+            writeln!(f, "{kind:<14}  {checks:>6}  {passed:>6}  {random_rate:>18}")?;
+        }
         writeln!(f, "\n{}", self.summary())
     }
 }
@@ -96,7 +142,9 @@ fn difference(check: &Check) -> Option<String> {
 
 fn failure(check: &Check) -> Option<String> {
     let missed = |value| {
-        format!("{} is not within {:.1e} of {}", digits(value), check.tolerance, digits(check.reference))
+        let orders = check.orders.iter().map(|(axis, order)| format!("; order {order:.2} along {axis}"));
+        let (value, reference, orders) = (digits(value), digits(check.reference), String::from_iter(orders));
+        format!("{value} is not within {:.1e} of {reference}{orders}", check.tolerance)
     };
     check.value.map(missed).or(check.failure.clone()).filter(|_| !check.passed)
 }

@@ -26,8 +26,8 @@ pub(super) fn dated(model: &str, input: &Numbers, size: [usize; 3]) -> Result<Nu
 }
 
 /// Lewis's classes, each with the right to convert at any time.
-pub(super) fn early_conversion(input: &Numbers, [cells, steps]: [usize; 2]) -> Result<Numbers> {
-    claims::classes(input, [cells, 0, steps], true).map(Numbers)
+pub(super) fn early_conversion(input: &Numbers, size: [usize; 3]) -> Result<Numbers> {
+    claims::classes(input, size, true).map(Numbers)
 }
 
 /// A model without a maturity, on this many cells between its thresholds.
