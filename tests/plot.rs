@@ -1,11 +1,13 @@
 //! Pictures and the surface's table, from the library and from the program.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::process::Command;
 
 use convertible::closed_form::european::European;
 use convertible::plot::{Chart, Figure, Format, Kind};
 use convertible::{Deal, Grid, Rates, Settings};
+use resvg::tiny_skia::Pixmap;
 
 /// A discount bond that converts only at maturity, which Nyborg's formula values.
 const EUROPEAN: &str = "
@@ -17,15 +19,9 @@ fn european(firm_value: f64, rate: f64, volatility: f64) -> f64 {
     European::new(firm_value, 100.0, 0.25, rate, volatility, 4.0).solve().unwrap().convertible
 }
 
-fn svg(figure: &Figure) -> String {
-    let mut bytes = Vec::new();
-    figure.write(Format::Svg, &mut bytes).unwrap();
-    String::from_utf8(bytes).unwrap()
-}
-
 /// The content of each text element, still escaped.
 fn texts(figure: &Figure) -> Vec<String> {
-    let svg = svg(figure);
+    let svg = figure.to_svg().unwrap();
     let content = |element: &str| element.split(['>', '<']).nth(1).unwrap().trim().to_owned();
     svg.split("<text ").skip(1).map(content).collect()
 }
@@ -97,9 +93,9 @@ fn a_name_stays_text_on_one_line() {
     let name = format!("</text><b>&\"\0\u{1b}\n\u{ffff}{}", "W".repeat(10_000));
     let figure = coarse(&EUROPEAN.parse::<Deal>().unwrap().with_name(name), Kind::Profile);
     let title = &texts(&figure)[0];
-    assert!(title.starts_with("Price profile: &lt;/text&gt;&lt;b&gt;&amp;&quot; WW"), "{title}");
+    assert!(title.starts_with("Price profile: &lt;/text&gt;&lt;b&gt;&amp;\" WW"), "{title}");
     assert!(title.ends_with("W…") && title.len() < 120, "{title}");
-    assert!(!svg(&figure).contains(|c: char| c.is_control() && c != '\n'));
+    assert!(!figure.to_svg().unwrap().contains(|c: char| c.is_control() && c != '\n'));
 }
 
 #[test]
@@ -109,12 +105,9 @@ fn any_numbers_can_be_charted() {
         let points = [(low, high), (high, low), (0.5, high)];
         let chart =
             Chart::new("x", "y").line("a", points).line("b", points).area("c", points).points("d", points);
-        let drawn =
-            svg(&Figure::new("").chart(chart.clone()).chart(chart.x_range(low..=high).y_range(0.0..=1.0)));
-        assert!(
-            !drawn.contains("NaN") && !drawn.contains("2147483") && drawn.len() < 200_000,
-            "{low} {high}"
-        );
+        let figure = Figure::new("").chart(chart.clone()).chart(chart.x_range(low..=high).y_range(0.0..=1.0));
+        let drawn = figure.to_svg().unwrap();
+        assert!(!drawn.contains("NaN") && !drawn.contains("inf") && drawn.len() < 200_000, "{low} {high}");
     }
     let crowded = (0..13).fold(Figure::new(""), |figure, _| figure.chart(Chart::new("x", "y")));
     assert!(crowded.write(Format::Png, Vec::new()).unwrap_err().to_string().contains("at most 12"));
@@ -127,17 +120,33 @@ fn the_program_writes_a_png_with_ink_on_it_and_clear_margins() {
         run(folder.path(), "plot mandatory --kind profile --out a.PNG"),
         (Some(0), "".into(), "".into())
     );
-    let mut reader =
-        png::Decoder::new(std::fs::File::open(folder.path().join("a.PNG")).unwrap()).read_info().unwrap();
-    let mut pixels = vec![0; reader.output_buffer_size()];
-    assert_eq!(reader.next_frame(&mut pixels).unwrap().width, 1600);
-    assert!(
-        pixels.chunks(3).filter(|&pixel| pixel == [0, 114, 178]).count() > 2000,
-        "the price's line is blue"
-    );
-    assert!(
-        pixels.chunks(4800).all(|row| row[..60].iter().chain(&row[4740..]).all(|&channel| channel == 255))
-    );
+    let picture = Pixmap::load_png(folder.path().join("a.PNG")).unwrap();
+    assert_eq!(picture.width(), 1600);
+    let blue = picture.data().chunks(4).filter(|&pixel| pixel == [0, 114, 178, 255]);
+    assert!(blue.count() > 2000, "the price's line is blue");
+    let rows: Vec<&[u8]> = picture.data().chunks(4 * 1600).collect();
+    assert!(rows.iter().all(|row| row[..80].iter().chain(&row[6320..]).all(|&channel| channel == 255)));
+    assert!(rows[56].iter().any(|&channel| channel < 50), "the title is drawn");
+}
+
+#[test]
+fn pictures_on_one_web_page_cannot_take_each_others_definitions() {
+    let square = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
+    let chart = Chart::new("x", "y").area("a", square);
+    let one = Figure::new("").chart(chart.clone());
+    let other = Figure::new("").chart(Chart::new("x", "y").area("b", square)).chart(chart);
+    let mut definitions = HashMap::new();
+    for svg in [one, other].map(|figure| figure.to_svg().unwrap()) {
+        // A definition's content is the line after its own.
+        for (line, content) in svg.lines().zip(svg.lines().skip(1)) {
+            let Some(id) = line.split(" id=").nth(1).and_then(|rest| rest.split('"').nth(1)) else {
+                continue;
+            };
+            let definition = format!("{line}{content}");
+            assert_eq!(*definitions.entry(id.to_owned()).or_insert(definition.clone()), definition);
+        }
+    }
+    assert!(definitions.len() > 4, "{definitions:?}");
 }
 
 #[test]

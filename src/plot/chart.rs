@@ -107,8 +107,8 @@ impl Chart {
         self
     }
 
-    /// The scale of the horizontal axis (0) or the vertical one (1), in at most `parts` steps.
-    fn scale(&self, axis: usize, parts: f64) -> Scale {
+    /// The scale of the horizontal axis (0) or the vertical one (1), with at most `ticks` ticks.
+    fn scale(&self, axis: usize, ticks: f64) -> Scale {
         let points = self.series.iter().flat_map(|series| &series.points);
         let values = points.filter(|point| !(point[0] + point[1]).is_nan()).map(|point| point[axis]);
         if self.log {
@@ -116,7 +116,7 @@ impl Chart {
         }
         let (low, high) = extent(values).unwrap_or((0.0, 1.0));
         let margin = if axis == 0 { 0.0 } else { 0.05 * (high - low) };
-        let mut scale = Scale::linear(self.ranges[axis].unwrap_or((low - margin, high + margin)), parts);
+        let mut scale = Scale::linear(self.ranges[axis].unwrap_or((low - margin, high + margin)), ticks);
         if axis == 1 && !self.rows.is_empty() {
             let rows = (0_u32..).map(f64::from).zip(self.rows.iter().cloned());
             scale.ticks = rows.filter(|row| (scale.low..=scale.high).contains(&row.0)).collect();
@@ -145,14 +145,14 @@ impl Chart {
         let (rule, edge) = (Pen::solid(RULE, 0.7), Pen::solid(GREY, 1.0));
         for (value, label) in &x.ticks {
             let at = across(*value);
-            canvas.line([[at, frame.top], [at, frame.bottom]], rule);
-            canvas.line([[at, frame.bottom], [at, frame.bottom + 4.0]], edge);
+            canvas.line(&[[at, frame.top], [at, frame.bottom]], rule);
+            canvas.line(&[[at, frame.bottom], [at, frame.bottom + 4.0]], edge);
             canvas.text(label, [at, frame.bottom + 14.0], Lettering::new(Font::SMALL, Align::Middle));
         }
         for (value, label) in &y.ticks {
             let at = up(*value);
-            canvas.line([[frame.left, at], [frame.right, at]], rule);
-            canvas.line([[frame.left - 4.0, at], [frame.left, at]], edge);
+            canvas.line(&[[frame.left, at], [frame.right, at]], rule);
+            canvas.line(&[[frame.left - 4.0, at], [frame.left, at]], edge);
             canvas.text(label, [frame.left - 7.0, at], Lettering::new(Font::SMALL, Align::End));
         }
 
@@ -165,7 +165,7 @@ impl Chart {
             look(series).draw(canvas, &series.points.iter().map(place).collect::<Vec<_>>(), frame);
         };
         areas.iter().for_each(|series| draw(canvas, series));
-        canvas.outline(frame, edge);
+        canvas.outline(&frame.corners(), edge);
         others.iter().for_each(|series| draw(canvas, series));
 
         let ([middle, level], label) = (frame.centre(), Lettering::new(Font::LABEL, Align::Middle));

@@ -4,12 +4,13 @@ use std::io::Write;
 use std::path::Path;
 
 use super::canvas::{Align, Canvas, Lettering};
+use super::chart::Chart;
 use super::font::Font;
+use super::format::{Format, png};
 use super::geometry::Frame;
 use super::relief::Relief;
 use super::series::{Look, Series, Shape};
 use super::style::GREY;
-use super::{Chart, Format};
 use crate::error::{InputError, Result};
 use crate::files::write_atomically;
 
@@ -70,13 +71,32 @@ impl Figure {
     /// Writes the figure to `out`.
     ///
     /// # Errors
-    /// If `out` fails, or there are more than 12 charts or 30 different labels.
+    /// If `out` fails, and as for [`to_svg`](Self::to_svg).
     pub fn write(&self, format: Format, mut out: impl Write) -> Result<()> {
+        Ok(out.write_all(&match format {
+            Format::Png => self.to_png()?,
+            Format::Svg => self.to_svg()?.into_bytes(),
+        })?)
+    }
+
+    /// The figure as the text of an SVG file, which can also stand inside an HTML page.
+    ///
+    /// # Errors
+    /// If there are more than 12 charts or 30 different labels.
+    pub fn to_svg(&self) -> Result<String> {
         if self.charts.len() > MOST_CHARTS {
             let allowed = format!("at most {MOST_CHARTS}");
             return Err(InputError::new("the number of charts", self.charts.len(), allowed).into());
         }
-        Ok(format.write(&self.draw(&self.looks()?), &mut out)?)
+        Ok(self.draw(&self.looks()?))
+    }
+
+    /// The figure as the bytes of a PNG file, 1,600 pixels wide.
+    ///
+    /// # Errors
+    /// As for [`to_svg`](Self::to_svg).
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        Ok(png(&self.to_svg()?)?)
     }
 
     /// Each different label with its look, in the order of the legend.
@@ -98,7 +118,7 @@ impl Figure {
         Ok(looks)
     }
 
-    fn draw(&self, looks: &[(&str, Look)]) -> Canvas {
+    fn draw(&self, looks: &[(&str, Look)]) -> String {
         let mut canvas = Canvas::default();
         canvas.text(&self.title, [MARGIN, 28.0], Lettering::new(Font::TITLE, Align::Start).within(ROOM));
         let subtitle = Lettering::new(Font::SMALL, Align::Start).colour(GREY).within(ROOM);
@@ -135,8 +155,8 @@ impl Figure {
                 |series: &Series| find(looks, series).unwrap_or(Look { shape: series.shape, index: 0 });
             chart.draw(&mut canvas, cell, indent, look);
         }
-        canvas.height = (legend(&mut canvas, looks, top) + 8.0).ceil();
-        canvas
+        let height = (legend(&mut canvas, looks, top) + 8.0).ceil();
+        canvas.finish(height)
     }
 }
 

@@ -1,8 +1,13 @@
-//! The built-in font: measures text, makes it fit, and inks it.
+//! The built-in font: measures text, and makes it fit.
 
 use std::sync::LazyLock;
 
-use ab_glyph::{Font as _, FontRef, GlyphId, point};
+use ttf_parser::Face;
+
+/// The regular and the bold face.
+pub(super) const FILES: [fn() -> &'static [u8]; 2] = [dejavu::sans::regular, dejavu::sans::bold];
+/// The font's name, and what an SVG viewer without it should use.
+pub(super) const FAMILIES: &str = "DejaVu Sans, Verdana, sans-serif";
 
 /// No line has room for more characters than this.
 const MOST_CHARACTERS: usize = 400;
@@ -20,38 +25,23 @@ impl Font {
     pub const LABEL: Self = Self { size: 12.0, bold: false };
     pub const SMALL: Self = Self { size: 11.0, bold: false };
 
-    fn face(self) -> &'static FontRef<'static> {
-        static FACES: LazyLock<[FontRef<'static>; 2]> = LazyLock::new(|| {
-            [dejavu::sans::regular(), dejavu::sans::bold()]
-                .map(|bytes| FontRef::try_from_slice(bytes).expect("the tests read both built-in fonts"))
-        });
-        &FACES[usize::from(self.bold)]
-    }
-
-    /// The page's units in one of the font's.
-    fn unit(self) -> f64 {
-        self.size / f64::from(self.face().units_per_em().unwrap_or(2048.0))
-    }
-
-    /// Each glyph, with where it starts and ends.
-    fn set(self, text: &str) -> impl Iterator<Item = (GlyphId, f64, f64)> {
-        let face = self.face();
-        text.chars().scan((GlyphId(0), 0.0), move |(before, end), c| {
-            let glyph = face.glyph_id(c);
-            let start = *end + self.unit() * f64::from(face.kern_unscaled(*before, glyph));
+    /// Where each character ends. Kerning, which is left out, takes a little off.
+    fn ends(self, text: &str) -> impl Iterator<Item = f64> {
+        static FACES: LazyLock<[Option<Face<'static>>; 2]> =
+            LazyLock::new(|| FILES.map(|file| Face::parse(file(), 0).ok()));
+        let ems = move |c: char| {
+            let face = FACES[usize::from(self.bold)].as_ref()?;
+            Some(f64::from(face.glyph_hor_advance(face.glyph_index(c)?)?) / f64::from(face.units_per_em()))
+        };
+        text.chars().scan(0.0, move |end, c| {
             // An SVG viewer takes a missing glyph from another font, where it may be wide.
-            let advance = if glyph.0 == 0 {
-                1.3 * self.size
-            } else {
-                self.unit() * f64::from(face.h_advance_unscaled(glyph))
-            };
-            (*before, *end) = (glyph, start + advance);
-            Some((glyph, start, *end))
+            *end += self.size * ems(c).unwrap_or(1.3);
+            Some(*end)
         })
     }
 
     pub fn width(self, text: &str) -> f64 {
-        self.set(text).last().map_or(0.0, |glyph| glyph.2)
+        self.ends(text).last().unwrap_or(0.0)
     }
 
     /// One line of printable text, cut short with an ellipsis if it is wider than `room`.
@@ -68,22 +58,8 @@ impl Font {
             return line;
         }
         let room = room - self.width("…");
-        let fitting = self.set(&line).take_while(|glyph| glyph.2 <= room).count();
+        let fitting = self.ends(&line).take_while(|&end| end <= room).count();
         line.chars().take(fitting).chain(['…']).collect()
-    }
-
-    /// Gives `ink` each pixel of the text and its coverage. The baseline starts at the origin.
-    pub fn rasterise(self, text: &str, mut ink: impl FnMut(i32, i32, f64)) {
-        let height = self.unit() as f32 * self.face().height_unscaled();
-        for (glyph, start, _) in self.set(text) {
-            let placed = glyph.with_scale_and_position(height, point(start as f32, 0.0));
-            if let Some(outline) = self.face().outline_glyph(placed) {
-                let corner = outline.px_bounds().min;
-                outline.draw(|x, y, coverage| {
-                    ink(corner.x as i32 + x as i32, corner.y as i32 + y as i32, f64::from(coverage.min(1.0)));
-                });
-            }
-        }
     }
 }
 

@@ -4,8 +4,8 @@ use ndarray::Array2;
 
 use super::canvas::{Align, Canvas, Lettering};
 use super::font::Font;
-use super::geometry::{Frame, Point, distance, extent, keep, mix};
-use super::scale::{Scale, numeral, round_step, widened};
+use super::geometry::{Frame, Point, extent, keep, mix};
+use super::scale::{Scale, numeral, round_numbers, widened};
 use super::series::{Look, Shape};
 use super::style::{Colour, GREY, INK, Pen, RULE, WHITE, viridis};
 
@@ -63,10 +63,10 @@ impl Relief {
     /// Draws from `top` down, and gives where the drawing ends.
     pub fn draw(&self, canvas: &mut Canvas, top: f64) -> f64 {
         let (low, high) = widened(extent(self.heights.iter().copied()).unwrap_or((0.0, 1.0)));
-        let step = round_step(high - low, 24.0);
+        let step = round_numbers((low, high), 24.0).1;
         let multiples = (low / step + 1e-6).floor() as i64..=(high / step - 1e-6).ceil() as i64;
         let levels: Vec<f64> = multiples.map(|multiple| multiple as f64 * step).collect();
-        let height = Scale::linear((levels[0], levels[levels.len() - 1]), 8.0);
+        let height = Scale::linear((levels[0], levels[levels.len() - 1]), 9.0);
         let scales = [Scale::linear(self.ranges[0], 9.0), Scale::linear(self.ranges[1], 7.0), height];
         let view = View { top, scales, levels };
         self.walls(canvas, &view);
@@ -90,9 +90,8 @@ impl Relief {
             ([[0.0, 1.0, 0.0], [1.0, 1.0, 0.0], [1.0, 1.0, 1.0], [0.0, 1.0, 1.0]], 251.0),
             ([[1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [1.0, 1.0, 1.0], [1.0, 0.0, 1.0]], 247.0),
         ] {
-            canvas.polygon(page(&corners), [shade; 3]);
-            canvas
-                .line(page(&[&corners[..], &corners[..1]].concat()), Pen::solid(mix(RULE, GREY, 0.15), 0.7));
+            canvas.polygon(&page(&corners), [shade; 3]);
+            canvas.outline(&page(&corners), Pen::solid(mix(RULE, GREY, 0.15), 0.7));
         }
         let edge = Pen::solid(GREY, 1.0);
         for (axis, scale) in view.scales.iter().enumerate() {
@@ -105,12 +104,12 @@ impl Relief {
                 };
                 let rule = page(&rule);
                 let beyond = |length: f64| [rule[0][0] + length * out[0], rule[0][1] + length * out[1]];
-                canvas.line([rule[0], beyond(6.0)], edge);
+                canvas.line(&[rule[0], beyond(6.0)], edge);
                 canvas.text(label, beyond(17.0), Lettering::new(Font::SMALL, align));
-                canvas.line(rule, Pen::solid(RULE, 0.7));
+                canvas.line(&rule, Pen::solid(RULE, 0.7));
             }
         }
-        canvas.line(page(&[[1.0, 0.0, 0.0], [0.0; 3], [0.0, 1.0, 0.0], [0.0, 1.0, 1.0]]), edge);
+        canvas.line(&page(&[[1.0, 0.0, 0.0], [0.0; 3], [0.0, 1.0, 0.0], [0.0, 1.0, 1.0]]), edge);
 
         let label = |align| Lettering::new(Font::LABEL, align);
         let [x, y] = view.page([0.5, 0.0, 0.0]);
@@ -132,7 +131,7 @@ impl Relief {
         let wire = |canvas: &mut Canvas, from: [f64; 3], to: [f64; 3], is_rim: bool| {
             let tint = mix(viridis(0.5 * (from[2] + to[2])), WHITE, 0.45);
             let pen = if is_rim { Pen::solid(INK, 0.9) } else { Pen::solid(tint, 0.45) };
-            canvas.line([view.page(from), view.page(to)], pen);
+            canvas.line(&[view.page(from), view.page(to)], pen);
         };
         for strip in 0..=strips {
             for column in (0..columns).rev().filter(|_| strip < strips) {
@@ -154,14 +153,14 @@ impl Relief {
         let bar = Frame { left: 700.0, top: view.top + 60.0, right: 715.0, bottom: view.top + 360.0 };
         let up = |share: f64| bar.bottom - share * bar.height();
         for (low, _, colour) in view.bands() {
-            canvas.polygon(Frame { bottom: up(low), ..bar }.corners(), colour);
+            canvas.polygon(&Frame { bottom: up(low), ..bar }.corners(), colour);
         }
-        canvas.outline(bar, Pen::solid(GREY, 0.8));
+        canvas.outline(&bar.corners(), Pen::solid(GREY, 0.8));
         let every = if view.levels.len() > 12 { 2 } else { 1 };
         let mut widest = 0.0_f64;
         for &level in view.levels.iter().filter(|&level| (level / step).round() as i64 % every == 0) {
             let (at, label) = (up(view.share(2, level)), numeral(level, step));
-            canvas.line([[bar.right, at], [bar.right + 4.0, at]], Pen::solid(GREY, 0.8));
+            canvas.line(&[[bar.right, at], [bar.right + 4.0, at]], Pen::solid(GREY, 0.8));
             canvas.text(&label, [bar.right + 7.0, at], Lettering::new(Font::SMALL, Align::Start));
             widest = widest.max(Font::SMALL.width(&label));
         }
@@ -179,12 +178,11 @@ fn facet(canvas: &mut Canvas, view: &View, corners: [[f64; 3]; 4]) {
     let facing = (0.9 - 0.35 * right + 0.25 * back) / (1.0 + right * right + back * back).sqrt();
     let light = 0.7 + 0.4 * facing.max(0.0);
     for (low, high, colour) in view.bands() {
-        let part = keep(&keep(&corners, |point| point[2] - low + 1e-5), |point| high - point[2] + 1e-5);
+        let above = keep(&corners, true, |point| point[2] - low + 1e-5);
+        let part = keep(&above, true, |point| high - point[2] + 1e-5);
         let part: Vec<Point> = part.into_iter().map(|point| view.page(point)).collect();
-        let centre = [0, 1].map(|side| part.iter().map(|point| point[side]).sum::<f64>() / part.len() as f64);
-        // Facets that only touch would let the background through along their seams.
-        let grown =
-            part.iter().map(|&point| mix(centre, point, 1.0 + 0.7 / distance(centre, point).max(0.7)));
-        canvas.polygon(grown.collect(), colour.map(|channel| channel * light));
+        if part.len() > 2 {
+            canvas.tile(&part, colour.map(|channel| channel * light));
+        }
     }
 }

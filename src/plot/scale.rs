@@ -1,5 +1,8 @@
 //! An axis's range, and its ticks at round numbers.
 
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordf64;
+
 use super::font::Font;
 
 /// Values beyond this size are not drawn, so that no difference of two can overflow.
@@ -19,15 +22,15 @@ pub(super) fn drawable(value: f64) -> f64 {
     if value.abs() <= LARGEST { value } else { f64::NAN }
 }
 
-/// The least of 1, 2 or 5 times a power of ten that cuts `span` into at most `parts`.
-pub(super) fn round_step(span: f64, parts: f64) -> f64 {
-    let least = span / parts.max(2.0);
-    let power = 10_f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|digit| digit * power)
-        .find(|step| *step >= 0.999 * least)
-        .unwrap_or(10.0 * power)
+/// At most `count` round numbers in a range, and the step between them.
+pub(super) fn round_numbers((low, high): (f64, f64), count: f64) -> (Vec<f64>, f64) {
+    // Plotters' allowance for rounding is absolute, so it gets a range of ordinary size, with a margin.
+    let unit = 10_f64.powf((high - low).log10().floor());
+    let range = RangedCoordf64::from(low / unit - 1e-6..high / unit + 1e-6);
+    let found = range.key_points((count.round() as usize).max(4));
+    let step = if let [first, second, ..] = found[..] { (1e3 * (second - first)).round() / 1e3 } else { 1.0 };
+    // Adding zero turns −0 into 0.
+    (found.iter().map(|value| (value / step).round() * step * unit + 0.0).collect(), step * unit)
 }
 
 /// A range with some width, even if the values differ only by rounding.
@@ -41,13 +44,11 @@ pub(super) fn widened((low, high): (f64, f64)) -> (f64, f64) {
 }
 
 impl Scale {
-    /// An even scale, in at most `parts` steps.
-    pub fn linear(range: (f64, f64), parts: f64) -> Self {
+    /// An even scale, with at most `ticks` ticks.
+    pub fn linear(range: (f64, f64), ticks: f64) -> Self {
         let (low, high) = widened(range);
-        let step = round_step(high - low, parts);
-        let multiples = (low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64;
-        let ticks =
-            multiples.map(|multiple| multiple as f64 * step).map(|value| (value, numeral(value, step)));
+        let (values, step) = round_numbers((low, high), ticks);
+        let ticks = values.into_iter().map(|value| (value, numeral(value, step)));
         Self { low, high, log: false, ticks: ticks.collect() }
     }
 
@@ -103,9 +104,9 @@ mod tests {
 
     #[test]
     fn ticks_are_round_and_distinct() {
-        assert_eq!(labels(Scale::linear((-0.1, 0.3), 4.0)), "−0.1 0.0 0.1 0.2 0.3");
-        assert_eq!(labels(Scale::linear((100.0, 100.0), 4.0)), "90 95 100 105 110");
-        assert_eq!(labels(Scale::linear((0.0, 1.5e-7), 3.0)), "0 5e−8 1.0e−7 1.5e−7");
+        assert_eq!(labels(Scale::linear((-0.1, 0.3), 5.0)), "−0.1 0.0 0.1 0.2 0.3");
+        assert_eq!(labels(Scale::linear((100.0, 100.0), 5.0)), "90 95 100 105 110");
+        assert_eq!(labels(Scale::linear((0.0, 1.5e-7), 4.0)), "0 5e−8 1.0e−7 1.5e−7");
         assert_eq!(labels(Scale::logarithmic((0.0625, 1.0))), "0.1 0.2 0.5 1");
     }
 }

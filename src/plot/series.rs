@@ -1,7 +1,7 @@
 //! One set of points, and how it looks in a chart and in the legend.
 
 use super::canvas::Canvas;
-use super::geometry::{Frame, Point, hatching, mix};
+use super::geometry::{Frame, Point, mix};
 use super::style::{self, INK, Pen, WHITE};
 
 /// What a series is drawn as, in order from the back to the front.
@@ -37,35 +37,35 @@ impl Look {
     /// Draws points of the page, as far as they lie in `frame`.
     pub fn draw(self, canvas: &mut Canvas, points: &[Point], frame: Frame) {
         let colour = style::colour(self.index);
-        let stroke = |canvas: &mut Canvas, points: &[Point], pen: Pen| {
-            frame.clip_line(points).into_iter().for_each(|piece| canvas.line(piece, pen));
+        let is_finite = |point: &Point| point.iter().all(|value| value.is_finite());
+        // The margin lets a line along the frame keep its width.
+        let stroke = |canvas: &mut Canvas, pen: Pen| {
+            let pieces = points.split(|point| !is_finite(point)).map(|piece| frame.nearby(piece, false));
+            canvas.clipped(frame.grown(1.0), |canvas| {
+                pieces.filter(|piece| piece.len() > 1).for_each(|piece| canvas.line(&piece, pen));
+            });
         };
         let inside = points.iter().copied().filter(|&point| frame.contains(point));
         match self.shape {
-            Shape::Line => stroke(canvas, points, Pen::line(self.index)),
-            Shape::Guide => stroke(canvas, points, Pen::guide(self.index)),
+            Shape::Line => stroke(canvas, Pen::line(self.index)),
+            Shape::Guide => stroke(canvas, Pen::guide(self.index)),
             Shape::Bar | Shape::Beads => {
                 // The second look, which is a put's, is the solid one.
                 let bar = Pen { colour, width: 3.5, ..Pen::line(self.index + 4) };
-                stroke(canvas, points, if self.shape == Shape::Bar { bar } else { Pen::solid(colour, 1.5) });
+                stroke(canvas, if self.shape == Shape::Bar { bar } else { Pen::solid(colour, 1.5) });
                 inside.for_each(|point| canvas.disc(point, colour, 3.8));
             }
             Shape::Points => inside.for_each(|point| self.marker(canvas, point)),
             Shape::Area => {
-                let mut corners: Vec<Point> = points
-                    .iter()
-                    .copied()
-                    .filter(|point| point.iter().all(|value| value.is_finite()))
-                    .collect();
-                let visible = frame.clip_polygon(&corners);
-                canvas.polygon(visible.clone(), mix(colour, WHITE, 0.82));
-                for ends in
-                    style::hatch(self.index).iter().flat_map(|&degrees| hatching(&visible, degrees, 6.0))
-                {
-                    canvas.line(ends, Pen::solid(mix(colour, WHITE, 0.4), 0.7));
-                }
-                corners.extend(corners.first().copied());
-                stroke(canvas, &corners, Pen::solid(colour, 1.3));
+                let corners: Vec<Point> = points.iter().copied().filter(is_finite).collect();
+                let corners = frame.nearby(&corners, true);
+                canvas.clipped(frame.grown(0.5), |canvas| {
+                    canvas.polygon(&corners, mix(colour, WHITE, 0.82));
+                    for &degrees in style::hatch(self.index) {
+                        canvas.hatch(&corners, degrees, mix(colour, WHITE, 0.4));
+                    }
+                    canvas.outline(&corners, Pen::solid(colour, 1.3));
+                });
             }
         }
     }
@@ -78,7 +78,7 @@ impl Look {
             1 => [(INK, 4.0), (WHITE, 2.5)]
                 .into_iter()
                 .for_each(|(colour, size)| canvas.disc([x, y], colour, size)),
-            _ => canvas.polygon(vec![[x - 5.0, y], [x, y - 5.0], [x + 5.0, y], [x, y + 5.0]], INK),
+            _ => canvas.polygon(&[[x - 5.0, y], [x, y - 5.0], [x + 5.0, y], [x, y + 5.0]], INK),
         }
     }
 
@@ -86,10 +86,9 @@ impl Look {
     pub fn sample(self, canvas: &mut Canvas, frame: Frame) {
         let [x, y] = frame.centre();
         let points = match self.shape {
-            Shape::Area => frame.corners(),
+            Shape::Area => frame.corners().to_vec(),
             Shape::Line | Shape::Guide => vec![[frame.left, y], [frame.right, y]],
             Shape::Bar => vec![[frame.left + 3.0, y], [frame.right - 3.0, y]],
-
             Shape::Beads => vec![[frame.left - 1.0, y], [x, y], [frame.right + 1.0, y]],
             Shape::Points => vec![[frame.right - 5.0, y]],
         };

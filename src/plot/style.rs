@@ -1,6 +1,7 @@
 //! Colours and patterns. No two series differ by colour alone.
 
-use super::geometry::mix;
+use plotters::style::RGBColor;
+use plotters::style::colors::colormaps::ViridisRGB;
 
 /// Red, green and blue, from 0 to 255.
 pub(super) type Colour = [f64; 3];
@@ -26,24 +27,23 @@ pub(super) struct Pen {
     pub colour: Colour,
     pub width: f64,
     /// Lengths drawn and skipped in turn; empty for a solid line.
-    pub dashes: &'static [f64],
+    pub dashes: &'static str,
 }
 
 impl Pen {
     pub const fn solid(colour: Colour, width: f64) -> Self {
-        Self { colour, width, dashes: &[] }
+        Self { colour, width, dashes: "" }
     }
 
     /// The pen of a figure's `index`th line.
     pub fn line(index: usize) -> Self {
-        const DASHES: [&[f64]; 5] =
-            [&[], &[8.0, 4.0], &[9.0, 3.0, 2.0, 3.0], &[2.5, 2.5], &[9.0, 2.5, 2.0, 2.5, 2.0, 2.5]];
+        const DASHES: [&str; 5] = ["", "8 4", "9 3 2 3", "2.5 2.5", "9 2.5 2 2.5 2 2.5"];
         Self { colour: colour(index), width: 2.0, dashes: DASHES[index % DASHES.len()] }
     }
 
     /// The pen of a figure's `index`th guide.
     pub fn guide(index: usize) -> Self {
-        const DASHES: [&[f64]; 3] = [&[1.5, 2.5], &[6.0, 3.0], &[]];
+        const DASHES: [&str; 3] = ["1.5 2.5", "6 3", ""];
         Self { colour: GREY, width: 1.2, dashes: DASHES[index % DASHES.len()] }
     }
 }
@@ -60,18 +60,6 @@ pub(super) fn hatch(index: usize) -> &'static [f64] {
 
 /// Viridis (van der Walt and Smith), whose lightness rises steadily from a `share` of 0 to 1.
 pub(super) fn viridis(share: f64) -> Colour {
-    const STOPS: [[u8; 3]; 9] = [
-        [68, 1, 84],
-        [71, 45, 123],
-        [59, 82, 139],
-        [44, 114, 142],
-        [33, 145, 140],
-        [40, 174, 128],
-        [94, 201, 98],
-        [173, 220, 48],
-        [253, 231, 37],
-    ];
-    let place = share.clamp(0.0, 1.0) * (STOPS.len() - 1) as f64;
-    let below = (place as usize).min(STOPS.len() - 2);
-    mix(STOPS[below].map(f64::from), STOPS[below + 1].map(f64::from), place - below as f64)
+    let RGBColor(red, green, blue) = ViridisRGB::get_color(share.clamp(0.0, 1.0));
+    [red, green, blue].map(f64::from)
 }

@@ -1,10 +1,11 @@
 //! Who acts where: over time at today's rate, and over the rate at one time.
 
-use super::{RATE, StateAxis, brief};
+use super::labels::{RATE, StateAxis, brief};
 use crate::deal::Deal;
 use crate::error::Result;
+use crate::plot::chart::Chart;
+use crate::plot::figure::Figure;
 use crate::plot::series::Shape;
-use crate::plot::{Chart, Figure};
 use crate::pricing::{Action, Boundaries, Region, Settings};
 
 /// Each action, its name in the legend, and the index of its look.

@@ -2,8 +2,9 @@
 
 use crate::deal::Deal;
 use crate::error::Result;
+use crate::plot::chart::Chart;
+use crate::plot::figure::Figure;
 use crate::plot::series::Shape;
-use crate::plot::{Chart, Figure};
 use crate::pricing::Settings;
 
 /// A smaller error, in points, is rounding.

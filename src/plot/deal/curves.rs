@@ -2,12 +2,14 @@
 
 use ndarray::Array2;
 
-use super::nearby::{Move, covered, moved, price, read, span};
+use super::labels::{StateAxis, brief};
+use super::nearby::{covered, moved, price, read, span};
 use super::resample::evenly;
-use super::{StateAxis, brief};
 use crate::deal::Deal;
+use crate::deal::input::Input;
 use crate::error::Result;
-use crate::plot::{Chart, Figure};
+use crate::plot::chart::Chart;
+use crate::plot::figure::Figure;
 use crate::pricing::{Settings, Surface};
 
 const POINTS: usize = 401;
@@ -51,11 +53,11 @@ pub(super) fn profile(deal: &Deal, settings: &Settings) -> Result<Figure> {
 fn bumped(
     deal: &Deal,
     surface: &Surface,
-    (input, size): (fn(f64) -> Move, f64),
+    (input, size): (Input, f64),
     settings: &Settings,
 ) -> Result<impl Fn(f64) -> f64 + use<>> {
     let side = |size: f64| -> Result<(f64, Surface)> {
-        let found = moved(deal, &surface.valuation, input(size), settings)?;
+        let found = moved(deal, &surface.valuation, (input, size), settings)?;
         Ok(found.map_or_else(|| (0.0, surface.clone()), |moved| (size, moved)))
     };
     let (down, up) = rayon::join(|| side(-size), || side(size));
@@ -77,9 +79,9 @@ pub(super) fn greeks(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let surface = &deal.surface(settings)?;
     let today = &surface.valuation;
     let volatility = today.firm_volatility.or(today.share_volatility).unwrap_or_default();
-    let vega = bumped(deal, surface, (Move::Volatility, 0.04 * volatility), settings)?;
+    let vega = bumped(deal, surface, (Input::Volatility, 0.04 * volatility), settings)?;
     let is_flat = surface.rates.len() == 1;
-    let shifted = is_flat.then(|| bumped(deal, surface, (Move::Rates, 0.005), settings)).transpose()?;
+    let shifted = is_flat.then(|| bumped(deal, surface, (Input::Rate, 0.005), settings)).transpose()?;
     let rho = |state| shifted.as_ref().map_or_else(|| across_rates(surface, state), |slope| slope(state));
     let delta = |state| at_todays_rate(surface, &surface.delta, state);
     let gamma = |state| at_todays_rate(surface, &surface.gamma, state);

@@ -3,6 +3,7 @@
 mod boundaries;
 mod convergence;
 mod curves;
+mod labels;
 mod nearby;
 mod resample;
 mod surface;
@@ -10,14 +11,11 @@ mod surface;
 use std::fmt;
 use std::str::FromStr;
 
-use super::Figure;
-use crate::deal::{Deal, Underlying};
+use super::figure::Figure;
+use crate::deal::Deal;
 use crate::error::{Error, InputError, Result};
 use crate::files::text::{quoted, same_name};
-use crate::pricing::{Settings, View};
-
-const PRICE: &str = "Dirty price (% of face)";
-const RATE: &str = "Short rate (% a year)";
+use crate::pricing::Settings;
 
 /// What a picture of a deal shows. It parses from its name, and displays as that in lower case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -86,40 +84,4 @@ impl Deal {
         let name = self.name().filter(|name| !name.trim().is_empty());
         Ok(figure.title(name.map_or(title.into(), |name| format!("{title}: {name}"))))
     }
-}
-
-/// The axis of firm value or share price, in a unit that keeps its numbers short.
-struct StateAxis {
-    name: &'static str,
-    unit: f64,
-    unit_name: &'static str,
-}
-
-impl StateAxis {
-    fn of(deal: &Deal, view: &View) -> Self {
-        let is_firm = matches!(deal.underlying(), Underlying::Firm(_));
-        Self::new(if is_firm { "Firm value" } else { "Share price" }, view.state)
-    }
-
-    fn new(name: &'static str, today: f64) -> Self {
-        let units = [(1e12, "trillions"), (1e9, "billions"), (1e6, "millions"), (1e3, "thousands")];
-        let (unit, unit_name) =
-            units.into_iter().find(|unit| today >= 3.0 * unit.0).unwrap_or((1.0, "money"));
-        Self { name, unit, unit_name }
-    }
-
-    fn label(&self) -> String {
-        format!("{} ({})", self.name, self.unit_name)
-    }
-
-    /// As in "firm value 700 million".
-    fn phrase(&self, state: f64) -> String {
-        let unit = self.unit_name.strip_suffix('s').unwrap_or_default();
-        format!("{} {} {unit}", self.name.to_lowercase(), brief(state / self.unit)).trim_end().into()
-    }
-}
-
-/// A number to four significant digits.
-fn brief(value: f64) -> String {
-    format!("{value:.3e}").parse::<f64>().unwrap_or(value).to_string().replace('-', "−")
 }

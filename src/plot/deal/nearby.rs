@@ -3,7 +3,8 @@
 use ndarray::Array2;
 
 use super::resample::interpolate;
-use crate::deal::{Deal, DealSpec};
+use crate::deal::Deal;
+use crate::deal::input::Input;
 use crate::error::Result;
 use crate::pricing::{Settings, Surface, Valuation};
 
@@ -34,40 +35,20 @@ pub(super) fn covered((low, high): (f64, f64), surface: &Surface) -> (f64, f64) 
     (low.max(surface.states[0]), high.min(surface.states[surface.states.len() - 1]))
 }
 
-/// One input, moved.
-#[derive(Clone, Copy)]
-pub(super) enum Move {
-    /// The firm's volatility, or the share's, by this much.
-    Volatility(f64),
-    /// A flat rate, or a whole curve, by this much.
-    Rates(f64),
-}
-
-/// The surface after a move, or `None` if that takes the input out of its range. A firm keeps the value
+/// The surface with an input moved, or `None` if that takes it out of its range. A firm keeps the value
 /// and volatility that it has `today`, even if they were implied from its shares.
 pub(super) fn moved(
     deal: &Deal,
     today: &Valuation,
-    by: Move,
+    (input, by): (Input, f64),
     settings: &Settings,
 ) -> Result<Option<Surface>> {
-    let mut spec: DealSpec = deal.spec().clone();
-    if let Some(firm) = &mut spec.firm {
-        (firm.value, firm.volatility) = (today.firm_value, today.firm_volatility);
-        (firm.share_price, firm.share_volatility) = (None, None);
+    let mut deal = deal.clone();
+    for (own, value) in [(Input::FirmValue, today.firm_value), (Input::FirmVolatility, today.firm_volatility)]
+    {
+        if let Some(value) = value {
+            deal = own.set(&deal, value)?;
+        }
     }
-    let (size, inputs): (f64, Vec<&mut Option<f64>>) = match by {
-        Move::Volatility(size) => {
-            let firm = spec.firm.iter_mut().map(|firm| &mut firm.volatility);
-            (size, firm.chain(spec.share.iter_mut().map(|share| &mut share.volatility)).collect())
-        }
-        Move::Rates(size) => {
-            let all = spec.rates.iter_mut().flat_map(|rates| {
-                rates.curve.iter_mut().map(|point| &mut point.rate).chain([&mut rates.rate])
-            });
-            (size, all.collect())
-        }
-    };
-    inputs.into_iter().flatten().for_each(|input| *input += size);
-    Deal::try_from(spec).ok().map(|deal| deal.surface(settings)).transpose()
+    input.shift(&deal, by).ok().map(|deal| deal.surface(settings)).transpose()
 }

@@ -3,12 +3,13 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::nearby::{Move, covered, moved, price, read, span};
+use super::labels::{PRICE, RATE, StateAxis, brief};
+use super::nearby::{covered, moved, price, read, span};
 use super::resample::{evenly, interpolate};
-use super::{PRICE, RATE, StateAxis, brief};
 use crate::deal::Deal;
+use crate::deal::input::Input;
 use crate::error::Result;
-use crate::plot::Figure;
+use crate::plot::figure::Figure;
 use crate::plot::relief::Relief;
 use crate::pricing::{Settings, Surface};
 
@@ -22,7 +23,7 @@ pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let shifted: Vec<Surface> = (-SHIFTS..=SHIFTS)
         .into_par_iter()
         .filter(|_| is_flat)
-        .map(|points| Move::Rates(0.01 * f64::from(points)))
+        .map(|points| (Input::Rate, 0.01 * f64::from(points)))
         .filter_map(|shift| moved(deal, &surface.valuation, shift, settings).transpose())
         .collect::<Result<_>>()?;
     let (low, high) = shifted.iter().fold(span(&surface), covered);
