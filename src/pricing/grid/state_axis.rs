@@ -136,7 +136,7 @@ impl Travel {
         let from_rate =
             deviation * (time * decayed_time(0.5 * market.rates.law.reversion, time)).sqrt() * 0.7;
         let own = market.volatility * time.sqrt();
-        let growth = mean + market.rates.mean_path(0.0, time) + market.hazard().1 - market.dividend_yield;
+        let growth = mean + market.rates.mean_path(0.0, time) + market.growth();
         let covariance = 2.0 * market.rates.law.correlation.max(0.0) * own * from_rate;
         Self {
             deviation: (own * own + covariance + from_rate * from_rate).sqrt().max(1e-5),

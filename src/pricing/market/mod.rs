@@ -20,6 +20,8 @@ pub(super) struct Market<'a> {
     pub spot: f64,
     pub volatility: f64,
     pub dividend_yield: f64,
+    /// The cost of borrowing the share, which lowers its drift as a yield does.
+    pub borrow: f64,
     pub dividends: &'a [Dividend],
     pub credit: Credit,
     /// `None` in the share model.
@@ -38,6 +40,7 @@ impl<'a> Market<'a> {
                 spot: share.price / (face / 100.0),
                 volatility: share.volatility,
                 dividend_yield: share.dividend_yield,
+                borrow: share.borrow,
                 dividends: &share.dividends,
                 credit: share.credit,
                 firm: None,
@@ -52,6 +55,7 @@ impl<'a> Market<'a> {
                     spot,
                     volatility,
                     dividend_yield: firm.dividend_yield,
+                    borrow: 0.0,
                     dividends: &firm.dividends,
                     credit: Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 0.0 },
                     firm: Some(sheet),
@@ -114,6 +118,19 @@ impl<'a> Market<'a> {
         }
     }
 
+    /// How much faster than the short rate x grows.
+    pub fn growth(&self) -> f64 {
+        self.hazard().1 - self.dividend_yield - self.borrow
+    }
+
+    /// Whether a holder who waits to convert misses something that the shares earn all the time.
+    pub fn has_carry(&self) -> bool {
+        let firm = self.firm.map(|firm| firm.stated);
+        let firm_pays =
+            firm.is_some_and(|firm| firm.dividend_flow > 0.0 || firm.dividend_yield_converted > 0.0);
+        self.dividend_yield + self.borrow > 0.0 || firm_pays
+    }
+
     /// What leaves x each year apart from the dividend yield, beside a convertible with a continuous `coupon`.
     pub fn outflow(&self, coupon: Affine) -> Affine {
         self.firm.map_or(Affine::default(), |firm| coupon.plus(1.0, firm.outflow()))
@@ -122,7 +139,7 @@ impl<'a> Market<'a> {
     /// The equation, without its source, of a claim that lives as long as the convertible and is discounted
     /// at `premium` over the short rate: Nyborg's (22), or Ayache, Forsyth and Vetzal's with a hazard.
     pub fn equation(&self, coupon: Affine, premium: f64) -> Equation<'_> {
-        self.lognormal(self.hazard().1 - self.dividend_yield, self.outflow(coupon), premium)
+        self.lognormal(self.growth(), self.outflow(coupon), premium)
     }
 
     /// The same once the convertible is gone.

@@ -160,9 +160,7 @@ fn action(by: Move) -> Option<Action> {
 
 /// Whether a holder who waits misses a flow of dividends, or may have a coupon to pay.
 fn waiting_costs(model: &Model<'_>) -> bool {
-    let firm = model.market.firm.map(|firm| firm.stated);
-    let firm_pays = firm.is_some_and(|firm| firm.dividend_flow > 0.0 || firm.dividend_yield_converted > 0.0);
-    model.market.dividend_yield > 0.0 || firm_pays || model.terms.hints.coupon_may_be_negative
+    model.market.has_carry() || model.terms.hints.coupon_may_be_negative
 }
 
 fn regions(state: &State<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {
