@@ -10,7 +10,6 @@ impl ShortRate {
     ///
     /// It is exact for flat rates, Hull–White, Vasicek, and CIR without a price of risk. Brennan–Schwartz
     /// is discounted along its mean path, and a price of risk moves CIR as it moves that path.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn discount(&self, time: f64) -> f64 {
         (-self.integral(time)).exp()
     }

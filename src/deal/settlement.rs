@@ -49,7 +49,6 @@ impl Bond {
 
 impl Resolved {
     /// The accrued interest that a buyer pays at settlement, in points; negative while the bond is ex-coupon.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn accrued(&self, short_rate_today: f64) -> f64 {
         let QuotedAccrual { accrued, forgone, fixed, floating } = self.contract.quoted_accrual;
         (100.0 * fixed + 100.0 * floating * short_rate_today) * (accrued - forgone) + 0.0

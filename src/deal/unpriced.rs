@@ -1,16 +1,14 @@
 //! Refuses the terms that a deal can state but the engine does not price, so that none is ignored.
 
 use super::limits::refuse;
-use super::resolved::{Period, Resolved, Right, Underlying};
+use super::resolved::{Resolved, Right, Underlying};
 use crate::error::Result;
 
 /// Names the first such term in use.
 pub(crate) fn check(deal: &Resolved) -> Result<()> {
-    let (contract, coupons) = (&deal.contract, &deal.contract.coupons);
+    let contract = &deal.contract;
     let share = if let Underlying::Share(share) = &deal.underlying { Some(share) } else { None };
     let counted = |right: &Right| right.count.is_some();
-    let own_rate = |period: &Period| (period.fixed, period.floating) != (coupons.fixed, coupons.floating);
-    let rolled = coupons.periods.iter().any(|period| period.paid != period.end);
     let terms = [
         ("bond.calls: trigger_days", contract.calls.iter().any(counted)),
         ("bond.puts: trigger", contract.puts.iter().any(counted)),
@@ -21,9 +19,6 @@ pub(crate) fn check(deal: &Resolved) -> Result<()> {
         ("bond.conversion.trigger", contract.contingent.is_some()),
         ("bond.exchangeable", contract.exchangeable.is_some()),
         ("takeover", contract.takeover.is_some()),
-        ("settlement_days", deal.calendar.settlement > 0.0),
-        ("bond.coupon: steps, ex_days or fixing", coupons.periods.iter().any(own_rate)),
-        ("bond.roll", rolled || contract.redemption_paid != contract.maturity),
         ("share.volatility_curve", share.is_some_and(|share| !share.volatility_steps.is_empty())),
         ("credit.hazard_curve or credit.cds", share.is_some_and(|share| !share.hazard_steps.is_empty())),
         ("credit.hazard_power", share.is_some_and(|share| share.hazard_power != 0.0)),

@@ -27,12 +27,15 @@ pub(super) struct Market<'a> {
     /// `None` in the share model.
     pub firm: Option<BalanceSheet<'a>>,
     pub rates: RateModel,
+    /// What a price gains by being paid at settlement and not today, as a decimal.
+    pub to_settlement: f64,
 }
 
 impl<'a> Market<'a> {
     /// A firm's value or volatility that is quoted through its shares starts as a first guess.
     pub fn new(deal: &'a Resolved) -> Self {
         let rates = RateModel { law: deal.rates.clone(), parallel_shift: 0.0 };
+        let to_settlement = rates.delayed(deal.calendar.settlement, 0.0) - 1.0;
         let (face, ratio) = (deal.contract.face, deal.contract.ratio);
         match &deal.underlying {
             Underlying::Share(share) => Self {
@@ -45,6 +48,7 @@ impl<'a> Market<'a> {
                 credit: share.credit,
                 firm: None,
                 rates,
+                to_settlement,
             },
             Underlying::Firm(firm) => {
                 let unit = face * firm.count / 100.0;
@@ -60,6 +64,7 @@ impl<'a> Market<'a> {
                     credit: Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 0.0 },
                     firm: Some(sheet),
                     rates,
+                    to_settlement,
                 }
             }
         }

@@ -51,6 +51,11 @@ impl RateModel {
         }
     }
 
+    /// What a payment that is due at one time and `paid` at another is worth when due, on today's curve.
+    pub fn delayed(&self, due: f64, paid: f64) -> f64 {
+        if due == paid { 1.0 } else { self.law.discount(paid) / self.law.discount(due) }
+    }
+
     /// A function of the short rate at `time`, as one of y.
     pub fn in_y(&self, amount: Affine, time: f64) -> Affine {
         if amount.slope == 0.0 { amount } else { Affine::new(amount.at(self.path(time)), amount.slope) }

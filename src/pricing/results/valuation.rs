@@ -62,10 +62,11 @@ impl Valuation {
     /// add up to the firm.
     pub(super) fn add_shares(&mut self, market: &Market<'_>, reading: &Reading) {
         let Some(firm) = market.firm else { return };
-        let equity = reading.equity.along.value + reading.price() - self.dirty_price;
+        let bond = self.dirty_price / (1.0 + reading.to_settlement);
+        let equity = reading.equity.along.value + reading.bond.along.value - bond;
         self.share_price = Some(equity.max(0.0) * market.unit / firm.stated.shares);
         self.share_volatility = (equity > 1e-6).then(|| reading.share_volatility(market));
-        self.senior_debt = market.senior().map(|_| (market.spot - self.dirty_price - equity) * market.unit);
+        self.senior_debt = market.senior().map(|_| (market.spot - bond - equity) * market.unit);
     }
 }
 

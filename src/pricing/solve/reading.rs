@@ -40,7 +40,10 @@ impl Local {
 pub(crate) struct Reading {
     pub spot: f64,
     pub volatility: f64,
+    /// Today's value.
     pub bond: Local,
+    /// What that gains by being paid for at settlement, as a decimal.
+    pub to_settlement: f64,
     /// The bond's change a year, at a fixed x and rate.
     pub theta: f64,
     pub parity: f64,
@@ -57,8 +60,9 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    /// The dirty price, for settlement.
     pub fn price(&self) -> f64 {
-        self.bond.along.value
+        self.bond.along.value * (1.0 + self.to_settlement)
     }
 
     /// `self + scale · (self − other)`.
@@ -73,6 +77,7 @@ impl Reading {
             parity: number(self.parity, other.parity),
             equity: local(self.equity, other.equity),
             nearby: [0, 1].map(|side| number(self.nearby[side], other.nearby[side])),
+            to_settlement: self.to_settlement,
             doubt: self.doubt,
             beside_kink: self.beside_kink || other.beside_kink,
         }
@@ -199,6 +204,7 @@ impl State<'_> {
             spot: x,
             volatility: market.volatility,
             bond,
+            to_settlement: market.to_settlement,
             parity: point.parity,
             equity,
             ..Reading::default()

@@ -30,7 +30,7 @@ impl Term for Call<'_> {
             return;
         }
         let cash = if notice > 0.0 {
-            let accrual = coupon::accrual(&self.contract.coupons, now.time + notice, now.inside() + notice);
+            let accrual = coupon::accrual(&self.contract.coupons, now.time + notice, now.inside() + notice).1;
             Offers::clean_price(right, now.time).plus(accrual, offers.coupon)
         } else {
             offers.dirty_price(right, now.time)

@@ -104,7 +104,7 @@ pub(super) struct Terms<'a> {
 impl<'a> Terms<'a> {
     fn new(contract: &'a Contract, market: &Market<'_>, counted: Counted) -> Self {
         let per_x = |ratio: f64| if counted.conversion { market.parity_per_x(ratio) } else { 0.0 };
-        let redemption = redemption::Redemption::new(contract, per_x);
+        let redemption = redemption::Redemption::new(contract, market, per_x);
         let mut clauses: Vec<Box<dyn Term + 'a>> = vec![Box::new(coupon::Coupon(contract))];
         clauses.extend(conversion::Conversion::new(contract).map(|term| Box::new(term) as Box<dyn Term>));
         clauses.extend(contract.puts.iter().map(|put| Box::new(put::Put(put)) as Box<dyn Term>));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Counted, Now, Offers, Terms, coupon};
+use super::{Counted, Now, Offers, Terms};
 use crate::deal::resolved::Resolved;
 use crate::pricing::market::Market;
 
@@ -62,9 +62,8 @@ impl<'a> Model<'a> {
         self.terms.offers(&Now::on(&self.market, 0.0))
     }
 
-    /// Interest accrued today, in points.
+    /// The accrued interest that a buyer pays, in points.
     pub fn accrued(&self) -> f64 {
-        let (coupons, rates) = (&self.deal.contract.coupons, &self.market.rates);
-        coupon::yearly(coupons).at(rates.start() + rates.path(0.0)) * coupon::accrual(coupons, 0.0, 0.0)
+        self.deal.accrued(self.market.rates.start() + self.market.rates.path(0.0))
     }
 }

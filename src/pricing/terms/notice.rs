@@ -52,7 +52,7 @@ impl Term for NoticePeriod<'_> {
             paid += period.accrual;
             wait += period.accrual * (period.end - now.time);
         }
-        let accrual = coupon::accrual(coupons, now.time + length, inside + length);
+        let accrual = coupon::accrual(coupons, now.time + length, inside + length).1;
         offers.changes = true;
         offers.notice = Some(Notice {
             length,

@@ -3,6 +3,7 @@
 use super::{Event, Hints, Now, Outcome, Term};
 use crate::deal::resolved::Contract;
 use crate::pde::lanes::{Simd, Vector};
+use crate::pricing::market::Market;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Redemption {
@@ -17,9 +18,14 @@ pub(crate) struct Redemption {
 
 impl Redemption {
     /// `per_x` gives the worth of a number of shares, for each unit of x − B*.
-    pub(super) fn new(contract: &Contract, per_x: impl Fn(f64) -> f64) -> Self {
+    pub(super) fn new(contract: &Contract, market: &Market<'_>, per_x: impl Fn(f64) -> f64) -> Self {
         let (least, most) = (per_x(contract.ratio), contract.mandatory_ratio.map(per_x));
-        Self { maturity: contract.maturity, promised: contract.redemption, least, most }
+        let delay = if most.is_some() {
+            1.0
+        } else {
+            market.rates.delayed(contract.maturity, contract.redemption_paid)
+        };
+        Self { maturity: contract.maturity, promised: contract.redemption * delay, least, most }
     }
 
     /// The shares that the bond can be turned into when x − B* is `equity`.
