@@ -1,13 +1,12 @@
 //! Refuses the terms that a deal can state but the engine does not price, so that none is ignored.
 
 use super::limits::refuse;
-use super::resolved::{Resolved, Right, Underlying};
+use super::resolved::{Resolved, Right};
 use crate::error::Result;
 
 /// Names the first such term in use.
 pub(crate) fn check(deal: &Resolved) -> Result<()> {
     let contract = &deal.contract;
-    let share = if let Underlying::Share(share) = &deal.underlying { Some(share) } else { None };
     let counted = |right: &Right| right.count.is_some();
     let terms = [
         ("bond.calls: trigger_days", contract.calls.iter().any(counted)),
@@ -17,12 +16,7 @@ pub(crate) fn check(deal: &Resolved) -> Result<()> {
         ("bond.coupon_make_whole", contract.coupon_make_whole.is_some()),
         ("bond.dividend_protection", contract.protection.is_some()),
         ("bond.conversion.trigger", contract.contingent.is_some()),
-        ("bond.exchangeable", contract.exchangeable.is_some()),
         ("takeover", contract.takeover.is_some()),
-        ("share.volatility_curve", share.is_some_and(|share| !share.volatility_steps.is_empty())),
-        ("credit.hazard_curve or credit.cds", share.is_some_and(|share| !share.hazard_steps.is_empty())),
-        ("credit.hazard_power", share.is_some_and(|share| share.hazard_power != 0.0)),
-        ("credit.call_cash", share.is_some_and(|share| share.risky_call_cash)),
         ("a parallel shift of rates", deal.rates.parallel_shift != 0.0),
     ];
     match terms.into_iter().find(|term| term.1) {

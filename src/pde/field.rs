@@ -117,6 +117,14 @@ impl Field {
         Self { mesh: Arc::clone(mesh), values, kinks }
     }
 
+    /// Overwrites the values with a weighted sum of other fields' on the same mesh.
+    pub fn blend<'a>(&mut self, parts: impl IntoIterator<Item = (f64, &'a Self)>) {
+        self.values.fill(0.0);
+        for (weight, part) in parts {
+            self.values.iter_mut().zip(part.values.iter()).for_each(|(sum, value)| *sum += weight * value);
+        }
+    }
+
     #[inline(always)]
     pub fn node(&self, row: usize, line: usize) -> f64 {
         self.values[self.mesh.index(row, line)]

@@ -102,3 +102,44 @@ pub(crate) struct Probe {
     pub first: usize,
     pub weights: [f64; 4],
 }
+
+/// The weights of up to four neighbours among some rising nodes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Blend {
+    first: usize,
+    count: usize,
+    weights: [f64; 4],
+}
+
+impl Blend {
+    /// One node alone.
+    pub fn only(index: usize) -> Self {
+        Self { first: index, count: 1, weights: [1.0, 0.0, 0.0, 0.0] }
+    }
+
+    /// Lagrange's weights at `at`, or at the nearer end if that lies outside the nodes.
+    #[inline]
+    pub fn cubic(nodes: &[f64], at: f64) -> Self {
+        let above = nodes.partition_point(|&node| node < at);
+        if above == 0 || above == nodes.len() || nodes[above] == at {
+            return Self::only(above.min(nodes.len() - 1));
+        }
+        let count = nodes.len().min(4);
+        let first = above.saturating_sub(2).min(nodes.len() - count);
+        let (near, mut weights) = (&nodes[first..first + count], [0.0; 4]);
+        for (weight, &own) in weights.iter_mut().zip(near) {
+            *weight = near
+                .iter()
+                .filter(|&&other| other != own)
+                .map(|other| (at - other) / (own - other))
+                .product();
+        }
+        Self { first, count, weights }
+    }
+
+    /// Each node's index and weight.
+    #[inline(always)]
+    pub fn parts(&self) -> impl Iterator<Item = (usize, f64)> {
+        (self.first..).zip(self.weights).take(self.count)
+    }
+}

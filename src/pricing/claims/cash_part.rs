@@ -1,5 +1,6 @@
 //! Tsiveriotis and Fernandes's cash-only part, which is discounted at the credit spread.
 
+use super::Setting;
 use super::convertible::Bounds;
 use super::follower::Follower;
 use crate::pde::Equation;
@@ -7,14 +8,13 @@ use crate::pde::field::Field;
 use crate::pde::lanes::Simd;
 use crate::pde::obstacles::{Panel, free_boundary};
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Live, Model, Move, Now, Outcome, ROUNDING};
+use crate::pricing::terms::{Move, Outcome, ROUNDING};
 
 pub(super) struct CashPart;
 
 impl Follower for CashPart {
-    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a> {
-        let (market, coupon) = (&model.market, model.terms.hints.coupon_flow);
-        market.equation(coupon, market.spread().unwrap_or(0.0)).source(|x| terms.income(now, x).risky)
+    fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
+        setting.equation(setting.now.market.spread().unwrap_or(0.0)).source(|x| setting.income(x).risky)
     }
 
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {

@@ -1,7 +1,7 @@
 //! The convertible itself. The open offers are its obstacles.
 
 use super::crossing::{BondJump, Crossing};
-use super::{Claim, Others, Role};
+use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::Field;
@@ -12,7 +12,7 @@ use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Live, Model, Now, Offers, Point, ROUNDING};
+use crate::pricing::terms::{Offers, Point, ROUNDING};
 
 pub(super) struct Convertible {
     /// The credit spread on its cash part, if it has one.
@@ -24,11 +24,8 @@ impl Claim for Convertible {
         Role::Convertible
     }
 
-    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a> {
-        let market = &model.market;
-        market
-            .equation(model.terms.hints.coupon_flow, market.hazard().0)
-            .source(|x| terms.income(now, x).total)
+    fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
+        setting.equation(0.0).source(|x| setting.income(x).total)
     }
 
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
@@ -71,7 +68,7 @@ impl Bounds<'_> {
 
     #[inline(always)]
     pub fn point(&self, mesh: &Mesh, row: usize, line: usize) -> Point {
-        self.offers.point(mesh.x[row], mesh.y[line], self.senior_at(SCALAR, mesh, row, line).first())
+        self.offers.point(mesh, mesh.x[row], line, self.senior_at(SCALAR, mesh, row, line).first())
     }
 
     /// The cell and the point at which parity last rises through `level`, searching from the row `near`.
@@ -90,7 +87,7 @@ impl Bounds<'_> {
         }
         let (low, high) = (parity(cell), parity(cell + 1));
         let x = mesh.x[cell] + (level - low) / (high - low) * (mesh.x[cell + 1] - mesh.x[cell]);
-        Some((cell, Point { x, y: mesh.y[line], parity: level }))
+        Some((cell, Point { x, y: mesh.y[line], line, parity: level }))
     }
 
     /// Lists the corner at which a put takes all that the firm has.
@@ -114,12 +111,17 @@ impl Bounds<'_> {
             offers.bends(mesh.y[line], |bend| {
                 let Some((cell, point)) = self.crossing(mesh, line, bend.parity, near) else { return };
                 near = Some(cell);
-                let value = offers.cap(point).value;
-                // A put above the call leaves no corner: the floor wins on both sides.
-                if offers.put.is_none() || offers.floor(point).value <= value + ROUNDING {
-                    let hold = if bend.forces && offers.convertible { Hold::Exactly } else { Hold::AtMost };
-                    panel.corners.push(Corner { id: bend.id, lane, cell, x: point.x, value, hold });
-                }
+                // As at a node, the floor wins a clash.
+                let (floor, cap) = (offers.floor(point).value, offers.cap(point).value);
+                let hold = if cap <= floor + ROUNDING { Hold::Exactly } else { Hold::AtMost };
+                panel.corners.push(Corner {
+                    id: bend.id,
+                    lane,
+                    cell,
+                    x: point.x,
+                    value: cap.max(floor),
+                    hold,
+                });
             });
         }
     }
@@ -146,10 +148,10 @@ impl Kernel for Fill<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { bounds, mesh, panel: Panel { first, lower, upper, .. } } = self;
-        let rule = bounds.offers.rule(simd, simd.load(&mesh.y, *first));
+        let rule = bounds.offers.rule(simd, *first, simd.load(&mesh.y, *first));
         let rows = lower.chunks_exact_mut(S::WIDTH).zip(upper.chunks_exact_mut(S::WIDTH));
         for (row, (&x, (lower, upper))) in mesh.x.iter().zip(rows).enumerate() {
-            let node = rule.node(x, bounds.senior_at(simd, mesh, row, *first));
+            let node = rule.node(x, row, bounds.senior_at(simd, mesh, row, *first));
             let floor = rule.floor(node).value;
             floor.store(lower, 0);
             rule.cap(node).value.max(floor).store(upper, 0);

@@ -10,7 +10,7 @@ use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{SCALAR, Simd, Vector};
 use crate::pde::mesh::Probe;
 use crate::pricing::market::Market;
-use crate::pricing::terms::{Date, Event, Model, Move, Offers, Outcome, ROUNDING, Settled};
+use crate::pricing::terms::{Date, Ending, Event, Model, Move, Offers, Outcome, ROUNDING, Settled};
 
 /// All that happens on one date.
 pub(super) struct Crossing<'a> {
@@ -20,11 +20,11 @@ pub(super) struct Crossing<'a> {
     /// The senior coupon, as a function of y.
     senior_coupon: Affine,
     /// Whether the senior bond matures.
-    is_last: bool,
+    senior_matures: bool,
     /// The offers of the date itself, if the values after it do not reflect them all.
-    on_date: Option<&'a Offers>,
+    pub on_date: Option<&'a Offers>,
     /// The offers that are open just before it, if any.
-    just_before: Option<&'a Offers>,
+    pub just_before: Option<&'a Offers>,
     /// The claims just after it.
     pub claims: Others<'a>,
 }
@@ -45,8 +45,8 @@ impl<'a> Crossing<'a> {
             date,
             event,
             senior_coupon: market.rates.in_y(yearly, date.time).times(date.senior_accrual),
-            is_last: index + 1 == dates.len(),
-            on_date: (event.redemption.is_some() || offers[1].changes).then_some(offers[1]),
+            senior_matures: index + 1 == dates.len() && model.terms.timeline.senior_matures,
+            on_date: (event.ending.is_some() || offers[1].changes).then_some(offers[1]),
             just_before: offers[0].any().then_some(offers[0]),
             claims,
         }
@@ -101,7 +101,7 @@ impl<'a> SeniorJump<'a> {
     /// B* just after the date: Nyborg's (28) at maturity.
     #[inline(always)]
     fn after<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
-        if self.date.is_last {
+        if self.date.senior_matures {
             simd.splat(probe.x.min(self.principal))
         } else {
             self.after.read_panel(simd, probe, first)
@@ -121,7 +121,7 @@ impl Jump for SeniorJump<'_> {
     fn place(&self, x: f64, near: usize, line: usize) -> SeniorPlace {
         let coupon = self.date.senior_coupon.at(self.after.mesh.y[line]);
         let (left, [paid, _], short) = self.date.pay(x.max(self.barrier), [coupon, 0.0], self.barrier);
-        let defaults = self.date.is_last && left < self.principal;
+        let defaults = self.date.senior_matures && left < self.principal;
         SeniorPlace { paid, left: self.probe(left, near), label: 2 * short + u32::from(defaults) }
     }
 
@@ -148,7 +148,7 @@ impl Jump for SeniorJump<'_> {
 
 /// The convertible across a date.
 pub(super) struct BondJump<'a> {
-    date: &'a Crossing<'a>,
+    pub date: &'a Crossing<'a>,
     /// It holds no values at maturity.
     pub after: &'a Field,
     senior: Option<SeniorJump<'a>>,
@@ -241,20 +241,24 @@ impl<'a> BondJump<'a> {
         let mut on_date = Outcome::held(simd, after);
         let mut labels = label(simd, Stage::Later, place.short, simd.splat(piece.into()));
         if let Some(offers) = date.on_date {
-            let (rule, senior) = (offers.rule(simd, y), self.senior_after(simd, place, 0.0, first));
-            if let Some(redemption) = &date.event.redemption {
-                on_date = redemption.pay(simd, simd.splat(left) - senior, left - offers.prior_claims);
-                labels = label(simd, Stage::Later, place.short, on_date.by);
+            let (rule, senior) = (offers.rule(simd, first, y), self.senior_after(simd, place, 0.0, first));
+            match &date.event.ending {
+                Some(Ending::Redeemed(redemption)) => {
+                    on_date = redemption.pay(simd, simd.splat(left) - senior, left - offers.prior_claims);
+                    labels = label(simd, Stage::Later, place.short, on_date.by);
+                }
+                Some(Ending::Called) => on_date.value = simd.splat(f64::INFINITY),
+                None => {}
             }
-            let used = rule.settle(rule.node(left, senior), on_date.value, margin);
+            let used = rule.settle(rule.node(left, place.left.cell, senior), on_date.value, margin);
             on_date = on_date.replace(used.ended(simd), used);
             labels = labels
                 .replace(used.ended(simd), label(simd, Stage::OnDate, place.short, pieces(simd, &used)));
         }
         let mut just_before = Outcome::held(simd, simd.splat(place.paid[1]) + on_date.value);
         if let Some(offers) = date.just_before {
-            let rule = offers.rule(simd, y);
-            let node = rule.node(place.x, self.senior_before(simd, place, 0.0, first));
+            let rule = offers.rule(simd, first, y);
+            let node = rule.node(place.x, place.left.cell, self.senior_before(simd, place, 0.0, first));
             just_before = rule.settle(node, just_before.value, margin);
             labels = labels.replace(
                 just_before.ended(simd),
@@ -320,14 +324,14 @@ impl Jump for BondJump<'_> {
     }
 
     fn bends_across(&self) -> bool {
-        self.date.event.redemption.is_none() && self.date.on_date.is_some_and(Offers::any)
+        self.date.event.ending.is_none() && self.date.on_date.is_some_and(Offers::any)
     }
 
     fn overshoots(&self, place: &BondPlace, line: usize) -> [f64; 2] {
         let Some(offers) = self.date.on_date else { return [f64::NEG_INFINITY; 2] };
         let (held, senior) =
             (self.after.read(&place.left, line).0, self.senior_after(SCALAR, place, 0.0, line));
-        let point = offers.point(place.left.x, self.after.mesh.y[line], senior.first());
+        let point = offers.point(&self.after.mesh, place.left.x, line, senior.first());
         let (floor, cap) = (offers.floor(point), offers.cap(point));
         // Only cash makes the choice turn on the rate.
         let gain = |bound: Settled, gain: f64| {

@@ -2,7 +2,7 @@
 
 use super::convertible::Bounds;
 use super::crossing::{BondJump, BondPlace, Crossing};
-use super::{Claim, Others, Role};
+use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::{Field, Kink, KinkZone};
@@ -13,12 +13,12 @@ use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Live, Model, Node, Now, Offers, Outcome, ROUNDING};
+use crate::pricing::terms::{Node, Offers, Outcome, ROUNDING};
 
 /// What sets one follower apart from another.
 pub(super) trait Follower: Sync {
     /// See [`Claim::equation`].
-    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a>;
+    fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a>;
 
     /// See [`Claim::at_barrier`].
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64;
@@ -46,6 +46,20 @@ pub(super) trait Follower: Sync {
     }
 }
 
+/// A follower's value in the lanes where the convertible ends under the `offers`.
+#[inline(always)]
+fn exit<F: Follower, S: Simd>(
+    follower: &F,
+    simd: S,
+    offers: Option<&Offers>,
+    outcome: &Outcome<S::Vector>,
+    senior: impl FnMut(f64) -> S::Vector,
+) -> S::Vector {
+    // A called bond that lives on through a notice has a follower of its own.
+    let lives_on = if offers.is_some_and(Offers::has_notice) { outcome.called(simd) } else { 0 };
+    follower.on_exit(simd, outcome, senior).replace(lives_on, outcome.risky)
+}
+
 pub(super) struct Following<F>(pub F);
 
 impl<F: Follower> Claim for Following<F> {
@@ -53,8 +67,8 @@ impl<F: Follower> Claim for Following<F> {
         Role::Follower
     }
 
-    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a> {
-        self.0.equation(model, terms, now)
+    fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
+        self.0.equation(setting)
     }
 
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
@@ -100,14 +114,15 @@ impl<F: Follower> Exits<'_, F> {
         let parity =
             low.parity + (x - low.x) / (high.x - low.x) * (high.parity - low.parity) + 0.1 * ROUNDING;
         let [y, parity, value, margin] = [low.y, parity, value, -ROUNDING].map(|number| SCALAR.splat(number));
-        let outcome = self.bounds.offers.rule(SCALAR, y).settle(Node { x, parity }, value, margin);
+        let outcome =
+            self.bounds.offers.rule(SCALAR, line, y).settle(Node { x, near: cell, parity }, value, margin);
         let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
         Corner {
             id,
             lane,
             cell,
             x,
-            value: self.follower.on_exit(SCALAR, &outcome, senior).first(),
+            value: exit(self.follower, SCALAR, Some(self.bounds.offers), &outcome, senior).first(),
             hold: Hold::Exactly,
         }
     }
@@ -137,7 +152,7 @@ impl<F: Follower> Kernel for Fill<'_, F> {
     fn run<S: Simd>(self, simd: S) {
         let Self { exits, mesh, panel: Panel { first, lower, upper, .. } } = self;
         let (rule, mut probe) =
-            (exits.bounds.offers.rule(simd, simd.load(&mesh.y, *first)), Probe::default());
+            (exits.bounds.offers.rule(simd, *first, simd.load(&mesh.y, *first)), Probe::default());
         let rows = lower.chunks_exact_mut(S::WIDTH).zip(upper.chunks_exact_mut(S::WIDTH));
         for (row, (&x, (lower, upper))) in mesh.x.iter().zip(rows).enumerate() {
             let (here, held) = (
@@ -145,9 +160,11 @@ impl<F: Follower> Kernel for Fill<'_, F> {
                 simd.load(&exits.bond.values, mesh.index(row, *first)),
             );
             let margin = simd.splat(-ROUNDING).minus(simd.splat(1e-12), held.abs());
-            let outcome = rule.settle(rule.node(x, here), held, margin);
-            let exit = exits.follower.on_exit(
+            let outcome = rule.settle(rule.node(x, row, here), held, margin);
+            let exit = exit(
+                exits.follower,
                 simd,
+                Some(exits.bounds.offers),
                 &outcome,
                 #[inline(always)]
                 |cash| if cash == 0.0 { here } else { exits.senior(simd, x - cash, *first, &mut probe) },
@@ -178,14 +195,18 @@ impl<F: Follower> FollowerJump<'_, F> {
     ) -> (S::Vector, S::Vector) {
         let (bond, follower) = (&self.bond, self.follower);
         let course = bond.course(simd, place, first, after[1], piece);
-        let on_date = follower.on_exit(
+        let on_date = exit(
+            follower,
             simd,
+            bond.date.on_date,
             &course.on_date,
             #[inline(always)]
             |cash| bond.senior_after(simd, place, cash, first),
         );
-        let just_before = follower.on_exit(
+        let just_before = exit(
+            follower,
             simd,
+            bond.date.just_before,
             &course.just_before,
             #[inline(always)]
             |cash| bond.senior_before(simd, place, cash, first),

@@ -1,7 +1,9 @@
 //! One solve: all the claims, stepped back to today together.
 
+use super::called::Notices;
 use super::crossing::Crossing;
-use super::{Claim, Others, Progress, Role, State, Unknown, Watcher, plan};
+use super::senior::SeniorAlone;
+use super::{Claim, Others, Progress, Role, Setting, State, Unknown, Watcher, plan};
 use crate::error::Result;
 use crate::pde::Scheme;
 use crate::pde::adi::PARALLEL_NODES;
@@ -58,6 +60,7 @@ pub(crate) struct Claims<'a> {
     spares: Vec<Field>,
     sampler: Sampler,
     terms: Live<'a>,
+    notices: Option<Box<Notices<'a>>>,
     /// The last date reached, and whether it has been crossed.
     date: usize,
     crossed: bool,
@@ -71,8 +74,26 @@ pub(crate) struct Claims<'a> {
 }
 
 impl<'a> Claims<'a> {
-    fn new(model: &'a Model<'a>, grid: &'a Discretisation, method: &'a Method) -> Result<Self> {
-        let (plan, timeline) = (plan(model, method.values_shares), &model.terms.timeline);
+    pub(super) fn new(model: &'a Model<'a>, grid: &'a Discretisation, method: &'a Method) -> Result<Self> {
+        Self::planned(plan(model, method.values_shares), model, grid, method)
+    }
+
+    /// B* and nothing else.
+    pub(super) fn senior_alone(
+        model: &'a Model<'a>,
+        grid: &'a Discretisation,
+        method: &'a Method,
+    ) -> Result<Self> {
+        Self::planned(vec![Box::new(SeniorAlone)], model, grid, method)
+    }
+
+    fn planned(
+        plan: Vec<Box<dyn Claim>>,
+        model: &'a Model<'a>,
+        grid: &'a Discretisation,
+        method: &'a Method,
+    ) -> Result<Self> {
+        let timeline = &model.terms.timeline;
         let (mut unknowns, mut spares) = (Vec::with_capacity(plan.len()), Vec::with_capacity(plan.len()));
         for role in plan.iter().map(|claim| claim.role()) {
             let mesh = grid.senior_mesh.as_ref().filter(|_| role == Role::Senior).unwrap_or(&grid.mesh);
@@ -91,6 +112,7 @@ impl<'a> Claims<'a> {
             spares,
             sampler: Sampler::new(&grid.mesh),
             terms: model.terms.live_at(model.maturity()),
+            notices: None,
             date,
             crossed: false,
             time: timeline.dates[date].time,
@@ -114,22 +136,63 @@ impl<'a> Claims<'a> {
         }
     }
 
+    /// The time reached, and B* then.
+    pub(super) fn senior(&self) -> Option<(f64, &Field)> {
+        Some((self.time, Others([&self.unknowns, &[]]).field(Role::Senior)?))
+    }
+
+    pub(super) fn field_mut(&mut self, role: Role) -> Option<&mut Field> {
+        self.unknowns.iter_mut().find(|unknown| unknown.role == role).map(|unknown| &mut unknown.solver.field)
+    }
+
+    /// What stays on offer after the date that has been reached.
+    pub fn lasting_offers(&self) -> &Offers {
+        &self.in_span
+    }
+
+    /// Whether the convertible is being solved, and is alive in the span before the date.
+    fn has_bond(&self) -> bool {
+        self.unknowns[..self.alive()].iter().any(|unknown| unknown.role == Role::Convertible)
+    }
+
+    /// Asks the terms for their offers.
+    fn offer(&mut self, now: &Now<'_>) -> Result<()> {
+        if !self.has_bond() {
+            return Ok(());
+        }
+        let offers = if now.is_on_date() { &mut self.on_date } else { &mut self.in_span };
+        self.terms.offer(now, offers);
+        if offers.has_notice() {
+            let notices = self
+                .notices
+                .get_or_insert_with(|| Box::new(Notices::new(self.model, self.grid, self.method)));
+            notices.attach(now, offers)?;
+        }
+        Ok(())
+    }
+
     /// How many of the plan's claims are alive in the span before the date.
     fn alive(&self) -> usize {
         if self.date > self.model.terms.timeline.maturity { 1 } else { self.plan.len() }
     }
 
     fn in_span(&self, time: f64) -> Now<'a> {
-        Now { market: &self.model.market, span: self.model.terms.timeline.span_before(self.date), time }
+        Now {
+            market: &self.model.market,
+            span: self.model.terms.timeline.span_before(self.date),
+            time,
+            multiple: 1.0,
+        }
     }
 
-    /// Gives a claim its equation for the span before the date.
-    fn set_equation(&mut self, index: usize) {
-        let (claim, now) = (&self.plan[index], self.in_span(self.time));
+    /// Gives a claim its equation at a time in the span before the date.
+    fn set_equation(&mut self, index: usize, time: f64) {
+        let (claim, forces) = (&self.plan[index], self.model.terms.hints.forces);
+        let setting = Setting { now: self.in_span(time), forces, terms: &self.terms, offers: &self.in_span };
         let solver = &mut self.unknowns[index].solver;
         let firm = self.model.market.firm.filter(|firm| solver.field.mesh.x[0] <= firm.barrier);
         let low = if firm.is_some() { End::Fixed } else { End::Open };
-        solver.set_equation(&claim.equation(self.model, &self.terms, &now), [low, End::Open]);
+        solver.set_equation(&claim.equation(&setting), [low, End::Open]);
         solver.end_values(0).fill(firm.map_or(0.0, |firm| claim.at_barrier(&firm)));
     }
 
@@ -151,18 +214,13 @@ impl Unknowns for Claims<'_> {
     fn reach(&mut self, date: usize) -> Result<()> {
         let timeline = &self.model.terms.timeline;
         (self.date, self.crossed, self.time) = (date, false, timeline.dates[date].time);
-        if date <= timeline.maturity {
-            self.terms.go_back_to(self.time);
-            self.terms.offer(&Now::on(&self.model.market, self.time), &mut self.on_date);
-        }
-        Ok(())
+        self.terms.go_back_to(self.time);
+        self.offer(&Now::on(&self.model.market, self.time))
     }
 
     fn cross(&mut self, date: usize) -> Result<()> {
         let (model, alive, timeline) = (self.model, self.alive(), &self.model.terms.timeline);
-        if date <= timeline.maturity {
-            self.terms.offer(&self.in_span(self.time), &mut self.in_span);
-        }
+        self.offer(&self.in_span(self.time))?;
         let event = self.terms.event(&Now::on(&model.market, self.time));
         let claims = Others([&self.unknowns, &[]]);
         let crossing = Crossing::new(model, date, event, [&self.in_span, &self.on_date], claims);
@@ -172,8 +230,9 @@ impl Unknowns for Claims<'_> {
         for index in 0..alive {
             self.unknowns[index].solver.restart(&mut self.spares[index]);
             let senior = self.unknowns[index].role == Role::Senior;
-            if date == if senior { timeline.dates.len() - 1 } else { timeline.maturity } {
-                self.set_equation(index);
+            let first = if senior { timeline.dates.len() - 1 } else { timeline.maturity };
+            if date == first || timeline.dates[date].new_equation {
+                self.set_equation(index, self.time);
             }
         }
         self.crossed = true;
@@ -184,9 +243,12 @@ impl Unknowns for Claims<'_> {
         self.report()?;
         let step = &Step { shift: self.model.market.rates.mean_path(step.to, step.from), ..*step };
         self.time = step.to;
-        if self.date <= self.model.terms.timeline.maturity {
-            self.terms.offer(&self.in_span(step.to), &mut self.in_span);
+        if self.model.terms.hints.equation_varies && self.has_bond() {
+            let middle = 0.5 * (step.from + step.to);
+            self.terms.offer(&self.in_span(middle), &mut self.in_span);
+            (0..self.alive()).for_each(|index| self.set_equation(index, middle));
         }
+        self.offer(&self.in_span(step.to))?;
         for (index, claim) in self.plan.iter().enumerate().take(self.alive()) {
             let (earlier, rest) = self.unknowns.split_at_mut(index);
             let (own, later) = rest.split_at_mut(1);

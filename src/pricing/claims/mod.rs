@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows a clause by name: the claims see only what the terms offer.
 
+mod called;
 mod cash_part;
 mod convertible;
 mod crossing;
@@ -16,8 +17,8 @@ pub(super) use state::State;
 pub use watch::Progress;
 pub(super) use watch::Watcher;
 
-use super::market::BalanceSheet;
-use super::terms::{Live, Model, Now, Offers};
+use super::market::{BalanceSheet, Forces};
+use super::terms::{Income, Live, Model, Now, Offers};
 use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::Field;
@@ -35,12 +36,30 @@ enum Role {
     Follower,
 }
 
+/// All that an equation depends on.
+struct Setting<'a> {
+    now: Now<'a>,
+    forces: Forces,
+    terms: &'a Live<'a>,
+    offers: &'a Offers,
+}
+
+impl Setting<'_> {
+    /// See [`Market::equation`](super::market::Market::equation).
+    fn equation(&self, premium: f64) -> Equation<'_> {
+        self.now.market.equation(self.now.inside(), self.now.multiple, self.forces, premium)
+    }
+
+    fn income(&self, x: f64) -> Income {
+        self.terms.income(&self.now, self.offers, x)
+    }
+}
+
 /// One unknown of a solve.
 trait Claim: Sync {
     fn role(&self) -> Role;
 
-    /// Its equation in the span that holds `now`.
-    fn equation<'a>(&self, model: &'a Model<'_>, terms: &'a Live<'_>, now: &'a Now<'_>) -> Equation<'a>;
+    fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a>;
 
     /// Its value where the firm fails.
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64;

@@ -2,7 +2,7 @@
 
 use super::crossing::{Crossing, SeniorJump};
 use super::follower::Follower;
-use super::{Claim, Others, Role};
+use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::Field;
@@ -11,7 +11,7 @@ use crate::pde::lanes::{Simd, Vector};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Live, Model, Now, Offers, Outcome};
+use crate::pricing::terms::{Offers, Outcome};
 
 /// B*, which sets the conversion value.
 pub(super) struct SeniorAlone;
@@ -21,10 +21,10 @@ impl Claim for SeniorAlone {
         Role::Senior
     }
 
-    fn equation<'a>(&self, model: &'a Model<'_>, _: &'a Live<'_>, _: &'a Now<'_>) -> Equation<'a> {
-        let Some(firm) = &model.market.firm else { return Equation::new() };
+    fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
+        let Some(firm) = &setting.now.market.firm else { return Equation::new() };
         let coupon = firm.senior_flow();
-        model.market.equation_once_converted(firm).source(move |_| coupon)
+        setting.now.market.equation_once_converted(setting.now.inside(), firm).source(move |_| coupon)
     }
 
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
@@ -46,9 +46,9 @@ impl Claim for SeniorAlone {
 pub(super) struct SeniorBeside;
 
 impl Follower for SeniorBeside {
-    fn equation<'a>(&self, model: &'a Model<'_>, _: &'a Live<'_>, _: &'a Now<'_>) -> Equation<'a> {
-        let coupon = model.market.firm.map(|firm| firm.senior_flow()).unwrap_or_default();
-        model.market.equation(model.terms.hints.coupon_flow, 0.0).source(move |_| coupon)
+    fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
+        let coupon = setting.now.market.firm.map(|firm| firm.senior_flow()).unwrap_or_default();
+        setting.equation(0.0).source(move |_| coupon)
     }
 
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {

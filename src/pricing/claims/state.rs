@@ -28,6 +28,6 @@ impl State<'_> {
     /// The point at any `x` on a line.
     pub fn point(&self, x: f64, line: usize) -> Point {
         let senior = self.senior.map_or(0.0, |senior| senior.jet(x, x, line).value);
-        self.offers.point(x, self.bond.mesh.y[line], senior)
+        self.offers.point(&self.bond.mesh, x, line, senior)
     }
 }

@@ -11,7 +11,7 @@ pub use size::Grid;
 use state_axis::StateAxis;
 
 use super::market::RateModel;
-use super::terms::Model;
+use super::terms::{Date, Model, Timeline};
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
 use crate::pde::time::{LANDING_STEPS, STIFFNESS_LIMIT, Span, stable_steps, stiffness};
@@ -28,7 +28,28 @@ pub(super) struct Discretisation {
     /// The line of today's rate.
     pub today: usize,
     pub spans: Vec<Span>,
+    /// How many times the base grid's steps those are.
+    pub time_resolution: usize,
     pub size: Grid,
+}
+
+impl Discretisation {
+    /// The same meshes, with steps over the short life of a called bond.
+    pub fn over(&self, timeline: &Timeline) -> Self {
+        let life = timeline.horizon() - timeline.dates[0].time;
+        let span = |pair: &[Date]| {
+            let (start, end) = (pair[0].time, pair[1].time);
+            let base = (2.0 * (end - start) / life).round() as usize;
+            Span {
+                start,
+                end,
+                count: (base * self.time_resolution).max(self.time_resolution.div_ceil(2)),
+                lands: false,
+            }
+        };
+        let (mesh, senior_mesh) = (Arc::clone(&self.mesh), self.senior_mesh.clone());
+        Self { mesh, senior_mesh, spans: timeline.dates.windows(2).map(span).collect(), ..*self }
+    }
 }
 
 /// Multiples of the base counts along x, the rate and time.
@@ -184,6 +205,10 @@ impl Layout {
         };
         let spans: Vec<Span> = steps.zip(&self.spans).map(span).collect();
         let size = Grid::new(x.len(), y.len(), spans[..self.own_spans].iter().map(Span::steps).sum());
-        Discretisation { mesh: Arc::new(Mesh::new(x, y)), senior_mesh, today, spans, size }
+        let counts = self.spans.iter().zip(&spans).take(self.own_spans);
+        let (base, own) =
+            counts.fold((0, 0), |sums, (base, own)| (sums.0 + base.span.count, sums.1 + own.count));
+        let time_resolution = ((own + base / 2) / base).max(1);
+        Discretisation { mesh: Arc::new(Mesh::new(x, y)), senior_mesh, today, spans, time_resolution, size }
     }
 }

@@ -167,7 +167,7 @@ impl Drain {
         let (market, hints, timeline) = (&model.market, &model.terms.hints, &model.terms.timeline);
         let dates = &timeline.dates[..=timeline.maturity];
         let mut cash = dates.iter().map(|date| date.paid).sum::<f64>()
-            + market.outflow(hints.coupon_flow).at(HIGH_RATE).max(0.0) * hints.maturity;
+            + market.outflow(hints.forces.coupon).at(HIGH_RATE).max(0.0) * hints.maturity;
         if market.pays_coupons() {
             cash += hints.dated_coupons.at(HIGH_RATE).max(0.0);
         }

@@ -4,31 +4,53 @@
 //! face in the share model. The first factor, x, is in points too.
 
 mod balance_sheet;
+mod credit;
 mod short_rate;
 
 pub(super) use balance_sheet::BalanceSheet;
+pub(super) use credit::{Credit, Hazard};
 pub(super) use short_rate::{RateModel, decayed_time};
 
-use crate::deal::resolved::{Credit, Dividend, Resolved, Senior, Underlying};
+use crate::deal::resolved::{Dividend, Resolved, Senior, Underlying};
 use crate::pde::{Affine, Equation};
 
 #[derive(Clone, Debug)]
 pub(super) struct Market<'a> {
     /// The money in one point.
     pub unit: f64,
+    /// The bond's money for one unit of the share's.
+    pub fx_rate: f64,
     /// Today's x.
     pub spot: f64,
+    /// With steps, their root mean square to maturity.
     pub volatility: f64,
+    volatility_steps: &'a [(f64, f64)],
     pub dividend_yield: f64,
     /// The cost of borrowing the share, which lowers its drift as a yield does.
-    pub borrow: f64,
+    borrow: f64,
     pub dividends: &'a [Dividend],
-    pub credit: Credit,
+    pub credit: Credit<'a>,
     /// `None` in the share model.
     pub firm: Option<BalanceSheet<'a>>,
     pub rates: RateModel,
     /// What a price gains by being paid at settlement and not today, as a decimal.
     pub to_settlement: f64,
+}
+
+/// What the bond's terms add to the equation of a claim that lives as long as it does.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Forces {
+    /// The continuous coupon a year, as a function of the short rate.
+    pub coupon: Affine,
+    /// Added to x's rate of growth.
+    pub growth: f64,
+    /// The intensity of events, other than default, that end the bond.
+    pub ending: f64,
+}
+
+/// The level at `time` of `(end time, level)` steps, the last of which goes on; `None` if there are none.
+fn level_at(steps: &[(f64, f64)], time: f64) -> Option<f64> {
+    steps.get(steps.partition_point(|step| step.0 < time)).or(steps.last()).map(|step| step.1)
 }
 
 impl<'a> Market<'a> {
@@ -40,12 +62,14 @@ impl<'a> Market<'a> {
         match &deal.underlying {
             Underlying::Share(share) => Self {
                 unit: face / 100.0,
+                fx_rate: share.fx_rate,
                 spot: share.price / (face / 100.0),
                 volatility: share.volatility,
+                volatility_steps: &share.volatility_steps,
                 dividend_yield: share.dividend_yield,
                 borrow: share.borrow,
                 dividends: &share.dividends,
-                credit: share.credit,
+                credit: Credit::new(share, face / 100.0),
                 firm: None,
                 rates,
                 to_settlement,
@@ -56,18 +80,25 @@ impl<'a> Market<'a> {
                 let (spot, volatility) = sheet.first_guess(unit, ratio);
                 Self {
                     unit,
+                    fx_rate: 1.0,
                     spot,
                     volatility,
+                    volatility_steps: &[],
                     dividend_yield: firm.dividend_yield,
                     borrow: 0.0,
                     dividends: &firm.dividends,
-                    credit: Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 0.0 },
+                    credit: Credit::Structural,
                     firm: Some(sheet),
                     rates,
                     to_settlement,
                 }
             }
         }
+    }
+
+    /// The same market at another x and volatility.
+    pub fn at(&self, spot: f64, volatility: f64) -> Self {
+        Self { spot, volatility, ..self.clone() }
     }
 
     /// Parity is this times x − B*, for a bond that converts into `ratio` shares. For a firm it is the
@@ -107,25 +138,42 @@ impl<'a> Market<'a> {
         self.firm.map_or(&[], |firm| &firm.stated.repayments)
     }
 
+    /// The times of all dated payments out of x, but for the convertible's coupons.
+    pub fn payment_times(&self) -> impl Iterator<Item = f64> {
+        let senior =
+            self.senior().into_iter().flat_map(|senior| &senior.coupons.periods).map(|period| period.end);
+        let dividends = self.dividends.iter().map(|dividend| dividend.at);
+        senior.chain(dividends).chain(self.repayments().iter().map(|repayment| repayment.0))
+    }
+
+    /// The times at which the volatility or the hazard steps.
+    pub fn knots(&self) -> impl Iterator<Item = f64> {
+        let inner = |steps: &'a [(f64, f64)]| steps.iter().rev().skip(1).map(|step| step.0);
+        inner(self.volatility_steps).chain(inner(self.hazard().map_or(&[], |hazard| hazard.steps)))
+    }
+
+    pub fn volatility_at(&self, time: f64) -> f64 {
+        level_at(self.volatility_steps, time).unwrap_or(self.volatility)
+    }
+
     /// The credit spread on the cash part, if that is the credit model.
     pub fn spread(&self) -> Option<f64> {
-        match self.credit {
-            Credit::Spread(spread) => Some(spread),
-            Credit::Hazard { .. } => None,
-        }
+        if let Credit::Spread { spread, .. } = self.credit { Some(spread) } else { None }
     }
 
-    /// The default intensity, and the drift that it adds to the share.
-    pub fn hazard(&self) -> (f64, f64) {
-        match self.credit {
-            Credit::Hazard { hazard, share_drop, .. } => (hazard, hazard * share_drop),
-            Credit::Spread(_) => (0.0, 0.0),
-        }
+    pub fn has_risky_call_cash(&self) -> bool {
+        matches!(self.credit, Credit::Spread { risky_call_cash: true, .. })
     }
 
-    /// How much faster than the short rate x grows.
+    pub fn hazard(&self) -> Option<&Hazard<'a>> {
+        if let Credit::Hazard(hazard) = &self.credit { Some(hazard) } else { None }
+    }
+
+    /// How much faster than the short rate x grows, on average.
     pub fn growth(&self) -> f64 {
-        self.hazard().1 - self.dividend_yield - self.borrow
+        self.hazard().map_or(0.0, |hazard| hazard.level * hazard.share_drop)
+            - self.dividend_yield
+            - self.borrow
     }
 
     /// Whether a holder who waits to convert misses something that the shares earn all the time.
@@ -141,24 +189,32 @@ impl<'a> Market<'a> {
         self.firm.map_or(Affine::default(), |firm| coupon.plus(1.0, firm.outflow()))
     }
 
-    /// The equation, without its source, of a claim that lives as long as the convertible and is discounted
-    /// at `premium` over the short rate: Nyborg's (22), or Ayache, Forsyth and Vetzal's with a hazard.
-    pub fn equation(&self, coupon: Affine, premium: f64) -> Equation<'_> {
-        self.lognormal(self.growth(), self.outflow(coupon), premium)
+    /// The equation at `time`, without its source, of a claim that lives as long as the convertible and is
+    /// discounted at `premium` over the short rate and the hazard: Nyborg's (22), or Ayache, Forsyth and
+    /// Vetzal's. x is `multiple` times the share's price.
+    pub fn equation(&self, time: f64, multiple: f64, forces: Forces, premium: f64) -> Equation<'_> {
+        let hazard = move |x: f64| self.hazard().map_or(0.0, |hazard| hazard.at(time, x / multiple));
+        let (drop, outflow) =
+            (self.hazard().map_or(0.0, |hazard| hazard.share_drop), self.outflow(forces.coupon));
+        let growth = move |x: f64| hazard(x) * drop - self.dividend_yield - self.borrow + forces.growth;
+        self.noise(time)
+            .drift(move |x| Affine::new(growth(x) * x, x).plus(-1.0, outflow))
+            .decay(move |x| Affine::new(hazard(x) + forces.ending + premium, 1.0))
     }
 
-    /// The same once the convertible is gone.
-    pub fn equation_once_converted(&self, firm: &BalanceSheet<'_>) -> Equation<'_> {
-        self.lognormal(-firm.stated.dividend_yield_converted, firm.outflow(), 0.0)
+    /// The same for a firm whose convertible is gone.
+    pub fn equation_once_converted(&self, time: f64, firm: &BalanceSheet<'_>) -> Equation<'_> {
+        let (growth, outflow) = (-firm.stated.dividend_yield_converted, firm.outflow());
+        self.noise(time)
+            .drift(move |x| Affine::new(growth * x, x).plus(-1.0, outflow))
+            .decay(|_| Affine::new(0.0, 1.0))
     }
 
-    /// x drifts at `(r + growth) x − outflow`, and the claim is discounted at `r + premium`.
-    fn lognormal(&self, growth: f64, outflow: Affine, premium: f64) -> Equation<'_> {
-        let (volatility, rates) = (self.volatility, &self.rates);
+    /// The terms that all claims share: those of the two noises, and the rate's drift.
+    fn noise(&self, time: f64) -> Equation<'_> {
+        let (volatility, rates) = (self.volatility_at(time), &self.rates);
         Equation::new()
             .diffusion(move |x| 0.5 * (volatility * x).powi(2))
-            .drift(move |x| Affine::new(growth * x, x).plus(-1.0, outflow))
-            .decay(move |_| Affine::new(premium, 1.0))
             .second_diffusion(|y| 0.5 * rates.noise(y).powi(2))
             .second_drift(|y| rates.drift(y))
             .mixed(move |x| rates.law.correlation * volatility * x, |y| rates.noise(y))

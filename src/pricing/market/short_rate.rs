@@ -51,6 +51,11 @@ impl RateModel {
         }
     }
 
+    /// The times at which the curve's forward rate steps.
+    pub fn knots(&self) -> impl Iterator<Item = f64> {
+        self.law.curve.iter().rev().skip(1).map(|point| point.0)
+    }
+
     /// What a payment that is due at one time and `paid` at another is worth when due, on today's curve.
     pub fn delayed(&self, due: f64, paid: f64) -> f64 {
         if due == paid { 1.0 } else { self.law.discount(paid) / self.law.discount(due) }

@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::{Greeks, Valuation};
-use crate::deal::resolved::Credit;
 use crate::error::Result;
 use crate::pde::refine::extrapolation_weight;
 use crate::pricing::grid::{Discretisation, Grid, Layout};
+use crate::pricing::market::{Credit, Hazard};
 use crate::pricing::solve::{Priced, Reading, Route, read, refine, resolution, within_bounds};
 use crate::pricing::terms::Model;
 
@@ -40,7 +40,11 @@ impl Bump {
             (Self::AllRates, _) => (5e-4, &mut model.market.rates.parallel_shift),
             (Self::RateVolatility, _) => ((0.03 * law.volatility).max(1e-4), &mut law.volatility),
             (Self::Correlation, _) => (-0.04_f64.copysign(law.correlation), &mut law.correlation),
-            (Self::Credit, Credit::Hazard { hazard: input, .. } | Credit::Spread(input)) => (5e-4, input),
+            (
+                Self::Credit,
+                Credit::Hazard(Hazard { level: input, .. }) | Credit::Spread { spread: input, .. },
+            ) => (5e-4, input),
+            (Self::Credit, Credit::Structural) => return 0.0,
         };
         *input += steps * size;
         size

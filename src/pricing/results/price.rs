@@ -58,7 +58,7 @@ impl Priced<'_> {
             yield_to_maturity: yields.to_maturity,
             yield_to_put: yields.to_put,
             yield_to_call: yields.to_call,
-            share_price: Some(model.market.spot * model.market.unit),
+            share_price: Some(model.market.spot * model.market.unit / model.market.fx_rate),
             share_volatility: Some(model.market.volatility),
             firm_value: None,
             firm_volatility: None,

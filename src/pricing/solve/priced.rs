@@ -100,6 +100,6 @@ pub(crate) fn rough_price(deal: &Resolved, settings: &Settings) -> Result<f64> {
 
 /// Extrapolation can carry a price a hair past today's floor or cap.
 pub(crate) fn within_bounds(model: &Model<'_>, reading: &Reading) -> f64 {
-    let point = Point { x: reading.spot, y: model.market.rates.start(), parity: reading.parity };
+    let point = Point { x: reading.spot, y: model.market.rates.start(), line: 0, parity: reading.parity };
     model.offers_today().settle(point, reading.bond.along.value, 0.0).value * (1.0 + reading.to_settlement)
 }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::deal::resolved::Window;
 use crate::error::{Error, Result};
 use crate::pde::field::{Field, Jet};
 use crate::pde::march::Moment;
@@ -10,7 +9,7 @@ use crate::pde::obstacles::free_boundary;
 use crate::pricing::claims::{Method, State, solve};
 use crate::pricing::grid::Discretisation;
 use crate::pricing::market::Market;
-use crate::pricing::terms::{Model, Move, Now, Point, ROUNDING, Settled};
+use crate::pricing::terms::{Model, Move, Point, ROUNDING, Settled};
 
 /// A claim's value near today's state: its jet in x, and its slope in the rate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -165,12 +164,11 @@ impl State<'_> {
         let (outcome, _, rows) = self.settle(x, line);
         let outstanding = self.senior.zip(self.follower).map_or(0.0, |(senior, follower)| {
             let left = (x - outcome.cash).max(senior.mesh.x[0]);
-            if outcome.by == Move::Hold {
-                follower.jet_among(x, line, rows)
-            } else {
-                senior.jet(left, left, line)
+            match outcome.by {
+                Move::Hold => follower.jet_among(x, line, rows).value,
+                _ if self.lives_on(outcome) => outcome.risky,
+                _ => senior.jet(left, left, line).value,
             }
-            .value
         });
         x - outcome.value - outstanding
     }
@@ -183,10 +181,9 @@ impl State<'_> {
         };
         let parity = Local::default().plus(offers.parity_per_x, Local::identity(x).plus(-1.0, senior(x)));
         let (outcome, along, rows) = self.settle(x, line);
-        let point = Point { x, y: self.bond.mesh.y[line], parity: parity.along.value };
         let mut bond = match outcome.by {
             Move::Hold => Local { along, rate: self.bond.cross_slope(x, line) },
-            Move::Call(_) if offers.has_notice() => self.called(point, parity, outcome.value),
+            _ if self.lives_on(outcome) => self.called(x, line, |called| called.value),
             Move::Convert | Move::Force => parity,
             Move::PutShort => Local::identity(x),
             Move::Call(_) | Move::Put => Local::default(),
@@ -196,6 +193,7 @@ impl State<'_> {
             Some(follower) if outcome.by == Move::Hold => {
                 Local { along: follower.jet_among(x, line, rows), rate: follower.cross_slope(x, line) }
             }
+            Some(_) if self.lives_on(outcome) => self.called(x, line, |called| called.risky),
             Some(_) => senior(x - outcome.cash),
             None => Local::default(),
         };
@@ -205,23 +203,28 @@ impl State<'_> {
             volatility: market.volatility,
             bond,
             to_settlement: market.to_settlement,
-            parity: point.parity,
+            parity: parity.along.value,
             equity,
             ..Reading::default()
         }
     }
 
-    /// Differences of a called bond's formula.
-    fn called(&self, point: Point, parity: Local, value: f64) -> Local {
-        let (dx, dy) = (1e-4 * point.x, 1e-6);
-        let at = |dx: f64, dy: f64| {
-            let rise = dx * (parity.along.slope + 0.5 * dx * parity.along.curvature) + dy * parity.rate;
-            let moved = Point { x: point.x + dx, y: point.y + dy, parity: point.parity + rise };
-            // Below a trigger there is no call, so stay on this side of it.
-            Some(self.offers.cap(moved).value).filter(|value| value.is_finite()).unwrap_or(value)
+    /// One part of what a call pays, by differences. Below a trigger there is no call, so they stay above it.
+    fn called(&self, x: f64, line: usize, part: fn(Settled) -> f64) -> Local {
+        let (mesh, own) = (&self.bond.mesh, self.point(x, line));
+        let at = |x: f64, line: usize| {
+            let point = self.point(x, line);
+            part(self.offers.cap(Point { parity: point.parity.max(own.parity), ..point }))
         };
-        let points = [0.0, dx, 2.0 * dx, 3.0 * dx].map(|dx| (dx, at(dx, 0.0)));
-        Local { along: Jet::through(points.into_iter(), 0.0), rate: (at(0.0, dy) - value) / dy }
+        let along = [0.0, 1e-4, 2e-4, 3e-4].map(|rise| (rise * x, at(x + rise * x, line)));
+        let across =
+            (line.saturating_sub(1)..mesh.lines.min(line + 2)).map(|other| (mesh.y[other], at(x, other)));
+        Local { along: Jet::through(along.into_iter(), 0.0), rate: Jet::through(across, own.y).slope }
+    }
+
+    /// Whether an outcome is a call whose bond lives on through a notice.
+    fn lives_on(&self, outcome: Settled) -> bool {
+        self.offers.has_notice() && matches!(outcome.by, Move::Call(_))
     }
 }
 
@@ -246,8 +249,7 @@ pub(crate) fn read_at(
         let (x, nodes) = (locate(&state), &state.bond.mesh.x);
         let mut reading = state.read(x, line);
         // A right that lapses tonight has no part in the passing of time.
-        let lasting =
-            model.terms.offers(&Now { market, span: Window { from: 0.0, to: grid.spans[0].end }, time: 0.0 });
+        let lasting = march.unknowns.lasting_offers();
         let held = lasting.settle(state.point(x, line), state.held(x, line).0.value, 0.0).value;
         let path = market.rates.path(soon.0) - market.rates.path(0.0);
         reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;

@@ -1,13 +1,14 @@
 //! The issuer's call.
 
-use super::{Hints, Now, Offers, Term, coupon};
-use crate::deal::resolved::{Contract, Right, SAME_TIME, Window};
+use super::{Hints, Now, Offers, Term};
+use crate::deal::resolved::{Right, SAME_TIME, Window};
 
 pub(super) struct Call<'a> {
     pub right: &'a Right,
-    pub contract: &'a Contract,
-    /// False for an issuer who never calls.
-    pub used: bool,
+    /// Its place among the contract's calls, if it needs a notice.
+    pub with_notice: Option<usize>,
+    /// The last time at which a call settles by maturity.
+    pub latest: f64,
 }
 
 impl Term for Call<'_> {
@@ -22,20 +23,13 @@ impl Term for Call<'_> {
     }
 
     fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
-        let (right, notice) = (self.right, self.contract.call_notice);
-        if !(self.used
-            && now.within(right.window)
-            && now.span.to + notice <= self.contract.maturity + SAME_TIME)
-        {
-            return;
+        let right = self.right;
+        if now.within(right.window) && now.span.to <= self.latest + SAME_TIME {
+            let (price, risky) = (right.price_at(now.time), now.market.has_risky_call_cash());
+            let payout = offers.call_payout(price, offers.accrual_on(right), right.make_whole, risky);
+            offers.issuer_may_call(payout, right.trigger, self.with_notice);
+            // A called bond's worth can jump at any date.
+            offers.changes |= now.is_an_end_of(right.window) || self.with_notice.is_some();
         }
-        let cash = if notice > 0.0 {
-            let accrual = coupon::accrual(&self.contract.coupons, now.time + notice, now.inside() + notice).1;
-            Offers::clean_price(right, now.time).plus(accrual, offers.coupon)
-        } else {
-            offers.dirty_price(right, now.time)
-        };
-        offers.issuer_may_call(cash, right.trigger);
-        offers.changes |= now.is_an_end_of(right.window);
     }
 }

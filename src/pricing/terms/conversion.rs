@@ -10,6 +10,11 @@ pub(super) struct Conversion {
 }
 
 impl Conversion {
+    /// Open throughout a window, whatever the contract says.
+    pub fn throughout(window: Window) -> Self {
+        Self { window, before_coupon_at: None }
+    }
+
     /// `None` once the right has lapsed.
     pub fn new(contract: &Contract) -> Option<Self> {
         let before_coupon_at = (!contract.final_coupon_on_conversion).then_some(contract.maturity);

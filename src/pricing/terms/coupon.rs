@@ -13,7 +13,7 @@ fn yearly(period: &Period) -> Affine {
 }
 
 /// What a year pays, and the year fraction accrued at `time`, in the coupon period that holds `inside`.
-pub(super) fn accrual(coupons: &Coupons, time: f64, inside: f64) -> (Affine, f64) {
+fn accrual(coupons: &Coupons, time: f64, inside: f64) -> (Affine, f64) {
     match coupons.periods.get(coupons.periods.partition_point(|period| period.end <= inside)) {
         Some(period) if period.start <= inside => {
             let share = (time - period.start) / (period.end - period.start);
@@ -37,7 +37,7 @@ impl Term for Coupon<'_> {
             hints.dates.extend([(period.start, Change::Smooth), (period.end, Change::Coupon)]);
             hints.dated_coupons = hints.dated_coupons.plus(period.accrual, yearly(period));
         }
-        hints.coupon_flow = self.flow();
+        hints.forces.coupon = self.flow();
         hints.coupon_may_be_negative = coupons.floating != 0.0 || coupons.fixed < 0.0;
     }
 
@@ -48,7 +48,7 @@ impl Term for Coupon<'_> {
             offers.coupon.times(if self.0.accrued_on_conversion { offers.accrual } else { 0.0 });
     }
 
-    fn income(&self, _: &Now<'_>, _: f64) -> Income {
+    fn income(&self, _: &Now<'_>, _: &Offers, _: f64) -> Income {
         Income { total: self.flow(), risky: self.flow() }
     }
 

@@ -1,22 +1,38 @@
 //! What the holder gets if the hazard strikes.
 
 use super::redemption::Redemption;
-use super::{Income, Now, Term};
-use crate::deal::resolved::Credit;
+use super::{Hints, Income, Now, Offers, Term};
+use crate::deal::resolved::{Contract, Exchangeable};
 
-pub(super) struct OnDefault(pub Redemption);
+pub(super) struct OnDefault {
+    redemption: Redemption,
+    exchangeable: Option<Exchangeable>,
+    /// When the right to take shares lapses.
+    shares_until: f64,
+}
 
 impl OnDefault {
-    /// The better of the fallen shares and the recovery, at `x`.
-    pub fn payout(&self, credit: Credit, x: f64) -> f64 {
-        let Credit::Hazard { recovery, share_drop, .. } = credit else { return 0.0 };
-        self.0.in_shares(x * (1.0 - share_drop)).max(100.0 * recovery)
+    /// For a holder who may convert until `converts_until`. A mandatory settles in shares whatever that is.
+    pub fn new(contract: &Contract, redemption: Redemption, converts_until: f64) -> Self {
+        let shares_until = if contract.mandatory_ratio.is_some() { f64::INFINITY } else { converts_until };
+        Self { redemption, exchangeable: contract.exchangeable, shares_until }
     }
 }
 
 impl Term for OnDefault {
-    fn income(&self, now: &Now<'_>, x: f64) -> Income {
-        let total = now.market.hazard().0 * self.payout(now.market.credit, x);
-        Income { total: total.into(), ..Income::default() }
+    fn declare(&self, hints: &mut Hints) {
+        hints.new_equation_at(self.shares_until);
+    }
+
+    fn income(&self, now: &Now<'_>, _: &Offers, x: f64) -> Income {
+        let Some(hazard) = now.market.hazard() else { return Income::default() };
+        let lapsed = now.inside() > self.shares_until;
+        let shares = if lapsed { 0.0 } else { self.redemption.in_shares(x * (1.0 - hazard.share_drop)) };
+        let payout = match self.exchangeable {
+            None => shares.max(100.0 * hazard.recovery),
+            Some(Exchangeable::Unsecured) => 100.0 * hazard.recovery,
+            Some(Exchangeable::Pledged) => shares + hazard.recovery * (100.0 - shares).max(0.0),
+        };
+        Income { total: (hazard.at(now.inside(), x / now.multiple) * payout).into(), ..Income::default() }
     }
 }

@@ -2,12 +2,15 @@
 
 use crate::deal::resolved::Window;
 use crate::pde::Affine;
+use crate::pricing::market::Forces;
 
 /// What a date does to the price.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Change {
     /// Only its slope in time changes.
     Smooth,
+    /// The equation changes.
+    Equation,
     /// The bond pays a coupon.
     Coupon,
     /// A right starts or lapses, which leaves a kink.
@@ -28,8 +31,10 @@ pub(crate) struct Hints {
     pub conversion: Option<f64>,
     /// The least and the greatest x − P at which a call forces conversion.
     pub forcing: Option<(f64, f64)>,
-    /// The continuous coupon a year, and the sum of the dated ones, as functions of the short rate.
-    pub coupon_flow: Affine,
+    pub forces: Forces,
+    /// Whether the equation changes all the time, and not only on dates.
+    pub equation_varies: bool,
+    /// The sum of the dated coupons, as a function of the short rate.
     pub dated_coupons: Affine,
     /// Whether a holder who waits may have a coupon to pay.
     pub coupon_may_be_negative: bool,
@@ -43,6 +48,10 @@ impl Hints {
     /// Makes dates of both ends of a right's window.
     pub(super) fn window(&mut self, window: Window) {
         self.dates.extend([window.from, window.to].map(|time| (time, Change::Right)));
+    }
+
+    pub(super) fn new_equation_at(&mut self, time: f64) {
+        self.dates.push((time, Change::Equation));
     }
 
     /// Notes a parity at which a call forces conversion.

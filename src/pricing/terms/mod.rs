@@ -4,6 +4,7 @@
 //! plain data. One [rule](rule::Rule) settles the offers, so nothing outside this folder knows a clause by name.
 
 mod call;
+mod called;
 mod conversion;
 mod coupon;
 mod default;
@@ -16,14 +17,23 @@ mod redemption;
 mod rule;
 mod timeline;
 
+pub(super) use called::Called;
 pub(super) use hints::Hints;
 pub(super) use model::Model;
-pub(super) use offers::{Event, Income, Offers};
+pub(super) use notice::Stretch;
+pub(super) use offers::{Ending, Event, Income, Offers};
 pub(super) use rule::{Move, Node, Outcome, Point, ROUNDING, Settled};
 pub(super) use timeline::{Date, Timeline};
 
+use self::call::Call;
+use self::conversion::Conversion;
+use self::coupon::Coupon;
+use self::default::OnDefault;
+use self::notice::{Notice, Settlement};
+use self::put::Put;
+use self::redemption::Redemption;
 use super::market::Market;
-use crate::deal::resolved::{Contract, SAME_TIME, Window};
+use crate::deal::resolved::{Contract, Right, SAME_TIME, Window};
 
 /// One clause of the bond.
 trait Term: Send + Sync {
@@ -39,7 +49,7 @@ trait Term: Send + Sync {
     fn offer(&self, _now: &Now<'_>, _offers: &mut Offers) {}
 
     /// What it pays a year, now and at `x`.
-    fn income(&self, _now: &Now<'_>, _x: f64) -> Income {
+    fn income(&self, _now: &Now<'_>, _offers: &Offers, _x: f64) -> Income {
         Income::default()
     }
 
@@ -62,12 +72,14 @@ pub(super) struct Now<'a> {
     /// date's payments.
     pub span: Window,
     pub time: f64,
+    /// The conversion ratio over today's. x is this times the share's price.
+    pub multiple: f64,
 }
 
 impl<'a> Now<'a> {
     /// On a date, after its payments.
     pub fn on(market: &'a Market<'a>, time: f64) -> Self {
-        Self { market, span: Window { from: time, to: time }, time }
+        Self { market, span: Window { from: time, to: time }, time, multiple: 1.0 }
     }
 
     /// Whether a window is open throughout the span.
@@ -79,13 +91,23 @@ impl<'a> Now<'a> {
         self.time == window.from || self.time == window.to
     }
 
-    fn is_on_date(&self) -> bool {
+    pub fn is_on_date(&self) -> bool {
         self.span.from == self.span.to
     }
 
     /// A time on the same side of every date as this moment.
-    fn inside(&self) -> f64 {
+    pub fn inside(&self) -> f64 {
         if self.is_on_date() { self.time + 0.25 * SAME_TIME } else { 0.5 * (self.span.from + self.span.to) }
+    }
+}
+
+#[derive(Default)]
+struct Clauses<'a>(Vec<Box<dyn Term + 'a>>);
+
+impl<'a> Clauses<'a> {
+    fn with(mut self, terms: impl IntoIterator<Item = impl Term + 'a>) -> Self {
+        self.0.extend(terms.into_iter().map(|term| Box::new(term) as Box<dyn Term>));
+        self
     }
 }
 
@@ -99,35 +121,59 @@ pub(super) struct Terms<'a> {
     pub parity_per_x: f64,
     pub hints: Hints,
     pub timeline: Timeline,
+    /// See [`notice::breaks`].
+    notice_breaks: Vec<f64>,
 }
 
 impl<'a> Terms<'a> {
+    /// The bond's terms.
     fn new(contract: &'a Contract, market: &Market<'_>, counted: Counted) -> Self {
-        let per_x = |ratio: f64| if counted.conversion { market.parity_per_x(ratio) } else { 0.0 };
-        let redemption = redemption::Redemption::new(contract, market, per_x);
-        let mut clauses: Vec<Box<dyn Term + 'a>> = vec![Box::new(coupon::Coupon(contract))];
-        clauses.extend(conversion::Conversion::new(contract).map(|term| Box::new(term) as Box<dyn Term>));
-        clauses.extend(contract.puts.iter().map(|put| Box::new(put::Put(put)) as Box<dyn Term>));
-        for right in &contract.calls {
-            clauses.push(Box::new(call::Call { right, contract, used: counted.calls }));
-        }
-        if contract.call_notice > 0.0 {
-            clauses.push(Box::new(notice::NoticePeriod(contract, redemption)));
-        }
-        clauses.push(Box::new(default::OnDefault(redemption)));
-        clauses.push(Box::new(redemption));
+        let redemption = Redemption::new(contract, market, counted);
+        let calls = contract.calls.iter().enumerate().filter(|_| counted.calls);
+        let (noticed, latest) =
+            (counted.calls && contract.call_notice > 0.0, contract.maturity - contract.call_notice);
+        let converts_until = contract.conversion.map_or(f64::NEG_INFINITY, |window| window.to);
+        let clauses = Clauses::default()
+            .with([Coupon(contract)])
+            .with(Conversion::new(contract))
+            .with(contract.puts.iter().map(Put))
+            .with(calls.map(|(index, right)| Call { right, with_notice: noticed.then_some(index), latest }))
+            .with(noticed.then(|| Notice::new(contract, market)))
+            .with([OnDefault::new(contract, redemption, converts_until)])
+            .with([redemption]);
+        let life =
+            Window { from: 0.0, to: market.senior().map_or(contract.maturity, |senior| senior.maturity) };
+        let terms = Self::of(clauses, market, Hints::new(contract.maturity, redemption.parity_per_x()), life);
+        Self { notice_breaks: if noticed { notice::breaks(contract, market) } else { Vec::new() }, ..terms }
+    }
 
-        let mut hints = Hints::new(contract.maturity, per_x(contract.ratio));
+    /// Those of the bond once it has been called at `time`, until it settles.
+    fn called(
+        contract: &'a Contract,
+        market: &Market<'_>,
+        counted: Counted,
+        call: &Right,
+        time: f64,
+    ) -> Self {
+        let to = (time + contract.call_notice).min(contract.maturity);
+        let (life, redemption) =
+            (Window { from: time.min(to.next_down()), to }, Redemption::new(contract, market, counted));
+        let clauses = Clauses::default()
+            .with([Coupon(contract)])
+            .with([Conversion::throughout(life)])
+            .with([OnDefault::new(contract, redemption, f64::INFINITY)])
+            .with([Settlement { at: to, price: call.price_at(time) }]);
+        let mut hints = Hints::new(to, redemption.parity_per_x());
+        redemption.declare(&mut hints);
+        Self::of(clauses, market, hints, life)
+    }
+
+    fn of(Clauses(clauses): Clauses<'a>, market: &Market<'_>, mut hints: Hints, life: Window) -> Self {
         clauses.iter().for_each(|clause| clause.declare(&mut hints));
         let mut by_end: Vec<usize> = (0..clauses.len()).collect();
         by_end.sort_by(|&a, &b| clauses[b].life().to.total_cmp(&clauses[a].life().to));
-        Self {
-            parity_per_x: per_x(contract.ratio),
-            timeline: Timeline::new(market, &hints),
-            hints,
-            clauses,
-            by_end,
-        }
+        let timeline = Timeline::new(market, &hints, life);
+        Self { parity_per_x: hints.parity_per_x, timeline, hints, clauses, by_end, notice_breaks: Vec::new() }
     }
 
     /// The clauses alive at `time`.
@@ -177,8 +223,8 @@ impl Live<'_> {
     }
 
     /// What the bond pays a year at `x`.
-    pub fn income(&self, now: &Now<'_>, x: f64) -> Income {
-        self.clauses().fold(Income::default(), |sum, clause| sum.plus(clause.income(now, x)))
+    pub fn income(&self, now: &Now<'_>, offers: &Offers, x: f64) -> Income {
+        self.clauses().fold(Income::default(), |sum, clause| sum.plus(clause.income(now, offers, x)))
     }
 
     /// What the bond pays on a date.

@@ -26,7 +26,14 @@ impl<'a> Model<'a> {
 
     /// The same deal at another x and volatility.
     pub fn at(&self, spot: f64, volatility: f64) -> Self {
-        Self { market: Market { spot, volatility, ..self.market.clone() }, ..self.clone() }
+        Self { market: self.market.at(spot, volatility), ..self.clone() }
+    }
+
+    /// The bond once the call with the given index has been made at `time`.
+    pub fn called(&self, call: usize, time: f64) -> Self {
+        let contract = &self.deal.contract;
+        let terms = Terms::called(contract, &self.market, self.counted, &contract.calls[call], time);
+        Self { terms: Arc::new(terms), ..self.clone() }
     }
 
     /// The same bond without conversion.

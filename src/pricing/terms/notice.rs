@@ -1,117 +1,115 @@
-//! What a bond is worth once it has been called, while the notice runs.
-//!
-//! The holder gets the coupons that fall due, and then the better of the call price and the shares.
-//! Over so short a time the rate is held still and parity is taken as lognormal, with no dated dividend.
+//! The notice period. A called bond is a deal of its own, from the notice to its settlement.
 
-use super::default::OnDefault;
-use super::redemption::Redemption;
-use super::rule::Node;
-use super::{Hints, Now, Offers, Term, coupon};
-use crate::closed_form::black_scholes::normal_cdf;
-use crate::deal::resolved::{Contract, Credit};
-use crate::pde::Affine;
-use crate::pde::lanes::{LANES, Simd, Vector};
+use super::{Ending, Event, Hints, Model, Now, Offers, Term};
+use crate::deal::resolved::{Contract, SAME_TIME, Window};
+use crate::pricing::market::Market;
 
-pub(super) struct NoticePeriod<'a>(pub &'a Contract, pub Redemption);
+/// A call's worth jumps, or bends, where its notice starts or ceases to take in a payment. So a called bond
+/// is solved this much, in years, inside such times, and they are never in doubt.
+const INSIDE: f64 = 1e-7;
 
-#[derive(Clone, Copy, Debug)]
+/// The notice, as a term of the bond that may be called.
 pub(super) struct Notice {
-    length: f64,
-    /// The rate's path over the notice.
-    path: f64,
-    /// The coupons paid meanwhile, and the mean wait for them.
-    coupons: Affine,
-    wait: f64,
-    accrued_on_conversion: Affine,
-    parity_per_x: f64,
-    volatility: f64,
-    dividend_yield: f64,
-    hazard: (f64, f64),
-    spread: f64,
-    credit: Credit,
-    redemption: Redemption,
+    /// The times at which something starts to fall within it.
+    dates: Vec<f64>,
 }
 
-impl Term for NoticePeriod<'_> {
-    fn declare(&self, hints: &mut Hints) {
-        // A call's worth jumps where its notice starts to take in a coupon, or maturity.
-        let ends = self.0.coupons.periods.iter().map(|period| period.end).chain([self.0.maturity]);
-        hints.dates_if_callable.extend(ends.map(|end| end - self.0.call_notice));
-    }
-
-    fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
-        if offers.calls.is_empty() {
-            return;
-        }
-        let (coupons, length, market, inside) =
-            (&self.0.coupons, self.0.call_notice, now.market, now.inside());
-        let mut paid = if coupons.continuous { length } else { 0.0 };
-        let mut wait = 0.5 * length * paid;
-        let due = coupons.periods[coupons.periods.partition_point(|period| period.end <= inside)..].iter();
-        for period in due.take_while(|period| period.end <= inside + length) {
-            paid += period.accrual;
-            wait += period.accrual * (period.end - now.time);
-        }
-        let accrual = coupon::accrual(coupons, now.time + length, inside + length).1;
-        offers.changes = true;
-        offers.notice = Some(Notice {
-            length,
-            path: market.rates.mean_path(now.time, now.time + length),
-            coupons: offers.coupon.times(paid),
-            wait: if paid > 0.0 { wait / paid } else { 0.0 },
-            accrued_on_conversion: offers.coupon.times(if self.0.accrued_on_conversion {
-                accrual
-            } else {
-                0.0
-            }),
-            parity_per_x: offers.parity_per_x,
-            volatility: market.volatility,
-            dividend_yield: market.dividend_yield,
-            hazard: market.hazard(),
-            spread: market.spread().unwrap_or(0.0),
-            credit: market.credit,
-            redemption: self.1,
-        });
-    }
+/// The dates of all that a called bond is paid, or misses.
+fn payments<'a>(contract: &'a Contract, market: &'a Market<'_>) -> impl Iterator<Item = f64> + 'a {
+    let coupons = contract.coupons.periods.iter().flat_map(|period| [period.start, period.end]);
+    coupons.chain(market.payment_times()).chain([contract.maturity])
 }
 
 impl Notice {
-    /// The called bond's value and the cash part of it, for a call that pays `cash` at settlement.
-    #[inline(always)]
-    pub fn called<S: Simd>(
-        &self,
-        simd: S,
-        node: Node<S::Vector>,
-        y: S::Vector,
-        cash: S::Vector,
-    ) -> (S::Vector, S::Vector) {
-        let (mut values, mut parts) = ([0.0; LANES], [0.0; LANES]);
-        let (parity, y, cash) = (node.parity.lanes(), y.lanes(), cash.lanes());
-        for lane in 0..S::WIDTH {
-            (values[lane], parts[lane]) = self.at(node.x, y[lane], parity[lane], cash[lane]);
+    pub fn new(contract: &Contract, market: &Market<'_>) -> Self {
+        Self { dates: payments(contract, market).map(|time| time - contract.call_notice).collect() }
+    }
+}
+
+impl Term for Notice {
+    fn declare(&self, hints: &mut Hints) {
+        hints.dates_if_callable.extend(&self.dates);
+    }
+}
+
+/// The end of a called bond: the better of the price with accrued interest, and the shares.
+pub(super) struct Settlement {
+    pub at: f64,
+    /// The call's clean price on the day of the notice.
+    pub price: f64,
+}
+
+impl Term for Settlement {
+    fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
+        if now.is_on_date() && now.time == self.at {
+            // Cash that is promised for later is always risky.
+            offers.issuer_may_call(offers.call_payout(self.price, offers.accrual, true, true), 0.0, None);
         }
-        (simd.load(&values, 0), simd.load(&parts, 0))
     }
 
-    fn at(&self, x: f64, y: f64, parity: f64, cash: f64) -> (f64, f64) {
-        let (length, rate, (hazard, lift)) = (self.length, y + self.path, self.hazard);
-        let risky = rate + hazard + self.spread;
-        let accrued = self.accrued_on_conversion.at(y);
-        let strike = cash - accrued;
-        let (mut shares, mut redeemed) = (0.0, 1.0);
-        if parity > 0.0 {
-            // Senior debt gears the shares.
-            let gearing = (self.parity_per_x * x / parity).min(20.0);
-            let carry = lift - gearing * self.dividend_yield;
-            let deviation = gearing * self.volatility * length.sqrt();
-            let d1 =
-                ((parity / strike.max(1e-300)).ln() + (rate + carry) * length) / deviation + 0.5 * deviation;
-            (shares, redeemed) =
-                (parity * ((carry - hazard) * length).exp() * normal_cdf(d1), normal_cdf(deviation - d1));
+    fn on_date(&self, now: &Now<'_>, event: &mut Event) {
+        event.ending = (now.time == self.at).then_some(Ending::Called);
+    }
+}
+
+/// The times at which one call's worth is smooth, and how to sample it there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Stretch {
+    pub times: Window,
+    /// About how many times over the called bond changes its shape.
+    change: f64,
+}
+
+impl Stretch {
+    /// A step belongs to the stretch that it came through, and a date to the one that follows it.
+    fn time_of(now: &Now<'_>) -> f64 {
+        now.time + if now.time == now.span.from { SAME_TIME } else { -SAME_TIME }
+    }
+
+    pub fn holds(&self, now: &Now<'_>) -> bool {
+        (self.times.from..=self.times.to).contains(&Self::time_of(now))
+    }
+
+    /// The times to solve for, rising, and closer towards the ends. The error of a cubic through them falls
+    /// as the square of the `resolution`, as do the grid's.
+    pub fn samples(&self, resolution: usize) -> Vec<f64> {
+        let (first, length) = (self.times.from + INSIDE, self.times.to - self.times.from - 2.0 * INSIDE);
+        if length < INSIDE {
+            return vec![first];
         }
-        let cash = self.coupons.at(y) * (-risky * self.wait).exp()
-            + (strike * redeemed + accrued) * (-risky * length).exp();
-        let on_default = OnDefault(self.redemption).payout(self.credit, x);
-        (cash + shares + hazard * length * (-0.5 * hazard * length).exp() * on_default, cash)
+        let gaps = ((1.0 + self.change) * (1.5 * resolution as f64).sqrt()).round().clamp(2.0, 200.0);
+        let share = |index: usize| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / gaps).cos();
+        (0..=gaps as usize).map(|index| first + length * share(index)).collect()
+    }
+}
+
+/// The times at which the worth of a called bond may jump or bend, in order.
+pub(super) fn breaks(contract: &Contract, market: &Market<'_>) -> Vec<f64> {
+    let dates = payments(contract, market).chain(market.knots()).chain(market.rates.knots());
+    let mut breaks: Vec<f64> = dates.flat_map(|time| [time - contract.call_notice, time]).collect();
+    breaks.sort_by(f64::total_cmp);
+    breaks
+}
+
+impl Model<'_> {
+    /// The stretch that holds `now`, for the call with the given index.
+    pub fn notice_stretch(&self, call: usize, now: &Now<'_>) -> Stretch {
+        let (contract, breaks) = (&self.deal.contract, &self.terms.notice_breaks);
+        let (call, time) = (&contract.calls[call], Stretch::time_of(now));
+        let last = call.window.to.min(contract.maturity - contract.call_notice);
+        if time > last {
+            return Stretch { times: Window { from: last, to: last + INSIDE }, change: 0.0 };
+        }
+        let next = breaks.partition_point(|&known| known < time);
+        let from = next.checked_sub(1).map_or(0.0, |before| breaks[before]).max(call.window.from);
+        let to = breaks.get(next).map_or(last, |&known| known.min(last));
+
+        let length = contract.call_notice;
+        let width = 100.0 * self.market.volatility * length.sqrt();
+        let coupon = self.terms.hints.dated_coupons.at(0.05) / contract.maturity;
+        let drift = (to - from) * (coupon + call.accretion * call.price).abs();
+        let within = |time: f64| to - INSIDE < time && time < from + length + INSIDE;
+        let nearing = if self.market.payment_times().any(within) { (to - from) / length } else { 0.0 };
+        Stretch { times: Window { from, to }, change: drift / width + nearing }
     }
 }

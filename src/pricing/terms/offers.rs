@@ -1,6 +1,8 @@
 //! What the terms offer at one moment, as plain data. Amounts are in points, and linear in y.
 
-use super::notice::Notice;
+use std::sync::Arc;
+
+use super::called::Called;
 use super::redemption::Redemption;
 use super::rule::ROUNDING;
 use crate::deal::resolved::Right;
@@ -25,25 +27,42 @@ impl Income {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Event {
     pub coupon: Affine,
-    /// Set at maturity.
-    pub redemption: Option<Redemption>,
+    /// Set on the bond's last date.
+    pub ending: Option<Ending>,
 }
 
-/// The cheapest call from a level of parity up.
+/// How a bond ends if no right has ended it sooner.
 #[derive(Clone, Copy, Debug)]
+pub(crate) enum Ending {
+    Redeemed(Redemption),
+    /// By the call that is on offer.
+    Called,
+}
+
+/// Cash, or at the holder's choice the shares. Each pair is for those two, in that order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Payout {
+    /// The cash paid: in the first case with accrued interest, in the second on top of the shares.
+    pub cash: [Affine; 2],
+    /// How much of that bears the credit spread.
+    pub risky: [Affine; 2],
+}
+
+/// A call, from a level of parity up.
+#[derive(Clone, Debug)]
 pub(super) struct CallLevel {
     /// −∞ for a hard call.
     pub trigger: f64,
-    /// With accrued interest.
-    pub cash: Affine,
+    pub payout: Payout,
+    /// For a call with notice: its place among the contract's calls, and the bond that takes the payout's
+    /// place. Until a march has supplied that bond, the call is not weighed.
+    pub notice: Option<(usize, Option<Arc<Called>>)>,
 }
 
 /// A point at which a bound on the price bends, or starts.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bend {
     pub parity: f64,
-    /// Whether a called holder converts from here up.
-    pub forces: bool,
     /// Different for each of a line's bends, and the same from step to step. It is never zero.
     pub id: usize,
 }
@@ -63,9 +82,8 @@ pub(crate) struct Offers {
     /// The interest that a holder who converts is paid.
     pub(super) accrued_on_conversion: Affine,
     pub put: Option<Affine>,
-    /// By rising trigger and falling cash.
+    /// By rising trigger.
     pub(super) calls: Vec<CallLevel>,
-    pub(super) notice: Option<Notice>,
     /// Whether any of these starts or lapses at this moment.
     pub changes: bool,
 }
@@ -82,13 +100,12 @@ impl Offers {
             accrued_on_conversion: Affine::default(),
             put: None,
             calls: Vec::with_capacity(4),
-            notice: None,
             changes: false,
         }
     }
 
     pub(super) fn clear(&mut self) {
-        (self.convertible, self.put, self.notice, self.changes) = (false, None, None, false);
+        (self.convertible, self.put, self.changes) = (false, None, false);
         self.calls.clear();
     }
 
@@ -102,17 +119,16 @@ impl Offers {
         self.put.is_some() || !self.calls.is_empty()
     }
 
-    /// A call's or a put's clean price at `time`.
-    pub(super) fn clean_price(right: &Right, time: f64) -> Affine {
-        let growth =
-            if right.accretion == 0.0 { 1.0 } else { (right.accretion * (time - right.window.from)).exp() };
-        Affine::from(right.price * growth)
+    /// The part of a year that a call or a put pays interest for. On a single date it follows the day count.
+    pub(super) fn accrual_on(&self, right: &Right) -> f64 {
+        if right.window.from == right.window.to { right.accrual } else { self.accrual }
     }
 
-    /// The same with accrued interest, which on a single date follows the day count.
-    pub(super) fn dirty_price(&self, right: &Right, time: f64) -> Affine {
-        let accrual = if right.window.from == right.window.to { right.accrual } else { self.accrual };
-        Self::clean_price(right, time).plus(accrual, self.coupon)
+    /// What a call at a clean `price` pays. Unless its cash is `risky`, an issuer who calls is taken to have
+    /// the money, as Tsiveriotis and Fernandes do.
+    pub(super) fn call_payout(&self, price: f64, accrual: f64, _made_whole: bool, risky: bool) -> Payout {
+        let cash = [Affine::from(price).plus(accrual, self.coupon), self.accrued_on_conversion];
+        Payout { cash, risky: if risky { cash } else { [self.accrued_on_conversion; 2] } }
     }
 
     /// Lets the holder sell the bond back for `cash`. The dearest put applies.
@@ -120,38 +136,49 @@ impl Offers {
         self.put = self.put.filter(|best| best.at(self.y) > cash.at(self.y)).or(Some(cash));
     }
 
-    /// Lets the issuer call for `cash` where parity is at least `trigger`.
-    pub(super) fn issuer_may_call(&mut self, cash: Affine, trigger: f64) {
+    /// Lets the issuer call where parity is at least `trigger`. With a notice, give the call's index.
+    pub(super) fn issuer_may_call(&mut self, payout: Payout, trigger: f64, notice: Option<usize>) {
         let trigger = if trigger > 0.0 { trigger - ROUNDING } else { f64::NEG_INFINITY };
-        self.calls.push(CallLevel { trigger, cash });
+        self.calls.push(CallLevel { trigger, payout, notice: notice.map(|call| (call, None)) });
     }
 
+    /// Sorts the calls, and drops each that another makes needless.
     pub(super) fn keep_cheapest_calls(&mut self) {
-        let y = self.y;
-        self.calls.sort_unstable_by(|a, b| {
-            a.trigger.total_cmp(&b.trigger).then(a.cash.at(y).total_cmp(&b.cash.at(y)))
-        });
-        self.calls.dedup_by(|later, kept| later.cash.at(y) >= kept.cash.at(y));
+        let cash = |level: &CallLevel| level.payout.cash[0].at(self.y);
+        self.calls.sort_unstable_by(|a, b| a.trigger.total_cmp(&b.trigger).then(cash(a).total_cmp(&cash(b))));
+        self.calls
+            .dedup_by(|later, kept| cash(later) >= cash(kept) && later.payout.cash[1] == kept.payout.cash[1]);
     }
 
-    /// The cap's bends on the line `y`, in rising order: where a trigger is met, and where a call forces
-    /// conversion.
+    /// Each call with notice, and the place for its called bond.
+    pub fn calls_with_notice(&mut self) -> impl Iterator<Item = (usize, &mut Option<Arc<Called>>)> {
+        self.calls.iter_mut().filter_map(|level| level.notice.as_mut()).map(|(call, called)| (*call, called))
+    }
+
+    /// The cap's bends on the line `y`, in rising order: where a trigger is met, and where a called holder
+    /// starts to convert.
     pub fn bends(&self, y: f64, mut found: impl FnMut(Bend)) {
         for (index, level) in self.calls.iter().enumerate() {
-            let strike = level.cash.at(y) - self.accrued_on_conversion.at(y);
-            let forces =
-                self.notice.is_none() && self.calls.get(index + 1).is_none_or(|next| strike < next.trigger);
-            if level.trigger.is_finite() && (level.trigger < strike || !forces) {
-                found(Bend { parity: level.trigger, forces: false, id: 2 + index });
+            // The floor wins a clash, so a dearer put takes the place of the call's cash.
+            let [cash, on_conversion] = level.payout.cash.map(|cash| cash.at(y));
+            let strike = cash.max(self.put.map_or(cash, |put| put.at(y))) - on_conversion;
+            let bends =
+                level.notice.is_none() && self.calls.get(index + 1).is_none_or(|next| strike < next.trigger);
+            if level.trigger.is_finite() && (level.trigger < strike || !bends) {
+                found(Bend { parity: level.trigger, id: 2 + 2 * index });
             }
-            if forces {
-                return found(Bend { parity: strike.max(level.trigger), forces, id: 1 });
+            if bends {
+                found(Bend { parity: strike.max(level.trigger), id: 1 + 2 * index });
+                if level.payout.cash[1] == self.accrued_on_conversion {
+                    return;
+                }
             }
         }
     }
 
     /// Whether a called bond lives on through a notice.
+    #[inline(always)]
     pub fn has_notice(&self) -> bool {
-        self.notice.is_some()
+        self.calls.first().is_some_and(|level| level.notice.is_some())
     }
 }

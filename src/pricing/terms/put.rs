@@ -2,6 +2,7 @@
 
 use super::{Hints, Now, Offers, Term};
 use crate::deal::resolved::{Right, Window};
+use crate::pde::Affine;
 
 pub(super) struct Put<'a>(pub &'a Right);
 
@@ -17,7 +18,9 @@ impl Term for Put<'_> {
 
     fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
         if now.within(self.0.window) {
-            offers.holder_may_put(offers.dirty_price(self.0, now.time));
+            offers.holder_may_put(
+                Affine::from(self.0.price_at(now.time)).plus(offers.accrual_on(self.0), offers.coupon),
+            );
             offers.changes |= now.is_an_end_of(self.0.window);
         }
     }

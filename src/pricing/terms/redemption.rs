@@ -1,6 +1,6 @@
 //! What the bond pays at maturity, before conversion is weighed.
 
-use super::{Event, Hints, Now, Outcome, Term};
+use super::{Counted, Ending, Event, Hints, Now, Outcome, Term};
 use crate::deal::resolved::Contract;
 use crate::pde::lanes::{Simd, Vector};
 use crate::pricing::market::Market;
@@ -17,8 +17,8 @@ pub(crate) struct Redemption {
 }
 
 impl Redemption {
-    /// `per_x` gives the worth of a number of shares, for each unit of x − B*.
-    pub(super) fn new(contract: &Contract, market: &Market<'_>, per_x: impl Fn(f64) -> f64) -> Self {
+    pub(super) fn new(contract: &Contract, market: &Market<'_>, counted: Counted) -> Self {
+        let per_x = |ratio: f64| if counted.conversion { market.parity_per_x(ratio) } else { 0.0 };
         let (least, most) = (per_x(contract.ratio), contract.mandatory_ratio.map(per_x));
         let delay = if most.is_some() {
             1.0
@@ -26,6 +26,10 @@ impl Redemption {
             market.rates.delayed(contract.maturity, contract.redemption_paid)
         };
         Self { maturity: contract.maturity, promised: contract.redemption * delay, least, most }
+    }
+
+    pub(super) fn parity_per_x(&self) -> f64 {
+        self.least
     }
 
     /// The shares that the bond can be turned into when x − B* is `equity`.
@@ -61,6 +65,8 @@ impl Term for Redemption {
     }
 
     fn on_date(&self, now: &Now<'_>, event: &mut Event) {
-        event.redemption = (now.time == self.maturity).then_some(*self);
+        if now.time == self.maturity {
+            event.ending = Some(Ending::Redeemed(*self));
+        }
     }
 }

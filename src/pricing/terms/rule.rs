@@ -3,8 +3,9 @@
 //! It is written once, for vectors of any width. Obstacles, dates, the claims that follow the bond,
 //! today's reading and the regions all call it, and what each leaves unused is compiled away.
 
-use super::offers::Offers;
+use super::offers::{Offers, Payout};
 use crate::pde::lanes::{SCALAR, Scalar, Simd, Vector};
+use crate::pde::mesh::Mesh;
 
 /// Differences in value below this, in points, are rounding.
 pub(crate) const ROUNDING: f64 = 1e-9;
@@ -55,8 +56,7 @@ pub(crate) struct Outcome<V, M = V> {
     pub value: V,
     /// How much of it is paid in cash.
     pub cash: V,
-    /// The cash that bears the credit spread. Tsiveriotis and Fernandes leave out a call's, since an
-    /// issuer who calls has the money.
+    /// The cash that bears the credit spread; or for a call with notice, the claim that follows the called bond.
     pub risky: V,
     /// The move, or its [code](Move::code).
     pub by: M,
@@ -93,6 +93,12 @@ impl<V: Vector> Outcome<V> {
         self.by.differs(simd.splat(by.code())) ^ S::ALL
     }
 
+    /// The lanes in which the issuer calls, and the holder does not convert at once.
+    #[inline(always)]
+    pub fn called<S: Simd<Vector = V>>(&self, simd: S) -> u8 {
+        self.by.less(simd.splat(Move::Call(0).code())) ^ S::ALL
+    }
+
     /// The lanes in which the bond ends.
     #[inline(always)]
     pub fn ended<S: Simd<Vector = V>>(&self, simd: S) -> u8 {
@@ -115,6 +121,8 @@ impl<V: Vector> Outcome<V> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node<V> {
     pub x: f64,
+    /// A row of the mesh near x.
+    pub near: usize,
     pub parity: V,
 }
 
@@ -123,6 +131,8 @@ pub(crate) struct Node<V> {
 pub(crate) struct Point {
     pub x: f64,
     pub y: f64,
+    /// The line of the mesh at y.
+    pub line: usize,
     pub parity: f64,
 }
 
@@ -130,6 +140,8 @@ pub(crate) struct Point {
 pub(crate) struct Rule<'a, S: Simd> {
     simd: S,
     offers: &'a Offers,
+    /// The first line, and each one's y.
+    first: usize,
     y: S::Vector,
     parity_per_x: S::Vector,
     accrued_on_conversion: S::Vector,
@@ -141,8 +153,8 @@ pub(crate) struct Rule<'a, S: Simd> {
 impl<S: Simd> Rule<'_, S> {
     /// The node at `x`, where B* is `senior`.
     #[inline(always)]
-    pub fn node(&self, x: f64, senior: S::Vector) -> Node<S::Vector> {
-        Node { x, parity: self.parity_per_x * (self.simd.splat(x) - senior) }
+    pub fn node(&self, x: f64, near: usize, senior: S::Vector) -> Node<S::Vector> {
+        Node { x, near, parity: self.parity_per_x * (self.simd.splat(x) - senior) }
     }
 
     /// The least that the bond is worth: Nyborg's (23) and (25).
@@ -159,22 +171,34 @@ impl<S: Simd> Rule<'_, S> {
         converted.replace(converted.value.less(put.value), put)
     }
 
+    /// The better for the holder of a payout's cash and its shares.
+    #[inline(always)]
+    pub(super) fn better_of(&self, payout: &Payout, node: Node<S::Vector>, by: Move) -> Outcome<S::Vector> {
+        let (simd, y) = (self.simd, self.y);
+        let (cash, on_top) = (payout.cash[0].in_lanes(simd, y), payout.cash[1].in_lanes(simd, y));
+        let redeemed =
+            Outcome { risky: payout.risky[0].in_lanes(simd, y), ..Outcome::paying(simd, cash, cash, by) };
+        let converted = Outcome::paying(simd, node.parity + on_top, on_top, Move::Force);
+        Outcome { risky: payout.risky[1].in_lanes(simd, y), ..converted }
+            .replace(converted.value.less(cash), redeemed)
+    }
+
     /// What a called bond is worth, or ∞ where there is no call: Nyborg's (24).
     #[inline(always)]
     pub fn cap(&self, node: Node<S::Vector>) -> Outcome<S::Vector> {
-        let (simd, accrued) = (self.simd, self.accrued_on_conversion);
+        let simd = self.simd;
         let mut cap = Outcome::held(simd, simd.splat(f64::INFINITY));
         for (index, level) in self.offers.calls.iter().enumerate() {
-            let (cash, by) = (level.cash.in_lanes(simd, self.y), Move::Call(index as u8));
-            let called = if let Some(notice) = &self.offers.notice {
-                let (value, cash) = notice.called(simd, node, self.y, cash);
-                Outcome::paying(simd, value, cash, by)
-            } else {
-                let forced = Outcome::paying(simd, node.parity + accrued, accrued, Move::Force);
-                let redeemed = Outcome { risky: accrued, ..Outcome::paying(simd, cash, cash, by) };
-                forced.replace(forced.value.less(cash), redeemed)
+            let (by, met) = (Move::Call(index as u8), node.parity.less(simd.splat(level.trigger)) ^ S::ALL);
+            let called = match &level.notice {
+                None => self.better_of(&level.payout, node, by),
+                Some((_, Some(called))) if met != 0 => {
+                    let [value, risky] = called.read(simd, node.x, node.near, self.first);
+                    Outcome { risky, ..Outcome::paying(simd, value, simd.splat(0.0), by) }
+                }
+                Some(_) => continue,
             };
-            cap = called.replace(node.parity.less(simd.splat(level.trigger)), cap);
+            cap = cap.replace(met & called.value.less(cap.value), called);
         }
         cap
     }
@@ -195,12 +219,13 @@ impl<S: Simd> Rule<'_, S> {
 }
 
 impl Offers {
-    /// The rule on the lines `y`.
+    /// The rule on the panel that starts at line `first`, whose lines are at `y`.
     #[inline(always)]
-    pub fn rule<S: Simd>(&self, simd: S, y: S::Vector) -> Rule<'_, S> {
+    pub fn rule<S: Simd>(&self, simd: S, first: usize, y: S::Vector) -> Rule<'_, S> {
         Rule {
             simd,
             offers: self,
+            first,
             y,
             parity_per_x: simd.splat(self.parity_per_x),
             accrued_on_conversion: self.accrued_on_conversion.in_lanes(simd, y),
@@ -211,17 +236,18 @@ impl Offers {
 
     #[inline(always)]
     fn at(&self, point: Point) -> (Rule<'_, Scalar>, Node<<Scalar as Simd>::Vector>) {
-        (self.rule(SCALAR, SCALAR.splat(point.y)), Node { x: point.x, parity: SCALAR.splat(point.parity) })
+        (
+            self.rule(SCALAR, point.line, SCALAR.splat(point.y)),
+            Node { x: point.x, near: 0, parity: SCALAR.splat(point.parity) },
+        )
     }
 
-    /// The point at `x` and `y`, where B* is `senior`.
+    /// The point at `x` on a line, where B* is `senior`.
     #[inline(always)]
-    pub fn point(&self, x: f64, y: f64, senior: f64) -> Point {
-        Point {
-            x,
-            y,
-            parity: self.rule(SCALAR, SCALAR.splat(y)).node(x, SCALAR.splat(senior)).parity.first(),
-        }
+    pub fn point(&self, mesh: &Mesh, x: f64, line: usize, senior: f64) -> Point {
+        let y = mesh.y[line];
+        let node = self.rule(SCALAR, line, SCALAR.splat(y)).node(x, 0, SCALAR.splat(senior));
+        Point { x, y, line, parity: node.parity.first() }
     }
 
     /// [`Rule::floor`] at one point.

@@ -13,6 +13,8 @@ pub(crate) struct Date {
     /// Dividends and repayments take x to `kept · x − paid`.
     pub kept: f64,
     pub paid: f64,
+    /// Whether the equation changes.
+    pub new_equation: bool,
     /// Whether the convertible pays a coupon.
     pub coupon: bool,
     /// Whether a right starts or lapses.
@@ -33,27 +35,30 @@ impl Date {
     }
 }
 
-/// The dates from today to the last maturity, in order. Span `k` runs from date `k` to date `k + 1`.
+/// The dates from a start, which is mostly today, to the last maturity. Span `k` runs from date `k` to date `k + 1`.
 #[derive(Clone, Debug)]
 pub(crate) struct Timeline {
     pub dates: Vec<Date>,
     /// The index of the convertible's maturity.
     pub maturity: usize,
+    /// Whether the senior bond matures on the last date.
+    pub senior_matures: bool,
 }
 
 impl Timeline {
-    pub(super) fn new(market: &Market<'_>, hints: &Hints) -> Self {
-        let horizon = market.senior().map_or(hints.maturity, |senior| senior.maturity);
+    /// The dates within `life`.
+    pub(super) fn new(market: &Market<'_>, hints: &Hints, life: Window) -> Self {
+        let within = |time: &f64| life.from < *time && *time <= life.to;
         let senior_periods = market.senior().map_or(&[][..], |senior| &senior.coupons.periods);
         let dividends =
             market.dividends.iter().map(|dividend| (dividend.at, dividend.fraction, dividend.amount));
         let payments = dividends.chain(market.repayments().iter().map(|&(time, amount)| (time, 0.0, amount)));
 
-        let mut times = vec![0.0, hints.maturity, horizon];
-        times.extend(hints.dates.iter().map(|date| date.0));
-        times.extend(senior_periods.iter().map(|period| period.end));
-        times.extend(payments.clone().map(|payment| payment.0));
-        times.retain(|time| (0.0..=horizon).contains(time));
+        let changes = hints.dates.iter().copied().chain(market.knots().map(|time| (time, Change::Equation)));
+        let changes: Vec<_> = changes.filter(|change| within(&change.0)).collect();
+
+        let mut times = vec![life.from, hints.maturity, life.to];
+        times.extend(changes.iter().map(|change| change.0).chain(market.payment_times().filter(within)));
         times.sort_by(f64::total_cmp);
         times.dedup();
         for &time in &hints.dates_if_callable {
@@ -67,24 +72,25 @@ impl Timeline {
         let index = |time: f64| times.partition_point(|&known| known < time);
         let mut dates: Vec<Date> =
             times.iter().map(|&time| Date { time, kept: 1.0, ..Date::default() }).collect();
-        for &(time, change) in &hints.dates {
+        for &(time, change) in &changes {
             let date = &mut dates[index(time)];
+            date.new_equation |= change == Change::Equation;
             date.coupon |= change == Change::Coupon;
             date.right |= change == Change::Right;
         }
         let after_start = |window: &Window| index(window.from) + 1..index(window.to) + 1;
         hints.issuer_windows.iter().flat_map(after_start).for_each(|date| dates[date].callable = true);
         hints.holder_windows.iter().flat_map(after_start).for_each(|date| dates[date].puttable = true);
-        for period in senior_periods {
+        for period in senior_periods.iter().filter(|period| within(&period.end)) {
             dates[index(period.end)].senior_accrual += period.accrual;
         }
-        for (time, fraction, amount) in payments {
-            if let Some(date) = dates.get_mut(index(time)) {
-                date.kept *= 1.0 - fraction;
-                date.paid = date.paid * (1.0 - fraction) + amount / market.unit;
-            }
+        for (time, fraction, amount) in payments.filter(|payment| within(&payment.0)) {
+            let date = &mut dates[index(time)];
+            date.kept *= 1.0 - fraction;
+            date.paid = date.paid * (1.0 - fraction) + amount / market.unit;
         }
-        Self { maturity: index(hints.maturity), dates }
+        let senior_matures = market.senior().is_some_and(|senior| senior.maturity == life.to);
+        Self { maturity: index(hints.maturity), dates, senior_matures }
     }
 
     /// The span that ends on a date.
