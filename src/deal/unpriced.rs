@@ -12,7 +12,6 @@ pub(crate) fn check(deal: &Resolved) -> Result<()> {
         ("bond.calls: trigger_days", contract.calls.iter().any(counted)),
         ("bond.puts: trigger", contract.puts.iter().any(counted)),
         ("bond.resets", !contract.resets.is_empty()),
-        ("bond.make_whole", contract.make_whole.is_some()),
         ("bond.coupon_make_whole", contract.coupon_make_whole.is_some()),
         ("bond.dividend_protection", contract.protection.is_some()),
         ("bond.conversion.trigger", contract.contingent.is_some()),

@@ -183,7 +183,9 @@ impl State<'_> {
         let (outcome, along, rows) = self.settle(x, line);
         let mut bond = match outcome.by {
             Move::Hold => Local { along, rate: self.bond.cross_slope(x, line) },
-            _ if self.lives_on(outcome) => self.called(x, line, |called| called.value),
+            by if self.lives_on(outcome) || by == Move::Force && !offers.converts_plainly() => {
+                self.called(x, line, |called| called.value)
+            }
             Move::Convert | Move::Force => parity,
             Move::PutShort => Local::identity(x),
             Move::Call(_) | Move::Put => Local::default(),

@@ -31,6 +31,9 @@ pub(crate) struct Hints {
     pub conversion: Option<f64>,
     /// The least and the greatest x − P at which a call forces conversion.
     pub forcing: Option<(f64, f64)>,
+    /// The parities at which a call starts to apply, and others at which what it pays bends.
+    pub triggers: Vec<f64>,
+    pub cap_bends: Vec<f64>,
     pub forces: Forces,
     /// Whether the equation changes all the time, and not only on dates.
     pub equation_varies: bool,
@@ -48,6 +51,14 @@ impl Hints {
     /// Makes dates of both ends of a right's window.
     pub(super) fn window(&mut self, window: Window) {
         self.dates.extend([window.from, window.to].map(|time| (time, Change::Right)));
+    }
+
+    pub(super) fn date(&mut self, time: f64) {
+        self.dates.push((time, Change::Smooth));
+    }
+
+    pub(super) fn cap_bends_at(&mut self, parity: f64) {
+        self.cap_bends.push(parity);
     }
 
     pub(super) fn new_equation_at(&mut self, time: f64) {

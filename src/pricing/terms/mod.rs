@@ -9,6 +9,7 @@ mod conversion;
 mod coupon;
 mod default;
 mod hints;
+mod make_whole;
 mod model;
 mod notice;
 mod offers;
@@ -135,6 +136,7 @@ impl<'a> Terms<'a> {
         let converts_until = contract.conversion.map_or(f64::NEG_INFINITY, |window| window.to);
         let clauses = Clauses::default()
             .with([Coupon(contract)])
+            .with(contract.make_whole.as_ref())
             .with(Conversion::new(contract))
             .with(contract.puts.iter().map(Put))
             .with(calls.map(|(index, right)| Call { right, with_notice: noticed.then_some(index), latest }))

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::called::Called;
+use super::make_whole::ExtraShares;
 use super::redemption::Redemption;
 use super::rule::ROUNDING;
 use crate::deal::resolved::Right;
@@ -46,6 +47,15 @@ pub(super) struct Payout {
     pub cash: [Affine; 2],
     /// How much of that bears the credit spread.
     pub risky: [Affine; 2],
+    /// Whether the shares include the extra ones on offer.
+    pub extra_shares: bool,
+}
+
+impl Payout {
+    /// All that sets its worth to a holder who takes the shares.
+    fn shares(&self) -> (Affine, bool) {
+        (self.cash[1], self.extra_shares)
+    }
 }
 
 /// A call, from a level of parity up.
@@ -81,6 +91,8 @@ pub(crate) struct Offers {
     pub convertible: bool,
     /// The interest that a holder who converts is paid.
     pub(super) accrued_on_conversion: Affine,
+    /// What a make-whole adds to the shares.
+    pub(super) extra_shares: ExtraShares,
     pub put: Option<Affine>,
     /// By rising trigger.
     pub(super) calls: Vec<CallLevel>,
@@ -98,6 +110,7 @@ impl Offers {
             accrual: 0.0,
             convertible: false,
             accrued_on_conversion: Affine::default(),
+            extra_shares: ExtraShares::default(),
             put: None,
             calls: Vec::with_capacity(4),
             changes: false,
@@ -107,6 +120,7 @@ impl Offers {
     pub(super) fn clear(&mut self) {
         (self.convertible, self.put, self.changes) = (false, None, false);
         self.calls.clear();
+        self.extra_shares.clear();
     }
 
     /// Whether any right is open.
@@ -126,9 +140,10 @@ impl Offers {
 
     /// What a call at a clean `price` pays. Unless its cash is `risky`, an issuer who calls is taken to have
     /// the money, as Tsiveriotis and Fernandes do.
-    pub(super) fn call_payout(&self, price: f64, accrual: f64, _made_whole: bool, risky: bool) -> Payout {
+    pub(super) fn call_payout(&self, price: f64, accrual: f64, made_whole: bool, risky: bool) -> Payout {
         let cash = [Affine::from(price).plus(accrual, self.coupon), self.accrued_on_conversion];
-        Payout { cash, risky: if risky { cash } else { [self.accrued_on_conversion; 2] } }
+        let risky = if risky { cash } else { [self.accrued_on_conversion; 2] };
+        Payout { cash, risky, extra_shares: made_whole && !self.extra_shares.is_empty() }
     }
 
     /// Lets the holder sell the bond back for `cash`. The dearest put applies.
@@ -146,8 +161,9 @@ impl Offers {
     pub(super) fn keep_cheapest_calls(&mut self) {
         let cash = |level: &CallLevel| level.payout.cash[0].at(self.y);
         self.calls.sort_unstable_by(|a, b| a.trigger.total_cmp(&b.trigger).then(cash(a).total_cmp(&cash(b))));
-        self.calls
-            .dedup_by(|later, kept| cash(later) >= cash(kept) && later.payout.cash[1] == kept.payout.cash[1]);
+        self.calls.dedup_by(|later, kept| {
+            cash(later) >= cash(kept) && later.payout.shares() == kept.payout.shares()
+        });
     }
 
     /// Each call with notice, and the place for its called bond.
@@ -162,6 +178,8 @@ impl Offers {
             // The floor wins a clash, so a dearer put takes the place of the call's cash.
             let [cash, on_conversion] = level.payout.cash.map(|cash| cash.at(y));
             let strike = cash.max(self.put.map_or(cash, |put| put.at(y))) - on_conversion;
+            let strike =
+                if level.payout.extra_shares { self.extra_shares.parity_for(strike) } else { strike };
             let bends =
                 level.notice.is_none() && self.calls.get(index + 1).is_none_or(|next| strike < next.trigger);
             if level.trigger.is_finite() && (level.trigger < strike || !bends) {
@@ -169,11 +187,16 @@ impl Offers {
             }
             if bends {
                 found(Bend { parity: strike.max(level.trigger), id: 1 + 2 * index });
-                if level.payout.cash[1] == self.accrued_on_conversion {
+                if level.payout.shares() == (self.accrued_on_conversion, false) {
                     return;
                 }
             }
         }
+    }
+
+    /// Whether a called holder who converts gets just the usual shares.
+    pub fn converts_plainly(&self) -> bool {
+        self.extra_shares.is_empty()
     }
 
     /// Whether a called bond lives on through a notice.

@@ -171,6 +171,13 @@ impl<S: Simd> Rule<'_, S> {
         converted.replace(converted.value.less(put.value), put)
     }
 
+    /// A payout's shares over the usual number. Only the share model has extra ones, and there parity is the
+    /// same in every lane.
+    #[inline(always)]
+    fn multiple(&self, payout: &Payout, node: Node<S::Vector>) -> f64 {
+        if payout.extra_shares { self.offers.extra_shares.multiple(node.parity.first()) } else { 1.0 }
+    }
+
     /// The better for the holder of a payout's cash and its shares.
     #[inline(always)]
     pub(super) fn better_of(&self, payout: &Payout, node: Node<S::Vector>, by: Move) -> Outcome<S::Vector> {
@@ -178,7 +185,12 @@ impl<S: Simd> Rule<'_, S> {
         let (cash, on_top) = (payout.cash[0].in_lanes(simd, y), payout.cash[1].in_lanes(simd, y));
         let redeemed =
             Outcome { risky: payout.risky[0].in_lanes(simd, y), ..Outcome::paying(simd, cash, cash, by) };
-        let converted = Outcome::paying(simd, node.parity + on_top, on_top, Move::Force);
+        let converted = Outcome::paying(
+            simd,
+            node.parity * simd.splat(self.multiple(payout, node)) + on_top,
+            on_top,
+            Move::Force,
+        );
         Outcome { risky: payout.risky[1].in_lanes(simd, y), ..converted }
             .replace(converted.value.less(cash), redeemed)
     }
@@ -193,7 +205,8 @@ impl<S: Simd> Rule<'_, S> {
             let called = match &level.notice {
                 None => self.better_of(&level.payout, node, by),
                 Some((_, Some(called))) if met != 0 => {
-                    let [value, risky] = called.read(simd, node.x, node.near, self.first);
+                    let [value, risky] =
+                        called.read(simd, node.x * self.multiple(&level.payout, node), node.near, self.first);
                     Outcome { risky, ..Outcome::paying(simd, value, simd.splat(0.0), by) }
                 }
                 Some(_) => continue,
