@@ -12,10 +12,8 @@ pub(crate) fn check(deal: &Resolved) -> Result<()> {
         ("bond.calls: trigger_days", contract.calls.iter().any(counted)),
         ("bond.puts: trigger", contract.puts.iter().any(counted)),
         ("bond.resets", !contract.resets.is_empty()),
-        ("bond.coupon_make_whole", contract.coupon_make_whole.is_some()),
         ("bond.dividend_protection", contract.protection.is_some()),
         ("bond.conversion.trigger", contract.contingent.is_some()),
-        ("takeover", contract.takeover.is_some()),
         ("a parallel shift of rates", deal.rates.parallel_shift != 0.0),
     ];
     match terms.into_iter().find(|term| term.1) {

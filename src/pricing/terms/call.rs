@@ -26,7 +26,8 @@ impl Term for Call<'_> {
         let right = self.right;
         if now.within(right.window) && now.span.to <= self.latest + SAME_TIME {
             let (price, risky) = (right.price_at(now.time), now.market.has_risky_call_cash());
-            let payout = offers.call_payout(price, offers.accrual_on(right), right.make_whole, risky);
+            let pay = if right.make_whole { Offers::made_whole } else { Offers::payout };
+            let payout = pay(offers, price, offers.accrual_on(right), risky);
             offers.issuer_may_call(payout, right.trigger, self.with_notice);
             // A called bond's worth can jump at any date.
             offers.changes |= now.is_an_end_of(right.window) || self.with_notice.is_some();

@@ -7,6 +7,7 @@ mod call;
 mod called;
 mod conversion;
 mod coupon;
+mod coupon_make_whole;
 mod default;
 mod hints;
 mod make_whole;
@@ -16,6 +17,7 @@ mod offers;
 mod put;
 mod redemption;
 mod rule;
+mod takeover;
 mod timeline;
 
 pub(super) use called::Called;
@@ -29,6 +31,7 @@ pub(super) use timeline::{Date, Timeline};
 use self::call::Call;
 use self::conversion::Conversion;
 use self::coupon::Coupon;
+use self::coupon_make_whole::CouponsMadeWhole;
 use self::default::OnDefault;
 use self::notice::{Notice, Settlement};
 use self::put::Put;
@@ -137,11 +140,13 @@ impl<'a> Terms<'a> {
         let clauses = Clauses::default()
             .with([Coupon(contract)])
             .with(contract.make_whole.as_ref())
+            .with(CouponsMadeWhole::new(contract))
             .with(Conversion::new(contract))
             .with(contract.puts.iter().map(Put))
             .with(calls.map(|(index, right)| Call { right, with_notice: noticed.then_some(index), latest }))
             .with(noticed.then(|| Notice::new(contract, market)))
             .with([OnDefault::new(contract, redemption, converts_until)])
+            .with(contract.takeover)
             .with([redemption]);
         let life =
             Window { from: 0.0, to: market.senior().map_or(contract.maturity, |senior| senior.maturity) };
@@ -162,6 +167,7 @@ impl<'a> Terms<'a> {
             (Window { from: time.min(to.next_down()), to }, Redemption::new(contract, market, counted));
         let clauses = Clauses::default()
             .with([Coupon(contract)])
+            .with(CouponsMadeWhole::new(contract).filter(|_| call.make_whole))
             .with([Conversion::throughout(life)])
             .with([OnDefault::new(contract, redemption, f64::INFINITY)])
             .with([Settlement { at: to, price: call.price_at(time) }]);

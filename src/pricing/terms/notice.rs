@@ -43,7 +43,7 @@ impl Term for Settlement {
     fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
         if now.is_on_date() && now.time == self.at {
             // Cash that is promised for later is always risky.
-            offers.issuer_may_call(offers.call_payout(self.price, offers.accrual, true, true), 0.0, None);
+            offers.issuer_may_call(offers.made_whole(self.price, offers.accrual, true), 0.0, None);
         }
     }
 

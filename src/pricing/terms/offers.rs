@@ -52,6 +52,10 @@ pub(super) struct Payout {
 }
 
 impl Payout {
+    pub fn with_extra_shares(self, offers: &Offers) -> Self {
+        Self { extra_shares: !offers.extra_shares.is_empty(), ..self }
+    }
+
     /// All that sets its worth to a holder who takes the shares.
     fn shares(&self) -> (Affine, bool) {
         (self.cash[1], self.extra_shares)
@@ -91,8 +95,9 @@ pub(crate) struct Offers {
     pub convertible: bool,
     /// The interest that a holder who converts is paid.
     pub(super) accrued_on_conversion: Affine,
-    /// What a make-whole adds to the shares.
+    /// What a make-whole adds to the shares, and pays in place of accrued interest.
     pub(super) extra_shares: ExtraShares,
+    pub(super) coupons_owed: f64,
     pub put: Option<Affine>,
     /// By rising trigger.
     pub(super) calls: Vec<CallLevel>,
@@ -111,6 +116,7 @@ impl Offers {
             convertible: false,
             accrued_on_conversion: Affine::default(),
             extra_shares: ExtraShares::default(),
+            coupons_owed: 0.0,
             put: None,
             calls: Vec::with_capacity(4),
             changes: false,
@@ -138,12 +144,25 @@ impl Offers {
         if right.window.from == right.window.to { right.accrual } else { self.accrual }
     }
 
-    /// What a call at a clean `price` pays. Unless its cash is `risky`, an issuer who calls is taken to have
-    /// the money, as Tsiveriotis and Fernandes do.
-    pub(super) fn call_payout(&self, price: f64, accrual: f64, made_whole: bool, risky: bool) -> Payout {
+    /// A clean `price` with so much `accrual`, or the shares. Unless its cash is `risky`, the payer is taken
+    /// to have the money, as Tsiveriotis and Fernandes take an issuer who calls.
+    pub(super) fn payout(&self, price: f64, accrual: f64, risky: bool) -> Payout {
         let cash = [Affine::from(price).plus(accrual, self.coupon), self.accrued_on_conversion];
-        let risky = if risky { cash } else { [self.accrued_on_conversion; 2] };
-        Payout { cash, risky, extra_shares: made_whole && !self.extra_shares.is_empty() }
+        Payout {
+            cash,
+            risky: if risky { cash } else { [self.accrued_on_conversion; 2] },
+            extra_shares: false,
+        }
+    }
+
+    /// The same with both kinds of make-whole.
+    pub(super) fn made_whole(&self, price: f64, accrual: f64, risky: bool) -> Payout {
+        let mut payout = self.payout(price, accrual, risky).with_extra_shares(self);
+        if self.coupons_owed > 0.0 {
+            payout.cash = [price + self.coupons_owed, self.coupons_owed].map(Affine::from);
+            payout.risky = if risky { payout.cash } else { Default::default() };
+        }
+        payout
     }
 
     /// Lets the holder sell the bond back for `cash`. The dearest put applies.

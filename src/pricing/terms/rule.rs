@@ -180,7 +180,7 @@ impl<S: Simd> Rule<'_, S> {
 
     /// The better for the holder of a payout's cash and its shares.
     #[inline(always)]
-    pub(super) fn better_of(&self, payout: &Payout, node: Node<S::Vector>, by: Move) -> Outcome<S::Vector> {
+    fn better_of(&self, payout: &Payout, node: Node<S::Vector>, by: Move) -> Outcome<S::Vector> {
         let (simd, y) = (self.simd, self.y);
         let (cash, on_top) = (payout.cash[0].in_lanes(simd, y), payout.cash[1].in_lanes(simd, y));
         let redeemed =
@@ -261,6 +261,12 @@ impl Offers {
         let y = mesh.y[line];
         let node = self.rule(SCALAR, line, SCALAR.splat(y)).node(x, 0, SCALAR.splat(senior));
         Point { x, y, line, parity: node.parity.first() }
+    }
+
+    /// [`Rule::better_of`] at one point.
+    pub(super) fn better_of(&self, payout: &Payout, point: Point) -> Settled {
+        let (rule, node) = self.at(point);
+        rule.better_of(payout, node, Move::Call(0)).first()
     }
 
     /// [`Rule::floor`] at one point.
