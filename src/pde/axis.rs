@@ -1,6 +1,7 @@
 //! The nodes along one factor, and rules for placing them.
 
 use crate::error::{InputError, Result, require};
+use crate::roots::root;
 
 /// The rising nodes along one factor: at least four, and not necessarily evenly spaced.
 #[derive(Clone, Debug, PartialEq)]
@@ -113,9 +114,30 @@ impl Stretch {
         a.1 + s * (rise + (1.0 - s) * ((1.0 - s) * (span * a.2 - rise) - s * (span * b.2 - rise)))
     }
 
-    /// The inner positions that cut the interval into `cells`.
-    pub fn inner(&self, cells: usize) -> impl Iterator<Item = f64> {
-        let spacing = self.length() / cells as f64;
-        (1..cells).map(move |index| self.at(spacing * index as f64))
+    /// The even coordinate of a position within the interval.
+    pub fn even(&self, position: f64) -> Option<f64> {
+        root(|even| self.at(even) - position, 0.0, self.length())
+    }
+
+    /// The inner positions that cut the interval into `times · cells`. Of the even coordinates `anchors`, in
+    /// order of importance, each that has room is one of them, and stays so whatever `times` is.
+    pub fn inner(&self, cells: usize, times: usize, anchors: &[f64]) -> impl Iterator<Item = f64> + use<'_> {
+        let mut fixed = vec![(0, 0.0), (cells, self.length())];
+        for &anchor in anchors {
+            let place = anchor / self.length() * cells as f64;
+            let next = fixed.partition_point(|known| known.1 < anchor).clamp(1, fixed.len() - 1);
+            let (low, high) = (fixed[next - 1], fixed[next]);
+            let room = (anchor - low.1).min(high.1 - anchor) / self.length() * cells as f64;
+            if room > 0.6 && high.0 - low.0 > 1 {
+                fixed.insert(next, ((place.round() as usize).clamp(low.0 + 1, high.0 - 1), anchor));
+            }
+        }
+        (1..cells * times).map(move |index| {
+            let next = fixed.partition_point(|known| known.0 * times <= index);
+            let (low, high) = (fixed[next - 1], fixed[next]);
+            self.at(
+                low.1 + (high.1 - low.1) / ((high.0 - low.0) * times) as f64 * (index - low.0 * times) as f64
+            )
+        })
     }
 }

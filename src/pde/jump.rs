@@ -41,6 +41,11 @@ pub(crate) trait Jump {
         None
     }
 
+    /// The obstacles that a node will be kept between, in the steps to come.
+    fn obstacles(&self, _place: &Self::Place, _line: usize) -> [f64; 2] {
+        [f64::NEG_INFINITY, f64::INFINITY]
+    }
+
     /// Whether the function may bend from one line to the next, as [`Self::overshoots`] tells.
     fn bends_across(&self) -> bool {
         false
@@ -123,6 +128,7 @@ impl Sampler {
             };
             let ends = [0, 1].map(|end| (values[mesh.index(cell + end, line)], labels[end]));
             let moments = excess_moments(sample, ends).map(|moment| moment * width);
+            let first = self.changes.len();
             for (row, moment) in [cell, cell + 1].into_iter().zip(moments) {
                 if row == 0 || row + 1 == x.len() {
                     continue;
@@ -136,6 +142,12 @@ impl Sampler {
                 }
                 self.changes.push((at, change));
             }
+            if let [low, high] = &mut self.changes[first..] {
+                let obstacles =
+                    [cell, cell + 1].map(|row| jump.obstacles(&jump.place(x[row], row, line), line));
+                let widths = [x[cell + 1] - x[cell - 1], x[cell + 2] - x[cell]];
+                keep_within([&mut low.1, &mut high.1], [values[low.0], values[high.0]], obstacles, widths);
+            }
         }
         for &(at, change) in &self.changes {
             values[at] += change;
@@ -145,6 +157,18 @@ impl Sampler {
             let (line, padding) = values[mesh.index(row, 0)..][..mesh.stride].split_at_mut(mesh.lines);
             padding.fill(line[mesh.lines - 1]);
         }
+    }
+}
+
+/// Where the change to one of a cell's two nodes would take it past an obstacle, gives the excess to the other.
+/// The next step would clip it away, and would take the bond to have ended there.
+fn keep_within(changes: [&mut f64; 2], values: [f64; 2], obstacles: [[f64; 2]; 2], widths: [f64; 2]) {
+    let excess = [0, 1].map(|node| {
+        let ([lower, upper], new) = (obstacles[node], values[node] + *changes[node]);
+        if lower < upper { new - new.min(upper).max(lower) } else { 0.0 }
+    });
+    for (node, change) in changes.into_iter().enumerate() {
+        *change += excess[1 - node] * widths[1 - node] / widths[node] - excess[node];
     }
 }
 

@@ -58,14 +58,16 @@ impl Panel {
     pub fn uncover(&mut self, obstacles: &dyn Obstacles, field: &mut Field, lead: &mut [f64]) {
         let mesh = &*field.mesh;
         for (panel, kinks) in field.kinks.chunks(mesh.width).enumerate() {
-            if kinks.iter().flat_map(|kinks| kinks.all()).all(|kink| kink.ends) {
+            if kinks.iter().flat_map(|kinks| kinks.all()).all(|kink| kink.ends || kink.id == Corner::FREE) {
                 continue;
             }
             self.first = panel * mesh.width;
             self.corners.clear();
             obstacles.fill(mesh, &field.values, self);
             for corner in &self.corners {
-                let moves = |kink: &&Kink| kink.id == corner.id && !kink.ends && corner.cell < kink.cell;
+                let moves = |kink: &&Kink| {
+                    kink.id == corner.id && kink.id != Corner::FREE && !kink.ends && corner.cell < kink.cell
+                };
                 let Some(kink) = kinks[corner.lane].all().iter().find(moves) else { continue };
                 // A node as far above as the move is long, so that noise in it is not magnified.
                 let (line, anchor) =
@@ -110,6 +112,9 @@ impl Panel {
 }
 
 impl Corner {
+    /// The id of one that lies on another unknown's free boundary, and so may leap from step to step.
+    pub const FREE: usize = usize::MAX;
+
     /// The weights that give the node below the corner from the corner and the two nodes below that.
     #[inline]
     pub fn weights(&self, x: &[f64]) -> [f64; 3] {
@@ -163,4 +168,30 @@ pub(crate) fn free_boundary(x: &[f64], held: usize, free: usize, gap: impl Fn(us
     let turn = x[held] - parabola.slope / parabola.curvature;
     let cell = (x[free] - x[held]).abs();
     if parabola.curvature > 0.0 { turn.clamp(x[held] - cell, x[held] + cell) } else { middle }
+}
+
+/// The same to one order more, from the held node and three free ones; `None` unless the gap is clearly a
+/// parabola there. Where waiting costs next to nothing it is a cubic, and no formula can place its foot.
+pub(crate) fn sharp_free_boundary(
+    x: &[f64],
+    held: usize,
+    free: usize,
+    gap: impl Fn(usize) -> f64,
+) -> Option<f64> {
+    let rows = [
+        held,
+        free,
+        (2 * free).checked_sub(held)?,
+        (3 * free).checked_sub(2 * held).filter(|&far| far < x.len())?,
+    ];
+    let points = rows.map(|row| (x[row], gap(row)));
+    let [foot, next] = [held, free].map(|row| Jet::through(points.into_iter(), x[row]));
+    let cell = x[free] - x[held];
+    // The cubic's curvature where its slope vanishes.
+    let curvature =
+        (foot.curvature.powi(2) - 2.0 * foot.slope * (next.curvature - foot.curvature) / cell).sqrt();
+    let distance = -2.0 * foot.slope / (foot.curvature + curvature);
+    let sharp =
+        foot.curvature > 0.0 && curvature > 0.5 * next.curvature.abs() && distance.abs() < 0.9 * cell.abs();
+    sharp.then_some(x[held] + distance)
 }

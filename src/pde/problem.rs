@@ -14,7 +14,7 @@ use super::obstacles::{Corner, Hold, Obstacles, Panel};
 use super::operator::End;
 use super::solution::Solution;
 use super::solver::Solver;
-use super::time::{STIFFNESS_LIMIT, Span, Step, stable_steps, stiffness};
+use super::time::{Pace, STIFFNESS_LIMIT, Span, Step, stable_steps, stiffness};
 use crate::error::{Error, InputError, Result, require};
 
 const MOST_NODES: usize = 16_000_000;
@@ -161,7 +161,7 @@ impl<'a> Problem<'a> {
             let (start, end) = (pair[0], pair[1]);
             let count = ((end - start) / horizon * steps as f64).round().max(2.0) as usize;
             let count = count.max(stable_steps(end - start, stiffness, STIFFNESS_LIMIT));
-            Span { start, end, count, lands: start == 0.0 }
+            Span { start, end, count, pace: Pace::AfterKink, lands: start == 0.0 }
         };
         let spans: Vec<Span> = dates.windows(2).map(span).collect();
         if spans.iter().any(|span| span.count > MOST_STEPS) {

@@ -8,7 +8,7 @@ use super::mesh::Mesh;
 use super::obstacles::{Corner, Hold, Obstacles, Panel};
 use super::operator::End;
 use super::solver::Solver;
-use super::time::Span;
+use super::time::{Pace, Span};
 use super::{Affine, Equation, Scheme};
 
 /// A floor that binds low down, and a cap whose corner moves from line to line.
@@ -53,7 +53,7 @@ fn solve(lines: usize, instructions: Instructions, correlation: f64) -> Field {
         payoff.values[mesh.index(row, line)] = (mesh.x[row] + 3.0 * mesh.y[line]).max(1.0);
     }
     solver.restart(&mut payoff);
-    let span = Span { start: 0.0, end: 2.0, count: 20, lands: true };
+    let span = Span { start: 0.0, end: 2.0, count: 20, pace: Pace::AfterKink, lands: true };
     for step in (0..span.steps()).map(|taken| span.step(taken)) {
         solver.step(&step, Some(&Tilted), None).unwrap();
     }

@@ -30,24 +30,42 @@ impl Step {
     }
 }
 
-/// The share of the first graded step that is taken implicitly. An implicit step is only first
-/// order, so a whole one after every date would outweigh all of Crank–Nicolson's error.
-const DAMPED_SHARE: f64 = 0.25;
+/// How the steps back from a date start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Pace {
+    /// All alike, for one of many short spans on a mesh that resolves them.
+    Even,
+    /// Growing from nothing, evenly in √t at first, as a kink's effects spread.
+    AfterKink,
+    /// The same with more damping. Crank–Nicolson would carry the shortest waves of a jump for ever.
+    AfterJump,
+}
+
+impl Pace {
+    /// Where, as shares of the first graded step, the implicit steps that start it end. Those are only of first
+    /// order, so a whole one after every date would outweigh all of Crank–Nicolson's error.
+    fn damping(self) -> &'static [f64] {
+        match self {
+            Self::Even => &[],
+            Self::AfterKink => &[0.25],
+            Self::AfterJump => &[0.1, 0.25, 0.45],
+        }
+    }
+}
 
 /// How much of the last graded step is left after each of the steps that replace it. All but the first
 /// are implicit: three to kill what waves remain, and a short one to read the time derivative from.
 const LANDING: [f64; LANDING_STEPS] = [0.62, 0.42, 0.22, 0.02];
-pub(crate) const LANDING_STEPS: usize = 4;
+const LANDING_STEPS: usize = 4;
 
 /// The time between two dates, and the steps back across it.
-///
-/// There are `count` graded steps, of which the first is split in two so as to start damped. They grow
-/// from nothing, evenly in √t at first, as a kink's effects spread.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span {
     pub start: f64,
     pub end: f64,
+    /// The steps, before the first is split so as to start damped.
     pub count: usize,
+    pub pace: Pace,
     /// Whether the last step is split too, for smooth derivatives at `start`; `count` is then at least two.
     pub lands: bool,
 }
@@ -55,27 +73,30 @@ pub(crate) struct Span {
 impl Span {
     /// How many steps there are, once split.
     pub fn steps(&self) -> usize {
-        self.count + 1 + if self.lands { LANDING_STEPS } else { 0 }
+        self.count + self.pace.damping().len() + if self.lands { LANDING_STEPS } else { 0 }
     }
 
     /// The step that follows the first `taken`.
     pub fn step(&self, taken: usize) -> Step {
-        let (from, to, damped) = (self.time(taken), self.time(taken + 1), taken == 0 || taken > self.count);
+        let (from, to, split) = (self.time(taken), self.time(taken + 1), self.pace.damping().len());
+        let damped = taken < split || taken >= self.count + split;
         Step { from, to, damped, growth: (to - self.time(taken + 2)) / (from - to), shift: 0.0 }
     }
 
     fn time(&self, taken: usize) -> f64 {
-        let Self { start, end, count, .. } = *self;
+        let (Self { start, end, count, pace, .. }, damping) = (*self, self.pace.damping());
         let graded = |k: usize| {
             let s = k as f64 / count as f64;
-            s * s * (2.0 - s)
+            if pace == Pace::Even { s } else { s * s * (2.0 - s) }
         };
         match taken {
             0 => end,
             k if k >= self.steps() => start,
-            1 => end - (end - start) * DAMPED_SHARE * graded(1),
-            k if k > count => start + (end - start) * (1.0 - graded(count - 1)) * LANDING[k - count - 1],
-            k => end - (end - start) * graded(k - 1),
+            k if k <= damping.len() => end - (end - start) * damping[k - 1] * graded(1),
+            k => match (k - damping.len()).checked_sub(count) {
+                Some(landed) => start + (end - start) * (1.0 - graded(count - 1)) * LANDING[landed],
+                None => end - (end - start) * graded(k - damping.len()),
+            },
         }
     }
 }

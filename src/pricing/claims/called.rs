@@ -70,8 +70,7 @@ impl<'a> Notices<'a> {
 
     fn called_at(&mut self, call: usize, time: f64) -> Result<Called> {
         let model = self.model.called(call, time);
-        let (grid, method) =
-            (self.grid.over(&model.terms.timeline), Method { watcher: None, ..self.method.clone() });
+        let (grid, method) = (self.grid.for_called(&model), Method { watcher: None, ..self.method.clone() });
         let mut claims = Claims::new(&model, &grid, &method)?;
         if let Some(senior) = claims.field_mut(Role::Senior) {
             self.senior_at(model.maturity(), senior)?;

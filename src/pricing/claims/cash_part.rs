@@ -1,14 +1,17 @@
 //! Tsiveriotis and Fernandes's cash-only part, which is discounted at the credit spread.
+//!
+//! It meets each boundary of the convertible at an angle, so it feels where in its cell the boundary lies.
+//! Holding only the nodes would cost an error of first order. So each boundary is a corner.
 
 use super::Setting;
 use super::convertible::Bounds;
 use super::follower::Follower;
 use crate::pde::Equation;
-use crate::pde::field::Field;
+use crate::pde::field::{Field, Jet, Kink};
 use crate::pde::lanes::Simd;
-use crate::pde::obstacles::{Panel, free_boundary};
+use crate::pde::obstacles::{Corner, Hold, Panel, sharp_free_boundary};
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Move, Outcome, ROUNDING};
+use crate::pricing::terms::{Move, Outcome, Point, ROUNDING};
 
 pub(super) struct CashPart;
 
@@ -36,40 +39,57 @@ impl Follower for CashPart {
         outcome.risky
     }
 
-    /// The cash part meets the boundary of a put or a cash call at an angle, so it feels where the boundary lies in its
-    /// cell. The last node held therefore continues the free side's slope past the boundary.
-    fn refine_boundaries(
-        &self,
-        bounds: Bounds<'_>,
-        bond: &Field,
-        old: &[f64],
-        panel: &mut Panel,
-        lane: usize,
-    ) {
+    /// Where a call pays cash just below the kink and forces conversion just above, the limit of a short notice
+    /// shares the two by the bond's slope in parity, from below.
+    fn at_kink(&self, above: f64, bounds: Bounds<'_>, bond: &Field, kink: &Kink, point: Point) -> f64 {
+        let below = bounds.offers.cap(Point { parity: point.parity - 10.0 * ROUNDING, ..point });
+        if below.by == Move::Hold || (below.risky - above).abs() < 1e-6 || kink.cell < 2 {
+            return above;
+        }
+        let nodes =
+            [1, 2].map(|rows| (bond.mesh.x[kink.cell - rows], bond.node(kink.cell - rows, point.line)));
+        let slope = Jet::through([(kink.x, kink.value)].into_iter().chain(nodes), kink.x).slope;
+        below.risky + (slope / bounds.offers.parity_per_x).clamp(0.0, 1.0) * (above - below.risky)
+    }
+
+    fn add_free_corners(&self, bounds: Bounds<'_>, bond: &Field, panel: &mut Panel, lane: usize) {
         let (offers, mesh, line) = (bounds.offers, &*bond.mesh, panel.first + lane);
         let (x, kinks) = (&mesh.x, bond.kinks[line].all());
         let at = |row: usize| row * mesh.width + lane;
-        for cell in (2..mesh.rows() - 3).take_while(|_| offers.any_for_cash()) {
+        let mut cell = 2;
+        while let Some(found) = (cell..mesh.rows() - 3)
+            .find(|&cell| panel.lower[at(cell)].is_finite() != panel.lower[at(cell + 1)].is_finite())
+        {
+            cell = found + 1;
             let held = |row: usize| panel.lower[at(row)].is_finite();
-            if held(cell) == held(cell + 1) || kinks.iter().any(|kink| kink.cell == cell) {
-                continue;
-            }
             let [row, near, next, far] =
-                if held(cell) { [0, 1, 2, 3].map(|k| cell + k) } else { [0, 1, 2, 3].map(|k| cell + 1 - k) };
-            if held(next) || held(far) {
+                [0, 1, 2, 3].map(|k| if held(found) { found + k } else { found + 1 - k });
+            if held(next) || held(far) || kinks.iter().any(|kink| kink.cell.abs_diff(found) <= 1) {
                 continue;
             }
             let point = |row: usize| bounds.point(mesh, row, line);
-            let capped = match offers.settle(point(row), bond.node(row, line), -ROUNDING).by {
-                Move::Call(_) => true,
-                Move::Put => false,
-                _ => continue,
-            };
-            let boundary =
-                free_boundary(x, row, near, |row| offers.gap(point(row), bond.node(row, line), capped));
-            let slope = (old[mesh.index(next, line)] - old[mesh.index(near, line)]) / (x[next] - x[near]);
-            panel.lower[at(row)] += slope * (x[row] - boundary);
-            panel.upper[at(row)] = panel.lower[at(row)];
+            let capped = offers.settle(point(row), bond.node(row, line), -2.0 * ROUNDING).by.is_call();
+            let gap = |row| offers.gap(point(row), bond.node(row, line), capped);
+            let Some(boundary) = sharp_free_boundary(x, row, near, gap) else { continue };
+            let (inner, place) = (2 * row - near, offers.point(mesh, boundary, line, 0.0));
+            let outcome = if capped { offers.cap(place) } else { offers.floor(place) };
+            let past = (boundary - x[row]) * (x[row] - x[near]) > 0.0;
+            if outcome.by == Move::Hold || past && !held(inner) {
+                continue;
+            }
+            if past {
+                (panel.lower[at(row)], panel.upper[at(row)]) = (f64::NEG_INFINITY, f64::INFINITY);
+                cell += 1;
+            }
+            let (id, own) = (Corner::FREE, if past { inner } else { near });
+            panel.corners.push(Corner {
+                id,
+                lane,
+                cell: row.min(own),
+                x: boundary,
+                value: outcome.risky,
+                hold: Hold::Exactly,
+            });
         }
     }
 }

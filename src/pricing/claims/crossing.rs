@@ -323,6 +323,17 @@ impl Jump for BondJump<'_> {
         Some((course.just_before.value, course.label))
     }
 
+    fn obstacles(&self, place: &BondPlace, line: usize) -> [f64; 2] {
+        let Some(offers) = self.date.just_before else { return [f64::NEG_INFINITY, f64::INFINITY] };
+        let point = offers.point(
+            &self.after.mesh,
+            place.x,
+            line,
+            self.senior_before(SCALAR, place, 0.0, line).first(),
+        );
+        [offers.floor(point).value, offers.cap(point).value]
+    }
+
     fn bends_across(&self) -> bool {
         self.date.event.ending.is_none() && self.date.on_date.is_some_and(Offers::any)
     }

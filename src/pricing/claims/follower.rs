@@ -13,7 +13,7 @@ use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Node, Offers, Outcome, ROUNDING};
+use crate::pricing::terms::{Node, Offers, Outcome, Point, ROUNDING};
 
 /// What sets one follower apart from another.
 pub(super) trait Follower: Sync {
@@ -34,16 +34,13 @@ pub(super) trait Follower: Sync {
         senior: impl FnMut(f64) -> S::Vector,
     ) -> S::Vector;
 
-    /// Places one line's boundaries within their cells, if it is sensitive to that.
-    fn refine_boundaries(
-        &self,
-        _bounds: Bounds<'_>,
-        _bond: &Field,
-        _old: &[f64],
-        _panel: &mut Panel,
-        _lane: usize,
-    ) {
+    /// Its value at a kink of the convertible, if it is worth `above` just past it.
+    fn at_kink(&self, above: f64, _bounds: Bounds<'_>, _bond: &Field, _kink: &Kink, _point: Point) -> f64 {
+        above
     }
+
+    /// Makes corners of one line's free boundaries, if it meets them at an angle.
+    fn add_free_corners(&self, _bounds: Bounds<'_>, _bond: &Field, _panel: &mut Panel, _lane: usize) {}
 }
 
 /// A follower's value in the lanes where the convertible ends under the `offers`.
@@ -107,33 +104,34 @@ impl<F: Follower> Exits<'_, F> {
     }
 
     /// The follower's corner where the convertible has a kink.
-    fn corner(&self, &Kink { id, cell, x, value, .. }: &Kink, first: usize, lane: usize) -> Corner {
-        let (mesh, line) = (&*self.bond.mesh, first + lane);
+    fn corner(&self, kink: &Kink, first: usize, lane: usize) -> Corner {
+        let (mesh, line, offers, &Kink { id, cell, x, value, .. }) =
+            (&*self.bond.mesh, first + lane, self.bounds.offers, kink);
         let [low, high] = [cell, cell + 1].map(|row| self.bounds.point(mesh, row, line));
         // Just past the corner, where a trigger has been met and a called holder converts.
         let parity =
             low.parity + (x - low.x) / (high.x - low.x) * (high.parity - low.parity) + 0.1 * ROUNDING;
-        let [y, parity, value, margin] = [low.y, parity, value, -ROUNDING].map(|number| SCALAR.splat(number));
-        let outcome =
-            self.bounds.offers.rule(SCALAR, line, y).settle(Node { x, near: cell, parity }, value, margin);
+        let node = Node { x, near: cell, parity: SCALAR.splat(parity) };
+        let outcome = offers.rule(SCALAR, line, SCALAR.splat(low.y)).settle(
+            node,
+            SCALAR.splat(value),
+            SCALAR.splat(-ROUNDING),
+        );
         let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
-        Corner {
-            id,
-            lane,
-            cell,
-            x,
-            value: exit(self.follower, SCALAR, Some(self.bounds.offers), &outcome, senior).first(),
-            hold: Hold::Exactly,
-        }
+        let above = exit(self.follower, SCALAR, Some(offers), &outcome, senior).first();
+        let value = self.follower.at_kink(above, self.bounds, self.bond, kink, Point { x, parity, ..low });
+        Corner { id, lane, cell, x, value, hold: Hold::Exactly }
     }
 }
 
 impl<F: Follower> Obstacles for Exits<'_, F> {
-    fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
+    fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
         mesh.instructions.run(Fill { exits: self, mesh, panel });
         for (lane, kinks) in self.bond.kinks[panel.first..][..mesh.width].iter().enumerate() {
-            self.follower.refine_boundaries(self.bounds, self.bond, old, panel, lane);
+            let own = panel.corners.len();
+            self.follower.add_free_corners(self.bounds, self.bond, panel, lane);
             panel.corners.extend(kinks.all().iter().map(|kink| self.corner(kink, panel.first, lane)));
+            panel.corners[own..].sort_unstable_by_key(|corner| corner.cell);
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::pde::march::{March, Unknowns};
 use crate::pde::operator::End;
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
-use crate::pricing::grid::Discretisation;
+use crate::pricing::grid::{Discretisation, NOTICE_COST};
 use crate::pricing::terms::{Live, Model, Now, Offers};
 
 /// How to solve, apart from the grid.
@@ -40,6 +40,7 @@ pub(crate) fn solve<T: Send>(
     method: &Method,
     drive: impl FnOnce(&mut March<'_, Claims<'_>>) -> Result<T> + Send,
 ) -> Result<T> {
+    let grid = &*grid.fitted_to(model);
     let run = || {
         let claims = Claims::new(model, grid, method)?;
         let spans = &grid.spans[..claims.date];
@@ -199,8 +200,10 @@ impl<'a> Claims<'a> {
     fn report(&mut self) -> Result<()> {
         let Some(watcher) = &self.method.watcher else { return Ok(()) };
         self.taken += 1;
-        self.unwatched =
-            self.unwatched.saturating_sub(self.spares.iter().map(|field| field.values.len()).sum());
+        self.unwatched = self.unwatched.saturating_sub(
+            self.spares.iter().map(|field| field.values.len()).sum::<usize>()
+                * if self.notices.is_some() { NOTICE_COST } else { 1 },
+        );
         if self.unwatched > 0 {
             return Ok(());
         }

@@ -3,7 +3,6 @@
 use crate::deal::resolved::Dynamics;
 use crate::pde::axis::{Focus, Stretch};
 use crate::pricing::market::{RateModel, decayed_time};
-use crate::roots::root;
 
 /// No axis of a positive rate goes above this: whatever is paid from there is discounted away.
 const HIGHEST_RATE: f64 = 4.0;
@@ -98,7 +97,7 @@ impl RateAxis {
         let width = (1.5 * widest.min(0.7) + 0.5 * (typical - here).abs()).max(least);
         let stretch =
             Stretch::new(low, high, &[Focus { centre: 0.5 * (here + typical), width, weight: 1.0 }]);
-        let even = root(|even| stretch.at(even) - here, 0.0, stretch.length()).unwrap_or(0.0);
+        let even = stretch.even(here).unwrap_or(0.0);
         let room = (2.2 * widest.min(0.3)).max(least);
         let likely = (scale.back((here.min(typical) - room).max(low)), scale.back(here.max(typical) + room));
         Self { scale, stretch, start: (start, even), mean: average, deviation, likely }

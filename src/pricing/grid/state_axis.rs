@@ -11,6 +11,8 @@ use crate::pricing::terms::Model;
 /// Cells of the base grid for each unit of a stretch's length.
 const CELLS_A_UNIT: f64 = 3.6;
 
+const MOST_ANCHORS: usize = 32;
+
 /// A stretch of the axis, and the x at which it starts.
 type Piece = (f64, Stretch);
 
@@ -21,6 +23,8 @@ pub(super) struct StateAxis {
     /// From the senior barrier to the convertible's, if they differ; and from there up.
     below: Option<Piece>,
     above: Piece,
+    /// The even coordinates above that should be nodes, since the cap starts or bends there.
+    anchors: Vec<f64>,
     /// The values of x that the deal is likely to reach.
     pub likely: (f64, f64),
 }
@@ -65,13 +69,10 @@ impl StateAxis {
             (distress, 0.4, 0.4),
             ((barrier > 0.0).then_some(barrier), 0.15, 0.3),
         ];
+        let nearness =
+            |x: f64| (-0.25 * ((scaled(x) - centre) / (own.deviation + own.drift.abs())).powi(2)).exp();
         foci.extend(marks.into_iter().filter_map(|(x, width, weight)| {
-            let distance = (scaled(x?) - centre) / (own.deviation + own.drift.abs());
-            Some(Focus {
-                centre: scaled(x?),
-                width: width * scale,
-                weight: weight * (-0.25 * distance * distance).exp(),
-            })
+            Some(Focus { centre: scaled(x?), width: width * scale, weight: weight * nearness(x?) })
         }));
         let first_kink = timeline.dates[1..].iter().find(|date| date.is_rough());
         let soon = first_kink.map(|date| market.volatility * date.time.sqrt());
@@ -84,14 +85,35 @@ impl StateAxis {
         let total: f64 = foci.iter().map(|focus| focus.weight).sum();
         foci.iter_mut().for_each(|focus| focus.weight /= total);
 
+        // What happens within a short time is seen only by nodes as close as x moves in it.
+        let short =
+            [timeline.crowded_gap(), Some(hints.notice).filter(|&notice| notice > 0.0 && notice < 0.03)];
+        for (time, x) in
+            short.into_iter().zip([calls.map(|calls| calls.0); 2]).filter_map(|(time, x)| time.zip(x))
+        {
+            let weight = 0.8 * nearness(x).max(0.4);
+            foci.push(Focus { centre: scaled(x), width: 4.0 * market.volatility * time.sqrt(), weight });
+        }
+
         let piece = |low: f64, high: f64| (low, Stretch::new(scaled(low), high, &foci));
         let senior_barrier = market.firm.map_or(0.0, |firm| firm.senior_barrier);
         let two_barriers = market.senior().is_some() && scaled(barrier) > scaled(senior_barrier) + 1e-9;
         let range = (2.0 * own.deviation + own.drift.abs()).min(1.2).exp();
+        let (above, per_x) = (piece(low, high), model.terms.parity_per_x);
+        // With senior debt a level of parity moves along the axis.
+        let lowest =
+            calls.filter(|_| market.senior().is_none()).map_or(f64::INFINITY, |calls| 0.75 * calls.0);
+        let levels = hints.triggers.iter().chain(&hints.cap_bends).map(|parity| parity / per_x);
+        let anchors = levels
+            .filter(|&x| x >= lowest)
+            .take(MOST_ANCHORS)
+            .filter_map(|x| above.1.even(scaled(x)))
+            .collect();
         Self {
             offset,
             below: two_barriers.then(|| piece(senior_barrier, scaled(barrier))),
-            above: piece(low, high),
+            above,
+            anchors,
             likely: (spot / range.powi(2), spot * range),
         }
     }
@@ -101,25 +123,21 @@ impl StateAxis {
         (CELLS_A_UNIT * self.above.1.length()).ceil().max(8.0) as usize
     }
 
-    /// The cells below the convertible's barrier that match so many above it.
-    pub fn cells_below(&self, cells: usize) -> usize {
-        let share = self.below.as_ref().map_or(0.0, |below| below.1.length() / self.above.1.length());
-        (share * cells as f64).ceil() as usize
+    /// The convertible's nodes, for `times · cells` cells.
+    pub fn nodes(&self, cells: usize, times: usize) -> Vec<f64> {
+        let (low, stretch) = &self.above;
+        let scaled = stretch.inner(cells, times, &self.anchors).chain([stretch.at(stretch.length())]);
+        [*low].into_iter().chain(scaled.map(|scaled| scaled.exp() - self.offset)).collect()
     }
 
-    /// The convertible's nodes.
-    pub fn nodes(&self, cells: usize) -> Vec<f64> {
-        let top = self.above.1.at(self.above.1.length()).exp() - self.offset;
-        self.lower_ends(&self.above, cells).chain([top]).collect()
-    }
-
-    /// The nodes that only the senior bond has.
-    pub fn nodes_below(&self, cells: usize) -> impl Iterator<Item = f64> {
-        self.below.iter().flat_map(move |below| self.lower_ends(below, cells))
-    }
-
-    fn lower_ends<'a>(&'a self, (low, stretch): &'a Piece, cells: usize) -> impl Iterator<Item = f64> {
-        [*low].into_iter().chain(stretch.inner(cells).map(|scaled| scaled.exp() - self.offset))
+    /// The nodes that only the senior bond has, beside those.
+    pub fn nodes_below(&self, cells: usize, times: usize) -> impl Iterator<Item = f64> {
+        self.below.iter().flat_map(move |(low, stretch)| {
+            let cells = (stretch.length() / self.above.1.length() * cells as f64).ceil() as usize;
+            [*low]
+                .into_iter()
+                .chain(stretch.inner(cells, times, &[]).map(|scaled| scaled.exp() - self.offset))
+        })
     }
 }
 

@@ -25,6 +25,10 @@ const LEAST: f64 = 0.25;
 const AIM: f64 = 0.8;
 const MOST_GROWTH: f64 = 8.0;
 
+/// Refinement has stopped helping if so many times the work, with one factor and with two, does not halve the
+/// estimate. At second order it would leave a fortieth.
+const FUTILE_WORK: [f64; 2] = [40.0, 250.0];
+
 /// Solves on one grid.
 pub(crate) type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
 
@@ -49,7 +53,12 @@ pub(crate) fn resolution(unit: Resolution, index: usize) -> Resolution {
 pub(crate) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme) -> bool {
     let (nodes, steps) = layout.work(resolution);
     match scheme {
-        Scheme::Adi => nodes <= 1e6 && nodes * steps <= if layout.has_rate_axis() { 1.2e9 } else { 2e8 },
+        Scheme::Adi => {
+            // A deal with very many dates must be allowed a few ladders too.
+            let least = layout.work([8, 2, 8]);
+            let most = if layout.has_rate_axis() { 1.6e9_f64 } else { 2e8 };
+            nodes <= 1e6 && nodes * steps <= most.max(least.0 * least.1)
+        }
         Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 8e6,
     }
 }
@@ -63,6 +72,7 @@ pub(crate) fn refine(
     measure: &mut Measure<'_>,
 ) -> Result<Refined> {
     let budget = (1.0 - RESERVE) * tolerance;
+    let mut attempts = Attempts::default();
     let (mut unit, mut first): (Resolution, usize) = ([1; 3], 0);
     loop {
         let last_ladder =
@@ -71,7 +81,7 @@ pub(crate) fn refine(
         let mut readings = [base, base, measure(&layout.at(resolution(unit, top)))?];
         let mut error = layout.roughness * forecast(top, &base, &readings[2]);
         // One more rung about halves the error, and costs less than a new ladder.
-        while last_ladder || error <= 2.0 * budget {
+        while last_ladder || error <= 2.0 * budget || first > 0 && top == first + 1 {
             top += 1;
             let grid = layout.at(resolution(unit, top));
             readings = [readings[1], readings[2], measure(&grid)?];
@@ -82,14 +92,14 @@ pub(crate) fn refine(
             if bound <= tolerance {
                 return Ok(Refined { reading, error: bound, grid: grid.size, unit, top });
             }
-            if !affordable(layout, resolution(unit, top + 1), scheme) {
-                if last_ladder {
-                    return Err(Error::ToleranceNotReached {
-                        tolerance,
-                        dirty_price: reading.price(),
-                        error_estimate: bound,
-                    });
-                }
+            let (nodes, steps) = layout.work(resolution(unit, top));
+            attempts.0.push(Attempt { work: nodes * steps, price: reading.price(), error: bound });
+            let at_limit = !affordable(layout, resolution(unit, top + 1), scheme);
+            if at_limit && last_ladder
+                || attempts.are_futile(FUTILE_WORK[usize::from(layout.has_rate_axis())])
+            {
+                return Err(attempts.failure(tolerance));
+            } else if at_limit {
                 break;
             }
         }
@@ -98,6 +108,36 @@ pub(crate) fn refine(
         let shares = shares(layout, resolution(unit, first), &base, measure)?;
         (unit, first) =
             (grow(layout, unit, shares.map(|share| share * excess), top >= 3 || first > 0, scheme), 1);
+    }
+}
+
+/// A ladder's top rung that missed the tolerance.
+struct Attempt {
+    work: f64,
+    price: f64,
+    error: f64,
+}
+
+#[derive(Default)]
+struct Attempts(Vec<Attempt>);
+
+impl Attempts {
+    /// Whether the last `factor` of work has failed to halve the best estimate.
+    fn are_futile(&self, factor: f64) -> bool {
+        let best = |work: f64| {
+            self.0
+                .iter()
+                .filter(|each| each.work <= work)
+                .fold(f64::INFINITY, |best, each| best.min(each.error))
+        };
+        self.0.last().is_some_and(|last| best(f64::INFINITY) > 0.5 * best(last.work / factor))
+    }
+
+    /// The last price, with an estimate that also covers its moves over the last few attempts.
+    fn failure(&self, tolerance: f64) -> Error {
+        let (dirty_price, own) = self.0.last().map_or((0.0, f64::MAX), |last| (last.price, last.error));
+        let moves = self.0.iter().rev().take(3).map(|each| (each.price - dirty_price).abs());
+        Error::ToleranceNotReached { tolerance, dirty_price, error_estimate: moves.fold(own, f64::max) }
     }
 }
 

@@ -13,6 +13,9 @@ use crate::pricing::terms::{Model, Point};
 /// A fixed grid has no tolerance; its axes reach as far as this one would need.
 const FIXED_GRID_TOLERANCE: f64 = 1e-3;
 
+/// How far a price on the coarsest grid may be out, in points.
+const GLANCE_ERROR: f64 = 1.0;
+
 /// How the price was reached.
 pub(crate) enum Route {
     Fixed(Discretisation),
@@ -35,19 +38,29 @@ impl<'a> Priced<'a> {
         crate::deal::unpriced::check(deal)?;
         settings.check()?;
         let (calling, never_calling) = Model::new(deal).call_policies();
-        let calling = Self::under(calling, settings)?;
-        let Some(never_calling) = never_calling else { return Ok(calling) };
-        // Most often a glance shows that never calling is far dearer.
-        if read(&never_calling, &calling.layout.at([2; 3]), &calling.method)?.price() > calling.price() + 1.0
-        {
-            return Ok(calling);
-        }
-        let waiting = Self::under(never_calling, settings)?;
-        let (mut best, other) =
-            if waiting.price() < calling.price() { (waiting, calling) } else { (calling, waiting) };
-        let lead = other.price() - best.price();
-        if let (Route::Refined(best), Route::Refined(other)) = (&mut best.route, &other.route) {
-            best.error = best.error.max(other.error - lead);
+        let Some(never_calling) = never_calling else { return Self::under(calling, settings) };
+        let mut policies =
+            [(glance(&calling, settings)?, calling), (glance(&never_calling, settings)?, never_calling)];
+        policies.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let [(_, likely), (glanced, other)] = policies;
+        let mut best = Self::under(likely, settings)?;
+        // Refine the other policy only as far as it takes to see that it loses.
+        let (mut lead, mut doubt) = (glanced - best.price(), GLANCE_ERROR);
+        // No policy takes a bond below its floor.
+        let floor = within_bounds(&best.model, &Reading { bond: Default::default(), ..best.reading });
+        while lead < doubt && doubt > settings.tolerance && best.price() > floor {
+            let tolerance = if settings.grid.is_some() { 0.0 } else { (0.5 * lead).min(0.3 * doubt) };
+            let tolerance = tolerance.max(settings.tolerance);
+            let mut rival = Self::under(other.clone(), &settings.clone().tolerance(tolerance))?;
+            (lead, doubt) = (rival.price() - best.price(), tolerance);
+            if tolerance == settings.tolerance {
+                if lead < 0.0 {
+                    std::mem::swap(&mut best, &mut rival);
+                }
+                if let (Route::Refined(best), Route::Refined(rival)) = (&mut best.route, &rival.route) {
+                    best.error = best.error.max(rival.error - lead.abs());
+                }
+            }
         }
         Ok(best)
     }
@@ -86,16 +99,19 @@ impl<'a> Priced<'a> {
     }
 }
 
+/// The dirty price on the coarsest grid.
+fn glance(model: &Model<'_>, settings: &Settings) -> Result<f64> {
+    let settings = Settings { watcher: settings.watcher.clone(), ..Settings::new() };
+    let mut calibration = Calibration::new(model.clone(), &settings)?;
+    let reading = calibration.read(&Layout::new(&calibration.model, settings.tolerance).at([2; 3]))?;
+    Ok(within_bounds(&calibration.model, &reading))
+}
+
 /// The clean price on the coarsest grid.
 pub(crate) fn rough_price(deal: &Resolved, settings: &Settings) -> Result<f64> {
-    let settings = Settings { watcher: settings.watcher.clone(), ..Settings::new() };
-    let price = |model: Model<'_>| -> Result<f64> {
-        let mut calibration = Calibration::new(model, &settings)?;
-        let reading = calibration.read(&Layout::new(&calibration.model, settings.tolerance).at([2; 3]))?;
-        Ok(within_bounds(&calibration.model, &reading) - calibration.model.accrued())
-    };
     let (calling, never_calling) = Model::new(deal).call_policies();
-    Ok(price(calling)?.min(never_calling.map_or(Ok(f64::INFINITY), price)?))
+    let waiting = never_calling.map_or(Ok(f64::INFINITY), |model| glance(&model, settings))?;
+    Ok(glance(&calling, settings)?.min(waiting) - calling.accrued())
 }
 
 /// Extrapolation can carry a price a hair past today's floor or cap.

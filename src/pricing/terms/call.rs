@@ -19,6 +19,7 @@ impl Term for Call<'_> {
     fn declare(&self, hints: &mut Hints) {
         hints.window(self.right.window);
         hints.issuer_windows.push(self.right.window);
+        hints.call_trigger(self.right.window, self.right.trigger);
         hints.forces_at(self.right.price.max(self.right.trigger));
     }
 

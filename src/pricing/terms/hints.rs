@@ -27,6 +27,10 @@ pub(crate) struct Hints {
     /// When the issuer, and the holder, may end the bond for cash.
     pub(super) issuer_windows: Vec<Window>,
     pub(super) holder_windows: Vec<Window>,
+    /// When a call has a trigger, at which the price can jump.
+    pub(super) trigger_windows: Vec<Window>,
+    /// The years from a call to its settlement, over which the cap's corner is rounded off.
+    pub notice: f64,
     /// The x − P at which the payoff bends.
     pub conversion: Option<f64>,
     /// The least and the greatest x − P at which a call forces conversion.
@@ -55,6 +59,14 @@ impl Hints {
 
     pub(super) fn date(&mut self, time: f64) {
         self.dates.push((time, Change::Smooth));
+    }
+
+    /// Notes a call's trigger, which is zero if it has none.
+    pub(super) fn call_trigger(&mut self, window: Window, trigger: f64) {
+        if trigger > 0.0 {
+            self.trigger_windows.push(window);
+            self.triggers.extend((self.triggers.last() != Some(&trigger)).then_some(trigger));
+        }
     }
 
     pub(super) fn cap_bends_at(&mut self, parity: f64) {

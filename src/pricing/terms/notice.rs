@@ -12,6 +12,7 @@ const INSIDE: f64 = 1e-7;
 pub(super) struct Notice {
     /// The times at which something starts to fall within it.
     dates: Vec<f64>,
+    length: f64,
 }
 
 /// The dates of all that a called bond is paid, or misses.
@@ -22,13 +23,17 @@ fn payments<'a>(contract: &'a Contract, market: &'a Market<'_>) -> impl Iterator
 
 impl Notice {
     pub fn new(contract: &Contract, market: &Market<'_>) -> Self {
-        Self { dates: payments(contract, market).map(|time| time - contract.call_notice).collect() }
+        Self {
+            dates: payments(contract, market).map(|time| time - contract.call_notice).collect(),
+            length: contract.call_notice,
+        }
     }
 }
 
 impl Term for Notice {
     fn declare(&self, hints: &mut Hints) {
         hints.dates_if_callable.extend(&self.dates);
+        hints.notice = self.length;
     }
 }
 

@@ -4,6 +4,10 @@ use super::hints::{Change, Hints};
 use crate::deal::resolved::{SAME_TIME, Window};
 use crate::pricing::market::Market;
 
+/// So many spans in a row, none longer than this in years, are a crowd.
+const CROWD: usize = 12;
+const SHORT_SPAN: f64 = 12.0 / 365.0;
+
 /// One date, and what the market pays out of x on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Date {
@@ -22,11 +26,20 @@ pub(crate) struct Date {
     /// Whether the issuer, and the holder, may end the bond for cash in the span before the date.
     pub callable: bool,
     pub puttable: bool,
+    /// Whether a call with a trigger is open on it.
+    has_trigger: bool,
+    /// Whether the span before it is one of many short ones in a row.
+    pub crowded: bool,
 }
 
 impl Date {
     pub fn pays_dividend(&self) -> bool {
         self.kept < 1.0 || self.paid > 0.0
+    }
+
+    /// Whether the price jumps where a call's trigger is met.
+    pub fn jumps_at_trigger(&self) -> bool {
+        self.has_trigger && (self.coupon || self.pays_dividend() || !self.crowded)
     }
 
     /// Whether the price gains a kink, or a jump.
@@ -81,6 +94,15 @@ impl Timeline {
         let after_start = |window: &Window| index(window.from) + 1..index(window.to) + 1;
         hints.issuer_windows.iter().flat_map(after_start).for_each(|date| dates[date].callable = true);
         hints.holder_windows.iter().flat_map(after_start).for_each(|date| dates[date].puttable = true);
+        for window in &hints.trigger_windows {
+            dates[index(window.from)..=index(window.to)].iter_mut().for_each(|date| date.has_trigger = true);
+        }
+        let lengths: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let mut first = 1;
+        for run in lengths.chunk_by(|a, b| a.max(*b) <= SHORT_SPAN) {
+            dates[first..][..run.len()].iter_mut().for_each(|date| date.crowded = run.len() >= CROWD);
+            first += run.len();
+        }
         for period in senior_periods.iter().filter(|period| within(&period.end)) {
             dates[index(period.end)].senior_accrual += period.accrual;
         }
@@ -96,6 +118,15 @@ impl Timeline {
     /// The span that ends on a date.
     pub fn span_before(&self, date: usize) -> Window {
         Window { from: self.dates[date - 1].time, to: self.dates[date].time }
+    }
+
+    /// The usual length of the crowded spans, if there are any.
+    pub fn crowded_gap(&self) -> Option<f64> {
+        let crowded = self.dates.windows(2).filter(|pair| pair[1].crowded);
+        let mut lengths: Vec<f64> = crowded.map(|pair| pair[1].time - pair[0].time).collect();
+        let middle = lengths.len() / 2;
+        (!lengths.is_empty())
+            .then(|| lengths.select_nth_unstable_by(middle, f64::total_cmp).1.max(0.25 / 365.0))
     }
 
     pub fn horizon(&self) -> f64 {

@@ -1,0 +1,129 @@
+//! How many time steps each span gets, and how they are graded.
+
+use crate::pde::time::{Pace, STIFFNESS_LIMIT, Span, stable_steps};
+use crate::pricing::terms::{Date, Model};
+
+/// A span on the base grid.
+#[derive(Clone, Copy, Debug)]
+struct BaseSpan {
+    span: Span,
+    /// The stiffness across rates that its obstacles bear.
+    limit: f64,
+}
+
+impl BaseSpan {
+    fn length(&self) -> f64 {
+        self.span.end - self.span.start
+    }
+}
+
+/// How fast the two factors outrun a unit of time on one mesh: the largest diffusion over spacing squared.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Stiffness {
+    pub along: f64,
+    pub across: f64,
+}
+
+/// The steps of one deal, at any resolution.
+#[derive(Clone, Debug)]
+pub(super) struct Steps {
+    spans: Vec<BaseSpan>,
+    /// How many of the spans lie in the convertible's own life.
+    own: usize,
+}
+
+/// How the steps back from a date start.
+fn pace(model: &Model<'_>, date: &Date) -> Pace {
+    // The cash part jumps wherever the price has a kink.
+    let cash_jumps = model.market.spread().is_some() && (date.is_rough() || date.time == model.maturity());
+    if date.jumps_at_trigger() || cash_jumps && !date.crowded {
+        Pace::AfterJump
+    } else if date.crowded {
+        Pace::Even
+    } else {
+        Pace::AfterKink
+    }
+}
+
+impl Steps {
+    pub fn new(model: &Model<'_>) -> Self {
+        let (timeline, maturity) = (&model.terms.timeline, model.maturity());
+        let (first, gap) = (timeline.dates[0].time, timeline.crowded_gap());
+        let spans = timeline.dates.windows(2).map(|pair| {
+            let (start, end, lands) = (pair[0].time, pair[1].time, pair[0].time == 0.0);
+            let (length, life) =
+                (end - start, if end <= maturity { maturity - first } else { 1.5 * timeline.horizon() });
+            let pace = if lands { pace(model, &pair[1]).max(Pace::AfterKink) } else { pace(model, &pair[1]) };
+            let count = match gap {
+                // Nothing smooths the last span's error away before it is read.
+                _ if lands => (6.0 * length / life).ceil().max(3.0),
+                Some(gap) if pace == Pace::Even => (length / gap).sqrt().round().max(1.0),
+                _ => (6.0 * length / life).ceil().max(1.0 + f64::from(length > life / 16.0)),
+            };
+            // A put's boundary can lie along the lines. Those of calls and conversion cut across them, and bear more.
+            let limit = if pair[1].puttable { STIFFNESS_LIMIT } else { 4.0 * STIFFNESS_LIMIT };
+            let limit = if end > maturity { f64::INFINITY } else { limit };
+            BaseSpan { span: Span { start, end, count: count as usize, pace, lands }, limit }
+        });
+        Self { spans: spans.collect(), own: timeline.maturity }
+    }
+
+    /// Those of a called bond, whose life is short and whose error matters less.
+    pub fn of_called(model: &Model<'_>) -> Self {
+        let mut steps = Self::new(model);
+        let life = model.maturity() - steps.spans[0].span.start;
+        for base in &mut steps.spans {
+            base.span.count = 1 + usize::from(base.length() > 0.6 * life);
+        }
+        steps
+    }
+
+    /// Each span's graded steps at a resolution in time. An even span keeps up with that along `x` too, since
+    /// nothing else damps it.
+    pub fn at(&self, time: usize, x: usize) -> impl Iterator<Item = usize> {
+        let resolution = move |pace: Pace| if pace == Pace::Even { time.max(x) } else { time };
+        self.spans.iter().map(move |base| base.span.count * resolution(base.span.pace))
+    }
+
+    /// Each span's graded steps, for about `steps` of all kinds in the convertible's life.
+    pub fn sharing(&self, steps: usize) -> impl Iterator<Item = usize> {
+        let own = self.spans[..self.own].iter().map(|base| base.span);
+        let (base, added) =
+            own.fold((0, 0), |sums, span| (sums.0 + span.count, sums.1 + span.steps() - span.count));
+        let (graded, mut before) = (steps.saturating_sub(added), 0);
+        self.spans.iter().map(move |each| {
+            before += each.span.count;
+            before * graded / base - (before - each.span.count) * graded / base
+        })
+    }
+
+    /// The least resolution at which no span of the bond's life is stiff across rates.
+    pub fn stable(&self, across: f64) -> usize {
+        let least =
+            |base: &BaseSpan| stable_steps(base.length(), across, STIFFNESS_LIMIT).div_ceil(base.span.count);
+        self.spans[..self.own].iter().map(least).max().unwrap_or(0)
+    }
+
+    /// The spans with so many graded steps, or with more if stability needs them.
+    pub fn spans(&self, counts: impl Iterator<Item = usize>, stiffness: Stiffness) -> Vec<Span> {
+        let span = |(count, base): (usize, &BaseSpan)| {
+            let least = stable_steps(base.length(), stiffness.across, base.limit)
+                .max(1 + usize::from(base.span.lands));
+            let count = count.max(least);
+            // Even steps damp the shortest waves by about exp(−count² / (stiffness · length)).
+            let rings = base.span.pace == Pace::Even
+                && stiffness.along * base.length() > 2.0 * (count * count) as f64;
+            Span { count, pace: if rings { Pace::AfterJump } else { base.span.pace }, ..base.span }
+        };
+        counts.zip(&self.spans).map(span).collect()
+    }
+
+    /// All the steps in the convertible's life, and about how many times the base grid's they are.
+    pub fn count(&self, spans: &[Span]) -> (usize, usize) {
+        let graded = |spans: &mut dyn Iterator<Item = &Span>| {
+            spans.take(self.own).map(|span| span.count).sum::<usize>()
+        };
+        let (base, own) = (graded(&mut self.spans.iter().map(|base| &base.span)), graded(&mut spans.iter()));
+        (spans[..self.own].iter().map(Span::steps).sum(), ((own + base / 2) / base).max(1))
+    }
+}
