@@ -90,8 +90,8 @@ pub enum Error {
         key: &'static str,
         /// The price asked for, in percent of face.
         clean_price: f64,
-        /// The values, rising. Each is one point, or a stretch over which the price is flat; such a
-        /// stretch may go on a little past its ends.
+        /// The values, rising. Each is one point, or a range that holds the whole of a stretch over
+        /// which the price is flat, and may reach a little beyond it.
         values: Vec<RangeInclusive<f64>>,
     },
 

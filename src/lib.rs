@@ -30,6 +30,7 @@
 //! |---|---|
 //! | Read a deal, or take a built-in one | [`Deal::from_file`], [`Deal::example`] |
 //! | Price it, with or without greeks | [`Deal::price`], [`Deal::price_with`] |
+//! | Get only some greeks, or the bond floor | [`Deal::some_greeks`], [`Deal::bond_floor`] |
 //! | See the whole solution | [`Deal::surface`], [`Deal::boundaries`], and the `plot` module |
 //! | Solve for an input | [`Deal::implied`] |
 //! | Price many deals | [`book`] |
@@ -59,5 +60,8 @@ pub use deal::{
     MakeWhole, Mandatory, Put, Rates, Reset, Roll, Senior, Share, Takeover, Time, Underlying,
 };
 pub use error::{Error, InputError, Result};
-pub use pricing::{Greeks, Grid, Settings, Valuation};
+pub use files::Document;
+pub use ndarray;
+pub use pde::Scheme;
+pub use pricing::{Greek, Greeks, Grid, ImpliedInput, Progress, Settings, Valuation};
 pub use warning::{Warning, WarningKind};

@@ -14,7 +14,6 @@ pub(crate) fn check(deal: &Resolved) -> Result<()> {
         ("bond.resets", !contract.resets.is_empty()),
         ("bond.dividend_protection", contract.protection.is_some()),
         ("bond.conversion.trigger", contract.contingent.is_some()),
-        ("a parallel shift of rates", deal.rates.parallel_shift != 0.0),
     ];
     match terms.into_iter().find(|term| term.1) {
         Some((key, _)) => Err(refuse(key, "given", "left out: this release does not price it").into()),

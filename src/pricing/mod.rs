@@ -13,6 +13,7 @@ mod terms;
 pub use claims::Progress;
 pub use grid::Grid;
 pub use results::{
-    Action, Boundaries, Convergence, Greeks, Implied, ImpliedInput, Level, Region, Surface, Valuation, View,
+    Action, Boundaries, Convergence, Greek, Greeks, Implied, ImpliedInput, Level, Region, Surface, Valuation,
+    View,
 };
 pub use solve::Settings;

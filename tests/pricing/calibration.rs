@@ -1,11 +1,12 @@
 //! The shareholders' claim, and the way back from it to the firm.
 
-use convertible::{Deal, Error, Settings, Valuation};
+use convertible::{Deal, Error, Grid, Settings, Valuation, WarningKind};
 use serde_json::{Value, json};
 
 use crate::formulas::lesser_of;
 use crate::random_deals::random_deal;
 use crate::support::{Checks, deal, firm_deal, price_with, with};
+use crate::traded_deals::traded_deal;
 
 fn value(stated: &Value) -> Valuation {
     price_with(stated, &Settings::new().equity(true))
@@ -51,6 +52,62 @@ fn the_1980_share_price_gives_the_papers_firm() {
     let stated = serde_json::to_value(Deal::example("brennan-schwartz-1980").unwrap()).unwrap();
     let firm_value = value(&quoted(&stated, 44.02, None)).firm_value.unwrap();
     assert!((firm_value / 50e6 - 1.0).abs() < 1e-3, "{firm_value}");
+}
+
+#[test]
+fn a_second_firm_with_the_same_shares_is_named() {
+    let stated = json!({
+        "bond": {
+            "face": 1000, "count": 100_000, "maturity": 7.34, "conversion_ratio": 10,
+            "coupon": { "rate": 0.077 }, "puts": [{ "at": 4.4, "price": 100 }],
+        },
+        "firm": {
+            "value": 1.1396e9, "volatility": 0.381, "shares": 5e6, "recovery": 0.4,
+            "senior": { "principal": 1e9, "maturity": 7.57, "coupon": { "rate": 0.062 }, "recovery": 0.4 },
+        },
+        "rates": { "rate": 0.022 },
+    });
+    let near_its_covenant = value(&stated);
+    assert!(near_its_covenant.warnings.is_empty());
+    let calm =
+        value(&quoted(&stated, near_its_covenant.share_price.unwrap(), near_its_covenant.share_volatility));
+    assert!(calm.firm_volatility.unwrap() < 0.25 && calm.dirty_price > 110.0, "{calm:?}");
+
+    let [warning] = &calm.warnings[..] else { panic!("{:?}", calm.warnings) };
+    assert_eq!(warning.kind, WarningKind::AnotherFirmFits);
+    let figures: Vec<f64> = warning
+        .message
+        .split(' ')
+        .filter_map(|word| word.trim_end_matches([',', ';', '.']).parse().ok())
+        .collect();
+    let expected = [&calm, &near_its_covenant]
+        .map(|firm| [firm.firm_value.unwrap(), firm.firm_volatility.unwrap(), firm.clean_price]);
+    let agree = figures
+        .iter()
+        .zip(expected.as_flattened())
+        .all(|(got, expected)| (got / expected - 1.0).abs() < 0.005);
+    assert!(figures.len() == 6 && agree, "{warning} against {expected:?}");
+
+    // Calmer shares fit only the calm kind of firm.
+    assert!(value(&quoted(&stated, 51.84, Some(0.5))).warnings.is_empty());
+}
+
+#[test]
+fn traded_firms_are_found_from_their_shares() {
+    let mut checks = Checks::default();
+    let is_quick =
+        |stated: &Value| stated["firm"]["share_price"].is_f64() && stated["rates"]["model"].is_null();
+    for stated in (0..).map(|seed| traded_deal(seed, false)).filter(is_quick).take(12) {
+        let found = value(&stated);
+        let firm = json!({
+            "value": found.firm_value, "volatility": found.firm_volatility, "share_price": null, "share_volatility": null,
+        });
+        let fine = Settings::new().grid(Grid::new(600, 1, 200)).equity(true);
+        let back = price_with(&with(&stated, json!({ "firm": firm })), &fine);
+        for (key, got) in [("share_price", back.share_price), ("share_volatility", back.share_volatility)] {
+            checks.near(got.unwrap() / stated["firm"][key].as_f64().unwrap(), 1.0, 3e-3, &stated);
+        }
+    }
 }
 
 #[test]

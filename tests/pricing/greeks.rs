@@ -1,10 +1,17 @@
 //! Greeks against formulas, and against bumping and repricing on a much finer grid.
 
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use convertible::closed_form::european::European;
-use convertible::{Deal, Grid, Settings};
+use convertible::{Deal, Greek, Grid, Settings};
+use jiff::ToSpan;
+use jiff::civil::{Date, date};
 use serde_json::{Value, json};
 
-use crate::support::{Checks, firm_deal, price_with, with};
+use crate::formulas::Market;
+use crate::support::{Checks, firm_deal, price_with, share_deal, with};
 
 fn example(name: &str) -> Value {
     serde_json::to_value(Deal::example(name).unwrap()).unwrap()
@@ -100,6 +107,134 @@ fn each_greek_is_within_one_percent_of_repricing_on_a_finer_grid() {
                 (down.dirty_price - up.dirty_price) / 0.002 / base.dirty_price,
             );
         }
+    }
+}
+
+#[test]
+fn credit_and_rate_slopes_match_the_formula_at_a_limit_and_away_from_it() {
+    let mut checks = Checks::default();
+    for hazard in [0.0, 1e-4, 0.05] {
+        let stated = with(&share_deal(), json!({ "credit": { "hazard": hazard } }));
+        let greeks = price_with(&stated, &with_greeks()).greeks.unwrap();
+        let at = |hazard: f64| Market { hazard, ..Market::PLAIN }.better_of(90.0, 100.0, 5.0).total();
+        let expected = 0.01 * (at(hazard + 1e-7) - at(hazard)) / 1e-7;
+        // A share that loses everything makes the hazard act as the rate does.
+        for got in [greeks.credit.unwrap(), greeks.rho, greeks.parallel_rho.unwrap()] {
+            checks.near(got, expected, 2e-3 * expected.abs(), hazard);
+        }
+    }
+}
+
+/// A dated bond with quarterly dividends from `first`, a put and a hazard.
+fn dated(bond: Value, price: f64, volatility: f64, first: Date, amount: f64) -> Value {
+    let dividends: Value =
+        (0..20).map(|count| json!({ "at": first + (3 * count).months(), "amount": amount })).collect();
+    json!({
+        "valuation_date": "2026-06-15",
+        "bond": with(&json!({ "face": 1000, "conversion_ratio": 10 }), bond),
+        "share": { "price": price, "volatility": volatility, "dividends": dividends },
+        "credit": { "hazard": 0.0538, "recovery": 0.3, "share_drop": 0.7 },
+        "rates": { "rate": 0.0234 },
+    })
+}
+
+#[test]
+fn rho_follows_a_price_that_a_put_bends_sharply() {
+    let bond = json!({
+        "maturity": "2031-05-08", "coupon": { "rate": 0.0621, "frequency": 4 }, "puts": [{ "at": "2029-05-08", "price": 100 }],
+    });
+    let stated = dated(bond, 95.89, 0.687, date(2026, 6, 29), 0.853);
+    let fine = Settings::new().grid(Grid::new(800, 1, 400));
+    let [down, up] = [0.0233, 0.0235]
+        .map(|rate| price_with(&with(&stated, json!({ "rates": { "rate": rate } })), &fine).dirty_price);
+    let (rho, expected) = (price_with(&stated, &with_greeks()).greeks.unwrap().rho, 50.0 * (up - down));
+    assert!((rho / expected - 1.0).abs() < 0.003, "{rho} against {expected}");
+}
+
+#[test]
+fn gamma_just_below_a_trigger_satisfies_the_pricing_equation() {
+    let bond = json!({
+        "maturity": "2031-03-26", "coupon": { "rate": 0.019, "frequency": 1 }, "calls": [{ "price": 100, "trigger": 130 }],
+    });
+    let (price, volatility, rate, hazard) = (129.9, 0.282, 0.0234, 0.0538);
+    let stated = dated(bond, price, volatility, date(2026, 7, 7), 1.89);
+    let valuation = price_with(&stated, &with_greeks());
+    let greeks = valuation.greeks.unwrap();
+    // In points, of which a bond's money has ten. Default leaves the shares, which are worth more than the recovery.
+    let others = 365.0 * greeks.theta + (rate + 0.7 * hazard) * price * greeks.delta / 10.0
+        - (rate + hazard) * valuation.dirty_price
+        + hazard * 0.3 * price;
+    let expected = -10.0 * others / (0.5 * (volatility * price).powi(2));
+    assert!((greeks.gamma - expected).abs() < 6e-4, "{} against {expected}", greeks.gamma);
+}
+
+#[test]
+fn a_quoted_firms_greeks_are_those_of_its_own_inputs() {
+    let mut checks = Checks::default();
+    let vasicek =
+        json!({ "model": "vasicek", "mean": 0.04, "reversion": 0.2, "volatility": 0.01, "correlation": 0.3 });
+    let senior = json!({ "principal": 300, "maturity": 7, "coupon": { "rate": 0.06 } });
+    let geared = with(&firm_deal(), json!({ "firm": { "value": 660, "volatility": 0.2, "senior": senior } }));
+    let level = json!({ "firm": { "value": null, "share_price": 80 } });
+    let volatility = json!({ "firm": { "volatility": null, "share_volatility": 0.4 } });
+    let both = with(&with(&geared, level.clone()), volatility.clone());
+    let fine = Settings::new().grid(Grid::new(240, 12, 100));
+    for stated in
+        [with(&geared, level), with(&geared, volatility), with(&both, json!({ "rates": vasicek })), both]
+    {
+        let greeks = price_with(&stated, &with_greeks()).greeks.unwrap();
+        let price = |stated: &Value| price_with(stated, &fine).dirty_price;
+        let slope = |table: &str, key: &str, step: f64| {
+            let at = |by: f64| {
+                price(&with(&stated, json!({ table: { key: stated[table][key].as_f64().unwrap() + by } })))
+            };
+            0.005 * (at(step) - at(-step)) / step
+        };
+        let key = if stated["firm"]["volatility"].is_null() { "share_volatility" } else { "volatility" };
+        let theta = (price(&aged(&stated, 0.06)) - price(&aged(&stated, 0.02))) / 0.04 / 365.0;
+        let later = price_with(&aged(&stated, 0.04), &with_greeks()).greeks.unwrap();
+        for (got, expected) in [
+            (greeks.quoted_vega, slope("firm", key, 0.005)),
+            (greeks.quoted_rho, slope("rates", "rate", 0.001)),
+            (later.quoted_theta, theta),
+        ] {
+            checks.near(got.unwrap(), expected, (0.01 * expected.abs()).max(5e-5), &stated);
+        }
+    }
+    assert!(price_with(&geared, &with_greeks()).greeks.unwrap().quoted_vega.is_none());
+}
+
+#[test]
+fn some_greeks_are_the_same_as_all_and_take_fewer_solves() {
+    let solves = Arc::new(AtomicUsize::new(0));
+    let counted = Arc::clone(&solves);
+    let settings = with_greeks().progress(move |_| {
+        counted.fetch_add(1, Ordering::Relaxed);
+        ControlFlow::Continue(())
+    });
+    let deal = Deal::example("soft-call").unwrap();
+    let all = deal.price_with(&settings).unwrap();
+    let for_all = solves.swap(0, Ordering::Relaxed);
+    let (valuation, some) =
+        deal.some_greeks([Greek::Delta, Greek::Vega, Greek::FirmValue], &settings).unwrap();
+    assert!(solves.load(Ordering::Relaxed) < for_all && valuation.dirty_price == all.dirty_price);
+    let greeks = all.greeks.unwrap();
+    assert_eq!(some, [(Greek::Delta, greeks.delta), (Greek::Vega, greeks.vega)].into());
+    assert_eq!(deal.bond_floor(&settings).ok(), all.bond_floor);
+}
+
+#[test]
+fn the_bond_floor_takes_the_call_policy_that_the_surface_does() {
+    // Called, the bond would be riskless cash, so the issuer leaves it: it is the plain risky bond.
+    let bond = json!({ "coupon": { "rate": 0.09 }, "calls": [{ "from": 3, "price": 100 }] });
+    let stated = with(&share_deal(), json!({ "bond": bond, "credit": { "spread": 0.04 } }));
+    let risky = |time: f64| (-0.08 * time).exp();
+    let expected =
+        100.0 * risky(5.0) + (1..=10).map(|period| 4.5 * risky(0.5 * f64::from(period))).sum::<f64>();
+    let surface = crate::support::deal(&stated).surface(&with_greeks()).unwrap();
+    let on_surface = surface.bond_floor[[surface.states.len() / 2, 0]];
+    for floor in [surface.valuation.bond_floor.unwrap(), on_surface] {
+        assert!((floor - expected).abs() < 0.01, "{floor} against {expected}");
     }
 }
 

@@ -1,7 +1,13 @@
 //! Inputs implied by a price: against formulas, by round trip, and where no one value will do.
 
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use convertible::pricing::{Implied, ImpliedInput};
 use convertible::{Error, Grid, Result, Settings};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::formulas::{Issuer, Market, gaussian_convertible};
@@ -57,7 +63,7 @@ fn a_random_deals_own_price_leads_back_to_its_volatility() {
         };
         let near = values.iter().any(|range| (0.8 * range.start()..1.25 * range.end()).contains(&own));
         checks.that(near, || format!("{own} is not among {values:?}: {stated}"));
-        for value in values.iter().map(|range| range.start()) {
+        for value in values.iter().map(|range| range.start().midpoint(*range.end())) {
             let moved =
                 with(&stated, json!({ if firm { "firm" } else { "share" }: { "volatility": value } }));
             checks.near(price(&moved).clean_price, quote, 0.01, moved);
@@ -130,6 +136,52 @@ fn a_bond_that_is_called_now_implies_no_volatility() {
         let message = implied(&stated, 140.1, "volatility").unwrap_err().to_string();
         assert!(message.contains("run from 140 to 140"), "{message}");
     }
+}
+
+#[test]
+fn a_flat_range_holds_every_answer() {
+    // With a high yield the holder converts at once, unless the share is volatile enough.
+    let stated = with(&share_deal(), json!({ "share": { "price": 130, "dividend_yield": 0.08 } }));
+    let Err(Error::ManySolutions { values, .. }) = implied(&stated, 130.0, "volatility") else {
+        panic!("every low volatility gives parity");
+    };
+    let at =
+        |volatility: f64| price(&with(&stated, json!({ "share": { "volatility": volatility } }))).clean_price;
+    let end = *values[0].end();
+    assert!(values.len() == 1 && at(end) > 130.01 && at(0.98 * end) < 130.01, "{values:?}");
+}
+
+#[test]
+fn a_search_ends_whenever_it_is_cancelled() {
+    let cancelled_at = |stop: usize, quote: f64| {
+        let calls = Arc::new(AtomicUsize::new(0));
+        let counted = Arc::clone(&calls);
+        let settings =
+            Settings::new().progress(move |_| match counted.fetch_add(1, Ordering::Relaxed) == stop {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            });
+        let outcome = deal(&firm_deal()).implied(quote, ImpliedInput::Volatility, &settings);
+        (matches!(outcome, Err(Error::Cancelled)), calls.load(Ordering::Relaxed))
+    };
+    // Two answers, and none.
+    for quote in [100.0, 150.0] {
+        for stop in 0..cancelled_at(usize::MAX, quote).1 {
+            assert_eq!(cancelled_at(stop, quote), (true, stop + 1), "{quote}");
+        }
+    }
+}
+
+#[test]
+fn results_survive_saving() {
+    fn check<T: Serialize + DeserializeOwned + PartialEq>(result: &T) {
+        assert!(&serde_json::from_str::<T>(&serde_json::to_string(result).unwrap()).unwrap() == result);
+    }
+    let callable = with(&share_deal(), json!({ "bond": { "calls": [{ "from": 2, "price": 100 }] } }));
+    let (deal, settings) = (deal(&callable), Settings::new().grid(Grid::new(40, 1, 20)).greeks(true));
+    check(&deal.implied(103.0, ImpliedInput::Volatility, &settings).unwrap());
+    check(&deal.surface(&settings).unwrap());
+    check(&deal.boundaries(&settings).unwrap());
 }
 
 #[test]

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::Outcome;
 use crate::flags::{Accuracy, DealFile, Global};
 use crate::output::{self, Table};
+use crate::price::progress::watched;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,10 +33,10 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     let (settings, deal) = (arguments.accuracy.settings()?.greeks(arguments.greeks), arguments.deal.read()?);
-    let found = match arguments.between[..] {
-        [low, high] => deal.implied_between(arguments.price, arguments.input, low..=high, &settings),
-        _ => deal.implied(arguments.price, arguments.input, &settings),
-    };
+    let found = watched(settings, |settings| match arguments.between[..] {
+        [low, high] => deal.implied_between(arguments.price, arguments.input, low..=high, settings),
+        _ => deal.implied(arguments.price, arguments.input, settings),
+    });
     let implied = match found {
         Err(Error::ManySolutions { ref values, .. }) if values.len() > 1 => {
             return Err(format!("{}; choose one with --between LOW HIGH", found.unwrap_err()).into());

@@ -1,5 +1,7 @@
 //! `convertible price`: one deal.
 
+pub mod progress;
+
 use std::process::ExitCode;
 
 use convertible::pricing::Valuation;
@@ -21,7 +23,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     let settings = arguments.accuracy.settings()?.greeks(arguments.greeks).equity(true);
-    let valuation = arguments.deal.read()?.price_with(&settings)?;
+    let deal = arguments.deal.read()?;
+    let valuation = progress::watched(settings, |settings| deal.price_with(settings))?;
     if global.json {
         output::print_json(&valuation)?;
     } else {
@@ -83,19 +86,34 @@ fn issuer(valuation: &Valuation) -> Vec<Line> {
     ]
 }
 
+/// Those that move the deal's own inputs: for a firm that is quoted by its shares, the quoted ones.
 fn greeks(valuation: &Valuation) -> Vec<Line> {
     let Some(greeks) = &valuation.greeks else { return Vec::new() };
+    let is_quoted = greeks.quoted_vega.is_some();
+    let matching = |quoted: Option<f64>, own: f64| Some(figure(quoted.unwrap_or(own)));
+    let has_random_rates = greeks.correlation.is_some();
+    let parallel = greeks.quoted_parallel_rho.or(greeks.parallel_rho).filter(|_| has_random_rates);
+    let duration = greeks.quoted_parallel_rho.map(|rho| -100.0 * rho / valuation.dirty_price);
+    let (vega_unit, at_fixed_firm) = match is_quoted {
+        true => ("points per 0.01 of the volatility given", "points per 0.01 of it, for a fixed firm"),
+        false => ("points per 0.01 of volatility", "points per 0.01 of it"),
+    };
     vec![
         ("Delta", Some(figure(greeks.delta)), "shares a bond"),
         ("Gamma", Some(figure(greeks.gamma)), "shares a bond, per unit of share price"),
-        ("Vega", Some(figure(greeks.vega)), "points per 0.01 of volatility"),
-        ("Rho", Some(figure(greeks.rho)), "points per 0.01 of the short rate"),
-        ("Theta", Some(figure(greeks.theta)), "points a day"),
-        ("Effective duration", Some(figure(greeks.effective_duration)), "years"),
+        ("Vega", matching(greeks.quoted_vega, greeks.vega), vega_unit),
+        ("Rho", matching(greeks.quoted_rho, greeks.rho), "points per 0.01 of the short rate"),
+        ("Parallel rho", parallel.map(figure), "points per 0.01 of all rates"),
+        ("Theta", matching(greeks.quoted_theta, greeks.theta), "points of dirty price a day"),
+        (
+            "Effective duration",
+            matching(duration.filter(|years| years.is_finite()), greeks.effective_duration),
+            "years",
+        ),
         ("To credit", greeks.credit.map(figure), "points per 0.01 of hazard or spread"),
         ("To firm value", greeks.firm_value.map(figure), "points per 1% of it"),
-        ("To rate volatility", greeks.rate_volatility.map(figure), "points per 0.01 of it"),
-        ("To correlation", greeks.correlation.map(figure), "points per 0.01 of it"),
+        ("To rate volatility", greeks.rate_volatility.map(figure), at_fixed_firm),
+        ("To correlation", greeks.correlation.map(figure), at_fixed_firm),
     ]
 }
 

@@ -56,7 +56,7 @@ fn level_at(steps: &[(f64, f64)], time: f64) -> Option<f64> {
 impl<'a> Market<'a> {
     /// A firm's value or volatility that is quoted through its shares starts as a first guess.
     pub fn new(deal: &'a Resolved) -> Self {
-        let rates = RateModel { law: deal.rates.clone(), parallel_shift: 0.0 };
+        let rates = RateModel { law: deal.rates.clone() };
         let to_settlement = rates.delayed(deal.calendar.settlement, 0.0) - 1.0;
         let (face, ratio) = (deal.contract.face, deal.contract.ratio);
         match &deal.underlying {

@@ -9,8 +9,6 @@ use crate::pde::Affine;
 #[derive(Clone, Debug)]
 pub(crate) struct RateModel {
     pub law: ShortRate,
-    /// Added to the rate at all times.
-    pub parallel_shift: f64,
 }
 
 /// (1 − e^(−speed · time)) / speed.
@@ -88,7 +86,7 @@ impl RateModel {
             }
             Dynamics::Flat => self.forward(start, end),
         };
-        own + self.parallel_shift
+        own + law.parallel_shift
     }
 
     /// The curve's mean forward rate from `start` to `end`.

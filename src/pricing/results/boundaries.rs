@@ -51,7 +51,7 @@ pub struct Region {
 }
 
 /// The exercise regions from today until just before maturity. Arrays are indexed by `[time, rate]`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Boundaries {
     /// Years from today, rising.

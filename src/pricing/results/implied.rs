@@ -7,7 +7,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::Valuation;
-use crate::deal::{Coupon, Credit, Deal, Frequency};
+use crate::deal::Deal;
+use crate::deal::input::{Input, Reading};
 use crate::error::{Error, InputError, Result, require};
 use crate::pricing::market::Market;
 use crate::pricing::solve::{Settings, rough_price};
@@ -21,8 +22,12 @@ const LOOSEST_MATCH: f64 = 0.01;
 const FIXED_GRID_MATCH: f64 = 1e-4;
 /// The fewest steps in the scan of a range that the caller gives.
 const FEWEST_STEPS: u8 = 4;
+/// What errors call an [`ImpliedInput`].
+const SOUGHT: &str = "the input to solve for";
 
 /// An input that a price can imply. It parses from, and displays as, its name in snake case.
+///
+/// A curve of volatilities or hazards moves in parallel, and its value is that of its first point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -54,51 +59,34 @@ impl ImpliedInput {
         }
     }
 
-    /// The input's key in this deal, and the deal with it set to `value`.
-    fn set(self, deal: &Deal, value: f64) -> Result<(&'static str, Deal)> {
-        let (mut spec, mut bond) = (deal.spec().clone(), deal.bond());
-        let refuse = |allowed: &str| Err(InputError::new("the input to solve for", self, allowed).into());
-        let (key, slot) = match (self, &mut spec.firm, &mut spec.share) {
-            (Self::Volatility, Some(firm), _) if firm.volatility.is_some() => {
-                ("firm.volatility", &mut firm.volatility)
-            }
-            (Self::Volatility, Some(firm), _) => ("firm.share_volatility", &mut firm.share_volatility),
-            (Self::Volatility, None, Some(share)) => ("share.volatility", &mut share.volatility),
-            (Self::Hazard, None, _) => {
-                let credit = spec.credit.get_or_insert_with(Credit::empty);
-                credit.model = Credit::hazard(value).model;
-                ("credit.hazard", &mut credit.hazard)
-            }
-            (Self::Spread, None, _) => {
-                let credit = spec.credit.get_or_insert_with(Credit::empty);
-                credit.model = Credit::spread(value).model;
-                ("credit.spread", &mut credit.spread)
-            }
-            (Self::Coupon, ..) => match bond.coupon.get_or_insert(Coupon::fixed(value, Frequency::default()))
-            {
-                Coupon { spread: spread @ Some(_), .. } => ("bond.coupon.spread", spread),
-                Coupon { rate, .. } => ("bond.coupon.rate", rate),
-            },
-            (Self::ConversionRatio, ..) if bond.conversion_ratio.or(bond.conversion_price).is_none() => {
-                return refuse("another for a PEPS, whose two prices set its ratios");
-            }
-            (Self::ConversionRatio, ..) => {
-                bond.conversion_price = None;
-                ("bond.conversion_ratio", &mut bond.conversion_ratio)
-            }
-            _ => {
-                return refuse(
-                    "volatility, coupon or conversion_ratio with [firm], whose value sets its default risk",
-                );
-            }
-        };
-        *slot = Some(value);
-        spec.bond = Some(bond);
-        Ok((key, spec.try_into()?))
+    fn input(self) -> Input {
+        match self {
+            Self::Volatility => Input::Volatility,
+            Self::Hazard => Input::Hazard,
+            Self::Spread => Input::Spread,
+            Self::Coupon => Input::Coupon,
+            Self::ConversionRatio => Input::ConversionRatio,
+        }
+    }
+
+    /// The input's key and range in this deal.
+    fn read(self, deal: &Deal) -> Result<Reading> {
+        self.input().read(deal).map_err(|error| match error {
+            Error::Input(error) => InputError { key: SOUGHT.into(), ..error }.into(),
+            other => other,
+        })
+    }
+
+    /// The usual values, kept within what this deal allows.
+    fn scan(self, deal: &Deal) -> Result<Vec<f64>> {
+        let (least, most) = self.read(deal)?.range.into_inner();
+        let mut scan: Vec<f64> = self.usual(deal).iter().map(|value| value.min(most).max(least)).collect();
+        scan.dedup();
+        Ok(scan)
     }
 
     /// The values to try first: close where the price bends, and reaching past what markets quote.
-    fn scan(self, deal: &Deal) -> Vec<f64> {
+    fn usual(self, deal: &Deal) -> Vec<f64> {
         match self {
             Self::Volatility => vec![0.005, 0.05, 0.1, 0.16, 0.24, 0.35, 0.5, 0.75, 1.1, 1.8, 3.0],
             Self::Hazard | Self::Spread => vec![0.0, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0],
@@ -134,18 +122,20 @@ impl FromStr for ImpliedInput {
         let name = text.trim().to_lowercase().replace('-', "_");
         Self::ALL.into_iter().find(|input| input.name() == name).ok_or_else(|| {
             let allowed = format!("one of {}", Self::ALL.map(Self::name).join(", "));
-            InputError::new("the input to solve for", format!("{text:?}"), allowed).into()
+            InputError::new(SOUGHT, format!("{text:?}"), allowed).into()
         })
     }
 }
 
 /// The one value of an input that gives a price.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Saved")]
 #[non_exhaustive]
 pub struct Implied {
     /// What was solved for.
     pub input: ImpliedInput,
     /// Its dotted key in the deal, such as `share.volatility`.
+    #[serde(skip_deserializing)]
     pub key: &'static str,
     /// Its value: a decimal a year, or for a conversion ratio, shares for one bond.
     pub value: f64,
@@ -153,6 +143,23 @@ pub struct Implied {
     pub deal: Deal,
     /// That deal's valuation, whose clean price is within the tolerance of the one given.
     pub valuation: Valuation,
+}
+
+/// An [`Implied`] as it is read back. Its key follows from the rest.
+#[derive(Deserialize)]
+struct Saved {
+    input: ImpliedInput,
+    value: f64,
+    deal: Deal,
+    valuation: Valuation,
+}
+
+impl TryFrom<Saved> for Implied {
+    type Error = Error;
+
+    fn try_from(Saved { input, value, deal, valuation }: Saved) -> Result<Self> {
+        Ok(Self { input, key: input.read(&deal)?.key, value, deal, valuation })
+    }
 }
 
 impl Deal {
@@ -173,7 +180,7 @@ impl Deal {
     /// [`Error::PriceOutOfReach`] if no value gives the price, and [`Error::ManySolutions`] if more than one
     /// does; [`Deal::implied_between`] then picks one. [`Error::Input`] if the deal has no such input.
     pub fn implied(&self, clean_price: f64, input: ImpliedInput, settings: &Settings) -> Result<Implied> {
-        self.implied_on(clean_price, input, &input.scan(self), settings)
+        self.implied_on(clean_price, input, &input.scan(self)?, settings)
     }
 
     /// As [`Deal::implied`], but searches only `values`, which may reach past the usual range.
@@ -188,11 +195,11 @@ impl Deal {
         settings: &Settings,
     ) -> Result<Implied> {
         let (low, high) = values.into_inner();
-        input.set(self, low)?;
-        input.set(self, high)?;
+        let mut scan = input.scan(self)?;
+        input.input().set(self, low)?;
+        input.input().set(self, high)?;
         require("the end of the range to search", high, high > low, &format!("above its start ({low})"))?;
         let step = (high - low) / f64::from(FEWEST_STEPS);
-        let mut scan = input.scan(self);
         scan.retain(|&value| low < value && value < high);
         // Near neighbours would both match one price, and so pass for a flat stretch.
         let apart = |value: f64, other: f64| (value - other).abs() > 0.1 * step.min(value.abs());
@@ -212,30 +219,27 @@ impl Deal {
     ) -> Result<Implied> {
         settings.check()?;
         require("the clean price", clean_price, clean_price > 0.0, "positive, in percent of face")?;
-        let (key, _) = input.set(self, scan[0])?;
+        let (key, moved) = (input.read(self)?.key, |value| input.input().set(self, value));
         let (price_alone, mut priced) = (settings.clone().greeks(false), Vec::<(f64, Valuation)>::new());
-        let zeros =
-            Search {
-                rough: &mut |value| {
-                    Ok(rough_price(input.set(self, value)?.1.resolved(), settings)? - clean_price)
-                },
-                exact: &mut |value| {
-                    if let Some((_, known)) = priced.iter().find(|priced| priced.0 == value) {
-                        return Ok(known.clean_price - clean_price);
-                    }
-                    let valuation = input.set(self, value)?.1.price_with(&price_alone)?;
-                    let miss = valuation.clean_price - clean_price;
-                    priced.push((value, valuation));
-                    Ok(miss)
-                },
-                doubt: ROUGHNESS * clean_price.max(100.0),
-                tolerance: if settings.grid.is_some() {
-                    FIXED_GRID_MATCH
-                } else {
-                    settings.tolerance.min(LOOSEST_MATCH)
-                },
-            }
-            .zeros(scan)?;
+        let zeros = Search {
+            rough: &mut |value| Ok(rough_price(moved(value)?.resolved(), settings)? - clean_price),
+            exact: &mut |value| {
+                if let Some((_, known)) = priced.iter().find(|priced| priced.0 == value) {
+                    return Ok(known.clean_price - clean_price);
+                }
+                let valuation = moved(value)?.price_with(&price_alone)?;
+                let miss = valuation.clean_price - clean_price;
+                priced.push((value, valuation));
+                Ok(miss)
+            },
+            doubt: ROUGHNESS * clean_price.max(100.0),
+            tolerance: if settings.grid.is_some() {
+                FIXED_GRID_MATCH
+            } else {
+                settings.tolerance.min(LOOSEST_MATCH)
+            },
+        }
+        .zeros(scan)?;
         let value = match zeros {
             Zeros::At(values) if values.len() == 1 && values[0].start() == values[0].end() => {
                 *values[0].start()
@@ -246,7 +250,7 @@ impl Deal {
                 return Err(Error::PriceOutOfReach { key, clean_price, searched, prices });
             }
         };
-        let (_, deal) = input.set(self, value)?;
+        let deal = moved(value)?;
         let known = priced.into_iter().find(|priced| priced.0 == value && !settings.greeks);
         let valuation = known.map_or_else(|| deal.price_with(settings), |priced| Ok(priced.1))?;
         Ok(Implied { input, key, value, deal, valuation })

@@ -10,6 +10,7 @@ mod valuation;
 
 pub use boundaries::{Action, Boundaries, Region};
 pub use convergence::{Convergence, Level};
+pub use greeks::{Greek, Greeks};
 pub use implied::{Implied, ImpliedInput};
 pub use surface::{Surface, View};
-pub use valuation::{Greeks, Valuation};
+pub use valuation::Valuation;

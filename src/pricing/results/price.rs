@@ -1,11 +1,14 @@
 //! From a deal to its valuation.
 
-use super::Valuation;
-use super::greeks;
+use std::collections::BTreeMap;
+
+use super::{Greek, Valuation};
 use crate::deal::Deal;
+use crate::deal::input::Input;
 use crate::deal::yields::yields;
 use crate::error::Result;
-use crate::pricing::solve::{Priced, Route, Settings};
+use crate::pricing::solve::{Priced, Route, Settings, is_quoted};
+use crate::pricing::terms::Model;
 
 impl Deal {
     /// Prices the deal to within 0.01 points.
@@ -23,15 +26,61 @@ impl Deal {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub fn price_with(&self, settings: &Settings) -> Result<Valuation> {
-        Priced::new(self.resolved(), settings)?.valuation_with(settings)
+        Priced::new(self.resolved(), settings)?.valuation_with(self, settings)
+    }
+
+    /// The valuation, and those of the `wanted` greeks that the deal has. Only the solves that they need are
+    /// made: delta, gamma and theta together cost about one more price.
+    ///
+    /// ```
+    /// use convertible::{Deal, Greek, Settings};
+    ///
+    /// let wanted = [Greek::Delta, Greek::Correlation];
+    /// let (valuation, greeks) = Deal::example("soft-call")?.some_greeks(wanted, &Settings::new())?;
+    /// println!("{:.2}, hedged by {:.2} shares", valuation.clean_price, greeks[&Greek::Delta]);
+    /// assert!(!greeks.contains_key(&Greek::Correlation)); // its rate is not random
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    pub fn some_greeks(
+        &self,
+        wanted: impl IntoIterator<Item = Greek>,
+        settings: &Settings,
+    ) -> Result<(Valuation, BTreeMap<Greek, f64>)> {
+        let settings = &settings.clone().greeks(false);
+        let priced = Priced::new(self.resolved(), settings)?;
+        Ok((priced.valuation_with(self, settings)?, priced.some_greeks(self, wanted.into_iter().collect())?))
+    }
+
+    /// The dirty price of the same bond without conversion, in points. Its calls and puts remain.
+    ///
+    /// A firm that is quoted by its shares is found first, with the convertible as it is.
+    pub fn bond_floor(&self, settings: &Settings) -> Result<f64> {
+        let settings = &settings.clone().greeks(false).equity(false);
+        let model = Model::new(self.resolved());
+        if is_quoted(&model.market) {
+            return Priced::new(self.resolved(), settings)?.calibrated(self)?.bond_floor(settings);
+        }
+        Ok(Priced::of(&model.straight(), settings)?.price())
     }
 }
 
 impl Priced<'_> {
-    pub(super) fn valuation_with(&self, settings: &Settings) -> Result<Valuation> {
+    /// The `deal` that was priced, with its firm's own value and volatility in place of any quotes of its shares.
+    pub(super) fn calibrated(&self, deal: &Deal) -> Result<Deal> {
+        let market = &self.model.market;
+        if !is_quoted(market) {
+            return Ok(deal.clone());
+        }
+        Input::FirmVolatility.set(&Input::FirmValue.set(deal, market.spot * market.unit)?, market.volatility)
+    }
+
+    pub(super) fn valuation_with(&self, deal: &Deal, settings: &Settings) -> Result<Valuation> {
         let mut valuation = self.valuation();
+        valuation.warnings.extend(self.other_firm()?);
         if settings.greeks {
-            greeks::add(self, &mut valuation)?;
+            let (floor, greeks) =
+                rayon::join(|| self.calibrated(deal)?.bond_floor(settings), || self.greeks(deal));
+            (valuation.bond_floor, valuation.greeks) = (Some(floor?), Some(greeks?));
         }
         Ok(valuation)
     }

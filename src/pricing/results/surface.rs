@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 
 use ndarray::{Array1, Array2};
+use serde::{Deserialize, Serialize};
 
 use super::Valuation;
-use super::greeks::hedge;
+use super::greeks::{hedge, share_price};
 use crate::deal::Deal;
 use crate::error::{Error, Result};
 use crate::pricing::claims::{Method, solve};
@@ -18,7 +19,7 @@ const PICTURE_RUNG: usize = 4;
 
 /// Today's solution on the whole grid. Arrays are indexed by `[state, rate]`, where the state is the
 /// firm's value in the firm model and the share price in the share model.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Surface {
     /// The states, rising, in money.
@@ -45,7 +46,7 @@ pub struct Surface {
 
 /// Where a deal stands on its grid, and the part of the grid that bears on its price. Further out the
 /// nodes are sparse and the values rough.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct View {
     /// Today's firm value or share price, in money. It lies between nodes.
@@ -139,17 +140,11 @@ impl Deal {
             dirty_price: readings.map(|reading| reading.price()),
             parity: readings.map(|reading| reading.parity),
             bond_floor,
-            share_price: readings.map(|reading| {
-                model.market.unit
-                    * model
-                        .market
-                        .firm
-                        .map_or(reading.spot, |firm| reading.equity.along.value.max(0.0) / firm.stated.shares)
-            }),
+            share_price: readings.map(|reading| share_price(model, reading).max(0.0)),
             delta: readings.map(|reading| hedge(model, reading).0),
             gamma: readings.map(|reading| hedge(model, reading).1),
             view: priced.view(&grid),
-            valuation: priced.valuation_with(settings)?,
+            valuation: priced.valuation_with(self, settings)?,
         };
         let parts =
             [&surface.dirty_price, &surface.bond_floor, &surface.share_price, &surface.delta, &surface.gamma];

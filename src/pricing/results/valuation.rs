@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Greeks;
 use crate::pricing::grid::Grid;
 use crate::pricing::market::Market;
 use crate::pricing::solve::Reading;
@@ -68,35 +69,4 @@ impl Valuation {
         self.share_volatility = (equity > 1e-6).then(|| reading.share_volatility(market));
         self.senior_debt = market.senior().map(|_| (market.spot - bond - equity) * market.unit);
     }
-}
-
-/// Sensitivities of the dirty price. In the firm model each holds the firm's value and volatility
-/// fixed, unless it is the one that moves.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Greeks {
-    /// Shares that hedge one bond.
-    pub delta: f64,
-    /// The change in delta per unit of share price.
-    pub gamma: f64,
-    /// Points per 0.01 of volatility: the firm's in the firm model, otherwise the share's.
-    pub vega: f64,
-    /// Points per 0.01 of today's short rate. A `flat` rate or curve moves at all maturities.
-    pub rho: f64,
-    /// Points per calendar day.
-    pub theta: f64,
-    /// The relative fall in price per unit of parallel rise in all zero rates, in years.
-    pub effective_duration: f64,
-    /// Points per 1% of the firm's value. Firm model only.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub firm_value: Option<f64>,
-    /// Points per 0.01 of `rates.volatility`. Stochastic rates only.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rate_volatility: Option<f64>,
-    /// Points per 0.01 of `rates.correlation`. Stochastic rates only.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub correlation: Option<f64>,
-    /// Points per 0.01 of `credit.hazard` or `credit.spread`. Share model only.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub credit: Option<f64>,
 }

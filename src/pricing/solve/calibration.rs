@@ -10,19 +10,42 @@ use crate::deal::resolved::Quote;
 use crate::error::{Error, Result};
 use crate::pricing::claims::{Method, State};
 use crate::pricing::grid::{Discretisation, Layout};
+use crate::pricing::market::Market;
 use crate::pricing::terms::Model;
 use crate::roots::root;
 
 /// The firm volatilities that are searched.
 const VOLATILITIES: (f64, f64) = (0.001, 5.0);
 
+/// Steps after which a search that has passed the answer halves its bracket instead.
+const SECANT_STEPS: usize = 6;
+/// Firms this near, in the logarithms of their values and volatilities, count as one.
+const SAME_FIRM: f64 = 1e-5;
+
+/// Whether the issuer is a firm whose value or volatility must be found from its shares.
+pub(crate) fn is_quoted(market: &Market<'_>) -> bool {
+    let quotes = market.firm.into_iter().flat_map(|firm| [firm.stated.value, firm.stated.volatility]);
+    quotes.filter_map(of_shares).count() > 0
+}
+
+fn of_shares(quote: Quote) -> Option<f64> {
+    if let Quote::Share(value) = quote { Some(value) } else { None }
+}
+
+/// Which firm value to take where several give the shares their price, as they can near a covenant.
+#[derive(Clone, Copy)]
+pub(super) enum Root {
+    Lowest,
+    Highest,
+}
+
 pub(super) struct Calibration<'a> {
     /// At the firm's value and volatility last tried.
     pub model: Model<'a>,
     pub method: Method,
     /// The shares' worth, in points.
-    equity: Option<f64>,
-    share_volatility: Option<f64>,
+    pub equity: Option<f64>,
+    pub share_volatility: Option<f64>,
     /// The last slope seen of ln(share volatility) against ln(firm volatility).
     response: f64,
 }
@@ -30,25 +53,25 @@ pub(super) struct Calibration<'a> {
 impl<'a> Calibration<'a> {
     /// Starts near enough to the answer that a grid laid out for its model will do.
     pub fn new(model: Model<'a>, settings: &Settings) -> Result<Self> {
-        let quoted = |quote: Quote| if let Quote::Share(value) = quote { Some(value) } else { None };
-        let (market, firm) = (&model.market, model.market.firm.map(|firm| firm.stated));
-        let equity = firm.and_then(|firm| Some(quoted(firm.value)? * firm.shares / market.unit));
-        let share_volatility = firm.and_then(|firm| quoted(firm.volatility));
         let method = Method {
             scheme: settings.scheme,
-            values_shares: settings.equity || equity.or(share_volatility).is_some(),
-            correlation: market.rates.law.correlation,
+            values_shares: settings.equity || settings.greeks || is_quoted(&model.market),
+            correlation: model.market.rates.law.correlation,
             watcher: settings.watcher.clone(),
         };
-        let mut calibration = Self { model, method, equity, share_volatility, response: 1.0 };
-        if calibration.is_needed() {
+        let mut calibration = Self::unstarted(model, method);
+        if is_quoted(&calibration.model.market) {
             calibration.approach()?;
         }
         Ok(calibration)
     }
 
-    fn is_needed(&self) -> bool {
-        self.equity.is_some() || self.share_volatility.is_some()
+    /// Stands at the model's own value and volatility.
+    pub fn unstarted(model: Model<'a>, method: Method) -> Self {
+        let (market, firm) = (&model.market, model.market.firm.map(|firm| firm.stated));
+        let equity = firm.and_then(|firm| Some(of_shares(firm.value)? * firm.shares / market.unit));
+        let share_volatility = firm.and_then(|firm| of_shares(firm.volatility));
+        Self { model, method, equity, share_volatility, response: 1.0 }
     }
 
     fn approach(&mut self) -> Result<()> {
@@ -56,9 +79,12 @@ impl<'a> Calibration<'a> {
         for _ in 0..40 {
             let grid = Layout::new(&self.model, 0.01).at([2, 2, 2]);
             let (spot, volatility) = (self.model.market.spot, self.model.market.volatility);
-            let (reading, found) = self.match_price(&grid)?;
-            let miss = if found { self.miss(&reading) } else { 0.0 };
-            self.model.market.spot = reading.spot;
+            let (reading, found) = self.match_price(&self.model, &grid, Root::Highest)?;
+            // Shares that are too dear even at the barrier need a calmer firm.
+            let too_wild =
+                !found && self.share_volatility.is_some() && Some(reading.equity.along.value) > self.equity;
+            let miss = if found { self.miss(&reading) } else { 0.3 * f64::from(too_wild) };
+            self.model.market.spot = if too_wild { spot } else { reading.spot };
             self.model.market.volatility =
                 (volatility * (-miss.clamp(-1.0, 1.0)).exp()).clamp(VOLATILITIES.0, VOLATILITIES.1);
             let moved =
@@ -78,12 +104,14 @@ impl<'a> Calibration<'a> {
 
     /// Today's figures on one grid, at the firm value and volatility that match the shares there.
     pub fn read(&mut self, grid: &Discretisation) -> Result<Reading> {
-        if !self.is_needed() {
+        if !is_quoted(&self.model.market) {
             return read(&self.model, grid, &self.method);
         }
         let mut last: Option<(Reading, f64)> = None;
-        for _ in 0..25 {
-            let (reading, found) = self.match_price(grid)?;
+        // The latest readings whose shares are too calm, and too volatile.
+        let mut ends = [None; 2];
+        for step in 0..25 {
+            let (reading, found) = self.match_price(&self.model, grid, Root::Highest)?;
             if !found {
                 return Err(self.unreachable_price(&reading));
             }
@@ -102,9 +130,21 @@ impl<'a> Calibration<'a> {
                     return Ok(reading);
                 }
             }
-            let next = (self.model.market.volatility * (-miss / self.response).clamp(-0.7, 0.7).exp())
+            let mut next = (self.model.market.volatility * (-miss / self.response).clamp(-0.7, 0.7).exp())
                 .clamp(VOLATILITIES.0, VOLATILITIES.1);
             last = Some((reading, miss));
+            ends[usize::from(miss > 0.0)] = last;
+            if let [Some((calm, under)), Some((wild, over))] = ends {
+                // Where the shares have a kink their volatility jumps, and one firm has all that lie between.
+                let apart =
+                    (wild.volatility / calm.volatility).ln().abs() + (wild.spot / calm.spot).ln().abs();
+                if apart < SAME_FIRM {
+                    return Ok(calm.extrapolated(under / (over - under), &wild));
+                }
+                if step >= SECANT_STEPS || (next - calm.volatility) * (next - wild.volatility) >= 0.0 {
+                    next = calm.volatility.midpoint(wild.volatility);
+                }
+            }
             if std::mem::replace(&mut self.model.market.volatility, next) == next {
                 break;
             }
@@ -120,7 +160,7 @@ impl<'a> Calibration<'a> {
     }
 
     /// ln(the shares' volatility over the one quoted).
-    fn miss(&self, reading: &Reading) -> f64 {
+    pub fn miss(&self, reading: &Reading) -> f64 {
         let ratio = |quoted: f64| {
             if reading.equity.along.value > 0.0 {
                 reading.share_volatility(&self.model.market) / quoted
@@ -133,19 +173,28 @@ impl<'a> Calibration<'a> {
 
     /// Solves once and reads where the shares have their quoted worth; or, with `false`, at the
     /// nearest end of the axis.
-    fn match_price(&self, grid: &Discretisation) -> Result<(Reading, bool)> {
-        let Some(equity) = self.equity else { return Ok((read(&self.model, grid, &self.method)?, true)) };
+    pub fn match_price(
+        &self,
+        model: &Model<'_>,
+        grid: &Discretisation,
+        which: Root,
+    ) -> Result<(Reading, bool)> {
+        let Some(equity) = self.equity else { return Ok((read(model, grid, &self.method)?, true)) };
         let nodes = &grid.mesh.x;
         let locate = |state: &State<'_>| {
             let excess = |x: f64| state.equity(x, grid.today) - equity;
-            // The firm is worth at least its shares, and they rise with it.
-            let least = nodes.partition_point(|&x| x < equity).min(nodes.len() - 1).saturating_sub(1);
-            let above = least + nodes[least..].partition_point(|&x| excess(x) < 0.0);
-            let cell = above.clamp(1, nodes.len() - 1);
-            root(excess, nodes[cell - 1], nodes[cell]).unwrap_or(nodes[above.clamp(1, nodes.len() - 1)])
+            // The firm is worth at least its shares. The lowest node is a barrier or an end of the axis.
+            let mut rows = nodes.partition_point(|&x| x < equity).clamp(1, nodes.len() - 1)..nodes.len() - 1;
+            let (first, last) = (rows.start, rows.end);
+            let above = match which {
+                Root::Lowest => rows.find(|&row| excess(nodes[row]) >= 0.0).unwrap_or(last),
+                Root::Highest => rows.rfind(|&row| excess(nodes[row]) < 0.0).map_or(first, |row| row + 1),
+            };
+            root(excess, nodes[above - 1], nodes[above]).unwrap_or(nodes[above])
         };
-        let reading = read_at(&self.model, grid, &self.method, locate)?;
-        Ok((reading, (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot))
+        let reading = read_at(model, grid, &self.method, locate)?;
+        // The shares' worth steps slightly where a reading changes from holding the bond to ending it.
+        Ok((reading, (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot + 1e-4 * equity))
     }
 
     fn unreachable_price(&self, nearest: &Reading) -> Error {

@@ -2,11 +2,13 @@
 
 mod accuracy;
 mod calibration;
+mod other_firm;
 mod priced;
 mod reading;
 mod settings;
 
-pub(super) use accuracy::{affordable, refine, resolution};
-pub(super) use priced::{Priced, Route, rough_price, within_bounds};
+pub(super) use accuracy::{affordable, resolution};
+pub(super) use calibration::is_quoted;
+pub(super) use priced::{Priced, Route, rough_price};
 pub(super) use reading::{Reading, read};
 pub use settings::Settings;

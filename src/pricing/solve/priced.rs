@@ -35,9 +35,14 @@ pub(crate) struct Priced<'a> {
 
 impl<'a> Priced<'a> {
     pub fn new(deal: &'a Resolved, settings: &Settings) -> Result<Self> {
-        crate::deal::unpriced::check(deal)?;
+        Self::of(&Model::new(deal), settings)
+    }
+
+    /// Prices a model that may leave out some of its deal's terms.
+    pub fn of(model: &Model<'a>, settings: &Settings) -> Result<Self> {
+        crate::deal::unpriced::check(model.deal)?;
         settings.check()?;
-        let (calling, never_calling) = Model::new(deal).call_policies();
+        let (calling, never_calling) = model.call_policies();
         let Some(never_calling) = never_calling else { return Self::under(calling, settings) };
         let mut policies =
             [(glance(&calling, settings)?, calling), (glance(&never_calling, settings)?, never_calling)];

@@ -12,11 +12,18 @@ use crate::error::{Error, Result};
 const HUMP_STEPS: usize = 3;
 /// The most exact evaluations for one crossing; two or three are usual.
 const POLISH_STEPS: usize = 20;
+/// Exact evaluations spent on each end of a flat stretch.
+const EDGE_STEPS: usize = 6;
+/// The share of the way from a zero to the next sample at which to see whether the function lies flat, and the
+/// share of the tolerance by which it may have moved there. A straight line would then make that sample a zero too.
+const PROBE: f64 = 0.1;
+const FLAT: f64 = 0.02;
 
 /// What a search ends with.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Zeros {
-    /// In rising order. A range is wider than a point where the function lies flat at zero.
+    /// In rising order. A range is wider than a point where the function lies flat at zero, and holds all
+    /// of that stretch.
     At(Vec<RangeInclusive<f64>>),
     /// The function's least and greatest, over the values at which it exists.
     Nowhere { reach: RangeInclusive<f64>, searched: RangeInclusive<f64> },
@@ -55,7 +62,7 @@ impl Search<'_> {
     /// Searches from the first of `scan`'s rising values to the last.
     pub fn zeros(&mut self, scan: &[f64]) -> Result<Zeros> {
         let mut samples = self.scan(scan)?;
-        self.climb_humps(&mut samples);
+        self.climb_humps(&mut samples)?;
         self.settle_ties(&mut samples)?;
         loop {
             let crosses = |pair: &[Sample]| {
@@ -66,10 +73,8 @@ impl Search<'_> {
                 samples.splice(index + 1..index + 1, zero);
                 continue;
             }
-            let runs = samples.chunk_by(|a, b| self.is_zero(a) && self.is_zero(b));
-            let zeros: Vec<_> = runs.filter(|run| self.is_zero(&run[0])).map(span).collect();
-            if !zeros.is_empty() {
-                return Ok(Zeros::At(zeros));
+            if samples.iter().any(|sample| self.is_zero(sample)) {
+                return self.ranges(&samples).map(Zeros::At);
             }
             let [least, greatest] = extremes(&samples);
             let Some(index) = [least, greatest].into_iter().find(|&index| samples[index].exact.is_none())
@@ -79,8 +84,55 @@ impl Search<'_> {
             };
             // The far end of a range may be past exact pricing, and a rough figure then serves the message.
             let sample = &mut samples[index];
-            sample.exact = Some((self.exact)(sample.value).unwrap_or(sample.rough));
+            sample.exact = Some(if_possible((self.exact)(sample.value))?.unwrap_or(sample.rough));
         }
+    }
+
+    /// A point or a range for each run of zeros among the samples.
+    fn ranges(&mut self, samples: &[Sample]) -> Result<Vec<RangeInclusive<f64>>> {
+        let runs: Vec<_> = samples.chunk_by(|a, b| self.is_zero(a) && self.is_zero(b)).collect();
+        let mut ranges = Vec::new();
+        for (index, run) in runs.iter().enumerate() {
+            let (first, last) = (run[0], run[run.len() - 1]);
+            if !self.is_zero(&first) {
+                continue;
+            }
+            let below = index.checked_sub(1).map_or(first.value, |before| *span(runs[before]).end());
+            let above = runs.get(index + 1).map_or(last.value, |after| after[0].value);
+            ranges.push(if run.len() > 1 || self.lies_flat(first, [below, above])? {
+                self.edge(first.value, below)?..=self.edge(last.value, above)?
+            } else {
+                span(run)
+            });
+        }
+        Ok(ranges)
+    }
+
+    /// Whether the function stays level for some of the way from a `zero` to either of its neighbours.
+    fn lies_flat(&mut self, zero: Sample, neighbours: [f64; 2]) -> Result<bool> {
+        let Some(rough) = if_possible((self.rough)(zero.value))? else { return Ok(false) };
+        for neighbour in neighbours.into_iter().filter(|&neighbour| neighbour != zero.value) {
+            let probe = zero.value + PROBE * (neighbour - zero.value);
+            let is_near = |found: Option<f64>, to: f64, within: f64| {
+                found.is_some_and(|found| (found - to).abs() <= within)
+            };
+            if is_near(if_possible((self.rough)(probe))?, rough, self.tolerance)
+                && is_near(if_possible((self.exact)(probe))?, zero.miss(), FLAT * self.tolerance)
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The nearest value to the zeros at `inside` that is known to lie beyond them, as `outside` does.
+    fn edge(&mut self, mut inside: f64, mut outside: f64) -> Result<f64> {
+        for _ in 0..if inside == outside { 0 } else { EDGE_STEPS } {
+            let middle = inside.midpoint(outside);
+            let Some(miss) = if_possible((self.exact)(middle))? else { break };
+            *(if miss.abs() <= self.tolerance { &mut inside } else { &mut outside }) = middle;
+        }
+        Ok(outside)
     }
 
     fn is_zero(&self, sample: &Sample) -> bool {
@@ -99,7 +151,13 @@ impl Search<'_> {
     }
 
     fn scan(&mut self, values: &[f64]) -> Result<Vec<Sample>> {
-        let mut tried: Vec<_> = values.iter().map(|&value| self.sample(value)).collect();
+        let mut tried = Vec::new();
+        for &value in values {
+            match self.sample(value) {
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                outcome => tried.push(outcome),
+            }
+        }
         if tried.iter().any(Result::is_ok) {
             tried.retain(Result::is_ok);
         }
@@ -107,7 +165,7 @@ impl Search<'_> {
     }
 
     /// Adds samples near each turning point, which may reach zero between two that do not.
-    fn climb_humps(&mut self, samples: &mut Vec<Sample>) {
+    fn climb_humps(&mut self, samples: &mut Vec<Sample>) -> Result<()> {
         let mut added = Vec::new();
         for three in samples.windows(3) {
             let [mut low, mut top, mut high] = [three[0], three[1], three[2]];
@@ -118,7 +176,7 @@ impl Search<'_> {
                 continue;
             }
             for _ in 0..HUMP_STEPS {
-                let Ok(next) = self.sample(vertex(low, top, high)) else { break };
+                let Some(next) = if_possible(self.sample(vertex(low, top, high)))? else { break };
                 match (sign * (next.rough - top.rough) > 0.0, next.value < top.value) {
                     (true, true) => (high, top) = (top, next),
                     (true, false) => (low, top) = (top, next),
@@ -131,6 +189,7 @@ impl Search<'_> {
         samples.append(&mut added);
         samples.sort_by(|a, b| a.value.total_cmp(&b.value));
         samples.dedup_by_key(|sample| sample.value);
+        Ok(())
     }
 
     /// Leaves only samples whose sign is sure: of those in doubt, some are confirmed and the rest dropped.
@@ -223,6 +282,14 @@ impl Search<'_> {
     }
 }
 
+/// `None` where the function does not exist. Only a cancellation ends the search.
+fn if_possible<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::Cancelled) => Err(Error::Cancelled),
+        outcome => Ok(outcome.ok()),
+    }
+}
+
 /// The runs of samples near zero. Those on a steady slope from one side to the other are left out, since
 /// that has one crossing whatever their signs.
 fn ties(samples: &[Sample]) -> Vec<Range<usize>> {
@@ -265,56 +332,4 @@ fn vertex(low: Sample, top: Sample, high: Sample) -> f64 {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::{Search, Zeros};
-
-    /// The zeros of `f` from 0 to 1 with a copy that is off by about `bias`, and the exact evaluations used.
-    fn search(f: impl Fn(f64) -> f64, bias: f64) -> (Zeros, usize) {
-        let mut count = 0;
-        let rough = &mut |x: f64| Ok(f(x) + bias * (1.0 + 0.1 * (40.0 * x).sin()));
-        let exact = &mut |x: f64| {
-            count += 1;
-            Ok(f(x))
-        };
-        let scan = [0.0, 0.2, 0.4, 0.6, 0.8, 1.0];
-        (Search { rough, exact, doubt: 0.25, tolerance: 0.001 }.zeros(&scan).unwrap(), count)
-    }
-
-    fn assert_zeros(found: &Zeros, expected: &[f64], within: f64) {
-        let Zeros::At(zeros) = found else { panic!("{found:?}") };
-        assert_eq!(zeros.len(), expected.len(), "{zeros:?}");
-        for (zero, expected) in zeros.iter().zip(expected) {
-            assert!(zero.start() == zero.end() && (zero.start() - expected).abs() < within, "{zeros:?}");
-        }
-    }
-
-    #[test]
-    fn a_crossing_takes_three_exact_evaluations_even_beside_a_scan_point() {
-        for zero in [0.3, 0.399, 0.4, 0.401] {
-            for bias in [-0.1, 0.1] {
-                let (found, count) = search(|x| 40.0 * (x.exp() - f64::exp(zero)), bias);
-                assert_zeros(&found, &[zero], 3e-5);
-                assert!(count <= 3, "{count} evaluations");
-            }
-        }
-    }
-
-    #[test]
-    fn a_hump_between_scan_points_is_seen_though_the_rough_copy_misses_zero() {
-        assert_zeros(&search(|x| 0.04 - 100.0 * (x - 0.47).powi(2), -0.1).0, &[0.45, 0.49], 3e-4);
-        let (found, _) = search(|x| -0.04 - 100.0 * (x - 0.47).powi(2), 0.1);
-        let Zeros::Nowhere { reach, .. } = found else { panic!("{found:?}") };
-        assert!((reach.start() + 28.13).abs() < 1e-9 && (reach.end() + 0.04).abs() < 0.005, "{reach:?}");
-    }
-
-    #[test]
-    fn a_flat_stretch_is_a_range() {
-        assert_eq!(search(|x| (x - 0.65).max(0.0), 0.05).0, Zeros::At(vec![0.0..=0.6]));
-    }
-
-    #[test]
-    fn a_rough_copy_that_is_worse_than_stated_still_leads_to_the_zero() {
-        assert_zeros(&search(|x| 10.0 * (x - 0.45), 1.0).0, &[0.45], 1e-4);
-        assert_zeros(&search(|x| 10.0 * (x - 0.05), 1.0).0, &[0.05], 1e-4);
-    }
-}
+mod tests;

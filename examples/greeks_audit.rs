@@ -1,0 +1,126 @@
+//! How near the greeks are to fine repricing, over seeded random deals like those that trade.
+//!
+//! `cargo run --release --example greeks_audit -- --help`
+//!
+//! It exits with 1 if any greek is near enough in fewer than 99% of the deals that have it.
+
+#[path = "support/audit_run.rs"]
+mod audit_run;
+#[path = "../tests/pricing/draw.rs"]
+mod draw;
+#[path = "support/repricing.rs"]
+mod repricing;
+#[path = "../tests/pricing/traded_deals/mod.rs"]
+mod traded_deals;
+
+use std::collections::BTreeMap;
+use std::process::ExitCode;
+
+use audit_run::{Kind, Sample};
+use clap::Parser;
+use convertible::{Deal, Greek, Grid, Result, Settings};
+use cpu_time::ThreadTime;
+use repricing::{Figures, Repricing};
+use serde_json::Value;
+
+/// Holds each greek to within 1% of repricing on a fine grid, or to within a small amount.
+#[derive(Parser)]
+struct Options {
+    #[command(flatten)]
+    sample: Sample,
+    /// A greek that misses is repriced on grids this many times as fine again, and that result stands
+    #[arg(long, default_value_t = 3)]
+    recheck: usize,
+}
+
+/// The small amount. For delta it is worth 0.001 points on a 1% move of the share, and for gamma a tenth of that
+/// on a second such move.
+fn small(greek: Greek, face: f64, share_price: f64) -> f64 {
+    match greek {
+        Greek::Delta => 1e-3 * face / share_price,
+        Greek::Gamma => 1e-2 * face / share_price.powi(2),
+        Greek::FirmValue => 1e-3,
+        Greek::Vega | Greek::QuotedVega => 2e-3,
+        Greek::Theta | Greek::QuotedTheta | Greek::Correlation => 2e-4,
+        _ => 5e-3,
+    }
+}
+
+struct Outcome {
+    /// Each greek's error over what is allowed.
+    ratios: Figures,
+    /// The time of the price with greeks over that of the price alone.
+    cost: f64,
+}
+
+fn audit(options: &Options, seed: u64, stated: &Value) -> Result<Outcome> {
+    let deal: Deal = stated.to_string().parse()?;
+    let timed = |settings: Settings| {
+        let clock = ThreadTime::now();
+        deal.price_with(&settings.equity(true)).map(|valuation| (valuation, clock.elapsed().as_secs_f64()))
+    };
+    let ((_, alone), (valuation, together)) = (timed(Settings::new())?, timed(Settings::new().greeks(true))?);
+    let own: Figures = serde_json::from_value(serde_json::json!(valuation.greeks)).expect("named greeks");
+    let (face, share_price) =
+        (stated["bond"]["face"].as_f64().unwrap_or(100.0), valuation.share_price.unwrap_or(1.0));
+    let ratio = |greek: Greek, fine: f64| {
+        (own[&greek] - fine).abs() / small(greek, face, share_price).max(0.01 * fine.abs())
+    };
+    let (nodes, lines, steps) = if Kind::OneFactor.includes(stated) { (800, 1, 400) } else { (300, 16, 120) };
+    let repriced = |times: usize, wanted: Vec<Greek>| {
+        let steps = steps.max(2 * valuation.grid.time_steps);
+        let lines = lines * times.min(2);
+        Repricing::greeks(stated, &valuation, Grid::new(nodes * times, lines, steps * times), &wanted)
+    };
+    let mut fine = repriced(1, own.keys().copied().collect())?;
+    let missed = fine.iter().filter(|(greek, fine)| ratio(**greek, **fine) > 1.0).map(|miss| *miss.0);
+    fine.extend(repriced(options.recheck, missed.collect())?);
+    for (&greek, &fine) in fine.iter().filter(|(greek, fine)| ratio(**greek, **fine) > 1.0) {
+        println!(
+            "seed {seed}: {greek:?} is {:.6}, repriced {fine:.6}: {:.1} times what is allowed",
+            own[&greek],
+            ratio(greek, fine)
+        );
+    }
+    let ratios = fine.into_iter().map(|(greek, fine)| (greek, ratio(greek, fine))).collect();
+    Ok(Outcome { ratios, cost: together / alone })
+}
+
+fn sorted(mut figures: Vec<f64>) -> Vec<f64> {
+    figures.sort_by(f64::total_cmp);
+    figures
+}
+
+fn main() -> ExitCode {
+    let options = Options::parse();
+    let deals = options.sample.draw();
+    if options.sample.print {
+        deals.iter().for_each(|(_, deal)| println!("{deal}"));
+        return ExitCode::SUCCESS;
+    }
+    let outcomes = audit_run::each(&deals, |seed, deal| {
+        audit(&options, seed, deal).inspect_err(|error| println!("seed {seed}: refused: {error}")).ok()
+    });
+    let outcomes: Vec<Outcome> = outcomes.into_iter().flatten().collect();
+    println!("{} deals, {} refused", deals.len(), deals.len() - outcomes.len());
+    let mut by_greek = BTreeMap::<Greek, Vec<f64>>::new();
+    for (&greek, &ratio) in outcomes.iter().flat_map(|outcome| &outcome.ratios) {
+        by_greek.entry(greek).or_default().push(ratio);
+    }
+    let mut passed = !outcomes.is_empty();
+    for (greek, ratios) in by_greek {
+        let (count, ratios) = (ratios.len(), sorted(ratios));
+        let (held, median, worst) =
+            (ratios.partition_point(|&ratio| ratio <= 1.0), ratios[count / 2], ratios[count - 1]);
+        println!("{greek:?}: {held} of {count}; error over allowance: median {median:.2}, worst {worst:.2}");
+        passed &= 100 * held >= 99 * count;
+    }
+    let costs = sorted(outcomes.iter().map(|outcome| outcome.cost).collect());
+    if let Some(most) = costs.last() {
+        let [median, high] = [50, 90].map(|percent| costs[costs.len() * percent / 100]);
+        println!(
+            "a price with greeks, in prices: median {median:.1}, 90th percentile {high:.1}, most {most:.0}"
+        );
+    }
+    if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

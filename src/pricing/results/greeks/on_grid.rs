@@ -1,0 +1,174 @@
+//! The greeks on one grid: read off a solve where they can be, and otherwise from bumps.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Greek;
+use super::bumps::Bump;
+use super::quoted::{Drifts, Quotes, Slopes};
+use crate::deal::Deal;
+use crate::deal::input::Input;
+use crate::error::Result;
+use crate::pricing::grid::Discretisation;
+use crate::pricing::solve::{Priced, Reading, read};
+use crate::pricing::terms::Model;
+
+const DAYS_A_YEAR: f64 = 365.0;
+
+/// A greek, and an amount of it too small to matter.
+#[derive(Clone, Copy)]
+pub(super) struct Figure {
+    pub value: f64,
+    pub slack: f64,
+}
+
+pub(super) struct Sensitivities<'a> {
+    priced: &'a Priced<'a>,
+    /// With a firm's own value and volatility, so that they stay still.
+    deal: Deal,
+    quotes: Option<Quotes>,
+    /// Whether the issuer does best by never calling. A bump keeps to the same policy.
+    never_calls: bool,
+}
+
+impl<'a> Sensitivities<'a> {
+    pub fn new(priced: &'a Priced<'a>, deal: &Deal) -> Result<Self> {
+        let (model, deal) = (&priced.model, priced.calibrated(deal)?);
+        let never_calls = !Arc::ptr_eq(&model.terms, &model.call_policies().0.terms);
+        Ok(Self { priced, deal, quotes: Quotes::of(&model.market), never_calls })
+    }
+
+    fn has_random_rates(&self) -> bool {
+        self.priced.model.market.rates.is_stochastic()
+    }
+
+    pub fn has(&self, greek: Greek) -> bool {
+        match greek {
+            Greek::FirmValue => self.priced.model.market.firm.is_some(),
+            Greek::Credit => Input::credit(&self.deal).is_some(),
+            Greek::RateVolatility | Greek::Correlation => self.has_random_rates(),
+            _ => !is_quoted(greek) || self.quotes.is_some(),
+        }
+    }
+
+    /// The input that a greek moves, unless it is read off the grid.
+    fn input(&self, greek: Greek) -> Option<Input> {
+        match greek {
+            Greek::Delta | Greek::Gamma | Greek::FirmValue | Greek::Theta | Greek::QuotedTheta => None,
+            Greek::Rho | Greek::QuotedRho if self.has_random_rates() => None,
+            Greek::Rho | Greek::QuotedRho => Some(Input::ParallelRates),
+            Greek::ParallelRho | Greek::QuotedParallelRho | Greek::EffectiveDuration => {
+                Some(Input::ParallelRates)
+            }
+            Greek::Vega | Greek::QuotedVega => Some(Input::Volatility),
+            Greek::RateVolatility => Some(Input::RateVolatility),
+            Greek::Correlation => Some(Input::Correlation),
+            Greek::Credit => Input::credit(&self.deal),
+        }
+    }
+
+    /// The slopes of the price in an input, and of the `quotes` if they are given.
+    fn bump(&self, input: Input, quotes: Option<Quotes>, grid: &Discretisation) -> Result<Slopes> {
+        let method = self.priced.method.valuing_shares(quotes.is_some());
+        let [price, level, volatility] = Bump::new(&self.deal, input)?.slopes(|deal| {
+            let (calling, never_calling) = Model::new(deal.resolved()).call_policies();
+            let model = never_calling.filter(|_| self.never_calls).unwrap_or(calling);
+            let reading = read(&model, grid, &method)?;
+            let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(&reading, &model.market));
+            Ok([reading.price(), level, volatility])
+        })?;
+        Ok(Slopes { price, quotes: [level, volatility] })
+    }
+
+    /// Makes only the solves that the `wanted` greeks need. The deal must have each of them.
+    pub fn on(&self, grid: &Discretisation, wanted: &[Greek]) -> Result<BTreeMap<Greek, Figure>> {
+        let (model, method) = (&self.priced.model, self.priced.method.valuing_shares(true));
+        let quotes = self.quotes.filter(|_| wanted.iter().any(|&greek| is_quoted(greek)));
+        // Whatever moves, a quoted firm's volatility must move too to keep its quotes.
+        let mut inputs = Vec::from_iter(quotes.map(|_| Input::Volatility));
+        for input in wanted.iter().filter_map(|&greek| self.input(greek)) {
+            if !inputs.contains(&input) {
+                inputs.push(input);
+            }
+        }
+        let reads = quotes.is_some() || wanted.iter().any(|&greek| self.input(greek).is_none());
+        let (base, bumped) = rayon::join(
+            || {
+                let reading = if reads { read(model, grid, &method)? } else { self.priced.reading };
+                let drifts = quotes.map(|quotes| quotes.drifts(model, grid, &method)).transpose()?;
+                Result::<_>::Ok((reading, drifts.unwrap_or_default()))
+            },
+            || inputs.par_iter().map(|&input| self.bump(input, quotes, grid)).collect::<Result<Vec<_>>>(),
+        );
+        let ((reading, drifts), bumped) = (base?, bumped?);
+        let slopes = |input| inputs.iter().position(|&each| Some(each) == input).map(|index| bumped[index]);
+        let in_volatility = slopes(Some(Input::Volatility)).unwrap_or_default();
+        let figure = |greek| self.figure(greek, slopes(self.input(greek)), &reading, &drifts, in_volatility);
+        Ok(wanted.iter().map(|&greek| (greek, figure(greek))).collect())
+    }
+
+    fn figure(
+        &self,
+        greek: Greek,
+        bumped: Option<Slopes>,
+        reading: &Reading,
+        drifts: &Drifts,
+        in_volatility: Slopes,
+    ) -> Figure {
+        let (model, price) = (&self.priced.model, self.priced.price());
+        let paid = 1.0 + reading.to_settlement;
+        let in_value = Slopes { price: paid * reading.bond.along.slope, quotes: drifts.value };
+        let in_time = Slopes { price: paid * reading.theta, quotes: drifts.time };
+        let moved = bumped.unwrap_or(Slopes { price: paid * reading.bond.rate, quotes: drifts.rate });
+        let held = |slopes: Slopes| slopes.at_fixed_quotes(in_value, in_volatility);
+        // The shares that are worth the face, and 1% of the price of one.
+        let share_price = share_price(model, reading).max(f64::MIN_POSITIVE);
+        let (shares, percent) = (model.face() / (share_price * model.market.fx_rate), 0.01 * share_price);
+        let (value, slack) = match greek {
+            Greek::Delta => (hedge(model, reading).0, 1e-3 * shares),
+            Greek::Gamma => (hedge(model, reading).1, 1e-4 * shares / percent),
+            Greek::FirmValue => (0.01 * reading.spot * in_value.price, 1e-3),
+            Greek::Theta => (in_time.price / DAYS_A_YEAR, 2e-4),
+            Greek::QuotedTheta => (held(in_time) / DAYS_A_YEAR, 2e-4),
+            Greek::Vega => (0.01 * moved.price, 2e-3),
+            Greek::QuotedVega => (0.01 * held(Slopes { price: 0.0, quotes: [0.0, -1.0] }), 2e-3),
+            Greek::Rho | Greek::ParallelRho | Greek::Credit | Greek::RateVolatility => {
+                (0.01 * moved.price, 5e-3)
+            }
+            Greek::QuotedRho | Greek::QuotedParallelRho => (0.01 * held(moved), 5e-3),
+            Greek::EffectiveDuration if price > 0.0 => (-moved.price / price, 0.5 / price),
+            Greek::EffectiveDuration => (0.0, 0.0),
+            Greek::Correlation => (0.01 * moved.price, 2e-4),
+        };
+        Figure { value, slack }
+    }
+}
+
+fn is_quoted(greek: Greek) -> bool {
+    matches!(greek, Greek::QuotedVega | Greek::QuotedRho | Greek::QuotedParallelRho | Greek::QuotedTheta)
+}
+
+/// In the share's own money.
+pub(crate) fn share_price(model: &Model<'_>, reading: &Reading) -> f64 {
+    let market = &model.market;
+    market.unit / market.fx_rate
+        * market.firm.map_or(reading.spot, |firm| reading.equity.along.value / firm.stated.shares)
+}
+
+/// Delta and gamma. In the firm model the bond and the share both move with the firm's value.
+pub(crate) fn hedge(model: &Model<'_>, reading: &Reading) -> (f64, f64) {
+    let (bond, equity, paid) = (reading.bond.along, reading.equity.along, 1.0 + reading.to_settlement);
+    let Some(firm) = model.market.firm else {
+        return (paid * bond.slope, paid * bond.curvature * model.market.fx_rate / model.market.unit);
+    };
+    // Shares that do not move with the firm hedge nothing.
+    if equity.slope.abs() < 1e-9 {
+        return (0.0, 0.0);
+    }
+    let per_bond = paid * model.face() / 100.0;
+    let per_share = model.market.unit / firm.stated.shares;
+    let bend = (bond.curvature * equity.slope - bond.slope * equity.curvature) / equity.slope.powi(3);
+    (per_bond / per_share * bond.slope / equity.slope, per_bond / (per_share * per_share) * bend)
+}

@@ -1,0 +1,117 @@
+//! Sensitivities of a firm that is quoted by its shares, with the quotes held still.
+//!
+//! When an input moves, the firm's value and volatility move with it so as to keep both quotes. How far
+//! follows from the quotes' own slopes, so nothing is calibrated again.
+
+use crate::deal::resolved::Quote;
+use crate::error::Result;
+use crate::pde::field::Jet;
+use crate::pde::march::Moment;
+use crate::pricing::claims::{Method, solve};
+use crate::pricing::grid::Discretisation;
+use crate::pricing::market::Market;
+use crate::pricing::solve::Reading;
+use crate::pricing::terms::Model;
+
+/// Whether the level, and the volatility, that a deal gives are those of the shares.
+#[derive(Clone, Copy)]
+pub(super) struct Quotes {
+    level: bool,
+    volatility: bool,
+}
+
+/// The slopes of the quoted level and volatility that one solve shows.
+#[derive(Default)]
+pub(super) struct Drifts {
+    pub value: [f64; 2],
+    pub rate: [f64; 2],
+    pub time: [f64; 2],
+}
+
+/// The slopes in one input, at a fixed firm, of the price and of the quoted level and volatility.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slopes {
+    pub price: f64,
+    pub quotes: [f64; 2],
+}
+
+impl Slopes {
+    /// The price's slope once the firm's value and volatility have moved to restore the quotes. It is zero
+    /// where they cannot.
+    pub fn at_fixed_quotes(self, value: Self, volatility: Self) -> f64 {
+        let cross = |a: Self, b: Self| a.quotes[0] * b.quotes[1] - a.quotes[1] * b.quotes[0];
+        let moves = value.price * cross(self, volatility) + volatility.price * cross(value, self);
+        Some(self.price - moves / cross(value, volatility)).filter(|slope| slope.is_finite()).unwrap_or(0.0)
+    }
+}
+
+impl Quotes {
+    /// `None` unless the deal is a firm with at least one figure quoted by its shares.
+    pub fn of(market: &Market<'_>) -> Option<Self> {
+        let firm = market.firm?.stated;
+        let [level, volatility] = [firm.value, firm.volatility].map(|quote| matches!(quote, Quote::Share(_)));
+        (level || volatility).then_some(Self { level, volatility })
+    }
+
+    /// The level, in points, and the volatility that a solve gives.
+    pub fn at(self, reading: &Reading, market: &Market<'_>) -> [f64; 2] {
+        [
+            if self.level { reading.equity.along.value } else { reading.spot },
+            if self.volatility { reading.share_volatility(market) } else { reading.volatility },
+        ]
+    }
+
+    pub fn drifts(self, model: &Model<'_>, grid: &Discretisation, method: &Method) -> Result<Drifts> {
+        let (market, mesh, line) = (&model.market, &grid.mesh, grid.today);
+        let first = line.saturating_sub(1).min(mesh.lines.saturating_sub(3));
+        let lines = first..mesh.lines.min(first + 3);
+        solve(model, grid, method, |march| {
+            // The last two moments before today. Rights that lapse tonight play no part in either.
+            let mut soon = [(1.0, Reading::default()); 2];
+            while let Some(moment) = march.advance()? {
+                if let Moment::Within { date: 1, left: left @ (1 | 2), .. } = moment {
+                    let state = march.unknowns.state();
+                    soon[left - 1] = (state.time, state.read(market.spot, line));
+                }
+            }
+            let state = march.unknowns.state();
+            let shares: Vec<_> =
+                lines.map(|line| (mesh.y[line], state.read(market.spot, line).equity.along)).collect();
+            let across = |figure: fn(&Jet) -> f64| {
+                Jet::through(shares.iter().map(|(y, jet)| (*y, figure(jet))), mesh.y[line])
+            };
+            let bends = (across(|jet| jet.slope).slope, across(|jet| jet.value).curvature);
+            let today = state.read(market.spot, line);
+            let (value, rate) = (
+                self.along(&today, market, bends, (1.0, 0.0)),
+                self.along(&today, market, bends, (0.0, 1.0)),
+            );
+
+            let [near, far] = soon.map(|(time, reading)| (time, self.at(&reading, market)));
+            let path = market.rates.path(far.0) - market.rates.path(near.0);
+            let time = [0, 1].map(|k| (far.1[k] - near.1[k] - path * rate[k]) / (far.0 - near.0));
+            Ok(Drifts { value, rate, time })
+        })
+    }
+
+    /// The quotes' slopes in a direction of x and the rate. `mixed` and `bend` are the shares' second
+    /// derivatives in x and the rate, and in the rate alone.
+    fn along(
+        self,
+        today: &Reading,
+        market: &Market<'_>,
+        (mixed, bend): (f64, f64),
+        direction: (f64, f64),
+    ) -> [f64; 2] {
+        const STEP: f64 = 1e-6;
+        let (dx, dy, shares) = (STEP * direction.0, STEP * direction.1, today.equity);
+        let (mut moved, mut there) = (*today, market.clone());
+        moved.spot += dx;
+        moved.equity.along.value += dx * shares.along.slope + dy * shares.rate;
+        moved.equity.along.slope += dx * shares.along.curvature + dy * mixed;
+        moved.equity.rate += dx * mixed + dy * bend;
+        there.rates.law.rate += dy;
+        let (from, to) = (self.at(today, market), self.at(&moved, &there));
+        [0, 1].map(|k| (to[k] - from[k]) / STEP)
+    }
+}

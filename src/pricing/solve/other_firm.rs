@@ -1,0 +1,138 @@
+//! Looks for a second firm that has the quoted share price and volatility.
+//!
+//! As a rule a more volatile firm has more volatile shares, and the quotes fit one firm. But senior debt
+//! gains from a covenant, or loses by a put, only until the convertible goes. Where its holders are about
+//! to convert, the shares' volatility can fall as the firm's rises, and then meet the quote again.
+
+use super::calibration::{Calibration, Root, is_quoted};
+use super::priced::{Priced, within_bounds};
+use super::reading::Reading;
+use crate::error::Result;
+use crate::pricing::grid::{Layout, Resolution};
+use crate::roots::try_root;
+use crate::warning::{Warning, WarningKind};
+
+/// The ratio between the volatilities of the scan.
+const STRIDE: f64 = 1.25;
+const ROUGH: Resolution = [2; 3];
+const CLOSE: Resolution = [8, 2, 4];
+
+/// The most solves spent on the bottom of a dip, and the miss above which the first few end the search.
+const DIP_STEPS: usize = 9;
+const SHALLOW: f64 = 0.25;
+
+/// A firm with the quoted share price, unless it is not `found`.
+#[derive(Clone, Copy)]
+struct Trial {
+    reading: Reading,
+    found: bool,
+    /// ln(its shares' volatility over the one quoted).
+    miss: f64,
+}
+
+impl Priced<'_> {
+    /// A warning that gives both firms, if a second one fits.
+    pub fn other_firm(&self) -> Result<Option<Warning>> {
+        let (model, market) = (&self.model, &self.model.market);
+        let has_covenant = market.firm.is_some_and(|firm| firm.stated.recovery.is_some());
+        let may_fold = market.senior().is_some() && (has_covenant || !model.deal.contract.puts.is_empty());
+        if !(may_fold && is_quoted(market)) {
+            return Ok(None);
+        }
+        let search = Search(Calibration::unstarted(model.clone(), self.method.clone()));
+        let other = match search.0.share_volatility {
+            Some(most) => search.scan(most)?,
+            None if has_covenant => search.lower_value()?,
+            None => None,
+        };
+        let describe = |reading: &Reading, price: f64| {
+            let (value, volatility, clean) =
+                (reading.spot * market.unit, reading.volatility, price - model.accrued());
+            format!(
+                "firm.value = {value:.4e} and firm.volatility = {volatility:.4}, with a clean price of {clean:.2}"
+            )
+        };
+        Ok(other.map(|other| {
+            let key = if search.0.equity.is_some() { "firm.share_price" } else { "firm.share_volatility" };
+            let rest = format!(
+                "fits more than one firm. The one priced has {}; another has about {}. To choose, give those \
+                 two keys in place of the shares' figures",
+                describe(&self.reading, self.price()),
+                describe(&other, within_bounds(model, &other)),
+            );
+            Warning::new(WarningKind::AnotherFirmFits, key, rest)
+        }))
+    }
+}
+
+/// Stands at the firm that was priced.
+struct Search<'a>(Calibration<'a>);
+
+impl Search<'_> {
+    fn trial(&self, volatility: f64, resolution: Resolution) -> Result<Trial> {
+        let model = self.0.model.at(self.0.model.market.spot, volatility);
+        let grid = Layout::new(&model, 0.01).at(resolution);
+        let (reading, found) = self.0.match_price(&model, &grid, Root::Lowest)?;
+        Ok(Trial { reading, found, miss: self.0.miss(&reading) })
+    }
+
+    fn is_another(&self, trial: &Trial) -> bool {
+        let (market, reading) = (&self.0.model.market, &trial.reading);
+        let apart =
+            (reading.spot / market.spot).ln().abs() + (reading.volatility / market.volatility).ln().abs();
+        trial.found && trial.miss.abs() < 2e-3 && apart > 0.03
+    }
+
+    /// At a given volatility, the shares may have their price at a lower value too.
+    fn lower_value(&self) -> Result<Option<Reading>> {
+        let volatility = self.0.model.market.volatility;
+        if !self.is_another(&self.trial(volatility, ROUGH)?) {
+            return Ok(None);
+        }
+        let trial = self.trial(volatility, CLOSE)?;
+        Ok(self.is_another(&trial).then_some(trial.reading))
+    }
+
+    /// Tries volatilities up to `most`, the shares' own, and looks closer wherever the miss falls.
+    fn scan(&self, most: f64) -> Result<Option<Reading>> {
+        let (mut volatility, mut rough) = (self.0.model.market.volatility / STRIDE.powf(1.5), Vec::new());
+        while volatility < most * STRIDE.sqrt() && rough.last().is_none_or(|last: &Trial| last.found) {
+            rough.push(self.trial(volatility, ROUGH)?);
+            volatility *= STRIDE;
+        }
+        let falls = |index: &usize| rough[*index].miss < rough[index - 1].miss;
+        let is_bottom = |index: &usize| falls(index) && (index + 1 == rough.len() || !falls(&(index + 1)));
+        for index in (1..rough.len()).filter(is_bottom) {
+            if let Some(other) = self.dip(rough[index].reading.volatility)? {
+                return Ok(Some(other));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A firm that fits, on either side of the least miss within a stride of `volatility`.
+    fn dip(&self, volatility: f64) -> Result<Option<Reading>> {
+        let trial = |volatility: f64| self.trial(volatility, CLOSE);
+        let ends = [trial(volatility * STRIDE)?, trial(volatility / STRIDE)?];
+        let ([mut high, mut low], mut least) = (ends.map(|end| end.reading.volatility), trial(volatility)?);
+        for step in 0..DIP_STEPS {
+            if least.miss < 0.0 || step >= 4 && least.miss > SHALLOW {
+                break;
+            }
+            // Golden section.
+            let at = least.reading.volatility;
+            let next = trial(at + 0.382 * if high - at > at - low { high - at } else { low - at })?;
+            let beaten = if next.miss < least.miss { std::mem::replace(&mut least, next) } else { next };
+            let beaten = beaten.reading.volatility;
+            *(if beaten > least.reading.volatility { &mut high } else { &mut low }) = beaten;
+        }
+        for end in ends {
+            let [from, to] = [least, end].map(|end| (end.reading.volatility, end.miss));
+            let root = try_root(|at| trial(at).map(|trial| trial.miss), from, to, 1e-4 * volatility, 1e-4)?;
+            if let Some(other) = root.map(trial).transpose()?.filter(|other| self.is_another(other)) {
+                return Ok(Some(other.reading));
+            }
+        }
+        Ok(None)
+    }
+}
