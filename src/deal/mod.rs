@@ -46,7 +46,6 @@ mod time;
 mod trading;
 mod trigger;
 pub(crate) mod units;
-pub(crate) mod unpriced;
 pub(crate) mod yields;
 
 use serde::{Deserialize, Serialize, Serializer};

@@ -117,6 +117,30 @@ impl Field {
         Self { mesh: Arc::clone(mesh), values, kinks }
     }
 
+    /// One sheet, on a `mesh` that has no other.
+    pub fn sheet(&self, sheet: usize, mesh: &Arc<Mesh>) -> Self {
+        let (mut field, first) = (Self::new(mesh), sheet * mesh.pitch);
+        for row in 0..mesh.rows() {
+            let lines = &self.values[self.mesh.index(row, first)..][..mesh.pitch];
+            field.values[mesh.index(row, 0)..][..mesh.pitch].copy_from_slice(lines);
+        }
+        field.kinks.copy_from_slice(&self.kinks[first..][..mesh.pitch]);
+        field
+    }
+
+    /// A row's values on the panel that starts at line `first`. A field of one sheet serves a mesh of many.
+    #[inline(always)]
+    pub fn panel<S: Simd>(&self, simd: S, row: usize, first: usize) -> S::Vector {
+        let mesh = &*self.mesh;
+        if mesh.width == 1 {
+            return simd.splat(self.values[mesh.index(row, 0)]);
+        }
+        simd.load(
+            &self.values,
+            mesh.index(row, if first < mesh.stride { first } else { first % mesh.stride }),
+        )
+    }
+
     /// Overwrites the values with a weighted sum of other fields' on the same mesh.
     pub fn blend<'a>(&mut self, parts: impl IntoIterator<Item = (f64, &'a Self)>) {
         self.values.fill(0.0);
@@ -149,10 +173,9 @@ impl Field {
     /// The values at a probe on the panel that starts at line `first`, where no kink is near.
     #[inline(always)]
     pub fn read_panel<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
-        let (values, stride) = (&self.values[self.mesh.index(probe.first, first)..], self.mesh.stride);
-        let mut sum = simd.splat(probe.weights[0]) * simd.load(values, 0);
+        let mut sum = simd.splat(probe.weights[0]) * self.panel(simd, probe.first, first);
         for row in 1..4 {
-            sum = sum.plus(simd.splat(probe.weights[row]), simd.load(values, row * stride));
+            sum = sum.plus(simd.splat(probe.weights[row]), self.panel(simd, probe.first + row, first));
         }
         sum
     }

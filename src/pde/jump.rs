@@ -97,6 +97,12 @@ impl Sampler {
         }
     }
 
+    /// Lets it serve this mesh too.
+    pub fn make_room(&mut self, mesh: &Mesh) {
+        self.labels.resize(self.labels.len().max(mesh.stride), 0.0);
+        self.sharpened.resize(self.labels.len(), 0);
+    }
+
     /// Overwrites `field` with the function.
     pub fn sample<J: Jump>(&mut self, jump: &J, field: &mut Field) {
         let Field { mesh, values, kinks } = field;
@@ -152,10 +158,12 @@ impl Sampler {
         for &(at, change) in &self.changes {
             values[at] += change;
         }
-        smooth_across(jump, mesh, &self.ragged, values);
-        for row in (0..x.len()).filter(|_| mesh.stride > mesh.lines) {
-            let (line, padding) = values[mesh.index(row, 0)..][..mesh.stride].split_at_mut(mesh.lines);
-            padding.fill(line[mesh.lines - 1]);
+        for first in mesh.sheet_starts().filter(|_| mesh.lines > 1) {
+            smooth_across(jump, mesh, first, &self.ragged, values);
+            for row in (0..x.len()).filter(|_| mesh.pitch > mesh.lines) {
+                let (line, padding) = values[mesh.index(row, first)..][..mesh.pitch].split_at_mut(mesh.lines);
+                padding.fill(line[mesh.lines - 1]);
+            }
         }
     }
 }
@@ -213,13 +221,13 @@ impl<J: Jump> Kernel for AtNodes<'_, J> {
                         }
                         (*value, label) = jump.sample(&place, line);
                     }
-                    if *last != label && row > 0 && line < mesh.lines {
+                    if *last != label && row > 0 && line % mesh.pitch < mesh.lines {
                         kinked.push(KinkedCell { cell: row - 1, line, labels: [*last, label] });
                     }
                     *last = label;
                 }
             }
-            if bends_across && row > 0 && labels.iter().any(|&label| label != labels[0]) {
+            if bends_across && row > 0 && labels[..mesh.stride].iter().any(|&label| label != labels[0]) {
                 ragged.push(row);
             }
         }
@@ -229,13 +237,13 @@ impl<J: Jump> Kernel for AtNodes<'_, J> {
 /// Corrects for kinks between two lines. The trapezoid rule misses the integral of max(0, d) by
 /// |Δd| h B₂(θ)/2, where d crosses zero a share θ of the way through a cell. B₂ has no mean, so a kink
 /// that slants across the lines, and has been dealt with along them, is left alone on balance.
-fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, rows: &[usize], values: &mut [f64]) {
+fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, first: usize, rows: &[usize], values: &mut [f64]) {
     let y = &mesh.y;
     for &row in rows {
         let x = mesh.x[row];
-        let mut place = jump.place(x, row, 1);
-        let mut last = jump.overshoots(&place, 1);
-        for line in 2..mesh.lines - 1 {
+        let mut place = jump.place(x, row, first + 1);
+        let mut last = jump.overshoots(&place, first + 1);
+        for line in first + 2..first + mesh.lines - 1 {
             if !jump.shares_places() {
                 place = jump.place(x, row, line);
             }

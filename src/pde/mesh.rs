@@ -1,16 +1,21 @@
 //! The two axes together, and how values on them lie in memory.
 //!
 //! A *row* is one x and a *line* is one y. Rows are contiguous, so that a sweep along x solves a
-//! *panel* of neighbouring lines in vector lanes.
+//! *panel* of neighbouring lines in vector lanes. A mesh may hold several *sheets* side by side: copies
+//! of the lines that share the equation, but not their values.
 
 use super::lanes::{Instructions, LANES};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Mesh {
     pub x: Vec<f64>,
-    /// Padded to `stride` with copies of the last line.
+    /// Each sheet's, padded with copies of the last line.
     pub y: Vec<f64>,
+    /// Lines in one sheet.
     pub lines: usize,
+    pub sheets: usize,
+    /// Lines from one sheet to the next.
+    pub pitch: usize,
     /// Lines in a panel.
     pub width: usize,
     /// Numbers from one row to the next.
@@ -25,8 +30,28 @@ impl Mesh {
         let width = if lines == 1 { 1 } else { LANES };
         let stride = lines.next_multiple_of(width);
         y.resize(stride, y[lines - 1]);
-        let instructions = Instructions::available(lines).next().unwrap_or(Instructions::Portable);
-        Self { x, y, lines, width, stride, instructions }
+        Self { x, y, lines, sheets: 1, pitch: stride, width, stride, instructions: Instructions::best(lines) }
+    }
+
+    /// The same axes with so many sheets. With one factor they fill the lanes.
+    pub fn with_sheets(&self, sheets: usize) -> Self {
+        let width = if sheets * self.lines == 1 { 1 } else { LANES };
+        let stride = (sheets * self.pitch).next_multiple_of(width);
+        let y = self.y[..self.pitch].iter().copied().cycle().take(stride).collect();
+        Self {
+            x: self.x.clone(),
+            y,
+            sheets,
+            width,
+            stride,
+            instructions: Instructions::best(stride),
+            ..*self
+        }
+    }
+
+    /// The first line of each sheet.
+    pub fn sheet_starts(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.sheets * self.pitch).step_by(self.pitch)
     }
 
     #[inline(always)]

@@ -13,6 +13,12 @@ pub(crate) trait Obstacles: Sync {
     /// Sets `panel.lower` and `panel.upper`, with `lower ≤ upper`, and lists the corners.
     /// `old` holds the values at the step's start.
     fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel);
+
+    /// If the only obstacle is a floor without corners, which is the same on every sheet and is touched from some
+    /// row up, gives its value at each row of the first line.
+    fn only_floor(&self, _mesh: &Mesh, _floor: &mut [f64]) -> bool {
+        false
+    }
 }
 
 /// What a corner does to the solution.

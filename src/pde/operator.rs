@@ -64,8 +64,10 @@ impl Operator {
         // A drift away from a barrier where diffusion vanishes leaves a layer that no grid resolves.
         // Central differences are unstable in it, so that much of the drift is taken upwind.
         let bare = ends[0] == End::Fixed && (equation.diffusion)(x[0]) == Affine::default();
-        let escape =
-            mesh.y.iter().filter(|_| bare).fold(0.0, |most: f64, &y| most.max((equation.drift)(x[0]).at(y)));
+        let escape = mesh.y[..mesh.lines]
+            .iter()
+            .filter(|_| bare)
+            .fold(0.0, |most: f64, &y| most.max((equation.drift)(x[0]).at(y)));
         for (at, row) in rows.iter_mut().enumerate().take(last).skip(1) {
             let (first, second) = differences(x, at);
             let (mut diffusion, drift) = ((equation.diffusion)(x[at]), (equation.drift)(x[at]));
@@ -115,7 +117,11 @@ impl Operator {
                 mixed[k][line] = covariance * first[k];
             }
         }
-        let has_mixed = mixed[0].iter().any(|&w| w != 0.0) && rows.iter().any(|row| row.mixed[0] != 0.0);
+        for weights in across.iter_mut().chain(&mut mixed).filter(|_| mesh.lines > 1) {
+            mesh.sheet_starts().for_each(|first| weights.copy_within(..mesh.pitch, first));
+        }
+        let has_mixed =
+            mixed[0][..mesh.lines].iter().any(|&w| w != 0.0) && rows.iter().any(|row| row.mixed[0] != 0.0);
         Self { rows, across, mixed, has_mixed, ends }
     }
 

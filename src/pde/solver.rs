@@ -28,8 +28,9 @@ enum Method {
 #[derive(Debug)]
 pub(crate) struct Solver {
     pub field: Field,
-    /// The field extrapolated to the middle of the next step.
+    /// The field extrapolated to the middle of the next step, if the last step gave that.
     lead: Aligned,
+    has_lead: bool,
     operator: Operator,
     method: Method,
     /// Room to look at a step's corners before it is taken.
@@ -39,7 +40,7 @@ pub(crate) struct Solver {
 impl Solver {
     /// `correlation` is the largest that the factors have anywhere. It needs an equation before it steps.
     pub fn new(mesh: &Arc<Mesh>, scheme: Scheme, correlation: f64) -> Result<Self> {
-        let nodes = mesh.rows() * mesh.lines;
+        let nodes = mesh.rows() * mesh.lines * mesh.sheets;
         let method = match scheme {
             Scheme::Adi => Method::Adi {
                 adi: Box::new(Adi::new(mesh)),
@@ -52,7 +53,14 @@ impl Solver {
             }
         };
         let (field, lead) = (Field::new(mesh), Aligned::new(mesh.field_len()));
-        Ok(Self { field, lead, operator: Operator::default(), method, panel: Panel::new(mesh) })
+        Ok(Self {
+            field,
+            lead,
+            has_lead: false,
+            operator: Operator::default(),
+            method,
+            panel: Panel::new(mesh),
+        })
     }
 
     /// Sets the equation for the steps to come, and what holds at the two ends of x.
@@ -71,10 +79,12 @@ impl Solver {
     /// Goes on from `field`, and leaves the old values in it.
     pub fn restart(&mut self, field: &mut Field) {
         std::mem::swap(&mut self.field, field);
-        self.lead.copy_from_slice(&self.field.values);
-        if let Method::Adi { adi, .. } = &mut self.method {
-            adi.restart();
-        }
+        self.resume();
+    }
+
+    /// Goes on from values that have been changed in place.
+    pub fn resume(&mut self) {
+        self.has_lead = false;
     }
 
     /// Takes a step. `inflow` adds a multiple of another unknown that has yet to take it to the source.
@@ -84,11 +94,23 @@ impl Solver {
         obstacles: Option<&dyn Obstacles>,
         inflow: Option<(f64, &Self)>,
     ) -> Result<()> {
-        let inflow = inflow.map(|(scale, other)| (scale, &*other.lead));
+        let inflow = inflow
+            .map(|(scale, other)| (scale, if other.has_lead { &*other.lead } else { &*other.field.values }));
+        let task = Task { operator: &self.operator, step, obstacles, inflow };
+        if let Method::Adi { adi, .. } = &mut self.method {
+            if adi.step_alike(&task, &mut self.field) {
+                self.has_lead = false;
+                return Ok(());
+            } else if !self.has_lead {
+                adi.restart();
+            }
+        }
+        if !std::mem::replace(&mut self.has_lead, true) {
+            self.lead.copy_from_slice(&self.field.values);
+        }
         if let Some(obstacles) = obstacles {
             self.panel.uncover(obstacles, &mut self.field, &mut self.lead);
         }
-        let task = Task { operator: &self.operator, step, obstacles, inflow };
         match &mut self.method {
             Method::Adi { adi, two_passes } => adi.step(&task, &mut self.field, &mut self.lead, *two_passes),
             Method::Unsplit(unsplit) => unsplit.step(&task, &mut self.field, &mut self.lead)?,

@@ -155,7 +155,9 @@ fn assemble(task: &Task<'_>, mesh: &Mesh) -> CsMat<f64> {
             let along = [terms.below.at(y), terms.centre.at(y), terms.above.at(y)];
             for (i, j) in (0..9).map(|k| (k / 3, k % 3)) {
                 let inside = (1..=mesh.rows()).contains(&(row + i))
-                    && (j == 1 || line < mesh.lines && (1..=mesh.lines).contains(&(line + j)));
+                    && (j == 1
+                        || line % mesh.pitch < mesh.lines
+                            && (1..=mesh.lines).contains(&(line % mesh.pitch + j)));
                 if inside {
                     let weight = terms.mixed[i] * operator.mixed[j][line]
                         + if j == 1 { along[i] } else { 0.0 }

@@ -47,7 +47,7 @@ pub(super) struct Scratch {
 
 impl Scratch {
     pub fn new(mesh: &Mesh) -> Self {
-        let len = if mesh.lines > 1 { mesh.stride * LANES } else { 0 };
+        let len = if mesh.width > 1 { mesh.stride * LANES } else { 0 };
         Self { known: Aligned::new(len), ratio: Aligned::new(len) }
     }
 }

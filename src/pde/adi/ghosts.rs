@@ -44,16 +44,19 @@ impl Ghosts {
 
     /// Extends the values at the start of a step.
     pub fn extend_old(&mut self, field: &mut Field, lead: &mut [f64]) {
-        let (mesh, values, kinks) = (&*field.mesh, &mut *field.values, &field.kinks[..field.mesh.lines]);
+        let (mesh, values, kinks) = (&*field.mesh, &mut *field.values, &field.kinks);
         self.strips.clear();
         self.hidden.clear();
-        let mut places = kinks.iter().filter_map(end).map(|kink| kink.x);
+        let mut places = kinks[..mesh.lines].iter().filter_map(end).map(|kink| kink.x);
         if places.next().is_none_or(|first| places.all(|x| x == first)) {
             return;
         }
-        for (line, own) in kinks.iter().enumerate() {
-            let Some(&kink) = end(own) else { continue };
-            let near = &kinks[line.saturating_sub(NEIGHBOURS)..kinks.len().min(line + NEIGHBOURS + 1)];
+        for (first, line) in
+            mesh.sheet_starts().flat_map(|first| (first..first + mesh.lines).map(move |line| (first, line)))
+        {
+            let Some(&kink) = end(&kinks[line]) else { continue };
+            let near = &kinks
+                [line.saturating_sub(NEIGHBOURS).max(first)..(first + mesh.lines).min(line + NEIGHBOURS + 1)];
             let top = near.iter().filter_map(end).fold(0, |top, kink| top.max(kink.cell));
 
             self.strips.push((line, top));

@@ -9,13 +9,14 @@ mod across;
 mod along;
 mod explicit;
 mod ghosts;
+mod stack;
 mod sweep;
 
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::field::Field;
+use super::field::{Field, Kinks};
 use super::lanes::{Aligned, LANES};
 use super::mesh::Mesh;
 use super::task::Task;
@@ -35,6 +36,7 @@ pub(super) struct Adi {
     pins: Vec<[u8; 2]>,
     factors: across::Factors,
     ghosts: ghosts::Ghosts,
+    stack: stack::Stack,
     /// One for each thread.
     scratch: Vec<Scratch>,
 }
@@ -77,6 +79,7 @@ impl Adi {
             pins: vec![[0; 2]; mesh.padded_rows() * panels],
             factors: across::Factors::new(mesh),
             ghosts: ghosts::Ghosts::new(mesh),
+            stack: stack::Stack::default(),
             scratch: scratch.collect(),
         }
     }
@@ -84,6 +87,32 @@ impl Adi {
     /// Drops the pins, when the obstacles may change abruptly.
     pub fn restart(&mut self) {
         self.pins.fill([0; 2]);
+    }
+
+    /// Takes one step of all the sheets with one factorisation, if they allow that. It needs no `lead`, and gives none.
+    pub fn step_alike(&mut self, task: &Task<'_>, field: &mut Field) -> bool {
+        if field.mesh.lines > 1 || field.mesh.sheets == 1 || task.inflow.is_some() {
+            return false;
+        }
+        self.stack.prepare(task, &field.mesh);
+        match task.obstacles {
+            Some(obstacles) if !obstacles.only_floor(&field.mesh, &mut self.stack.floor) => return false,
+            Some(_) => {}
+            None => self.stack.floor.fill(f64::NEG_INFINITY),
+        }
+        task.operator.write_conditions(field, task.step, task.step.explicit(), &mut self.right);
+        let Field { mesh, values, kinks } = field;
+        mesh.instructions.run(stack::Sweep {
+            task,
+            mesh,
+            stack: &mut self.stack,
+            right: &self.right,
+            values,
+        });
+        if !kinks[0].all().is_empty() {
+            kinks.iter_mut().for_each(Kinks::clear);
+        }
+        true
     }
 
     /// Takes one step. `lead` holds the values extrapolated to its middle, and then to the next one's.
@@ -165,7 +194,7 @@ impl Adi {
         let nodes = LANES..LANES + mesh.padded_rows() * mesh.stride;
         let (values, lead) = (&mut field.values[nodes.clone()], &mut lead[nodes]);
         let (solved, contact) = (&*self.solved, &*self.contact);
-        if mesh.lines == 1 {
+        if mesh.width == 1 {
             for ((value, lead), &new) in values.iter_mut().zip(lead).zip(solved) {
                 (*value, *lead) = (new, *value + ahead * (new - *value));
             }

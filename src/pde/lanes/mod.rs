@@ -91,6 +91,11 @@ impl Instructions {
         special.into_iter().flatten().chain([if single { Self::Single } else { Self::Portable }])
     }
 
+    /// The best of those.
+    pub fn best(lines: usize) -> Self {
+        Self::available(lines).next().unwrap_or(Self::Portable)
+    }
+
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self {
             Self::Single => kernel.run(SCALAR),

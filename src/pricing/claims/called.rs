@@ -21,7 +21,7 @@ pub(super) struct Notices<'a> {
     method: &'a Method,
     /// One for each call that has been open lately.
     solved: Vec<Solved>,
-    senior: Option<SeniorAhead<'a>>,
+    senior: Option<Box<SeniorAhead<'a>>>,
 }
 
 /// One call's solves in one stretch.
@@ -31,8 +31,8 @@ struct Solved {
     /// Rising.
     times: Vec<f64>,
     bonds: Vec<Called>,
-    /// Their blend for the last moment asked.
-    current: Arc<Called>,
+    /// The last time asked for, and their blend then.
+    current: (f64, Arc<Called>),
 }
 
 impl<'a> Notices<'a> {
@@ -54,8 +54,10 @@ impl<'a> Notices<'a> {
                 }
             };
             let Solved { times, bonds, current, .. } = &mut self.solved[index];
-            Arc::make_mut(current).blend(bonds, &Blend::cubic(times, now.time));
-            *slot = Some(Arc::clone(current));
+            if std::mem::replace(&mut current.0, now.time) != now.time {
+                Arc::make_mut(&mut current.1).blend(bonds, &Blend::cubic(times, now.time));
+            }
+            *slot = Some(Arc::clone(&current.1));
         }
         Ok(())
     }
@@ -65,19 +67,20 @@ impl<'a> Notices<'a> {
         let mut bonds =
             times.iter().rev().map(|&time| self.called_at(call, time)).collect::<Result<Vec<_>>>()?;
         bonds.reverse();
-        Ok(Solved { call, stretch, times, current: Arc::new(bonds[0].clone()), bonds })
+        Ok(Solved { call, stretch, times, current: (f64::NAN, Arc::new(bonds[0].clone())), bonds })
     }
 
     fn called_at(&mut self, call: usize, time: f64) -> Result<Called> {
         let model = self.model.called(call, time);
         let (grid, method) = (self.grid.for_called(&model), Method { watcher: None, ..self.method.clone() });
         let mut claims = Claims::new(&model, &grid, &method)?;
-        if let Some(senior) = claims.field_mut(Role::Senior) {
-            self.senior_at(model.maturity(), senior)?;
+        let first = claims.index(Role::Convertible, 0);
+        for senior in &mut claims.unknowns[..first] {
+            self.senior_at(model.maturity(), &mut senior.solver.field)?;
         }
         let mut march = March::new(claims, &grid.spans);
-        let state = march.finish()?.state();
-        Ok(Called { bond: state.bond.clone(), follower: state.follower.cloned() })
+        let fields = march.finish()?.unknowns.drain(first..).map(|unknown| unknown.solver.field).collect();
+        Ok(Called { planes: Arc::clone(&grid.planes), fields })
     }
 
     /// Sets `field` to B* at `time`.
@@ -87,10 +90,11 @@ impl<'a> Notices<'a> {
             slot => {
                 let march =
                     March::new(Claims::senior_alone(self.model, self.grid, self.method)?, &self.grid.spans);
-                slot.insert(SeniorAhead { march, later: (f64::INFINITY, field.clone()) })
+                slot.insert(Box::new(SeniorAhead { march, later: (f64::INFINITY, field.clone()) }))
             }
         };
-        while let Some((now, senior)) = ahead.march.unknowns.senior() {
+        loop {
+            let (now, senior) = (ahead.march.unknowns.time, &ahead.march.unknowns.unknowns[0].solver.field);
             if now < time {
                 let share = (time - now) / (ahead.later.0 - now);
                 field.blend([(1.0 - share, senior), (share, &ahead.later.1)]);

@@ -59,9 +59,7 @@ impl Bounds<'_> {
     #[inline(always)]
     pub fn senior_at<S: Simd>(&self, simd: S, mesh: &Mesh, row: usize, first: usize) -> S::Vector {
         match self.senior {
-            Some(senior) => {
-                simd.load(&senior.values, senior.mesh.index(row + senior.mesh.rows() - mesh.rows(), first))
-            }
+            Some(senior) => senior.panel(simd, row + senior.mesh.rows() - mesh.rows(), first),
             None => simd.splat(0.0),
         }
     }
@@ -72,7 +70,13 @@ impl Bounds<'_> {
     }
 
     /// The cell and the point at which parity last rises through `level`, searching from the row `near`.
-    fn crossing(&self, mesh: &Mesh, line: usize, level: f64, near: Option<usize>) -> Option<(usize, Point)> {
+    pub fn crossing(
+        &self,
+        mesh: &Mesh,
+        line: usize,
+        level: f64,
+        near: Option<usize>,
+    ) -> Option<(usize, Point)> {
         let (per_x, last) = (self.offers.parity_per_x, mesh.rows() - 1);
         let parity = |row: usize| self.point(mesh, row, line).parity;
         if parity(last) < level || per_x == 0.0 {
@@ -132,6 +136,16 @@ impl Obstacles for Bounds<'_> {
         mesh.instructions.run(Fill { bounds: self, mesh, panel });
         self.put_corners(mesh, panel);
         self.cap_corners(mesh, panel);
+    }
+
+    fn only_floor(&self, mesh: &Mesh, floor: &mut [f64]) -> bool {
+        if self.offers.any_for_cash() {
+            return false;
+        }
+        for (row, floor) in floor.iter_mut().enumerate() {
+            *floor = self.offers.floor(self.point(mesh, row, 0)).value;
+        }
+        true
     }
 }
 

@@ -3,21 +3,36 @@
 //! Going forward: the rights already open, the senior coupon, the convertible's coupon, dividends and
 //! repayments, then the rights of the date itself.
 
+use super::march::Layer;
 use super::{Others, Role};
 use crate::pde::Affine;
 use crate::pde::field::{Field, KinkZone};
 use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{SCALAR, Simd, Vector};
-use crate::pde::mesh::Probe;
-use crate::pricing::market::Market;
-use crate::pricing::terms::{Date, Ending, Event, Model, Move, Offers, Outcome, ROUNDING, Settled};
+use crate::pde::mesh::{Blend, Probe};
+use crate::pricing::terms::{
+    Adjustment, Date, Ending, Event, Model, Move, Now, Offers, Outcome, ROUNDING, Settled,
+};
 
-/// All that happens on one date.
+/// How much of a date to cross at once. Kinks are found best in one go, but a close comes between the two parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Part {
+    Whole,
+    /// The rights of the date itself.
+    Rights,
+    /// The payments, and the rights that are open just before them.
+    Payments,
+}
+
+/// What happens in a part of a date, on one layer.
 pub(super) struct Crossing<'a> {
-    market: &'a Market<'a>,
-    date: &'a Date,
-    event: Event,
-    /// The senior coupon, as a function of y.
+    now: Now<'a>,
+    planes: &'a [f64],
+    date: Date,
+    on_dividend: Option<&'a dyn Adjustment>,
+    ending: Option<Ending>,
+    /// The two coupons, as functions of y.
+    coupon: Affine,
     senior_coupon: Affine,
     /// Whether the senior bond matures.
     senior_matures: bool,
@@ -30,26 +45,40 @@ pub(super) struct Crossing<'a> {
 }
 
 impl<'a> Crossing<'a> {
-    /// `offers` are those just before the date with the given index, and those on it.
+    /// For the date with the given index.
     pub fn new(
         model: &'a Model<'a>,
         index: usize,
-        event: Event,
-        offers: [&'a Offers; 2],
+        event: &Event<'a>,
+        part: Part,
+        layer: &'a Layer,
         claims: Others<'a>,
+        (now, planes): (Now<'a>, &'a [f64]),
     ) -> Self {
-        let (market, dates) = (&model.market, &model.terms.timeline.dates);
-        let (date, yearly) = (&dates[index], market.firm.map(|firm| firm.senior_coupon).unwrap_or_default());
+        let (market, timeline, pays) = (&model.market, &model.terms.timeline, part != Part::Rights);
+        let date = if pays { timeline.dates[index] } else { timeline.dates[index].without_payments() };
+        let yearly = market.firm.map(|firm| firm.senior_coupon).unwrap_or_default();
+        let ending = event.ending.filter(|_| part != Part::Payments);
         Self {
-            market,
+            now,
+            planes,
             date,
-            event,
+            on_dividend: event.on_dividend.filter(|_| date.pays_dividend()),
+            ending,
+            coupon: if pays { event.coupon } else { Affine::default() },
             senior_coupon: market.rates.in_y(yearly, date.time).times(date.senior_accrual),
-            senior_matures: index + 1 == dates.len() && model.terms.timeline.senior_matures,
-            on_date: (event.ending.is_some() || offers[1].changes).then_some(offers[1]),
-            just_before: offers[0].any().then_some(offers[0]),
+            senior_matures: index + 1 == timeline.dates.len() && timeline.senior_matures,
+            on_date: Some(&layer.on_date)
+                .filter(|offers| ending.is_some() || offers.changes && part != Part::Payments),
+            just_before: Some(&layer.in_span).filter(|offers| pays && offers.any()),
             claims,
         }
+    }
+
+    /// What the firm, or a share, pays out if it is worth `worth`.
+    #[inline(always)]
+    fn dividend(&self, worth: f64) -> f64 {
+        worth * (1.0 - self.date.kept) + self.date.paid
     }
 
     /// Makes the payments out of `x`. Gives what is left, what each of the two coupons got, and how many
@@ -64,7 +93,7 @@ impl<'a> Crossing<'a> {
             paid
         };
         let paid = [pay(&mut x, coupons[0]), pay(&mut x, coupons[1])];
-        let dividend = x * (1.0 - self.date.kept) + self.date.paid;
+        let dividend = self.dividend(x) + (self.now.multiple - 1.0) * self.date.paid;
         pay(&mut x, dividend);
         (x, paid, short)
     }
@@ -89,7 +118,7 @@ pub(super) struct SeniorPlace {
 
 impl<'a> SeniorJump<'a> {
     pub fn new(date: &'a Crossing<'a>) -> Option<Self> {
-        let (after, firm) = date.claims.field(Role::Senior).zip(date.market.firm)?;
+        let (after, firm) = date.claims.field(Role::Senior).zip(date.now.market.firm)?;
         Some(Self { date, after, principal: firm.principal, barrier: firm.senior_barrier })
     }
 
@@ -146,11 +175,48 @@ impl Jump for SeniorJump<'_> {
     }
 }
 
+/// A claim just after a date. It holds no values at maturity.
+pub(super) struct After<'a> {
+    own: &'a Field,
+    /// The same on every plane, if the date can move the bond between them.
+    planes: Vec<&'a Field>,
+}
+
+impl<'a> After<'a> {
+    pub fn new(date: &Crossing<'a>, role: Role) -> Option<Self> {
+        let (count, claims) = (date.planes.len(), date.claims);
+        let first = claims.layer - claims.layer % count;
+        let layers = (first..first + count).filter(|_| count > 1 && date.on_dividend.is_some());
+        Some(Self {
+            own: claims.field(role)?,
+            planes: layers.filter_map(|layer| Others { layer, ..claims }.field(role)).collect(),
+        })
+    }
+
+    /// The value where the payments leave the bond, and how many of the line's kinks lie below that.
+    #[inline(always)]
+    pub fn read(&self, place: &BondPlace, line: usize) -> (f64, u32) {
+        let (own, piece) = self.own.read(&place.left, line);
+        let read = |(plane, weight): (usize, f64)| weight * self.planes[plane].read(&place.left, line).0;
+        (place.planes.map_or(own, |planes| planes.parts().map(read).sum()), piece)
+    }
+
+    /// The same value on a panel with no kink near.
+    #[inline(always)]
+    pub fn read_panel<S: Simd>(&self, simd: S, place: &BondPlace, first: usize) -> S::Vector {
+        let Some(planes) = &place.planes else { return self.own.read_panel(simd, &place.left, first) };
+        let mut sum = simd.splat(0.0);
+        for (plane, weight) in planes.parts() {
+            sum = sum.plus(simd.splat(weight), self.planes[plane].read_panel(simd, &place.left, first));
+        }
+        sum
+    }
+}
+
 /// The convertible across a date.
 pub(super) struct BondJump<'a> {
     pub date: &'a Crossing<'a>,
-    /// It holds no values at maturity.
-    pub after: &'a Field,
+    pub after: After<'a>,
     senior: Option<SeniorJump<'a>>,
 }
 
@@ -158,10 +224,11 @@ pub(super) struct BondPlace {
     x: f64,
     /// What the senior bond and the convertible are paid.
     pub paid: [f64; 2],
-    /// How many payments the barrier cut short.
+    /// Tells the smooth pieces of the payments apart.
     short: u32,
-    /// What is left of x.
+    /// What is left of x, and the planes of the ratio if that has moved.
     pub left: Probe,
+    planes: Option<Blend>,
     senior_left: Probe,
     senior_before: SeniorPlace,
 }
@@ -197,7 +264,7 @@ fn pieces<S: Simd>(simd: S, outcome: &Outcome<S::Vector>) -> S::Vector {
 
 impl<'a> BondJump<'a> {
     pub fn new(date: &'a Crossing<'a>) -> Option<Self> {
-        Some(Self { date, after: date.claims.field(Role::Convertible)?, senior: SeniorJump::new(date) })
+        Some(Self { date, after: After::new(date, Role::Convertible)?, senior: SeniorJump::new(date) })
     }
 
     /// B* just after the date, once `cash` more has left the firm.
@@ -237,12 +304,12 @@ impl<'a> BondJump<'a> {
         piece: u32,
     ) -> Course<S::Vector> {
         let (date, left) = (self.date, place.left.x);
-        let (y, margin) = (simd.load(&self.after.mesh.y, first), simd.splat(ROUNDING));
+        let (y, margin) = (simd.load(&self.after.own.mesh.y, first), simd.splat(ROUNDING));
         let mut on_date = Outcome::held(simd, after);
         let mut labels = label(simd, Stage::Later, place.short, simd.splat(piece.into()));
         if let Some(offers) = date.on_date {
             let (rule, senior) = (offers.rule(simd, first, y), self.senior_after(simd, place, 0.0, first));
-            match &date.event.ending {
+            match &date.ending {
                 Some(Ending::Redeemed(redemption)) => {
                     on_date = redemption.pay(simd, simd.splat(left) - senior, left - offers.prior_claims);
                     labels = label(simd, Stage::Later, place.short, on_date.by);
@@ -274,10 +341,17 @@ impl Jump for BondJump<'_> {
 
     #[inline(always)]
     fn place(&self, x: f64, near: usize, line: usize) -> BondPlace {
-        let (mesh, date) = (&self.after.mesh, self.date);
-        let coupons = [date.senior_coupon.at(mesh.y[line]), date.event.coupon.at(mesh.y[line])];
-        let (left, paid, short) = if date.market.pays_coupons() {
-            date.pay(x, coupons, date.market.barrier())
+        let (mesh, date) = (&self.after.own.mesh, self.date);
+        let coupons = [date.senior_coupon.at(mesh.y[line]), date.coupon.at(mesh.y[line])];
+        let mut planes = None;
+        let (left, paid, short) = if date.now.market.pays_coupons() {
+            date.pay(x, coupons, date.now.market.barrier())
+        } else if let Some(adjustment) = date.on_dividend {
+            let multiple = date.now.multiple;
+            let adjusted = adjustment.apply(x, multiple, date.dividend(x / multiple));
+            planes = (date.planes.len() > 1)
+                .then(|| Blend::cubic(date.planes, date.now.plane + adjusted.factor.ln()));
+            (adjusted.x, [coupons[0], coupons[1] + adjusted.cash], adjusted.piece)
         } else {
             let (left, _, short) = date.pay(x, [0.0; 2], 0.0);
             (left, coupons, short)
@@ -292,20 +366,20 @@ impl Jump for BondJump<'_> {
                 senior_before = senior.place(x, near, line);
             }
         }
-        BondPlace { x, paid, short, left: mesh.probe(left, near), senior_left, senior_before }
+        BondPlace { x, paid, short, left: mesh.probe(left, near), planes, senior_left, senior_before }
     }
 
     fn shares_places(&self) -> bool {
-        self.date.senior_coupon.slope == 0.0 && self.date.event.coupon.slope == 0.0
+        self.date.senior_coupon.slope == 0.0 && self.date.coupon.slope == 0.0
     }
 
     fn kink_zone(&self, first: usize) -> KinkZone {
-        self.after.kink_zone(first)
+        self.after.own.kink_zone(first)
     }
 
     #[inline(never)]
     fn sample(&self, place: &BondPlace, line: usize) -> Sample {
-        let (after, piece) = self.after.read(&place.left, line);
+        let (after, piece) = self.after.read(place, line);
         let course = self.course(SCALAR, place, line, SCALAR.splat(after), piece);
         (course.just_before.value.first(), course.label.first())
     }
@@ -319,14 +393,14 @@ impl Jump for BondJump<'_> {
         zone: &KinkZone,
     ) -> Option<(S::Vector, S::Vector)> {
         let piece = zone.piece(&place.left)?;
-        let course = self.course(simd, place, first, self.after.read_panel(simd, &place.left, first), piece);
+        let course = self.course(simd, place, first, self.after.read_panel(simd, place, first), piece);
         Some((course.just_before.value, course.label))
     }
 
     fn obstacles(&self, place: &BondPlace, line: usize) -> [f64; 2] {
         let Some(offers) = self.date.just_before else { return [f64::NEG_INFINITY, f64::INFINITY] };
         let point = offers.point(
-            &self.after.mesh,
+            &self.after.own.mesh,
             place.x,
             line,
             self.senior_before(SCALAR, place, 0.0, line).first(),
@@ -335,14 +409,13 @@ impl Jump for BondJump<'_> {
     }
 
     fn bends_across(&self) -> bool {
-        self.date.event.ending.is_none() && self.date.on_date.is_some_and(Offers::any)
+        self.date.ending.is_none() && self.date.on_date.is_some_and(Offers::any)
     }
 
     fn overshoots(&self, place: &BondPlace, line: usize) -> [f64; 2] {
         let Some(offers) = self.date.on_date else { return [f64::NEG_INFINITY; 2] };
-        let (held, senior) =
-            (self.after.read(&place.left, line).0, self.senior_after(SCALAR, place, 0.0, line));
-        let point = offers.point(&self.after.mesh, place.left.x, line, senior.first());
+        let (held, senior) = (self.after.read(place, line).0, self.senior_after(SCALAR, place, 0.0, line));
+        let point = offers.point(&self.after.own.mesh, place.left.x, line, senior.first());
         let (floor, cap) = (offers.floor(point), offers.cap(point));
         // Only cash makes the choice turn on the rate.
         let gain = |bound: Settled, gain: f64| {

@@ -1,7 +1,10 @@
 //! A claim that lives and ends with the convertible, and has no choice of its own.
 
+use std::ops::Range;
+
+use super::closing::panels;
 use super::convertible::Bounds;
-use super::crossing::{BondJump, BondPlace, Crossing};
+use super::crossing::{After, BondJump, BondPlace, Crossing};
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
@@ -80,9 +83,13 @@ impl<F: Follower> Claim for Following<F> {
     }
 
     fn cross(&self, date: &Crossing<'_>, sampler: &mut Sampler, before: &mut Field) {
-        if let (Some(bond), Some(after)) = (BondJump::new(date), date.claims.field(Role::Follower)) {
+        if let (Some(bond), Some(after)) = (BondJump::new(date), After::new(date, Role::Follower)) {
             sampler.sample(&FollowerJump { follower: &self.0, bond, after }, before);
         }
+    }
+
+    fn exit_where_ended(&self, bounds: Bounds<'_>, bond: &Field, sheets: Range<usize>, own: &mut Field) {
+        bond.mesh.instructions.run(Exit { exits: &Exits { follower: &self.0, bounds, bond }, sheets, own });
     }
 }
 
@@ -101,6 +108,29 @@ impl<F: Follower> Exits<'_, F> {
         let Some(senior) = self.bounds.senior else { return simd.splat(0.0) };
         *probe = senior.mesh.probe(x.max(senior.mesh.x[0]), probe.cell);
         senior.read_panel(simd, probe, first)
+    }
+
+    /// The follower's value in the lanes where the convertible ends, at a row of the panel that starts at line `first`.
+    #[inline(always)]
+    fn value<S: Simd>(
+        &self,
+        simd: S,
+        outcome: &Outcome<S::Vector>,
+        [row, first]: [usize; 2],
+        probe: &mut Probe,
+    ) -> S::Vector {
+        let mesh = &*self.bond.mesh;
+        exit(
+            self.follower,
+            simd,
+            Some(self.bounds.offers),
+            outcome,
+            #[inline(always)]
+            |cash| match cash {
+                0.0 => self.bounds.senior_at(simd, mesh, row, first),
+                _ => self.senior(simd, mesh.x[row] - cash, first, probe),
+            },
+        )
     }
 
     /// The follower's corner where the convertible has a kink.
@@ -159,16 +189,38 @@ impl<F: Follower> Kernel for Fill<'_, F> {
             );
             let margin = simd.splat(-ROUNDING).minus(simd.splat(1e-12), held.abs());
             let outcome = rule.settle(rule.node(x, row, here), held, margin);
-            let exit = exit(
-                exits.follower,
-                simd,
-                Some(exits.bounds.offers),
-                &outcome,
-                #[inline(always)]
-                |cash| if cash == 0.0 { here } else { exits.senior(simd, x - cash, *first, &mut probe) },
-            );
+            let exit = exits.value(simd, &outcome, [row, *first], &mut probe);
             simd.splat(f64::NEG_INFINITY).replace(outcome.ended(simd), exit).store(lower, 0);
             simd.splat(f64::INFINITY).replace(outcome.ended(simd), exit).store(upper, 0);
+        }
+    }
+}
+
+/// Ends a follower in place, on some sheets, wherever a right is about to end the convertible.
+struct Exit<'a, F> {
+    exits: &'a Exits<'a, F>,
+    sheets: Range<usize>,
+    own: &'a mut Field,
+}
+
+impl<F: Follower> Kernel for Exit<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let (Self { exits, sheets, own: Field { mesh, values, .. } }, mut probe) = (self, Probe::default());
+        for first in (0..mesh.pitch).step_by(S::WIDTH) {
+            let rule = exits.bounds.offers.rule(simd, first, simd.load(&mesh.y, first));
+            for (row, &x) in mesh.x.iter().enumerate() {
+                let choices = rule.choices(rule.node(x, row, exits.bounds.senior_at(simd, mesh, row, first)));
+                for (line, mask) in panels(mesh, sheets.clone(), first) {
+                    let outcome =
+                        choices.settle(simd, exits.bond.panel(simd, row, line), simd.splat(ROUNDING));
+                    let (at, exit) =
+                        (mesh.index(row, line), exits.value(simd, &outcome, [row, first], &mut probe));
+                    simd.load(values, at).replace(mask & outcome.ended(simd), exit).store(values, at);
+                }
+            }
         }
     }
 }
@@ -177,7 +229,7 @@ impl<F: Follower> Kernel for Fill<'_, F> {
 struct FollowerJump<'a, F> {
     follower: &'a F,
     bond: BondJump<'a>,
-    after: &'a Field,
+    after: After<'a>,
 }
 
 impl<F: Follower> FollowerJump<'_, F> {
@@ -233,8 +285,7 @@ impl<F: Follower> Jump for FollowerJump<'_, F> {
 
     #[inline(never)]
     fn sample(&self, place: &BondPlace, line: usize) -> Sample {
-        let (own, (bond, piece)) =
-            (self.after.read(&place.left, line).0, self.bond.after.read(&place.left, line));
+        let (own, (bond, piece)) = (self.after.read(place, line).0, self.bond.after.read(place, line));
         let (value, label) = self.before(SCALAR, place, line, [SCALAR.splat(own), SCALAR.splat(bond)], piece);
         (value.first(), label.first())
     }
@@ -248,10 +299,8 @@ impl<F: Follower> Jump for FollowerJump<'_, F> {
         zone: &KinkZone,
     ) -> Option<(S::Vector, S::Vector)> {
         let piece = zone.piece(&place.left)?;
-        let after = [
-            self.after.read_panel(simd, &place.left, first),
-            self.bond.after.read_panel(simd, &place.left, first),
-        ];
+        let after =
+            [self.after.read_panel(simd, place, first), self.bond.after.read_panel(simd, place, first)];
         Some(self.before(simd, place, first, after, piece))
     }
 }

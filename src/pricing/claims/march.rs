@@ -1,11 +1,15 @@
 //! One solve: all the claims, stepped back to today together.
 
+use std::sync::Arc;
+
 use super::called::Notices;
-use super::crossing::Crossing;
+use super::crossing::{Crossing, Part};
 use super::senior::SeniorAlone;
-use super::{Claim, Others, Progress, Role, Setting, State, Unknown, Watcher, plan};
-use crate::error::Result;
-use crate::pde::Scheme;
+use super::sheets::{Mixer, Zones};
+use super::state::Shown;
+use super::watch::Watch;
+use super::{Claim, Method, Others, Role, Setting, Unknown, plan};
+use crate::error::{InputError, Result};
 use crate::pde::adi::PARALLEL_NODES;
 use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
@@ -13,25 +17,8 @@ use crate::pde::march::{March, Unknowns};
 use crate::pde::operator::End;
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
-use crate::pricing::grid::{Discretisation, NOTICE_COST};
-use crate::pricing::terms::{Live, Model, Now, Offers};
-
-/// How to solve, apart from the grid.
-#[derive(Clone, Debug)]
-pub(crate) struct Method {
-    pub scheme: Scheme,
-    /// Whether to value the senior bond beside the convertible, and so the shares.
-    pub values_shares: bool,
-    /// The correlation that decides how the mixed term is stepped; bumps leave it alone.
-    pub correlation: f64,
-    pub watcher: Option<Watcher>,
-}
-
-impl Method {
-    pub fn valuing_shares(&self, values_shares: bool) -> Self {
-        Self { values_shares, ..self.clone() }
-    }
-}
+use crate::pricing::grid::Discretisation;
+use crate::pricing::terms::{Event, Live, Memory, Model, Now, Offers};
 
 /// Hands `drive` the march from the last maturity back to today.
 pub(crate) fn solve<T: Send>(
@@ -50,28 +37,39 @@ pub(crate) fn solve<T: Send>(
     if grid.mesh.rows() * grid.mesh.lines >= PARALLEL_NODES { rayon::scope(|_| run()) } else { run() }
 }
 
+/// A discrete state that has its own equation and offers: a plane of the conversion ratio, and the position of
+/// a switch. Within a layer, the sheets differ only in their histories.
+pub(super) struct Layer {
+    /// What is on offer on the date reached, and in the span before it.
+    pub on_date: Offers,
+    pub in_span: Offers,
+}
+
 /// The claims at one moment of their march.
 pub(crate) struct Claims<'a> {
-    model: &'a Model<'a>,
-    grid: &'a Discretisation,
-    method: &'a Method,
-    plan: Vec<Box<dyn Claim>>,
-    /// One for each claim of the plan, and room for its values before a date.
-    unknowns: Vec<Unknown>,
-    spares: Vec<Field>,
-    sampler: Sampler,
-    terms: Live<'a>,
-    notices: Option<Box<Notices<'a>>>,
+    pub(super) model: &'a Model<'a>,
+    pub(super) grid: &'a Discretisation,
+    pub(super) method: &'a Method,
+    pub(super) plan: Vec<Box<dyn Claim>>,
+    /// Every plane with the switch off, and then, if there is a switch, with it on.
+    pub(super) layers: Vec<Layer>,
+    /// B* if it is planned, and then the other claims for each layer in turn.
+    pub(super) unknowns: Vec<Unknown>,
+    pub(super) terms: Live<'a>,
+    pub(super) memory: Option<&'a Memory>,
+    pub(super) notices: Notices<'a>,
     /// The last date reached, and whether it has been crossed.
     date: usize,
-    crossed: bool,
-    time: f64,
-    /// What is on offer on that date, and in the span before it.
-    on_date: Offers,
-    in_span: Offers,
-    /// Steps taken, and node-steps until the watcher is next told.
-    taken: usize,
-    unwatched: usize,
+    pub(super) crossed: bool,
+    pub(super) time: f64,
+    watch: Watch<'a>,
+    /// Room for each unknown's values before a date, and for the work of getting them.
+    pub(super) spares: Vec<Field>,
+    pub(super) sampler: Sampler,
+    pub(super) zones: Zones,
+    pub(super) mixer: Mixer,
+    pub(super) revised: Vec<Field>,
+    pub(super) shown: Vec<Shown>,
 }
 
 impl<'a> Claims<'a> {
@@ -94,102 +92,104 @@ impl<'a> Claims<'a> {
         grid: &'a Discretisation,
         method: &'a Method,
     ) -> Result<Self> {
-        let timeline = &model.terms.timeline;
-        let (mut unknowns, mut spares) = (Vec::with_capacity(plan.len()), Vec::with_capacity(plan.len()));
-        for role in plan.iter().map(|claim| claim.role()) {
-            let mesh = grid.senior_mesh.as_ref().filter(|_| role == Role::Senior).unwrap_or(&grid.mesh);
-            unknowns.push(Unknown { role, solver: Solver::new(mesh, method.scheme, method.correlation)? });
+        let (terms, timeline) = (&*model.terms, &model.terms.timeline);
+        let senior = usize::from(plan[0].role() == Role::Senior);
+        let too_many =
+            || InputError::new("trigger_days", "given on too many rights at once", "on fewer, or shorter");
+        let counted = plan.len() > senior && !terms.counts.is_empty();
+        let memory =
+            counted.then(|| terms.counts.memory(grid.history_level).ok_or_else(too_many)).transpose()?;
+        let mesh = match memory {
+            Some(memory) => Arc::new(grid.mesh.with_sheets(memory.stage(model.maturity()).sheets())),
+            None => Arc::clone(&grid.mesh),
+        };
+        let layers = grid.planes.len() * (1 + usize::from(terms.hints.switch_today.is_some()));
+        let own = (0..layers).flat_map(|layer| (senior..plan.len()).map(move |claim| (claim, layer)));
+        let (mut unknowns, mut spares) = (Vec::new(), Vec::new());
+        for (claim, layer) in [(0, 0)].into_iter().take(senior).chain(own) {
+            let role = plan[claim].role();
+            let mesh = grid.senior_mesh.as_ref().filter(|_| role == Role::Senior).unwrap_or(&mesh);
+            unknowns.push(Unknown {
+                claim,
+                role,
+                layer,
+                solver: Solver::new(mesh, method.scheme, method.correlation)?,
+            });
             spares.push(Field::new(mesh));
         }
-        let date =
-            if unknowns[0].role == Role::Senior { timeline.dates.len() - 1 } else { timeline.maturity };
-        let offers = || Offers::new(model.terms.parity_per_x, &model.market);
+        let date = if senior > 0 { timeline.dates.len() - 1 } else { timeline.maturity };
+        let offers = || Offers::new(terms.parity_per_x, &model.market);
         Ok(Self {
             model,
             grid,
             method,
             plan,
+            layers: (0..layers).map(|_| Layer { on_date: offers(), in_span: offers() }).collect(),
             unknowns,
-            spares,
-            sampler: Sampler::new(&grid.mesh),
-            terms: model.terms.live_at(model.maturity()),
-            notices: None,
+            terms: terms.live_at(model.maturity()),
+            memory,
+            notices: Notices::new(model, grid, method),
             date,
             crossed: false,
             time: timeline.dates[date].time,
-            on_date: offers(),
-            in_span: offers(),
-            taken: 0,
-            unwatched: 0,
+            watch: Watch::new(method.watcher.as_ref(), model, grid),
+            spares,
+            sampler: Sampler::new(&mesh),
+            zones: Zones::default(),
+            mixer: Mixer::default(),
+            revised: Vec::new(),
+            shown: Vec::new(),
         })
     }
 
-    /// The claims as they stand. Until maturity has been crossed only the senior bond has values.
-    pub fn state(&self) -> State<'_> {
-        let all = Others([&self.unknowns, &[]]);
-        State {
-            time: self.time,
-            market: &self.model.market,
-            offers: if self.crossed { &self.in_span } else { &self.on_date },
-            bond: &self.unknowns[usize::from(self.unknowns[0].role == Role::Senior)].solver.field,
-            senior: all.field(Role::Senior),
-            follower: all.field(Role::Follower),
-        }
+    /// How many claims each layer has.
+    pub(super) fn own_claims(&self) -> usize {
+        self.plan.len() - usize::from(self.unknowns[0].role == Role::Senior)
     }
 
-    /// The time reached, and B* then.
-    pub(super) fn senior(&self) -> Option<(f64, &Field)> {
-        Some((self.time, Others([&self.unknowns, &[]]).field(Role::Senior)?))
+    /// Where the convertible, or its follower, stands among the unknowns.
+    pub(super) fn index(&self, role: Role, layer: usize) -> usize {
+        self.plan.len() - self.own_claims() + layer * self.own_claims() + usize::from(role == Role::Follower)
     }
 
-    pub(super) fn field_mut(&mut self, role: Role) -> Option<&mut Field> {
-        self.unknowns.iter_mut().find(|unknown| unknown.role == role).map(|unknown| &mut unknown.solver.field)
+    /// How many of the unknowns are alive in the span before the date.
+    fn alive(&self) -> usize {
+        if self.date > self.model.terms.timeline.maturity { 1 } else { self.unknowns.len() }
     }
 
-    /// What stays on offer after the date that has been reached.
-    pub fn lasting_offers(&self) -> &Offers {
-        &self.in_span
-    }
-
-    /// Whether the convertible is being solved, and is alive in the span before the date.
     fn has_bond(&self) -> bool {
-        self.unknowns[..self.alive()].iter().any(|unknown| unknown.role == Role::Convertible)
+        self.unknowns[self.alive() - 1].role != Role::Senior
     }
 
-    /// Asks the terms for their offers.
-    fn offer(&mut self, now: &Now<'_>) -> Result<()> {
-        if !self.has_bond() {
-            return Ok(());
+    /// The moment on a layer: at a time in the span before the date reached, or else on that date.
+    pub(super) fn now(&self, layer: usize, in_span: Option<f64>) -> Now<'a> {
+        let (terms, planes) = (&self.model.terms, &self.grid.planes);
+        let mut now = Now::on(&self.model.market, in_span.unwrap_or(self.time));
+        if in_span.is_some() {
+            now.span = terms.timeline.span_before(self.date);
         }
-        let offers = if now.is_on_date() { &mut self.on_date } else { &mut self.in_span };
-        self.terms.offer(now, offers);
-        if offers.has_notice() {
-            let notices = self
-                .notices
-                .get_or_insert_with(|| Box::new(Notices::new(self.model, self.grid, self.method)));
-            notices.attach(now, offers)?;
+        now.on_layer(planes[layer % planes.len()], terms.hints.ratio.growth, layer >= planes.len())
+    }
+
+    /// Asks the terms for each layer's offers at that moment.
+    fn offer(&mut self, in_span: Option<f64>) -> Result<()> {
+        // All let go of their called bonds before any is given the next, which can then be reused.
+        for attaching in [false, true].into_iter().take(if self.has_bond() { 2 } else { 0 }) {
+            for index in 0..self.layers.len() {
+                let (now, layer) = (self.now(index, in_span), &mut self.layers[index]);
+                let offers = if in_span.is_some() { &mut layer.in_span } else { &mut layer.on_date };
+                if attaching { self.notices.attach(&now, offers)? } else { self.terms.offer(&now, offers) }
+            }
         }
         Ok(())
     }
 
-    /// How many of the plan's claims are alive in the span before the date.
-    fn alive(&self) -> usize {
-        if self.date > self.model.terms.timeline.maturity { 1 } else { self.plan.len() }
-    }
-
-    fn in_span(&self, time: f64) -> Now<'a> {
-        Now {
-            market: &self.model.market,
-            span: self.model.terms.timeline.span_before(self.date),
-            time,
-            multiple: 1.0,
-        }
-    }
-
-    /// Gives a claim its equation at a time in the span before the date.
+    /// Gives an unknown its equation at a time in the span before the date.
     fn set_equation(&mut self, index: usize, time: f64) {
-        let (claim, forces) = (&self.plan[index], self.model.terms.hints.forces);
-        let setting = Setting { now: self.in_span(time), forces, terms: &self.terms, offers: &self.in_span };
+        let Unknown { claim, layer, .. } = self.unknowns[index];
+        let (claim, now, forces) =
+            (&self.plan[claim], self.now(layer, Some(time)), self.model.terms.hints.forces);
+        let setting = Setting { now, forces, terms: &self.terms, offers: &self.layers[layer].in_span };
         let solver = &mut self.unknowns[index].solver;
         let firm = self.model.market.firm.filter(|firm| solver.field.mesh.x[0] <= firm.barrier);
         let low = if firm.is_some() { End::Fixed } else { End::Open };
@@ -197,45 +197,69 @@ impl<'a> Claims<'a> {
         solver.end_values(0).fill(firm.map_or(0.0, |firm| claim.at_barrier(&firm)));
     }
 
-    fn report(&mut self) -> Result<()> {
-        let Some(watcher) = &self.method.watcher else { return Ok(()) };
-        self.taken += 1;
-        self.unwatched = self.unwatched.saturating_sub(
-            self.spares.iter().map(|field| field.values.len()).sum::<usize>()
-                * if self.notices.is_some() { NOTICE_COST } else { 1 },
-        );
-        if self.unwatched > 0 {
-            return Ok(());
+    /// Takes the claims back through a part of the date. All read the old values before any has new ones.
+    fn cross_part(&mut self, event: &Event<'_>, part: Part) {
+        let alive = usize::from(part == Part::Rights && self.unknowns[0].role == Role::Senior)..self.alive();
+        for index in alive.clone() {
+            let Unknown { claim, layer, .. } = self.unknowns[index];
+            let (claims, now) = (Others::all(&self.unknowns, layer), self.now(layer, None));
+            let crossing = Crossing::new(
+                self.model,
+                self.date,
+                event,
+                part,
+                &self.layers[layer],
+                claims,
+                (now, &self.grid.planes),
+            );
+            self.plan[claim].cross(&crossing, &mut self.sampler, &mut self.spares[index]);
         }
-        self.unwatched = Watcher::INTERVAL;
-        let steps: usize = self.grid.spans.iter().map(|span| span.steps()).sum();
-        watcher.report(Progress { grid: self.grid.size, done: (self.taken - 1) as f64 / steps as f64 })
+        alive.for_each(|index| self.unknowns[index].solver.restart(&mut self.spares[index]));
     }
 }
 
 impl Unknowns for Claims<'_> {
     fn reach(&mut self, date: usize) -> Result<()> {
-        let timeline = &self.model.terms.timeline;
-        (self.date, self.crossed, self.time) = (date, false, timeline.dates[date].time);
+        (self.date, self.crossed, self.time) = (date, false, self.model.terms.timeline.dates[date].time);
         self.terms.go_back_to(self.time);
-        self.offer(&Now::on(&self.model.market, self.time))
+        self.offer(None)?;
+        // Today's rights are weighed when the price is read, but its resets are still to come.
+        let event = self.terms.event(&self.now(0, None));
+        if date == 0 && !event.revisions.is_empty() && self.has_bond() {
+            self.use_counted_rights()?;
+            self.revise(&event);
+        }
+        Ok(())
     }
 
-    fn cross(&mut self, date: usize) -> Result<()> {
-        let (model, alive, timeline) = (self.model, self.alive(), &self.model.terms.timeline);
-        self.offer(&self.in_span(self.time))?;
-        let event = self.terms.event(&Now::on(&model.market, self.time));
-        let claims = Others([&self.unknowns, &[]]);
-        let crossing = Crossing::new(model, date, event, [&self.in_span, &self.on_date], claims);
-        for (claim, spare) in self.plan.iter().zip(&mut self.spares).take(alive) {
-            claim.cross(&crossing, &mut self.sampler, spare);
+    fn cross(&mut self, index: usize) -> Result<()> {
+        let timeline = &self.model.terms.timeline;
+        let (date, event) = (&timeline.dates[index], self.terms.event(&self.now(0, None)));
+        let has_middle = self.close().is_some() || event.switches_at.is_some() || !event.revisions.is_empty();
+        let mut new_mesh = false;
+        if has_middle && self.has_bond() {
+            if event.ending.is_some() || date.right {
+                self.cross_part(&event, Part::Rights);
+            }
+            self.use_counted_rights()?;
+            self.revise(&event);
+            event.switches_at.iter().for_each(|&trigger| self.test_switch(trigger));
+            new_mesh = self.record_close()?;
+            self.offer(Some(self.time))?;
+            if date.pays() || date.right || index == timeline.maturity {
+                self.cross_part(&event, Part::Payments);
+            } else {
+                self.unknowns.iter_mut().for_each(|unknown| unknown.solver.resume());
+            }
+        } else {
+            self.offer(Some(self.time))?;
+            self.cross_part(&event, Part::Whole);
         }
-        for index in 0..alive {
-            self.unknowns[index].solver.restart(&mut self.spares[index]);
-            let senior = self.unknowns[index].role == Role::Senior;
-            let first = if senior { timeline.dates.len() - 1 } else { timeline.maturity };
-            if date == first || timeline.dates[date].new_equation {
-                self.set_equation(index, self.time);
+        for unknown in 0..self.alive() {
+            let senior = self.unknowns[unknown].role == Role::Senior;
+            let last = if senior { timeline.dates.len() - 1 } else { timeline.maturity };
+            if index == last || date.new_equation || new_mesh {
+                self.set_equation(unknown, self.time);
             }
         }
         self.crossed = true;
@@ -243,19 +267,23 @@ impl Unknowns for Claims<'_> {
     }
 
     fn step(&mut self, step: &Step) -> Result<()> {
-        self.report()?;
+        self.watch.step(self.spares.iter().map(|field| field.values.len()))?;
         let step = &Step { shift: self.model.market.rates.mean_path(step.to, step.from), ..*step };
         self.time = step.to;
         if self.model.terms.hints.equation_varies && self.has_bond() {
             let middle = 0.5 * (step.from + step.to);
-            self.terms.offer(&self.in_span(middle), &mut self.in_span);
+            for layer in 0..self.layers.len() {
+                self.terms.offer(&self.now(layer, Some(middle)), &mut self.layers[layer].in_span);
+            }
             (0..self.alive()).for_each(|index| self.set_equation(index, middle));
         }
-        self.offer(&self.in_span(step.to))?;
-        for (index, claim) in self.plan.iter().enumerate().take(self.alive()) {
+        self.offer(Some(step.to))?;
+        for index in 0..self.alive() {
             let (earlier, rest) = self.unknowns.split_at_mut(index);
             let (own, later) = rest.split_at_mut(1);
-            claim.step(&mut own[0].solver, step, &self.in_span, Others([earlier, later]))?;
+            let Unknown { claim, layer, solver, .. } = &mut own[0];
+            let others = Others { unknowns: [earlier, later], layer: *layer };
+            self.plan[*claim].step(solver, step, &self.layers[*layer].in_span, others)?;
         }
         Ok(())
     }

@@ -4,27 +4,48 @@
 
 mod called;
 mod cash_part;
+mod closing;
 mod convertible;
 mod crossing;
 mod follower;
 mod march;
 mod senior;
+mod sheets;
 mod state;
 mod watch;
 
-pub(super) use march::{Method, solve};
-pub(super) use state::State;
+pub(super) use march::solve;
+pub(super) use state::{State, States};
 pub use watch::Progress;
 pub(super) use watch::Watcher;
+
+use std::ops::Range;
 
 use super::market::{BalanceSheet, Forces};
 use super::terms::{Income, Live, Model, Now, Offers};
 use crate::error::Result;
-use crate::pde::Equation;
 use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
+use crate::pde::{Equation, Scheme};
+
+/// How to solve, apart from the grid.
+#[derive(Clone, Debug)]
+pub(super) struct Method {
+    pub scheme: Scheme,
+    /// Whether to value the senior bond beside the convertible, and so the shares.
+    pub values_shares: bool,
+    /// The correlation that decides how the mixed term is stepped; bumps leave it alone.
+    pub correlation: f64,
+    pub watcher: Option<Watcher>,
+}
+
+impl Method {
+    pub fn valuing_shares(&self, values_shares: bool) -> Self {
+        Self { values_shares, ..self.clone() }
+    }
+}
 
 /// What a claim is to the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +90,16 @@ trait Claim: Sync {
 
     /// Gives its values just `before` a date. All the claims still hold those just after it.
     fn cross(&self, date: &crossing::Crossing<'_>, sampler: &mut Sampler, before: &mut Field);
+
+    /// If it follows the convertible: ends it on some `sheets`, wherever the `bounds` are about to end that `bond`.
+    fn exit_where_ended(
+        &self,
+        _bounds: convertible::Bounds<'_>,
+        _bond: &Field,
+        _sheets: Range<usize>,
+        _own: &mut Field,
+    ) {
+    }
 }
 
 /// The claims that a solve needs, in the order that they step.
@@ -87,19 +118,31 @@ fn plan(model: &Model<'_>, values_shares: bool) -> Vec<Box<dyn Claim>> {
     claims
 }
 
-/// A claim being solved.
+/// A claim being solved, on one layer.
 struct Unknown {
+    /// Its place in the plan.
+    claim: usize,
     role: Role,
+    layer: usize,
     solver: Solver,
 }
 
-/// The other claims. Those earlier in the plan have taken the step already.
+/// The other claims, as seen from one layer. Those earlier in the plan have taken the step already.
 #[derive(Clone, Copy)]
-struct Others<'a>([&'a [Unknown]; 2]);
+struct Others<'a> {
+    unknowns: [&'a [Unknown]; 2],
+    layer: usize,
+}
 
 impl<'a> Others<'a> {
+    fn all(unknowns: &'a [Unknown], layer: usize) -> Self {
+        Self { unknowns: [unknowns, &[]], layer }
+    }
+
     fn solver(self, role: Role) -> Option<&'a Solver> {
-        self.0.into_iter().flatten().find(|other| other.role == role).map(|other| &other.solver)
+        let is_it =
+            |other: &&Unknown| other.role == role && (role == Role::Senior || other.layer == self.layer);
+        self.unknowns.into_iter().flatten().find(is_it).map(|other| &other.solver)
     }
 
     fn field(self, role: Role) -> Option<&'a Field> {

@@ -1,9 +1,14 @@
-//! The claims at one time, for reading.
+//! The claims at one time and in one discrete state, for reading.
+
+use std::ops::Range;
 
 use super::convertible::Bounds;
+use super::march::Claims;
+use super::{Others, Role};
+use crate::error::Result;
 use crate::pde::field::Field;
 use crate::pricing::market::Market;
-use crate::pricing::terms::{Offers, Point};
+use crate::pricing::terms::{Offers, Point, ROUNDING};
 
 #[derive(Clone, Copy)]
 pub(crate) struct State<'a> {
@@ -11,6 +16,8 @@ pub(crate) struct State<'a> {
     pub market: &'a Market<'a>,
     /// What is on offer; `bond` may not reflect the offers of a single date.
     pub offers: &'a Offers,
+    /// What stays on offer in the span that has just been stepped through.
+    pub lasting: &'a Offers,
     pub bond: &'a Field,
     /// B*.
     pub senior: Option<&'a Field>,
@@ -25,9 +32,115 @@ impl State<'_> {
         (bounds.point(&self.bond.mesh, row, line), self.bond.node(row, line))
     }
 
+    /// The x at which parity reaches a level on a line; infinite if that is off the mesh.
+    pub fn x_at(&self, parity: f64, line: usize) -> f64 {
+        let (bounds, mesh) = (Bounds { offers: self.offers, senior: self.senior }, &self.bond.mesh);
+        match bounds.crossing(mesh, line, parity, None).filter(|_| parity.is_finite()) {
+            Some((_, point)) => point.x,
+            None => f64::INFINITY.copysign(parity - bounds.point(mesh, 0, line).parity),
+        }
+    }
+
     /// The point at any `x` on a line.
     pub fn point(&self, x: f64, line: usize) -> Point {
         let senior = self.senior.map_or(0.0, |senior| senior.jet(x, x, line).value);
         self.offers.point(&self.bond.mesh, x, line, senior)
+    }
+}
+
+/// One sheet, taken out to be read.
+pub(super) struct Shown {
+    parities: Range<f64>,
+    offers: Offers,
+    /// The bond, and any follower.
+    fields: Vec<Field>,
+}
+
+/// The states at one time. Which holds depends on parity, if that decides what the last close was.
+pub(crate) struct States<'a> {
+    base: State<'a>,
+    shown: &'a [Shown],
+}
+
+impl<'a> States<'a> {
+    /// Each state, with the range of parity in which it holds, from the lowest up.
+    pub fn all(&self) -> impl Iterator<Item = (Range<f64>, State<'a>)> {
+        let (base, only) = (self.base, self.shown.is_empty());
+        let of = move |Shown { parities, offers, fields }: &'a Shown| {
+            (parities.clone(), State { offers, bond: &fields[0], follower: fields.get(1), ..base })
+        };
+        only.then_some((f64::NEG_INFINITY..f64::INFINITY, base)).into_iter().chain(self.shown.iter().map(of))
+    }
+
+    /// The state at `x` on a line.
+    pub fn at(&self, x: f64, line: usize) -> State<'a> {
+        let holds =
+            |(parities, state): &(Range<f64>, State<'_>)| parities.contains(&state.point(x, line).parity);
+        if self.shown.is_empty() {
+            self.base
+        } else {
+            self.all().find(holds).map_or(self.base, |found| found.1)
+        }
+    }
+}
+
+impl Claims<'_> {
+    /// The claims as they stand, at today's ratio. Until maturity has been crossed only the senior bond has
+    /// values. Until the next close the history is today's; after it, that of a share that has stayed where it is.
+    pub fn states(&mut self) -> Result<States<'_>> {
+        let layer = self.layer_today();
+        self.shown.clear();
+        if let Some(memory) = self.memory {
+            let (close, stage) = (memory.last_close(self.instant()), memory.stage(self.instant()));
+            let triggers = close.map_or(&[][..], |close| &close.link.triggers);
+            let edge = |zone: usize| triggers.get(zone).map_or(f64::INFINITY, |trigger| trigger - ROUNDING);
+            for zone in 0..=triggers.len() {
+                let sheet = match close {
+                    Some(close) if close.time == 0.0 => close.link.moves[zone].pairs[0].0 as usize,
+                    Some(_) => stage.steady[zone],
+                    None => 0,
+                };
+                let mut offers = self.offers_now(layer).clone();
+                if !self.crossed && self.close().is_some() {
+                    let class = stage.classes.iter().find(|class| class.sheets.contains(&sheet));
+                    self.counted_offers(layer, class.map_or(&[], |class| &class.met), &mut offers)?;
+                }
+                let own = &self.unknowns[self.index(Role::Convertible, layer)..][..self.own_claims()];
+                let fields =
+                    own.iter().map(|unknown| unknown.solver.field.sheet(sheet, &self.grid.mesh)).collect();
+                let parities = zone.checked_sub(1).map_or(f64::NEG_INFINITY, edge)..edge(zone);
+                self.shown.push(Shown { parities, offers, fields });
+            }
+        }
+        let all = Others::all(&self.unknowns, layer);
+        let base = State {
+            time: self.time,
+            market: &self.model.market,
+            offers: self.offers_now(layer),
+            lasting: &self.layers[layer].in_span,
+            bond: &self.unknowns[self.index(Role::Convertible, layer)].solver.field,
+            senior: all.field(Role::Senior),
+            follower: all.field(Role::Follower),
+        };
+        Ok(States { base, shown: &self.shown })
+    }
+
+    /// Whether rights that hold only at closes are in play, and this moment is between two of them.
+    pub fn is_between_closes(&self) -> bool {
+        self.memory.is_some_and(|memory| memory.stage(self.instant()).sheets() > 1)
+            && (self.crossed || self.close().is_none())
+    }
+
+    /// The time reached, or just before it once its date has been crossed.
+    fn instant(&self) -> f64 {
+        if self.crossed { self.time.next_down() } else { self.time }
+    }
+
+    fn layer_today(&self) -> usize {
+        if self.model.terms.hints.switch_today == Some(true) { self.grid.planes.len() } else { 0 }
+    }
+
+    fn offers_now(&self, layer: usize) -> &Offers {
+        if self.crossed { &self.layers[layer].in_span } else { &self.layers[layer].on_date }
     }
 }

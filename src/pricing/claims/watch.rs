@@ -6,7 +6,8 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::pricing::grid::Grid;
+use crate::pricing::grid::{Discretisation, Grid, NOTICE_COST};
+use crate::pricing::terms::Model;
 
 /// How far one solve has got. A valuation takes several, mostly on ever finer grids.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,12 +24,43 @@ type Callback = dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync + RefUnwindSa
 #[derive(Clone)]
 pub(crate) struct Watcher(pub Arc<Callback>);
 
-impl Watcher {
-    /// Node-steps from one report to the next: some milliseconds.
-    pub(super) const INTERVAL: usize = 1 << 20;
+/// One solve's reports to a watcher.
+pub(super) struct Watch<'a> {
+    watcher: Option<&'a Watcher>,
+    grid: &'a Discretisation,
+    /// What a node-step costs, over a plain one.
+    cost: usize,
+    /// Steps taken, and node-steps until the next report.
+    taken: usize,
+    waiting: usize,
+}
 
-    pub(super) fn report(&self, progress: Progress) -> Result<()> {
-        if self.0(&progress).is_break() { Err(Error::Cancelled) } else { Ok(()) }
+impl<'a> Watch<'a> {
+    /// Node-steps from one report to the next: some milliseconds.
+    const INTERVAL: usize = 1 << 20;
+
+    pub fn new(watcher: Option<&'a Watcher>, model: &Model<'_>, grid: &'a Discretisation) -> Self {
+        Self {
+            watcher,
+            grid,
+            cost: if model.terms.hints.notice > 0.0 { NOTICE_COST } else { 1 },
+            taken: 0,
+            waiting: 0,
+        }
+    }
+
+    /// Notes that fields of so many `nodes` are about to take a step.
+    pub fn step(&mut self, nodes: impl Iterator<Item = usize>) -> Result<()> {
+        let Some(Watcher(watcher)) = self.watcher else { return Ok(()) };
+        (self.taken, self.waiting) =
+            (self.taken + 1, self.waiting.saturating_sub(self.cost * nodes.sum::<usize>()));
+        if self.waiting > 0 {
+            return Ok(());
+        }
+        self.waiting = Self::INTERVAL;
+        let steps: usize = self.grid.spans.iter().map(|span| span.steps()).sum();
+        let progress = Progress { grid: self.grid.size, done: (self.taken - 1) as f64 / steps as f64 };
+        if watcher(&progress).is_break() { Err(Error::Cancelled) } else { Ok(()) }
     }
 }
 

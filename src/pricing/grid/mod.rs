@@ -1,5 +1,6 @@
 //! The family of grids for one deal: the two axes and the steps, at any resolution.
 
+mod planes;
 mod rate_axis;
 mod size;
 mod state_axis;
@@ -8,13 +9,14 @@ mod steps;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use planes::{PLANE_LEVELS, PlaneAxis};
 use rate_axis::RateAxis;
 pub use size::Grid;
 use state_axis::StateAxis;
 use steps::{Steps, Stiffness};
 
 use super::market::RateModel;
-use super::terms::Model;
+use super::terms::{Counts, Model};
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
 use crate::pde::time::{Span, stiffness};
@@ -25,12 +27,19 @@ const BASE_LINES: usize = 4;
 /// About how many times as much work a call's notice makes of a solve.
 pub(super) const NOTICE_COST: usize = 8;
 
+/// The value nodes from which a fixed grid has each further level of detail. Histories have only the first.
+const FIXED_DETAIL: [usize; 2] = [100, 400];
+
 /// One grid.
 #[derive(Clone, Debug)]
 pub(super) struct Discretisation {
     pub mesh: Arc<Mesh>,
     /// The same rows, and more below them down to the senior bond's own barrier.
     pub senior_mesh: Option<Arc<Mesh>>,
+    /// The log of each plane's conversion ratio over today's.
+    pub planes: Arc<[f64]>,
+    /// The level of detail of the histories.
+    pub history_level: usize,
     /// The line of today's rate.
     pub today: usize,
     pub spans: Vec<Span>,
@@ -58,12 +67,36 @@ impl Discretisation {
 
     fn with_steps(&self, steps: &Steps) -> Self {
         let spans = steps.spans(steps.at(self.time_resolution, 0), self.stiffness);
-        Self { mesh: Arc::clone(&self.mesh), senior_mesh: self.senior_mesh.clone(), spans, ..*self }
+        Self {
+            mesh: Arc::clone(&self.mesh),
+            senior_mesh: self.senior_mesh.clone(),
+            planes: Arc::clone(&self.planes),
+            spans,
+            ..*self
+        }
     }
 }
 
-/// Multiples of the base counts along x, the rate and time.
+/// Multiples of the base counts along x, the rate and time. At zero the rate is held still.
 pub(super) type Resolution = [usize; 3];
+
+/// A kind of discrete state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    History,
+    Planes,
+}
+
+/// The level of detail of each [`Kind`], from zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Detail([usize; 2]);
+
+impl Detail {
+    pub fn with(mut self, kind: Kind, level: usize) -> Self {
+        self.0[kind as usize] = level;
+        self
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Layout {
@@ -72,6 +105,9 @@ pub(super) struct Layout {
     rates: RateModel,
     has_senior: bool,
     equations: usize,
+    has_notice: bool,
+    planes: Option<PlaneAxis>,
+    counts: Arc<Counts>,
     steps: Steps,
     volatility: f64,
     /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks
@@ -94,7 +130,10 @@ impl Layout {
             rates: market.rates.clone(),
             has_senior: market.senior().is_some(),
             equations: (1 + usize::from(market.senior().is_some() || market.spread().is_some()))
-                * if model.terms.hints.notice > 0.0 { NOTICE_COST } else { 1 },
+                * (1 + usize::from(model.terms.hints.switch_today.is_some())),
+            has_notice: model.terms.hints.notice > 0.0,
+            planes: PlaneAxis::new(model),
+            counts: Arc::clone(&model.terms.counts),
             steps: Steps::new(model),
             volatility: market.volatility,
         }
@@ -115,18 +154,66 @@ impl Layout {
         ((self.state.likely.0.max(mesh.x[0]), self.state.likely.1.min(mesh.x[mesh.rows() - 1])), lines)
     }
 
+    /// The kinds of discrete state that the lowest level of detail leaves an error in.
+    pub fn inexact_kinds(&self) -> Vec<Kind> {
+        [Kind::History, Kind::Planes].into_iter().filter(|&kind| !self.is_exact(kind, 0)).collect()
+    }
+
+    pub fn is_exact(&self, kind: Kind, level: usize) -> bool {
+        match kind {
+            Kind::History => {
+                self.counts.is_empty() || self.counts.memory(level).is_none_or(|memory| memory.exact)
+            }
+            Kind::Planes => self.planes.is_none(),
+        }
+    }
+
+    /// The coarsest resolution that is of any use. A step a day is fine enough already.
+    pub fn coarsest(&self) -> usize {
+        if self.counts.is_empty() { 2 } else { 1 }
+    }
+
     /// Nodes in a time level, and the steps of the whole solve, for all its equations.
-    pub fn work(&self, [x, rate, time]: Resolution) -> (f64, f64) {
-        let lines = if self.has_rate_axis() { BASE_LINES * rate } else { 1 };
-        let steps: usize = self.steps.at(time, x).map(|count| count + 1).sum();
-        ((self.state.base_cells() * x * lines) as f64, (steps * self.equations) as f64)
+    pub fn work(&self, resolution: Resolution) -> (f64, f64) {
+        self.detailed_work(resolution, Detail::default()).unwrap_or((f64::INFINITY, f64::INFINITY))
     }
 
-    pub fn at(&self, [x, rate, time]: Resolution) -> Discretisation {
-        self.build(self.state.base_cells(), x, BASE_LINES * rate, self.steps.at(time, x))
+    /// The same at a level of detail; `None` if there is no such level.
+    pub fn detailed_work(
+        &self,
+        [x, rate, time]: Resolution,
+        Detail([history, planes]): Detail,
+    ) -> Option<(f64, f64)> {
+        let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
+        let plain: usize = self.steps.at(time, x).map(|count| count + 1).sum();
+        let mut steps =
+            (plain * if self.has_notice && self.counts.is_empty() { NOTICE_COST } else { 1 }) as f64;
+        if !self.counts.is_empty() {
+            // Sheets in the lanes cost a fraction of a single line each.
+            let share = if lines > 1 {
+                1.0
+            } else if self.equations > 1 {
+                0.3
+            } else {
+                0.05
+            };
+            steps += share * (self.counts.memory(history)?.sheet_closes() * (time.max(x) + 1)) as f64;
+        }
+        let layers = self.planes.map_or(1, |_| PlaneAxis::count(planes)) * self.equations;
+        (planes < PLANE_LEVELS)
+            .then_some(((self.state.base_cells() * x * lines) as f64, steps * layers as f64))
     }
 
-    /// The grid of a given size. Damped steps count towards its steps.
+    /// The grid at a resolution, with the detail that costs little.
+    pub fn at(&self, resolution: Resolution) -> Discretisation {
+        self.detailed(resolution, Detail([0, usize::from(self.counts.is_empty())]))
+    }
+
+    pub fn detailed(&self, [x, rate, time]: Resolution, detail: Detail) -> Discretisation {
+        self.build(self.state.base_cells(), x, BASE_LINES * rate, self.steps.at(time, x), detail)
+    }
+
+    /// The grid of a given size. Damped steps count towards its steps. Its detail follows its value nodes.
     pub fn fixed(&self, grid: Grid) -> Result<Discretisation> {
         if self.has_rate_axis() && grid.rate_nodes < 4 {
             return Err(InputError::new(
@@ -136,10 +223,18 @@ impl Layout {
             )
             .into());
         }
-        let built = self.build(grid.value_nodes - 1, 1, grid.rate_nodes, self.steps.sharing(grid.time_steps));
+        let level = FIXED_DETAIL.partition_point(|&nodes| nodes <= grid.value_nodes);
+        let history = usize::from(level > 0 && !self.counts.is_empty() && self.counts.memory(1).is_some());
+        let counts = self.steps.sharing(grid.time_steps);
+        let built = self.build(grid.value_nodes - 1, 1, grid.rate_nodes, counts, Detail([history, level]));
         let steps: f64 = built.spans.iter().map(|span| span.count as f64).sum();
-        if steps * (built.mesh.rows() * built.mesh.lines) as f64 > 2.0 * Grid::MAX_WORK as f64 {
-            let allowed = format!("smaller for this deal, whose dates and rights need {steps} steps on it");
+        let sheets =
+            self.counts.memory(history).map_or(1, |memory| memory.most_sheets()) * built.planes.len();
+        let nodes = (built.mesh.rows() * built.mesh.lines * sheets) as f64;
+        if steps * nodes > 2.0 * Grid::MAX_WORK as f64 || sheets > 1 && nodes > 2.0 * Grid::MAX_NODES as f64 {
+            let allowed = format!(
+                "smaller for this deal, whose dates and rights need {steps} steps and {sheets} sheets on it"
+            );
             return Err(InputError::new("grid", grid, allowed).into());
         }
         Ok(built)
@@ -162,9 +257,15 @@ impl Layout {
         times: usize,
         lines: usize,
         counts: impl Iterator<Item = usize>,
+        Detail([history_level, planes]): Detail,
     ) -> Discretisation {
         let x = self.state.nodes(cells, times);
-        let (y, today) = self.rate.as_ref().map_or((vec![0.0], 0), |rate| rate.nodes(lines));
+        let (y, today) = self
+            .rate
+            .as_ref()
+            .filter(|_| lines > 0)
+            .map_or((vec![self.rates.start()], 0), |rate| rate.nodes(lines));
+        let planes = self.planes.map_or(Arc::from([0.0]), |axis| axis.planes(planes));
         let with_senior = || self.state.nodes_below(cells, times).chain(x.iter().copied()).collect();
         let senior_mesh = self.has_senior.then(|| Arc::new(Mesh::new(with_senior(), y.clone())));
         let stiffness = Stiffness {
@@ -177,6 +278,8 @@ impl Layout {
         Discretisation {
             mesh: Arc::new(Mesh::new(x, y)),
             senior_mesh,
+            planes,
+            history_level,
             today,
             spans,
             time_resolution,

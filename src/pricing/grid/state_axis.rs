@@ -51,7 +51,8 @@ impl StateAxis {
             [calls.map(|calls| calls.1), conversion, distress].into_iter().flatten().fold(spot, f64::max);
         let straight =
             scaled(farthest + drain.cash) + 0.7 * reach * own.deviation + own.drift.abs() - drain.kept.ln();
-        let mut high = straight.min(scaled(spot) + own.rise(reach)).max(scaled(spot) + 1e-3);
+        let mut high =
+            straight.min(scaled(spot.max(hints.raised_to)) + own.rise(reach)).max(scaled(spot) + 1e-3);
         let lowest = spot * drain.kept * (-own.fall(reach)).exp() - drain.cash;
         let mut low = if lowest < barrier + offset { barrier } else { lowest };
         if market.senior().is_some() {
@@ -86,11 +87,15 @@ impl StateAxis {
         foci.iter_mut().for_each(|focus| focus.weight /= total);
 
         // What happens within a short time is seen only by nodes as close as x moves in it.
-        let short =
-            [timeline.crowded_gap(), Some(hints.notice).filter(|&notice| notice > 0.0 && notice < 0.03)];
-        for (time, x) in
-            short.into_iter().zip([calls.map(|calls| calls.0); 2]).filter_map(|(time, x)| time.zip(x))
-        {
+        let per_x = model.terms.parity_per_x;
+        let sharp = hints
+            .sharp
+            .iter()
+            .map(|&(parity, time)| (parity / per_x + principal, time))
+            .filter(|sharp| sharp.0.is_finite());
+        let dated_calls =
+            calls.map(|calls| calls.0).zip(timeline.crowded_gap()).filter(|_| model.terms.counts.is_empty());
+        for (x, time) in sharp.chain(dated_calls) {
             let weight = 0.8 * nearness(x).max(0.4);
             foci.push(Focus { centre: scaled(x), width: 4.0 * market.volatility * time.sqrt(), weight });
         }
@@ -99,16 +104,19 @@ impl StateAxis {
         let senior_barrier = market.firm.map_or(0.0, |firm| firm.senior_barrier);
         let two_barriers = market.senior().is_some() && scaled(barrier) > scaled(senior_barrier) + 1e-9;
         let range = (2.0 * own.deviation + own.drift.abs()).min(1.2).exp();
-        let (above, per_x) = (piece(low, high), model.terms.parity_per_x);
+        let above = piece(low, high);
         // With senior debt a level of parity moves along the axis.
-        let lowest =
-            calls.filter(|_| market.senior().is_none()).map_or(f64::INFINITY, |calls| 0.75 * calls.0);
-        let levels = hints.triggers.iter().chain(&hints.cap_bends).map(|parity| parity / per_x);
-        let anchors = levels
-            .filter(|&x| x >= lowest)
-            .take(MOST_ANCHORS)
-            .filter_map(|x| above.1.even(scaled(x)))
-            .collect();
+        let bends = hints
+            .cap_bends
+            .iter()
+            .filter(|&&parity| calls.is_some_and(|calls| parity / per_x >= 0.75 * calls.0));
+        let levels = hints
+            .triggers
+            .iter()
+            .chain(bends)
+            .map(|parity| parity / per_x)
+            .filter(|_| market.senior().is_none());
+        let anchors = levels.take(MOST_ANCHORS).filter_map(|x| above.1.even(scaled(x))).collect();
         Self {
             offset,
             below: two_barriers.then(|| piece(senior_barrier, scaled(barrier))),

@@ -152,6 +152,20 @@ impl<'a> Market<'a> {
         inner(self.volatility_steps).chain(inner(self.hazard().map_or(&[], |hazard| hazard.steps)))
     }
 
+    /// Whether anything depends on the share's price in money, and not just on its relative moves.
+    pub fn needs_share_price(&self) -> bool {
+        self.has_hazard_power() || self.dividends.iter().any(|dividend| dividend.amount > 0.0)
+    }
+
+    pub fn has_hazard_power(&self) -> bool {
+        self.hazard().is_some_and(|hazard| hazard.power != 0.0)
+    }
+
+    /// About the share's volatility. A firm's debts gear it.
+    pub fn share_volatility(&self) -> f64 {
+        self.volatility * self.spot / (self.spot - self.principal()).max(0.3 * self.spot)
+    }
+
     pub fn volatility_at(&self, time: f64) -> f64 {
         level_at(self.volatility_steps, time).unwrap_or(self.volatility)
     }

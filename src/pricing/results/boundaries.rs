@@ -8,7 +8,7 @@ use crate::deal::Deal;
 use crate::error::{InputError, Result};
 use crate::pde::march::Moment;
 use crate::pde::obstacles::free_boundary;
-use crate::pricing::claims::{State, solve};
+use crate::pricing::claims::{State, States, solve};
 use crate::pricing::solve::{Priced, Settings};
 use crate::pricing::terms::{Model, Move, Point, ROUNDING};
 
@@ -109,13 +109,16 @@ impl Deal {
         let (mut seen, timeline) = (Vec::new(), &model.terms.timeline);
         solve(model, &grid, &priced.method.valuing_shares(false), |march| {
             while let Some(moment) = march.advance()? {
-                let state = march.unknowns.state();
+                let (between_closes, states) = (march.unknowns.is_between_closes(), march.unknowns.states()?);
+                let state = states.at(model.market.spot, grid.today);
                 let (time, on_date, costs) = match moment {
                     Moment::BeforeDate(date)
                         if date <= timeline.maturity && timeline.dates[date].pays_dividend() =>
                     {
                         (state.time.next_down(), true, true)
                     }
+                    // Counted rights hold only at closes, so what lies between would show as gaps.
+                    _ if between_closes && state.time > 0.0 => continue,
                     Moment::OnDate(date) if date < timeline.maturity => {
                         (state.time, true, waiting_costs(model))
                     }
@@ -129,7 +132,7 @@ impl Deal {
                 seen.push((
                     time,
                     on_date,
-                    (0..lines).map(|line| regions(&state, line, costs)).collect::<Vec<_>>(),
+                    (0..lines).map(|line| all_regions(&states, line, costs)).collect::<Vec<_>>(),
                 ));
             }
             Ok(())
@@ -161,6 +164,23 @@ fn action(by: Move) -> Option<Action> {
 /// Whether a holder who waits misses a flow of dividends, or may have a coupon to pay.
 fn waiting_costs(model: &Model<'_>) -> bool {
     model.market.has_carry() || model.terms.hints.coupon_may_be_negative
+}
+
+/// The regions of each state, within the range of parity in which it holds.
+fn all_regions(states: &States<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {
+    let mut all: Vec<Region> = Vec::new();
+    for (parities, state) in states.all() {
+        let money = |parity: f64| state.x_at(parity, line) * state.market.unit;
+        let (low, high) = (money(parities.start), money(parities.end));
+        for Region { action, from, to } in regions(&state, line, waiting_costs) {
+            match all.last_mut() {
+                _ if to < low || from > high => {}
+                Some(last) if last.action == action && last.to >= from.max(low) => last.to = to.min(high),
+                _ => all.push(Region { action, from: from.max(low), to: to.min(high) }),
+            }
+        }
+    }
+    all
 }
 
 fn regions(state: &State<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {

@@ -10,7 +10,7 @@ use super::greeks::{hedge, share_price};
 use crate::deal::Deal;
 use crate::error::{Error, Result};
 use crate::pricing::claims::{Method, solve};
-use crate::pricing::grid::Discretisation;
+use crate::pricing::grid::{Detail, Discretisation};
 use crate::pricing::solve::{Priced, Reading, Route, Settings, affordable, read, resolution};
 use crate::pricing::terms::Model;
 
@@ -72,7 +72,9 @@ impl Priced<'_> {
         let mut index = if within(PICTURE_RUNG) { refined.top.max(PICTURE_RUNG) } else { refined.top };
         loop {
             let grid = self.layout.at(resolution(refined.unit, index));
-            let miss = read(&self.model, &grid, &method)?.price() - self.reading.price();
+            let plain = self.layout.detailed(resolution(refined.unit, index), Detail::default());
+            let miss =
+                refined.corrections.apply(read(&self.model, &plain, &method)?).price() - self.reading.price();
             if miss.abs() <= 0.5 * self.tolerance || !within(index + 1) {
                 let [x, rate, time] = resolution(refined.unit, index);
                 let detailed = [detail * x, rate, time];
@@ -103,8 +105,10 @@ fn today(model: &Model<'_>, grid: &Discretisation, method: &Method) -> Result<Ar
     let (mesh, (calling, never_calling)) = (&grid.mesh, model.call_policies());
     let under = |model: &Model<'_>| {
         solve(model, grid, method, |march| {
-            let state = march.finish()?.state();
-            Ok(Array2::from_shape_fn((mesh.rows(), mesh.lines), |(row, line)| state.read(mesh.x[row], line)))
+            let states = march.finish()?.states()?;
+            Ok(Array2::from_shape_fn((mesh.rows(), mesh.lines), |(row, line)| {
+                states.at(mesh.x[row], line).read(mesh.x[row], line)
+            }))
         })
     };
     let mut readings = under(&calling)?;

@@ -1,11 +1,12 @@
 //! Refines the grid until the error estimate meets the tolerance.
 
+use super::detail::Corrections;
 use super::reading::Reading;
+use super::trials::{Measure, Trials, affordable, change, widest};
 use crate::error::{Error, Result};
 use crate::pde::Scheme;
 use crate::pde::refine::{Evidence, extrapolation_weight, rung};
-use crate::pde::unsplit::MOST_UNSPLIT_NODES;
-use crate::pricing::grid::{Discretisation, Grid, Layout, Resolution};
+use crate::pricing::grid::{Detail, Grid, Layout, Resolution};
 
 /// The estimate is these multiples of the extrapolation's correction and of its disagreement with the
 /// one before. `examples/error_audit.rs` measures how often it holds.
@@ -29,8 +30,8 @@ const MOST_GROWTH: f64 = 8.0;
 /// estimate. At second order it would leave a fortieth.
 const FUTILE_WORK: [f64; 2] = [40.0, 250.0];
 
-/// Solves on one grid.
-pub(crate) type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
+/// The share of the tolerance that the discrete states may take.
+const FOR_DETAIL: f64 = 0.55;
 
 /// A reading extrapolated from the last two rungs of a ladder.
 #[derive(Clone, Debug)]
@@ -43,24 +44,17 @@ pub(crate) struct Refined {
     pub unit: Resolution,
     /// The finest rung's index.
     pub top: usize,
+    /// What more histories and planes add to a reading with the fewest. They are in `reading` already.
+    pub corrections: Corrections,
 }
 
 pub(crate) fn resolution(unit: Resolution, index: usize) -> Resolution {
     unit.map(|unit| unit * rung(index))
 }
 
-/// Whether a solve stays within the sizes that refinement may choose.
-pub(crate) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme) -> bool {
-    let (nodes, steps) = layout.work(resolution);
-    match scheme {
-        Scheme::Adi => {
-            // A deal with very many dates must be allowed a few ladders too.
-            let least = layout.work([8, 2, 8]);
-            let most = if layout.has_rate_axis() { 1.6e9_f64 } else { 2e8 };
-            nodes <= 1e6 && nodes * steps <= most.max(least.0 * least.1)
-        }
-        Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 8e6,
-    }
+/// The rungs, with one below the usual lowest, for deals whose base grid is fine already.
+fn fineness(step: usize) -> usize {
+    step.checked_sub(1).map_or(1, rung)
 }
 
 /// Climbs a ladder of three or more grids. If that is not enough, finds which axes hold the error and
@@ -71,43 +65,47 @@ pub(crate) fn refine(
     scheme: Scheme,
     measure: &mut Measure<'_>,
 ) -> Result<Refined> {
-    let budget = (1.0 - RESERVE) * tolerance;
-    let mut attempts = Attempts::default();
-    let (mut unit, mut first): (Resolution, usize) = ([1; 3], 0);
+    let mut measure = |grid: &_| measure(grid);
+    let trials = &mut Trials::new(layout, scheme, &mut measure);
+    let corrections = Corrections::new(trials, FOR_DETAIL * tolerance)?;
+    let (fixed, mut attempts) = (RESERVE * tolerance + corrections.error, Attempts::default());
+    let budget = (tolerance - fixed).max(0.2 * tolerance);
+    let (mut unit, mut first): (Resolution, usize) = ([1; 3], layout.coarsest() - 1);
     loop {
+        let at = |step: usize| unit.map(|unit| unit * fineness(step));
         let last_ladder =
             !affordable(layout, resolution(unit.map(|unit| unit + unit.div_ceil(2)), 3), scheme);
-        let (base, mut top) = (measure(&layout.at(resolution(unit, first)))?, first + 1);
-        let mut readings = [base, base, measure(&layout.at(resolution(unit, top)))?];
+        let (base, mut top) = (trials.read(at(first), Detail::default())?, first + 1);
+        let mut readings = [base, base, trials.read(at(top), Detail::default())?];
         let mut error = layout.roughness * forecast(top, &base, &readings[2]);
         // One more rung about halves the error, and costs less than a new ladder.
-        while last_ladder || error <= 2.0 * budget || first > 0 && top == first + 1 {
+        while last_ladder || error <= 2.0 * budget || first != 1 && top == first + 1 || top < 3 && first == 0
+        {
             top += 1;
-            let grid = layout.at(resolution(unit, top));
-            readings = [readings[1], readings[2], measure(&grid)?];
+            readings = [readings[1], readings[2], trials.read(at(top), Detail::default())?];
             error = layout.roughness * estimate(top, &readings);
-            let reading =
-                readings[2].extrapolated(extrapolation_weight(rung(top - 1), rung(top)), &readings[1]);
-            let bound = (error + RESERVE * tolerance).max(LEAST * tolerance);
+            let weight = extrapolation_weight(fineness(top - 1), fineness(top));
+            let reading = corrections.apply(readings[2].extrapolated(weight, &readings[1]));
+            let bound = (error + fixed).max(LEAST * tolerance);
             if bound <= tolerance {
-                return Ok(Refined { reading, error: bound, grid: grid.size, unit, top });
+                let grid = layout.detailed(at(top), Detail::default()).size;
+                return Ok(Refined { reading, error: bound, grid, unit, top: top - 1, corrections });
             }
-            let (nodes, steps) = layout.work(resolution(unit, top));
+            let (nodes, steps) = layout.work(at(top));
             attempts.0.push(Attempt { work: nodes * steps, price: reading.price(), error: bound });
-            let at_limit = !affordable(layout, resolution(unit, top + 1), scheme);
-            if at_limit && last_ladder
-                || attempts.are_futile(FUTILE_WORK[usize::from(layout.has_rate_axis())])
-            {
+            let at_limit = !affordable(layout, at(top + 1), scheme);
+            let futile = attempts.are_futile(FUTILE_WORK[usize::from(layout.has_rate_axis())]);
+            if at_limit && last_ladder || futile || fixed > 0.9 * tolerance && error < fixed {
                 return Err(attempts.failure(tolerance));
             } else if at_limit {
                 break;
             }
         }
         // Later ladders skip the coarsest rung, where errors are not yet of second order.
-        let excess = error / budget * (rung(top.max(first + 2)) as f64 / rung(3) as f64).powi(2);
-        let shares = shares(layout, resolution(unit, first), &base, measure)?;
+        let excess = error / budget * (fineness(top.max(first + 2)) as f64 / rung(3) as f64).powi(2);
+        let shares = shares(trials, at(first.max(1)))?;
         (unit, first) =
-            (grow(layout, unit, shares.map(|share| share * excess), top >= 3 || first > 0, scheme), 1);
+            (grow(layout, unit, shares.map(|share| share * excess), top >= 4 || first > 1, scheme), 2);
     }
 }
 
@@ -141,24 +139,15 @@ impl Attempts {
     }
 }
 
-/// The largest of a figure for the price and for the two values near it.
-fn widest(of: impl Fn(fn(&Reading) -> f64) -> f64) -> f64 {
-    of(Reading::price).max(of(|reading| reading.nearby[0])).max(of(|reading| reading.nearby[1]))
-}
-
-fn change(from: &Reading, to: &Reading) -> f64 {
-    widest(|value| (value(to) - value(from)).abs()) + (to.doubt - from.doubt).abs()
-}
-
 /// What the estimate on the next rung is likely to be, from the two up to `top`.
 fn forecast(top: usize, first: &Reading, second: &Reading) -> f64 {
-    let correction = change(first, second) * extrapolation_weight(rung(top - 1), rung(top));
-    FORECAST * correction * (rung(top) as f64 / rung(top + 1) as f64).powi(2)
+    let correction = change(first, second) * extrapolation_weight(fineness(top - 1), fineness(top));
+    FORECAST * correction * (fineness(top) as f64 / fineness(top + 1) as f64).powi(2)
 }
 
 fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
     let evidence = |value: fn(&Reading) -> f64| {
-        Evidence::new([top - 2, top - 1, top].map(rung), readings.each_ref().map(value))
+        Evidence::new([top - 2, top - 1, top].map(fineness), readings.each_ref().map(value))
     };
     CORRECTION * widest(|value| evidence(value).correction)
         + DISAGREEMENT * widest(|value| evidence(value).disagreement)
@@ -166,12 +155,13 @@ fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
 }
 
 /// Each axis's share of the error `at` a resolution, from doubling that axis alone.
-fn shares(layout: &Layout, at: Resolution, base: &Reading, measure: &mut Measure<'_>) -> Result<[f64; 3]> {
+fn shares(trials: &mut Trials<'_>, at: Resolution) -> Result<[f64; 3]> {
+    let (layout, base) = (trials.layout, trials.read(at, Detail::default())?);
     let mut changes = [0.0; 3];
     for axis in (0..3).filter(|&axis| axis != 1 || layout.has_rate_axis()) {
         let mut doubled = at;
         doubled[axis] *= 2;
-        changes[axis] = change(base, &measure(&layout.at(doubled))?) + f64::MIN_POSITIVE;
+        changes[axis] = change(&base, &trials.read(doubled, Detail::default())?) + f64::MIN_POSITIVE;
     }
     let total: f64 = changes.iter().sum();
     Ok(changes.map(|change| change / total))

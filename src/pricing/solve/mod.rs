@@ -2,13 +2,16 @@
 
 mod accuracy;
 mod calibration;
+mod detail;
 mod other_firm;
 mod priced;
 mod reading;
 mod settings;
+mod trials;
 
-pub(super) use accuracy::{affordable, resolution};
+pub(super) use accuracy::resolution;
 pub(super) use calibration::is_quoted;
 pub(super) use priced::{Priced, Route, rough_price};
 pub(super) use reading::{Reading, read};
 pub use settings::Settings;
+pub(super) use trials::affordable;

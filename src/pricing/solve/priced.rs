@@ -40,7 +40,6 @@ impl<'a> Priced<'a> {
 
     /// Prices a model that may leave out some of its deal's terms.
     pub fn of(model: &Model<'a>, settings: &Settings) -> Result<Self> {
-        crate::deal::unpriced::check(model.deal)?;
         settings.check()?;
         let (calling, never_calling) = model.call_policies();
         let Some(never_calling) = never_calling else { return Self::under(calling, settings) };

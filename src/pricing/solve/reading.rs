@@ -66,19 +66,22 @@ impl Reading {
 
     /// `self + scale · (self − other)`.
     pub fn extrapolated(&self, scale: f64, other: &Self) -> Self {
-        let number = |own: f64, other: f64| own + scale * (own - other);
-        let local = |own: Local, other: Local| own.plus(scale, own.plus(-1.0, other));
+        Self { beside_kink: self.beside_kink || other.beside_kink, ..self.shifted(scale, other, self) }
+    }
+
+    /// `self + scale · (to − from)`.
+    pub fn shifted(&self, scale: f64, from: &Self, to: &Self) -> Self {
+        let number = |part: &dyn Fn(&Self) -> f64| part(self) + scale * (part(to) - part(from));
+        let local = |part: fn(&Self) -> Local| part(self).plus(scale, part(to).plus(-1.0, part(from)));
         Self {
-            spot: number(self.spot, other.spot),
-            volatility: number(self.volatility, other.volatility),
-            bond: local(self.bond, other.bond),
-            theta: number(self.theta, other.theta),
-            parity: number(self.parity, other.parity),
-            equity: local(self.equity, other.equity),
-            nearby: [0, 1].map(|side| number(self.nearby[side], other.nearby[side])),
-            to_settlement: self.to_settlement,
-            doubt: self.doubt,
-            beside_kink: self.beside_kink || other.beside_kink,
+            spot: number(&|reading| reading.spot),
+            volatility: number(&|reading| reading.volatility),
+            bond: local(|reading| reading.bond),
+            theta: number(&|reading| reading.theta),
+            parity: number(&|reading| reading.parity),
+            equity: local(|reading| reading.equity),
+            nearby: [0, 1].map(|side| number(&|reading| reading.nearby[side])),
+            ..*self
         }
     }
 
@@ -243,15 +246,15 @@ pub(crate) fn read_at(
         let mut soon = (1.0, 0.0);
         while let Some(moment) = march.advance()? {
             if let Moment::Within { date: 1, left: 1, .. } = moment {
-                let state = march.unknowns.state();
+                let state = march.unknowns.states()?.at(market.spot, line);
                 soon = (state.time, state.settle(market.spot, line).0.value);
             }
         }
-        let state = march.unknowns.state();
+        let state = march.unknowns.states()?.at(market.spot, line);
         let (x, nodes) = (locate(&state), &state.bond.mesh.x);
         let mut reading = state.read(x, line);
         // A right that lapses tonight has no part in the passing of time.
-        let lasting = march.unknowns.lasting_offers();
+        let lasting = state.lasting;
         let held = lasting.settle(state.point(x, line), state.held(x, line).0.value, 0.0).value;
         let path = market.rates.path(soon.0) - market.rates.path(0.0);
         reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;

@@ -1,35 +1,53 @@
 //! The worth of a called bond, as a payout.
 
+use std::sync::Arc;
+
 use crate::pde::field::Field;
-use crate::pde::lanes::Simd;
+use crate::pde::lanes::{Simd, Vector};
 use crate::pde::mesh::Blend;
 
-/// A called bond at the moment of the notice, and the claim that follows it if there is one.
+/// A called bond at the moment of the notice.
 #[derive(Clone, Debug)]
 pub(crate) struct Called {
-    pub bond: Field,
-    pub follower: Option<Field>,
+    /// The log of each plane's conversion ratio over today's.
+    pub planes: Arc<[f64]>,
+    /// On each plane: the bond, and then the claim that follows it if there is one.
+    pub fields: Vec<Field>,
 }
 
 impl Called {
     /// Overwrites this with a blend of others.
     pub fn blend(&mut self, others: &[Self], blend: &Blend) {
-        self.bond.blend(blend.parts().map(|(index, weight)| (weight, &others[index].bond)));
-        if let Some(follower) = &mut self.follower {
-            follower.blend(
-                blend.parts().filter_map(|(index, weight)| Some((weight, others[index].follower.as_ref()?))),
-            );
+        for (at, field) in self.fields.iter_mut().enumerate() {
+            field.blend(blend.parts().map(|(index, weight)| (weight, &others[index].fields[at])));
         }
     }
 
-    /// Both at `x`, which is near the row `near`, on the panel that starts at line `first`.
+    /// The bond and its follower at `x`, which is near the row `near`, on the panel that starts at line `first`.
+    /// They are called on a `plane`, and convert into `multiple` times its shares.
     #[inline(always)]
-    pub(super) fn read<S: Simd>(&self, simd: S, x: f64, near: usize, first: usize) -> [S::Vector; 2] {
-        let probe = self.bond.mesh.probe(x, near);
-        let follower = match &self.follower {
-            Some(follower) => follower.read_panel(simd, &probe, first),
-            None => simd.splat(0.0),
+    pub(super) fn read<S: Simd>(
+        &self,
+        simd: S,
+        x: f64,
+        near: usize,
+        first: usize,
+        plane: f64,
+        multiple: f64,
+    ) -> [S::Vector; 2] {
+        let (probe, claims) =
+            (self.fields[0].mesh.probe(x * multiple, near), self.fields.len() / self.planes.len());
+        let planes = if self.planes.len() == 1 {
+            Blend::only(0)
+        } else {
+            Blend::cubic(&self.planes, plane + multiple.ln())
         };
-        [self.bond.read_panel(simd, &probe, first), follower]
+        let mut sums = [simd.splat(0.0); 2];
+        for (plane, weight) in planes.parts() {
+            for (sum, field) in sums.iter_mut().zip(&self.fields[plane * claims..][..claims]) {
+                *sum = sum.plus(simd.splat(weight), field.read_panel(simd, &probe, first));
+            }
+        }
+        sums
     }
 }

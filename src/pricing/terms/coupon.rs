@@ -52,7 +52,7 @@ impl Term for Coupon<'_> {
         Income { total: self.flow(), risky: self.flow() }
     }
 
-    fn on_date(&self, now: &Now<'_>, event: &mut Event) {
+    fn on_date(&self, now: &Now<'_>, event: &mut Event<'_>) {
         let periods = &self.0.coupons.periods;
         let due = periods[periods.partition_point(|period| period.end < now.time)..].iter();
         for period in due.take_while(|period| period.end == now.time) {

@@ -15,6 +15,23 @@ pub(super) enum Change {
     Coupon,
     /// A right starts or lapses, which leaves a kink.
     Right,
+    /// A close is tested against a trigger, which leaves a jump.
+    Close,
+}
+
+/// How the conversion ratio can change. Sizes are logs of what it is multiplied by.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RatioMoves {
+    /// What it is sure to grow by each year.
+    pub growth: f64,
+    /// The most that resets can add, which is infinite without a floor.
+    pub reset_room: f64,
+    /// The most that dated dividends are at all likely to add.
+    pub protection_room: f64,
+    /// The most that a call adds.
+    pub on_call: f64,
+    /// Whether a term depends on the share's price in money.
+    pub needs_share_price: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -29,7 +46,7 @@ pub(crate) struct Hints {
     pub(super) holder_windows: Vec<Window>,
     /// When a call has a trigger, at which the price can jump.
     pub(super) trigger_windows: Vec<Window>,
-    /// The years from a call to its settlement, over which the cap's corner is rounded off.
+    /// The years from a call to its settlement.
     pub notice: f64,
     /// The x − P at which the payoff bends.
     pub conversion: Option<f64>,
@@ -38,6 +55,13 @@ pub(crate) struct Hints {
     /// The parities at which a call starts to apply, and others at which what it pays bends.
     pub triggers: Vec<f64>,
     pub cap_bends: Vec<f64>,
+    /// `(parity, years)`: what happens there within so short a time is seen only by nodes as close as x moves in it.
+    pub sharp: Vec<(f64, f64)>,
+    /// The highest x that a date can raise a low one to.
+    pub raised_to: f64,
+    pub ratio: RatioMoves,
+    /// Whether the switch is on today, if a term has one.
+    pub switch_today: Option<bool>,
     pub forces: Forces,
     /// Whether the equation changes all the time, and not only on dates.
     pub equation_varies: bool,
@@ -55,6 +79,23 @@ impl Hints {
     /// Makes dates of both ends of a right's window.
     pub(super) fn window(&mut self, window: Window) {
         self.dates.extend([window.from, window.to].map(|time| (time, Change::Right)));
+    }
+
+    pub(super) fn right_at(&mut self, time: f64) {
+        self.dates.push((time, Change::Right));
+    }
+
+    /// Makes a date of a close that is tested against a trigger.
+    pub(super) fn close(&mut self, time: f64) {
+        self.dates.push((time, Change::Close));
+    }
+
+    /// Notes a trigger that is tested every day.
+    pub(super) fn daily_trigger(&mut self, parity: f64) {
+        if !self.sharp.iter().any(|known| known.0 == parity) {
+            self.triggers.insert(0, parity);
+            self.sharp.push((parity, 1.0 / 365.0));
+        }
     }
 
     pub(super) fn date(&mut self, time: f64) {

@@ -7,6 +7,8 @@ impl Term for &MakeWhole {
     fn declare(&self, hints: &mut Hints) {
         self.parities.iter().for_each(|&parity| hints.cap_bends_at(parity));
         self.rows.iter().for_each(|row| hints.date(row.0));
+        let extra = self.rows.iter().flat_map(|row| &row.1).fold(0.0, |most: f64, &extra| most.max(extra));
+        hints.ratio.on_call = (1.0 + extra).min(self.most).ln();
     }
 
     /// The row for this moment: the first until then, on straight lines between, and none after the last.

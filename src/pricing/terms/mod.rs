@@ -5,39 +5,41 @@
 
 mod call;
 mod called;
+mod contingent;
 mod conversion;
+mod counts;
 mod coupon;
 mod coupon_make_whole;
 mod default;
+mod event;
 mod hints;
+mod list;
 mod make_whole;
 mod model;
 mod notice;
 mod offers;
+mod protection;
 mod put;
 mod redemption;
+mod reset;
 mod rule;
 mod takeover;
 mod timeline;
 
 pub(super) use called::Called;
+pub(super) use counts::{Close, Counts, Link, Memory, Moves, Stage};
+pub(super) use event::{Adjusted, Adjustment, Ending, Event, Revision};
 pub(super) use hints::Hints;
 pub(super) use model::Model;
 pub(super) use notice::Stretch;
-pub(super) use offers::{Ending, Event, Income, Offers};
+pub(super) use offers::{Income, Offers};
 pub(super) use rule::{Move, Node, Outcome, Point, ROUNDING, Settled};
 pub(super) use timeline::{Date, Timeline};
 
-use self::call::Call;
-use self::conversion::Conversion;
-use self::coupon::Coupon;
-use self::coupon_make_whole::CouponsMadeWhole;
-use self::default::OnDefault;
-use self::notice::{Notice, Settlement};
-use self::put::Put;
-use self::redemption::Redemption;
+use std::sync::Arc;
+
 use super::market::Market;
-use crate::deal::resolved::{Contract, Right, SAME_TIME, Window};
+use crate::deal::resolved::{SAME_TIME, Window};
 
 /// One clause of the bond.
 trait Term: Send + Sync {
@@ -57,8 +59,8 @@ trait Term: Send + Sync {
         Income::default()
     }
 
-    /// What it pays on a date.
-    fn on_date(&self, _now: &Now<'_>, _event: &mut Event) {}
+    /// What it pays, or changes, on a date.
+    fn on_date<'a>(&'a self, _now: &Now<'_>, _event: &mut Event<'a>) {}
 }
 
 /// Which of the contract's rights to count.
@@ -78,12 +80,37 @@ pub(super) struct Now<'a> {
     pub time: f64,
     /// The conversion ratio over today's. x is this times the share's price.
     pub multiple: f64,
+    /// The log of that, but for any steady growth.
+    pub plane: f64,
+    /// Whether the switch is on, if a term has one.
+    pub switched_on: bool,
+    /// The ids of the counts that this moment's close meets.
+    pub met: &'a [usize],
 }
 
 impl<'a> Now<'a> {
     /// On a date, after its payments.
     pub fn on(market: &'a Market<'a>, time: f64) -> Self {
-        Self { market, span: Window { from: time, to: time }, time, multiple: 1.0 }
+        Self {
+            market,
+            span: Window { from: time, to: time },
+            time,
+            multiple: 1.0,
+            plane: 0.0,
+            switched_on: false,
+            met: &[],
+        }
+    }
+
+    /// The same moment on a `plane` of the conversion ratio, which also grows steadily by `growth` a year.
+    pub fn on_layer(self, plane: f64, growth: f64, switched_on: bool) -> Self {
+        let log = plane + growth * self.time;
+        Self { multiple: if log == 0.0 { 1.0 } else { log.exp() }, plane, switched_on, ..self }
+    }
+
+    /// Whether a right's count, if it has one, is met.
+    fn meets(&self, count: Option<usize>) -> bool {
+        count.is_none_or(|count| self.met.contains(&count))
     }
 
     /// Whether a window is open throughout the span.
@@ -105,16 +132,6 @@ impl<'a> Now<'a> {
     }
 }
 
-#[derive(Default)]
-struct Clauses<'a>(Vec<Box<dyn Term + 'a>>);
-
-impl<'a> Clauses<'a> {
-    fn with(mut self, terms: impl IntoIterator<Item = impl Term + 'a>) -> Self {
-        self.0.extend(terms.into_iter().map(|term| Box::new(term) as Box<dyn Term>));
-        self
-    }
-}
-
 /// A bond's clauses, and the dates that they make.
 pub(super) struct Terms<'a> {
     /// A clause sees the offers of those before it.
@@ -124,66 +141,13 @@ pub(super) struct Terms<'a> {
     /// Parity is this times x − B*.
     pub parity_per_x: f64,
     pub hints: Hints,
+    pub counts: Arc<Counts>,
     pub timeline: Timeline,
     /// See [`notice::breaks`].
     notice_breaks: Vec<f64>,
 }
 
-impl<'a> Terms<'a> {
-    /// The bond's terms.
-    fn new(contract: &'a Contract, market: &Market<'_>, counted: Counted) -> Self {
-        let redemption = Redemption::new(contract, market, counted);
-        let calls = contract.calls.iter().enumerate().filter(|_| counted.calls);
-        let (noticed, latest) =
-            (counted.calls && contract.call_notice > 0.0, contract.maturity - contract.call_notice);
-        let converts_until = contract.conversion.map_or(f64::NEG_INFINITY, |window| window.to);
-        let clauses = Clauses::default()
-            .with([Coupon(contract)])
-            .with(contract.make_whole.as_ref())
-            .with(CouponsMadeWhole::new(contract))
-            .with(Conversion::new(contract))
-            .with(contract.puts.iter().map(Put))
-            .with(calls.map(|(index, right)| Call { right, with_notice: noticed.then_some(index), latest }))
-            .with(noticed.then(|| Notice::new(contract, market)))
-            .with([OnDefault::new(contract, redemption, converts_until)])
-            .with(contract.takeover)
-            .with([redemption]);
-        let life =
-            Window { from: 0.0, to: market.senior().map_or(contract.maturity, |senior| senior.maturity) };
-        let terms = Self::of(clauses, market, Hints::new(contract.maturity, redemption.parity_per_x()), life);
-        Self { notice_breaks: if noticed { notice::breaks(contract, market) } else { Vec::new() }, ..terms }
-    }
-
-    /// Those of the bond once it has been called at `time`, until it settles.
-    fn called(
-        contract: &'a Contract,
-        market: &Market<'_>,
-        counted: Counted,
-        call: &Right,
-        time: f64,
-    ) -> Self {
-        let to = (time + contract.call_notice).min(contract.maturity);
-        let (life, redemption) =
-            (Window { from: time.min(to.next_down()), to }, Redemption::new(contract, market, counted));
-        let clauses = Clauses::default()
-            .with([Coupon(contract)])
-            .with(CouponsMadeWhole::new(contract).filter(|_| call.make_whole))
-            .with([Conversion::throughout(life)])
-            .with([OnDefault::new(contract, redemption, f64::INFINITY)])
-            .with([Settlement { at: to, price: call.price_at(time) }]);
-        let mut hints = Hints::new(to, redemption.parity_per_x());
-        redemption.declare(&mut hints);
-        Self::of(clauses, market, hints, life)
-    }
-
-    fn of(Clauses(clauses): Clauses<'a>, market: &Market<'_>, mut hints: Hints, life: Window) -> Self {
-        clauses.iter().for_each(|clause| clause.declare(&mut hints));
-        let mut by_end: Vec<usize> = (0..clauses.len()).collect();
-        by_end.sort_by(|&a, &b| clauses[b].life().to.total_cmp(&clauses[a].life().to));
-        let timeline = Timeline::new(market, &hints, life);
-        Self { parity_per_x: hints.parity_per_x, timeline, hints, clauses, by_end, notice_breaks: Vec::new() }
-    }
-
+impl Terms<'_> {
     /// The clauses alive at `time`.
     pub fn live_at(&self, time: f64) -> Live<'_> {
         let mut live = Live { terms: self, reached: 0, indices: Vec::with_capacity(16) };
@@ -208,7 +172,7 @@ pub(super) struct Live<'a> {
     indices: Vec<usize>,
 }
 
-impl Live<'_> {
+impl<'a> Live<'a> {
     pub fn go_back_to(&mut self, time: f64) {
         let Terms { clauses, by_end, .. } = self.terms;
         let newly = by_end[self.reached..].iter().take_while(|&&index| clauses[index].life().to >= time);
@@ -219,13 +183,15 @@ impl Live<'_> {
         self.indices.sort_unstable();
     }
 
-    fn clauses(&self) -> impl Iterator<Item = &dyn Term> {
-        self.indices.iter().map(|&index| &*self.terms.clauses[index] as &dyn Term)
+    fn clauses(&self) -> impl Iterator<Item = &'a (dyn Term + 'a)> {
+        let terms = self.terms;
+        self.indices.iter().map(move |&index| &*terms.clauses[index])
     }
 
     /// Overwrites `offers` with those of this moment.
     pub fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
         offers.clear();
+        offers.plane = now.plane;
         self.clauses().for_each(|clause| clause.offer(now, offers));
         offers.keep_cheapest_calls();
     }
@@ -236,7 +202,7 @@ impl Live<'_> {
     }
 
     /// What the bond pays on a date.
-    pub fn event(&self, now: &Now<'_>) -> Event {
+    pub fn event(&self, now: &Now<'_>) -> Event<'a> {
         let mut event = Event::default();
         self.clauses().for_each(|clause| clause.on_date(now, &mut event));
         event

@@ -21,7 +21,7 @@ impl<'a> Model<'a> {
     }
 
     fn counting(deal: &'a Resolved, market: Market<'a>, counted: Counted) -> Self {
-        Self { deal, terms: Arc::new(Terms::new(&deal.contract, &market, counted)), market, counted }
+        Self { deal, terms: Arc::new(Terms::new(deal, &market, counted)), market, counted }
     }
 
     /// The same deal at another x and volatility.
@@ -65,8 +65,10 @@ impl<'a> Model<'a> {
         self.deal.contract.face
     }
 
+    /// Today's offers, but for those that need a solve or a count.
     pub fn offers_today(&self) -> Offers {
-        self.terms.offers(&Now::on(&self.market, 0.0))
+        let switched_on = self.terms.hints.switch_today == Some(true);
+        self.terms.offers(&Now::on(&self.market, 0.0).on_layer(0.0, 0.0, switched_on))
     }
 
     /// The accrued interest that a buyer pays, in points.

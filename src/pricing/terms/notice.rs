@@ -13,6 +13,8 @@ pub(super) struct Notice {
     /// The times at which something starts to fall within it.
     dates: Vec<f64>,
     length: f64,
+    /// The lowest call price, if a call can be made near it, where the notice rounds the cap's corner off.
+    corner: Option<f64>,
 }
 
 /// The dates of all that a called bond is paid, or misses.
@@ -23,9 +25,16 @@ fn payments<'a>(contract: &'a Contract, market: &'a Market<'_>) -> impl Iterator
 
 impl Notice {
     pub fn new(contract: &Contract, market: &Market<'_>) -> Self {
+        let reach = 2.0 * market.volatility * contract.call_notice.sqrt();
+        let near = contract
+            .calls
+            .iter()
+            .filter(|call| call.count.is_none() && call.trigger < call.price * (1.0 + reach));
+        let corner = near.map(|call| call.price * (1.0 + 0.25 * reach)).reduce(f64::min);
         Self {
             dates: payments(contract, market).map(|time| time - contract.call_notice).collect(),
             length: contract.call_notice,
+            corner,
         }
     }
 }
@@ -34,6 +43,7 @@ impl Term for Notice {
     fn declare(&self, hints: &mut Hints) {
         hints.dates_if_callable.extend(&self.dates);
         hints.notice = self.length;
+        hints.sharp.extend(self.corner.map(|parity| (parity, 0.25 * self.length)));
     }
 }
 
@@ -52,7 +62,7 @@ impl Term for Settlement {
         }
     }
 
-    fn on_date(&self, now: &Now<'_>, event: &mut Event) {
+    fn on_date(&self, now: &Now<'_>, event: &mut Event<'_>) {
         event.ending = (now.time == self.at).then_some(Ending::Called);
     }
 }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::called::Called;
 use super::make_whole::ExtraShares;
-use super::redemption::Redemption;
 use super::rule::ROUNDING;
 use crate::deal::resolved::Right;
 use crate::pde::Affine;
@@ -22,22 +21,6 @@ impl Income {
     pub(super) fn plus(self, other: Self) -> Self {
         Self { total: self.total.plus(1.0, other.total), risky: self.risky.plus(1.0, other.risky) }
     }
-}
-
-/// What the bond pays on a date.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Event {
-    pub coupon: Affine,
-    /// Set on the bond's last date.
-    pub ending: Option<Ending>,
-}
-
-/// How a bond ends if no right has ended it sooner.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Ending {
-    Redeemed(Redemption),
-    /// By the call that is on offer.
-    Called,
 }
 
 /// Cash, or at the holder's choice the shares. Each pair is for those two, in that order.
@@ -87,6 +70,8 @@ pub(crate) struct Offers {
     pub parity_per_x: f64,
     /// The issuer can pay no more cash than x less this.
     pub prior_claims: f64,
+    /// The log of the conversion ratio over today's.
+    pub(super) plane: f64,
     /// Today's y, at which amounts are compared.
     y: f64,
     /// What a year of the current coupon pays, and the part of a year that has accrued.
@@ -110,6 +95,7 @@ impl Offers {
         Self {
             parity_per_x,
             prior_claims: market.prior_claims(),
+            plane: 0.0,
             y: market.rates.start(),
             coupon: Affine::default(),
             accrual: 0.0,

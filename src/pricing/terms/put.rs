@@ -4,24 +4,31 @@ use super::{Hints, Now, Offers, Term};
 use crate::deal::resolved::{Right, Window};
 use crate::pde::Affine;
 
-pub(super) struct Put<'a>(pub &'a Right);
+pub(super) struct Put<'a> {
+    pub right: &'a Right,
+    /// The id of its count, if it has one.
+    pub count: Option<usize>,
+}
 
 impl Term for Put<'_> {
     fn life(&self) -> Window {
-        self.0.window
+        self.right.window
     }
 
     fn declare(&self, hints: &mut Hints) {
-        hints.window(self.0.window);
-        hints.holder_windows.push(self.0.window);
+        if self.count.is_none() {
+            hints.window(self.right.window);
+        }
+        hints.holder_windows.push(self.right.window);
     }
 
     fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
-        if now.within(self.0.window) {
+        if now.within(self.right.window) && now.meets(self.count) {
             offers.holder_may_put(
-                Affine::from(self.0.price_at(now.time)).plus(offers.accrual_on(self.0), offers.coupon),
+                Affine::from(self.right.price_at(now.time))
+                    .plus(offers.accrual_on(self.right), offers.coupon),
             );
-            offers.changes |= now.is_an_end_of(self.0.window);
+            offers.changes |= now.is_an_end_of(self.right.window);
         }
     }
 }

@@ -64,7 +64,7 @@ impl Term for Redemption {
         hints.conversion = per_x.map(|per_x| worth / per_x);
     }
 
-    fn on_date(&self, now: &Now<'_>, event: &mut Event) {
+    fn on_date(&self, now: &Now<'_>, event: &mut Event<'_>) {
         if now.time == self.maturity {
             event.ending = Some(Ending::Redeemed(*self));
         }

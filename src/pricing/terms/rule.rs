@@ -205,8 +205,14 @@ impl<S: Simd> Rule<'_, S> {
             let called = match &level.notice {
                 None => self.better_of(&level.payout, node, by),
                 Some((_, Some(called))) if met != 0 => {
-                    let [value, risky] =
-                        called.read(simd, node.x * self.multiple(&level.payout, node), node.near, self.first);
+                    let [value, risky] = called.read(
+                        simd,
+                        node.x,
+                        node.near,
+                        self.first,
+                        self.offers.plane,
+                        self.multiple(&level.payout, node),
+                    );
                     Outcome { risky, ..Outcome::paying(simd, value, simd.splat(0.0), by) }
                 }
                 Some(_) => continue,
@@ -216,11 +222,32 @@ impl<S: Simd> Rule<'_, S> {
         cap
     }
 
-    /// Weighs the offers against the value of a bond that is `held`. A right is used if it gains more
-    /// than `margin`, which is negative to count a value that already lies on its bound.
+    /// What the holder and the issuer may each do at a node.
+    #[inline(always)]
+    pub fn choices(&self, node: Node<S::Vector>) -> Choices<S::Vector> {
+        Choices { floor: self.floor(node), cap: self.cap(node) }
+    }
+
+    /// [`Choices::settle`] at a node.
     #[inline(always)]
     pub fn settle(&self, node: Node<S::Vector>, held: S::Vector, margin: S::Vector) -> Outcome<S::Vector> {
-        let (simd, floor, cap) = (self.simd, self.floor(node), self.cap(node));
+        self.choices(node).settle(self.simd, held, margin)
+    }
+}
+
+/// The best that each side may do at one node, whatever the bond is worth if it is held.
+#[derive(Clone, Copy)]
+pub(crate) struct Choices<V> {
+    floor: Outcome<V>,
+    cap: Outcome<V>,
+}
+
+impl<V: Vector> Choices<V> {
+    /// Weighs them against the value of a bond that is `held`. A right is used if it gains more than `margin`,
+    /// which is negative to count a value that already lies on its bound.
+    #[inline(always)]
+    pub fn settle<S: Simd<Vector = V>>(&self, simd: S, held: V, margin: V) -> Outcome<V> {
+        let Self { floor, cap } = *self;
         // The floor wins a clash, and a tie, unless both sides convert.
         let clash = (floor.value + simd.splat(ROUNDING)).less(cap.value) ^ S::ALL;
         let both_convert = cap.lanes(simd, Move::Force) & floor.lanes(simd, Move::Convert);
@@ -270,6 +297,7 @@ impl Offers {
     }
 
     /// [`Rule::floor`] at one point.
+    #[inline(always)]
     pub fn floor(&self, point: Point) -> Settled {
         let (rule, node) = self.at(point);
         rule.floor(node).first()

@@ -23,6 +23,8 @@ pub(crate) struct Date {
     pub coupon: bool,
     /// Whether a right starts or lapses.
     pub right: bool,
+    /// Whether a close is tested against a trigger.
+    pub close: bool,
     /// Whether the issuer, and the holder, may end the bond for cash in the span before the date.
     pub callable: bool,
     pub puttable: bool,
@@ -37,14 +39,23 @@ impl Date {
         self.kept < 1.0 || self.paid > 0.0
     }
 
-    /// Whether the price jumps where a call's trigger is met.
+    pub fn without_payments(self) -> Self {
+        Self { senior_accrual: 0.0, kept: 1.0, paid: 0.0, coupon: false, ..self }
+    }
+
+    pub fn pays(&self) -> bool {
+        self.coupon || self.senior_accrual > 0.0 || self.pays_dividend()
+    }
+
+    /// Whether the price jumps where a trigger is met, by more than a crowd's even steps can smooth.
     pub fn jumps_at_trigger(&self) -> bool {
-        self.has_trigger && (self.coupon || self.pays_dividend() || !self.crowded)
+        self.has_trigger && (self.coupon || self.pays_dividend())
+            || (self.has_trigger || self.close) && !self.crowded
     }
 
     /// Whether the price gains a kink, or a jump.
     pub fn is_rough(&self) -> bool {
-        self.right || self.pays_dividend() || self.coupon && self.callable
+        self.right || self.close || self.pays_dividend() || self.coupon && self.callable
     }
 }
 
@@ -88,10 +99,11 @@ impl Timeline {
         for &(time, change) in &changes {
             let date = &mut dates[index(time)];
             date.new_equation |= change == Change::Equation;
+            date.close |= change == Change::Close;
             date.coupon |= change == Change::Coupon;
             date.right |= change == Change::Right;
         }
-        let after_start = |window: &Window| index(window.from) + 1..index(window.to) + 1;
+        let after_start = |window: &Window| index(window.from.next_up())..index(window.to.next_up());
         hints.issuer_windows.iter().flat_map(after_start).for_each(|date| dates[date].callable = true);
         hints.holder_windows.iter().flat_map(after_start).for_each(|date| dates[date].puttable = true);
         for window in &hints.trigger_windows {

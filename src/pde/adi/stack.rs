@@ -1,0 +1,113 @@
+//! A step of many sheets that have one factor, one equation and one floor.
+//!
+//! Their systems are all the same, so it is factored once. What is left is two multiply-adds a node.
+
+use crate::pde::lanes::{Aligned, Kernel, LANES, Simd, Vector};
+use crate::pde::mesh::Mesh;
+use crate::pde::task::Task;
+
+/// Lines that are swept together: enough to hide each row's wait for the last, and few enough for the cache.
+const BLOCK: usize = 4 * LANES;
+
+/// One row of the factored system. Its unknown is `own · old + source + below · (the row below)` after
+/// elimination, and that plus `above · (the row above)` in the end.
+#[derive(Clone, Copy, Debug, Default)]
+struct Row {
+    own: f64,
+    source: f64,
+    below: f64,
+    above: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Stack {
+    rows: Vec<Row>,
+    /// For each row.
+    pub floor: Vec<f64>,
+    eliminated: Aligned,
+}
+
+impl Stack {
+    pub fn prepare(&mut self, task: &Task<'_>, mesh: &Mesh) {
+        if self.floor.is_empty() {
+            (self.floor, self.eliminated) = (vec![0.0; mesh.rows()], Aligned::new(mesh.rows() * BLOCK));
+        }
+        let (step, y, mut above) = (task.step, mesh.y[0] + task.step.shift, 0.0);
+        let (inverse_step, whole) = (step.inverse_step(), 1.0 + step.explicit());
+        self.rows.clear();
+        self.rows.extend(task.operator.rows.iter().map(|terms| {
+            let inverse = 1.0 / (terms.mass * inverse_step - terms.centre.at(y) - terms.below.at(y) * above);
+            above = terms.above.at(y) * inverse;
+            // An end row with no mass takes its right-hand side from its condition, in place of the old value.
+            let own = if terms.mass == 0.0 { inverse } else { whole * inverse_step * inverse };
+            Row {
+                own,
+                source: whole * terms.source.at(y) * inverse,
+                below: terms.below.at(y) * inverse,
+                above,
+            }
+        }));
+    }
+}
+
+/// Solves for `new + explicit · old`, and clips on the way down (Brennan and Schwartz 1977).
+pub(super) struct Sweep<'a> {
+    pub task: &'a Task<'a>,
+    pub mesh: &'a Mesh,
+    pub stack: &'a mut Stack,
+    /// Holds the right-hand sides of the end rows that are conditions.
+    pub right: &'a [f64],
+    pub values: &'a mut [f64],
+}
+
+impl Sweep<'_> {
+    /// Sweeps `PANELS` panels from line `first` on.
+    #[inline(always)]
+    fn block<S: Simd, const PANELS: usize>(&mut self, simd: S, first: usize) {
+        let (mesh, Stack { rows, floor, eliminated }) = (self.mesh, &mut *self.stack);
+        let (values, explicit) =
+            (&mut self.values[mesh.index(0, first)..], simd.splat(self.task.step.explicit()));
+        let mut sums = [simd.splat(0.0); PANELS];
+        let terms = rows.iter().zip(&self.task.operator.rows).zip(eliminated.chunks_exact_mut(BLOCK));
+        for (index, ((row, terms), eliminated)) in terms.enumerate() {
+            let known = if terms.mass == 0.0 { &self.right[first..] } else { &*values };
+            let known = &known[index * mesh.stride..][..PANELS * LANES];
+            for (panel, sum) in sums.iter_mut().enumerate() {
+                let own = simd.splat(row.source).plus(simd.splat(row.own), simd.load(known, panel * LANES));
+                *sum = own.plus(simd.splat(row.below), *sum);
+                sum.store(eliminated, panel * LANES);
+            }
+        }
+        for (index, ((row, &floor), eliminated)) in
+            rows.iter().zip(&*floor).zip(eliminated.chunks_exact(BLOCK)).enumerate().rev()
+        {
+            let values = &mut values[index * mesh.stride..][..PANELS * LANES];
+            for (panel, sum) in sums.iter_mut().enumerate() {
+                let old = explicit * simd.load(values, panel * LANES);
+                *sum = simd
+                    .load(eliminated, panel * LANES)
+                    .plus(simd.splat(row.above), *sum)
+                    .max(simd.splat(floor) + old);
+                (*sum - old).store(values, panel * LANES);
+            }
+        }
+    }
+}
+
+impl Kernel for Sweep<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(mut self, simd: S) {
+        if S::WIDTH == 1 {
+            return;
+        }
+        let whole = self.mesh.stride / BLOCK * BLOCK;
+        for first in (0..whole).step_by(BLOCK) {
+            self.block::<S, { BLOCK / LANES }>(simd, first);
+        }
+        for first in (whole..self.mesh.stride).step_by(LANES) {
+            self.block::<S, 1>(simd, first);
+        }
+    }
+}

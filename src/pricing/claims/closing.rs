@@ -1,0 +1,232 @@
+//! Back through the middle of a date: its counted rights, its resets, and the recording of its close.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::convertible::Bounds;
+use super::march::Claims;
+use super::{Others, Role};
+use crate::error::Result;
+use crate::pde::field::Field;
+use crate::pde::jump::{Jump, Sample};
+use crate::pde::lanes::{Kernel, Simd, Vector};
+use crate::pde::mesh::{Blend, Mesh, Probe};
+use crate::pde::solver::Solver;
+use crate::pricing::terms::{Adjustment, Close, Event, Now, Offers, ROUNDING, Revision, Stage};
+
+impl<'a> Claims<'a> {
+    /// The close that is counted on the date reached, if there is one.
+    pub(super) fn close(&self) -> Option<&'a Close> {
+        self.memory?.last_close(self.time).filter(|close| close.time == self.time)
+    }
+
+    /// The offers on a layer, for sheets that have `met` the counts with these ids.
+    pub(super) fn counted_offers(&mut self, layer: usize, met: &[usize], offers: &mut Offers) -> Result<()> {
+        let now = Now { met, ..self.now(layer, None) };
+        self.terms.offer(&now, offers);
+        self.notices.attach(&now, offers)
+    }
+
+    /// Lets each side use the rights whose counts the close meets.
+    pub(super) fn use_counted_rights(&mut self) -> Result<()> {
+        let Some(close) = self.close() else { return Ok(()) };
+        let mut offers = self.layers[0].on_date.clone();
+        for class in close.stage.classes.iter().filter(|class| !class.met.is_empty()) {
+            for layer in 0..self.layers.len() {
+                self.counted_offers(layer, &class.met, &mut offers)?;
+                let (bond, own) = (self.index(Role::Convertible, layer), self.own_claims());
+                let (earlier, rest) = self.unknowns.split_at_mut(bond);
+                let bounds = Bounds { offers: &offers, senior: Others::all(earlier, 0).field(Role::Senior) };
+                let (bond, follower) = rest[..own].split_at_mut(1);
+                let bond = &mut bond[0].solver.field;
+                // The follower goes first, while the convertible still shows what it is worth if held.
+                if let (Some(follower), Some(claim), true) =
+                    (follower.first_mut(), self.plan.last(), offers.any_for_cash())
+                {
+                    claim.exit_where_ended(bounds, bond, class.sheets.clone(), &mut follower.solver.field);
+                }
+                if offers.any_for_cash() {
+                    bond.mesh.instructions.run(Settle { bounds, sheets: class.sheets.clone(), bond });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes back through the date's resets.
+    pub(super) fn revise(&mut self, event: &Event<'_>) {
+        let stage = self.memory.map(|memory| memory.stage(self.time));
+        for revision in event.revisions.iter().rev() {
+            let mut due: Vec<(usize, usize)> = match (stage, revision.count) {
+                (None, None) => vec![(0, 0)],
+                (Some(stage), None) => moves(stage, 0..stage.sheets()).collect(),
+                (Some(stage), Some(count)) if self.close().is_some() => {
+                    let classes = stage.classes.iter().filter(|class| class.met.contains(&count));
+                    classes.flat_map(|class| moves(stage, class.sheets.clone())).collect()
+                }
+                _ => continue,
+            };
+            due.sort_unstable();
+            for alike in due.chunk_by(|a, b| a.0 == b.0) {
+                (0..self.own_claims()).for_each(|claim| self.revise_sheets(revision, claim, alike));
+            }
+        }
+    }
+
+    /// Revises one of each layer's claims, on sheets that all lead to the same one.
+    fn revise_sheets(&mut self, revision: &Revision<'_>, claim: usize, sheets: &[(usize, usize)]) {
+        let (planes, layers) = (&self.grid.planes, self.layers.len());
+        self.revised.resize_with(layers, || Field::new(&self.grid.mesh));
+        for layer in 0..layers {
+            let first = layer - layer % planes.len();
+            let (lowest, apart) = (self.index(Role::Convertible, first) + claim, self.own_claims());
+            let jump = Revised {
+                adjustment: revision.adjustment,
+                now: self.now(layer, None),
+                planes,
+                after: self.unknowns[lowest..]
+                    .iter()
+                    .step_by(apart)
+                    .take(planes.len())
+                    .map(|unknown| &unknown.solver.field)
+                    .collect(),
+                first_line: sheets[0].0 * self.grid.mesh.pitch,
+            };
+            self.sampler.sample(&jump, &mut self.revised[layer]);
+        }
+        for (layer, revised) in self.revised.iter().enumerate() {
+            let index = self.index(Role::Convertible, layer) + claim;
+            let Field { mesh, values, .. } = &mut self.unknowns[index].solver.field;
+            for row in 0..mesh.rows() {
+                let (values, revised) =
+                    (&mut values[mesh.index(row, 0)..], &revised.values[revised.mesh.index(row, 0)..]);
+                for line in 0..mesh.pitch {
+                    for &(_, sheet) in sheets {
+                        let value = &mut values[sheet * mesh.pitch + line];
+                        *value += revision.probability * (revised[line] - *value);
+                    }
+                }
+            }
+        }
+    }
+
+    fn cut_zones(&mut self, triggers: &[f64]) {
+        let senior = Others::all(&self.unknowns, 0).field(Role::Senior);
+        self.zones.cut(&self.grid.mesh, Bounds { offers: &self.layers[0].on_date, senior }, triggers);
+    }
+
+    /// Goes back through a close that turns the switch on at or above a `trigger`, and off below it.
+    pub(super) fn test_switch(&mut self, trigger: f64) {
+        self.cut_zones(&[trigger]);
+        let (first, half) = (self.index(Role::Convertible, 0), self.layers.len() / 2 * self.own_claims());
+        let (off, on) = self.unknowns[first..].split_at_mut(half);
+        for (off, on) in off.iter_mut().zip(on) {
+            let (Field { mesh, values, .. }, on) = (&mut off.solver.field, &mut on.solver.field);
+            for (row, above) in self.zones.weights(1).chunks(mesh.pitch).enumerate().take(mesh.rows()) {
+                let nodes = mesh.index(row, 0)..mesh.index(row + 1, 0);
+                for ((off, on), above) in
+                    values[nodes.clone()].iter_mut().zip(&mut on.values[nodes]).zip(above.iter().cycle())
+                {
+                    *off += above * (*on - *off);
+                    *on = *off;
+                }
+            }
+        }
+    }
+
+    /// Goes back through the recording of the close. Gives whether the number of sheets has changed.
+    pub(super) fn record_close(&mut self) -> Result<bool> {
+        let Some(Close { link, .. }) = self.close() else { return Ok(false) };
+        self.cut_zones(&link.triggers);
+        let (first, sheets) = (self.index(Role::Convertible, 0), link.moves[0].pairs.len());
+        let mesh =
+            (sheets != self.spares[first].mesh.sheets).then(|| Arc::new(self.grid.mesh.with_sheets(sheets)));
+        for (unknown, spare) in self.unknowns.iter_mut().zip(&mut self.spares).skip(first) {
+            if let Some(mesh) = &mesh {
+                *spare = Field::new(mesh);
+            }
+            self.mixer.close(link, &self.zones, &unknown.solver.field, spare);
+            if let Some(mesh) = &mesh {
+                unknown.solver = Solver::new(mesh, self.method.scheme, self.method.correlation)?;
+            }
+            unknown.solver.restart(spare);
+        }
+        if let Some(mesh) = &mesh {
+            self.sampler.make_room(mesh);
+        }
+        Ok(mesh.is_some())
+    }
+}
+
+/// `(the sheet after a reset, the sheet before it)`.
+fn moves(stage: &Stage, sheets: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+    sheets.map(|sheet| (stage.after_reset[sheet], sheet))
+}
+
+/// The panels that hold some sheets' lines at the rates of one panel: each one's first line, and a mask of those
+/// in it. `first` is where that panel starts within a sheet.
+#[inline(always)]
+pub(super) fn panels(mesh: &Mesh, sheets: Range<usize>, first: usize) -> impl Iterator<Item = (usize, u8)> {
+    let (lines, width) = (sheets.start * mesh.pitch + first..sheets.end * mesh.pitch, mesh.width);
+    let mask = move |from: usize, lanes: usize| !(u16::MAX << lanes.saturating_sub(from).min(width)) as u8;
+    (lines.start / width * width..lines.end)
+        .step_by(mesh.pitch.max(width))
+        .map(move |line| (line, mask(line, lines.end) & !mask(line, lines.start)))
+}
+
+/// Settles some sheets of the convertible in place.
+struct Settle<'a> {
+    bounds: Bounds<'a>,
+    sheets: Range<usize>,
+    bond: &'a mut Field,
+}
+
+impl Kernel for Settle<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { bounds, sheets, bond: Field { mesh, values, .. } } = self;
+        for first in (0..mesh.pitch).step_by(S::WIDTH) {
+            let rule = bounds.offers.rule(simd, first, simd.load(&mesh.y, first));
+            for (row, &x) in mesh.x.iter().enumerate() {
+                let choices = rule.choices(rule.node(x, row, bounds.senior_at(simd, mesh, row, first)));
+                for (line, mask) in panels(mesh, sheets.clone(), first) {
+                    let held = simd.load(values, mesh.index(row, line));
+                    held.replace(mask, choices.settle(simd, held, simd.splat(ROUNDING)).value)
+                        .store(values, mesh.index(row, line));
+                }
+            }
+        }
+    }
+}
+
+/// One sheet of a claim, as seen from before an adjustment that is sure to happen.
+struct Revised<'a> {
+    adjustment: &'a dyn Adjustment,
+    now: Now<'a>,
+    planes: &'a [f64],
+    /// The claim on each plane.
+    after: Vec<&'a Field>,
+    first_line: usize,
+}
+
+impl Jump for Revised<'_> {
+    type Place = (Probe, Blend, u32);
+
+    fn place(&self, x: f64, near: usize, _: usize) -> Self::Place {
+        let adjusted = self.adjustment.apply(x, self.now.multiple, 0.0);
+        let planes = Blend::cubic(self.planes, self.now.plane + adjusted.factor.ln());
+        (self.after[0].mesh.probe(adjusted.x, near), planes, adjusted.piece)
+    }
+
+    fn shares_places(&self) -> bool {
+        true
+    }
+
+    fn sample(&self, (probe, planes, piece): &Self::Place, line: usize) -> Sample {
+        let read =
+            |(plane, weight): (usize, f64)| weight * self.after[plane].read(probe, self.first_line + line).0;
+        (planes.parts().map(read).sum(), f64::from(*piece))
+    }
+}

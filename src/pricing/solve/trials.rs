@@ -1,0 +1,64 @@
+//! The solves that refinement may ask for, each made at most once.
+
+use super::reading::Reading;
+use crate::error::Result;
+use crate::pde::Scheme;
+use crate::pde::unsplit::MOST_UNSPLIT_NODES;
+use crate::pricing::grid::{Detail, Discretisation, Layout, Resolution};
+
+/// Solves on one grid.
+pub(crate) type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
+
+pub(super) struct Trials<'a> {
+    pub layout: &'a Layout,
+    scheme: Scheme,
+    measure: &'a mut Measure<'a>,
+    known: Vec<(Resolution, Detail, Reading)>,
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(layout: &'a Layout, scheme: Scheme, measure: &'a mut Measure<'a>) -> Self {
+        Self { layout, scheme, measure, known: Vec::new() }
+    }
+
+    pub fn read(&mut self, mut resolution: Resolution, detail: Detail) -> Result<Reading> {
+        resolution[1] *= usize::from(self.layout.has_rate_axis());
+        if let Some(known) = self.known.iter().find(|known| (known.0, known.1) == (resolution, detail)) {
+            return Ok(known.2);
+        }
+        let grid = self.layout.detailed(resolution, detail);
+        let reading = (self.measure)(&grid)?;
+        self.known.push((resolution, detail, reading));
+        Ok(reading)
+    }
+
+    /// Whether a level of detail exists, and a solve with it takes no more than some tens of seconds.
+    pub fn can_afford(&self, resolution: Resolution, detail: Detail) -> bool {
+        let most = if self.scheme == Scheme::Unsplit { 8e6 } else { 2e9 };
+        self.layout.detailed_work(resolution, detail).is_some_and(|(nodes, steps)| nodes * steps <= most)
+    }
+}
+
+/// Whether a solve stays within the sizes that the ladder may choose.
+pub(crate) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme) -> bool {
+    let (nodes, steps) = layout.work(resolution);
+    match scheme {
+        Scheme::Adi => {
+            // A deal with very many dates or sheets must be allowed a few ladders too.
+            let least = layout.work([8, 2, 8]);
+            let most = if layout.has_rate_axis() { 1.6e9_f64 } else { 2e8 };
+            nodes <= 1e6 && nodes * steps <= most.max(least.0 * least.1)
+        }
+        Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 8e6,
+    }
+}
+
+/// The largest of a figure for the price and for the two values near it.
+pub(super) fn widest(of: impl Fn(fn(&Reading) -> f64) -> f64) -> f64 {
+    of(Reading::price).max(of(|reading| reading.nearby[0])).max(of(|reading| reading.nearby[1]))
+}
+
+/// How far one reading is from another, in points.
+pub(super) fn change(from: &Reading, to: &Reading) -> f64 {
+    widest(|value| (value(to) - value(from)).abs()) + (to.doubt - from.doubt).abs()
+}

@@ -1,0 +1,348 @@
+//! The joint histories of a deal's counts that can be reached, and the moves between them.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::history::History;
+use super::{Counter, Counts, Gate};
+
+/// The most counts that may matter at one close, and the most sheets.
+const MOST_COUNTS: usize = 6;
+const MOST_SHEETS: usize = 40_000;
+
+/// The history of a count that has been used up.
+const SPENT: History = History::MAX;
+
+/// One history for each count that matters, in the order of their ids.
+type Joint = [History; MOST_COUNTS];
+
+/// Sheets that meet the same counts.
+#[derive(Clone, Debug)]
+pub(crate) struct Class {
+    /// The ids of those counts.
+    pub met: Vec<usize>,
+    pub sheets: Range<usize>,
+}
+
+/// The sheets from one close to the next.
+#[derive(Debug)]
+pub(crate) struct Stage {
+    pub classes: Vec<Class>,
+    /// For each sheet, the one that a reset leads to.
+    pub after_reset: Vec<usize>,
+    /// For each zone of the close, the sheet of a share that has long stayed in it.
+    pub steady: Vec<usize>,
+    live: Vec<usize>,
+    histories: Vec<Joint>,
+}
+
+impl Stage {
+    pub fn sheets(&self) -> usize {
+        self.histories.len()
+    }
+}
+
+/// Where each sheet goes: to a blend of two, but for a few that need more.
+#[derive(Debug, Default)]
+pub(crate) struct Moves {
+    /// The two sheets, and the weight of the second.
+    pub pairs: Vec<(u32, u32, f64)>,
+    /// `(from, to, weight)`, each of which takes its weight from the first of the pair.
+    pub more: Vec<(u32, u32, f64)>,
+}
+
+/// The moves at a close. Its triggers cut parity into zones.
+#[derive(Debug)]
+pub(crate) struct Link {
+    /// Rising.
+    pub triggers: Vec<f64>,
+    /// For each zone, from the lowest up.
+    pub moves: Vec<Moves>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Close {
+    pub time: f64,
+    /// From the stage before to this one's.
+    pub link: Arc<Link>,
+    pub stage: Arc<Stage>,
+}
+
+/// A deal's sheets at all times, at one level of detail.
+#[derive(Debug)]
+pub(crate) struct Memory {
+    /// The one sheet that the past closes leave.
+    first: Stage,
+    closes: Vec<Close>,
+    /// Whether no history was compressed.
+    pub exact: bool,
+}
+
+/// What one close does to a joint history.
+#[derive(Clone, PartialEq)]
+struct Rules {
+    /// The ids of the counts that matter, each with whether its right was open at the close before.
+    live: Vec<(usize, bool)>,
+    /// The closes that are not known today, while that matters.
+    unknown: usize,
+}
+
+impl Memory {
+    /// With histories of at most so many `runs`; `None` if that takes too many sheets.
+    pub(super) fn new(counts: &Counts, runs: usize) -> Option<Self> {
+        let mut builder = Builder { counts, runs, exact: true };
+        let (mut live, mut joint) = (Vec::new(), Joint::default());
+        for (close, parity) in counts.closes.iter().map_while(|close| close.1).enumerate() {
+            let rules = builder.rules(close, 0)?;
+            joint = builder.close(&rules, &builder.carry(&live, &joint, &rules), parity)[0].0;
+            live = rules.live.iter().map(|count| count.0).collect();
+        }
+        let first = builder.stage(live, vec![joint], &[]).0;
+
+        let today = counts.closes.partition_point(|close| close.0 <= 0.0);
+        let (mut closes, mut repeating) = (Vec::<Close>::new(), None);
+        // Known closes are kept as they are until they have left every window, if there is anything to keep.
+        let mut known_for = 0;
+        for close in counts.moving_closes() {
+            let (before, unknown) =
+                (closes.last().map_or(&first, |last| &last.stage), close + 1 - today.min(close + 1));
+            if unknown == 1 {
+                known_for = builder.known_window(before);
+            }
+            let rules = builder.rules(close, if unknown <= known_for { unknown } else { usize::MAX })?;
+            let (link, stage) = match repeating.take() {
+                Some((same, link, stage)) if same == rules => (link, stage),
+                _ => {
+                    let (entry, stage, again) = builder.reach(before, &rules)?;
+                    let stage = Arc::new(stage);
+                    repeating = again.map(|again| (rules, Arc::new(again), Arc::clone(&stage)));
+                    closes.push(Close { time: counts.closes[close].0, link: Arc::new(entry), stage });
+                    continue;
+                }
+            };
+            repeating = Some((rules, Arc::clone(&link), Arc::clone(&stage)));
+            closes.push(Close { time: counts.closes[close].0, link, stage });
+        }
+        Some(Self { first, closes, exact: builder.exact })
+    }
+
+    /// The last close at or before `time`.
+    pub fn last_close(&self, time: f64) -> Option<&Close> {
+        self.closes[..self.closes.partition_point(|close| close.time <= time)].last()
+    }
+
+    /// The sheets at `time`, after its close.
+    pub fn stage(&self, time: f64) -> &Stage {
+        self.last_close(time).map_or(&self.first, |close| &close.stage)
+    }
+
+    pub fn most_sheets(&self) -> usize {
+        self.closes.iter().map(|close| close.stage.sheets()).max().unwrap_or(1)
+    }
+
+    /// The sheets, summed over all closes.
+    pub fn sheet_closes(&self) -> usize {
+        self.closes.iter().map(|close| close.stage.sheets()).sum()
+    }
+}
+
+struct Builder<'a> {
+    counts: &'a Counts,
+    runs: usize,
+    exact: bool,
+}
+
+/// Histories in the order that they were found.
+#[derive(Default)]
+struct Found {
+    list: Vec<Joint>,
+    index: HashMap<Joint, usize>,
+}
+
+impl Found {
+    fn add(&mut self, joint: Joint) -> usize {
+        *self.index.entry(joint).or_insert_with(|| {
+            self.list.push(joint);
+            self.list.len() - 1
+        })
+    }
+}
+
+/// For each zone, and in it for each history, the blend that it goes to.
+type Blends = Vec<Vec<Vec<(usize, f64)>>>;
+
+impl Builder<'_> {
+    fn counter(&self, id: usize) -> &Counter {
+        &self.counts.counters[id]
+    }
+
+    fn rules(&self, close: usize, unknown: usize) -> Option<Rules> {
+        let was_open = |counter: &Counter| {
+            matches!(counter.gate, Gate::PutOnce | Gate::Reset)
+                && (counter.opens <= counter.from
+                    || close > 0 && counter.opens <= self.counts.closes[close - 1].0)
+        };
+        let live: Vec<_> = self.counts.live(close).map(|id| (id, was_open(self.counter(id)))).collect();
+        (live.len() <= MOST_COUNTS).then_some(Rules { live, unknown })
+    }
+
+    /// The longest window that holds known closes with too many runs, or zero.
+    fn known_window(&self, today: &Stage) -> usize {
+        let histories = today.histories.iter().flat_map(|joint| today.live.iter().zip(joint));
+        let long = histories.map(|(&id, &history)| (self.counter(id).histories, history));
+        let long = long.filter(|&(kind, history)| history != SPENT && !kind.is_short(history, self.runs));
+        long.map(|(kind, _)| kind.window()).max().unwrap_or(0)
+    }
+
+    /// A joint history of the counts `live`, as one of those in the `rules`. A new count starts with misses.
+    fn carry(&self, live: &[usize], joint: &Joint, rules: &Rules) -> Joint {
+        let mut carried = Joint::default();
+        for (history, &(id, _)) in carried.iter_mut().zip(&rules.live) {
+            let place = live.iter().position(|&known| known == id);
+            *history = place.map_or(self.counter(id).histories.steady(false), |place| joint[place]);
+        }
+        carried
+    }
+
+    /// Whether a close at `parity` is so far from a count's trigger that, with a hit for a count on the other
+    /// side, it is as good as a fresh start: the share would have to go there and back before the count lapses.
+    fn clears(&self, counter: &Counter, rules: &Rules, parity: f64) -> bool {
+        let reach = self.counts.daily_reach * (counter.histories.misses() as f64).sqrt();
+        let opposed = |other: &Counter| {
+            (other.gate == Gate::Call) != (counter.gate == Gate::Call) && other.is_hit(parity)
+        };
+        let far = |other: &Counter| 2.0 * (other.trigger / counter.trigger).ln().abs() > reach;
+        !counter.is_hit(parity)
+            && rules.live.iter().map(|count| self.counter(count.0)).any(|other| opposed(other) && far(other))
+    }
+
+    /// The blend of histories that follows a close at `parity`.
+    fn close(&mut self, rules: &Rules, joint: &Joint, parity: f64) -> Vec<(Joint, f64)> {
+        let (mut blend, mut parts) = (vec![(*joint, 1.0)], Vec::new());
+        for (place, &(id, was_open)) in rules.live.iter().enumerate() {
+            let (counter, history) = (self.counter(id), joint[place]);
+            let (kind, used) = (counter.histories, was_open && counter.histories.is_met(history));
+            parts.clear();
+            if history == SPENT || used && counter.gate == Gate::PutOnce {
+                parts.push((SPENT, 1.0));
+            } else if rules.unknown > 0 && self.clears(counter, rules, parity) {
+                parts.push((kind.steady(false), 1.0));
+            } else {
+                let pushed =
+                    kind.push(if used { kind.steady(false) } else { history }, counter.is_hit(parity));
+                kind.compress(pushed, self.runs, rules.unknown, 1.0, &mut parts);
+            }
+            self.exact &= parts.len() == 1;
+            let each = |&(mut joint, weight): &(Joint, f64)| {
+                parts.iter().map(move |&(part, share)| {
+                    joint[place] = part;
+                    (joint, weight * share)
+                })
+            };
+            blend = blend.iter().flat_map(each).collect();
+        }
+        blend
+    }
+
+    /// The history after a reset, which starts the counts of puts and resets afresh.
+    fn after_reset(&self, live: &[usize], mut joint: Joint) -> Joint {
+        for (history, &id) in joint.iter_mut().zip(live).filter(|_| self.counts.has_resets) {
+            if self.counter(id).gate != Gate::Call && *history != SPENT {
+                *history = self.counter(id).histories.steady(false);
+            }
+        }
+        joint
+    }
+
+    /// The link from `before` and the stage that it reaches. If the same rules may follow, that stage holds all
+    /// that they can ever reach, and there is a link from it to itself.
+    fn reach(&mut self, before: &Stage, rules: &Rules) -> Option<(Link, Stage, Option<Link>)> {
+        let live: Vec<usize> = rules.live.iter().map(|count| count.0).collect();
+        let mut triggers: Vec<f64> = live.iter().map(|&id| self.counter(id).trigger).collect();
+        triggers.sort_by(f64::total_cmp);
+        triggers.dedup();
+        let zones: Vec<f64> = [0.0].into_iter().chain(triggers.iter().copied()).collect();
+        let (mut found, repeats) = (Found::default(), rules.unknown == usize::MAX);
+        let follow = |this: &mut Self, joint: Joint, blends: &mut Blends, found: &mut Found| {
+            for (blends, &parity) in blends.iter_mut().zip(&zones) {
+                let blend = this.close(rules, &joint, parity);
+                blends.push(blend.iter().map(|&(joint, weight)| (found.add(joint), weight)).collect());
+                blend.iter().for_each(|&(joint, _)| _ = found.add(this.after_reset(&live, joint)));
+            }
+            (found.list.len() <= MOST_SHEETS).then_some(())
+        };
+        let (mut entry, mut again) = (vec![Vec::new(); zones.len()], vec![Vec::new(); zones.len()]);
+        for joint in &before.histories {
+            follow(self, self.carry(&before.live, joint, rules), &mut entry, &mut found)?;
+        }
+        while let Some(&joint) = found.list.get(again[0].len()).filter(|_| repeats) {
+            follow(self, joint, &mut again, &mut found)?;
+        }
+        let (stage, places) = self.stage(live, found.list, &zones);
+        let link = |blends: &Blends, order: &[usize]| Link {
+            triggers: triggers.clone(),
+            moves: blends
+                .iter()
+                .map(|blends| Moves::new(order.iter().map(|&from| &blends[from][..]), &places))
+                .collect(),
+        };
+        let mut order = vec![0; places.len()];
+        places.iter().enumerate().for_each(|(found, &place)| order[place] = found);
+        let entry = link(&entry, &(0..before.sheets()).collect::<Vec<_>>());
+        Some((entry, stage, repeats.then(|| link(&again, &order))))
+    }
+
+    /// Sorts histories into classes. Also gives the sheet that each one becomes.
+    fn stage(&self, live: Vec<usize>, found: Vec<Joint>, zones: &[f64]) -> (Stage, Vec<usize>) {
+        let is_met = |joint: &Joint, place: usize| {
+            joint[place] != SPENT && self.counter(live[place]).histories.is_met(joint[place])
+        };
+        let class = |joint: &Joint| {
+            (0..live.len()).fold(0, |class, place| class | u32::from(is_met(joint, place)) << place)
+        };
+        let mut histories = found.clone();
+        histories.sort_by_cached_key(class);
+        let sheets: HashMap<&Joint, usize> = histories.iter().zip(0..).collect();
+        let sheet = |joint: &Joint| sheets.get(joint).copied().unwrap_or(0);
+
+        let mut classes: Vec<Class> = Vec::new();
+        for alike in histories.chunk_by(|a, b| class(a) == class(b)) {
+            let first = classes.last().map_or(0, |last| last.sheets.end);
+            let met =
+                (0..live.len()).filter(|&place| is_met(&alike[0], place)).map(|place| live[place]).collect();
+            classes.push(Class { met, sheets: first..first + alike.len() });
+        }
+        let steady = |&parity: &f64| {
+            let mut joint = Joint::default();
+            for (history, counter) in joint.iter_mut().zip(live.iter().map(|&id| self.counter(id))) {
+                *history = counter.histories.steady(counter.is_hit(parity));
+            }
+            sheet(&joint)
+        };
+        let after_reset = histories.iter().map(|&joint| sheet(&self.after_reset(&live, joint))).collect();
+        let (steady, places) = (zones.iter().map(steady).collect(), found.iter().map(sheet).collect());
+        (Stage { classes, after_reset, steady, live, histories }, places)
+    }
+}
+
+impl Counter {
+    fn is_hit(&self, parity: f64) -> bool {
+        (parity >= self.trigger - super::super::ROUNDING) == (self.gate == Gate::Call)
+    }
+}
+
+impl Moves {
+    /// From each sheet's blend of histories, and the sheet of each history.
+    fn new<'a>(blends: impl Iterator<Item = &'a [(usize, f64)]>, sheets: &[usize]) -> Self {
+        let mut moves = Self::default();
+        for (from, blend) in (0..).zip(blends) {
+            let part = |&(history, weight): &(usize, f64)| (sheets[history] as u32, weight);
+            let first = part(&blend[0]).0;
+            let (second, weight) = blend.get(1).map_or((first, 0.0), part);
+            moves.pairs.push((first, second, weight));
+            moves.more.extend(blend.iter().skip(2).map(part).map(|(to, weight)| (from, to, weight)));
+        }
+        moves
+    }
+}

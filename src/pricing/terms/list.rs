@@ -1,0 +1,136 @@
+//! Which clauses a bond has, and in what order. A new clause is listed here.
+
+use std::sync::Arc;
+
+use super::call::Call;
+use super::contingent::Contingent;
+use super::conversion::Conversion;
+use super::counts::{Counts, Gate};
+use super::coupon::Coupon;
+use super::coupon_make_whole::CouponsMadeWhole;
+use super::default::OnDefault;
+use super::notice::{self, Notice, Settlement};
+use super::protection::Protection;
+use super::put::Put;
+use super::redemption::Redemption;
+use super::reset::Reset;
+use super::{Counted, Hints, Term, Terms, Timeline};
+use crate::deal::resolved::{Contract, Count, Resolved, Right, Window};
+use crate::pricing::market::Market;
+
+/// A clause sees the offers of those before it.
+#[derive(Default)]
+struct Clauses<'a>(Vec<Box<dyn Term + 'a>>);
+
+impl<'a> Clauses<'a> {
+    fn with(mut self, terms: impl IntoIterator<Item = impl Term + 'a>) -> Self {
+        self.0.extend(terms.into_iter().map(|term| Box::new(term) as Box<dyn Term>));
+        self
+    }
+}
+
+impl<'a> Terms<'a> {
+    /// The bond's terms. Without conversion it has none of those that turn on the share.
+    pub(super) fn new(deal: &'a Resolved, market: &Market<'_>, counted: Counted) -> Self {
+        let (contract, converts) = (&deal.contract, counted.conversion);
+        let redemption = Redemption::new(contract, market, counted);
+        let (per_x, maturity) = (redemption.parity_per_x(), contract.maturity);
+        let parity = 100.0 * contract.ratio / contract.face;
+        let mut counts =
+            Counts::new(&deal.calendar, parity, market.share_volatility(), !contract.resets.is_empty());
+        let mut count = |gate: Gate, trigger: f64, count: Option<Count>, window: Window| {
+            let gate = if count?.once { Gate::PutOnce } else { gate };
+            Some(counts.add(gate, trigger, count?, window))
+        };
+        let applies = |right: &&Right| converts || right.count.is_none();
+        let calls = contract.calls.iter().enumerate().filter(|call| counted.calls && applies(&call.1));
+        let (noticed, latest) =
+            (counted.calls && contract.call_notice > 0.0, maturity - contract.call_notice);
+        let converts_until = contract.conversion.map_or(f64::NEG_INFINITY, |window| window.to);
+        let quarter_ends = &deal.calendar.quarter_ends;
+
+        let clauses = Clauses::default()
+            .with([Coupon(contract)])
+            .with(contract.make_whole.as_ref().filter(|_| converts))
+            .with(CouponsMadeWhole::new(contract))
+            .with(Conversion::new(contract))
+            .with(contract.contingent.filter(|_| converts).map(|terms| Contingent {
+                terms,
+                maturity,
+                quarter_ends,
+            }))
+            .with(contract.puts.iter().filter(applies).map(|right| Put {
+                right,
+                count: count(Gate::Put, right.trigger, right.count, right.window),
+            }))
+            .with(calls.map(|(index, right)| {
+                let count = count(Gate::Call, right.trigger, right.count, right.window);
+                Call { right, count, with_notice: noticed.then_some(index), latest }
+            }))
+            .with(noticed.then(|| Notice::new(contract, market)))
+            .with(contract.resets.iter().filter(|_| converts).map(|terms| {
+                let count = count(Gate::Reset, terms.trigger, terms.count, terms.window);
+                Reset { terms, count, at_par: 100.0 / per_x, floor: terms.floor / market.unit }
+            }))
+            .with(protection(contract, market, per_x))
+            .with([OnDefault::new(contract, redemption, converts_until)])
+            .with(contract.takeover)
+            .with([redemption]);
+        let counts = Arc::new(counts);
+        let life = Window { from: 0.0, to: market.senior().map_or(maturity, |senior| senior.maturity) };
+        let terms = Self::of(clauses.with([Arc::clone(&counts)]), market, Hints::new(maturity, per_x), life);
+        Self {
+            counts,
+            notice_breaks: if noticed { notice::breaks(contract, market) } else { Vec::new() },
+            ..terms
+        }
+    }
+
+    /// Those of the bond once it has been called at `time`, until it settles.
+    pub(super) fn called(
+        contract: &'a Contract,
+        market: &Market<'_>,
+        counted: Counted,
+        call: &Right,
+        time: f64,
+    ) -> Self {
+        let to = (time + contract.call_notice).min(contract.maturity);
+        let (life, redemption) =
+            (Window { from: time.min(to.next_down()), to }, Redemption::new(contract, market, counted));
+        let clauses = Clauses::default()
+            .with([Coupon(contract)])
+            .with(CouponsMadeWhole::new(contract).filter(|_| call.make_whole))
+            .with([Conversion::throughout(life)])
+            .with(protection(contract, market, redemption.parity_per_x()))
+            .with([OnDefault::new(contract, redemption, f64::INFINITY)])
+            .with([Settlement { at: to, price: call.price_at(time) }]);
+        let mut hints = Hints::new(to, redemption.parity_per_x());
+        redemption.declare(&mut hints);
+        Self::of(clauses, market, hints, life)
+    }
+
+    fn of(Clauses(clauses): Clauses<'a>, market: &Market<'_>, mut hints: Hints, life: Window) -> Self {
+        clauses.iter().for_each(|clause| clause.declare(&mut hints));
+        // A ratio that grows steadily takes the share's price away from x.
+        hints.equation_varies |= hints.ratio.growth > 0.0 && market.has_hazard_power();
+        let mut by_end: Vec<usize> = (0..clauses.len()).collect();
+        by_end.sort_by(|&a, &b| clauses[b].life().to.total_cmp(&clauses[a].life().to));
+        let (timeline, parity_per_x) = (Timeline::new(market, &hints, life), hints.parity_per_x);
+        Self {
+            parity_per_x,
+            timeline,
+            hints,
+            clauses,
+            by_end,
+            counts: Arc::default(),
+            notice_breaks: Vec::new(),
+        }
+    }
+}
+
+fn protection(contract: &Contract, market: &Market<'_>, parity_per_x: f64) -> Option<Protection> {
+    contract
+        .protection
+        .filter(|_| parity_per_x > 0.0)
+        .map(|terms| Protection::new(terms, market, parity_per_x))
+}

@@ -1,0 +1,55 @@
+//! A reset, which lowers the conversion price towards the share's.
+
+use super::{Adjusted, Adjustment, Event, Hints, Now, Revision, Term};
+use crate::deal::resolved::{self, Window};
+
+pub(super) struct Reset<'a> {
+    pub terms: &'a resolved::Reset,
+    /// The id of its count, if it has one.
+    pub count: Option<usize>,
+    /// The x at which parity is 100, which is today's conversion price in points.
+    pub at_par: f64,
+    /// The lowest conversion price, in points.
+    pub floor: f64,
+}
+
+impl Reset<'_> {
+    /// The x that a reset raises the bond to, unless the floor stops it.
+    fn target(&self) -> f64 {
+        self.at_par / (1.0 + self.terms.premium)
+    }
+}
+
+impl Term for Reset<'_> {
+    fn life(&self) -> Window {
+        self.terms.window
+    }
+
+    fn declare(&self, hints: &mut Hints) {
+        if self.count.is_none() {
+            hints.window(self.terms.window);
+        }
+        hints.raised_to = hints.raised_to.max(self.target());
+        hints.ratio.reset_room = hints.ratio.reset_room.max((self.at_par / self.floor).ln());
+        hints.ratio.needs_share_price |= self.floor > 0.0;
+    }
+
+    fn on_date<'a>(&'a self, _: &Now<'_>, event: &mut Event<'a>) {
+        event.revisions.push(Revision {
+            count: self.count,
+            probability: self.terms.probability,
+            adjustment: self,
+        });
+    }
+}
+
+impl Adjustment for Reset<'_> {
+    fn apply(&self, x: f64, multiple: f64, _: f64) -> Adjusted {
+        let (wanted, allowed) = (self.target() / x, self.at_par / multiple / self.floor);
+        match wanted.min(allowed) {
+            ..=1.0 => Adjusted { x, factor: 1.0, cash: 0.0, piece: 0 },
+            factor if factor == wanted => Adjusted { x: self.target(), factor, cash: 0.0, piece: 1 },
+            factor => Adjusted { x: x * factor, factor, cash: 0.0, piece: 2 },
+        }
+    }
+}
