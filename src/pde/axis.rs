@@ -73,6 +73,16 @@ pub(crate) struct Focus {
     pub weight: f64,
 }
 
+impl Focus {
+    fn spread(&self, at: f64) -> f64 {
+        (self.width.powi(2) + (at - self.centre).powi(2)).sqrt()
+    }
+
+    pub fn density(&self, at: f64) -> f64 {
+        self.weight / self.spread(at)
+    }
+}
+
 /// A smooth map from an even coordinate to an interval, dense at its foci. Every refinement of a
 /// grid samples the same map, which is what makes extrapolation valid.
 #[derive(Clone, Debug)]
@@ -83,13 +93,12 @@ pub(crate) struct Stretch {
 
 impl Stretch {
     pub fn new(low: f64, high: f64, foci: &[Focus]) -> Self {
-        let spread = |focus: &Focus, at: f64| (focus.width.powi(2) + (at - focus.centre).powi(2)).sqrt();
-        let density = |at: f64| foci.iter().map(|focus| focus.weight / spread(focus, at)).sum::<f64>();
+        let density = |at: f64| foci.iter().map(|focus| focus.density(at)).sum::<f64>();
         let mut knots = Vec::with_capacity(48);
         let (mut even, mut at, mut here) = (0.0, low, density(low));
         knots.push((even, at, 1.0 / here));
         while at < high {
-            let room = foci.iter().map(|focus| spread(focus, at)).fold(f64::INFINITY, f64::min);
+            let room = foci.iter().map(|focus| focus.spread(at)).fold(f64::INFINITY, f64::min);
             let stride = (0.4 * room).max(1e-9 * (high - low));
             let next = if at + 1.3 * stride < high && at + stride > at { at + stride } else { high };
             let there = density(next);

@@ -131,33 +131,35 @@ impl Operator {
         let (mesh, last) = (&old.mesh, old.mesh.rows() - 1);
         for (condition, (row, inner)) in self.ends.iter().zip([(0, 1), (last, last - 1)]) {
             let right = &mut right[row * mesh.stride..][..mesh.stride];
-            match condition {
-                Condition::Value(values) => {
-                    for ((right, value), old) in
-                        right.iter_mut().zip(values).zip(&old.values[mesh.index(row, 0)..])
-                    {
-                        *right = value + share * old;
-                    }
-                }
-                Condition::Slope { growth, source } => {
-                    let (outer, inner) =
-                        (&old.values[mesh.index(row, 0)..], &old.values[mesh.index(inner, 0)..]);
-                    let (inverse_step, explicit) = (step.inverse_step(), step.explicit());
-                    for (((right, outer), inner), y) in right.iter_mut().zip(outer).zip(inner).zip(&mesh.y) {
-                        let (growth, source) = (growth.at(y + step.shift), source.at(y + step.shift));
-                        let total =
-                            (inverse_step + explicit * growth) * (outer - inner) + (1.0 + explicit) * source;
-                        // A slope that neither grows nor decays has no steady state but its own.
-                        *right = if inverse_step > growth {
-                            total / (inverse_step - growth)
-                        } else {
-                            outer - inner
-                        };
-                        *right += share * (outer - inner);
-                    }
-                }
-                Condition::Equation => {}
+            let (outer, inner) = (&old.values[mesh.index(row, 0)..], &old.values[mesh.index(inner, 0)..]);
+            for (line, ((right, outer), inner)) in right.iter_mut().zip(outer).zip(inner).enumerate() {
+                let Some([constant, own, other]) = condition.weights(mesh, line, step, share) else { break };
+                *right = constant + own * outer + other * inner;
             }
+        }
+    }
+}
+
+impl Condition {
+    /// One line's right-hand side, as a constant and the weights of the old values at the end and next to it; `None`
+    /// if the end obeys the equation. The unknown is `new + share · old`.
+    #[inline(always)]
+    pub fn weights(&self, mesh: &Mesh, line: usize, step: &Step, share: f64) -> Option<[f64; 3]> {
+        match self {
+            Self::Value(values) => Some([values[line], share, 0.0]),
+            Self::Slope { growth, source } => {
+                let (y, inverse_step, explicit) =
+                    (mesh.y[line] + step.shift, step.inverse_step(), step.explicit());
+                let (growth, source) = (growth.at(y), source.at(y));
+                // A slope that neither grows nor decays has no steady state but its own.
+                if inverse_step <= growth {
+                    return Some([0.0, 1.0 + share, -1.0 - share]);
+                }
+                let scale = 1.0 / (inverse_step - growth);
+                let own = (inverse_step + explicit * growth) * scale + share;
+                Some([(1.0 + explicit) * source * scale, own, -own])
+            }
+            Self::Equation => None,
         }
     }
 }

@@ -100,15 +100,8 @@ impl Adi {
             Some(_) => {}
             None => self.stack.floor.fill(f64::NEG_INFINITY),
         }
-        task.operator.write_conditions(field, task.step, task.step.explicit(), &mut self.right);
         let Field { mesh, values, kinks } = field;
-        mesh.instructions.run(stack::Sweep {
-            task,
-            mesh,
-            stack: &mut self.stack,
-            right: &self.right,
-            values,
-        });
+        mesh.instructions.run(stack::Sweep { task, mesh, stack: &mut self.stack, values });
         if !kinks[0].all().is_empty() {
             kinks.iter_mut().for_each(Kinks::clear);
         }

@@ -13,6 +13,8 @@ const BLOCK: usize = 4 * LANES;
 /// elimination, and that plus `above · (the row above)` in the end.
 #[derive(Clone, Copy, Debug, Default)]
 struct Row {
+    /// One over its pivot.
+    inverse: f64,
     own: f64,
     source: f64,
     below: f64,
@@ -22,6 +24,8 @@ struct Row {
 #[derive(Debug, Default)]
 pub(super) struct Stack {
     rows: Vec<Row>,
+    /// What the old value next to each end adds to that end's row.
+    inner: [f64; 2],
     /// For each row.
     pub floor: Vec<f64>,
     eliminated: Aligned,
@@ -38,15 +42,15 @@ impl Stack {
         self.rows.extend(task.operator.rows.iter().map(|terms| {
             let inverse = 1.0 / (terms.mass * inverse_step - terms.centre.at(y) - terms.below.at(y) * above);
             above = terms.above.at(y) * inverse;
-            // An end row with no mass takes its right-hand side from its condition, in place of the old value.
-            let own = if terms.mass == 0.0 { inverse } else { whole * inverse_step * inverse };
-            Row {
-                own,
-                source: whole * terms.source.at(y) * inverse,
-                below: terms.below.at(y) * inverse,
-                above,
-            }
+            let (own, source) = (whole * inverse_step * inverse, whole * terms.source.at(y) * inverse);
+            Row { inverse, own, source, below: terms.below.at(y) * inverse, above }
         }));
+        for (end, row) in [0, mesh.rows() - 1].into_iter().enumerate() {
+            let (row, condition) =
+                (&mut self.rows[row], task.operator.ends[end].weights(mesh, 0, step, step.explicit()));
+            let weights = condition.map(|weights| weights.map(|weight| weight * row.inverse));
+            [row.source, row.own, self.inner[end]] = weights.unwrap_or([row.source, row.own, 0.0]);
+        }
     }
 }
 
@@ -55,8 +59,6 @@ pub(super) struct Sweep<'a> {
     pub task: &'a Task<'a>,
     pub mesh: &'a Mesh,
     pub stack: &'a mut Stack,
-    /// Holds the right-hand sides of the end rows that are conditions.
-    pub right: &'a [f64],
     pub values: &'a mut [f64],
 }
 
@@ -64,17 +66,23 @@ impl Sweep<'_> {
     /// Sweeps `PANELS` panels from line `first` on.
     #[inline(always)]
     fn block<S: Simd, const PANELS: usize>(&mut self, simd: S, first: usize) {
-        let (mesh, Stack { rows, floor, eliminated }) = (self.mesh, &mut *self.stack);
+        let (mesh, Stack { rows, inner, floor, eliminated }) = (self.mesh, &mut *self.stack);
         let (values, explicit) =
             (&mut self.values[mesh.index(0, first)..], simd.splat(self.task.step.explicit()));
         let mut sums = [simd.splat(0.0); PANELS];
-        let terms = rows.iter().zip(&self.task.operator.rows).zip(eliminated.chunks_exact_mut(BLOCK));
-        for (index, ((row, terms), eliminated)) in terms.enumerate() {
-            let known = if terms.mass == 0.0 { &self.right[first..] } else { &*values };
-            let known = &known[index * mesh.stride..][..PANELS * LANES];
+        for (index, (row, eliminated)) in rows.iter().zip(eliminated.chunks_exact_mut(BLOCK)).enumerate() {
+            let known = &values[index * mesh.stride..][..PANELS * LANES];
+            let end = [(0, 1), (rows.len() - 1, rows.len() - 2)]
+                .into_iter()
+                .zip(*inner)
+                .find(|end| end.0.0 == index);
             for (panel, sum) in sums.iter_mut().enumerate() {
                 let own = simd.splat(row.source).plus(simd.splat(row.own), simd.load(known, panel * LANES));
                 *sum = own.plus(simd.splat(row.below), *sum);
+                if let Some(((_, next), weight)) = end {
+                    *sum =
+                        sum.plus(simd.splat(weight), simd.load(values, next * mesh.stride + panel * LANES));
+                }
                 sum.store(eliminated, panel * LANES);
             }
         }

@@ -11,6 +11,9 @@ use crate::pricing::terms::Model;
 /// Cells of the base grid for each unit of a stretch's length.
 const CELLS_A_UNIT: f64 = 3.6;
 
+/// The base grid's spacing where something happens within a short time, in deviations of x over that time.
+const SHARP_SPACING: f64 = 1.4;
+
 const MOST_ANCHORS: usize = 32;
 
 /// A stretch of the axis, and the x at which it starts.
@@ -96,8 +99,15 @@ impl StateAxis {
         let dated_calls =
             calls.map(|calls| calls.0).zip(timeline.crowded_gap()).filter(|_| model.terms.counts.is_empty());
         for (x, time) in sharp.chain(dated_calls) {
-            let weight = 0.8 * nearness(x).max(0.4);
-            foci.push(Focus { centre: scaled(x), width: 4.0 * market.volatility * time.sqrt(), weight });
+            // Any closer, and a crowd's even steps would no longer damp the shortest waves.
+            let (centre, deviation) = (scaled(x), market.volatility * time.sqrt());
+            let wanted = nearness(x).max(0.5).sqrt() / (SHARP_SPACING * deviation * CELLS_A_UNIT);
+            let lacking = wanted - foci.iter().map(|focus| focus.density(centre)).sum::<f64>();
+            foci.extend((lacking > 0.0).then_some(Focus {
+                centre,
+                width: 4.0 * deviation,
+                weight: 4.0 * deviation * lacking,
+            }));
         }
 
         let piece = |low: f64, high: f64| (low, Stretch::new(scaled(low), high, &foci));

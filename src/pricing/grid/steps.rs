@@ -36,7 +36,7 @@ pub(super) struct Steps {
 fn pace(model: &Model<'_>, date: &Date) -> Pace {
     // The cash part jumps wherever the price has a kink.
     let cash_jumps = model.market.spread().is_some() && (date.is_rough() || date.time == model.maturity());
-    if date.jumps_at_trigger() || cash_jumps && !date.crowded {
+    if date.jumps() || cash_jumps && !date.crowded {
         Pace::AfterJump
     } else if date.crowded {
         Pace::Even

@@ -12,7 +12,11 @@ use crate::pricing::grid::{Detail, Kind, Resolution};
 
 /// The error left at a level, as shares of its correction and of the one before, for histories and for planes.
 /// A history's error falls about eightfold with each level. That of planes falls fourfold at worst.
-const LEFT: [[f64; 2]; 2] = [[0.1, 0.012], [0.35, 0.02]];
+const LEFT: [[f64; 2]; 2] = [[0.16, 0.008], [0.35, 0.1]];
+
+/// One of the first few levels is always tried if its solve takes no more work than this: a few milliseconds.
+/// One correction alone says little of the next.
+const CHEAP: f64 = 8e5;
 
 /// How far a correction may be out, as a share of it: from one coarse grid alone, and with the rate held still.
 const ON_ONE_GRID: f64 = 0.25;
@@ -52,13 +56,14 @@ impl Corrections {
                 [fineness, if still { 0 } else { fineness.min(2) }, fineness]
             };
             let mut fineness = layout.coarsest();
-            if left + doubt <= budget || !trials.can_afford(at(fineness), details[1]) {
+            let cheap = level <= [3, 2][kind as usize] && trials.work(at(fineness), details[1]) <= CHEAP;
+            if left + doubt <= budget && !cheap || !trials.can_afford(at(fineness), details[1]) {
                 break;
             }
             let mut pair = [trials.read(at(fineness), details[0])?, trials.read(at(fineness), details[1])?];
             let (first, size) = (pair, change(&pair[0], &pair[1]));
             let exact = layout.is_exact(kind, level);
-            left = if exact { 0.0 } else { own * size + earlier * last.replace(size).unwrap_or(10.0 * size) };
+            left = if exact { 0.0 } else { own * size + earlier * last.replace(size).unwrap_or(12.0 * size) };
             // Leave the next level room, if there must be one.
             let room = if left + doubt < budget { budget - left - doubt } else { 0.3 * (budget - doubt) };
             let (mut terms, mut unsure) = (vec![(1.0, pair)], on_one_grid * size);

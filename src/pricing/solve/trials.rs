@@ -35,7 +35,12 @@ impl<'a> Trials<'a> {
     /// Whether a level of detail exists, and a solve with it takes no more than some tens of seconds.
     pub fn can_afford(&self, resolution: Resolution, detail: Detail) -> bool {
         let most = if self.scheme == Scheme::Unsplit { 8e6 } else { 2e9 };
-        self.layout.detailed_work(resolution, detail).is_some_and(|(nodes, steps)| nodes * steps <= most)
+        self.work(resolution, detail) <= most
+    }
+
+    /// In node-steps of a single line; infinite if there is no such level.
+    pub fn work(&self, resolution: Resolution, detail: Detail) -> f64 {
+        self.layout.detailed_work(resolution, detail).map_or(f64::INFINITY, |(nodes, steps)| nodes * steps)
     }
 }
 

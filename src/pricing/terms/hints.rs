@@ -17,6 +17,8 @@ pub(super) enum Change {
     Right,
     /// A close is tested against a trigger, which leaves a jump.
     Close,
+    /// The price from one point is spread over many, along with any waves that it has.
+    Revision,
 }
 
 /// How the conversion ratio can change. Sizes are logs of what it is multiplied by.
@@ -79,6 +81,10 @@ impl Hints {
     /// Makes dates of both ends of a right's window.
     pub(super) fn window(&mut self, window: Window) {
         self.dates.extend([window.from, window.to].map(|time| (time, Change::Right)));
+    }
+
+    pub(super) fn revision_at(&mut self, time: f64) {
+        self.dates.push((time, Change::Revision));
     }
 
     pub(super) fn right_at(&mut self, time: f64) {

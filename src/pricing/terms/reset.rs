@@ -27,7 +27,7 @@ impl Term for Reset<'_> {
 
     fn declare(&self, hints: &mut Hints) {
         if self.count.is_none() {
-            hints.window(self.terms.window);
+            hints.revision_at(self.terms.window.to);
         }
         hints.raised_to = hints.raised_to.max(self.target());
         hints.ratio.reset_room = hints.ratio.reset_room.max((self.at_par / self.floor).ln());

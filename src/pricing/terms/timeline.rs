@@ -23,8 +23,8 @@ pub(crate) struct Date {
     pub coupon: bool,
     /// Whether a right starts or lapses.
     pub right: bool,
-    /// Whether a close is tested against a trigger.
-    pub close: bool,
+    /// Whether a close is tested against a trigger, or the conversion ratio is revised.
+    sharp: bool,
     /// Whether the issuer, and the holder, may end the bond for cash in the span before the date.
     pub callable: bool,
     pub puttable: bool,
@@ -47,15 +47,15 @@ impl Date {
         self.coupon || self.senior_accrual > 0.0 || self.pays_dividend()
     }
 
-    /// Whether the price jumps where a trigger is met, by more than a crowd's even steps can smooth.
-    pub fn jumps_at_trigger(&self) -> bool {
+    /// Whether the price jumps, as where a trigger is met, by more than a crowd's even steps can smooth.
+    pub fn jumps(&self) -> bool {
         self.has_trigger && (self.coupon || self.pays_dividend())
-            || (self.has_trigger || self.close) && !self.crowded
+            || (self.has_trigger || self.sharp) && !self.crowded
     }
 
     /// Whether the price gains a kink, or a jump.
     pub fn is_rough(&self) -> bool {
-        self.right || self.close || self.pays_dividend() || self.coupon && self.callable
+        self.right || self.sharp || self.pays_dividend() || self.coupon && self.callable
     }
 }
 
@@ -99,7 +99,7 @@ impl Timeline {
         for &(time, change) in &changes {
             let date = &mut dates[index(time)];
             date.new_equation |= change == Change::Equation;
-            date.close |= change == Change::Close;
+            date.sharp |= matches!(change, Change::Close | Change::Revision);
             date.coupon |= change == Change::Coupon;
             date.right |= change == Change::Right;
         }
