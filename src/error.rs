@@ -95,10 +95,10 @@ pub enum Error {
         values: Vec<RangeInclusive<f64>>,
     },
 
-    /// The largest grid allowed still misses the tolerance.
+    /// Refinement has stopped helping, or has reached the largest grid allowed, and still misses the tolerance.
     #[error(
         "cannot reach the tolerance {tolerance}: the best price is {dirty_price:.6} ± {error_estimate:.2e}; \
-         ask for a larger tolerance, or give a fixed grid"
+         {advice}"
     )]
     #[non_exhaustive]
     ToleranceNotReached {
@@ -108,6 +108,8 @@ pub enum Error {
         dirty_price: f64,
         /// Its error estimate, in points.
         error_estimate: f64,
+        /// The cause, where it is known, and what to try.
+        advice: &'static str,
     },
 
     /// The caller's [progress function](crate::Settings::progress) stopped the work.

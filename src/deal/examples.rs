@@ -20,8 +20,17 @@ macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../examples/deals/", $name, ".toml")))),*] };
 }
 
-const FILES: [(&str, &str); 6] =
-    files!["flagship", "brennan-schwartz-1980", "ayache-forsyth-vetzal", "soft-call", "lyon", "mandatory"];
+const FILES: [(&str, &str); 9] = files![
+    "flagship",
+    "brennan-schwartz-1980",
+    "ayache-forsyth-vetzal",
+    "soft-call",
+    "lyon",
+    "mandatory",
+    "us-note",
+    "european-bond",
+    "chinese-bond"
+];
 
 impl Deal {
     /// The built-in deal files.

@@ -113,6 +113,7 @@ pub(super) struct Layout {
     /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks
     /// where a call or put is used, and across rates that place is known only to within a cell.
     pub roughness: f64,
+    pub has_cash_part: bool,
 }
 
 impl Layout {
@@ -126,6 +127,7 @@ impl Layout {
         Self {
             state: StateAxis::new(model, rate.as_ref(), reach),
             roughness: if breaks_across { 2.0 } else { 1.0 },
+            has_cash_part: market.spread().is_some(),
             rate,
             rates: market.rates.clone(),
             has_senior: market.senior().is_some(),
@@ -207,6 +209,16 @@ impl Layout {
     /// The grid at a resolution, with the detail that costs little.
     pub fn at(&self, resolution: Resolution) -> Discretisation {
         self.detailed(resolution, Detail([0, usize::from(self.counts.is_empty())]))
+    }
+
+    /// For each kind of discrete state that [`Self::at`] leaves at its lowest level: the coarsest grid with that
+    /// level, and with the next.
+    pub fn further_detail(&self) -> impl Iterator<Item = [Discretisation; 2]> {
+        let kinds = self.inexact_kinds().into_iter().filter(|_| !self.counts.is_empty());
+        let next = kinds
+            .map(|kind| Detail::default().with(kind, 1))
+            .filter(|&next| self.detailed_work([1; 3], next).is_some());
+        next.map(|next| [Detail::default(), next].map(|detail| self.detailed([1; 3], detail)))
     }
 
     pub fn detailed(&self, [x, rate, time]: Resolution, detail: Detail) -> Discretisation {

@@ -33,6 +33,11 @@ const FUTILE_WORK: [f64; 2] = [40.0, 250.0];
 /// The share of the tolerance that the discrete states may take.
 const FOR_DETAIL: f64 = 0.55;
 
+const TOO_FINE: &str = "ask for a larger tolerance, or give a fixed grid";
+const TOO_MANY_STATES: &str = "the counted triggers or the changes in the conversion ratio need too many states; ask for a larger tolerance";
+const UNSETTLED: &str = "under so wide a credit.spread the point at which the holder converts does not settle; \
+                         use credit.hazard in its place, or ask for a larger tolerance";
+
 /// A reading extrapolated from the last two rungs of a ladder.
 #[derive(Clone, Debug)]
 pub(crate) struct Refined {
@@ -96,7 +101,16 @@ pub(crate) fn refine(
             let at_limit = !affordable(layout, at(top + 1), scheme);
             let futile = attempts.are_futile(FUTILE_WORK[usize::from(layout.has_rate_axis())]);
             if at_limit && last_ladder || futile || fixed > 0.9 * tolerance && error < fixed {
-                return Err(attempts.failure(tolerance));
+                return Err(attempts.failure(
+                    tolerance,
+                    if fixed > 0.9 * tolerance {
+                        TOO_MANY_STATES
+                    } else if futile && layout.has_cash_part {
+                        UNSETTLED
+                    } else {
+                        TOO_FINE
+                    },
+                ));
             } else if at_limit {
                 break;
             }
@@ -132,10 +146,15 @@ impl Attempts {
     }
 
     /// The last price, with an estimate that also covers its moves over the last few attempts.
-    fn failure(&self, tolerance: f64) -> Error {
+    fn failure(&self, tolerance: f64, advice: &'static str) -> Error {
         let (dirty_price, own) = self.0.last().map_or((0.0, f64::MAX), |last| (last.price, last.error));
         let moves = self.0.iter().rev().take(3).map(|each| (each.price - dirty_price).abs());
-        Error::ToleranceNotReached { tolerance, dirty_price, error_estimate: moves.fold(own, f64::max) }
+        Error::ToleranceNotReached {
+            tolerance,
+            dirty_price,
+            error_estimate: moves.fold(own, f64::max),
+            advice,
+        }
     }
 }
 

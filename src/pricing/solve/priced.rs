@@ -3,7 +3,7 @@
 use super::Settings;
 use super::accuracy::{Refined, refine};
 use super::calibration::Calibration;
-use super::reading::{Reading, read};
+use super::reading::Reading;
 use crate::deal::resolved::Resolved;
 use crate::error::Result;
 use crate::pricing::claims::Method;

@@ -143,6 +143,11 @@ impl Priced<'_> {
             });
             coarse = fine;
         }
+        let all: Vec<Greek> = found.keys().copied().collect();
+        for [less, more] in self.layout.further_detail().filter(|_| !all.is_empty()) {
+            let (less, more) = (sensitivities.on(&less, &all)?, sensitivities.on(&more, &all)?);
+            found.iter_mut().for_each(|(greek, value)| *value += more[greek].value - less[greek].value);
+        }
         Ok(found)
     }
 }

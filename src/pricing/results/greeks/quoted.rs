@@ -70,11 +70,11 @@ impl Quotes {
             let mut soon = [(1.0, Reading::default()); 2];
             while let Some(moment) = march.advance()? {
                 if let Moment::Within { date: 1, left: left @ (1 | 2), .. } = moment {
-                    let state = march.unknowns.state();
+                    let state = march.unknowns.states()?.at(market.spot, line);
                     soon[left - 1] = (state.time, state.read(market.spot, line));
                 }
             }
-            let state = march.unknowns.state();
+            let state = march.unknowns.states()?.at(market.spot, line);
             let shares: Vec<_> =
                 lines.map(|line| (mesh.y[line], state.read(market.spot, line).equity.along)).collect();
             let across = |figure: fn(&Jet) -> f64| {
