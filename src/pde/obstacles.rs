@@ -118,7 +118,8 @@ impl Panel {
 }
 
 impl Corner {
-    /// The id of one that lies on another unknown's free boundary, and so may leap from step to step.
+    /// The id of one that lies on another unknown's free boundary, and so may leap from step to step
+    /// and from line to line. Nothing is continued past it.
     pub const FREE: usize = usize::MAX;
 
     /// The weights that give the node below the corner from the corner and the two nodes below that.
@@ -149,7 +150,7 @@ impl Corner {
 
     /// Whether the line ends here, given the obstacles two nodes above: the corner itself bounds the first.
     pub fn ends(&self, lower: f64, upper: f64) -> bool {
-        self.hold == Hold::Exactly && lower >= upper
+        self.hold == Hold::Exactly && lower >= upper && self.id != Self::FREE
     }
 
     pub fn kink(&self, ends: bool) -> Kink {
@@ -158,7 +159,13 @@ impl Corner {
 
     /// Whether a node with this `value` is held by the corner's `bound`.
     pub fn holds(&self, bound: f64, value: f64) -> bool {
-        self.hold == Hold::Exactly || (value - bound).abs() <= 1e-10 * bound.abs()
+        self.hold == Hold::Exactly || (value - bound).abs() <= 1e-10 * value.abs()
+    }
+
+    /// Whether the node above, with these obstacles and this `value`, is held by the one that has the corner. A
+    /// corner that lies on that node need not bind the one below.
+    pub fn holds_above(&self, [lower, upper]: [f64; 2], value: f64) -> bool {
+        lower < upper && self.holds(if self.hold == Hold::AtLeast { lower } else { upper }, value)
     }
 }
 

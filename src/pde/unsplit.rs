@@ -224,7 +224,10 @@ impl Bounds {
                     held => held,
                 };
             }
-            if corner.holds(bound, values[node]) {
+            let above = node + mesh.stride;
+            if corner.holds(bound, values[node])
+                || corner.holds_above([self.lower[above], self.upper[above]], values[above])
+            {
                 touched.push(*corner);
             }
         }

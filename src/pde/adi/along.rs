@@ -76,7 +76,9 @@ impl Kernel for Along<'_> {
                 if lower < value && value < upper {
                     lines.contact[corner.cell] &= !(1 << corner.lane);
                 }
-                if corner.holds(bound, value) {
+                let above = (corner.cell + 1) * S::WIDTH + corner.lane;
+                let obstacles = [scratch.panel.lower[above], scratch.panel.upper[above]];
+                if corner.holds(bound, value) || corner.holds_above(obstacles, lines.solved[above]) {
                     let beyond = (corner.cell + 2).min(mesh.rows() - 1) * S::WIDTH + corner.lane;
                     let ends = corner.ends(scratch.panel.lower[beyond], scratch.panel.upper[beyond]);
                     kinks[corner.lane].push(corner.kink(ends));

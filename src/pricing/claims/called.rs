@@ -72,7 +72,8 @@ impl<'a> Notices<'a> {
 
     fn called_at(&mut self, call: usize, time: f64) -> Result<Called> {
         let model = self.model.called(call, time);
-        let (grid, method) = (self.grid.for_called(&model), Method { watcher: None, ..self.method.clone() });
+        let (grid, method) =
+            (self.grid.for_called(self.model, &model), Method { watcher: None, ..self.method.clone() });
         let mut claims = Claims::new(&model, &grid, &method)?;
         let first = claims.index(Role::Convertible, 0);
         for senior in &mut claims.unknowns[..first] {

@@ -60,9 +60,9 @@ impl Discretisation {
         if fits { Cow::Borrowed(self) } else { Cow::Owned(self.with_steps(&Steps::new(model))) }
     }
 
-    /// The same for a called bond.
-    pub fn for_called(&self, model: &Model<'_>) -> Self {
-        self.with_steps(&Steps::of_called(model))
+    /// The same for a `called` bond, of the given `model`.
+    pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>) -> Self {
+        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp))
     }
 
     fn with_steps(&self, steps: &Steps) -> Self {
@@ -110,10 +110,12 @@ pub(super) struct Layout {
     counts: Arc<Counts>,
     steps: Steps,
     volatility: f64,
-    /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks
-    /// where a call or put is used, and across rates that place is known only to within a cell.
+    /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks wherever a right
+    /// is used, so the error is less regular.
     pub roughness: f64,
     pub has_cash_part: bool,
+    /// Whether the error changes unevenly from one grid to the next, as it does then, or with a notice.
+    pub is_uneven: bool,
 }
 
 impl Layout {
@@ -123,11 +125,12 @@ impl Layout {
         let (market, timeline) = (&model.market, &model.terms.timeline);
         let (horizon, random) = (timeline.horizon(), market.rates.is_stochastic());
         let rate = random.then(|| RateAxis::new(&market.rates, horizon, reach - 0.5, market.volatility));
-        let breaks_across = market.spread().is_some() && random && model.terms.hints.has_cash_rights();
+        let has_cash_part = market.spread().is_some_and(|spread| spread > 0.0);
         Self {
             state: StateAxis::new(model, rate.as_ref(), reach),
-            roughness: if breaks_across { 2.0 } else { 1.0 },
-            has_cash_part: market.spread().is_some(),
+            roughness: if has_cash_part { 2.0 } else { 1.0 },
+            is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
+            has_cash_part,
             rate,
             rates: market.rates.clone(),
             has_senior: market.senior().is_some(),

@@ -83,6 +83,22 @@ impl StateAxis {
         if let Some(soon) = soon.filter(|&soon| soon < 0.3 * scale) {
             foci.push(Focus { centre: scaled(spot), width: soon.max(0.01 * scale), weight: 0.35 });
         }
+        // Conversion may start to pay close to a trigger. A cash part and a called bond feel that, as does a spot beside it.
+        if let Some(x) = hints
+            .triggers
+            .last()
+            .map(|parity| parity / model.terms.parity_per_x + principal)
+            .filter(|x| x.is_finite())
+        {
+            let converts_early = market.has_carry() || !market.dividends.is_empty();
+            let felt = converts_early && (market.spread().is_some() || hints.notice > 0.0)
+                || (x / spot).ln().abs() < 0.05;
+            foci.extend(felt.then(|| Focus {
+                centre: scaled(x),
+                width: 0.05 * scale,
+                weight: 0.4 * nearness(x),
+            }));
+        }
         if market.senior().is_some() {
             foci.push(Focus { centre: scaled(principal), width: longest.deviation.min(1.5), weight: 0.3 });
         }

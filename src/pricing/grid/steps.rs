@@ -68,12 +68,19 @@ impl Steps {
         Self { spans: spans.collect(), own: timeline.maturity }
     }
 
-    /// Those of a called bond, whose life is short and whose error matters less.
-    pub fn of_called(model: &Model<'_>) -> Self {
+    /// Those of a called bond, whose life is short. It is read where it has just had a kink if it is `sharp`.
+    pub fn of_called(model: &Model<'_>, sharp: bool) -> Self {
         let mut steps = Self::new(model);
         let life = model.maturity() - steps.spans[0].span.start;
         for base in &mut steps.spans {
-            base.span.count = 1 + usize::from(base.length() > 0.6 * life);
+            let share = base.length() / life;
+            base.span.count = usize::from(share > 1e-3) + usize::from(sharp && share > 0.6);
+            base.span.pace = match base.span.count {
+                0 => Pace::Even,
+                _ if sharp && base.span.pace == Pace::AfterKink => Pace::AfterJump,
+                _ if sharp => base.span.pace,
+                _ => Pace::AfterKink,
+            };
         }
         steps
     }

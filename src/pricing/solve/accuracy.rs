@@ -13,6 +13,10 @@ use crate::pricing::grid::{Detail, Grid, Layout, Resolution};
 const CORRECTION: f64 = 0.3;
 const DISAGREEMENT: f64 = 2.0;
 
+/// Where the error is uneven, extrapolation magnifies it. The estimate is then this multiple of the range of the
+/// last three rungs, which bounds any error of first order or better.
+const RANGE: f64 = 1.5;
+
 /// The usual estimate as a multiple of the correction, before there is a disagreement to see.
 const FORECAST: f64 = 0.7;
 
@@ -78,8 +82,9 @@ pub(crate) fn refine(
     let (mut unit, mut first): (Resolution, usize) = ([1; 3], layout.coarsest() - 1);
     loop {
         let at = |step: usize| unit.map(|unit| unit * fineness(step));
-        let last_ladder =
-            !affordable(layout, resolution(unit.map(|unit| unit + unit.div_ceil(2)), 3), scheme);
+        // Uneven errors say nothing of which axis holds them, and with one factor a ladder is cheap to climb.
+        let last_ladder = layout.is_uneven && !layout.has_rate_axis()
+            || !affordable(layout, resolution(unit.map(|unit| unit + unit.div_ceil(2)), 3), scheme);
         let (base, mut top) = (trials.read(at(first), Detail::default())?, first + 1);
         let mut readings = [base, base, trials.read(at(top), Detail::default())?];
         let mut error = layout.roughness * forecast(top, &base, &readings[2]);
@@ -88,9 +93,9 @@ pub(crate) fn refine(
         {
             top += 1;
             readings = [readings[1], readings[2], trials.read(at(top), Detail::default())?];
-            error = layout.roughness * estimate(top, &readings);
-            let weight = extrapolation_weight(fineness(top - 1), fineness(top));
-            let reading = corrections.apply(readings[2].extrapolated(weight, &readings[1]));
+            let reading;
+            (reading, error) = conclude(top, &readings, layout.roughness, top > layout.coarsest() + 1);
+            let reading = corrections.apply(reading);
             let bound = (error + fixed).max(LEAST * tolerance);
             if bound <= tolerance {
                 let grid = layout.detailed(at(top), Detail::default()).size;
@@ -164,6 +169,17 @@ fn forecast(top: usize, first: &Reading, second: &Reading) -> f64 {
     FORECAST * correction * (fineness(top) as f64 / fineness(top + 1) as f64).powi(2)
 }
 
+/// The best reading from the three rungs up to `top`, and a bound on its error. The coarsest three can
+/// agree by chance, so their range counts only once the ladder has `settled` past them.
+fn conclude(top: usize, readings: &[Reading; 3], roughness: f64, settled: bool) -> (Reading, f64) {
+    let [low, middle, high] = readings;
+    let range = change(low, high).max(change(middle, high)).max(change(low, middle));
+    let (regular, uneven) = (roughness * estimate(top, readings), RANGE * range + high.doubt);
+    let (base, reading, error) =
+        if regular <= uneven || !settled { (top - 1, middle, regular) } else { (top - 2, low, uneven) };
+    (high.extrapolated(extrapolation_weight(fineness(base), fineness(top)), reading), error)
+}
+
 fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
     let evidence = |value: fn(&Reading) -> f64| {
         Evidence::new([top - 2, top - 1, top].map(fineness), readings.each_ref().map(value))
@@ -181,6 +197,9 @@ fn shares(trials: &mut Trials<'_>, at: Resolution) -> Result<[f64; 3]> {
         let mut doubled = at;
         doubled[axis] *= 2;
         changes[axis] = change(&base, &trials.read(doubled, Detail::default())?) + f64::MIN_POSITIVE;
+    }
+    if layout.is_uneven {
+        [changes[0], changes[2]] = [changes[0].max(changes[2]); 2];
     }
     let total: f64 = changes.iter().sum();
     Ok(changes.map(|change| change / total))

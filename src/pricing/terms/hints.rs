@@ -50,6 +50,8 @@ pub(crate) struct Hints {
     pub(super) trigger_windows: Vec<Window>,
     /// The years from a call to its settlement.
     pub notice: f64,
+    /// Whether a call can be made where the called bond bends sharply.
+    pub notice_is_sharp: bool,
     /// The x − P at which the payoff bends.
     pub conversion: Option<f64>,
     /// The least and the greatest x − P at which a call forces conversion.
@@ -130,10 +132,5 @@ impl Hints {
             let x = parity / self.parity_per_x;
             self.forcing = Some(self.forcing.map_or((x, x), |(least, most)| (least.min(x), most.max(x))));
         }
-    }
-
-    /// Whether either side may ever end the bond for cash.
-    pub fn has_cash_rights(&self) -> bool {
-        !(self.issuer_windows.is_empty() && self.holder_windows.is_empty())
     }
 }

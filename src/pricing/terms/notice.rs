@@ -1,12 +1,18 @@
 //! The notice period. A called bond is a deal of its own, from the notice to its settlement.
 
 use super::{Ending, Event, Hints, Model, Now, Offers, Term};
-use crate::deal::resolved::{Contract, SAME_TIME, Window};
+use crate::deal::resolved::{Contract, Dividend, SAME_TIME, Window};
 use crate::pricing::market::Market;
 
 /// A call's worth jumps, or bends, where its notice starts or ceases to take in a payment. So a called bond
 /// is solved this much, in years, inside such times, and they are never in doubt.
 const INSIDE: f64 = 1e-7;
+
+/// Over a change of less than this in its shape, a called bond is straight in time to 2e-4 points.
+const STRAIGHT: f64 = 0.02;
+
+/// About how many points a year a called bond may drift by, for all that is not its price or its coupon.
+const RATES: f64 = 0.3;
 
 /// The notice, as a term of the bond that may be called.
 pub(super) struct Notice {
@@ -43,6 +49,7 @@ impl Term for Notice {
     fn declare(&self, hints: &mut Hints) {
         hints.dates_if_callable.extend(&self.dates);
         hints.notice = self.length;
+        hints.notice_is_sharp = self.corner.is_some();
         hints.sharp.extend(self.corner.map(|parity| (parity, 0.25 * self.length)));
     }
 }
@@ -92,7 +99,11 @@ impl Stretch {
         if length < INSIDE {
             return vec![first];
         }
-        let gaps = ((1.0 + self.change) * (1.5 * resolution as f64).sqrt()).round().clamp(2.0, 200.0);
+        let gaps = if self.change < STRAIGHT && resolution < 8 {
+            1.0
+        } else {
+            ((0.7 + self.change) * (1.5 * resolution as f64).sqrt()).round().clamp(2.0, 200.0)
+        };
         let share = |index: usize| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / gaps).cos();
         (0..=gaps as usize).map(|index| first + length * share(index)).collect()
     }
@@ -123,8 +134,13 @@ impl Model<'_> {
         let width = 100.0 * self.market.volatility * length.sqrt();
         let coupon = self.terms.hints.dated_coupons.at(0.05) / contract.maturity;
         let drift = (to - from) * (coupon + call.accretion * call.price).abs();
-        let within = |time: f64| to - INSIDE < time && time < from + length + INSIDE;
-        let nearing = if self.market.payment_times().any(within) { (to - from) / length } else { 0.0 };
-        Stretch { times: Window { from, to }, change: drift / width + nearing }
+        // A dividend within the notice is converted for, and the sooner it comes the less that gives up.
+        let within = |dividend: &&Dividend| to - INSIDE < dividend.at && dividend.at < from + length + INSIDE;
+        let points = |dividend: &Dividend| {
+            100.0 * (dividend.fraction + dividend.amount / self.market.unit / self.market.spot)
+        };
+        let dividends: f64 = self.market.dividends.iter().filter(within).map(points).sum();
+        let nearing = (3.0 * dividends / width).min(1.0) * (to - from) / length;
+        Stretch { times: Window { from, to }, change: (drift + RATES * (to - from)) / width + nearing }
     }
 }
