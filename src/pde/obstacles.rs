@@ -14,11 +14,27 @@ pub(crate) trait Obstacles: Sync {
     /// `old` holds the values at the step's start.
     fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel);
 
-    /// If the only obstacle is a floor without corners, which is the same on every sheet and is touched from some
-    /// row up, gives its value at each row of the first line.
-    fn only_floor(&self, _mesh: &Mesh, _floor: &mut [f64]) -> bool {
-        false
+    /// If the obstacles turn only on a floor without corners, which is the same on every sheet and is touched from
+    /// some row up: fills `rows` for the first line, and says how to read them.
+    fn on_one_floor(&self, _mesh: &Mesh, _rows: &mut [FloorRow]) -> Option<Floored<'_>> {
+        None
     }
+}
+
+/// One row of a floor that all sheets share.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FloorRow {
+    pub floor: f64,
+    /// What a follower is held to there.
+    pub exit: f64,
+}
+
+/// Whose floor that is.
+#[derive(Clone, Copy)]
+pub(crate) enum Floored<'a> {
+    Own,
+    /// That of another unknown, already stepped. This one is held wherever the other is not above it.
+    Following(&'a Field),
 }
 
 /// What a corner does to the solution.

@@ -19,6 +19,7 @@ use rayon::prelude::*;
 use super::field::{Field, Kinks};
 use super::lanes::{Aligned, LANES};
 use super::mesh::Mesh;
+use super::obstacles::{FloorRow, Floored};
 use super::task::Task;
 
 /// Smaller meshes lose more to handing work between threads than they gain.
@@ -91,17 +92,20 @@ impl Adi {
 
     /// Takes one step of all the sheets with one factorisation, if they allow that. It needs no `lead`, and gives none.
     pub fn step_alike(&mut self, task: &Task<'_>, field: &mut Field) -> bool {
-        if field.mesh.lines > 1 || field.mesh.sheets == 1 || task.inflow.is_some() {
+        if field.mesh.lines > 1 || field.mesh.sheets == 1 {
             return false;
         }
         self.stack.prepare(task, &field.mesh);
-        match task.obstacles {
-            Some(obstacles) if !obstacles.only_floor(&field.mesh, &mut self.stack.floor) => return false,
-            Some(_) => {}
-            None => self.stack.floor.fill(f64::NEG_INFINITY),
-        }
+        let floored = match task.obstacles {
+            Some(obstacles) => obstacles.on_one_floor(&field.mesh, &mut self.stack.floor),
+            None => {
+                self.stack.floor.fill(FloorRow { floor: f64::NEG_INFINITY, exit: 0.0 });
+                Some(Floored::Own)
+            }
+        };
+        let Some(floored) = floored else { return false };
         let Field { mesh, values, kinks } = field;
-        mesh.instructions.run(stack::Sweep { task, mesh, stack: &mut self.stack, values });
+        mesh.instructions.run(stack::Sweep { task, mesh, stack: &mut self.stack, floored, values });
         if !kinks[0].all().is_empty() {
             kinks.iter_mut().for_each(Kinks::clear);
         }

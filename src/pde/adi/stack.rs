@@ -4,6 +4,7 @@
 
 use crate::pde::lanes::{Aligned, Kernel, LANES, Simd, Vector};
 use crate::pde::mesh::Mesh;
+use crate::pde::obstacles::{FloorRow, Floored};
 use crate::pde::task::Task;
 
 /// Lines that are swept together: enough to hide each row's wait for the last, and few enough for the cache.
@@ -27,14 +28,15 @@ pub(super) struct Stack {
     /// What the old value next to each end adds to that end's row.
     inner: [f64; 2],
     /// For each row.
-    pub floor: Vec<f64>,
+    pub floor: Vec<FloorRow>,
     eliminated: Aligned,
 }
 
 impl Stack {
     pub fn prepare(&mut self, task: &Task<'_>, mesh: &Mesh) {
         if self.floor.is_empty() {
-            (self.floor, self.eliminated) = (vec![0.0; mesh.rows()], Aligned::new(mesh.rows() * BLOCK));
+            (self.floor, self.eliminated) =
+                (vec![FloorRow::default(); mesh.rows()], Aligned::new(mesh.rows() * BLOCK));
         }
         let (step, y, mut above) = (task.step, mesh.y[0] + task.step.shift, 0.0);
         let (inverse_step, whole) = (step.inverse_step(), 1.0 + step.explicit());
@@ -59,6 +61,7 @@ pub(super) struct Sweep<'a> {
     pub task: &'a Task<'a>,
     pub mesh: &'a Mesh,
     pub stack: &'a mut Stack,
+    pub floored: Floored<'a>,
     pub values: &'a mut [f64],
 }
 
@@ -76,8 +79,15 @@ impl Sweep<'_> {
                 .into_iter()
                 .zip(*inner)
                 .find(|end| end.0.0 == index);
+            let inflow = self.task.inflow.filter(|_| self.task.operator.rows[index].mass > 0.0);
             for (panel, sum) in sums.iter_mut().enumerate() {
-                let own = simd.splat(row.source).plus(simd.splat(row.own), simd.load(known, panel * LANES));
+                let mut own =
+                    simd.splat(row.source).plus(simd.splat(row.own), simd.load(known, panel * LANES));
+                if let Some((scale, other)) = inflow {
+                    let scale = (1.0 + self.task.step.explicit()) * scale * row.inverse;
+                    own = own
+                        .plus(simd.splat(scale), simd.load(other, mesh.index(index, first + panel * LANES)));
+                }
                 *sum = own.plus(simd.splat(row.below), *sum);
                 if let Some(((_, next), weight)) = end {
                     *sum =
@@ -86,16 +96,22 @@ impl Sweep<'_> {
                 sum.store(eliminated, panel * LANES);
             }
         }
-        for (index, ((row, &floor), eliminated)) in
+        for (index, ((row, &FloorRow { floor, exit }), eliminated)) in
             rows.iter().zip(&*floor).zip(eliminated.chunks_exact(BLOCK)).enumerate().rev()
         {
             let values = &mut values[index * mesh.stride..][..PANELS * LANES];
             for (panel, sum) in sums.iter_mut().enumerate() {
                 let old = explicit * simd.load(values, panel * LANES);
-                *sum = simd
-                    .load(eliminated, panel * LANES)
-                    .plus(simd.splat(row.above), *sum)
-                    .max(simd.splat(floor) + old);
+                let free = simd.load(eliminated, panel * LANES).plus(simd.splat(row.above), *sum);
+                *sum = match self.floored {
+                    Floored::Own => free.max(simd.splat(floor) + old),
+                    Floored::Following(other) => {
+                        let above = simd
+                            .splat(floor)
+                            .less(simd.load(&other.values, mesh.index(index, first + panel * LANES)));
+                        (simd.splat(exit) + old).replace(above, free)
+                    }
+                };
                 (*sum - old).store(values, panel * LANES);
             }
         }

@@ -8,7 +8,7 @@ use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
 use crate::pde::lanes::{Kernel, SCALAR, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
+use crate::pde::obstacles::{Corner, FloorRow, Floored, Hold, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
@@ -138,14 +138,14 @@ impl Obstacles for Bounds<'_> {
         self.cap_corners(mesh, panel);
     }
 
-    fn only_floor(&self, mesh: &Mesh, floor: &mut [f64]) -> bool {
+    fn on_one_floor(&self, mesh: &Mesh, rows: &mut [FloorRow]) -> Option<Floored<'_>> {
         if self.offers.any_for_cash() {
-            return false;
+            return None;
         }
-        for (row, floor) in floor.iter_mut().enumerate() {
-            *floor = self.offers.floor(self.point(mesh, row, 0)).value;
+        for (index, row) in rows.iter_mut().enumerate() {
+            row.floor = self.offers.floor(self.point(mesh, index, 0)).value;
         }
-        true
+        Some(Floored::Own)
     }
 }
 

@@ -148,7 +148,7 @@ impl Jump for SeniorJump<'_> {
 
     #[inline(always)]
     fn place(&self, x: f64, near: usize, line: usize) -> SeniorPlace {
-        let coupon = self.date.senior_coupon.at(self.after.mesh.y[line]);
+        let coupon = self.date.senior_coupon.at(self.after.mesh.y[line % self.after.mesh.stride]);
         let (left, [paid, _], short) = self.date.pay(x.max(self.barrier), [coupon, 0.0], self.barrier);
         let defaults = self.date.senior_matures && left < self.principal;
         SeniorPlace { paid, left: self.probe(left, near), label: 2 * short + u32::from(defaults) }

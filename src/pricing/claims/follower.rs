@@ -12,7 +12,7 @@ use crate::pde::field::{Field, Kink, KinkZone};
 use crate::pde::jump::{Jump, Sample, Sampler};
 use crate::pde::lanes::{Kernel, SCALAR, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
-use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
+use crate::pde::obstacles::{Corner, FloorRow, Floored, Hold, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
@@ -163,6 +163,20 @@ impl<F: Follower> Obstacles for Exits<'_, F> {
             panel.corners.extend(kinks.all().iter().map(|kink| self.corner(kink, panel.first, lane)));
             panel.corners[own..].sort_unstable_by_key(|corner| corner.cell);
         }
+    }
+
+    /// Between closes the steps are so short, and so many, that a boundary's place in its cell evens out.
+    fn on_one_floor(&self, mesh: &Mesh, rows: &mut [FloorRow]) -> Option<Floored<'_>> {
+        self.bounds.on_one_floor(mesh, rows)?;
+        let (rule, mut probe) =
+            (self.bounds.offers.rule(SCALAR, 0, SCALAR.splat(mesh.y[0])), Probe::default());
+        for (index, row) in rows.iter_mut().enumerate() {
+            let converted =
+                rule.floor(rule.node(mesh.x[index], index, self.bounds.senior_at(SCALAR, mesh, index, 0)));
+            row.exit = self.value(SCALAR, &converted, [index, 0], &mut probe).first();
+            row.floor += ROUNDING + 1e-12 * row.floor.abs();
+        }
+        Some(Floored::Following(self.bond))
     }
 }
 

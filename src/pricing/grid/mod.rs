@@ -195,13 +195,7 @@ impl Layout {
             (plain * if self.has_notice && self.counts.is_empty() { NOTICE_COST } else { 1 }) as f64;
         if !self.counts.is_empty() {
             // Sheets in the lanes cost a fraction of a single line each.
-            let share = if lines > 1 {
-                1.0
-            } else if self.equations > 1 {
-                0.3
-            } else {
-                0.05
-            };
+            let share = if lines > 1 { 0.5 } else { 0.1 };
             steps += share * (self.counts.memory(history)?.sheet_closes() * (time.max(x) + 1)) as f64;
         }
         let layers = self.planes.map_or(1, |_| PlaneAxis::count(planes)) * self.equations;

@@ -16,7 +16,7 @@ const LEFT: [[f64; 2]; 2] = [[0.16, 0.008], [0.35, 0.1]];
 
 /// One of the first few levels is always tried if its solve takes no more work than this: a few milliseconds.
 /// One correction alone says little of the next.
-const CHEAP: f64 = 8e5;
+const CHEAP: f64 = 1.5e6;
 
 /// How far a correction may be out, as a share of it: from one coarse grid alone, and with the rate held still.
 const ON_ONE_GRID: f64 = 0.25;
