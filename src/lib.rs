@@ -42,6 +42,9 @@
 //! plotters.
 
 pub mod book;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod closed_form;
 mod deal;
 mod error;

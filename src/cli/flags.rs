@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use convertible::Deal;
-use convertible::files::{Document, Override};
-use convertible::pde::Scheme;
-use convertible::pricing::{Grid, Settings};
 
-use crate::Outcome;
+use super::Outcome;
+use crate::Deal;
+use crate::files::{Document, Override};
+use crate::pde::Scheme;
+use crate::pricing::{Grid, Settings};
 
 /// Flags that every command takes.
 #[derive(Args)]
@@ -71,7 +71,7 @@ impl Accuracy {
         if let Some(grid) = &self.grid {
             settings = settings.grid(read_grid(grid)?);
             if self.tolerance.is_some() {
-                crate::output::note("warning", "--tolerance has no effect on a fixed --grid");
+                super::output::note("warning", "--tolerance has no effect on a fixed --grid");
             }
         }
         settings.check()?;
@@ -79,7 +79,7 @@ impl Accuracy {
     }
 }
 
-fn read_grid(given: &str) -> convertible::Result<Grid> {
+fn read_grid(given: &str) -> crate::Result<Grid> {
     let is_path = Path::new(given).is_file() || given.contains(['/', '.']);
     given.parse().or_else(|error| if is_path { Document::from_file(given)?.read() } else { Err(error) })
 }
@@ -94,7 +94,7 @@ pub struct Changes {
 
 impl Changes {
     /// The document with each `--set` applied in turn.
-    pub fn apply(&self, mut document: Document) -> convertible::Result<Document> {
+    pub fn apply(&self, mut document: Document) -> crate::Result<Document> {
         self.overrides.iter().try_for_each(|change| document.set(change))?;
         Ok(document)
     }
@@ -113,7 +113,7 @@ impl DealFile {
     pub fn read(&self) -> Outcome<Deal> {
         let (deal, doubts) =
             Deal::from_document_with_warnings(&self.changes.apply(deal_document(&self.deal)?)?)?;
-        crate::output::warn(&doubts);
+        super::output::warn(&doubts);
         Ok(deal)
     }
 

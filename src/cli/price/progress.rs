@@ -4,8 +4,9 @@ use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use convertible::Settings;
 use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::Settings;
 
 /// Work that ends sooner shows nothing.
 const QUIET: Duration = Duration::from_millis(500);

@@ -2,13 +2,10 @@
 
 pub mod progress;
 
-use std::process::ExitCode;
-
-use convertible::pricing::Valuation;
-
-use crate::Outcome;
-use crate::flags::{Accuracy, DealFile, Global};
-use crate::output::{self, Table};
+use super::flags::{Accuracy, DealFile, Global};
+use super::output::{self, Table};
+use super::{Outcome, SUCCESS};
+use crate::pricing::Valuation;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,7 +28,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         output::warn(&valuation.warnings);
         output::print(table(&valuation))?;
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(SUCCESS)
 }
 
 /// A label, a figure if the deal has it, and its unit.

@@ -1,16 +1,15 @@
 //! `convertible model`: runs a closed-form model.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use clap::Args;
-use convertible::closed_form::catalog;
-use convertible::files::Document;
 use serde_json::{Value, json};
 
-use crate::Outcome;
-use crate::flags::{Changes, Global};
-use crate::output::{self, Table};
+use super::flags::{Changes, Global};
+use super::output::{self, Table};
+use super::{Outcome, SUCCESS};
+use crate::closed_form::catalog;
+use crate::files::Document;
 
 #[derive(Args)]
 #[command(after_help = "Try: convertible model european --set volatility=0.5")]
@@ -29,7 +28,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
             return Err("--set needs a model's name; `convertible model` lists them".into());
         }
         list(global)?;
-        return Ok(ExitCode::SUCCESS);
+        return Ok(SUCCESS);
     };
     let model = catalog::find(&name.to_lowercase().replace('_', "-"))?;
     let document = match &arguments.file {
@@ -53,10 +52,10 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     if results["feasible"] == false {
         output::note("warning", "these inputs are outside the model's assumptions");
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(SUCCESS)
 }
 
-fn list(global: &Global) -> convertible::Result<()> {
+fn list(global: &Global) -> crate::Result<()> {
     let models = catalog::models().iter();
     if global.json {
         let entries = models.map(|model| json!({ "name": model.name(), "summary": model.summary() }));

@@ -1,15 +1,13 @@
 //! `convertible implied`: the input that a price implies.
 
-use std::process::ExitCode;
-
-use convertible::Error;
-use convertible::pricing::{Implied, ImpliedInput};
 use serde_json::{Value, json};
 
-use crate::Outcome;
-use crate::flags::{Accuracy, DealFile, Global};
-use crate::output::{self, Table};
-use crate::price::progress::watched;
+use super::flags::{Accuracy, DealFile, Global};
+use super::output::{self, Table};
+use super::price::progress::watched;
+use super::{Outcome, SUCCESS};
+use crate::Error;
+use crate::pricing::{Implied, ImpliedInput};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -47,9 +45,9 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         output::print_json(&to_json(&implied)?)?;
     } else {
         output::warn(&implied.valuation.warnings);
-        output::print(format_args!("{}\n{}", answer(&implied), crate::price::table(&implied.valuation)))?;
+        output::print(format_args!("{}\n{}", answer(&implied), super::price::table(&implied.valuation)))?;
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(SUCCESS)
 }
 
 fn to_json(implied: &Implied) -> serde_json::Result<Value> {

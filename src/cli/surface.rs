@@ -1,12 +1,10 @@
 //! `convertible surface`: the solution on the whole grid.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use convertible::book::Format;
-
-use crate::flags::{Accuracy, DealFile, Global};
-use crate::{Outcome, output};
+use super::flags::{Accuracy, DealFile, Global};
+use super::{Outcome, SUCCESS, output};
+use crate::book::Format;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,5 +33,5 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         let surface = deal.surface(&settings)?;
         if json { surface.write_json(out) } else { surface.write_csv(out) }
     })?;
-    Ok(ExitCode::SUCCESS)
+    Ok(SUCCESS)
 }

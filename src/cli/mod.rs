@@ -15,13 +15,20 @@ mod surface;
 mod validate;
 
 use std::error::Error;
+use std::ffi::OsString;
 use std::io;
-use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-/// A command's exit status: 0, or 1 if some checks or rows failed. An error exits with 2.
-type Outcome<T = ExitCode> = Result<T, Box<dyn Error>>;
+pub use example::{Example, examples};
+
+/// A command's exit status. An error exits with `ERROR`.
+type Outcome<T = u8> = Result<T, Box<dyn Error>>;
+
+const SUCCESS: u8 = 0;
+/// Some checks or rows failed.
+const FAILURE: u8 = 1;
+const ERROR: u8 = 2;
 
 /// Prices convertible bonds.
 #[derive(Parser)]
@@ -76,13 +83,15 @@ fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
     })
 }
 
-fn main() -> ExitCode {
-    match run(Program::parse()) {
+/// Runs a command line, which starts with the program's name, and gives the exit status. Help and faults in
+/// the arguments end the process.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    match run(Program::parse_from(arguments)) {
         Ok(status) => status,
-        Err(error) if is_closed_pipe(error.as_ref()) => ExitCode::SUCCESS,
+        Err(error) if is_closed_pipe(error.as_ref()) => SUCCESS,
         Err(error) => {
             output::note("error", error);
-            ExitCode::from(2)
+            ERROR
         }
     }
 }

@@ -2,16 +2,15 @@
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::ValueEnum;
-use convertible::book::{Book, ColumnMap, Format, Report, Scenario};
-use convertible::files::{DateOrder, DecimalMark, Document};
-use convertible::pricing::ImpliedInput;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::flags::{self, Accuracy, Changes, Global};
-use crate::{Outcome, output};
+use super::flags::{self, Accuracy, Changes, Global};
+use super::{FAILURE, Outcome, SUCCESS, output};
+use crate::book::{Book, ColumnMap, Format, Report, Scenario};
+use crate::files::{DateOrder, DecimalMark, Document};
+use crate::pricing::ImpliedInput;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -107,10 +106,10 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
             output::note(kind, format!("{count} of {} rows {what}", summary.rows));
         }
     }
-    Ok(if summary.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if summary.failed == 0 { SUCCESS } else { FAILURE })
 }
 
-fn read_scenarios(path: &Path) -> convertible::Result<Vec<Scenario>> {
+fn read_scenarios(path: &Path) -> crate::Result<Vec<Scenario>> {
     let document = Document::from_file(path)?;
     document.warnings().iter().for_each(|warning| output::note("warning", warning));
     Scenario::list_from_document(&document)

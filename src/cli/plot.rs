@@ -1,14 +1,12 @@
 //! `convertible plot`: a picture of a deal.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use convertible::Settings;
-use convertible::files::write_atomically;
-use convertible::plot::{Format, Kind};
-
-use crate::flags::{Accuracy, DealFile};
-use crate::{Outcome, output};
+use super::flags::{Accuracy, DealFile};
+use super::{Outcome, SUCCESS, output};
+use crate::Settings;
+use crate::files::write_atomically;
+use crate::plot::{Format, Kind};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,5 +34,5 @@ pub fn run(arguments: &Arguments) -> Outcome {
     output::warn(deal.warnings());
     // The file is opened first, so that a bad path costs no solve.
     write_atomically(&arguments.out, |out| deal.plot(arguments.kind, &settings)?.write(format, out))?;
-    Ok(ExitCode::SUCCESS)
+    Ok(SUCCESS)
 }

@@ -1,14 +1,13 @@
 //! `convertible validate`: holds the solver against closed forms and published figures.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::Args;
-use convertible::validation;
 
-use crate::Outcome;
-use crate::flags::Global;
-use crate::output;
+use super::flags::Global;
+use super::output;
+use super::{FAILURE, Outcome, SUCCESS};
+use crate::validation;
 
 #[derive(Args)]
 #[command(after_help = "Try: convertible validate nyborg --report nyborg.md")]
@@ -38,8 +37,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     // A reader that leaves early, as `head` does, must not turn a failure into a success.
     if !report.passed() {
         output::note("error", "some checks failed");
-        return Ok(ExitCode::FAILURE);
+        return Ok(FAILURE);
     }
     printed?;
-    Ok(ExitCode::SUCCESS)
+    Ok(SUCCESS)
 }

@@ -7,12 +7,12 @@ use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use convertible::book::Format;
-use convertible::files::write_atomically;
-use convertible::{Result, Warning};
 use serde::Serialize;
 
-use crate::Outcome;
+use super::Outcome;
+use crate::book::Format;
+use crate::files::write_atomically;
+use crate::{Result, Warning};
 
 /// Has `write` fill standard output, or the file `out`, which is replaced only when complete.
 pub fn write_to<T>(out: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {

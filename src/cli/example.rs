@@ -1,14 +1,12 @@
 //! `convertible example`: the built-in files.
 
-use std::process::ExitCode;
-
-use convertible::closed_form::catalog;
-use convertible::{Deal, book};
 use serde::Serialize;
 
-use crate::Outcome;
-use crate::flags::Global;
-use crate::output::{self, Table};
+use super::flags::Global;
+use super::output::{self, Table};
+use super::{Outcome, SUCCESS};
+use crate::closed_form::catalog;
+use crate::{Deal, book};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,17 +14,22 @@ pub struct Arguments {
     name: Option<String>,
 }
 
+/// A built-in file.
 #[derive(Serialize)]
-struct Example {
-    name: String,
+pub struct Example {
+    /// The name that `convertible example` takes.
+    pub name: String,
     /// The command that takes it.
-    command: &'static str,
-    summary: &'static str,
+    pub command: &'static str,
+    /// What it is, in one line.
+    pub summary: &'static str,
+    /// The whole file.
     #[serde(skip)]
-    text: &'static str,
+    pub text: &'static str,
 }
 
-fn examples() -> Vec<Example> {
+/// The built-in files of every command.
+pub fn examples() -> Vec<Example> {
     let example = |name: &str, command, summary, text| Example { name: name.into(), command, summary, text };
     let mut all: Vec<_> =
         Deal::examples().map(|deal| example(deal.name, "price", deal.summary, deal.text)).collect();
@@ -52,7 +55,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
             output::print(table)?;
         }
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(SUCCESS)
 }
 
 fn find<'a>(examples: &'a [Example], name: &str) -> Outcome<&'a Example> {
