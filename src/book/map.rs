@@ -54,6 +54,14 @@ impl ColumnMap {
         Self::from_source(Source::open(path.as_ref(), limits::DOCUMENT_BYTES)?)
     }
 
+    /// As [`from_file`](Self::from_file), from bytes.
+    ///
+    /// # Errors
+    /// As for [`from_file`](Self::from_file).
+    pub fn from_reader(input: impl std::io::Read) -> Result<Self> {
+        Self::from_source(Source::new("the map", input, limits::DOCUMENT_BYTES))
+    }
+
     fn from_source(source: Source) -> Result<Self> {
         let parse =
             |text: &str, is_json| if is_json { json::parse_pairs(text) } else { toml::parse_pairs(text) };
@@ -111,7 +119,7 @@ impl FromStr for ColumnMap {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::from_source(Source::new("the map", text.as_bytes(), limits::DOCUMENT_BYTES))
+        Self::from_reader(text.as_bytes())
     }
 }
 

@@ -27,6 +27,18 @@ impl Book {
         &self.warnings
     }
 
+    /// The column, from zero, that gives the rows of its first table their [ids](Row::id), if one does.
+    pub fn id_column(&self) -> Option<usize> {
+        let columns = &self.layout.tables.first()?.list;
+        let find = |wanted| columns.iter().position(|column| column.heading == wanted);
+        find(Heading::Id).or_else(|| find(Heading::Name))
+    }
+
+    /// Whether its keys run down a column, with one deal in each column to their right.
+    pub fn is_sideways(&self) -> bool {
+        self.layout.sideways
+    }
+
     /// Whether it has a column of prices in the market.
     pub(super) fn has_quotes(&self) -> bool {
         self.layout.columns().any(|column| matches!(column.heading, Heading::Quote(_)))

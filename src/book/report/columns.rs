@@ -10,6 +10,8 @@ use crate::warning::Warning;
 
 /// One line of output: a row as it is, or in one scenario.
 pub(super) struct Line<'a> {
+    /// The line of the book that the row starts on.
+    pub row: u64,
     pub id: &'a str,
     pub scenario: Option<&'a str>,
     /// The dirty price less the base's, in points.

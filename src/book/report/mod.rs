@@ -6,7 +6,7 @@ mod xlsx;
 
 use std::io::{self, Write};
 
-use self::columns::{Column, Line};
+use self::columns::{Column, Line, Style};
 use super::cell::Cell;
 use super::layout;
 use super::open::Book;
@@ -95,6 +95,12 @@ impl Report {
         self.columns(book).into_iter().map(|column| column.name).collect()
     }
 
+    /// Those of the [headings](Self::headings) whose cells are text. The others hold numbers.
+    pub fn text_headings(&self, book: &Book) -> Vec<String> {
+        let texts = self.columns(book).into_iter().filter(|column| column.style == Style::Text);
+        texts.map(|column| column.name).collect()
+    }
+
     /// Prices `book`, and gives `each` line in order, with a cell for each of the [headings](Self::headings).
     ///
     /// ```
@@ -112,9 +118,21 @@ impl Report {
     /// # Errors
     /// As for [`Book::price`], or if an input is to be implied from a book without quotes.
     pub fn lines(&self, book: Book, mut each: impl FnMut(Vec<Cell>) -> Result<()>) -> Result<Summary> {
+        self.numbered_lines(book, |_, cells| each(cells))
+    }
+
+    /// As [`lines`](Self::lines), but each comes after the [line of the book](super::Row::line) that it is for.
+    ///
+    /// # Errors
+    /// As for [`lines`](Self::lines).
+    pub fn numbered_lines(
+        &self,
+        book: Book,
+        mut each: impl FnMut(u64, Vec<Cell>) -> Result<()>,
+    ) -> Result<Summary> {
         let columns = self.columns(&book);
-        let cells = |line: &Line| columns.iter().map(|column| (column.cell)(line)).collect();
-        self.run(book, cells, |batch| batch.into_iter().try_for_each(&mut each))
+        let cells = |line: &Line| (line.row, columns.iter().map(|column| (column.cell)(line)).collect());
+        self.run(book, cells, |batch| batch.into_iter().try_for_each(|(row, cells)| each(row, cells)))
     }
 
     /// Prices `book` and writes to `out`. Text is flushed as its lines come.
@@ -208,6 +226,7 @@ impl Report {
                 .filter(|new| !row.warnings.contains(new));
             let implied = row.implied.as_ref().filter(|_| is_base);
             Line {
+                row: row.line,
                 id: &row.id,
                 scenario: (!self.scenarios.is_empty()).then_some(name),
                 change: valuation.zip(base).map(|(shifted, base)| shifted.dirty_price - base.dirty_price),
