@@ -22,6 +22,9 @@ impl Term for &MakeWhole {
     }
 }
 
+/// A parity this near the table's edge is within it. A trigger is met a rounding error early, and may be an edge.
+const NEAR: f64 = 1e-7;
+
 /// One row of the table: the shares that a holder gets, over the ratio, at each parity.
 #[derive(Clone, Debug, Default)]
 pub(super) struct ExtraShares {
@@ -47,12 +50,18 @@ impl ExtraShares {
     /// The raised ratio over the plain one. It is one outside the table.
     #[inline]
     pub fn multiple(&self, parity: f64) -> f64 {
-        // A trigger is met a rounding error early, and may be the table's first price.
-        const NEAR: f64 = 1e-7;
         let above = self.row.partition_point(|point| point.0 + NEAR < parity).max(1);
         let (Some(&low), Some(&high)) = (self.row.get(above - 1), self.row.get(above)) else { return 1.0 };
         let extra = low.1 + (parity - low.0) / (high.0 - low.0) * (high.1 - low.1);
         if parity < low.0 - NEAR { 1.0 } else { (1.0 + extra).min(self.most) }
+    }
+
+    /// The parities just below and just above the table, where the extra shares stop at once.
+    pub fn edges(&self) -> [Option<f64>; 2] {
+        let beyond = |edge: Option<&(f64, f64)>, side: f64| {
+            edge.filter(|edge| edge.1 > 0.0).map(|edge| edge.0 + 2.0 * side * NEAR)
+        };
+        [beyond(self.row.first(), -1.0), beyond(self.row.last(), 1.0)]
     }
 
     /// The parity at which the shares come to be worth `worth`.

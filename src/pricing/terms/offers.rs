@@ -177,8 +177,20 @@ impl Offers {
     }
 
     /// The cap's bends on the line `y`, in rising order: where a trigger is met, and where a called holder
-    /// starts to convert.
+    /// starts to convert. Also where extra shares stop, since an issuer calls just outside them.
     pub fn bends(&self, y: f64, mut found: impl FnMut(Bend)) {
+        let lowest = self
+            .calls
+            .iter()
+            .find(|level| level.payout.extra_shares)
+            .map_or(f64::INFINITY, |level| level.trigger);
+        let [below, above] = self.extra_shares.edges().map(|edge| edge.filter(|&edge| edge > lowest));
+        below.into_iter().for_each(|parity| found(Bend { parity, id: 1 }));
+        self.call_bends(y, &mut found);
+        above.into_iter().for_each(|parity| found(Bend { parity, id: 2 }));
+    }
+
+    fn call_bends(&self, y: f64, found: &mut impl FnMut(Bend)) {
         for (index, level) in self.calls.iter().enumerate() {
             // The floor wins a clash, so a dearer put takes the place of the call's cash.
             let [cash, on_conversion] = level.payout.cash.map(|cash| cash.at(y));
@@ -188,10 +200,10 @@ impl Offers {
             let bends =
                 level.notice.is_none() && self.calls.get(index + 1).is_none_or(|next| strike < next.trigger);
             if level.trigger.is_finite() && (level.trigger < strike || !bends) {
-                found(Bend { parity: level.trigger, id: 2 + 2 * index });
+                found(Bend { parity: level.trigger, id: 4 + 2 * index });
             }
             if bends {
-                found(Bend { parity: strike.max(level.trigger), id: 1 + 2 * index });
+                found(Bend { parity: strike.max(level.trigger), id: 3 + 2 * index });
                 if level.payout.shares() == (self.accrued_on_conversion, false) {
                     return;
                 }
