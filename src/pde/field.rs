@@ -173,9 +173,18 @@ impl Field {
     /// The values at a probe on the panel that starts at line `first`, where no kink is near.
     #[inline(always)]
     pub fn read_panel<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
-        let mut sum = simd.splat(probe.weights[0]) * self.panel(simd, probe.first, first);
+        if S::WIDTH > 1 && self.mesh.width == 1 {
+            return simd.splat(self.weigh(SCALAR, probe, 0).first());
+        }
+        self.weigh(simd, probe, if first < self.mesh.stride { first } else { first % self.mesh.stride })
+    }
+
+    #[inline(always)]
+    fn weigh<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
+        let (values, stride) = (&self.values[self.mesh.index(probe.first, first)..], self.mesh.stride);
+        let mut sum = simd.splat(probe.weights[0]) * simd.load(values, 0);
         for row in 1..4 {
-            sum = sum.plus(simd.splat(probe.weights[row]), self.panel(simd, probe.first + row, first));
+            sum = sum.plus(simd.splat(probe.weights[row]), simd.load(values, row * stride));
         }
         sum
     }

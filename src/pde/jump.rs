@@ -24,6 +24,11 @@ pub(crate) trait Jump {
 
     fn sample(&self, place: &Self::Place, line: usize) -> Sample;
 
+    /// A field and a constant, if the function is just their sum.
+    fn as_sum(&self) -> Option<(&Field, f64)> {
+        None
+    }
+
     /// Where the values that the function reads have kinks, on the panel that starts at line `first`.
     fn kink_zone(&self, _first: usize) -> KinkZone {
         KinkZone::default()
@@ -108,6 +113,12 @@ impl Sampler {
         let Field { mesh, values, kinks } = field;
         let (x, values) = (&mesh.x, &mut **values);
         kinks.iter_mut().for_each(|kinks| kinks.clear());
+        if let Some((after, constant)) = jump.as_sum() {
+            return values
+                .iter_mut()
+                .zip(after.values.iter())
+                .for_each(|(value, after)| *value = constant + after);
+        }
         self.kinked.clear();
         self.ragged.clear();
         self.zones.clear();

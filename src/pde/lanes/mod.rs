@@ -5,6 +5,7 @@ mod portable;
 mod x86;
 
 use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
+use std::sync::OnceLock;
 
 /// Lines that a two-factor sweep solves together.
 pub(crate) const LANES: usize = 8;
@@ -93,7 +94,9 @@ impl Instructions {
 
     /// The best of those.
     pub fn best(lines: usize) -> Self {
-        Self::available(lines).next().unwrap_or(Self::Portable)
+        static BEST: OnceLock<[Instructions; 2]> = OnceLock::new();
+        BEST.get_or_init(|| [1, LANES].map(|lines| Self::available(lines).next().unwrap_or(Self::Portable)))
+            [usize::from(lines > 1)]
     }
 
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {

@@ -17,7 +17,9 @@ pub(super) struct CashPart;
 
 impl Follower for CashPart {
     fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
-        setting.equation(setting.now.market.spread().unwrap_or(0.0)).source(|x| setting.income(x).risky)
+        setting
+            .equation(setting.now.market.spread().unwrap_or(0.0))
+            .source(setting.income(|income| income.risky))
     }
 
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {

@@ -187,16 +187,21 @@ impl Kernel for Settle<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { bounds, sheets, bond: Field { mesh, values, .. } } = self;
+        let values = &mut **values;
         for first in (0..mesh.pitch).step_by(S::WIDTH) {
-            let rule = bounds.offers.rule(simd, first, simd.load(&mesh.y, first));
-            for (row, &x) in mesh.x.iter().enumerate() {
-                let choices = rule.choices(rule.node(x, row, bounds.senior_at(simd, mesh, row, first)));
-                for (line, mask) in panels(mesh, sheets.clone(), first) {
-                    let held = simd.load(values, mesh.index(row, line));
-                    held.replace(mask, choices.settle(simd, held, simd.splat(ROUNDING)).value)
-                        .store(values, mesh.index(row, line));
-                }
-            }
+            bounds.visit(
+                simd,
+                mesh,
+                first,
+                #[inline(always)]
+                |row, choices, _| {
+                    for (line, mask) in panels(mesh, sheets.clone(), first) {
+                        let (at, margin) = (mesh.index(row, line), simd.splat(ROUNDING));
+                        let held = simd.load(values, at);
+                        held.replace(mask, choices.settle(simd, held, margin).value).store(values, at);
+                    }
+                },
+            );
         }
     }
 }

@@ -6,13 +6,13 @@ use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
-use crate::pde::lanes::{Kernel, SCALAR, Simd, Vector};
+use crate::pde::lanes::{Instructions, Kernel, LANES, SCALAR, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::{Corner, FloorRow, Floored, Hold, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Offers, Point, ROUNDING};
+use crate::pricing::terms::{Choices, Offers, Point, ROUNDING};
 
 pub(super) struct Convertible {
     /// The credit spread on its cash part, if it has one.
@@ -25,7 +25,7 @@ impl Claim for Convertible {
     }
 
     fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
-        setting.equation(0.0).source(|x| setting.income(x).total)
+        setting.equation(0.0).source(setting.income(|income| income.total))
     }
 
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
@@ -67,6 +67,41 @@ impl Bounds<'_> {
     #[inline(always)]
     pub fn point(&self, mesh: &Mesh, row: usize, line: usize) -> Point {
         self.offers.point(mesh, mesh.x[row], line, self.senior_at(SCALAR, mesh, row, line).first())
+    }
+
+    /// Those with which to [`Self::visit`] a panel. A single line leaves the lanes free for its rows.
+    pub fn instructions(&self, mesh: &Mesh) -> Instructions {
+        let along = mesh.width == 1 && mesh.rows() >= LANES && self.offers.are_plain();
+        if along { Instructions::best(LANES) } else { mesh.instructions }
+    }
+
+    /// Gives `each` every vector of nodes in the panel that starts at line `first`: its first row, the choices there,
+    /// and B*. Its lanes are neighbouring rows if it is wider than the mesh, and the last then overlaps the one before.
+    #[inline(always)]
+    pub fn visit<S: Simd>(
+        &self,
+        simd: S,
+        mesh: &Mesh,
+        first: usize,
+        mut each: impl FnMut(usize, Choices<S::Vector>, S::Vector),
+    ) {
+        let along = S::WIDTH > mesh.width;
+        let rule = self.offers.rule(
+            simd,
+            first,
+            if along { simd.splat(mesh.y[0]) } else { simd.load(&mesh.y, first) },
+        );
+        for row in (0..mesh.rows()).step_by(if along { S::WIDTH } else { 1 }) {
+            let row = if along { row.min(mesh.rows() - S::WIDTH) } else { row };
+            let senior = match self.senior {
+                Some(senior) if along => {
+                    simd.load(&senior.values, senior.mesh.index(row + senior.mesh.rows() - mesh.rows(), 0))
+                }
+                _ => self.senior_at(simd, mesh, row, first),
+            };
+            let x = if along { simd.load(&mesh.x, row) } else { simd.splat(mesh.x[row]) };
+            each(row, rule.choices(rule.nodes(x, row, senior)), senior);
+        }
     }
 
     /// The cell and the point at which parity last rises through `level`, searching from the row `near`.
@@ -133,7 +168,7 @@ impl Bounds<'_> {
 
 impl Obstacles for Bounds<'_> {
     fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
-        mesh.instructions.run(Fill { bounds: self, mesh, panel });
+        self.instructions(mesh).run(Fill { bounds: self, mesh, panel });
         self.put_corners(mesh, panel);
         self.cap_corners(mesh, panel);
     }
@@ -162,13 +197,16 @@ impl Kernel for Fill<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { bounds, mesh, panel: Panel { first, lower, upper, .. } } = self;
-        let rule = bounds.offers.rule(simd, *first, simd.load(&mesh.y, *first));
-        let rows = lower.chunks_exact_mut(S::WIDTH).zip(upper.chunks_exact_mut(S::WIDTH));
-        for (row, (&x, (lower, upper))) in mesh.x.iter().zip(rows).enumerate() {
-            let node = rule.node(x, row, bounds.senior_at(simd, mesh, row, *first));
-            let floor = rule.floor(node).value;
-            floor.store(lower, 0);
-            rule.cap(node).value.max(floor).store(upper, 0);
-        }
+        let (lower, upper) = (&mut **lower, &mut **upper);
+        bounds.visit(
+            simd,
+            mesh,
+            *first,
+            #[inline(always)]
+            |row, Choices { floor, cap }, _| {
+                floor.value.store(lower, row * mesh.width);
+                cap.value.max(floor.value).store(upper, row * mesh.width);
+            },
+        );
     }
 }

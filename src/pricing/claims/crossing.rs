@@ -177,7 +177,7 @@ impl Jump for SeniorJump<'_> {
 
 /// A claim just after a date. It holds no values at maturity.
 pub(super) struct After<'a> {
-    own: &'a Field,
+    pub own: &'a Field,
     /// The same on every plane, if the date can move the bond between them.
     planes: Vec<&'a Field>,
 }
@@ -373,6 +373,17 @@ impl Jump for BondJump<'_> {
         self.date.senior_coupon.slope == 0.0 && self.date.coupon.slope == 0.0
     }
 
+    fn as_sum(&self) -> Option<(&Field, f64)> {
+        let Crossing { now, date, coupon, on_date, just_before, .. } = self.date;
+        // A coupon gives no reason to convert just before it.
+        let held = on_date.is_none()
+            && !just_before.is_some_and(Offers::any_for_cash)
+            && !date.right
+            && coupon.constant >= 0.0;
+        let plain = !now.market.pays_coupons() && !date.pays_dividend() && coupon.slope == 0.0;
+        (held && plain).then_some((self.after.own, coupon.constant))
+    }
+
     fn kink_zone(&self, first: usize) -> KinkZone {
         self.after.own.kink_zone(first)
     }
@@ -398,7 +409,10 @@ impl Jump for BondJump<'_> {
     }
 
     fn obstacles(&self, place: &BondPlace, line: usize) -> [f64; 2] {
-        let Some(offers) = self.date.just_before else { return [f64::NEG_INFINITY, f64::INFINITY] };
+        // Only a cash part minds a node that is clipped.
+        let Some(offers) = self.date.just_before.filter(|_| self.date.now.market.spread().is_some()) else {
+            return [f64::NEG_INFINITY, f64::INFINITY];
+        };
         let point = offers.point(
             &self.after.own.mesh,
             place.x,

@@ -1,5 +1,6 @@
 //! A claim that lives and ends with the convertible, and has no choice of its own.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::closing::panels;
@@ -10,7 +11,7 @@ use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::{Field, Kink, KinkZone};
 use crate::pde::jump::{Jump, Sample, Sampler};
-use crate::pde::lanes::{Kernel, SCALAR, Simd, Vector};
+use crate::pde::lanes::{Kernel, LANES, SCALAR, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
 use crate::pde::obstacles::{Corner, FloorRow, Floored, Hold, Obstacles, Panel};
 use crate::pde::solver::Solver;
@@ -110,13 +111,15 @@ impl<F: Follower> Exits<'_, F> {
         senior.read_panel(simd, probe, first)
     }
 
-    /// The follower's value in the lanes where the convertible ends, at a row of the panel that starts at line `first`.
+    /// The follower's value in the lanes where the convertible ends. They are those of a row of the panel that
+    /// starts at line `first`, where B* is `senior`; see [`Bounds::visit`].
     #[inline(always)]
     fn value<S: Simd>(
         &self,
         simd: S,
         outcome: &Outcome<S::Vector>,
         [row, first]: [usize; 2],
+        senior: S::Vector,
         probe: &mut Probe,
     ) -> S::Vector {
         let mesh = &*self.bond.mesh;
@@ -127,7 +130,12 @@ impl<F: Follower> Exits<'_, F> {
             outcome,
             #[inline(always)]
             |cash| match cash {
-                0.0 => self.bounds.senior_at(simd, mesh, row, first),
+                0.0 => senior,
+                _ if S::WIDTH > mesh.width => {
+                    let lanes: [f64; LANES] =
+                        from_fn(|lane| self.senior(SCALAR, mesh.x[row + lane] - cash, first, probe).first());
+                    simd.load(&lanes, 0)
+                }
                 _ => self.senior(simd, mesh.x[row] - cash, first, probe),
             },
         )
@@ -141,7 +149,7 @@ impl<F: Follower> Exits<'_, F> {
         // Just past the corner, where a trigger has been met and a called holder converts.
         let parity =
             low.parity + (x - low.x) / (high.x - low.x) * (high.parity - low.parity) + 0.1 * ROUNDING;
-        let node = Node { x, near: cell, parity: SCALAR.splat(parity) };
+        let node = Node { x: SCALAR.splat(x), near: cell, parity: SCALAR.splat(parity) };
         let outcome = offers.rule(SCALAR, line, SCALAR.splat(low.y)).settle(
             node,
             SCALAR.splat(value),
@@ -156,7 +164,7 @@ impl<F: Follower> Exits<'_, F> {
 
 impl<F: Follower> Obstacles for Exits<'_, F> {
     fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
-        mesh.instructions.run(Fill { exits: self, mesh, panel });
+        self.bounds.instructions(mesh).run(Fill { exits: self, mesh, panel });
         for (lane, kinks) in self.bond.kinks[panel.first..][..mesh.width].iter().enumerate() {
             let own = panel.corners.len();
             self.follower.add_free_corners(self.bounds, self.bond, panel, lane);
@@ -171,9 +179,9 @@ impl<F: Follower> Obstacles for Exits<'_, F> {
         let (rule, mut probe) =
             (self.bounds.offers.rule(SCALAR, 0, SCALAR.splat(mesh.y[0])), Probe::default());
         for (index, row) in rows.iter_mut().enumerate() {
-            let converted =
-                rule.floor(rule.node(mesh.x[index], index, self.bounds.senior_at(SCALAR, mesh, index, 0)));
-            row.exit = self.value(SCALAR, &converted, [index, 0], &mut probe).first();
+            let senior = self.bounds.senior_at(SCALAR, mesh, index, 0);
+            let converted = rule.floor(rule.node(mesh.x[index], index, senior));
+            row.exit = self.value(SCALAR, &converted, [index, 0], senior, &mut probe).first();
             row.floor += ROUNDING + 1e-12 * row.floor.abs();
         }
         Some(Floored::Following(self.bond))
@@ -193,20 +201,23 @@ impl<F: Follower> Kernel for Fill<'_, F> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { exits, mesh, panel: Panel { first, lower, upper, .. } } = self;
-        let (rule, mut probe) =
-            (exits.bounds.offers.rule(simd, *first, simd.load(&mesh.y, *first)), Probe::default());
-        let rows = lower.chunks_exact_mut(S::WIDTH).zip(upper.chunks_exact_mut(S::WIDTH));
-        for (row, (&x, (lower, upper))) in mesh.x.iter().zip(rows).enumerate() {
-            let (here, held) = (
-                exits.bounds.senior_at(simd, mesh, row, *first),
-                simd.load(&exits.bond.values, mesh.index(row, *first)),
-            );
-            let margin = simd.splat(-ROUNDING).minus(simd.splat(1e-12), held.abs());
-            let outcome = rule.settle(rule.node(x, row, here), held, margin);
-            let exit = exits.value(simd, &outcome, [row, *first], &mut probe);
-            simd.splat(f64::NEG_INFINITY).replace(outcome.ended(simd), exit).store(lower, 0);
-            simd.splat(f64::INFINITY).replace(outcome.ended(simd), exit).store(upper, 0);
-        }
+        let (lower, upper, mut probe) = (&mut **lower, &mut **upper, Probe::default());
+        exits.bounds.visit(
+            simd,
+            mesh,
+            *first,
+            #[inline(always)]
+            |row, choices, senior| {
+                let held = simd.load(&exits.bond.values, mesh.index(row, *first));
+                let outcome =
+                    choices.settle(simd, held, simd.splat(-ROUNDING).minus(simd.splat(1e-12), held.abs()));
+                let exit = exits.value(simd, &outcome, [row, *first], senior, &mut probe);
+                simd.splat(f64::NEG_INFINITY)
+                    .replace(outcome.ended(simd), exit)
+                    .store(lower, row * mesh.width);
+                simd.splat(f64::INFINITY).replace(outcome.ended(simd), exit).store(upper, row * mesh.width);
+            },
+        );
     }
 }
 
@@ -224,17 +235,23 @@ impl<F: Follower> Kernel for Exit<'_, F> {
     fn run<S: Simd>(self, simd: S) {
         let (Self { exits, sheets, own: Field { mesh, values, .. } }, mut probe) = (self, Probe::default());
         for first in (0..mesh.pitch).step_by(S::WIDTH) {
-            let rule = exits.bounds.offers.rule(simd, first, simd.load(&mesh.y, first));
-            for (row, &x) in mesh.x.iter().enumerate() {
-                let choices = rule.choices(rule.node(x, row, exits.bounds.senior_at(simd, mesh, row, first)));
-                for (line, mask) in panels(mesh, sheets.clone(), first) {
-                    let outcome =
-                        choices.settle(simd, exits.bond.panel(simd, row, line), simd.splat(ROUNDING));
-                    let (at, exit) =
-                        (mesh.index(row, line), exits.value(simd, &outcome, [row, first], &mut probe));
-                    simd.load(values, at).replace(mask & outcome.ended(simd), exit).store(values, at);
-                }
-            }
+            exits.bounds.visit(
+                simd,
+                mesh,
+                first,
+                #[inline(always)]
+                |row, choices, senior| {
+                    for (line, mask) in panels(mesh, sheets.clone(), first) {
+                        let outcome =
+                            choices.settle(simd, exits.bond.panel(simd, row, line), simd.splat(ROUNDING));
+                        let (at, exit) = (
+                            mesh.index(row, line),
+                            exits.value(simd, &outcome, [row, first], senior, &mut probe),
+                        );
+                        simd.load(values, at).replace(mask & outcome.ended(simd), exit).store(values, at);
+                    }
+                },
+            );
         }
     }
 }
@@ -291,6 +308,10 @@ impl<F: Follower> Jump for FollowerJump<'_, F> {
 
     fn shares_places(&self) -> bool {
         self.bond.shares_places()
+    }
+
+    fn as_sum(&self) -> Option<(&Field, f64)> {
+        self.bond.as_sum().map(|(_, coupon)| (self.after.own, self.follower.coupon([0.0, coupon])))
     }
 
     fn kink_zone(&self, first: usize) -> KinkZone {

@@ -28,7 +28,7 @@ use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
-use crate::pde::{Equation, Scheme};
+use crate::pde::{Affine, Equation, Scheme};
 
 /// How to solve, apart from the grid.
 #[derive(Clone, Debug)]
@@ -71,8 +71,10 @@ impl Setting<'_> {
         self.now.market.equation(self.now.inside(), self.now.multiple, self.forces, premium)
     }
 
-    fn income(&self, x: f64) -> Income {
-        self.terms.income(&self.now, self.offers, x)
+    /// A part of the bond's income, as a function of x.
+    fn income(&self, part: fn(Income) -> Affine) -> impl Fn(f64) -> Affine + Send + Sync {
+        let income = self.terms.income(&self.now, self.offers);
+        move |x| part(income(x))
     }
 }
 

@@ -48,6 +48,10 @@ impl Term for Coupon<'_> {
             offers.coupon.times(if self.0.accrued_on_conversion { offers.accrual } else { 0.0 });
     }
 
+    fn has_income(&self) -> bool {
+        self.0.coupons.continuous
+    }
+
     fn income(&self, _: &Now<'_>, _: &Offers, _: f64) -> Income {
         Income { total: self.flow(), risky: self.flow() }
     }

@@ -24,6 +24,10 @@ impl Term for OnDefault {
         hints.new_equation_at(self.shares_until);
     }
 
+    fn has_income(&self) -> bool {
+        true
+    }
+
     fn income(&self, now: &Now<'_>, _: &Offers, x: f64) -> Income {
         let Some(hazard) = now.market.hazard() else { return Income::default() };
         let lapsed = now.inside() > self.shares_until;

@@ -33,7 +33,7 @@ pub(super) use hints::Hints;
 pub(super) use model::Model;
 pub(super) use notice::Stretch;
 pub(super) use offers::{Income, Offers};
-pub(super) use rule::{Move, Node, Outcome, Point, ROUNDING, Settled};
+pub(super) use rule::{Choices, Move, Node, Outcome, Point, ROUNDING, Settled};
 pub(super) use timeline::{Date, Timeline};
 
 use std::sync::Arc;
@@ -53,6 +53,11 @@ trait Term: Send + Sync {
 
     /// What it lets each side do now. It is asked once a step, never once a node.
     fn offer(&self, _now: &Now<'_>, _offers: &mut Offers) {}
+
+    /// Whether it has an [`income`](Self::income), which is asked for at every node.
+    fn has_income(&self) -> bool {
+        false
+    }
 
     /// What it pays a year, now and at `x`.
     fn income(&self, _now: &Now<'_>, _offers: &Offers, _x: f64) -> Income {
@@ -196,9 +201,14 @@ impl<'a> Live<'a> {
         offers.keep_cheapest_calls();
     }
 
-    /// What the bond pays a year at `x`.
-    pub fn income(&self, now: &Now<'_>, offers: &Offers, x: f64) -> Income {
-        self.clauses().fold(Income::default(), |sum, clause| sum.plus(clause.income(now, offers, x)))
+    /// What the bond pays a year, as a function of x.
+    pub fn income<'b>(
+        &'b self,
+        now: &'b Now<'_>,
+        offers: &'b Offers,
+    ) -> impl Fn(f64) -> Income + Send + Sync + 'b {
+        let paying: Vec<&dyn Term> = self.clauses().filter(|clause| clause.has_income()).collect();
+        move |x| paying.iter().fold(Income::default(), |sum, clause| sum.plus(clause.income(now, offers, x)))
     }
 
     /// What the bond pays on a date.

@@ -216,6 +216,11 @@ impl Offers {
         self.extra_shares.is_empty()
     }
 
+    /// Whether every payout is a straight line in x, with no table or called bond to look up.
+    pub fn are_plain(&self) -> bool {
+        self.converts_plainly() && !self.has_notice()
+    }
+
     /// Whether a called bond lives on through a notice.
     #[inline(always)]
     pub fn has_notice(&self) -> bool {

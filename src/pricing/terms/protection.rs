@@ -47,9 +47,12 @@ impl Term for Protection {
         }
     }
 
+    fn has_income(&self) -> bool {
+        self.kind == ProtectionKind::Cash
+    }
+
     fn income(&self, _: &Now<'_>, _: &Offers, x: f64) -> Income {
-        let passed =
-            if self.kind == ProtectionKind::Cash { self.excess_yield * self.parity_per_x * x } else { 0.0 };
+        let passed = self.excess_yield * self.parity_per_x * x;
         Income { total: passed.into(), risky: passed.into() }
     }
 

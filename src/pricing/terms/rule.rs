@@ -117,10 +117,10 @@ impl<V: Vector> Outcome<V> {
     }
 }
 
-/// One x, and parity there: a number, or one for each lane.
+/// An x, and parity there, for each lane. Only if the offers are [plain](Offers::are_plain) may the x differ.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node<V> {
-    pub x: f64,
+    pub x: V,
     /// A row of the mesh near x.
     pub near: usize,
     pub parity: V,
@@ -154,7 +154,13 @@ impl<S: Simd> Rule<'_, S> {
     /// The node at `x`, where B* is `senior`.
     #[inline(always)]
     pub fn node(&self, x: f64, near: usize, senior: S::Vector) -> Node<S::Vector> {
-        Node { x, near, parity: self.parity_per_x * (self.simd.splat(x) - senior) }
+        self.nodes(self.simd.splat(x), near, senior)
+    }
+
+    /// The same with an x for each lane.
+    #[inline(always)]
+    pub fn nodes(&self, x: S::Vector, near: usize, senior: S::Vector) -> Node<S::Vector> {
+        Node { x, near, parity: self.parity_per_x * (x - senior) }
     }
 
     /// The least that the bond is worth: Nyborg's (23) and (25).
@@ -165,7 +171,7 @@ impl<S: Simd> Rule<'_, S> {
         if self.offers.put.is_none() {
             return converted;
         }
-        let available = simd.splat(node.x - self.offers.prior_claims).max(simd.splat(0.0));
+        let available = (node.x - simd.splat(self.offers.prior_claims)).max(simd.splat(0.0));
         let put = Outcome::paying(simd, self.put, self.put, Move::Put)
             .replace(available.less(self.put), Outcome::paying(simd, available, available, Move::PutShort));
         converted.replace(converted.value.less(put.value), put)
@@ -207,7 +213,7 @@ impl<S: Simd> Rule<'_, S> {
                 Some((_, Some(called))) if met != 0 => {
                     let [value, risky] = called.read(
                         simd,
-                        node.x,
+                        node.x.first(),
                         node.near,
                         self.first,
                         self.offers.plane,
@@ -238,8 +244,8 @@ impl<S: Simd> Rule<'_, S> {
 /// The best that each side may do at one node, whatever the bond is worth if it is held.
 #[derive(Clone, Copy)]
 pub(crate) struct Choices<V> {
-    floor: Outcome<V>,
-    cap: Outcome<V>,
+    pub floor: Outcome<V>,
+    pub cap: Outcome<V>,
 }
 
 impl<V: Vector> Choices<V> {
@@ -278,7 +284,7 @@ impl Offers {
     fn at(&self, point: Point) -> (Rule<'_, Scalar>, Node<<Scalar as Simd>::Vector>) {
         (
             self.rule(SCALAR, point.line, SCALAR.splat(point.y)),
-            Node { x: point.x, near: 0, parity: SCALAR.splat(point.parity) },
+            Node { x: SCALAR.splat(point.x), near: 0, parity: SCALAR.splat(point.parity) },
         )
     }
 

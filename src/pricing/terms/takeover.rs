@@ -12,6 +12,10 @@ impl Term for Takeover {
         hints.equation_varies = true;
     }
 
+    fn has_income(&self) -> bool {
+        true
+    }
+
     /// It pays as a call would at the bid, but for the coupons that a call makes whole.
     fn income(&self, now: &Now<'_>, offers: &Offers, x: f64) -> Income {
         let risky = now.market.has_risky_call_cash();
