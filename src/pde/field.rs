@@ -50,7 +50,8 @@ pub(crate) struct Kink {
     pub cell: usize,
     pub x: f64,
     pub value: f64,
-    /// Its corner's.
+    /// Its corner's, as is the id.
+    pub leap: f64,
     pub id: usize,
     /// Whether the obstacles meet from here up, so that the line ends here.
     pub ends: bool,
@@ -222,7 +223,7 @@ impl Field {
         let (lowest, highest) = if lowest < highest { (lowest, highest) } else { (first, last) };
         let start = (cell + 1).saturating_sub(count / 2).min((highest + 1).saturating_sub(count)).max(lowest);
         let points = (start..=highest.max(start)).take(count).map(|row| match (below, above) {
-            (Some(kink), _) if row == first => (kink.x, kink.value),
+            (Some(kink), _) if row == first => (kink.x, kink.value + kink.leap),
             (_, Some(kink)) if row == last => (kink.x, kink.value),
             _ => (nodes[row], self.node(row, line)),
         });

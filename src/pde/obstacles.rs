@@ -52,7 +52,10 @@ pub(crate) struct Corner {
     /// It lies above the node `cell`, and not above the next.
     pub cell: usize,
     pub x: f64,
+    /// Just below it.
     pub value: f64,
+    /// How much higher the solution is just above it.
+    pub leap: f64,
     pub hold: Hold,
     /// The same from step to step, and different for each of a line's corners.
     pub id: usize,
@@ -75,30 +78,37 @@ impl Panel {
         Self { first: 0, lower: nodes(), upper: nodes(), corners: Vec::with_capacity(4 * mesh.width) }
     }
 
-    /// Where a kink is about to move down, continues its upper side over the nodes that it will pass.
-    /// A step averages old and new values, and an old one from the other side is wrong at first order.
-    pub fn uncover(&mut self, obstacles: &dyn Obstacles, field: &mut Field, lead: &mut [f64]) {
+    /// Where a kink is about to move, continues the side that gains over the nodes that it will pass. A step
+    /// averages old and new values, and an old one from the other side is wrong at first order. A kink at which
+    /// its line ends needs that only if it is `rising`.
+    pub fn uncover(&mut self, obstacles: &dyn Obstacles, field: &mut Field, lead: &mut [f64], rising: bool) {
         let mesh = &*field.mesh;
+        let matters = |kink: &&Kink| kink.id != Corner::FREE && (rising || !kink.ends);
         for (panel, kinks) in field.kinks.chunks(mesh.width).enumerate() {
-            if kinks.iter().flat_map(|kinks| kinks.all()).all(|kink| kink.ends || kink.id == Corner::FREE) {
+            if !kinks.iter().flat_map(|kinks| kinks.all()).any(|kink| matters(&kink)) {
                 continue;
             }
             self.first = panel * mesh.width;
             self.corners.clear();
             obstacles.fill(mesh, &field.values, self);
             for corner in &self.corners {
-                let moves = |kink: &&Kink| {
-                    kink.id == corner.id && kink.id != Corner::FREE && !kink.ends && corner.cell < kink.cell
+                let mut own = kinks[corner.lane].all().iter().filter(matters);
+                let Some(kink) = own.find(|kink| kink.id == corner.id) else { continue };
+                // The anchor is as far from the kink as the move is long, so that noise in it is not magnified.
+                let (passed, start, anchor) = if corner.cell > kink.cell {
+                    (kink.cell + 1..=corner.cell, kink.value, (2 * kink.cell).saturating_sub(corner.cell))
+                } else if corner.cell < kink.cell && !kink.ends {
+                    let anchor = (2 * kink.cell + 1 - corner.cell).min(mesh.rows() - 1);
+                    (corner.cell + 1..=kink.cell, kink.value + kink.leap, anchor)
+                } else {
+                    continue;
                 };
-                let Some(kink) = kinks[corner.lane].all().iter().find(moves) else { continue };
-                // A node as far above as the move is long, so that noise in it is not magnified.
-                let (line, anchor) =
-                    (self.first + corner.lane, (2 * kink.cell + 1 - corner.cell).min(mesh.rows() - 1));
-                let slope = (field.values[mesh.index(anchor, line)] - kink.value)
-                    / (mesh.x[anchor] - kink.x).max(f64::MIN_POSITIVE);
-                for row in corner.cell + 1..=kink.cell {
+                let (line, run) = (self.first + corner.lane, mesh.x[anchor] - kink.x);
+                let slope =
+                    if run == 0.0 { 0.0 } else { (field.values[mesh.index(anchor, line)] - start) / run };
+                for row in passed {
                     let at = mesh.index(row, line);
-                    let change = kink.value + slope * (mesh.x[row] - kink.x) - field.values[at];
+                    let change = start + slope * (mesh.x[row] - kink.x) - field.values[at];
                     field.values[at] += change;
                     lead[at] += change;
                 }
@@ -127,7 +137,7 @@ impl Panel {
                 corner.x,
             );
             let reach = x[row] - corner.x;
-            let bound = corner.value + reach * (shape.slope + 0.5 * reach * shape.curvature);
+            let bound = corner.value + corner.leap + reach * (shape.slope + 0.5 * reach * shape.curvature);
             (self.lower[at], self.upper[at]) = corner.tighten(bound, self.lower[at], self.upper[at]);
         }
     }
@@ -170,7 +180,7 @@ impl Corner {
     }
 
     pub fn kink(&self, ends: bool) -> Kink {
-        Kink { cell: self.cell, x: self.x, value: self.value, id: self.id, ends }
+        Kink { cell: self.cell, x: self.x, value: self.value, leap: self.leap, id: self.id, ends }
     }
 
     /// Whether a node with this `value` is held by the corner's `bound`.

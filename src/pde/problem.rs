@@ -320,6 +320,7 @@ impl Obstacles for AtTime<'_> {
                     let ends =
                         panel.lower[beyond] >= panel.upper[beyond] && upper - lower <= 1e-12 * upper.abs();
                     panel.corners.push(Corner {
+                        leap: 0.0,
                         id,
                         lane,
                         cell,

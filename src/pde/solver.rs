@@ -31,6 +31,8 @@ pub(crate) struct Solver {
     /// The field extrapolated to the middle of the next step, if the last step gave that.
     lead: Aligned,
     has_lead: bool,
+    /// Where the first line's last kink was, one step back.
+    last_kink: f64,
     operator: Operator,
     method: Method,
     /// Room to look at a step's corners before it is taken.
@@ -57,6 +59,7 @@ impl Solver {
             field,
             lead,
             has_lead: false,
+            last_kink: f64::INFINITY,
             operator: Operator::default(),
             method,
             panel: Panel::new(mesh),
@@ -109,7 +112,9 @@ impl Solver {
             self.lead.copy_from_slice(&self.field.values);
         }
         if let Some(obstacles) = obstacles {
-            self.panel.uncover(obstacles, &mut self.field, &mut self.lead);
+            let kink = self.field.kinks[0].all().last().map_or(f64::NAN, |kink| kink.x);
+            let rising = kink > std::mem::replace(&mut self.last_kink, kink);
+            self.panel.uncover(obstacles, &mut self.field, &mut self.lead, rising);
         }
         match &mut self.method {
             Method::Adi { adi, two_passes } => adi.step(&task, &mut self.field, &mut self.lead, *two_passes),

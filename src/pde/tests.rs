@@ -24,6 +24,7 @@ impl Obstacles for Tilted {
             }
             let x = 1.3 - tilt;
             panel.corners.push(Corner {
+                leap: 0.0,
                 id: 0,
                 lane,
                 cell: mesh.cell(x, 0),

@@ -42,16 +42,18 @@ impl Follower for CashPart {
     }
 
     /// Where a call pays cash just below the kink and forces conversion just above, the limit of a short notice
-    /// shares the two by the bond's slope in parity, from below.
-    fn at_kink(&self, above: f64, bounds: Bounds<'_>, bond: &Field, kink: &Kink, point: Point) -> f64 {
+    /// shares the two by the bond's slope in parity, which differs on the two sides.
+    fn at_kink(&self, above: f64, bounds: Bounds<'_>, bond: &Field, kink: &Kink, point: Point) -> [f64; 2] {
         let below = bounds.offers.cap(Point { parity: point.parity - 10.0 * ROUNDING, ..point });
-        if below.by == Move::Hold || (below.risky - above).abs() < 1e-6 || kink.cell < 2 {
-            return above;
+        let inside = (2..bond.mesh.rows() - 3).contains(&kink.cell);
+        if below.by == Move::Hold || (below.risky - above).abs() < 1e-6 || !inside {
+            return [above; 2];
         }
-        let nodes =
-            [1, 2].map(|rows| (bond.mesh.x[kink.cell - rows], bond.node(kink.cell - rows, point.line)));
-        let slope = Jet::through([(kink.x, kink.value)].into_iter().chain(nodes), kink.x).slope;
-        below.risky + (slope / bounds.offers.parity_per_x).clamp(0.0, 1.0) * (above - below.risky)
+        [[kink.cell - 1, kink.cell - 2], [kink.cell + 2, kink.cell + 3]].map(|rows| {
+            let nodes = rows.map(|row| (bond.mesh.x[row], bond.node(row, point.line)));
+            let slope = Jet::through([(kink.x, kink.value)].into_iter().chain(nodes), kink.x).slope;
+            below.risky + (slope / bounds.offers.parity_per_x).clamp(0.0, 1.0) * (above - below.risky)
+        })
     }
 
     fn add_free_corners(&self, bounds: Bounds<'_>, bond: &Field, panel: &mut Panel, lane: usize) {
@@ -90,6 +92,7 @@ impl Follower for CashPart {
                 cell: row.min(own),
                 x: boundary,
                 value: outcome.risky,
+                leap: 0.0,
                 hold: Hold::Exactly,
             });
         }

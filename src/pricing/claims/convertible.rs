@@ -137,7 +137,7 @@ impl Bounds<'_> {
             let x = self.offers.prior_claims + value;
             if mesh.x[0] < x && x < mesh.x[mesh.rows() - 1] {
                 let cell = mesh.cell(x.next_down(), 0);
-                panel.corners.push(Corner { id: 0, lane, cell, x, value, hold: Hold::AtLeast });
+                panel.corners.push(Corner { id: 0, lane, cell, x, value, leap: 0.0, hold: Hold::AtLeast });
             }
         }
     }
@@ -159,6 +159,7 @@ impl Bounds<'_> {
                     cell,
                     x: point.x,
                     value: cap.max(floor),
+                    leap: 0.0,
                     hold,
                 });
             });

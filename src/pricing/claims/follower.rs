@@ -38,9 +38,16 @@ pub(super) trait Follower: Sync {
         senior: impl FnMut(f64) -> S::Vector,
     ) -> S::Vector;
 
-    /// Its value at a kink of the convertible, if it is worth `above` just past it.
-    fn at_kink(&self, above: f64, _bounds: Bounds<'_>, _bond: &Field, _kink: &Kink, _point: Point) -> f64 {
-        above
+    /// Its values just below and just above a kink of the convertible, if an exit just past it gives `above`.
+    fn at_kink(
+        &self,
+        above: f64,
+        _bounds: Bounds<'_>,
+        _bond: &Field,
+        _kink: &Kink,
+        _point: Point,
+    ) -> [f64; 2] {
+        [above; 2]
     }
 
     /// Makes corners of one line's free boundaries, if it meets them at an angle.
@@ -157,8 +164,9 @@ impl<F: Follower> Exits<'_, F> {
         );
         let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
         let above = exit(self.follower, SCALAR, Some(offers), &outcome, senior).first();
-        let value = self.follower.at_kink(above, self.bounds, self.bond, kink, Point { x, parity, ..low });
-        Corner { id, lane, cell, x, value, hold: Hold::Exactly }
+        let [value, above] =
+            self.follower.at_kink(above, self.bounds, self.bond, kink, Point { x, parity, ..low });
+        Corner { id, lane, cell, x, value, leap: above - value, hold: Hold::Exactly }
     }
 }
 

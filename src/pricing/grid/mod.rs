@@ -111,7 +111,7 @@ pub(super) struct Layout {
     steps: Steps,
     volatility: f64,
     /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks wherever a right
-    /// is used, so the error is less regular.
+    /// is used, so the error is less regular, and more so the wider the spread.
     pub roughness: f64,
     pub has_cash_part: bool,
     /// Whether the error changes unevenly from one grid to the next, as it does then, or with a notice.
@@ -128,7 +128,11 @@ impl Layout {
         let has_cash_part = market.spread().is_some_and(|spread| spread > 0.0);
         Self {
             state: StateAxis::new(model, rate.as_ref(), reach),
-            roughness: if has_cash_part { 2.0 } else { 1.0 },
+            roughness: if has_cash_part {
+                (25.0 * market.spread().unwrap_or(0.0)).clamp(2.0, 4.0)
+            } else {
+                1.0
+            },
             is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
             has_cash_part,
             rate,

@@ -174,7 +174,8 @@ fn forecast(top: usize, first: &Reading, second: &Reading) -> f64 {
 fn conclude(top: usize, readings: &[Reading; 3], roughness: f64, settled: bool) -> (Reading, f64) {
     let [low, middle, high] = readings;
     let range = change(low, high).max(change(middle, high)).max(change(low, middle));
-    let (regular, uneven) = (roughness * estimate(top, readings), RANGE * range + high.doubt);
+    let regular = roughness * estimate(top, readings);
+    let uneven = (0.5 * roughness).max(1.0) * RANGE * range + high.doubt;
     let (base, reading, error) =
         if regular <= uneven || !settled { (top - 1, middle, regular) } else { (top - 2, low, uneven) };
     (high.extrapolated(extrapolation_weight(fineness(base), fineness(top)), reading), error)

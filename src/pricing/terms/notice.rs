@@ -1,7 +1,7 @@
 //! The notice period. A called bond is a deal of its own, from the notice to its settlement.
 
 use super::{Ending, Event, Hints, Model, Now, Offers, Term};
-use crate::deal::resolved::{Contract, Dividend, SAME_TIME, Window};
+use crate::deal::resolved::{Contract, Dividend, Period, SAME_TIME, Window};
 use crate::pricing::market::Market;
 
 /// A call's worth jumps, or bends, where its notice starts or ceases to take in a payment. So a called bond
@@ -135,12 +135,20 @@ impl Model<'_> {
         let coupon = self.terms.hints.dated_coupons.at(0.05) / contract.maturity;
         let drift = (to - from) * (coupon + call.accretion * call.price).abs();
         // A dividend within the notice is converted for, and the sooner it comes the less that gives up.
-        let within = |dividend: &&Dividend| to - INSIDE < dividend.at && dividend.at < from + length + INSIDE;
+        let falls_within = |time: f64| to - INSIDE < time && time < from + length + INSIDE;
+        let within = |dividend: &&Dividend| falls_within(dividend.at);
         let points = |dividend: &Dividend| {
             100.0 * (dividend.fraction + dividend.amount / self.market.unit / self.market.spot)
         };
         let dividends: f64 = self.market.dividends.iter().filter(within).map(points).sum();
-        let nearing = (3.0 * dividends / width).min(1.0) * (to - from) / length;
+        // A small coupon is worth the yield that waiting for it gives up only from some day on, which is a bend.
+        let given_up = 1.5 * call.trigger.max(call.price) * self.market.dividend_yield * length;
+        let bends = |period: &Period| {
+            let coupon = period.fixed * period.accrual;
+            falls_within(period.end) && 0.0 < coupon && coupon < given_up
+        };
+        let bend = if contract.coupons.periods.iter().any(bends) { 1.5 } else { 0.0 };
+        let nearing = ((3.0 * dividends / width).min(1.0) + bend) * (to - from) / length;
         Stretch { times: Window { from, to }, change: (drift + RATES * (to - from)) / width + nearing }
     }
 }
