@@ -8,7 +8,7 @@ use super::limits::{Checked, check_length, missing, refuse};
 use super::resolved::SAME_TIME;
 use super::{Date, Time};
 
-pub(super) const DAYS_A_YEAR: f64 = 365.0;
+pub(crate) const DAYS_A_YEAR: f64 = 365.0;
 
 /// A hundred calendar years, leap days included.
 const LONGEST_LIFE: f64 = 36_525.0 / DAYS_A_YEAR;

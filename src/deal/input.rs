@@ -20,8 +20,6 @@ const MARGIN: f64 = 1e-4;
 pub(crate) enum Input {
     /// Whichever volatility the deal quotes: the share's in its own money, or the firm's.
     Volatility,
-    /// Whichever level the deal quotes: one share's price, or the firm's value.
-    Spot,
     /// One share's price, which replaces a firm's value. The price that anchors a hazard stays still.
     SharePrice,
     /// The firm's own value, which replaces its share price.
@@ -93,10 +91,8 @@ impl Input {
                 single("firm.share_volatility", firm.share_volatility, VOLATILITY)
             }
             (Self::Volatility, None) => Ok(share_volatility(deal)?),
-            (Self::Spot | Self::SharePrice, Some(firm)) => {
-                single("firm.share_price", firm.share_price, POSITIVE)
-            }
-            (Self::Spot | Self::SharePrice, None) => {
+            (Self::SharePrice, Some(firm)) => single("firm.share_price", firm.share_price, POSITIVE),
+            (Self::SharePrice, None) => {
                 single("share.price", spec.share.as_ref().and_then(|share| share.price), POSITIVE)
             }
             (Self::FirmValue, Some(firm)) => single("firm.value", firm.value, POSITIVE),
@@ -168,8 +164,8 @@ impl Input {
                 let curve = share.volatility_curve.iter_mut().map(|point| &mut point.volatility);
                 curve.chain([&mut share.volatility]).flatten().for_each(moved);
             }
-            (Self::Spot | Self::SharePrice, Some(firm), _) => (firm.value, firm.share_price) = (None, given),
-            (Self::Spot | Self::SharePrice, None, Some(share)) => {
+            (Self::SharePrice, Some(firm), _) => (firm.value, firm.share_price) = (None, given),
+            (Self::SharePrice, None, Some(share)) => {
                 if let Some(credit) = spec.credit.as_mut().filter(|credit| credit.hazard_power.is_some()) {
                     credit.hazard_price = credit.hazard_price.or(share.price);
                 }
@@ -211,7 +207,6 @@ impl Input {
     fn quoted(self, spec: &DealSpec) -> Self {
         match (self, &spec.firm) {
             (Self::Volatility, Some(firm)) if firm.volatility.is_some() => Self::FirmVolatility,
-            (Self::Spot, Some(firm)) if firm.value.is_some() => Self::FirmValue,
             _ => self,
         }
     }
@@ -233,7 +228,7 @@ impl Input {
     fn name(self) -> &'static str {
         match self {
             Self::Volatility => "volatility",
-            Self::Spot | Self::SharePrice => "share_price",
+            Self::SharePrice => "share_price",
             Self::FirmValue => "firm_value",
             Self::FirmVolatility => "firm_volatility",
             Self::Rate | Self::RateAndMean | Self::ParallelRates => "rates",

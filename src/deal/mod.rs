@@ -20,7 +20,6 @@ mod firm;
 mod fixing;
 mod fx;
 mod getters;
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) mod input;
 mod limits;
 mod macros;
@@ -52,6 +51,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 pub use bond::{Bond, BondBuilder, Roll};
 pub use cash_flows::CashFlow;
+pub(crate) use clock::DAYS_A_YEAR;
 pub use coupon::{Coupon, Fixing, Frequency};
 pub use credit::{CallCash, Credit};
 pub use day_count::DayCount;

@@ -9,7 +9,6 @@ const ALL: [Input; 14] = {
     use Input::*;
     [
         Volatility,
-        Spot,
         SharePrice,
         FirmValue,
         FirmVolatility,
@@ -84,7 +83,7 @@ fn curves_move_in_parallel() {
 
 #[test]
 fn the_hazards_anchor_stays_when_the_share_moves() {
-    let moved = share(Input::Spot.set(&curved(STEPS), 40.0).unwrap().resolved());
+    let moved = share(Input::SharePrice.set(&curved(STEPS), 40.0).unwrap().resolved());
     assert_eq!((moved.price, moved.hazard_price), (40.0, 62.0));
 }
 

@@ -54,8 +54,6 @@ pub(crate) struct Reading {
     /// What the price may be hiding by lying on a call or put price. Every coarse grid can hold it there
     /// when the free boundary is within a cell or so across rates, and then they all agree.
     pub doubt: f64,
-    /// Whether the bond is held, and a kink lies among the nodes that it was read from.
-    pub beside_kink: bool,
 }
 
 impl Reading {
@@ -66,7 +64,7 @@ impl Reading {
 
     /// `self + scale · (self − other)`.
     pub fn extrapolated(&self, scale: f64, other: &Self) -> Self {
-        Self { beside_kink: self.beside_kink || other.beside_kink, ..self.shifted(scale, other, self) }
+        self.shifted(scale, other, self)
     }
 
     /// `self + scale · (to − from)`.
@@ -262,9 +260,6 @@ pub(crate) fn read_at(
         let nearby =
             [(x * (-apart).exp()).max(0.5 * (x + nodes[0])), (x * apart.exp()).min(nodes[nodes.len() - 1])];
         reading.doubt = state.doubt(x, line);
-        let cell = state.bond.mesh.cell(x, 0);
-        let near = state.bond.kinks[line].all().iter().any(|kink| kink.cell.abs_diff(cell) <= 2);
-        reading.beside_kink = near && state.settle(x, line).0.by == Move::Hold;
         reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
         Ok(reading)
     })?;

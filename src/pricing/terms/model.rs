@@ -55,6 +55,11 @@ impl<'a> Model<'a> {
         (with(true), could_gain.then(|| with(false)))
     }
 
+    /// Whether the issuer's policy is never to call.
+    pub fn never_calls(&self) -> bool {
+        !self.counted.calls
+    }
+
     /// Years to maturity.
     pub fn maturity(&self) -> f64 {
         self.terms.hints.maturity

@@ -1,21 +1,19 @@
 //! The greeks on one grid: read off a solve where they can be, and otherwise from bumps.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::Greek;
 use super::bumps::Bump;
 use super::quoted::{Drifts, Quotes, Slopes};
+use crate::deal::DAYS_A_YEAR;
 use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::error::Result;
 use crate::pricing::grid::Discretisation;
 use crate::pricing::solve::{Priced, Reading, read};
 use crate::pricing::terms::Model;
-
-const DAYS_A_YEAR: f64 = 365.0;
 
 /// A greek, and an amount of it too small to matter.
 #[derive(Clone, Copy)]
@@ -36,7 +34,7 @@ pub(super) struct Sensitivities<'a> {
 impl<'a> Sensitivities<'a> {
     pub fn new(priced: &'a Priced<'a>, deal: &Deal) -> Result<Self> {
         let (model, deal) = (&priced.model, priced.calibrated(deal)?);
-        let never_calls = !Arc::ptr_eq(&model.terms, &model.call_policies().0.terms);
+        let never_calls = model.never_calls();
         Ok(Self { priced, deal, quotes: Quotes::of(&model.market), never_calls })
     }
 
