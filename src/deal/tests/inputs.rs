@@ -5,7 +5,7 @@ use crate::deal::input::Input;
 use crate::deal::resolved::Credit;
 use crate::{Deal, Share, Underlying};
 
-const ALL: [Input; 14] = {
+const ALL: [Input; 13] = {
     use Input::*;
     [
         Volatility,
