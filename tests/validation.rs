@@ -10,9 +10,16 @@ fn every_check_passes_and_no_source_is_left_out() {
     let names: HashSet<_> = report.checks.iter().map(|check| check.name.as_str()).collect();
     assert_eq!(names.len(), report.checks.len(), "two checks share a name");
     let count = |prefix| names.iter().filter(|name| name.starts_with(prefix)).count();
-    for (prefix, entries) in
-        [("deals/firm/", 11), ("deals/share/", 5), ("brennan-schwartz/", 10), ("ayache/", 4), ("lyon/", 9)]
-    {
+    for (prefix, entries) in [
+        ("deals/firm/", 11),
+        ("deals/share/", 5),
+        ("hard/", 7),
+        ("terms/", 38),
+        ("combinations/", 27),
+        ("brennan-schwartz/", 10),
+        ("ayache/", 4),
+        ("lyon/", 9),
+    ] {
         assert_eq!(count(prefix), entries, "{prefix}");
     }
     for check in &report.checks {

@@ -28,7 +28,12 @@ const CASES: [File; 8] = [
 
 /// Lists of deals that another solver has priced, each with the kind of its checks. The file's stem
 /// is their group.
-const PRICED_DEALS: &[(File, &str)] = &[(built_in!("deals.json"), "independent")];
+const PRICED_DEALS: &[(File, &str)] = &[
+    (built_in!("deals.json"), "independent"),
+    (built_in!("hard.json"), "independent"),
+    (built_in!("terms.json"), "independent"),
+    (built_in!("combinations.json"), "independent"),
+];
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
