@@ -42,7 +42,13 @@ fn run(folder: &Path, line: &str) -> (Option<i32>, String, String) {
 fn every_built_in_deal_has_titled_and_labelled_pictures() {
     for example in Deal::examples() {
         let deal = Deal::example(example.name).unwrap().with_name(example.name);
-        for kind in Kind::all().filter(|&kind| kind != Kind::Convergence || example.name == "mandatory") {
+        let drawn = |kind: &Kind| match kind {
+            Kind::Convergence => example.name == "mandatory",
+            // These take many solves, and a count makes each slow on any grid.
+            Kind::Surface | Kind::Greeks => !example.text.contains("trigger_days"),
+            _ => true,
+        };
+        for kind in Kind::all().filter(drawn) {
             let texts = texts(&coarse(&deal, kind));
             assert!(texts[0].ends_with(example.name), "{texts:?}");
             assert!(texts.iter().any(|text| text.ends_with(')')), "no unit in {texts:?}");

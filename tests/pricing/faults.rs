@@ -1,0 +1,125 @@
+//! Deals that were once priced wrongly or refused. `validation/hard.json` has those with another solver's price.
+
+use convertible::{Grid, Settings, WarningKind};
+use serde_json::{Value, json};
+
+use crate::support::{Checks, deal, error, price, price_with, share_deal, with};
+
+#[test]
+fn a_call_paid_in_cash_is_risky_if_the_deal_says_so_and_else_brings_a_warning() {
+    let silent = with(
+        &share_deal(),
+        json!({
+            "bond": { "coupon": { "rate": 0.1, "frequency": 2 }, "calls": [{ "at": 2, "price": 100 }] },
+            "share": { "price": 20, "volatility": 0.2 }, "credit": { "spread": 0.03 },
+        }),
+    );
+    let risky = with(&silent, json!({ "credit": { "call_cash": "risky" } }));
+    let coupons: f64 = (1..=4).map(|half| 5.0 * (-0.035 * f64::from(half)).exp()).sum();
+    let mut checks = Checks::default();
+    checks.worth(&risky, coupons + 100.0 * (-0.14_f64).exp(), 1e-4);
+    checks.worth(&silent, coupons + 100.0 * (-0.08_f64).exp(), 1e-4);
+    let warned =
+        |stated| price(stated).warnings.iter().any(|warning| warning.kind == WarningKind::RisklessCallCash);
+    assert!(warned(&silent) && !warned(&risky));
+}
+
+#[test]
+fn a_very_wide_spread_is_priced_truly_or_refused_with_advice() {
+    let stated = with(
+        &share_deal(),
+        json!({
+            "bond": { "coupon": { "rate": 0.03, "frequency": 2 } }, "share": { "price": 50 }, "credit": { "spread": 0.2 },
+        }),
+    );
+    match deal(&stated).price() {
+        // Other methods give from 52.03 to 52.08.
+        Ok(got) => Checks::default().near(got.dirty_price, 52.055, 0.025 + error(&got), &stated),
+        Err(refusal) => assert!(refusal.to_string().contains("hazard"), "{refusal}"),
+    }
+}
+
+#[test]
+fn a_soft_call_with_coupons_settles_at_every_tolerance() {
+    let stated = json!({
+        "bond": {
+            "face": 100, "maturity": 9.214871762297665, "conversion_ratio": 1,
+            "coupon": { "rate": 0.05759429738677703, "frequency": 2 },
+            "calls": [{ "from": 4.718448160581647, "price": 106.71842771138998, "trigger": 130 }],
+            "puts": [{ "at": 5.581256873810953, "price": 100 }],
+        },
+        "share": { "price": 80.7753283999935, "volatility": 0.48430099746957606, "dividend_yield": 0.008810367531123015 },
+        "credit": { "hazard": 0.03754717700404412, "recovery": 0.4 },
+        "rates": { "rate": 0.04 },
+    });
+    let [loose @ .., tight] =
+        [0.01, 0.002, 0.001, 0.0005].map(|to| price_with(&stated, &Settings::new().tolerance(to)));
+    // The price once drifted as the nodes outgrew the steps.
+    let crowded = price_with(&stated, &Settings::new().grid(Grid::new(6400, 1, 800)));
+    let mut checks = Checks::default();
+    checks.near(crowded.dirty_price, tight.dirty_price, 0.001, "many nodes");
+    for got in loose {
+        checks.near(got.dirty_price, tight.dirty_price, error(&got) + error(&tight), "a looser tolerance");
+    }
+}
+
+#[test]
+fn daily_calls_take_steps_in_proportion_and_lie_between_their_neighbours() {
+    let mut checks = Checks::default();
+    let random = json!({ "model": "hull-white", "reversion": 0.1, "volatility": 0.01 });
+    for (years, rates) in [(30, json!({})), (2, random)] {
+        let calling = |calls: Value| {
+            let bond = json!({ "maturity": years, "coupon": { "rate": 0.03 }, "calls": calls });
+            with(&share_deal(), json!({ "bond": bond, "share": { "price": 85 }, "rates": rates }))
+        };
+        let dates = |a_year: u32| {
+            (1..=years * a_year)
+                .map(|date| json!({ "at": f64::from(date) / f64::from(a_year), "price": 110 }))
+                .collect()
+        };
+        let [always, daily, monthly] =
+            [json!([{ "price": 110 }]), dates(252), dates(12)].map(|calls| price(&calling(calls)));
+        // What is lost by waiting for a date goes as the square root of the wait.
+        let expected = always.dirty_price + (monthly.dirty_price - always.dirty_price) / 21_f64.sqrt();
+        checks.near(daily.dirty_price, expected, 0.25 * (expected - always.dirty_price), years);
+        checks.that(daily.grid.time_steps <= 8 * 252 * years as usize, || {
+            format!("{:?} for {years} years", daily.grid)
+        });
+    }
+}
+
+#[test]
+fn a_floater_fixed_in_advance_is_worth_par() {
+    let curve =
+        [(1, 0.02), (2, 0.03), (3, 0.04), (5, 0.05)].map(|(at, rate)| json!({ "at": at, "rate": rate }));
+    let stated = with(
+        &share_deal(),
+        json!({
+            "bond": { "conversion_ratio": 0, "coupon": { "spread": 0, "frequency": 1, "fixing": "advance" } },
+            "rates": { "rate": null, "curve": curve },
+        }),
+    );
+    Checks::default().worth(&stated, 100.0, 0.0);
+}
+
+#[test]
+fn an_odd_last_period_pays_by_the_day_count() {
+    let coupon = json!({
+        "rate": 0.05, "frequency": 4, "day_count": "ACT/ACT", "first_date": "2023-04-30", "last_date": "2024-01-31",
+    });
+    let stated = with(
+        &share_deal(),
+        json!({
+            "valuation_date": "2023-03-15",
+            "bond": { "issue_date": "2023-02-15", "maturity": "2024-05-31", "conversion_ratio": 0, "coupon": coupon },
+        }),
+    );
+    // The first period is 74 days of a quarter of 89. The last is a quarter, and 31 days of one of 92.
+    let last = 100.0 + 1.25 * (1.0 + 31.0 / 92.0);
+    let flows = [(46.0, 1.25 * 74.0 / 89.0), (138.0, 1.25), (230.0, 1.25), (322.0, 1.25), (443.0, last)];
+    let expected =
+        flows.iter().map(|(days, amount): &(f64, f64)| amount * (-0.04 * days / 365.0).exp()).sum();
+    let mut checks = Checks::default();
+    checks.worth(&stated, expected, 0.0);
+    checks.near(price(&stated).accrued, 1.25 * 28.0 / 89.0, 1e-12, "accrued interest");
+}
