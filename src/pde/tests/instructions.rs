@@ -1,15 +1,12 @@
 //! Every set of vector instructions against the portable path.
 
-use std::sync::Arc;
-
-use super::field::Field;
-use super::lanes::Instructions;
-use super::mesh::Mesh;
-use super::obstacles::{Corner, Hold, Obstacles, Panel};
-use super::operator::End;
-use super::solver::Solver;
-use super::time::{Pace, Span};
-use super::{Affine, Equation, Scheme};
+use super::{distance, march};
+use crate::pde::field::Field;
+use crate::pde::lanes::Instructions;
+use crate::pde::mesh::Mesh;
+use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
+use crate::pde::time::{Pace, Span};
+use crate::pde::{Affine, Equation};
 
 /// A floor that binds low down, and a cap whose corner moves from line to line.
 struct Tilted;
@@ -39,7 +36,7 @@ impl Obstacles for Tilted {
 fn solve(lines: usize, instructions: Instructions, correlation: f64) -> Field {
     let (x, y) =
         ((0..61).map(|row| 0.05 * f64::from(row)), (0..lines).map(|line| 0.03 + 0.003 * line as f64));
-    let mesh = Arc::new(Mesh { instructions, ..Mesh::new(x.collect(), y.collect()) });
+    let mesh = Mesh { instructions, ..Mesh::new(x.collect(), y.collect()) };
     let equation = Equation::new()
         .diffusion(|x| 0.045 * x * x)
         .drift(|x| Affine::new(-0.02 * x, x))
@@ -47,18 +44,8 @@ fn solve(lines: usize, instructions: Instructions, correlation: f64) -> Field {
         .second_diffusion(|_| 5e-5)
         .second_drift(|y| 0.2 * (0.05 - y))
         .mixed(|x| correlation * 0.3 * x, |_| 0.01);
-    let mut solver = Solver::new(&mesh, Scheme::Adi, correlation).unwrap();
-    solver.set_equation(&equation, [End::Open; 2]);
-    let mut payoff = Field::new(&mesh);
-    for (row, line) in (0..mesh.rows()).flat_map(|row| (0..mesh.stride).map(move |line| (row, line))) {
-        payoff.values[mesh.index(row, line)] = (mesh.x[row] + 3.0 * mesh.y[line]).max(1.0);
-    }
-    solver.restart(&mut payoff);
     let span = Span { start: 0.0, end: 2.0, count: 20, pace: Pace::AfterKink, lands: true };
-    for step in (0..span.steps()).map(|taken| span.step(taken)) {
-        solver.step(&step, Some(&Tilted), None).unwrap();
-    }
-    solver.field
+    march(mesh.clone(), &equation, |x, line| (x + 3.0 * mesh.y[line]).max(1.0), span, Some(&Tilted))
 }
 
 #[test]
@@ -68,10 +55,8 @@ fn all_instructions_agree_with_the_portable_path() {
             solve(lines, if lines == 1 { Instructions::Single } else { Instructions::Portable }, correlation);
         assert_eq!(portable.node(1, 0), 0.97, "the floor must bind for the test to cover it");
         for instructions in Instructions::available(lines) {
-            let field = solve(lines, instructions, correlation);
-            for (own, expected) in field.values.iter().zip(portable.values.iter()) {
-                assert!((own - expected).abs() < 1e-11, "{instructions:?} gives {own}, not {expected}");
-            }
+            let gap = distance(&solve(lines, instructions, correlation), &portable);
+            assert!(gap < 1e-11, "{instructions:?} is out by {gap}");
         }
     }
 }

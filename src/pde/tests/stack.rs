@@ -1,0 +1,39 @@
+//! The step that factors once for all sheets, against the general one.
+
+use super::{Floor, assert_small, distance, march, nodes};
+use crate::pde::Equation;
+use crate::pde::mesh::Mesh;
+use crate::pde::obstacles::{FloorRow, Floored, Obstacles, Panel};
+use crate::pde::time::{Pace, Span};
+
+/// A floor that only the shared step can use.
+struct Shared(fn(f64) -> f64);
+
+impl Obstacles for Shared {
+    fn fill(&self, _: &Mesh, _: &[f64], _: &mut Panel) {
+        panic!("the general step was taken");
+    }
+
+    fn on_one_floor(&self, mesh: &Mesh, rows: &mut [FloorRow]) -> Option<Floored<'_>> {
+        rows.iter_mut().zip(&mesh.x).for_each(|(row, &x)| row.floor = self.0(x));
+        Some(Floored::Own)
+    }
+}
+
+#[test]
+fn the_shared_step_agrees_with_the_general_one() {
+    let equation =
+        Equation::new().diffusion(|x| 0.08 * x * x).drift(|x| -0.06 * x).decay(|_| 0.05).source(|_| 0.02);
+    let span = Span { start: 0.0, end: 2.0, count: 20, pace: Pace::AfterJump, lands: true };
+    // Less than a block of sheets, and more.
+    for sheets in [3, 43] {
+        let mesh = Mesh::new(nodes(0.0, 4.0, 61), vec![0.0]).with_sheets(sheets);
+        let solve = |obstacles: Option<&dyn Obstacles>| {
+            march(mesh.clone(), &equation, |x, sheet| x.max(1.0 + 0.01 * sheet as f64), span, obstacles)
+        };
+        let (free, floored) = (solve(None), solve(Some(&Shared(|x| x))));
+        assert!(distance(&free, &floored) > 0.1, "the floor must bind for the test to cover it");
+        assert_small(distance(&floored, &solve(Some(&Floor(|x| x)))), 1e-11);
+        assert_small(distance(&free, &solve(Some(&Floor(|_| f64::NEG_INFINITY)))), 1e-11);
+    }
+}
