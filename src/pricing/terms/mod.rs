@@ -32,8 +32,8 @@ pub(super) use event::{Adjusted, Adjustment, Ending, Event, Revision};
 pub(super) use hints::Hints;
 pub(super) use model::Model;
 pub(super) use notice::Stretch;
-pub(super) use offers::{Income, Offers};
-pub(super) use rule::{Choices, Move, Node, Outcome, Point, ROUNDING, Settled};
+pub(super) use offers::{Income, Offers, ROUNDING};
+pub(super) use rule::{Choices, Move, Node, Outcome, Point, Settled};
 pub(super) use timeline::{Date, Timeline};
 
 use std::sync::Arc;

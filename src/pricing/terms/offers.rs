@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::called::Called;
 use super::make_whole::ExtraShares;
-use super::rule::ROUNDING;
 use crate::deal::resolved::Right;
 use crate::pde::Affine;
 use crate::pricing::market::Market;
+
+/// Differences in value below this, in points, are rounding.
+pub(crate) const ROUNDING: f64 = 1e-9;
 
 /// What the bond pays a year.
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,12 +3,9 @@
 //! It is written once, for vectors of any width. Obstacles, dates, the claims that follow the bond,
 //! today's reading and the regions all call it, and what each leaves unused is compiled away.
 
-use super::offers::{Offers, Payout};
+use super::offers::{Offers, Payout, ROUNDING};
 use crate::pde::lanes::{SCALAR, Scalar, Simd, Vector};
 use crate::pde::mesh::Mesh;
-
-/// Differences in value below this, in points, are rounding.
-pub(crate) const ROUNDING: f64 = 1e-9;
 
 /// What becomes of the bond.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
