@@ -14,8 +14,9 @@ use crate::pricing::grid::{Detail, Discretisation};
 use crate::pricing::solve::{Priced, Reading, Route, Settings, affordable, read, resolution};
 use crate::pricing::terms::Model;
 
-/// The index of the coarsest rung that makes a smooth picture.
+/// The index of the coarsest rung that makes a smooth picture, and of the one that must do where closes are counted.
 const PICTURE_RUNG: usize = 4;
+const COUNTED_RUNG: usize = 2;
 
 /// Today's solution on the whole grid. Arrays are indexed by `[state, rate]`, where the state is the
 /// firm's value in the firm model and the share price in the share model.
@@ -61,12 +62,16 @@ pub struct View {
 
 impl Priced<'_> {
     /// The fixed grid; or else one on which today's price meets the tolerance without extrapolation.
-    /// That one then gets `detail` times the nodes along x.
+    /// That one then gets `detail` times the nodes along x. Where closes are counted, the work grows too fast
+    /// for either, and the price's own grid will do.
     pub(super) fn picture_grid(&self, detail: usize) -> Result<Discretisation> {
         let refined = match &self.route {
             Route::Fixed(grid) => return Ok(grid.clone()),
             Route::Refined(refined) => refined,
         };
+        if !self.model.terms.counts.is_empty() {
+            return Ok(self.layout.at(resolution(refined.unit, refined.top.max(COUNTED_RUNG))));
+        }
         let method = self.method.valuing_shares(false);
         let within = |index: usize| affordable(&self.layout, resolution(refined.unit, index), method.scheme);
         let mut index = if within(PICTURE_RUNG) { refined.top.max(PICTURE_RUNG) } else { refined.top };
