@@ -1,0 +1,123 @@
+"""Results as read-only records, which take their fields from the library."""
+
+import copy
+import html
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, ClassVar
+
+
+class Record(Mapping[str, Any]):
+    """A result. Each key of the program's JSON is an attribute, and also an item: `r.delta` or `r["delta"]`."""
+
+    __slots__ = ("_fields",)
+    _fields: dict[str, Any]
+    _kinds: ClassVar[Mapping[str, type["Record"]]] = {}
+    """The class of each field that is a record with one of its own."""
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self._fields = fields
+
+    def __getitem__(self, key: str) -> Any:
+        return _wrapped(self._fields[key], self._kinds.get(key, Record))
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_"):
+            if name in self._fields:
+                return self[name]
+            # A declared field that the library left out is one that this deal does not have.
+            if any(name in getattr(kind, "__annotations__", ()) for kind in type(self).__mro__):
+                return None
+        raise AttributeError(f"{type(self).__name__} has no {name!r}", name=name, obj=self)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._fields]
+
+    def __eq__(self, other: object) -> bool:
+        return _same(self._fields, other._fields if isinstance(other, Record) else other)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._fields,)
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy in plain dicts and lists. Arrays stay arrays."""
+        return copy.deepcopy(self._fields)
+
+    def __repr__(self) -> str:
+        fields = (f"{key}={brief(value)}" for key, value in self.items() if not _is_empty(value))
+        return f"{type(self).__name__}({', '.join(fields)})"
+
+    def _repr_html_(self) -> str:
+        return table((key, brief(value, quoted=False)) for key, value in flatten(self._fields))
+
+
+class Records(list[Record]):
+    """A list of records, which a notebook shows as a table and `pandas.DataFrame` takes as it is."""
+
+    def _repr_html_(self) -> str:
+        keys = list(dict.fromkeys(key for record in self for key in record))
+        return table(([brief(record.get(key, ""), quoted=False) for key in keys] for record in self), keys)
+
+
+def _wrapped(value: Any, kind: type[Record]) -> Any:
+    if type(value) is dict:
+        return kind(value)
+    if type(value) is list:
+        items = [_wrapped(item, kind) for item in value]
+        return Records(items) if items and all(isinstance(item, Record) for item in items) else items
+    return value
+
+
+def _is_array(value: object) -> bool:
+    return bool(getattr(value, "ndim", 0))
+
+
+def _is_empty(value: object) -> bool:
+    return value is None or (isinstance(value, list) and not value)
+
+
+def _same(one: Any, other: Any) -> bool:
+    if isinstance(one, dict):
+        return isinstance(other, dict) and one.keys() == other.keys() and all(_same(one[k], other[k]) for k in one)
+    if _is_array(one) or _is_array(other):
+        import numpy
+
+        return numpy.array_equal(one, other, equal_nan=True)
+    return bool(one == other)
+
+
+def brief(value: Any, quoted: bool = True) -> str:
+    """A value for people to read: eight digits of a number, and the shape of an array."""
+    if isinstance(value, float):
+        return f"{value:.8g}"
+    if _is_array(value):
+        return f"<array {'x'.join(map(str, value.shape))}>"
+    return repr(value) if quoted else str(value)
+
+
+def flatten(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value that is given in nested dicts and lists of dicts, under its dotted key."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from flatten(item, f"{key}.{name}" if key else str(name))
+    elif isinstance(value, list) and all(isinstance(item, Mapping) for item in value):
+        for index, item in enumerate(value):
+            yield from flatten(item, f"{key}[{index}]")
+    elif value is not None:
+        yield key, value
+
+
+def table(rows: Iterable[Iterable[str]], headings: Iterable[str] = ()) -> str:
+    """A table in HTML, whose cells stay text."""
+
+    def line(tag: str, cells: Iterable[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    head = f"<thead>{line('th', headings)}</thead>" if headings else ""
+    # The classes keep a notebook from reading the text between two dollar signs as a formula.
+    return f'<table class="tex2jax_ignore mathjax_ignore">{head}{"".join(line("td", row) for row in rows)}</table>'

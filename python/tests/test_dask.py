@@ -1,0 +1,86 @@
+"""Books on Dask. The cluster is two worker processes on loopback."""
+
+import os
+import signal
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster, as_completed
+from pandas.testing import assert_frame_equal
+
+import convertible
+from convertible import _job, price_book
+
+PARTITIONS = 20
+SECONDS = 600
+SCENARIOS = {f"s{i}": {"share_price": (i % 10 - 5) / 20, "volatility": (i // 10 - 5) / 100} for i in range(100)}
+# A small grid keeps 101,000 prices quick.
+CHOICES = dict(defaults="soft-call", scenarios=SCENARIOS, grid="20x1x20")
+
+
+@pytest.fixture(scope="module")
+def book():
+    random = np.random.default_rng(0)
+    terms = {"share.price": random.uniform(30, 120, 1000), "share.volatility": random.uniform(0.2, 0.6, 1000)}
+    return pd.DataFrame({"id": range(1000), **terms}, index=range(5000, 6000))
+
+
+@pytest.fixture(scope="module")
+def local(book):
+    found = price_book(book, **CHOICES)
+    assert found.dirty_price.nunique() > 99_000
+    return found
+
+
+@pytest.fixture(scope="module")
+def client():
+    loopback = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0")
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard": False}, **loopback) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_a_cluster_gives_the_local_result(client, book, local):
+    lazy = price_book(dd.from_pandas(book, npartitions=PARTITIONS), **CHOICES)
+    assert_frame_equal(client.compute(lazy).result(timeout=SECONDS), local, check_exact=True)
+
+
+def test_it_still_does_when_a_worker_is_killed_half_way(client, book, local):
+    processes = client.run(os.getpid)
+    assert len(processes) == 2
+    parts = client.compute(price_book(dd.from_pandas(book, npartitions=PARTITIONS), **CHOICES).to_delayed())
+    for done, part in enumerate(as_completed(parts, loop=client.loop, timeout=SECONDS), start=1):
+        if done == PARTITIONS // 2:
+            # This worker takes finished partitions with it.
+            [victim] = client.who_has([part])[part.key]
+            os.kill(processes[victim], signal.SIGKILL)
+            break
+    assert_frame_equal(pd.concat(part.result(timeout=SECONDS) for part in parts), local, check_exact=True)
+    assert victim not in client.scheduler_info()["workers"]
+
+
+def test_a_frame_is_priced_lazily_on_one_thread_a_task(book, monkeypatch):
+    runs, price = [], _job.Job.price_columns
+
+    def noted(job, headings, columns):
+        if columns[0]:
+            runs.append((len(columns[0]), job.threads))
+        return price(job, headings, columns)
+
+    monkeypatch.setattr(_job.Job, "price_columns", noted)
+    frame = book[:4].assign(**{"share.price": [60, -1, 70, 80]})
+    lazy = price_book(dd.from_pandas(frame, npartitions=2), defaults="soft-call")
+    assert isinstance(lazy, dd.DataFrame) and runs == []
+    found = lazy.compute(scheduler="threads")
+    assert runs == [(2, 1), (2, 1)]
+    assert list(found.error.isna()) == [True, False, True, True]
+    assert lazy.dtypes.equals(found.dtypes)
+
+
+def test_a_misspelt_column_raises_before_any_task(book):
+    with pytest.raises(convertible.Error, match="share.prize"):
+        price_book(dd.from_pandas(book.rename(columns={"share.price": "share.prize"}), npartitions=2))
