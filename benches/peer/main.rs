@@ -1,7 +1,11 @@
-//! This engine beside QuantLib, on one thread each. Run it through `benches/quantlib.sh`.
+//! This engine beside others, on one thread each. Run it through `benches/quantlib.sh` or `benches/ore.sh`.
 
 #[path = "../support/deals.rs"]
 mod deals;
+#[path = "../support/memory.rs"]
+mod memory;
+mod ore;
+mod quantlib;
 #[path = "../support/timing.rs"]
 mod timing;
 
@@ -9,31 +13,24 @@ use std::error::Error;
 use std::io::{BufRead, BufReader, Lines, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use convertible::plot::{Chart, Figure};
-use convertible::{Deal, Grid, Settings};
+use convertible::{Deal, Settings};
 use timing::{medians, pool, seconds};
 
-const ROUNDS: usize = 21;
-
-/// Ayache, Forsyth and Vetzal's (2003) price without default, good to 0.0002.
-const PUBLISHED: f64 = 125.9529;
-
-struct QuantLib {
+/// Another engine in a Python process, which answers each line with a line.
+struct Peer {
     process: Child,
     answers: Lines<BufReader<ChildStdout>>,
+    version: String,
 }
 
-impl QuantLib {
-    fn start(python: &str) -> Result<Self, Box<dyn Error>> {
+impl Peer {
+    fn start(python: &str, script: &str) -> Result<Self, Box<dyn Error>> {
         let mut command = Command::new(python);
-        command.arg("benches/peer/quantlib_side.py").env("OMP_NUM_THREADS", "1");
+        command.arg(script).env("OMP_NUM_THREADS", "1");
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let mut answers = BufReader::new(process.stdout.take().ok_or("no pipe from Python")?).lines();
-        println!(
-            "QuantLib {}, medians of {ROUNDS} interleaved rounds",
-            answers.next().ok_or("QuantLib did not start")??
-        );
-        Ok(Self { process, answers })
+        let version = answers.next().ok_or(format!("{script} did not start"))??;
+        Ok(Self { process, answers, version })
     }
 
     /// The price, and the seconds that it took.
@@ -45,79 +42,23 @@ impl QuantLib {
     }
 }
 
-/// Times one whole pricing, from the deal as stated. The thread has slept while QuantLib ran, so this
+/// Times one whole pricing, from the deal as stated. The thread has slept while the peer ran, so this
 /// is the median of three.
 fn ours(deal: &Deal, settings: Settings) -> impl FnMut() -> f64 {
     move || medians(3, [&mut || seconds(|| deal.price_with(&settings).expect("a price"))])[0]
 }
 
-fn table(quantlib: &mut QuantLib) {
-    let (flagship, plain, share) =
-        (deals::flagship(), deals::flagship_without_senior_debt(), deals::share_no_default());
-    let grid = Settings::new().grid(Grid::new(200, 100, 200));
-    let times = medians(ROUNDS, [&mut || quantlib.run("heston").1, &mut ours(&plain, grid)]);
-    let [theirs, own] = times.map(|time| time * 1e9 / (200.0 * 100.0 * 200.0));
-    println!("| A node-step on 200x100x200 | {theirs:.0} ns | {own:.2} ns | {:.0}× |", theirs / own);
-
-    let to = |tolerance| Settings::new().tolerance(tolerance);
-    let [theirs, own @ ..] = medians(
-        ROUNDS,
-        [
-            &mut || quantlib.run("tree 800").1,
-            &mut ours(&share, to(0.01)),
-            &mut ours(&flagship, to(0.01)),
-            &mut ours(&flagship, to(0.001)),
-        ],
-    );
-    for (name, own) in
-        ["The one-factor bond to 0.01", "The flagship to 0.01", "The flagship to 0.001"].into_iter().zip(own)
-    {
-        println!("| {name} | {:.1} ms | {:.2} ms | {:.1}× |", 1e3 * theirs, 1e3 * own, theirs / own);
-    }
-    println!("QuantLib's 800 steps are off by {:.4}", quantlib.run("tree 800").0 - PUBLISHED);
-}
-
-fn picture(quantlib: &mut QuantLib) -> convertible::Result<()> {
-    let deal = deals::share_no_default();
-    let point = |time: f64, error: f64| (1e3 * time, error.abs());
-    let theirs = [50, 100, 200, 400, 800, 1600, 3200, 6400].map(|steps| {
-        let job = format!("tree {steps}");
-        point(medians(5, [&mut || quantlib.run(&job).1])[0], quantlib.run(&job).0 - PUBLISHED)
-    });
-    let (mut grids, mut bounds) = (Vec::new(), Vec::new());
-    for nodes in [25, 35, 50, 70, 100, 140, 200, 280] {
-        let settings = Settings::new().grid(Grid::new(nodes, 1, nodes));
-        let error = deal.price_with(&settings)?.dirty_price - PUBLISHED;
-        grids.push(point(medians(ROUNDS, [&mut ours(&deal, settings)])[0], error));
-    }
-    for tolerance in [0.01, 0.002, 0.001, 0.0003] {
-        let settings = Settings::new().tolerance(tolerance);
-        let bound = deal.price_with(&settings)?.error_estimate.unwrap_or(tolerance);
-        bounds.push(point(medians(ROUNDS, [&mut ours(&deal, settings)])[0], bound));
-    }
-    let chart = Chart::new("Time for one price (ms)", "Error (points)")
-        .logarithmic()
-        .line("QuantLib, binomial tree", theirs)
-        .line("convertible, one fixed grid", grids)
-        .points("convertible, error estimate of a price to a tolerance", bounds);
-    let subtitle = "Ayache, Forsyth and Vetzal's callable, puttable bond without default, on one thread";
-    Figure::new("Error against time")
-        .subtitle(subtitle)
-        .chart(chart)
-        .save("docs/images/error-against-time.png")
-}
-
 fn main() -> Result<(), Box<dyn Error>> {
-    let Ok(python) = std::env::var("QUANTLIB_PYTHON") else {
-        println!("skipped: benches/quantlib.sh installs QuantLib and runs this");
-        return Ok(());
-    };
-    let mut quantlib = QuantLib::start(&python)?;
-    pool(1).install(|| {
-        table(&mut quantlib);
-        picture(&mut quantlib)
-    })?;
-    // Waiting closes its input, which ends it.
-    quantlib.process.wait()?;
+    type Comparison = fn(&mut Peer) -> convertible::Result<()>;
+    for (name, compare) in [("quantlib", quantlib::compare as Comparison), ("ore", ore::compare)] {
+        let Ok(python) = std::env::var(format!("{}_PYTHON", name.to_uppercase())) else {
+            println!("skipped: benches/{name}.sh installs that engine and runs this");
+            continue;
+        };
+        let mut peer = Peer::start(&python, &format!("benches/peer/{name}_side.py"))?;
+        pool(1).install(|| compare(&mut peer))?;
+        // Waiting closes its input, which ends it.
+        peer.process.wait()?;
+    }
     Ok(())
 }
