@@ -23,6 +23,7 @@ import pandas as pd
 
 import convertible
 
+ONE_FACTOR = "ayache-forsyth-vetzal"
 CALLS = 1000
 ROWS = 10_000
 
@@ -113,9 +114,8 @@ def interrupt(title: str, work: Callable[[], object]) -> None:
 
 def main(build: Path) -> None:
     """Run every measurement."""
-    deal, flagship = convertible.Deal.example("soft-call"), convertible.Deal.example("flagship")
-    one_price(build, "ayache-forsyth-vetzal")
-    one_price(build, "soft-call")
+    deal, flagship = convertible.Deal.example(ONE_FACTOR), convertible.Deal.example("flagship")
+    one_price(build, ONE_FACTOR)
     compare(
         f"{CALLS} prices: two threads, against one", lambda: calls(deal, CALLS, 2), lambda: calls(deal, CALLS, 1), 15
     )

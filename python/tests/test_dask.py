@@ -16,8 +16,9 @@ from convertible import _job, price_book
 PARTITIONS = 20
 SECONDS = 600
 SCENARIOS = {f"s{i}": {"share_price": (i % 10 - 5) / 20, "volatility": (i // 10 - 5) / 100} for i in range(100)}
-# A small grid keeps 101,000 prices quick.
-CHOICES = dict(defaults="soft-call", scenarios=SCENARIOS, grid="20x1x20")
+# A plain bond and a small grid keep 101,000 prices quick.
+TERMS = dict(bond=dict(face=100, maturity=5, conversion_ratio=1.2), rates=dict(rate=0.04))
+CHOICES = dict(defaults=TERMS, scenarios=SCENARIOS, grid="20x1x10")
 
 
 @pytest.fixture(scope="module")
