@@ -1,7 +1,7 @@
 """What Python adds to the library's time, how two threads scale, and how soon Ctrl-C is obeyed.
 
     cargo build --release --bins --example to_json && pip install . pandas
-    python python/benchmark.py target/release
+    python benches/from_python.py target/release
 
 Each ratio is the median over rounds that take turns.
 """
