@@ -27,6 +27,7 @@ pub(crate) enum Input {
     /// The firm's own volatility, which replaces its share's.
     FirmVolatility,
     /// Today's short rate, or the whole of a curve. A mean stays still.
+    #[cfg_attr(not(feature = "plot"), allow(dead_code, reason = "only pictures move it"))]
     Rate,
     /// As `Rate`, and the mean moves with it. Unlike `ParallelRates`, a deal file can state the result.
     RateAndMean,

@@ -78,7 +78,10 @@ impl Kernel for Along<'_> {
                 }
                 let above = (corner.cell + 1) * S::WIDTH + corner.lane;
                 let obstacles = [scratch.panel.lower[above], scratch.panel.upper[above]];
-                if corner.holds(bound, value) || corner.holds_above(obstacles, lines.solved[above]) {
+                // The node above may be a closed one, which was not solved.
+                let held_above =
+                    lines.solved.get(above).is_some_and(|&value| corner.holds_above(obstacles, value));
+                if corner.holds(bound, value) || held_above {
                     let beyond = (corner.cell + 2).min(mesh.rows() - 1) * S::WIDTH + corner.lane;
                     let ends = corner.ends(scratch.panel.lower[beyond], scratch.panel.upper[beyond]);
                     kinks[corner.lane].push(corner.kink(ends));

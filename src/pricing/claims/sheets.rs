@@ -204,9 +204,9 @@ mod tests {
                     .sum::<f64>()
             };
             assert!((moment(0) - (4.5 - edge)).abs() < 1e-12);
-            // The midpoint rule is exact for a line, so the nodes from 5 up make good the rest.
-            let line = (4.5_f64.powi(2) - edge * edge) / 2.0 + 1.0 / 24.0;
-            assert!((moment(1) - line).abs() < 0.02, "{edge}: {} for {line}", moment(1));
+            // By Euler–Maclaurin, the nodes from 5 up give the integral from 4.5, and a 24th of the slope there.
+            let line = (4.5_f64.powi(2) - edge * edge) / 2.0 - 1.0 / 24.0;
+            assert!((moment(1) - line).abs() < 1e-12, "{edge}: {} for {line}", moment(1));
         }
     }
 }
