@@ -123,3 +123,35 @@ fn an_odd_last_period_pays_by_the_day_count() {
     checks.worth(&stated, expected, 0.0);
     checks.near(price(&stated).accrued, 1.25 * 28.0 / 89.0, 1e-12, "accrued interest");
 }
+
+#[test]
+fn the_cash_part_leaps_where_a_call_starts_to_force_conversion() {
+    let stated = json!({
+        "valuation_date": "2026-12-12",
+        "bond": {
+            "face": 1000, "maturity": "2027-07-26", "conversion_ratio": 10, "coupon": { "rate": 0.05, "frequency": 1 },
+            "calls": [{ "from": "2027-04-03", "price": 102 }], "conversion": { "from": "2027-07-26" },
+        },
+        "share": { "price": 118, "volatility": 0.2, "dividends": [{ "at": "2027-05-27", "amount": 5.5 }] },
+        "rates": { "rate": 0.02 }, "credit": { "spread": 0.022, "call_cash": "risky" },
+    });
+    // A BDF2 solver gives from 114.981 to 114.997, on three grids.
+    Checks::default().worth(&stated, 114.989, 0.008);
+}
+
+#[test]
+fn a_falling_call_price_is_the_limit_of_its_steps() {
+    let with_calls = |calls: Value| {
+        let changes = json!({
+            "bond": { "maturity": 4, "calls": calls }, "share": { "price": 116, "volatility": 0.4 },
+            "rates": { "rate": 0.033 }, "credit": { "spread": 0.03, "call_cash": "risky" },
+        });
+        with(&share_deal(), changes)
+    };
+    let step = |index: i32| {
+        let [from, middle, to] = [0.0, 0.5, 1.0].map(|part| (f64::from(index) + part) / 50.0);
+        json!({ "from": 2.0 + 2.0 * from, "to": 2.0 + 2.0 * to, "price": 107.0 / 1.07_f64.powf(middle) })
+    };
+    let falling = with_calls(json!([{ "from": 2, "price": 107, "end_price": 100 }]));
+    Checks::default().same(&falling, &with_calls((0..50).map(step).collect()));
+}
