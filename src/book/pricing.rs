@@ -1,7 +1,5 @@
 //! Prices a book's rows in parallel, and hands them on in order.
 
-use rayon::prelude::*;
-
 use super::heading::{CLEAN_QUOTE, DIRTY_QUOTE};
 use super::open::Book;
 use super::queue;
@@ -74,12 +72,11 @@ impl Request<'_> {
             Ok(valuation) => valuation,
             Err(error) => return unpriced(error, [&warnings[..], deal.warnings()].concat()),
         };
-        let reprice = |scenario: &Scenario| scenario.apply(&deal, settings)?.price_with(settings);
         let no_quote = || Error::unreadable("", "the row has no quote");
         PricedRow {
             id,
             line,
-            scenarios: scenarios.par_iter().map(reprice).collect(),
+            scenarios: scenario::price_all(scenarios, &deal, settings),
             quote,
             warnings: [&warnings[..], &valuation.warnings[..]].concat(),
             implied: implied

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::deal::Deal;
@@ -9,7 +10,7 @@ use crate::deal::input::Input;
 use crate::deal::units::decimal;
 use crate::error::{Error, InputError, Result, require};
 use crate::files::{Document, text};
-use crate::pricing::Settings;
+use crate::pricing::{Settings, Valuation, price_together};
 
 /// What a report calls the market as it is given.
 pub(super) const BASE: &str = "base";
@@ -104,14 +105,14 @@ impl Scenario {
     /// If a shift is out of range, or takes an input out of its own.
     pub fn apply(&self, deal: &Deal, settings: &Settings) -> Result<Deal> {
         self.check("scenario")?;
+        self.apply_from(deal, || share_price(deal, settings))
+    }
+
+    /// `share_price` gives the price to move, if it is needed.
+    fn apply_from(&self, deal: &Deal, share_price: impl FnOnce() -> Result<f64>) -> Result<Deal> {
         let mut moved = deal.clone();
         if self.share_return != 0.0 {
-            let price = match Input::SharePrice.read(deal)?.value {
-                None => deal.price_with(&settings.clone().greeks(false).equity(true))?.share_price,
-                stated => stated,
-            };
-            let price =
-                price.ok_or_else(|| InputError::new("firm.share_price", "missing", "given, to be moved"))?;
+            let price = share_price()?;
             moved = Input::SharePrice.set(&moved, price * (1.0 + self.share_return))?;
         }
         if let Some(credit) = Input::credit(deal).filter(|_| self.credit != 0.0) {
@@ -140,6 +141,44 @@ impl Scenario {
         within("credit", self.credit, -1.0, 1.0, "0.01 or \"100bp\"")?;
         within("rates", self.rates, -0.25, 0.25, "0.01 or \"100bp\"")
     }
+}
+
+/// As the deal states it, or else as its firm gives it.
+fn share_price(deal: &Deal, settings: &Settings) -> Result<f64> {
+    let price = match Input::SharePrice.read(deal)?.value {
+        None => deal.price_with(&settings.clone().greeks(false).equity(true))?.share_price,
+        stated => stated,
+    };
+    Ok(price.ok_or_else(|| InputError::new("firm.share_price", "missing", "given, to be moved"))?)
+}
+
+/// A deal's value in each scenario. Those that differ only in the share's price share their solves.
+pub(super) fn price_all(scenarios: &[Scenario], deal: &Deal, settings: &Settings) -> Vec<Result<Valuation>> {
+    let moves_shares = scenarios.iter().any(|scenario| scenario.share_return != 0.0);
+    let known = moves_shares.then(|| share_price(deal, settings).ok()).flatten();
+    let others = |&index: &usize| {
+        let Scenario { volatility, credit, rates, .. } = scenarios[index];
+        [volatility, credit, rates].map(f64::to_bits)
+    };
+    let mut order: Vec<usize> = (0..scenarios.len()).collect();
+    order.sort_by_key(others);
+    let price = |family: &[usize]| {
+        let (mut found, mut moved) = (Vec::new(), Vec::new());
+        for &index in family {
+            match scenarios[index].apply_from(deal, || known.map_or_else(|| share_price(deal, settings), Ok))
+            {
+                Ok(deal) => moved.push((index, deal)),
+                Err(error) => found.push((index, Err(error))),
+            }
+        }
+        let (indices, deals): (Vec<usize>, Vec<&Deal>) =
+            moved.iter().map(|(index, deal)| (index, deal)).unzip();
+        found.extend(indices.into_iter().zip(price_together(&deals, settings)));
+        found
+    };
+    let mut found: Vec<_> = order.par_chunk_by(|a, b| others(a) == others(b)).flat_map_iter(price).collect();
+    found.sort_by_key(|each| each.0);
+    found.into_iter().map(|each| each.1).collect()
 }
 
 /// Checks each scenario, and that their names tell a report's rows apart.

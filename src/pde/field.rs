@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::lanes::{Aligned, SCALAR, Simd, Vector};
-use super::mesh::{Mesh, Probe};
+use super::mesh::{Mesh, Probe, cubic_weights};
 
 /// A value with its first two derivatives.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -164,11 +164,39 @@ impl Field {
             crossed |= (probe.first..probe.first + 3).contains(&kink.cell);
         }
         let value = if crossed && probe.x != self.mesh.x[probe.cell] {
-            self.fit(probe.x, probe.x, probe.cell, line, 4, 0..self.mesh.rows()).value
+            self.read_beside_kink(probe, line)
         } else {
             self.read_panel(SCALAR, probe, line).first()
         };
         (value, piece)
+    }
+
+    fn read_beside_kink(&self, probe: &Probe, line: usize) -> f64 {
+        let points = self.piece(probe.x, probe.cell, line, 4, 0..self.mesh.rows());
+        if points.len() < 4 {
+            return Jet::through(points, probe.x).value;
+        }
+        let (mut nodes, mut values) = ([0.0; 4], [0.0; 4]);
+        for (k, point) in points.enumerate().take(4) {
+            (nodes[k], values[k]) = point;
+        }
+        cubic_weights(nodes, probe.x).iter().zip(values).map(|(weight, value)| weight * value).sum()
+    }
+
+    /// How many of a single line's kinks lie at or below each lane's `x`.
+    #[inline(always)]
+    pub fn pieces<S: Simd>(&self, simd: S, x: S::Vector) -> S::Vector {
+        let mut pieces = simd.splat(0.0);
+        for kink in self.kinks[0].all() {
+            pieces = (pieces + simd.splat(1.0)).replace(x.less(simd.splat(kink.x)), pieces);
+        }
+        pieces
+    }
+
+    /// A single line's values from `row` up, one a lane.
+    #[inline(always)]
+    pub fn rows<S: Simd>(&self, simd: S, row: usize) -> S::Vector {
+        simd.load(&self.values, self.mesh.index(row, 0))
     }
 
     /// The values at a probe on the panel that starts at line `first`, where no kink is near.
@@ -199,21 +227,34 @@ impl Field {
 
     /// The value and derivatives at `x` of the smooth piece that holds `within`, extended if need be.
     pub fn jet(&self, x: f64, within: f64, line: usize) -> Jet {
-        self.fit(x, within, self.mesh.cell(x, 0), line, 6, 0..self.mesh.rows())
+        Jet::through(self.piece(within, self.mesh.cell(x, 0), line, 6, 0..self.mesh.rows()), x)
     }
 
     /// The same from the given `rows` alone, with fewer points where that makes them one-sided.
     pub fn jet_among(&self, x: f64, line: usize, rows: Range<usize>) -> Jet {
         let cell = self.mesh.cell(x, 0);
         let lopsided = rows.start > cell.saturating_sub(2) || rows.end < (cell + 4).min(self.mesh.rows());
-        self.fit(x, x, cell, line, if lopsided { 4 } else { 6 }, rows)
+        Jet::through(self.piece(x, cell, line, if lopsided { 4 } else { 6 }, rows), x)
     }
 
-    /// A polynomial through the `count` points of one smooth piece that are nearest to a cell.
-    fn fit(&self, x: f64, within: f64, cell: usize, line: usize, count: usize, rows: Range<usize>) -> Jet {
-        let (nodes, kinks) = (&self.mesh.x, self.kinks[line].all());
-        let below = kinks.iter().filter(|kink| kink.x <= within).max_by(|a, b| a.x.total_cmp(&b.x));
-        let above = kinks.iter().filter(|kink| kink.x > within).min_by(|a, b| a.x.total_cmp(&b.x));
+    /// The `count` points that are nearest to a cell, of the smooth piece that holds `within`.
+    #[inline(always)]
+    fn piece(
+        &self,
+        within: f64,
+        cell: usize,
+        line: usize,
+        count: usize,
+        rows: Range<usize>,
+    ) -> impl ExactSizeIterator<Item = (f64, f64)> {
+        let (nodes, mut below, mut above) = (&self.mesh.x, None::<&Kink>, None::<&Kink>);
+        for kink in self.kinks[line].all() {
+            if kink.x <= within {
+                below = below.filter(|known| known.x > kink.x).or(Some(kink));
+            } else {
+                above = above.filter(|known| known.x <= kink.x).or(Some(kink));
+            }
+        }
         let above = above.filter(|above| below.is_none_or(|below| below.cell != above.cell));
         // A kink stands in for the node beside it, which may be too near to divide by.
         let first = below.map_or(0, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
@@ -222,12 +263,11 @@ impl Field {
         let (lowest, highest) = (first.max(rows.start), last.min(rows.end - 1));
         let (lowest, highest) = if lowest < highest { (lowest, highest) } else { (first, last) };
         let start = (cell + 1).saturating_sub(count / 2).min((highest + 1).saturating_sub(count)).max(lowest);
-        let points = (start..=highest.max(start)).take(count).map(|row| match (below, above) {
+        (start..(highest.max(start) + 1).min(start + count)).map(move |row| match (below, above) {
             (Some(kink), _) if row == first => (kink.x, kink.value + kink.leap),
             (_, Some(kink)) if row == last => (kink.x, kink.value),
             _ => (nodes[row], self.node(row, line)),
-        });
-        Jet::through(points, x)
+        })
     }
 
     /// The slope in y at `x` on one line. Neighbouring lines bend at

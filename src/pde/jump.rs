@@ -5,7 +5,7 @@
 //! instead, sharpened so that a smooth function would be left as it is.
 
 use super::field::{Field, KinkZone};
-use super::lanes::{Kernel, LANES, Simd, Vector};
+use super::lanes::{Instructions, Kernel, LANES, Simd, Vector};
 use super::mesh::Mesh;
 
 /// A value, and a label that differs between the smooth pieces of the function.
@@ -46,6 +46,22 @@ pub(crate) trait Jump {
         None
     }
 
+    /// Whether [`Self::sample_rows`] serves a single line.
+    fn samples_rows(&self) -> bool {
+        false
+    }
+
+    /// A single line's values and labels from `row` up, one a lane.
+    #[inline(always)]
+    fn sample_rows<S: Simd>(&self, simd: S, _row: usize) -> (S::Vector, S::Vector) {
+        (simd.splat(0.0), simd.splat(0.0))
+    }
+
+    /// Whether it matters that averaging may take a node past its [obstacles](Self::obstacles).
+    fn minds_clipping(&self) -> bool {
+        false
+    }
+
     /// The obstacles that a node will be kept between, in the steps to come.
     fn obstacles(&self, _place: &Self::Place, _line: usize) -> [f64; 2] {
         [f64::NEG_INFINITY, f64::INFINITY]
@@ -65,6 +81,9 @@ pub(crate) trait Jump {
 /// Halvings of a cell that find a kink, and that find a break in the value.
 const KINK_DEPTH: u32 = 4;
 const BREAK_DEPTH: u32 = 18;
+
+/// A break is placed until it moves its cell's mean by less than this share of the value.
+const BREAK_ERROR: f64 = 2e-6;
 
 /// A cell whose ends have different labels.
 #[derive(Clone, Copy, Debug)]
@@ -121,9 +140,13 @@ impl Sampler {
         }
         self.kinked.clear();
         self.ragged.clear();
-        self.zones.clear();
-        self.zones.extend((0..mesh.stride).step_by(mesh.width).map(|first| jump.kink_zone(first)));
-        mesh.instructions.run(AtNodes { jump, mesh, values, sampler: self });
+        if mesh.width == 1 && mesh.rows() >= LANES && jump.samples_rows() {
+            Instructions::run_wide(AlongRows { jump, mesh, values, kinked: &mut self.kinked });
+        } else {
+            self.zones.clear();
+            self.zones.extend((0..mesh.stride).step_by(mesh.width).map(|first| jump.kink_zone(first)));
+            mesh.instructions.run(AtNodes { jump, mesh, values, sampler: self });
+        }
 
         self.changes.clear();
         self.sharpened.fill(0);
@@ -159,7 +182,7 @@ impl Sampler {
                 }
                 self.changes.push((at, change));
             }
-            if let [low, high] = &mut self.changes[first..] {
+            if let ([low, high], true) = (&mut self.changes[first..], jump.minds_clipping()) {
                 let obstacles =
                     [cell, cell + 1].map(|row| jump.obstacles(&jump.place(x[row], row, line), line));
                 let widths = [x[cell + 1] - x[cell - 1], x[cell + 2] - x[cell]];
@@ -245,6 +268,38 @@ impl<J: Jump> Kernel for AtNodes<'_, J> {
     }
 }
 
+/// The same for a single line, with its rows in the lanes. Each vector starts on the last one's top row.
+struct AlongRows<'a, J> {
+    jump: &'a J,
+    mesh: &'a Mesh,
+    values: &'a mut [f64],
+    kinked: &'a mut Vec<KinkedCell>,
+}
+
+impl<J: Jump> Kernel for AlongRows<'_, J> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { jump, mesh, values, kinked } = self;
+        for from in (0..mesh.rows() - 1).step_by(LANES - 1) {
+            let row = from.min(mesh.rows() - LANES);
+            let (samples, labels) = jump.sample_rows(simd, row);
+            samples.store(values, mesh.index(row, 0));
+            if labels.differs(simd.splat(labels.first())) != 0 {
+                let labels = labels.lanes();
+                for lane in (from - row..LANES - 1).filter(|&lane| labels[lane] != labels[lane + 1]) {
+                    kinked.push(KinkedCell {
+                        cell: row + lane,
+                        line: 0,
+                        labels: [labels[lane], labels[lane + 1]],
+                    });
+                }
+            }
+        }
+    }
+}
+
 /// Corrects for kinks between two lines. The trapezoid rule misses the integral of max(0, d) by
 /// |Δd| h B₂(θ)/2, where d crosses zero a share θ of the way through a cell. B₂ has no mean, so a kink
 /// that slants across the lines, and has been dealt with along them, is left alone on balance.
@@ -279,14 +334,14 @@ fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, first: usize, rows: &[usize], v
 /// each end. `sample` takes a share of the way through the cell.
 fn excess_moments(mut sample: impl FnMut(f64) -> Sample, [first, last]: [Sample; 2]) -> [f64; 2] {
     let rise = last.0 - first.0;
-    let steep = 0.25 * rise.abs() + 1e-9 * (first.0.abs() + last.0.abs());
+    let (steep, small) = (0.25 * rise.abs(), BREAK_ERROR * (first.0.abs() + last.0.abs()));
     // The pieces to the right that are still to do: `(share of the cell at its end, sample, depth)`.
     let mut pending = [(1.0, last, 0); BREAK_DEPTH as usize + 1];
     let (mut top, mut start, mut left) = (0, 0.0, first);
     let (mut area, mut moment) = (0.0, 0.0);
     loop {
         let (end, right, depth) = pending[top];
-        let broken = depth < BREAK_DEPTH && (right.0 - left.0).abs() > steep;
+        let broken = depth < BREAK_DEPTH && (right.0 - left.0).abs() > steep.max(small / (end - start));
         if left.1 != right.1 && (depth < KINK_DEPTH || broken) {
             let middle = 0.5 * (start + end);
             pending[top].2 = depth + 1;

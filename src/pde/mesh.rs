@@ -106,16 +106,24 @@ impl Mesh {
                 _ => [0.0, 0.0, 1.0 - share, share],
             }
         } else {
-            let [a, b, c, d] = [self.x[first], self.x[first + 1], self.x[first + 2], self.x[first + 3]];
-            [
-                (x - b) * (x - c) * (x - d) / ((a - b) * (a - c) * (a - d)),
-                (x - a) * (x - c) * (x - d) / ((b - a) * (b - c) * (b - d)),
-                (x - a) * (x - b) * (x - d) / ((c - a) * (c - b) * (c - d)),
-                (x - a) * (x - b) * (x - c) / ((d - a) * (d - b) * (d - c)),
-            ]
+            cubic_weights([self.x[first], self.x[first + 1], self.x[first + 2], self.x[first + 3]], x)
         };
         Probe { x, cell, first, weights }
     }
+}
+
+/// Lagrange's weights at `x` of four nodes, over one denominator.
+#[inline(always)]
+pub(super) fn cubic_weights([a, b, c, d]: [f64; 4], x: f64) -> [f64; 4] {
+    let (ab, ac, ad, bc, bd, cd) = (a - b, a - c, a - d, b - c, b - d, c - d);
+    let scale = 1.0 / ((ab * ac * ad) * (bc * bd * cd));
+    let (low, high) = ((x - a) * (x - b) * ab * scale, (x - c) * (x - d) * cd * scale);
+    [
+        high * ((x - b) * bc * bd),
+        high * ((a - x) * ac * ad),
+        low * ((x - d) * ad * bd),
+        low * ((c - x) * ac * bc),
+    ]
 }
 
 /// Interpolation weights at one x, good for every line.

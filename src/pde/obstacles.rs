@@ -70,12 +70,24 @@ pub(crate) struct Panel {
     pub lower: Aligned,
     pub upper: Aligned,
     pub corners: Vec<Corner>,
+    /// By rising row.
+    pub ties: Vec<Tie>,
+}
+
+/// The node above a corner that the solution passes through. It is `constant + share · (the next node up)`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tie {
+    pub row: usize,
+    pub lane: usize,
+    pub constant: f64,
+    pub share: f64,
 }
 
 impl Panel {
     pub fn new(mesh: &Mesh) -> Self {
         let nodes = || Aligned::new(mesh.rows() * mesh.width);
-        Self { first: 0, lower: nodes(), upper: nodes(), corners: Vec::with_capacity(4 * mesh.width) }
+        let (corners, ties) = (Vec::with_capacity(4 * mesh.width), Vec::with_capacity(4 * mesh.width));
+        Self { first: 0, lower: nodes(), upper: nodes(), corners, ties }
     }
 
     /// Where a kink is about to move, continues the side that gains over the nodes that it will pass. A step
@@ -116,12 +128,13 @@ impl Panel {
         }
     }
 
-    /// Fills the panel that starts at line `first`, and bounds the node above each corner.
+    /// Fills the panel that starts at line `first`, and bounds or ties the node above each corner.
     pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
         self.first = first;
         self.corners.clear();
         obstacles.fill(mesh, old, self);
         self.corners.retain(|corner| corner.cell >= 1 && corner.cell + 1 < mesh.rows());
+        self.ties.clear();
         for (index, corner) in self.corners.iter().enumerate() {
             let (x, row, line) = (&mesh.x, corner.cell + 1, first + corner.lane);
             let at = row * mesh.width + corner.lane;
@@ -136,10 +149,18 @@ impl Panel {
                 (row + 1..=row + 5).step_by(2).map(|row| (x[row], old[mesh.index(row, line)])),
                 corner.x,
             );
-            let reach = x[row] - corner.x;
-            let bound = corner.value + corner.leap + reach * (shape.slope + 0.5 * reach * shape.curvature);
-            (self.lower[at], self.upper[at]) = corner.tighten(bound, self.lower[at], self.upper[at]);
+            let (reach, start) = (x[row] - corner.x, corner.value + corner.leap);
+            if corner.hold == Hold::Exactly {
+                // Only the curvature lags. A slope that did would overshoot wherever the solution is changing fast.
+                let (share, sag) = (reach / (x[row + 1] - corner.x), 0.5 * reach * (x[row + 1] - x[row]));
+                let constant = (1.0 - share) * start - sag * shape.curvature;
+                self.ties.push(Tie { row, lane: corner.lane, constant, share });
+            } else {
+                let bound = start + reach * (shape.slope + 0.5 * reach * shape.curvature);
+                (self.lower[at], self.upper[at]) = corner.tighten(bound, self.lower[at], self.upper[at]);
+            }
         }
+        self.ties.sort_unstable_by_key(|tie| tie.row);
     }
 }
 

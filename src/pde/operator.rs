@@ -68,6 +68,7 @@ impl Operator {
             .iter()
             .filter(|_| bare)
             .fold(0.0, |most: f64, &y| most.max((equation.drift)(x[0]).at(y)));
+        let mut sources = [x[0], x[0], x[1]].map(&equation.source);
         for (at, row) in rows.iter_mut().enumerate().take(last).skip(1) {
             let (first, second) = differences(x, at);
             let (mut diffusion, drift) = ((equation.diffusion)(x[at]), (equation.drift)(x[at]));
@@ -76,10 +77,16 @@ impl Operator {
             }
             let weight = |k: usize| diffusion.times(second[k]).plus(first[k], drift);
             // Averaging over the cell keeps a kink in the source from spoiling the convergence.
+            sources = [sources[1], sources[2], (equation.source)(x[at + 1])];
+            let bend = (0..3).fold(Affine::default(), |sum, k| sum.plus(second[k] / second[1], sources[k]));
+            let is_straight = bend.constant.abs() + bend.slope.abs() <= 1e-12 * sources[1].constant.abs();
             let reach = 0.25 * (x[at + 1] - x[at - 1]).min(4.0 * (x[at] - x[at - 1]));
-            let sum = [-0.75, -0.25, 0.25, 0.75].iter().fold(Affine::default(), |sum, share| {
-                sum.plus(0.25, (equation.source)(x[at] + share * reach))
-            });
+            let add = |sum: Affine, share: &f64| sum.plus(0.25, (equation.source)(x[at] + share * reach));
+            let sum = if is_straight {
+                sources[1]
+            } else {
+                [-0.75, -0.25, 0.25, 0.75].iter().fold(Affine::default(), add)
+            };
             let mixed = (equation.mixed.0)(x[at]);
             *row = Row {
                 below: weight(0),

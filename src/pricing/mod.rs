@@ -12,6 +12,7 @@ mod terms;
 
 pub use claims::Progress;
 pub use grid::Grid;
+pub(crate) use results::price_together;
 pub use results::{
     Action, Boundaries, Convergence, Greek, Greeks, Implied, ImpliedInput, Level, Region, Surface, Valuation,
     View,

@@ -81,9 +81,6 @@ impl Kernel for Across<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        if S::WIDTH == 1 {
-            return;
-        }
         let Self { mesh, factors, solved, contact, first_row, values, lead, advance, ahead, scratch } = self;
         let (stride, padded, panels) = (mesh.stride, mesh.padded_rows(), mesh.stride / LANES);
         let (zero, one, advance, ahead) =

@@ -70,6 +70,12 @@ impl Kernel for Along<'_> {
                 &mut lines,
                 if inverse_step > 0.0 { S::ALL } else { 0 },
             );
+            scratch
+                .panel
+                .ties
+                .iter()
+                .filter(|tie| tie.row < open)
+                .for_each(|tie| lines.contact[tie.row] |= 1 << tie.lane);
             for (corner, &[bound, lower, upper]) in scratch.panel.corners.iter().zip(&scratch.bounds) {
                 let value = lines.solved[corner.cell * S::WIDTH + corner.lane];
                 // The node beside a corner follows the free ones below it, and needs their correction in y.
@@ -88,6 +94,7 @@ impl Kernel for Along<'_> {
                 }
             }
         } else {
+            scratch.panel.ties.clear();
             system.eliminate(simd, None, scratch, lines.solved);
             substitute(simd, scratch, lines.solved);
             lines.contact.fill(0);

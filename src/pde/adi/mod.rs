@@ -105,7 +105,7 @@ impl Adi {
         };
         let Some(floored) = floored else { return false };
         let Field { mesh, values, kinks } = field;
-        mesh.instructions.run(stack::Sweep { task, mesh, stack: &mut self.stack, floored, values });
+        mesh.instructions.run_eight(stack::Sweep { task, mesh, stack: &mut self.stack, floored, values });
         if !kinks[0].all().is_empty() {
             kinks.iter_mut().for_each(Kinks::clear);
         }
@@ -202,7 +202,7 @@ impl Adi {
         let pieces = values.chunks_mut(rows * mesh.stride).zip(lead.chunks_mut(rows * mesh.stride));
         share_out(&mut self.scratch, pieces.enumerate(), |own, (piece, (values, lead))| {
             let (first_row, scratch) = (piece * rows, &mut own.across);
-            mesh.instructions.run(across::Across {
+            mesh.instructions.run_eight(across::Across {
                 mesh,
                 factors,
                 solved,

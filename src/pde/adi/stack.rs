@@ -123,9 +123,6 @@ impl Kernel for Sweep<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(mut self, simd: S) {
-        if S::WIDTH == 1 {
-            return;
-        }
         let whole = self.mesh.stride / BLOCK * BLOCK;
         for first in (0..whole).step_by(BLOCK) {
             self.block::<S, { BLOCK / LANES }>(simd, first);

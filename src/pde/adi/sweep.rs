@@ -97,16 +97,24 @@ impl<S: Simd> System<'_, S> {
     /// Each pivot is the ratio of two leading determinants. Their recurrence has no division in it,
     /// so one row does not wait for the last one's.
     #[inline(always)]
-    pub fn eliminate(&self, simd: S, pins: Option<&[[u8; 2]]>, scratch: &mut Scratch, solved: &mut [f64]) {
+    pub fn eliminate(
+        &self,
+        simd: S,
+        mut pins: Option<&mut [[u8; 2]]>,
+        scratch: &mut Scratch,
+        solved: &mut [f64],
+    ) {
         let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
         let (lower, upper) = (&*scratch.panel.lower, &*scratch.panel.upper);
         let (mut determinant, mut coupling, mut known) = (one, zero, zero);
         let mut old = self.share * simd.load(self.old, 0);
+        let mut ties = &scratch.panel.ties[..];
+        let mut tied = ties.first().map_or(usize::MAX, |tie| tie.row);
         let outputs = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact_mut(S::WIDTH));
         for (row, (terms, (solved, ratio))) in self.rows.iter().zip(outputs).enumerate() {
             let (below, above) = (terms.below.in_lanes(simd, self.y), terms.above.in_lanes(simd, self.y));
             let diagonal = simd.splat(terms.mass) * self.inverse_step - terms.centre.in_lanes(simd, self.y);
-            let next = (diagonal * determinant).minus(below, coupling);
+            let next = (below * coupling).plus(diagonal, determinant);
             let inverse = determinant / next;
             known = (simd.load(self.right, row * self.stride) * inverse).plus(below * inverse, known);
             // Stored without the old values, so that substitution gives the new ones.
@@ -115,15 +123,30 @@ impl<S: Simd> System<'_, S> {
             (known - here).plus(factor, old).store(solved, 0);
             factor.store(ratio, 0);
             // Determinants grow without limit, so start them again before they can overflow.
-            (determinant, coupling) = if row % 8 == 7 { (one, factor) } else { (next, above * determinant) };
-            if let Some(&[low, high]) = pins.map(|pins| &pins[row])
-                && low | high != 0
+            (determinant, coupling) = (next, (zero - above) * determinant);
+            if row == tied {
+                while let Some(tie) = ties.split_off_first() {
+                    (solved[tie.lane], ratio[tie.lane]) = (tie.constant, tie.share);
+                    tied = ties.first().map_or(usize::MAX, |tie| tie.row);
+                    if tied != row {
+                        break;
+                    }
+                }
+                let share = simd.load(ratio, 0);
+                (determinant, coupling, known) =
+                    (one, zero - share, (simd.load(solved, 0) + here).minus(share, old));
+            } else if row % 16 == 15 {
+                (determinant, coupling) = (one, zero - factor);
+            }
+            if let Some(pins) = pins.as_mut().map(|pins| &mut pins[row])
+                && pins[0] | pins[1] != 0
             {
-                let at = row * S::WIDTH;
-                known = known
-                    .replace(low, simd.load(lower, at) + here)
-                    .replace(high, simd.load(upper, at) + here);
-                coupling = coupling.replace(low | high, zero);
+                // A pin may have outlived its obstacle.
+                let (lower, upper) = (simd.load(lower, row * S::WIDTH), simd.load(upper, row * S::WIDTH));
+                let low = pins[0] & simd.splat(f64::NEG_INFINITY).less(lower);
+                let high = pins[1] & upper.less(simd.splat(f64::INFINITY));
+                known = known.replace(low, lower + here).replace(high, upper + here);
+                (coupling, *pins) = (coupling.replace(low | high, zero), [low, high]);
             }
         }
     }
@@ -176,12 +199,14 @@ fn substitute_and_clip<S: Simd>(
     {
         let (lower, upper) = (simd.load(lower, 0), simd.load(upper, 0));
         let free = simd.load(solved, 0).plus(simd.load(ratio, 0), above);
-        above = lower.max(upper.min(free));
-        above.store(solved, 0);
-        if above.differs(free) | pins[0] | pins[1] == 0 && top_run == 0 {
-            *contact = 0;
+        // Where nothing is clipped, the next row need not wait for the clipping.
+        if (lower.less(free) & free.less(upper) ^ S::ALL) | pins[0] | pins[1] == 0 {
+            (above, *contact, top_run) = (free, 0, 0);
+            above.store(solved, 0);
             continue;
         }
+        above = lower.max(upper.min(free));
+        above.store(solved, 0);
         let clipped = (noise * free.abs()).less((above - free).abs()) | (lower.less(upper) ^ S::ALL);
         *contact = clipped;
         top_run &= clipped;

@@ -102,15 +102,32 @@ impl Instructions {
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self {
             Self::Single => kernel.run(SCALAR),
-            Self::Portable => kernel.run(portable::Portable),
             #[cfg(target_arch = "x86_64")]
             Self::SingleFused(token) => token.vectorize(x86::Call(kernel, portable::Single::<true>)),
+            _ => self.run_eight(kernel),
+        }
+    }
+
+    /// Runs a kernel that always takes [`LANES`] lanes, on the best instructions.
+    pub fn run_wide<K: Kernel>(kernel: K) -> K::Output {
+        Self::best(LANES).run_eight(kernel)
+    }
+
+    /// For a kernel that never has a single lane, and so need not be compiled for one.
+    pub fn run_eight<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(token) => token.vectorize(x86::Call(kernel, token)),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(token) => token.vectorize(x86::Call(kernel, token)),
+            _ => run_portably(kernel),
         }
     }
+}
+
+#[inline(never)]
+fn run_portably<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run(portable::Portable)
 }
 
 /// Zeroed numbers that start on a cache line.

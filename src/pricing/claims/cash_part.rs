@@ -13,6 +13,9 @@ use crate::pde::obstacles::{Corner, Hold, Panel, sharp_free_boundary};
 use crate::pricing::market::BalanceSheet;
 use crate::pricing::terms::{Move, Outcome, Point, ROUNDING};
 
+/// It jumps at a boundary if it is further from its value there than this many cells' change, and this many points.
+const JUMP: [f64; 2] = [6.0, 0.1];
+
 pub(super) struct CashPart;
 
 impl Follower for CashPart {
@@ -44,7 +47,8 @@ impl Follower for CashPart {
     /// Where a call pays cash just below the kink and forces conversion just above, the limit of a short notice
     /// shares the two by the bond's slope in parity, which differs on the two sides.
     fn at_kink(&self, above: f64, bounds: Bounds<'_>, bond: &Field, kink: &Kink, point: Point) -> [f64; 2] {
-        let below = bounds.offers.cap(Point { parity: point.parity - 10.0 * ROUNDING, ..point });
+        let below = Point { parity: point.parity - 10.0 * ROUNDING, ..point };
+        let below = bounds.offers.settle(below, f64::INFINITY, 0.0);
         let inside = (2..bond.mesh.rows() - 3).contains(&kink.cell);
         if below.by == Move::Hold || (below.risky - above).abs() < 1e-6 || !inside {
             return [above; 2];
@@ -56,7 +60,14 @@ impl Follower for CashPart {
         })
     }
 
-    fn add_free_corners(&self, bounds: Bounds<'_>, bond: &Field, panel: &mut Panel, lane: usize) {
+    fn add_free_corners(
+        &self,
+        bounds: Bounds<'_>,
+        bond: &Field,
+        old: &[f64],
+        panel: &mut Panel,
+        lane: usize,
+    ) {
         let (offers, mesh, line) = (bounds.offers, &*bond.mesh, panel.first + lane);
         let (x, kinks) = (&mesh.x, bond.kinks[line].all());
         let at = |row: usize| row * mesh.width + lane;
@@ -78,7 +89,10 @@ impl Follower for CashPart {
             let (inner, place) = (2 * row - near, offers.point(mesh, boundary, line, 0.0));
             let outcome = if capped { offers.cap(place) } else { offers.floor(place) };
             let past = (boundary - x[row]) * (x[row] - x[near]) > 0.0;
-            if outcome.by == Move::Hold || past && !held(inner) {
+            // Just after a date the cash part still jumps here. Tying it to the boundary would move the jump a cell.
+            let [own, beyond] = [next, far].map(|row| old[mesh.index(row, line)]);
+            let jumps = (own - outcome.risky).abs() > JUMP[0] * (beyond - own).abs() + JUMP[1];
+            if outcome.by == Move::Hold || past && !held(inner) || jumps {
                 continue;
             }
             if past {

@@ -71,7 +71,7 @@ impl Bounds<'_> {
 
     /// Those with which to [`Self::visit`] a panel. A single line leaves the lanes free for its rows.
     pub fn instructions(&self, mesh: &Mesh) -> Instructions {
-        let along = mesh.width == 1 && mesh.rows() >= LANES && self.offers.are_plain();
+        let along = mesh.width == 1 && mesh.rows() >= LANES && self.offers.allow_rows();
         if along { Instructions::best(LANES) } else { mesh.instructions }
     }
 
@@ -94,13 +94,11 @@ impl Bounds<'_> {
         for row in (0..mesh.rows()).step_by(if along { S::WIDTH } else { 1 }) {
             let row = if along { row.min(mesh.rows() - S::WIDTH) } else { row };
             let senior = match self.senior {
-                Some(senior) if along => {
-                    simd.load(&senior.values, senior.mesh.index(row + senior.mesh.rows() - mesh.rows(), 0))
-                }
+                Some(senior) if along => senior.rows(simd, row + senior.mesh.rows() - mesh.rows()),
                 _ => self.senior_at(simd, mesh, row, first),
             };
-            let x = if along { simd.load(&mesh.x, row) } else { simd.splat(mesh.x[row]) };
-            each(row, rule.choices(rule.nodes(x, row, senior)), senior);
+            let node = if along { rule.rows(mesh, row, senior) } else { rule.node(mesh.x[row], row, senior) };
+            each(row, rule.choices(node), senior);
         }
     }
 

@@ -9,9 +9,9 @@ use crate::pde::Affine;
 use crate::pde::field::{Field, KinkZone};
 use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{SCALAR, Simd, Vector};
-use crate::pde::mesh::{Blend, Probe};
+use crate::pde::mesh::{Blend, Mesh, Probe};
 use crate::pricing::terms::{
-    Adjustment, Date, Ending, Event, Model, Move, Now, Offers, Outcome, ROUNDING, Settled,
+    Adjustment, Date, Ending, Event, Model, Move, Node, Now, Offers, Outcome, ROUNDING, Rule, Settled,
 };
 
 /// How much of a date to cross at once. Kinks are found best in one go, but a close comes between the two parts.
@@ -220,8 +220,11 @@ pub(super) struct BondJump<'a> {
     senior: Option<SeniorJump<'a>>,
 }
 
+#[derive(Default)]
 pub(super) struct BondPlace {
     x: f64,
+    /// Whether it stands for the rows from this one up, one a lane.
+    rows: bool,
     /// What the senior bond and the convertible are paid.
     pub paid: [f64; 2],
     /// Tells the smooth pieces of the payments apart.
@@ -231,6 +234,14 @@ pub(super) struct BondPlace {
     planes: Option<Blend>,
     senior_left: Probe,
     senior_before: SeniorPlace,
+}
+
+impl BondPlace {
+    /// Its node at `x`, which is before or after the payments, where B* is `senior`.
+    #[inline(always)]
+    fn node<S: Simd>(&self, rule: &Rule<'_, S>, mesh: &Mesh, x: f64, senior: S::Vector) -> Node<S::Vector> {
+        if self.rows { rule.rows(mesh, self.left.cell, senior) } else { rule.node(x, self.left.cell, senior) }
+    }
 }
 
 /// What becomes of the convertible on the date, and just before it.
@@ -267,6 +278,20 @@ impl<'a> BondJump<'a> {
         Some(Self { date, after: After::new(date, Role::Convertible)?, senior: SeniorJump::new(date) })
     }
 
+    /// The place of the rows from `row` up, on a date that leaves x as it is; and their pieces between the kinks.
+    #[inline(always)]
+    pub fn rows<S: Simd>(&self, simd: S, row: usize) -> (BondPlace, S::Vector) {
+        let mesh = &*self.after.own.mesh;
+        let place = BondPlace {
+            x: mesh.x[row],
+            rows: true,
+            paid: [0.0, self.date.coupon.at(mesh.y[0])],
+            left: Probe { x: mesh.x[row], cell: row, ..Probe::default() },
+            ..BondPlace::default()
+        };
+        (place, self.after.own.pieces(simd, simd.load(&mesh.x, row)))
+    }
+
     /// B* just after the date, once `cash` more has left the firm.
     #[inline(always)]
     pub fn senior_after<S: Simd>(&self, simd: S, place: &BondPlace, cash: f64, first: usize) -> S::Vector {
@@ -301,23 +326,25 @@ impl<'a> BondJump<'a> {
         place: &BondPlace,
         first: usize,
         after: S::Vector,
-        piece: u32,
+        piece: S::Vector,
     ) -> Course<S::Vector> {
-        let (date, left) = (self.date, place.left.x);
-        let (y, margin) = (simd.load(&self.after.own.mesh.y, first), simd.splat(ROUNDING));
+        let (date, left, mesh) = (self.date, place.left.x, &*self.after.own.mesh);
+        let y = if place.rows { simd.splat(mesh.y[0]) } else { simd.load(&mesh.y, first) };
+        let margin = simd.splat(ROUNDING);
         let mut on_date = Outcome::held(simd, after);
-        let mut labels = label(simd, Stage::Later, place.short, simd.splat(piece.into()));
+        let mut labels = label(simd, Stage::Later, place.short, piece);
         if let Some(offers) = date.on_date {
             let (rule, senior) = (offers.rule(simd, first, y), self.senior_after(simd, place, 0.0, first));
+            let node = place.node(&rule, mesh, left, senior);
             match &date.ending {
                 Some(Ending::Redeemed(redemption)) => {
-                    on_date = redemption.pay(simd, simd.splat(left) - senior, left - offers.prior_claims);
+                    on_date = redemption.pay(simd, node.x - senior, left - offers.prior_claims);
                     labels = label(simd, Stage::Later, place.short, on_date.by);
                 }
                 Some(Ending::Called) => on_date.value = simd.splat(f64::INFINITY),
                 None => {}
             }
-            let used = rule.settle(rule.node(left, place.left.cell, senior), on_date.value, margin);
+            let used = rule.settle(node, on_date.value, margin);
             on_date = on_date.replace(used.ended(simd), used);
             labels = labels
                 .replace(used.ended(simd), label(simd, Stage::OnDate, place.short, pieces(simd, &used)));
@@ -325,7 +352,7 @@ impl<'a> BondJump<'a> {
         let mut just_before = Outcome::held(simd, simd.splat(place.paid[1]) + on_date.value);
         if let Some(offers) = date.just_before {
             let rule = offers.rule(simd, first, y);
-            let node = rule.node(place.x, place.left.cell, self.senior_before(simd, place, 0.0, first));
+            let node = place.node(&rule, mesh, place.x, self.senior_before(simd, place, 0.0, first));
             just_before = rule.settle(node, just_before.value, margin);
             labels = labels.replace(
                 just_before.ended(simd),
@@ -366,7 +393,16 @@ impl Jump for BondJump<'_> {
                 senior_before = senior.place(x, near, line);
             }
         }
-        BondPlace { x, paid, short, left: mesh.probe(left, near), planes, senior_left, senior_before }
+        BondPlace {
+            x,
+            rows: false,
+            paid,
+            short,
+            left: mesh.probe(left, near),
+            planes,
+            senior_left,
+            senior_before,
+        }
     }
 
     fn shares_places(&self) -> bool {
@@ -391,7 +427,7 @@ impl Jump for BondJump<'_> {
     #[inline(never)]
     fn sample(&self, place: &BondPlace, line: usize) -> Sample {
         let (after, piece) = self.after.read(place, line);
-        let course = self.course(SCALAR, place, line, SCALAR.splat(after), piece);
+        let course = self.course(SCALAR, place, line, SCALAR.splat(after), SCALAR.splat(piece.into()));
         (course.just_before.value.first(), course.label.first())
     }
 
@@ -403,14 +439,31 @@ impl Jump for BondJump<'_> {
         first: usize,
         zone: &KinkZone,
     ) -> Option<(S::Vector, S::Vector)> {
-        let piece = zone.piece(&place.left)?;
+        let piece = simd.splat(zone.piece(&place.left)?.into());
         let course = self.course(simd, place, first, self.after.read_panel(simd, place, first), piece);
         Some((course.just_before.value, course.label))
     }
 
+    fn samples_rows(&self) -> bool {
+        let Crossing { now, date, on_date, just_before, .. } = self.date;
+        let stays = !now.market.pays_coupons() && !date.pays_dividend();
+        stays && [on_date, just_before].into_iter().flatten().all(|offers| offers.allow_rows())
+    }
+
+    #[inline(always)]
+    fn sample_rows<S: Simd>(&self, simd: S, row: usize) -> (S::Vector, S::Vector) {
+        let (place, piece) = self.rows(simd, row);
+        let course = self.course(simd, &place, 0, self.after.own.rows(simd, row), piece);
+        (course.just_before.value, course.label)
+    }
+
+    /// Only a cash part does.
+    fn minds_clipping(&self) -> bool {
+        self.date.now.market.spread().is_some()
+    }
+
     fn obstacles(&self, place: &BondPlace, line: usize) -> [f64; 2] {
-        // Only a cash part minds a node that is clipped.
-        let Some(offers) = self.date.just_before.filter(|_| self.date.now.market.spread().is_some()) else {
+        let Some(offers) = self.date.just_before else {
             return [f64::NEG_INFINITY, f64::INFINITY];
         };
         let point = offers.point(

@@ -50,8 +50,17 @@ pub(super) trait Follower: Sync {
         [above; 2]
     }
 
-    /// Makes corners of one line's free boundaries, if it meets them at an angle.
-    fn add_free_corners(&self, _bounds: Bounds<'_>, _bond: &Field, _panel: &mut Panel, _lane: usize) {}
+    /// Makes corners of one line's free boundaries, if it meets them at an angle. `old` holds its own values at
+    /// the start of the step.
+    fn add_free_corners(
+        &self,
+        _bounds: Bounds<'_>,
+        _bond: &Field,
+        _old: &[f64],
+        _panel: &mut Panel,
+        _lane: usize,
+    ) {
+    }
 }
 
 /// A follower's value in the lanes where the convertible ends under the `offers`.
@@ -156,7 +165,7 @@ impl<F: Follower> Exits<'_, F> {
         // Just past the corner, where a trigger has been met and a called holder converts.
         let parity =
             low.parity + (x - low.x) / (high.x - low.x) * (high.parity - low.parity) + 0.1 * ROUNDING;
-        let node = Node { x: SCALAR.splat(x), near: cell, parity: SCALAR.splat(parity) };
+        let node = Node { x: SCALAR.splat(x), near: cell, rows: false, parity: SCALAR.splat(parity) };
         let outcome = offers.rule(SCALAR, line, SCALAR.splat(low.y)).settle(
             node,
             SCALAR.splat(value),
@@ -171,11 +180,11 @@ impl<F: Follower> Exits<'_, F> {
 }
 
 impl<F: Follower> Obstacles for Exits<'_, F> {
-    fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
+    fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
         self.bounds.instructions(mesh).run(Fill { exits: self, mesh, panel });
         for (lane, kinks) in self.bond.kinks[panel.first..][..mesh.width].iter().enumerate() {
             let own = panel.corners.len();
-            self.follower.add_free_corners(self.bounds, self.bond, panel, lane);
+            self.follower.add_free_corners(self.bounds, self.bond, old, panel, lane);
             panel.corners.extend(kinks.all().iter().map(|kink| self.corner(kink, panel.first, lane)));
             panel.corners[own..].sort_unstable_by_key(|corner| corner.cell);
         }
@@ -280,7 +289,7 @@ impl<F: Follower> FollowerJump<'_, F> {
         place: &BondPlace,
         first: usize,
         after: [S::Vector; 2],
-        piece: u32,
+        piece: S::Vector,
     ) -> (S::Vector, S::Vector) {
         let (bond, follower) = (&self.bond, self.follower);
         let course = bond.course(simd, place, first, after[1], piece);
@@ -326,10 +335,32 @@ impl<F: Follower> Jump for FollowerJump<'_, F> {
         self.bond.kink_zone(first)
     }
 
+    fn samples_rows(&self) -> bool {
+        self.bond.samples_rows()
+    }
+
+    #[inline(always)]
+    fn sample_rows<S: Simd>(&self, simd: S, row: usize) -> (S::Vector, S::Vector) {
+        let (place, piece) = self.bond.rows(simd, row);
+        self.before(
+            simd,
+            &place,
+            0,
+            [self.after.own.rows(simd, row), self.bond.after.own.rows(simd, row)],
+            piece,
+        )
+    }
+
     #[inline(never)]
     fn sample(&self, place: &BondPlace, line: usize) -> Sample {
         let (own, (bond, piece)) = (self.after.read(place, line).0, self.bond.after.read(place, line));
-        let (value, label) = self.before(SCALAR, place, line, [SCALAR.splat(own), SCALAR.splat(bond)], piece);
+        let (value, label) = self.before(
+            SCALAR,
+            place,
+            line,
+            [SCALAR.splat(own), SCALAR.splat(bond)],
+            SCALAR.splat(piece.into()),
+        );
         (value.first(), label.first())
     }
 
@@ -341,7 +372,7 @@ impl<F: Follower> Jump for FollowerJump<'_, F> {
         first: usize,
         zone: &KinkZone,
     ) -> Option<(S::Vector, S::Vector)> {
-        let piece = zone.piece(&place.left)?;
+        let piece = simd.splat(zone.piece(&place.left)?.into());
         let after =
             [self.after.read_panel(simd, place, first), self.bond.after.read_panel(simd, place, first)];
         Some(self.before(simd, place, first, after, piece))

@@ -174,7 +174,8 @@ impl<'a> Claims<'a> {
     /// Asks the terms for each layer's offers at that moment.
     fn offer(&mut self, in_span: Option<f64>) -> Result<()> {
         // All let go of their called bonds before any is given the next, which can then be reused.
-        for attaching in [false, true].into_iter().take(if self.has_bond() { 2 } else { 0 }) {
+        let passes = usize::from(self.has_bond()) * (1 + usize::from(self.model.terms.hints.notice > 0.0));
+        for attaching in [false, true].into_iter().take(passes) {
             for index in 0..self.layers.len() {
                 let (now, layer) = (self.now(index, in_span), &mut self.layers[index]);
                 let offers = if in_span.is_some() { &mut layer.in_span } else { &mut layer.on_date };

@@ -82,7 +82,7 @@ impl Mixer {
         for (line, kinks) in before.kinks.iter_mut().enumerate().take_while(|_| bends) {
             *kinks = after.kinks[line % after.mesh.pitch];
         }
-        Instructions::best(LANES).run(Mix { mixer: self, link, zones, after, before });
+        Instructions::run_wide(Mix { mixer: self, link, zones, after, before });
     }
 }
 
@@ -133,9 +133,6 @@ impl Kernel for Mix<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        if S::WIDTH == 1 {
-            return;
-        }
         let Self { mixer, link, zones, after, before: Field { mesh, values, .. } } = self;
         let (from, sources, sums) = (&*after.mesh, &mut *mixer.after, &mut *mixer.before);
         let (mut tile, values) = ([simd.splat(0.0); LANES], &mut **values);

@@ -27,6 +27,9 @@ const BASE_LINES: usize = 4;
 /// About how many times as much work a call's notice makes of a solve.
 pub(super) const NOTICE_COST: usize = 8;
 
+/// The resolution in time up to which a called bond keeps pace with the bond that is called.
+const CALLED_RESOLUTION: usize = 6;
+
 /// The value nodes from which a fixed grid has each further level of detail. Histories have only the first.
 const FIXED_DETAIL: [usize; 2] = [100, 400];
 
@@ -49,7 +52,14 @@ pub(super) struct Discretisation {
     pub size: Grid,
 }
 
+/// Tells the grids of one [`Layout`] apart.
+pub(super) type GridId = (Grid, usize, usize);
+
 impl Discretisation {
+    pub fn id(&self) -> GridId {
+        (self.size, self.history_level, self.planes.len())
+    }
+
     /// The same meshes and resolution for a model whose dates may differ, such as one without its calls.
     pub fn fitted_to(&self, model: &Model<'_>) -> Cow<'_, Self> {
         let fits = self
@@ -57,16 +67,22 @@ impl Discretisation {
             .iter()
             .map(|span| span.end)
             .eq(model.terms.timeline.dates[1..].iter().map(|date| date.time));
-        if fits { Cow::Borrowed(self) } else { Cow::Owned(self.with_steps(&Steps::new(model))) }
+        if fits {
+            Cow::Borrowed(self)
+        } else {
+            Cow::Owned(self.with_steps(&Steps::new(model), self.time_resolution))
+        }
     }
 
     /// The same for a `called` bond, of the given `model`.
     pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>) -> Self {
-        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp))
+        // Its short life is soon resolved, so on fine grids its steps grow only as the root of the others.
+        let resolution = self.time_resolution.min((CALLED_RESOLUTION * self.time_resolution).isqrt());
+        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), resolution)
     }
 
-    fn with_steps(&self, steps: &Steps) -> Self {
-        let spans = steps.spans(steps.at(self.time_resolution, 0), self.stiffness);
+    fn with_steps(&self, steps: &Steps, resolution: usize) -> Self {
+        let spans = steps.spans(steps.at(resolution, 0), self.stiffness);
         Self {
             mesh: Arc::clone(&self.mesh),
             senior_mesh: self.senior_mesh.clone(),
@@ -75,6 +91,11 @@ impl Discretisation {
             ..*self
         }
     }
+}
+
+/// Whether a model has planes of the conversion ratio. Their places depend on its spot.
+pub(super) fn has_planes(model: &Model<'_>) -> bool {
+    PlaneAxis::new(model).is_some()
 }
 
 /// Multiples of the base counts along x, the rate and time. At zero the rate is held still.
@@ -121,13 +142,18 @@ pub(super) struct Layout {
 impl Layout {
     /// The axes reach far enough that their ends cost a small part of `tolerance`.
     pub fn new(model: &Model<'_>, tolerance: f64) -> Self {
+        Self::around(model, tolerance, 0.0)
+    }
+
+    /// The same for any spot whose log is within `width` of the model's.
+    pub fn around(model: &Model<'_>, tolerance: f64, width: f64) -> Self {
         let reach = (2.0 * (1e3 / tolerance.min(0.01)).ln()).sqrt();
         let (market, timeline) = (&model.market, &model.terms.timeline);
         let (horizon, random) = (timeline.horizon(), market.rates.is_stochastic());
         let rate = random.then(|| RateAxis::new(&market.rates, horizon, reach - 0.5, market.volatility));
         let has_cash_part = market.spread().is_some_and(|spread| spread > 0.0);
         Self {
-            state: StateAxis::new(model, rate.as_ref(), reach),
+            state: StateAxis::new(model, rate.as_ref(), reach, width),
             roughness: if has_cash_part {
                 (25.0 * market.spread().unwrap_or(0.0)).clamp(2.0, 4.0)
             } else {

@@ -14,6 +14,9 @@ const CELLS_A_UNIT: f64 = 3.6;
 /// The base grid's spacing where something happens within a short time, in deviations of x over that time.
 const SHARP_SPACING: f64 = 1.4;
 
+/// The fewest cells that can be solved on.
+const FLAT_CELLS: usize = 4;
+
 const MOST_ANCHORS: usize = 32;
 
 /// A stretch of the axis, and the x at which it starts.
@@ -30,11 +33,14 @@ pub(super) struct StateAxis {
     anchors: Vec<f64>,
     /// The values of x that the deal is likely to reach.
     pub likely: (f64, f64),
+    /// Whether the price is the same at every x, as a straight bond's is in the share model.
+    is_flat: bool,
 }
 
 impl StateAxis {
-    /// An axis that goes about `reach` standard deviations from the spot, or to a barrier.
-    pub fn new(model: &Model<'_>, rate: Option<&RateAxis>, reach: f64) -> Self {
+    /// An axis that goes about `reach` standard deviations from any spot whose log is within `width` of the
+    /// model's, or to a barrier.
+    pub fn new(model: &Model<'_>, rate: Option<&RateAxis>, reach: f64, width: f64) -> Self {
         let (market, hints, timeline) = (&model.market, &model.terms.hints, &model.terms.timeline);
         let (own, longest) =
             (Travel::new(market, rate, hints.maturity), Travel::new(market, rate, timeline.horizon()));
@@ -55,18 +61,20 @@ impl StateAxis {
         let straight =
             scaled(farthest + drain.cash) + 0.7 * reach * own.deviation + own.drift.abs() - drain.kept.ln();
         let mut high =
-            straight.min(scaled(spot.max(hints.raised_to)) + own.rise(reach)).max(scaled(spot) + 1e-3);
-        let lowest = spot * drain.kept * (-own.fall(reach)).exp() - drain.cash;
+            straight.min(scaled(spot.max(hints.raised_to)) + own.rise(reach)).max(scaled(spot) + 1e-3)
+                + width;
+        let lowest = spot * drain.kept * (-own.fall(reach) - width).exp() - drain.cash;
         let mut low = if lowest < barrier + offset { barrier } else { lowest };
         if market.senior().is_some() {
             let safe = scaled(spot.max(principal + drain.cash))
-                + (0.6 * reach * longest.deviation).min(longest.rise(reach));
+                + (0.6 * reach * longest.deviation).min(longest.rise(reach))
+                + width;
             (low, high) = (barrier, high.max(safe));
         }
 
         let scale = own.deviation.min(0.8) + 0.5 * own.drift.abs();
         let centre = scaled(spot) + 0.3 * own.drift;
-        let mut foci = vec![Focus { centre, width: 0.35 * scale, weight: 1.0 }];
+        let mut foci = vec![Focus { centre, width: 0.35 * scale + 0.5 * width, weight: 1.0 }];
         let marks = [
             (conversion, 0.25, 0.5),
             (calls.map(|calls| calls.0), 0.15, 0.3),
@@ -81,7 +89,7 @@ impl StateAxis {
         let first_kink = timeline.dates[1..].iter().find(|date| date.is_rough());
         let soon = first_kink.map(|date| market.volatility * date.time.sqrt());
         if let Some(soon) = soon.filter(|&soon| soon < 0.3 * scale) {
-            foci.push(Focus { centre: scaled(spot), width: soon.max(0.01 * scale), weight: 0.35 });
+            foci.push(Focus { centre: scaled(spot), width: soon.max(0.01 * scale).max(width), weight: 0.35 });
         }
         // Conversion may start to pay close to a trigger. A cash part and a called bond feel that, as does a spot beside it.
         if let Some(x) = hints
@@ -92,7 +100,7 @@ impl StateAxis {
         {
             let converts_early = market.has_carry() || !market.dividends.is_empty();
             let felt = converts_early && (market.spread().is_some() || hints.notice > 0.0)
-                || (x / spot).ln().abs() < 0.05;
+                || (x / spot).ln().abs() < 0.05 + width;
             foci.extend(felt.then(|| Focus {
                 centre: scaled(x),
                 width: 0.05 * scale,
@@ -148,13 +156,21 @@ impl StateAxis {
             below: two_barriers.then(|| piece(senior_barrier, scaled(barrier))),
             above,
             anchors,
+            is_flat: per_x == 0.0
+                && conversion.is_none()
+                && market.firm.is_none()
+                && !market.has_hazard_power(),
             likely: (spot / range.powi(2), spot * range),
         }
     }
 
     /// The convertible's cells on the base grid.
     pub fn base_cells(&self) -> usize {
-        (CELLS_A_UNIT * self.above.1.length()).ceil().max(8.0) as usize
+        if self.is_flat {
+            FLAT_CELLS
+        } else {
+            (CELLS_A_UNIT * self.above.1.length()).ceil().max(8.0) as usize
+        }
     }
 
     /// The convertible's nodes, for `times · cells` cells.

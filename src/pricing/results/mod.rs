@@ -12,5 +12,6 @@ pub use boundaries::{Action, Boundaries, Region};
 pub use convergence::{Convergence, Level};
 pub use greeks::{Greek, Greeks};
 pub use implied::{Implied, ImpliedInput};
+pub(crate) use price::price_together;
 pub use surface::{Surface, View};
 pub use valuation::Valuation;

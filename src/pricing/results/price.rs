@@ -7,7 +7,7 @@ use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::deal::yields::yields;
 use crate::error::Result;
-use crate::pricing::solve::{Priced, Route, Settings, is_quoted};
+use crate::pricing::solve::{Priced, Route, Settings, is_quoted, price_family};
 use crate::pricing::terms::Model;
 
 impl Deal {
@@ -62,6 +62,16 @@ impl Deal {
         }
         Ok(Priced::of(&model.straight(), settings)?.price())
     }
+}
+
+/// Prices some deals that differ only in their share's price, on shared grids where they can be.
+pub(crate) fn price_together(deals: &[&Deal], settings: &Settings) -> Vec<Result<Valuation>> {
+    let (resolved, mut found): (Vec<_>, _) = (deals.iter().map(|deal| deal.resolved()).collect(), Vec::new());
+    price_family(&resolved, settings, |index, priced| {
+        found.push((index, priced.and_then(|priced| priced.valuation_with(deals[index], settings))));
+    });
+    found.sort_by_key(|each| each.0);
+    found.into_iter().map(|each| each.1).collect()
 }
 
 impl Priced<'_> {

@@ -17,14 +17,19 @@ const DISAGREEMENT: f64 = 2.0;
 /// last three rungs, which bounds any error of first order or better.
 const RANGE: f64 = 1.5;
 
+/// With one factor and an even error, two rungs will do if this multiple of their difference fits. It is 1.5 times
+/// what an error of first order leaves on a base grid that is fine already, and otherwise 5 times.
+const PAIR: [f64; 2] = [1.5, 10.0];
+
 /// The usual estimate as a multiple of the correction, before there is a disagreement to see.
 const FORECAST: f64 = 0.7;
 
 /// The share of the tolerance that is added for the ends of the axes, which refinement does not move.
 const RESERVE: f64 = 0.02;
 
-/// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling.
-const LEAST: f64 = 0.25;
+/// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling. The second is
+/// for an uneven error, which cancels more often.
+const LEAST: [f64; 2] = [0.25, 0.6];
 
 /// The share of the budget that a new ladder aims at, and the most that it grows an axis.
 const AIM: f64 = 0.8;
@@ -35,7 +40,7 @@ const MOST_GROWTH: f64 = 8.0;
 const FUTILE_WORK: [f64; 2] = [40.0, 250.0];
 
 /// The share of the tolerance that the discrete states may take.
-const FOR_DETAIL: f64 = 0.55;
+const FOR_DETAIL: f64 = 0.7;
 
 const TOO_FINE: &str = "ask for a larger tolerance, or give a fixed grid";
 const TOO_MANY_STATES: &str = "the counted triggers or the changes in the conversion ratio need too many states; ask for a larger tolerance";
@@ -53,6 +58,8 @@ pub(crate) struct Refined {
     pub unit: Resolution,
     /// The finest rung's index.
     pub top: usize,
+    /// The lowest two rungs that the reading was concluded from.
+    pub lowest: [Resolution; 2],
     /// What more histories and planes add to a reading with the fewest. They are in `reading` already.
     pub corrections: Corrections,
 }
@@ -88,6 +95,28 @@ pub(crate) fn refine(
         let (base, mut top) = (trials.read(at(first), Detail::default())?, first + 1);
         let mut readings = [base, base, trials.read(at(top), Detail::default())?];
         let mut error = layout.roughness * forecast(top, &base, &readings[2]);
+        let finish = |reading: Reading, error: f64, top: usize, grid: Grid| Refined {
+            reading: corrections.apply(reading),
+            error: (error + fixed).max(LEAST[usize::from(layout.is_uneven)] * tolerance),
+            grid,
+            unit,
+            top: top - 1,
+            lowest: [0, 1].map(|rung| at(top.saturating_sub(2).max(first) + rung)),
+            corrections: corrections.clone(),
+        };
+        if first < 2 && !layout.is_uneven && !layout.has_rate_axis() {
+            let reading =
+                readings[2].extrapolated(extrapolation_weight(fineness(first), fineness(top)), &base);
+            let refined = finish(
+                reading,
+                PAIR[first] * change(&base, &readings[2]),
+                top,
+                trials.solve(at(top), Detail::default())?.1,
+            );
+            if refined.error <= tolerance {
+                return Ok(refined);
+            }
+        }
         // One more rung about halves the error, and costs less than a new ladder.
         while last_ladder || error <= 2.0 * budget || first != 1 && top == first + 1 || top < 3 && first == 0
         {
@@ -95,14 +124,16 @@ pub(crate) fn refine(
             readings = [readings[1], readings[2], trials.read(at(top), Detail::default())?];
             let reading;
             (reading, error) = conclude(top, &readings, layout.roughness, top > layout.coarsest() + 1);
-            let reading = corrections.apply(reading);
-            let bound = (error + fixed).max(LEAST * tolerance);
-            if bound <= tolerance {
-                let grid = layout.detailed(at(top), Detail::default()).size;
-                return Ok(Refined { reading, error: bound, grid, unit, top: top - 1, corrections });
+            let refined = finish(reading, error, top, trials.solve(at(top), Detail::default())?.1);
+            if refined.error <= tolerance {
+                return Ok(refined);
             }
             let (nodes, steps) = layout.work(at(top));
-            attempts.0.push(Attempt { work: nodes * steps, price: reading.price(), error: bound });
+            attempts.0.push(Attempt {
+                work: nodes * steps,
+                price: refined.reading.price(),
+                error: refined.error,
+            });
             let at_limit = !affordable(layout, at(top + 1), scheme);
             let futile = attempts.are_futile(FUTILE_WORK[usize::from(layout.has_rate_axis())]);
             if at_limit && last_ladder || futile || fixed > 0.9 * tolerance && error < fixed {

@@ -39,6 +39,52 @@ pub(super) enum Root {
     Highest,
 }
 
+/// Where a solve is read: at an x, or else where the shares have a given worth, in points.
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    spot: f64,
+    equity: Option<f64>,
+}
+
+impl Level {
+    /// x moves no more than this does.
+    pub fn log(self) -> f64 {
+        self.equity.unwrap_or(self.spot).ln()
+    }
+
+    pub fn is_like(self, other: Self) -> bool {
+        self.equity.is_some() == other.equity.is_some()
+    }
+
+    /// A model's level, and the shares' volatility if that is quoted.
+    fn of(model: &Model<'_>) -> (Self, Option<f64>) {
+        let (market, firm) = (&model.market, model.market.firm.map(|firm| firm.stated));
+        let equity = firm.and_then(|firm| Some(of_shares(firm.value)? * firm.shares / market.unit));
+        (Self { spot: market.spot, equity }, firm.and_then(|firm| of_shares(firm.volatility)))
+    }
+
+    fn locate(self, state: &State<'_>, line: usize, which: Root) -> f64 {
+        let Some(equity) = self.equity else { return self.spot };
+        let (nodes, excess) = (&state.bond.mesh.x, |x: f64| state.equity(x, line) - equity);
+        // The firm is worth at least its shares. The lowest node is a barrier or an end of the axis.
+        let mut rows = nodes.partition_point(|&x| x < equity).clamp(1, nodes.len() - 1)..nodes.len() - 1;
+        let (first, last) = (rows.start, rows.end);
+        let above = match which {
+            Root::Lowest => rows.find(|&row| excess(nodes[row]) >= 0.0).unwrap_or(last),
+            Root::Highest => rows.rfind(|&row| excess(nodes[row]) < 0.0).map_or(first, |row| row + 1),
+        };
+        root(excess, nodes[above - 1], nodes[above]).unwrap_or(nodes[above])
+    }
+
+    /// The shares' worth steps slightly where a reading changes from holding the bond to ending it.
+    fn is_met_by(self, reading: &Reading) -> bool {
+        self.equity.is_none_or(|equity| {
+            (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot + 1e-4 * equity
+        })
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct Calibration<'a> {
     /// At the firm's value and volatility last tried.
     pub model: Model<'a>,
@@ -68,10 +114,48 @@ impl<'a> Calibration<'a> {
 
     /// Stands at the model's own value and volatility.
     pub fn unstarted(model: Model<'a>, method: Method) -> Self {
-        let (market, firm) = (&model.market, model.market.firm.map(|firm| firm.stated));
-        let equity = firm.and_then(|firm| Some(of_shares(firm.value)? * firm.shares / market.unit));
-        let share_volatility = firm.and_then(|firm| of_shares(firm.volatility));
+        let (Level { equity, .. }, share_volatility) = Level::of(&model);
         Self { model, method, equity, share_volatility, response: 1.0 }
+    }
+
+    /// For a `model` that differs from this one's only in its level. A quoted firm starts where this one stands.
+    pub fn beside(&self, model: &Model<'a>) -> Self {
+        let start = if is_quoted(&model.market) { &self.model.market } else { &model.market };
+        Self::unstarted(model.at(start.spot, start.volatility), self.method.clone())
+    }
+
+    pub fn level(&self) -> Level {
+        Level { spot: self.model.market.spot, equity: self.equity }
+    }
+
+    /// A model's level, if its solve would be the same at any other. A firm's volatility, and its histories, may
+    /// turn on that.
+    pub fn shared_level(model: &Model<'_>) -> Option<Level> {
+        let (level, share_volatility) = Level::of(model);
+        let is_counted_firm = model.market.firm.is_some() && !model.terms.counts.is_empty();
+        (share_volatility.is_none() && !is_counted_firm).then_some(level)
+    }
+
+    /// Today's figures at several levels, from one solve.
+    pub fn read_each(&self, levels: &[Level], grid: &Discretisation) -> Result<Vec<Reading>> {
+        let readings = self.read_levels(&self.model, levels, grid, Root::Highest)?;
+        match levels.iter().zip(&readings).find(|(level, reading)| !level.is_met_by(reading)) {
+            Some((_, nearest)) => Err(self.unreachable_price(nearest)),
+            None => Ok(readings),
+        }
+    }
+
+    fn read_levels(
+        &self,
+        model: &Model<'_>,
+        levels: &[Level],
+        grid: &Discretisation,
+        which: Root,
+    ) -> Result<Vec<Reading>> {
+        let spots: Vec<f64> = levels.iter().map(|level| level.spot).collect();
+        read_at(model, grid, &self.method, &spots, |state, index| {
+            levels[index].locate(state, grid.today, which)
+        })
     }
 
     fn approach(&mut self) -> Result<()> {
@@ -179,22 +263,9 @@ impl<'a> Calibration<'a> {
         grid: &Discretisation,
         which: Root,
     ) -> Result<(Reading, bool)> {
-        let Some(equity) = self.equity else { return Ok((read(model, grid, &self.method)?, true)) };
-        let nodes = &grid.mesh.x;
-        let locate = |state: &State<'_>| {
-            let excess = |x: f64| state.equity(x, grid.today) - equity;
-            // The firm is worth at least its shares. The lowest node is a barrier or an end of the axis.
-            let mut rows = nodes.partition_point(|&x| x < equity).clamp(1, nodes.len() - 1)..nodes.len() - 1;
-            let (first, last) = (rows.start, rows.end);
-            let above = match which {
-                Root::Lowest => rows.find(|&row| excess(nodes[row]) >= 0.0).unwrap_or(last),
-                Root::Highest => rows.rfind(|&row| excess(nodes[row]) < 0.0).map_or(first, |row| row + 1),
-            };
-            root(excess, nodes[above - 1], nodes[above]).unwrap_or(nodes[above])
-        };
-        let reading = read_at(model, grid, &self.method, locate)?;
-        // The shares' worth steps slightly where a reading changes from holding the bond to ending it.
-        Ok((reading, (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot + 1e-4 * equity))
+        let level = Level { spot: model.market.spot, equity: self.equity };
+        let reading = self.read_levels(model, &[level], grid, which)?[0];
+        Ok((reading, level.is_met_by(&reading)))
     }
 
     fn unreachable_price(&self, nearest: &Reading) -> Error {

@@ -19,7 +19,7 @@ const LEFT: [[f64; 2]; 2] = [[0.16, 0.008], [0.35, 0.1]];
 const CHEAP: f64 = 1.5e6;
 
 /// How far a correction may be out, as a share of it: from one coarse grid alone, and with the rate held still.
-const ON_ONE_GRID: f64 = 0.25;
+const ON_ONE_GRID: f64 = 0.1;
 const WITHOUT_RATES: f64 = 0.1;
 
 /// What the further levels add to a reading.

@@ -3,7 +3,9 @@
 mod accuracy;
 mod calibration;
 mod detail;
+mod family;
 mod other_firm;
+mod policy;
 mod priced;
 mod reading;
 mod settings;
@@ -11,6 +13,7 @@ mod trials;
 
 pub(super) use accuracy::resolution;
 pub(super) use calibration::is_quoted;
+pub(super) use family::price_family;
 pub(super) use priced::{Priced, Route, rough_price};
 pub(super) use reading::{Reading, read};
 pub use settings::Settings;

@@ -5,8 +5,8 @@
 //! to convert, the shares' volatility can fall as the firm's rises, and then meet the quote again.
 
 use super::calibration::{Calibration, Root, is_quoted};
-use super::priced::{Priced, within_bounds};
-use super::reading::Reading;
+use super::priced::Priced;
+use super::reading::{Reading, within_bounds};
 use crate::error::Result;
 use crate::pricing::grid::{Layout, Resolution};
 use crate::roots::try_root;

@@ -1,17 +1,16 @@
 //! A deal priced to its tolerance, under the issuer's better call policy.
 
+use std::sync::Arc;
+
 use super::Settings;
 use super::accuracy::{Refined, refine};
-use super::calibration::Calibration;
-use super::reading::Reading;
+use super::policy::Policy;
+use super::reading::{Reading, read, within_bounds};
 use crate::deal::resolved::Resolved;
 use crate::error::Result;
 use crate::pricing::claims::Method;
-use crate::pricing::grid::{Discretisation, Grid, Layout};
-use crate::pricing::terms::{Model, Point};
-
-/// A fixed grid has no tolerance; its axes reach as far as this one would need.
-const FIXED_GRID_TOLERANCE: f64 = 1e-3;
+use crate::pricing::grid::{Discretisation, Grid, GridId, Layout};
+use crate::pricing::terms::Model;
 
 /// How far a price on the coarsest grid may be out, in points.
 const GLANCE_ERROR: f64 = 1.0;
@@ -26,11 +25,13 @@ pub(crate) enum Route {
 pub(crate) struct Priced<'a> {
     /// With the firm's value and volatility as calibrated.
     pub model: Model<'a>,
-    pub layout: Layout,
+    pub layout: Arc<Layout>,
     pub method: Method,
     pub tolerance: f64,
     pub route: Route,
     pub reading: Reading,
+    /// The solves that were made of that very model.
+    solved: Vec<(GridId, Reading)>,
 }
 
 impl<'a> Priced<'a> {
@@ -42,14 +43,24 @@ impl<'a> Priced<'a> {
     pub fn of(model: &Model<'a>, settings: &Settings) -> Result<Self> {
         settings.check()?;
         let (calling, never_calling) = model.call_policies();
-        let Some(never_calling) = never_calling else { return Self::under(calling, settings) };
-        let mut policies =
-            [(glance(&calling, settings)?, calling), (glance(&never_calling, settings)?, never_calling)];
-        policies.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let [(_, likely), (glanced, other)] = policies;
+        let never_calling = never_calling.map(|model| Policy::new(model, settings)).transpose()?;
+        Self::choosing(Policy::new(calling, settings)?, never_calling, settings)
+    }
+
+    /// Prices under the issuer's better policy.
+    pub(super) fn choosing(
+        mut likely: Policy<'a>,
+        other: Option<Policy<'a>>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let Some(mut other) = other else { return Self::under(likely, settings) };
+        let glances = [likely.glance()?, other.glance()?];
+        if glances[1] < glances[0] {
+            std::mem::swap(&mut likely, &mut other);
+        }
         let mut best = Self::under(likely, settings)?;
         // Refine the other policy only as far as it takes to see that it loses.
-        let (mut lead, mut doubt) = (glanced - best.price(), GLANCE_ERROR);
+        let (mut lead, mut doubt) = (glances[0].max(glances[1]) - best.price(), GLANCE_ERROR);
         // No policy takes a bond below its floor.
         let floor = within_bounds(&best.model, &Reading { bond: Default::default(), ..best.reading });
         while lead < doubt && doubt > settings.tolerance && best.price() > floor {
@@ -69,24 +80,32 @@ impl<'a> Priced<'a> {
         Ok(best)
     }
 
-    /// Prices under one call policy.
-    fn under(model: Model<'a>, settings: &Settings) -> Result<Self> {
-        let tolerance = if settings.grid.is_some() { FIXED_GRID_TOLERANCE } else { settings.tolerance };
-        let mut calibration = Calibration::new(model, settings)?;
-        let layout = Layout::new(&calibration.model, tolerance);
+    fn under(mut policy: Policy<'a>, settings: &Settings) -> Result<Self> {
+        let layout = Arc::clone(&policy.layout);
         let (reading, route) = match settings.grid {
             Some(size) => {
                 let grid = layout.fixed(size)?;
-                (calibration.read(&grid)?, Route::Fixed(grid))
+                (policy.calibration.read(&grid)?, Route::Fixed(grid))
             }
             None => {
                 let refined =
-                    refine(&layout, tolerance, settings.scheme, &mut |grid| calibration.read(grid))?;
+                    refine(&layout, settings.tolerance, settings.scheme, &mut |grid| policy.read(grid))?;
                 (refined.reading, Route::Refined(refined))
             }
         };
-        let model = calibration.model.at(reading.spot, reading.volatility);
-        Ok(Self { model, layout, method: calibration.method, tolerance, route, reading })
+        let (solved, model) =
+            (policy.solved(), policy.calibration.model.at(reading.spot, reading.volatility));
+        let (method, tolerance) = (policy.calibration.method, policy.tolerance);
+        Ok(Self { model, layout, method, tolerance, route, reading, solved })
+    }
+
+    /// Today's figures on one of the layout's grids, from a solve already made if that will do.
+    pub fn read(&self, grid: &Discretisation, values_shares: bool) -> Result<Reading> {
+        let has_shares = self.method.values_shares || self.model.market.senior().is_none();
+        match self.solved.iter().find(|known| known.0 == grid.id()).filter(|_| has_shares || !values_shares) {
+            Some(known) => Ok(known.1),
+            None => read(&self.model, grid, &self.method.valuing_shares(values_shares)),
+        }
     }
 
     /// The dirty price, in points.
@@ -103,23 +122,11 @@ impl<'a> Priced<'a> {
     }
 }
 
-/// The dirty price on the coarsest grid.
-fn glance(model: &Model<'_>, settings: &Settings) -> Result<f64> {
-    let settings = Settings { watcher: settings.watcher.clone(), ..Settings::new() };
-    let mut calibration = Calibration::new(model.clone(), &settings)?;
-    let reading = calibration.read(&Layout::new(&calibration.model, settings.tolerance).at([2; 3]))?;
-    Ok(within_bounds(&calibration.model, &reading))
-}
-
 /// The clean price on the coarsest grid.
 pub(crate) fn rough_price(deal: &Resolved, settings: &Settings) -> Result<f64> {
     let (calling, never_calling) = Model::new(deal).call_policies();
-    let waiting = never_calling.map_or(Ok(f64::INFINITY), |model| glance(&model, settings))?;
-    Ok(glance(&calling, settings)?.min(waiting) - calling.accrued())
-}
-
-/// Extrapolation can carry a price a hair past today's floor or cap.
-pub(crate) fn within_bounds(model: &Model<'_>, reading: &Reading) -> f64 {
-    let point = Point { x: reading.spot, y: model.market.rates.start(), line: 0, parity: reading.parity };
-    model.offers_today().settle(point, reading.bond.along.value, 0.0).value * (1.0 + reading.to_settlement)
+    let (settings, accrued) =
+        (Settings { watcher: settings.watcher.clone(), ..Settings::new() }, calling.accrued());
+    let glance = |model| Policy::new(model, &settings)?.glance();
+    Ok(glance(calling)?.min(never_calling.map_or(Ok(f64::INFINITY), glance)?) - accrued)
 }

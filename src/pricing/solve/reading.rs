@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result};
-use crate::pde::field::{Field, Jet};
+use crate::pde::field::{Field, Jet, Kink};
 use crate::pde::march::Moment;
 use crate::pde::obstacles::free_boundary;
 use crate::pricing::claims::{Method, State, solve};
@@ -62,6 +62,11 @@ impl Reading {
         self.bond.along.value * (1.0 + self.to_settlement)
     }
 
+    fn is_finite(&self) -> bool {
+        let sum = |local: Local| local.along.value + local.along.slope + local.along.curvature + local.rate;
+        (sum(self.bond) + sum(self.equity) + self.theta + self.parity).is_finite()
+    }
+
     /// `self + scale · (self − other)`.
     pub fn extrapolated(&self, scale: f64, other: &Self) -> Self {
         self.shifted(scale, other, self)
@@ -102,7 +107,10 @@ impl State<'_> {
             let outcome = offers.settle(node(row).0, node(row).1, -ROUNDING);
             (outcome.by != Move::Hold && (outcome.value - node(row).1).abs() < 1e-7).then_some(outcome.by)
         };
-        let kinked = |cell: usize| bond.kinks[line].all().iter().any(|kink| kink.cell == cell);
+        // A kink on a node bends both its cells. The price leaves it at an angle, and not as it leaves a free boundary.
+        let on_node = |kink: &Kink, row: usize| (kink.x - mesh.x[row]).abs() < 1e-8 * mesh.x[row];
+        let kinked =
+            |cell: usize| bond.kinks[line].all().iter().any(|kink| kink.cell == cell || on_node(kink, cell));
         let cell = mesh.cell(x, 0);
         let (first, last) = (cell.saturating_sub(5), (cell + 6).min(mesh.rows() - 1));
         let bound = match [on_bound(cell), on_bound(cell + 1)] {
@@ -231,47 +239,62 @@ impl State<'_> {
     }
 }
 
-/// Solves, and reads today's figures at the x that `locate` picks from today's state.
+/// Solves once, and reads today's figures for each of the `spots`, at the x near it that `locate` picks from today's
+/// state.
 pub(crate) fn read_at(
     model: &Model<'_>,
     grid: &Discretisation,
     method: &Method,
-    locate: impl Fn(&State<'_>) -> f64 + Sync,
-) -> Result<Reading> {
+    spots: &[f64],
+    locate: impl Fn(&State<'_>, usize) -> f64 + Sync,
+) -> Result<Vec<Reading>> {
     let (market, line) = (&model.market, grid.today);
-    let reading = solve(model, grid, method, |march| {
-        // The time and the price one very short step from today.
-        let mut soon = (1.0, 0.0);
+    let readings = solve(model, grid, method, |march| {
+        // The time and the prices one very short step from today.
+        let mut soon = vec![(1.0, 0.0); spots.len()];
         while let Some(moment) = march.advance()? {
             if let Moment::Within { date: 1, left: 1, .. } = moment {
-                let state = march.unknowns.states()?.at(market.spot, line);
-                soon = (state.time, state.settle(market.spot, line).0.value);
+                let states = march.unknowns.states()?;
+                for (soon, &spot) in soon.iter_mut().zip(spots) {
+                    let state = states.at(spot, line);
+                    *soon = (state.time, state.settle(spot, line).0.value);
+                }
             }
         }
-        let state = march.unknowns.states()?.at(market.spot, line);
-        let (x, nodes) = (locate(&state), &state.bond.mesh.x);
-        let mut reading = state.read(x, line);
-        // A right that lapses tonight has no part in the passing of time.
-        let lasting = state.lasting;
-        let held = lasting.settle(state.point(x, line), state.held(x, line).0.value, 0.0).value;
-        let path = market.rates.path(soon.0) - market.rates.path(0.0);
-        reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;
-        let apart = 0.25 * (market.volatility * model.maturity().sqrt()).min(1.0);
-        let nearby =
-            [(x * (-apart).exp()).max(0.5 * (x + nodes[0])), (x * apart.exp()).min(nodes[nodes.len() - 1])];
-        reading.doubt = state.doubt(x, line);
-        reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
-        Ok(reading)
+        let states = march.unknowns.states()?;
+        let read = |(index, (&spot, soon)): (usize, (&f64, (f64, f64)))| {
+            let state = states.at(spot, line);
+            let (x, nodes) = (locate(&state, index), &state.bond.mesh.x);
+            let mut reading = state.read(x, line);
+            // A right that lapses tonight has no part in the passing of time.
+            let held = state.lasting.settle(state.point(x, line), state.held(x, line).0.value, 0.0).value;
+            let path = market.rates.path(soon.0) - market.rates.path(0.0);
+            reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;
+            let apart = 0.25 * (market.volatility * model.maturity().sqrt()).min(1.0);
+            let nearby = [
+                (x * (-apart).exp()).max(0.5 * (x + nodes[0])),
+                (x * apart.exp()).min(nodes[nodes.len() - 1]),
+            ];
+            reading.doubt = state.doubt(x, line);
+            reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
+            reading
+        };
+        Ok(spots.iter().zip(soon).enumerate().map(read).collect::<Vec<_>>())
     })?;
-    let parts = [reading.bond, reading.equity]
-        .map(|local| local.along.value + local.along.slope + local.along.curvature + local.rate);
-    if (parts[0] + parts[1] + reading.theta + reading.parity).is_finite() {
-        return Ok(reading);
+    if readings.iter().all(Reading::is_finite) {
+        return Ok(readings);
     }
     Err(Error::no_solution("finite price", format!("the grid {} is too coarse for these inputs", grid.size)))
 }
 
 /// Solves, and reads today's figures at the model's spot.
 pub(crate) fn read(model: &Model<'_>, grid: &Discretisation, method: &Method) -> Result<Reading> {
-    read_at(model, grid, method, |_| model.market.spot)
+    let spot = model.market.spot;
+    Ok(read_at(model, grid, method, &[spot], |_, _| spot)?[0])
+}
+
+/// Extrapolation can carry a price a hair past today's floor or cap.
+pub(crate) fn within_bounds(model: &Model<'_>, reading: &Reading) -> f64 {
+    let point = Point { x: reading.spot, y: model.market.rates.start(), line: 0, parity: reading.parity };
+    model.offers_today().settle(point, reading.bond.along.value, 0.0).value * (1.0 + reading.to_settlement)
 }

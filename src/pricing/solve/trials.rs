@@ -4,7 +4,7 @@ use super::reading::Reading;
 use crate::error::Result;
 use crate::pde::Scheme;
 use crate::pde::unsplit::MOST_UNSPLIT_NODES;
-use crate::pricing::grid::{Detail, Discretisation, Layout, Resolution};
+use crate::pricing::grid::{Detail, Discretisation, Grid, Layout, Resolution};
 
 /// Solves on one grid.
 pub(crate) type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
@@ -13,7 +13,7 @@ pub(super) struct Trials<'a> {
     pub layout: &'a Layout,
     scheme: Scheme,
     measure: &'a mut Measure<'a>,
-    known: Vec<(Resolution, Detail, Reading)>,
+    known: Vec<(Resolution, Detail, Reading, Grid)>,
 }
 
 impl<'a> Trials<'a> {
@@ -21,15 +21,20 @@ impl<'a> Trials<'a> {
         Self { layout, scheme, measure, known: Vec::new() }
     }
 
-    pub fn read(&mut self, mut resolution: Resolution, detail: Detail) -> Result<Reading> {
+    pub fn read(&mut self, resolution: Resolution, detail: Detail) -> Result<Reading> {
+        Ok(self.solve(resolution, detail)?.0)
+    }
+
+    /// The reading, and the size of its grid.
+    pub fn solve(&mut self, mut resolution: Resolution, detail: Detail) -> Result<(Reading, Grid)> {
         resolution[1] *= usize::from(self.layout.has_rate_axis());
         if let Some(known) = self.known.iter().find(|known| (known.0, known.1) == (resolution, detail)) {
-            return Ok(known.2);
+            return Ok((known.2, known.3));
         }
         let grid = self.layout.detailed(resolution, detail);
         let reading = (self.measure)(&grid)?;
-        self.known.push((resolution, detail, reading));
-        Ok(reading)
+        self.known.push((resolution, detail, reading, grid.size));
+        Ok((reading, grid.size))
     }
 
     /// Whether a level of detail exists, and a solve with it takes no more than some tens of seconds.

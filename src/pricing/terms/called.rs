@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Node;
 use crate::pde::field::Field;
 use crate::pde::lanes::{Simd, Vector};
 use crate::pde::mesh::Blend;
@@ -23,26 +24,31 @@ impl Called {
         }
     }
 
-    /// The bond and its follower at `x`, which is near the row `near`, on the panel that starts at line `first`.
-    /// They are called on a `plane`, and convert into `multiple` times its shares.
+    /// The bond and its follower at a node, on the panel that starts at line `first`. They are called on a `plane`,
+    /// and convert into `multiple` times its shares.
     #[inline(always)]
     pub(super) fn read<S: Simd>(
         &self,
         simd: S,
-        x: f64,
-        near: usize,
+        node: Node<S::Vector>,
         first: usize,
         plane: f64,
         multiple: f64,
     ) -> [S::Vector; 2] {
-        let (probe, claims) =
-            (self.fields[0].mesh.probe(x * multiple, near), self.fields.len() / self.planes.len());
+        let (mesh, x, mut sums) = (&*self.fields[0].mesh, node.x.first() * multiple, [simd.splat(0.0); 2]);
+        if node.rows || self.planes.len() == 1 && mesh.x[node.near] == x {
+            for (sum, field) in sums.iter_mut().zip(&self.fields) {
+                *sum =
+                    if node.rows { field.rows(simd, node.near) } else { field.panel(simd, node.near, first) };
+            }
+            return sums;
+        }
+        let (probe, claims) = (mesh.probe(x, node.near), self.fields.len() / self.planes.len());
         let planes = if self.planes.len() == 1 {
             Blend::only(0)
         } else {
             Blend::cubic(&self.planes, plane + multiple.ln())
         };
-        let mut sums = [simd.splat(0.0); 2];
         for (plane, weight) in planes.parts() {
             for (sum, field) in sums.iter_mut().zip(&self.fields[plane * claims..][..claims]) {
                 *sum = sum.plus(simd.splat(weight), field.read_panel(simd, &probe, first));

@@ -33,7 +33,7 @@ pub(super) use hints::Hints;
 pub(super) use model::Model;
 pub(super) use notice::Stretch;
 pub(super) use offers::{Income, Offers, ROUNDING};
-pub(super) use rule::{Choices, Move, Node, Outcome, Point, Settled};
+pub(super) use rule::{Choices, Move, Node, Outcome, Point, Rule, Settled};
 pub(super) use timeline::{Date, Timeline};
 
 use std::sync::Arc;

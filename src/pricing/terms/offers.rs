@@ -218,9 +218,10 @@ impl Offers {
         self.extra_shares.is_empty()
     }
 
-    /// Whether every payout is a straight line in x, with no table or called bond to look up.
-    pub fn are_plain(&self) -> bool {
-        self.converts_plainly() && !self.has_notice()
+    /// Whether neighbouring rows can be weighed in one vector, since no payout is looked up between the nodes.
+    pub fn allow_rows(&self) -> bool {
+        let mut called = self.calls.iter().filter_map(|level| level.notice.as_ref()?.1.as_ref());
+        self.converts_plainly() && called.all(|called| called.planes.len() == 1)
     }
 
     /// Whether a called bond lives on through a notice.

@@ -114,12 +114,15 @@ impl<V: Vector> Outcome<V> {
     }
 }
 
-/// An x, and parity there, for each lane. Only if the offers are [plain](Offers::are_plain) may the x differ.
+/// An x, and parity there, for each lane.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node<V> {
     pub x: V,
     /// A row of the mesh near x.
     pub near: usize,
+    /// Whether the lanes are the rows from `near` up, which the offers must [allow](Offers::allow_rows). Otherwise
+    /// they have one x.
+    pub rows: bool,
     pub parity: V,
 }
 
@@ -151,13 +154,15 @@ impl<S: Simd> Rule<'_, S> {
     /// The node at `x`, where B* is `senior`.
     #[inline(always)]
     pub fn node(&self, x: f64, near: usize, senior: S::Vector) -> Node<S::Vector> {
-        self.nodes(self.simd.splat(x), near, senior)
+        let x = self.simd.splat(x);
+        Node { x, near, rows: false, parity: self.parity_per_x * (x - senior) }
     }
 
-    /// The same with an x for each lane.
+    /// The same at the rows of a `mesh` from `row` up, one a lane.
     #[inline(always)]
-    pub fn nodes(&self, x: S::Vector, near: usize, senior: S::Vector) -> Node<S::Vector> {
-        Node { x, near, parity: self.parity_per_x * (x - senior) }
+    pub fn rows(&self, mesh: &Mesh, row: usize, senior: S::Vector) -> Node<S::Vector> {
+        let x = self.simd.load(&mesh.x, row);
+        Node { x, near: row, rows: true, parity: self.parity_per_x * (x - senior) }
     }
 
     /// The least that the bond is worth: Nyborg's (23) and (25).
@@ -210,8 +215,7 @@ impl<S: Simd> Rule<'_, S> {
                 Some((_, Some(called))) if met != 0 => {
                     let [value, risky] = called.read(
                         simd,
-                        node.x.first(),
-                        node.near,
+                        node,
                         self.first,
                         self.offers.plane,
                         self.multiple(&level.payout, node),
@@ -281,7 +285,7 @@ impl Offers {
     fn at(&self, point: Point) -> (Rule<'_, Scalar>, Node<<Scalar as Simd>::Vector>) {
         (
             self.rule(SCALAR, point.line, SCALAR.splat(point.y)),
-            Node { x: SCALAR.splat(point.x), near: 0, parity: SCALAR.splat(point.parity) },
+            Node { x: SCALAR.splat(point.x), near: 0, rows: false, parity: SCALAR.splat(point.parity) },
         )
     }
 

@@ -6,34 +6,46 @@ use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::error::Result;
 
+/// A step this small a share of the usual one gives the solve's own tangent.
+const TANGENT: f64 = 0.05;
+
 /// A deal with an input moved by small amounts, each with its weight in the slope.
-pub(super) struct Bump(Vec<(Deal, f64)>);
+pub(super) struct Bump {
+    moved: Vec<(Deal, f64)>,
+}
 
 impl Bump {
-    /// Central differences; or at the input's limit, one-sided ones of the same order.
-    pub fn new(deal: &Deal, input: Input) -> Result<Self> {
+    /// One tiny step if the price on a grid is `smooth` in its inputs. Otherwise central differences; or at the
+    /// input's limit, one-sided ones of the same order.
+    pub fn new(deal: &Deal, input: Input, smooth: bool) -> Result<Self> {
         let reading = input.read(deal)?;
         let value = reading.value.unwrap_or(0.0);
         let room = [value - reading.range.start(), reading.range.end() - value];
         let step = step(input, value).min(0.4 * room[0].max(room[1]));
-        let one_sided = |step: f64| vec![(0.0, -1.5 / step), (step, 2.0 / step), (2.0 * step, -0.5 / step)];
-        let moves = match room.map(|room| room > step) {
-            [true, true] => vec![(-step, -0.5 / step), (step, 0.5 / step)],
-            [false, _] => one_sided(step),
-            [_, false] => one_sided(-step),
+        let inwards = if room[1] > room[0] { step } else { -step };
+        let moves = if smooth {
+            let tiny = TANGENT * inwards;
+            vec![(tiny, 1.0 / tiny)]
+        } else if room[0].min(room[1]) > step {
+            vec![(-step, -0.5 / step), (step, 0.5 / step)]
+        } else {
+            vec![(inwards, 2.0 / inwards), (2.0 * inwards, -0.5 / inwards)]
         };
         let moved = moves.into_iter().map(|(by, weight)| Ok((input.shift(deal, by)?, weight)));
-        moved.collect::<Result<_>>().map(Self)
+        Ok(Self { moved: moved.collect::<Result<_>>()? })
     }
 
-    /// The slopes of the figures that `solve` gives, per unit of the input.
+    /// The slopes of the figures that `solve` gives, per unit of the input. Unmoved, they are `base`.
     pub fn slopes<const N: usize>(
         &self,
+        base: [f64; N],
         solve: impl Fn(&Deal) -> Result<[f64; N]> + Sync,
     ) -> Result<[f64; N]> {
-        let terms = self.0.par_iter().map(|(deal, weight)| Ok(solve(deal)?.map(|each| weight * each)));
-        let terms: Vec<[f64; N]> = terms.collect::<Result<_>>()?;
-        Ok(std::array::from_fn(|index| terms.iter().map(|term| term[index]).sum()))
+        let terms = self.moved.par_iter().map(|(deal, weight)| Ok((solve(deal)?, weight)));
+        let terms: Vec<_> = terms.collect::<Result<_>>()?;
+        Ok(std::array::from_fn(|k| {
+            terms.iter().map(|(figures, weight)| *weight * (figures[k] - base[k])).sum()
+        }))
     }
 }
 
@@ -44,6 +56,6 @@ fn step(input: Input, value: f64) -> f64 {
         Input::Volatility => 0.015 * value,
         Input::RateVolatility => (0.04 * value).max(1e-4),
         Input::Correlation => 0.04,
-        _ => 2e-4,
+        _ => 1e-3,
     }
 }

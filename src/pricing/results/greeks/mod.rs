@@ -13,8 +13,7 @@ pub(super) use on_grid::{hedge, share_price};
 
 use crate::deal::Deal;
 use crate::error::Result;
-use crate::pde::refine::extrapolation_weight;
-use crate::pricing::solve::{Priced, Route, affordable, resolution};
+use crate::pricing::solve::{Priced, Route, affordable};
 
 /// The aim is each greek to within this share of itself, or else to within its slack.
 const AIM: f64 = 0.01;
@@ -108,8 +107,7 @@ greeks! {
 impl Priced<'_> {
     /// Those of the `wanted` greeks that the deal has.
     pub(super) fn some_greeks(&self, deal: &Deal, mut wanted: Vec<Greek>) -> Result<BTreeMap<Greek, f64>> {
-        let sensitivities = Sensitivities::new(self, deal)?;
-        wanted.retain(|&greek| sensitivities.has(greek));
+        let sensitivities = Sensitivities::new(self, deal, &mut wanted)?;
         let refined = match &self.route {
             Route::Fixed(grid) => {
                 let figures = sensitivities.on(grid, &wanted)?;
@@ -117,15 +115,27 @@ impl Priced<'_> {
             }
             Route::Refined(refined) => refined,
         };
-        // Slopes feel where a kink lies in its cell more than the price does. Extrapolating over a whole
-        // doubling magnifies that noise least.
-        let mut at = resolution(refined.unit, refined.top).map(|count| count.div_ceil(2));
-        // With senior debt the edge of forced conversion moves with the rate, so that axis needs more.
-        if self.model.market.senior().is_some() {
-            at[1] += at[1] / 2;
-        }
+        // The price's own rungs come first, since they have been solved.
+        let [mut at, next] = refined.lowest;
         let mut coarse = sensitivities.on(&self.layout.at(at), &wanted)?;
         let (mut found, share) = (BTreeMap::new(), 0.5 * (self.tolerance / TOLERANCE).max(1.0));
+        let mut compare =
+            |at, ratio: f64, doubt: f64, coarse: &BTreeMap<Greek, Figure>, wanted: &mut Vec<Greek>| {
+                let fine = sensitivities.on(&self.layout.at(at), wanted)?;
+                wanted.retain(|greek| {
+                    let Figure { value, slack } = fine[greek];
+                    let change = value - coarse[greek].value;
+                    found.insert(*greek, value + change / (ratio * ratio - 1.0));
+                    doubt * change.abs() > share * (AIM * value.abs()).max(slack)
+                });
+                Result::<_>::Ok(fine)
+            };
+        // Two rungs so close can agree by chance, so they must agree more closely.
+        if next[0] < 2 * at[0] {
+            compare(next, next[0] as f64 / at[0] as f64, 2.0, &coarse, &mut wanted)?;
+        }
+        // Slopes feel where a kink lies in its cell more than the price does. Extrapolating over a whole
+        // doubling magnifies that noise least.
         for doubling in 1..=MOST_DOUBLINGS {
             // Across rates the price is smooth, and lines are dear.
             at = [2 * at[0], if doubling == 1 { 2 * at[1] } else { at[1] + at[1] / 2 }, 2 * at[2]];
@@ -134,14 +144,7 @@ impl Priced<'_> {
             if wanted.is_empty() || doubling > 1 && too_dear {
                 break;
             }
-            let fine = sensitivities.on(&self.layout.at(at), &wanted)?;
-            wanted.retain(|greek| {
-                let Figure { value, slack } = fine[greek];
-                let change = value - coarse[greek].value;
-                found.insert(*greek, value + extrapolation_weight(1, 2) * change);
-                change.abs() > share * (AIM * value.abs()).max(slack)
-            });
-            coarse = fine;
+            coarse = compare(at, 2.0, 1.0, &coarse, &mut wanted)?;
         }
         let all: Vec<Greek> = found.keys().copied().collect();
         for [less, more] in self.layout.further_detail().filter(|_| !all.is_empty()) {

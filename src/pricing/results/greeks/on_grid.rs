@@ -29,20 +29,29 @@ pub(super) struct Sensitivities<'a> {
     quotes: Option<Quotes>,
     /// Whether the issuer does best by never calling. A bump keeps to the same policy.
     never_calls: bool,
+    bumps: Vec<(Input, Bump)>,
 }
 
 impl<'a> Sensitivities<'a> {
-    pub fn new(priced: &'a Priced<'a>, deal: &Deal) -> Result<Self> {
+    /// Drops those of the `wanted` greeks that the deal does not have.
+    pub fn new(priced: &'a Priced<'a>, deal: &Deal, wanted: &mut Vec<Greek>) -> Result<Self> {
         let (model, deal) = (&priced.model, priced.calibrated(deal)?);
-        let never_calls = model.never_calls();
-        Ok(Self { priced, deal, quotes: Quotes::of(&model.market), never_calls })
+        let (quotes, never_calls) = (Quotes::of(&model.market), model.never_calls());
+        let mut new = Self { priced, deal, quotes, never_calls, bumps: Vec::new() };
+        wanted.retain(|&greek| new.has(greek));
+        // A senior bond that sets a quote jumps wherever a right is used, as a cash part does.
+        let smooth = !priced.layout.is_uneven && quotes.is_none();
+        for input in new.inputs(wanted) {
+            new.bumps.push((input, Bump::new(&new.deal, input, smooth)?));
+        }
+        Ok(new)
     }
 
     fn has_random_rates(&self) -> bool {
         self.priced.model.market.rates.is_stochastic()
     }
 
-    pub fn has(&self, greek: Greek) -> bool {
+    fn has(&self, greek: Greek) -> bool {
         match greek {
             Greek::FirmValue => self.priced.model.market.firm.is_some(),
             Greek::Credit => Input::credit(&self.deal).is_some(),
@@ -67,15 +76,35 @@ impl<'a> Sensitivities<'a> {
         }
     }
 
+    /// The inputs that some greeks move. Whatever moves, a quoted firm's volatility must move too to keep its quotes.
+    fn inputs(&self, wanted: &[Greek]) -> Vec<Input> {
+        let mut inputs =
+            Vec::from_iter(wanted.iter().any(|&greek| is_quoted(greek)).then_some(Input::Volatility));
+        for input in wanted.iter().filter_map(|&greek| self.input(greek)) {
+            if !inputs.contains(&input) {
+                inputs.push(input);
+            }
+        }
+        inputs
+    }
+
     /// The slopes of the price in an input, and of the `quotes` if they are given.
-    fn bump(&self, input: Input, quotes: Option<Quotes>, grid: &Discretisation) -> Result<Slopes> {
+    fn bump(
+        &self,
+        bump: &Bump,
+        quotes: Option<Quotes>,
+        grid: &Discretisation,
+        base: &Reading,
+    ) -> Result<Slopes> {
         let method = self.priced.method.valuing_shares(quotes.is_some());
-        let [price, level, volatility] = Bump::new(&self.deal, input)?.slopes(|deal| {
+        let figures = |reading: &Reading, model: &Model<'_>| {
+            let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(reading, &model.market));
+            [reading.price(), level, volatility]
+        };
+        let [price, level, volatility] = bump.slopes(figures(base, &self.priced.model), |deal| {
             let (calling, never_calling) = Model::new(deal.resolved()).call_policies();
             let model = never_calling.filter(|_| self.never_calls).unwrap_or(calling);
-            let reading = read(&model, grid, &method)?;
-            let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(&reading, &model.market));
-            Ok([reading.price(), level, volatility])
+            Ok(figures(&read(&model, grid, &method)?, &model))
         })?;
         Ok(Slopes { price, quotes: [level, volatility] })
     }
@@ -83,25 +112,21 @@ impl<'a> Sensitivities<'a> {
     /// Makes only the solves that the `wanted` greeks need. The deal must have each of them.
     pub fn on(&self, grid: &Discretisation, wanted: &[Greek]) -> Result<BTreeMap<Greek, Figure>> {
         let (model, method) = (&self.priced.model, self.priced.method.valuing_shares(true));
-        let quotes = self.quotes.filter(|_| wanted.iter().any(|&greek| is_quoted(greek)));
-        // Whatever moves, a quoted firm's volatility must move too to keep its quotes.
-        let mut inputs = Vec::from_iter(quotes.map(|_| Input::Volatility));
-        for input in wanted.iter().filter_map(|&greek| self.input(greek)) {
-            if !inputs.contains(&input) {
-                inputs.push(input);
-            }
-        }
-        let reads = quotes.is_some() || wanted.iter().any(|&greek| self.input(greek).is_none());
-        let (base, bumped) = rayon::join(
+        let (quotes, inputs) =
+            (self.quotes.filter(|_| wanted.iter().any(|&greek| is_quoted(greek))), self.inputs(wanted));
+        let hedges = wanted.iter().any(|greek| matches!(greek, Greek::Delta | Greek::Gamma));
+        let reading = self.priced.read(grid, hedges || quotes.is_some())?;
+        let bumps = self.bumps.par_iter().filter(|(input, _)| inputs.contains(input));
+        let (drifts, bumped) = rayon::join(
+            || quotes.map(|quotes| quotes.drifts(model, grid, &method)).transpose(),
             || {
-                let reading = if reads { read(model, grid, &method)? } else { self.priced.reading };
-                let drifts = quotes.map(|quotes| quotes.drifts(model, grid, &method)).transpose()?;
-                Result::<_>::Ok((reading, drifts.unwrap_or_default()))
+                bumps
+                    .map(|(input, bump)| Ok((*input, self.bump(bump, quotes, grid, &reading)?)))
+                    .collect::<Result<Vec<_>>>()
             },
-            || inputs.par_iter().map(|&input| self.bump(input, quotes, grid)).collect::<Result<Vec<_>>>(),
         );
-        let ((reading, drifts), bumped) = (base?, bumped?);
-        let slopes = |input| inputs.iter().position(|&each| Some(each) == input).map(|index| bumped[index]);
+        let (drifts, bumped) = (drifts?.unwrap_or_default(), bumped?);
+        let slopes = |input| bumped.iter().find(|each| Some(each.0) == input).map(|each| each.1);
         let in_volatility = slopes(Some(Input::Volatility)).unwrap_or_default();
         let figure = |greek| self.figure(greek, slopes(self.input(greek)), &reading, &drifts, in_volatility);
         Ok(wanted.iter().map(|&greek| (greek, figure(greek))).collect())

@@ -1,8 +1,9 @@
 //! The joint histories of a deal's counts that can be reached, and the moves between them.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::history::History;
 use super::{Counter, Counts, Gate};

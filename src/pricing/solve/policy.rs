@@ -1,0 +1,85 @@
+//! A deal under one call policy, and the solves that have been made of it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Settings;
+use super::calibration::{Calibration, Level, is_quoted};
+use super::reading::{Reading, within_bounds};
+use crate::error::Result;
+use crate::pricing::grid::{Detail, Discretisation, GridId, Layout};
+use crate::pricing::terms::Model;
+
+/// A fixed grid has no tolerance; its axes reach as far as this one would need.
+const FIXED_GRID_TOLERANCE: f64 = 1e-3;
+
+/// The solves that some deals share. They differ only in their levels, so one solve can be read for each.
+struct Solves {
+    levels: Vec<Level>,
+    known: RefCell<Vec<(GridId, Vec<Reading>)>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Policy<'a> {
+    pub calibration: Calibration<'a>,
+    pub layout: Arc<Layout>,
+    /// The one that the layout is good for.
+    pub tolerance: f64,
+    solves: Rc<Solves>,
+    /// Its place among the deals that share those.
+    member: usize,
+}
+
+impl<'a> Policy<'a> {
+    pub fn new(model: Model<'a>, settings: &Settings) -> Result<Self> {
+        Ok(Self::sharing(&[model], settings)?.swap_remove(0))
+    }
+
+    /// One for each of some `models` that differ only in their levels, which rise.
+    pub fn sharing(models: &[Model<'a>], settings: &Settings) -> Result<Vec<Self>> {
+        let tolerance = if settings.grid.is_some() { FIXED_GRID_TOLERANCE } else { settings.tolerance };
+        let middle = Calibration::new(models[models.len() / 2].clone(), settings)?;
+        let members: Vec<_> = models.iter().map(|model| middle.beside(model)).collect();
+        let levels: Vec<_> = members.iter().map(Calibration::level).collect();
+        let width = levels.iter().map(|level| (level.log() - middle.level().log()).abs()).fold(0.0, f64::max);
+        let layout = Arc::new(Layout::around(&middle.model, tolerance, width));
+        let solves = Rc::new(Solves { levels, known: RefCell::default() });
+        let policy = |(member, calibration)| Self {
+            calibration,
+            layout: Arc::clone(&layout),
+            tolerance,
+            solves: Rc::clone(&solves),
+            member,
+        };
+        Ok(members.into_iter().enumerate().map(policy).collect())
+    }
+
+    /// Today's figures on one of the layout's grids, which is solved only once.
+    pub fn read(&mut self, grid: &Discretisation) -> Result<Reading> {
+        let mut known = self.solves.known.borrow_mut();
+        if let Some((_, readings)) = known.iter().find(|known| known.0 == grid.id()) {
+            return Ok(readings[self.member]);
+        }
+        let readings = match &self.solves.levels[..] {
+            [_] => vec![self.calibration.read(grid)?],
+            levels => self.calibration.read_each(levels, grid)?,
+        };
+        let own = readings[self.member];
+        known.push((grid.id(), readings));
+        Ok(own)
+    }
+
+    /// The dirty price on the coarsest grid.
+    pub fn glance(&mut self) -> Result<f64> {
+        let reading = self.read(&self.layout.detailed([self.layout.coarsest(); 3], Detail::default()))?;
+        Ok(within_bounds(&self.calibration.model, &reading))
+    }
+
+    /// What has been read of this very model. There is nothing for a quoted firm, which differs from grid to grid.
+    pub fn solved(&self) -> Vec<(GridId, Reading)> {
+        let known = self.solves.known.borrow();
+        let own = known.iter().map(|(id, readings)| (*id, readings[self.member]));
+        own.filter(|_| !is_quoted(&self.calibration.model.market)).collect()
+    }
+}
