@@ -75,11 +75,7 @@ fn ranked(outcomes: &[Outcome], figure: fn(&Outcome) -> Option<f64>) -> Vec<(f64
 
 fn main() -> ExitCode {
     let options = Options::parse();
-    let deals = options.sample.draw();
-    if options.sample.print {
-        deals.iter().for_each(|(_, deal)| println!("{deal}"));
-        return ExitCode::SUCCESS;
-    }
+    let Some(deals) = options.sample.to_audit() else { return ExitCode::SUCCESS };
     let outcomes = audit_run::each(&deals, |seed, deal| audit(&options, seed, deal));
     let (ratios, times) = (ranked(&outcomes, |each| each.ratio), ranked(&outcomes, |each| each.seconds));
     let held = ratios.partition_point(|ratio| ratio.0 <= 1.0);

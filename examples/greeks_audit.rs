@@ -93,11 +93,7 @@ fn sorted(mut figures: Vec<f64>) -> Vec<f64> {
 
 fn main() -> ExitCode {
     let options = Options::parse();
-    let deals = options.sample.draw();
-    if options.sample.print {
-        deals.iter().for_each(|(_, deal)| println!("{deal}"));
-        return ExitCode::SUCCESS;
-    }
+    let Some(deals) = options.sample.to_audit() else { return ExitCode::SUCCESS };
     let outcomes = audit_run::each(&deals, |seed, deal| {
         audit(&options, seed, deal).inspect_err(|error| println!("seed {seed}: refused: {error}")).ok()
     });

@@ -127,14 +127,7 @@ fn the_rooms_of_pricing_import_one_way_over_the_deal_and_the_solver() {
 
 #[test]
 fn no_folder_has_a_circle() {
-    let mut graphs = graphs();
-    // The one exception: `march` defines the list of claims, and calls on files that take that list.
-    graphs
-        .get_mut("pricing/claims")
-        .unwrap()
-        .values_mut()
-        .for_each(|imports| imports.retain(|import| import != "march"));
-    let found = graphs.into_iter().map(|(folder, graph)| (folder, circles(graph)));
+    let found = graphs().into_iter().map(|(folder, graph)| (folder, circles(graph)));
     let found: Vec<_> =
         found.filter(|(_, circles)| !circles.is_empty()).map(|found| format!("{found:?}")).collect();
     assert!(found.is_empty(), "{}", found.join("\n"));

@@ -25,7 +25,7 @@ pub struct Sample {
     only: Vec<Kind>,
     /// Print the deals as JSON lines, each named by its seed, and stop
     #[arg(long)]
-    pub print: bool,
+    print: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -55,8 +55,15 @@ impl Kind {
 }
 
 impl Sample {
-    /// Each deal with its seed. Kinds that exclude each other give none.
-    pub fn draw(&self) -> Vec<(u64, Value)> {
+    /// Each deal with its seed; or `None` once they have been printed, if that is all that was asked.
+    pub fn to_audit(&self) -> Option<Vec<(u64, Value)>> {
+        let deals = self.draw();
+        deals.iter().filter(|_| self.print).for_each(|(_, deal)| println!("{deal}"));
+        (!self.print).then_some(deals)
+    }
+
+    /// Kinds that exclude each other give none.
+    fn draw(&self) -> Vec<(u64, Value)> {
         let drawn = (self.seed..).take(100 * self.deals).map(|seed| {
             let mut deal = traded_deal(seed, self.clauses);
             deal["name"] = format!("seed {seed}").into();

@@ -4,6 +4,8 @@
 //! *panel* of neighbouring lines in vector lanes. A mesh may hold several *sheets* side by side: copies
 //! of the lines that share the equation, but not their values.
 
+use std::ops::Range;
+
 use super::lanes::{Instructions, LANES};
 
 #[derive(Clone, Debug)]
@@ -52,6 +54,18 @@ impl Mesh {
     /// The first line of each sheet.
     pub fn sheet_starts(&self) -> impl Iterator<Item = usize> + use<> {
         (0..self.sheets * self.pitch).step_by(self.pitch)
+    }
+
+    /// The panels that hold some sheets' lines at the rates of one panel: each one's first line, and a mask of those
+    /// in it. `first` is where that panel starts within a sheet.
+    #[inline(always)]
+    pub fn panels(&self, sheets: Range<usize>, first: usize) -> impl Iterator<Item = (usize, u8)> + use<> {
+        let (lines, width) = (sheets.start * self.pitch + first..sheets.end * self.pitch, self.width);
+        let mask =
+            move |from: usize, lanes: usize| !(u16::MAX << lanes.saturating_sub(from).min(width)) as u8;
+        (lines.start / width * width..lines.end)
+            .step_by(self.pitch.max(width))
+            .map(move |line| (line, mask(line, lines.end) & !mask(line, lines.start)))
     }
 
     #[inline(always)]

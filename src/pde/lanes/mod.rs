@@ -65,6 +65,10 @@ pub(crate) trait Kernel {
     fn run<S: Simd>(self, simd: S) -> Self::Output;
 }
 
+/// An environment variable. If it is set, a processor with AVX-512 runs as one with AVX2 alone does.
+#[cfg(target_arch = "x86_64")]
+const NO_AVX512: &str = "CONVERTIBLE_NO_AVX512";
+
 /// The instructions chosen for a mesh.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Instructions {
@@ -84,7 +88,9 @@ impl Instructions {
         let single = lines == 1;
         #[cfg(target_arch = "x86_64")]
         let special = [
-            pulp::x86::V4::try_new().filter(|_| !single).map(Self::Avx512),
+            pulp::x86::V4::try_new()
+                .filter(|_| !single && std::env::var_os(NO_AVX512).is_none())
+                .map(Self::Avx512),
             pulp::x86::V3::try_new().map(if single { Self::SingleFused } else { Self::Avx2 }),
         ];
         #[cfg(not(target_arch = "x86_64"))]

@@ -40,6 +40,10 @@ impl Jump for Ramp<'_> {
         (self.rise(x, line).max(0.0), f64::from(self.rise(x, line) > 0.0))
     }
 
+    fn minds_clipping(&self) -> bool {
+        self.floored
+    }
+
     fn obstacles(&self, &x: &f64, line: usize) -> [f64; 2] {
         [if self.floored { self.rise(x, line) } else { f64::NEG_INFINITY }, f64::INFINITY]
     }

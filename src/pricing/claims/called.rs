@@ -1,80 +1,41 @@
-//! The called bond, through its notice.
-//!
-//! It is a short deal of its own, solved on the convertible's mesh. Its worth is smooth in the time of the
-//! call, but for a few dates. So it is solved for a few times in each stretch, and interpolated between.
+//! The called bond, through its notice. It is a short deal of its own, solved on the convertible's mesh.
 
 use std::sync::Arc;
 
 use super::march::Claims;
+use super::notices::Notices;
 use super::{Method, Role};
 use crate::error::Result;
 use crate::pde::field::Field;
 use crate::pde::march::March;
-use crate::pde::mesh::Blend;
 use crate::pricing::grid::Discretisation;
-use crate::pricing::terms::{Called, Model, Now, Offers, Stretch};
+use crate::pricing::terms::{Called, Model};
 
-/// Gives each call with notice the worth of the bond that it calls.
-pub(super) struct Notices<'a> {
+/// The called bonds of a model; `None` if it has no notice.
+pub(super) fn notices<'a>(
     model: &'a Model<'a>,
     grid: &'a Discretisation,
     method: &'a Method,
-    /// One for each call that has been open lately.
-    solved: Vec<Solved>,
+) -> Option<Notices<'a>> {
+    (model.terms.hints.notice > 0.0).then(|| {
+        let mut bonds = CalledBonds { model, grid, method, senior: None };
+        Notices::new(model, grid.time_resolution, Box::new(move |call, time| bonds.called_at(call, time)))
+    })
+}
+
+struct CalledBonds<'a> {
+    model: &'a Model<'a>,
+    grid: &'a Discretisation,
+    method: &'a Method,
     senior: Option<Box<SeniorAhead<'a>>>,
 }
 
-/// One call's solves in one stretch.
-struct Solved {
-    call: usize,
-    stretch: Stretch,
-    /// Rising.
-    times: Vec<f64>,
-    bonds: Vec<Called>,
-    /// The last time asked for, and their blend then.
-    current: (f64, Arc<Called>),
-}
-
-impl<'a> Notices<'a> {
-    pub fn new(model: &'a Model<'a>, grid: &'a Discretisation, method: &'a Method) -> Self {
-        Self { model, grid, method, solved: Vec::new(), senior: None }
-    }
-
-    /// Completes the `offers` of this moment.
-    pub fn attach(&mut self, now: &Now<'_>, offers: &mut Offers) -> Result<()> {
-        for (call, slot) in offers.calls_with_notice() {
-            let known = |solved: &Solved| solved.call == call && solved.stretch.holds(now);
-            let index = match self.solved.iter().position(known) {
-                Some(index) => index,
-                None => {
-                    self.solved.retain(|solved| solved.call != call && solved.stretch.times.from <= now.time);
-                    let solved = self.solve(call, self.model.notice_stretch(call, now))?;
-                    self.solved.push(solved);
-                    self.solved.len() - 1
-                }
-            };
-            let Solved { times, bonds, current, .. } = &mut self.solved[index];
-            if std::mem::replace(&mut current.0, now.time) != now.time {
-                Arc::make_mut(&mut current.1).blend(bonds, &Blend::cubic(times, now.time));
-            }
-            *slot = Some(Arc::clone(&current.1));
-        }
-        Ok(())
-    }
-
-    fn solve(&mut self, call: usize, stretch: Stretch) -> Result<Solved> {
-        let times = stretch.samples(self.grid.time_resolution);
-        let mut bonds =
-            times.iter().rev().map(|&time| self.called_at(call, time)).collect::<Result<Vec<_>>>()?;
-        bonds.reverse();
-        Ok(Solved { call, stretch, times, current: (f64::NAN, Arc::new(bonds[0].clone())), bonds })
-    }
-
+impl CalledBonds<'_> {
     fn called_at(&mut self, call: usize, time: f64) -> Result<Called> {
         let model = self.model.called(call, time);
         let (grid, method) =
             (self.grid.for_called(self.model, &model), Method { watcher: None, ..self.method.clone() });
-        let mut claims = Claims::new(&model, &grid, &method)?;
+        let mut claims = Claims::new(&model, &grid, &method, None)?;
         let first = claims.index(Role::Convertible, 0);
         for senior in &mut claims.unknowns[..first] {
             self.senior_at(model.maturity(), &mut senior.solver.field)?;

@@ -24,7 +24,7 @@ impl<'a> Claims<'a> {
     pub(super) fn counted_offers(&mut self, layer: usize, met: &[usize], offers: &mut Offers) -> Result<()> {
         let now = Now { met, ..self.now(layer, None) };
         self.terms.offer(&now, offers);
-        self.notices.attach(&now, offers)
+        self.notices.as_mut().map_or(Ok(()), |notices| notices.attach(&now, offers))
     }
 
     /// Lets each side use the rights whose counts the close meets.
@@ -163,17 +163,6 @@ fn moves(stage: &Stage, sheets: Range<usize>) -> impl Iterator<Item = (usize, us
     sheets.map(|sheet| (stage.after_reset[sheet], sheet))
 }
 
-/// The panels that hold some sheets' lines at the rates of one panel: each one's first line, and a mask of those
-/// in it. `first` is where that panel starts within a sheet.
-#[inline(always)]
-pub(super) fn panels(mesh: &Mesh, sheets: Range<usize>, first: usize) -> impl Iterator<Item = (usize, u8)> {
-    let (lines, width) = (sheets.start * mesh.pitch + first..sheets.end * mesh.pitch, mesh.width);
-    let mask = move |from: usize, lanes: usize| !(u16::MAX << lanes.saturating_sub(from).min(width)) as u8;
-    (lines.start / width * width..lines.end)
-        .step_by(mesh.pitch.max(width))
-        .map(move |line| (line, mask(line, lines.end) & !mask(line, lines.start)))
-}
-
 /// Settles some sheets of the convertible in place.
 struct Settle<'a> {
     bounds: Bounds<'a>,
@@ -195,7 +184,7 @@ impl Kernel for Settle<'_> {
                 first,
                 #[inline(always)]
                 |row, choices, _| {
-                    for (line, mask) in panels(mesh, sheets.clone(), first) {
+                    for (line, mask) in mesh.panels(sheets.clone(), first) {
                         let (at, margin) = (mesh.index(row, line), simd.splat(ROUNDING));
                         let held = simd.load(values, at);
                         held.replace(mask, choices.settle(simd, held, margin).value).store(values, at);

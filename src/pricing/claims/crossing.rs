@@ -3,8 +3,7 @@
 //! Going forward: the rights already open, the senior coupon, the convertible's coupon, dividends and
 //! repayments, then the rights of the date itself.
 
-use super::march::Layer;
-use super::{Others, Role};
+use super::{Layer, Others, Role};
 use crate::pde::Affine;
 use crate::pde::field::{Field, KinkZone};
 use crate::pde::jump::{Jump, Sample};

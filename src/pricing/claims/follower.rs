@@ -3,7 +3,6 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::closing::panels;
 use super::convertible::Bounds;
 use super::crossing::{After, BondJump, BondPlace, Crossing};
 use super::{Claim, Others, Role, Setting};
@@ -258,7 +257,7 @@ impl<F: Follower> Kernel for Exit<'_, F> {
                 first,
                 #[inline(always)]
                 |row, choices, senior| {
-                    for (line, mask) in panels(mesh, sheets.clone(), first) {
+                    for (line, mask) in mesh.panels(sheets.clone(), first) {
                         let outcome =
                             choices.settle(simd, exits.bond.panel(simd, row, line), simd.splat(ROUNDING));
                         let (at, exit) = (

@@ -1,48 +1,30 @@
 //! One solve: all the claims, stepped back to today together.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::called::Notices;
 use super::crossing::{Crossing, Part};
+use super::notices::Notices;
 use super::senior::SeniorAlone;
 use super::sheets::{Mixer, Zones};
-use super::state::Shown;
 use super::watch::Watch;
-use super::{Claim, Method, Others, Role, Setting, Unknown, plan};
+use super::{Claim, Layer, Method, Others, Role, Setting, Unknown, plan};
 use crate::error::{InputError, Result};
-use crate::pde::adi::PARALLEL_NODES;
 use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
-use crate::pde::march::{March, Unknowns};
+use crate::pde::march::Unknowns;
 use crate::pde::operator::End;
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::grid::Discretisation;
 use crate::pricing::terms::{Event, Live, Memory, Model, Now, Offers};
 
-/// Hands `drive` the march from the last maturity back to today.
-pub(crate) fn solve<T: Send>(
-    model: &Model<'_>,
-    grid: &Discretisation,
-    method: &Method,
-    drive: impl FnOnce(&mut March<'_, Claims<'_>>) -> Result<T> + Send,
-) -> Result<T> {
-    let grid = &*grid.fitted_to(model);
-    let run = || {
-        let claims = Claims::new(model, grid, method)?;
-        let spans = &grid.spans[..claims.date];
-        drive(&mut March::new(claims, spans))
-    };
-    // From inside the thread pool, each sweep is handed over without waking a thread.
-    if grid.mesh.rows() * grid.mesh.lines >= PARALLEL_NODES { rayon::scope(|_| run()) } else { run() }
-}
-
-/// A discrete state that has its own equation and offers: a plane of the conversion ratio, and the position of
-/// a switch. Within a layer, the sheets differ only in their histories.
-pub(super) struct Layer {
-    /// What is on offer on the date reached, and in the span before it.
-    pub on_date: Offers,
-    pub in_span: Offers,
+/// One sheet, taken out to be read.
+pub(super) struct Shown {
+    pub parities: Range<f64>,
+    pub offers: Offers,
+    /// The bond, and any follower.
+    pub fields: Vec<Field>,
 }
 
 /// The claims at one moment of their march.
@@ -57,9 +39,9 @@ pub(crate) struct Claims<'a> {
     pub(super) unknowns: Vec<Unknown>,
     pub(super) terms: Live<'a>,
     pub(super) memory: Option<&'a Memory>,
-    pub(super) notices: Notices<'a>,
+    pub(super) notices: Option<Notices<'a>>,
     /// The last date reached, and whether it has been crossed.
-    date: usize,
+    pub(super) date: usize,
     pub(super) crossed: bool,
     pub(super) time: f64,
     watch: Watch<'a>,
@@ -73,8 +55,13 @@ pub(crate) struct Claims<'a> {
 }
 
 impl<'a> Claims<'a> {
-    pub(super) fn new(model: &'a Model<'a>, grid: &'a Discretisation, method: &'a Method) -> Result<Self> {
-        Self::planned(plan(model, method.values_shares), model, grid, method)
+    pub(super) fn new(
+        model: &'a Model<'a>,
+        grid: &'a Discretisation,
+        method: &'a Method,
+        notices: Option<Notices<'a>>,
+    ) -> Result<Self> {
+        Ok(Self { notices, ..Self::planned(plan(model, method.values_shares), model, grid, method)? })
     }
 
     /// B* and nothing else.
@@ -128,7 +115,7 @@ impl<'a> Claims<'a> {
             unknowns,
             terms: terms.live_at(model.maturity()),
             memory,
-            notices: Notices::new(model, grid, method),
+            notices: None,
             date,
             crossed: false,
             time: timeline.dates[date].time,
@@ -173,14 +160,18 @@ impl<'a> Claims<'a> {
 
     /// Asks the terms for each layer's offers at that moment.
     fn offer(&mut self, in_span: Option<f64>) -> Result<()> {
-        // All let go of their called bonds before any is given the next, which can then be reused.
-        let passes = usize::from(self.has_bond()) * (1 + usize::from(self.model.terms.hints.notice > 0.0));
-        for attaching in [false, true].into_iter().take(passes) {
-            for index in 0..self.layers.len() {
-                let (now, layer) = (self.now(index, in_span), &mut self.layers[index]);
-                let offers = if in_span.is_some() { &mut layer.in_span } else { &mut layer.on_date };
-                if attaching { self.notices.attach(&now, offers)? } else { self.terms.offer(&now, offers) }
-            }
+        if !self.has_bond() {
+            return Ok(());
+        }
+        for index in 0..self.layers.len() {
+            let now = self.now(index, in_span);
+            self.terms.offer(&now, self.layers[index].offers(in_span.is_some()));
+        }
+        // All have let go of their called bonds before any is given the next, which can then be reused.
+        for index in 0..self.layers.len() {
+            let now = self.now(index, in_span);
+            let Some(notices) = &mut self.notices else { break };
+            notices.attach(&now, self.layers[index].offers(in_span.is_some()))?;
         }
         Ok(())
     }

@@ -9,23 +9,28 @@ mod convertible;
 mod crossing;
 mod follower;
 mod march;
+mod notices;
 mod senior;
 mod sheets;
 mod state;
 mod watch;
 
-pub(super) use march::solve;
 pub(super) use state::{State, States};
 pub use watch::Progress;
 pub(super) use watch::Watcher;
 
 use std::ops::Range;
 
+use march::Claims;
+
+use super::grid::Discretisation;
 use super::market::{BalanceSheet, Forces};
 use super::terms::{Income, Live, Model, Now, Offers};
 use crate::error::Result;
+use crate::pde::adi::PARALLEL_NODES;
 use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
+use crate::pde::march::March;
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pde::{Affine, Equation, Scheme};
@@ -44,6 +49,37 @@ pub(super) struct Method {
 impl Method {
     pub fn valuing_shares(&self, values_shares: bool) -> Self {
         Self { values_shares, ..self.clone() }
+    }
+}
+
+/// Hands `drive` the march from the last maturity back to today.
+pub(super) fn solve<T: Send>(
+    model: &Model<'_>,
+    grid: &Discretisation,
+    method: &Method,
+    drive: impl FnOnce(&mut March<'_, Claims<'_>>) -> Result<T> + Send,
+) -> Result<T> {
+    let grid = &*grid.fitted_to(model);
+    let run = || {
+        let claims = Claims::new(model, grid, method, called::notices(model, grid, method))?;
+        let spans = &grid.spans[..claims.date];
+        drive(&mut March::new(claims, spans))
+    };
+    // From inside the thread pool, each sweep is handed over without waking a thread.
+    if grid.mesh.rows() * grid.mesh.lines >= PARALLEL_NODES { rayon::scope(|_| run()) } else { run() }
+}
+
+/// A discrete state that has its own equation and offers: a plane of the conversion ratio, and the position of
+/// a switch. Within a layer, the sheets differ only in their histories.
+struct Layer {
+    /// What is on offer on the date reached, and in the span before it.
+    on_date: Offers,
+    in_span: Offers,
+}
+
+impl Layer {
+    fn offers(&mut self, in_span: bool) -> &mut Offers {
+        if in_span { &mut self.in_span } else { &mut self.on_date }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::convertible::Bounds;
-use super::march::Claims;
+use super::march::{Claims, Shown};
 use super::{Others, Role};
 use crate::error::Result;
 use crate::pde::field::Field;
@@ -46,14 +46,6 @@ impl State<'_> {
         let senior = self.senior.map_or(0.0, |senior| senior.jet(x, x, line).value);
         self.offers.point(&self.bond.mesh, x, line, senior)
     }
-}
-
-/// One sheet, taken out to be read.
-pub(super) struct Shown {
-    parities: Range<f64>,
-    offers: Offers,
-    /// The bond, and any follower.
-    fields: Vec<Field>,
 }
 
 /// The states at one time. Which holds depends on parity, if that decides what the last close was.

@@ -1,5 +1,6 @@
 //! What the terms tell the grid.
 
+use crate::deal::DAYS_A_YEAR;
 use crate::deal::resolved::Window;
 use crate::pde::Affine;
 use crate::pricing::market::Forces;
@@ -102,7 +103,7 @@ impl Hints {
     pub(super) fn daily_trigger(&mut self, parity: f64) {
         if !self.sharp.iter().any(|known| known.0 == parity) {
             self.triggers.insert(0, parity);
-            self.sharp.push((parity, 1.0 / 365.0));
+            self.sharp.push((parity, 1.0 / DAYS_A_YEAR));
         }
     }
 

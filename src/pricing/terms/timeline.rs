@@ -1,12 +1,13 @@
 //! The dates on which something happens, and the spans between them.
 
 use super::hints::{Change, Hints};
+use crate::deal::DAYS_A_YEAR;
 use crate::deal::resolved::{SAME_TIME, Window};
 use crate::pricing::market::Market;
 
 /// So many spans in a row, none longer than this in years, are a crowd.
 const CROWD: usize = 12;
-const SHORT_SPAN: f64 = 12.0 / 365.0;
+const SHORT_SPAN: f64 = 12.0 / DAYS_A_YEAR;
 
 /// One date, and what the market pays out of x on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -138,7 +139,7 @@ impl Timeline {
         let mut lengths: Vec<f64> = crowded.map(|pair| pair[1].time - pair[0].time).collect();
         let middle = lengths.len() / 2;
         (!lengths.is_empty())
-            .then(|| lengths.select_nth_unstable_by(middle, f64::total_cmp).1.max(0.25 / 365.0))
+            .then(|| lengths.select_nth_unstable_by(middle, f64::total_cmp).1.max(0.25 / DAYS_A_YEAR))
     }
 
     pub fn horizon(&self) -> f64 {

@@ -1,0 +1,69 @@
+//! Gives each call with notice the worth of the bond that it calls.
+//!
+//! That is smooth in the time of the call, but for a few dates. So it is solved for a few times in each stretch,
+//! and interpolated between.
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::pde::mesh::Blend;
+use crate::pricing::terms::{Called, Model, Now, Offers, Stretch};
+
+/// Solves the bond that the call with an index leaves, if it is made at a time. It is asked for falling times.
+pub(super) type SolveCalled<'a> = dyn FnMut(usize, f64) -> Result<Called> + 'a;
+
+pub(super) struct Notices<'a> {
+    model: &'a Model<'a>,
+    /// The grid's, in time.
+    resolution: usize,
+    called: Box<SolveCalled<'a>>,
+    /// One for each call that has been open lately.
+    solved: Vec<Solved>,
+}
+
+/// One call's solves in one stretch.
+struct Solved {
+    call: usize,
+    stretch: Stretch,
+    /// Rising.
+    times: Vec<f64>,
+    bonds: Vec<Called>,
+    /// The last time asked for, and their blend then.
+    current: (f64, Arc<Called>),
+}
+
+impl<'a> Notices<'a> {
+    pub fn new(model: &'a Model<'a>, resolution: usize, called: Box<SolveCalled<'a>>) -> Self {
+        Self { model, resolution, called, solved: Vec::new() }
+    }
+
+    /// Completes the `offers` of this moment.
+    pub fn attach(&mut self, now: &Now<'_>, offers: &mut Offers) -> Result<()> {
+        for (call, slot) in offers.calls_with_notice() {
+            let known = |solved: &Solved| solved.call == call && solved.stretch.holds(now);
+            let index = match self.solved.iter().position(known) {
+                Some(index) => index,
+                None => {
+                    self.solved.retain(|solved| solved.call != call && solved.stretch.times.from <= now.time);
+                    let solved = self.solve(call, self.model.notice_stretch(call, now))?;
+                    self.solved.push(solved);
+                    self.solved.len() - 1
+                }
+            };
+            let Solved { times, bonds, current, .. } = &mut self.solved[index];
+            if std::mem::replace(&mut current.0, now.time) != now.time {
+                Arc::make_mut(&mut current.1).blend(bonds, &Blend::cubic(times, now.time));
+            }
+            *slot = Some(Arc::clone(&current.1));
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, call: usize, stretch: Stretch) -> Result<Solved> {
+        let times = stretch.samples(self.resolution);
+        let mut bonds =
+            times.iter().rev().map(|&time| (self.called)(call, time)).collect::<Result<Vec<_>>>()?;
+        bonds.reverse();
+        Ok(Solved { call, stretch, times, current: (f64::NAN, Arc::new(bonds[0].clone())), bonds })
+    }
+}
