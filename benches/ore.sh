@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times this engine beside ORE, the Open Source Risk Engine.
+# Times this engine beside ORE, the Open Source Risk Engine, and redraws docs/images/error-against-time-ore.png.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 [ -x benches/.venv/bin/python ] || python3 -m venv benches/.venv

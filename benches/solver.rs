@@ -1,4 +1,4 @@
-//! The solver on one thread; then how its time scales with nodes, threads, greeks and calibration.
+//! The solver on one thread; then how its time scales with nodes, threads and calibration.
 
 #[path = "support/deals.rs"]
 mod deals;
@@ -70,13 +70,6 @@ fn scaling() {
     {
         let ratio = ratio(rounds, [(&plain, settings.clone(), 2), (&plain, settings, 1)]);
         println!("{name} is {ratio:.2} times as fast on two threads");
-    }
-    for name in ["flagship", "brennan-schwartz-1980", "soft-call"] {
-        let deal = deals::edited(name, |_| {});
-        println!(
-            "{name} with greeks costs {:.1} prices",
-            ratio(41, [(&deal, whole(), 1), (&deal, price().greeks(true), 1)])
-        );
     }
     let shares = flagship.price_with(&whole()).expect("a price");
     let quoted = deals::edited("flagship", |deal| {

@@ -1,5 +1,6 @@
 //! Beside ORE: a counted trigger and a reset. Then whole deals, which have terms that ORE lacks.
 
+use convertible::plot::{Chart, Figure};
 use convertible::{Deal, Settings};
 use serde_json::{Value, json};
 
@@ -49,7 +50,35 @@ pub fn compare(ore: &mut Peer) -> convertible::Result<()> {
             "| {name}, to {tolerance} | {theirs:.0} ms | {their_error:.3} | {own:.1} ms | {error:.3} | {ratio:.1}× |"
         );
     }
+    picture(ore, &counted, 125.369)?;
     whole_deals()
+}
+
+fn picture(ore: &mut Peer, stated: &Value, reference: f64) -> convertible::Result<()> {
+    let deal: Deal = stated.to_string().parse()?;
+    let theirs = [(25, 100), (50, 200), (100, 400), (200, 800)].map(|(steps, nodes)| {
+        let mut job = stated.clone();
+        job["grid"] = json!([steps, nodes]);
+        let (price, time) = ore.run(&job.to_string());
+        (1e3 * time, (price - reference).abs())
+    });
+    let (mut errors, mut bounds) = (Vec::new(), Vec::new());
+    for tolerance in [1.0, 0.3, 0.1, 0.03, 0.01] {
+        let settings = Settings::new().tolerance(tolerance);
+        let valuation = deal.price_with(&settings)?;
+        let time = 1e3 * ours(&deal, settings)();
+        errors.push((time, (valuation.dirty_price - reference).abs()));
+        bounds.push((time, valuation.error_estimate.unwrap_or(tolerance)));
+    }
+    let chart = Chart::new("Time for one price (ms)", "Error (points)")
+        .logarithmic()
+        .line("ORE, from 25 to 200 steps a year", theirs)
+        .line("convertible, error estimate", bounds)
+        .points("convertible, gap to a reference good to 0.005", errors);
+    Figure::new("Error against time")
+        .subtitle("A bond with a 20-of-30-day soft call, on one thread")
+        .chart(chart)
+        .save("docs/images/error-against-time-ore.png")
 }
 
 fn whole_deals() -> convertible::Result<()> {

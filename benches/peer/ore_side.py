@@ -113,7 +113,7 @@ def market() -> Table:
     }
 
 
-def engines() -> Table:
+def engines(steps_a_year: int, pricing_nodes: int) -> Table:
     def product(model: str, assumed: Table, engine: str, settings: Table) -> Table:
         assumed, settings = ({f'Parameter name="{key}"': table[key] for key in table} for table in (assumed, settings))
         return {"Model": model, "ModelParameters": assumed, "Engine": engine, "EngineParameters": settings}
@@ -121,7 +121,7 @@ def engines() -> Table:
     # A constant hazard that takes the share to nothing, and a volatility that is before default.
     model = {"p": 0, "eta": 1, "AdjustEquityVolatility": False, "AdjustEquityForward": True}
     grid: Table = {"MesherIsStatic": False, "Bootstrap.Mode": "Alternating", "Bootstrap.CalibrationGrid": "1Y"}
-    for stage, steps, nodes in [("Bootstrap", 24, 100), ("Pricing", STEPS_A_YEAR, NODES)]:
+    for stage, steps, nodes in [("Bootstrap", 24, 100), ("Pricing", steps_a_year, pricing_nodes)]:
         sizes = {"TimeStepsPerYear": steps, "StateGridPoints": nodes, "MesherEpsilon": 1e-4, "MesherScaling": 1.5}
         grid |= {f"{stage}.{key}": size for key, size in sizes.items()}
     grid["Pricing.ConversionRatioDiscretisationGrid"] = ",".join(str(part / 40) for part in range(40, 53))
@@ -151,7 +151,7 @@ def price(deal: Table, folder: str) -> tuple[float, float]:
     inputs.setConventions(to_xml(conventions()))
     inputs.setCurveConfigs(to_xml(curves()))
     inputs.setTodaysMarketParams(to_xml(market()))
-    inputs.setPricingEngine(to_xml(engines()))
+    inputs.setPricingEngine(to_xml(engines(*deal.get("grid", [STEPS_A_YEAR, NODES]))))
     inputs.setPortfolio(to_xml(portfolio(today, deal["bond"])))
     inputs.insertAnalytic("NPV")
     app = ORE.OREApp(inputs, f"{folder}/log", 7, False)
@@ -166,7 +166,7 @@ def price(deal: Table, folder: str) -> tuple[float, float]:
 
 
 def main() -> None:
-    """Answers each line of input, a deal in JSON, with a price and the seconds it took."""
+    """Answers each line of input, a deal in JSON that may have a `grid`, with a price and the seconds it took."""
     print(version("open-source-risk-engine"), flush=True)
     for line in sys.stdin:
         with tempfile.TemporaryDirectory() as folder:

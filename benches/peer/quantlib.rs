@@ -25,7 +25,8 @@ fn table(quantlib: &mut Peer) {
     let [theirs, own] = times.map(|time| time * 1e9 / (200.0 * 100.0 * 200.0));
     println!("| A node-step on 200x100x200 | {theirs:.0} ns | {own:.2} ns | {:.0}× |", theirs / own);
 
-    let to = |tolerance| Settings::new().tolerance(tolerance);
+    // As `convertible price` does it: with the share price.
+    let to = |tolerance| Settings::new().tolerance(tolerance).equity(true);
     let [theirs, own @ ..] = medians(
         ROUNDS,
         [

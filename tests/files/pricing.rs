@@ -77,6 +77,36 @@ fn a_scenario_is_the_deal_with_its_inputs_moved() {
 }
 
 #[test]
+fn scenarios_that_share_their_solves_agree_with_single_prices() {
+    let moves = [-0.6, -0.2, -0.05, 0.1, 0.15, 0.4, 2.0];
+    let scenario = |k: usize| {
+        Scenario::new(k.to_string()).share_price(moves[k / 2]).volatility(if k.is_multiple_of(2) {
+            0.0
+        } else {
+            0.03
+        })
+    };
+    let scenarios: Vec<Scenario> = (0..2 * moves.len()).map(scenario).collect();
+    let firm = Deal::example("flagship").unwrap().with_rates(convertible::Rates::flat(0.05)).unwrap();
+    for deal in [Deal::example("soft-call").unwrap(), firm] {
+        let book = Book::reader().read(serde_json::to_string(&deal).unwrap().as_bytes()).unwrap();
+        let mut together = Vec::new();
+        let keep = |row: book::PricedRow| {
+            together = row.scenarios;
+            Ok(())
+        };
+        book.price(&Settings::new(), &scenarios, keep).unwrap();
+        assert_eq!(together.len(), scenarios.len());
+        for (scenario, shared) in scenarios.iter().zip(together) {
+            let (shared, fine) = (shared.unwrap(), Settings::new().tolerance(0.001));
+            let alone = scenario.apply(&deal, &fine).unwrap().price_with(&fine).unwrap();
+            let (gap, estimate) = (shared.dirty_price - alone.dirty_price, shared.error_estimate.unwrap());
+            assert!(estimate <= 0.01 && gap.abs() <= estimate + 0.001, "{scenario:?} is out by {gap}");
+        }
+    }
+}
+
+#[test]
 fn a_scenario_moves_the_share_price_of_a_firm_given_by_its_value() {
     let settings = Settings::new().equity(true);
     let deal = Deal::example("flagship").unwrap().with_rates(convertible::Rates::flat(0.05)).unwrap();

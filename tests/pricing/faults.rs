@@ -4,6 +4,7 @@ use convertible::{Grid, Settings, WarningKind};
 use serde_json::{Value, json};
 
 use crate::support::{Checks, deal, error, price, price_with, share_deal, with};
+use crate::traded_deals::traded_deal;
 
 #[test]
 fn a_call_paid_in_cash_is_risky_if_the_deal_says_so_and_else_brings_a_warning() {
@@ -154,4 +155,52 @@ fn a_falling_call_price_is_the_limit_of_its_steps() {
     };
     let falling = with_calls(json!([{ "from": 2, "price": 107, "end_price": 100 }]));
     Checks::default().same(&falling, &with_calls((0..50).map(step).collect()));
+}
+
+#[test]
+fn a_put_window_under_a_spread_is_the_limit_of_its_dates() {
+    let with_puts = |puts: Value| {
+        let dividends = [0.9, 1.9, 2.9].map(|at| json!({ "at": at, "amount": 1.85 }));
+        let changes = json!({
+            "bond": { "maturity": 3.1, "puts": puts }, "credit": { "spread": 0.0822 }, "rates": { "rate": 0.0513 },
+            "share": { "price": 72.2, "volatility": 0.373, "dividends": dividends },
+        });
+        with(&share_deal(), changes)
+    };
+    let on = |stated: &Value, nodes, steps| {
+        price_with(stated, &Settings::new().grid(Grid::new(nodes, 1, steps))).dirty_price
+    };
+    let [few, many] = [50, 100].map(|count| {
+        let dates =
+            (0..=count).map(|k| json!({ "at": 1.12 + f64::from(k) / f64::from(count), "price": 100 }));
+        on(&with_puts(dates.collect()), 600, 2400)
+    });
+    let (window, limit) = (with_puts(json!([{ "from": 1.12, "to": 2.12, "price": 100 }])), 2.0 * many - few);
+    let mut checks = Checks::default();
+    checks.worth(&window, limit, 0.001);
+    for nodes in [800, 1600] {
+        checks.near(on(&window, nodes, nodes), limit, 0.002, nodes);
+    }
+}
+
+#[test]
+fn a_share_just_above_a_trigger_is_not_called_while_the_issuer_does_better_to_wait() {
+    let stated = json!({
+        "valuation_date": "2026-05-26",
+        "bond": {
+            "face": 1000, "maturity": "2029-10-27", "conversion_ratio": 10, "coupon": { "rate": 0.011, "frequency": 2 },
+            "calls": [{ "from": "2026-03-27", "price": 100, "trigger": 120 }], "conversion": { "from": "2027-10-27" },
+        },
+        "share": { "price": 120.31, "volatility": 0.687, "dividend_yield": 0.04 },
+        "rates": { "rate": 0.03 }, "credit": { "spread": 0.09, "call_cash": "riskless" },
+    });
+    // From a BDF2 solver.
+    Checks::default().worth(&stated, 120.27005, 1e-5);
+}
+
+#[test]
+fn no_node_stays_held_on_a_bound_that_has_gone() {
+    let stated = traded_deal(100_022, false);
+    let on_grid = price_with(&stated, &Settings::new().grid(Grid::new(200, 1, 200))).dirty_price;
+    Checks::default().worth(&stated, on_grid, 0.005);
 }

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::pde::field::Field;
 use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{Kernel, Simd, Vector};
-use crate::pde::mesh::{Blend, Mesh, Probe};
+use crate::pde::mesh::{Blend, Probe};
 use crate::pde::solver::Solver;
 use crate::pricing::terms::{Adjustment, Close, Event, Now, Offers, ROUNDING, Revision, Stage};
 
