@@ -4,6 +4,8 @@ use convertible::{Deal, Grid, Settings};
 
 #[test]
 fn more_steps_allocate_no_more() {
+    // The first solve in a process also sets up what later ones share.
+    Deal::example("flagship").unwrap().price().unwrap();
     for name in ["flagship", "soft-call", "mandatory"] {
         let deal = Deal::example(name).unwrap();
         let [few, many] = [100, 2_000].map(|steps| {

@@ -5,7 +5,7 @@
 //! instead, sharpened so that a smooth function would be left as it is.
 
 use super::field::{Field, KinkZone};
-use super::lanes::{Instructions, Kernel, LANES, Simd, Vector};
+use super::lanes::{Instructions, Kernel, LANES, Mask, Simd, Vector};
 use super::mesh::Mesh;
 
 /// A value, and a label that differs between the smooth pieces of the function.
@@ -241,7 +241,7 @@ impl<J: Jump> Kernel for AtNodes<'_, J> {
                 let mut new = [0.0; LANES];
                 if let Some((samples, label)) = easy {
                     samples.store(values, 0);
-                    if label.differs(simd.load(labels, 0)) == 0 {
+                    if !label.differs(simd.load(labels, 0)).any() {
                         continue;
                     }
                     new = label.lanes();
@@ -286,7 +286,7 @@ impl<J: Jump> Kernel for AlongRows<'_, J> {
             let row = from.min(mesh.rows() - LANES);
             let (samples, labels) = jump.sample_rows(simd, row);
             samples.store(values, mesh.index(row, 0));
-            if labels.differs(simd.splat(labels.first())) != 0 {
+            if labels.differs(simd.splat(labels.first())).any() {
                 let labels = labels.lanes();
                 for lane in (from - row..LANES - 1).filter(|&lane| labels[lane] != labels[lane + 1]) {
                     kinked.push(KinkedCell {

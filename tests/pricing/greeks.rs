@@ -256,10 +256,8 @@ fn gamma_has_no_wiggles_a_week_before_a_call_a_put_or_maturity() {
         let stated = aged(&flat, date - 7.0 / 365.0);
         let sweep = |settings: &Settings| -> Vec<f64> {
             let gamma = |value: f64| {
-                price_with(&with(&stated, json!({ "firm": { "value": value } })), settings)
-                    .greeks
-                    .unwrap()
-                    .gamma
+                let moved = crate::support::deal(&with(&stated, json!({ "firm": { "value": value } })));
+                moved.some_greeks([Greek::Gamma], settings).unwrap().1[&Greek::Gamma]
             };
             (0..200).map(|k| gamma(450e6 + 2.75e6 * f64::from(k))).collect()
         };

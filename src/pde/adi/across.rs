@@ -102,6 +102,7 @@ impl Kernel for Across<'_> {
             }
             let whole_rows = transpose_masks(all).into_iter().fold(u8::MAX, |rows, line| rows & line);
             let ragged = transpose_masks(any).into_iter().any(|line| line != whole_rows);
+            let whole_rows = simd.mask(whole_rows);
 
             if all == u64::MAX {
                 for (panel, k) in (0..panels).flat_map(|panel| (0..LANES).map(move |k| (panel, k))) {
@@ -127,11 +128,12 @@ impl Kernel for Across<'_> {
                 if ragged {
                     let (held, mut ratio) = (transpose_masks(masks(panel)), zero);
                     for k in 0..LANES {
+                        let held = simd.mask(held[k]);
                         let (below, above) =
-                            (simd.splat(lines[k].below), simd.splat(lines[k].above).replace(held[k], zero));
+                            (simd.splat(lines[k].below), simd.splat(lines[k].above).replace(held, zero));
                         let next = (simd.splat(lines[k].diagonal) * determinant).minus(below, coupling);
                         let inverse = determinant / next;
-                        known = (tile[k] * inverse).plus(below * inverse, known).replace(held[k], tile[k]);
+                        known = (tile[k] * inverse).plus(below * inverse, known).replace(held, tile[k]);
                         (ratio, coupling, determinant) = (above * inverse, above * determinant, next);
                         known.store(knowns, k * LANES);
                         ratio.store(ratios, k * LANES);

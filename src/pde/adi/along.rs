@@ -2,7 +2,7 @@
 
 use super::sweep::{Lines, Scratch, System, bound_corners, substitute};
 use crate::pde::field::Kinks;
-use crate::pde::lanes::{Kernel, Simd, Vector};
+use crate::pde::lanes::{Kernel, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::Panel;
 use crate::pde::operator::Condition;
@@ -45,7 +45,7 @@ impl Kernel for Along<'_> {
             kinks.iter_mut().for_each(Kinks::clear);
             scratch.bounds.clear();
             let across = simd.load(&task.operator.across[1], line).abs();
-            if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inverse_step).less(across) != 0 {
+            if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inverse_step).less(across).any() {
                 lift_far_obstacles(
                     simd,
                     &old[first..],
@@ -118,7 +118,7 @@ fn copy_closed_rows<S: Simd>(simd: S, panel: &Panel, lines: &mut Lines<'_>) -> u
         bounds.zip(lines.solved.chunks_exact_mut(S::WIDTH)).enumerate().rev()
     {
         let lower = simd.load(lower, 0);
-        if lower.less(simd.load(upper, 0)) != 0 {
+        if lower.less(simd.load(upper, 0)).any() {
             let open = rows.min(row + 2);
             lines.contact[open..].fill(S::ALL);
             return open;
@@ -151,6 +151,6 @@ fn lift_far_obstacles<S: Simd>(
         let far = [(lower + slack).less(expected) & apart, (expected + slack).less(upper) & apart];
         lower.replace(far[0], simd.splat(f64::NEG_INFINITY)).store(lowers, 0);
         upper.replace(far[1], simd.splat(f64::INFINITY)).store(uppers, 0);
-        *pins = [pins[0] & !far[0], pins[1] & !far[1]];
+        *pins = [pins[0] & !far[0].bits(), pins[1] & !far[1].bits()];
     }
 }

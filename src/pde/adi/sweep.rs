@@ -4,7 +4,7 @@
 //! when the clipped nodes are one run at the top. Any others are pinned and the sweep is repeated
 //! until the pins settle, which is policy iteration. Pins carry over, so one sweep is the rule.
 
-use crate::pde::lanes::{Aligned, Simd, Vector};
+use crate::pde::lanes::{Aligned, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::Panel;
 use crate::pde::operator::Row;
@@ -143,10 +143,10 @@ impl<S: Simd> System<'_, S> {
             {
                 // A pin may have outlived its obstacle.
                 let (lower, upper) = (simd.load(lower, row * S::WIDTH), simd.load(upper, row * S::WIDTH));
-                let low = pins[0] & simd.splat(f64::NEG_INFINITY).less(lower);
-                let high = pins[1] & upper.less(simd.splat(f64::INFINITY));
+                let low = simd.mask(pins[0]) & simd.splat(f64::NEG_INFINITY).less(lower);
+                let high = simd.mask(pins[1]) & upper.less(simd.splat(f64::INFINITY));
                 known = known.replace(low, lower + here).replace(high, upper + here);
-                (coupling, *pins) = (coupling.replace(low | high, zero), [low, high]);
+                (coupling, *pins) = (coupling.replace(low | high, zero), [low.bits(), high.bits()]);
             }
         }
     }
@@ -200,20 +200,20 @@ fn substitute_and_clip<S: Simd>(
         let (lower, upper) = (simd.load(lower, 0), simd.load(upper, 0));
         let free = simd.load(solved, 0).plus(simd.load(ratio, 0), above);
         // Where nothing is clipped, the next row need not wait for the clipping.
-        if (lower.less(free) & free.less(upper) ^ S::ALL) | pins[0] | pins[1] == 0 {
+        if ((lower.less(free) & free.less(upper)).bits() ^ S::ALL) | pins[0] | pins[1] == 0 {
             (above, *contact, top_run) = (free, 0, 0);
             above.store(solved, 0);
             continue;
         }
         above = lower.max(upper.min(free));
         above.store(solved, 0);
-        let clipped = (noise * free.abs()).less((above - free).abs()) | (lower.less(upper) ^ S::ALL);
+        let clipped = ((noise * free.abs()).less((above - free).abs()) | !lower.less(upper)).bits();
         *contact = clipped;
         top_run &= clipped;
         let pinned = clipped & !top_run;
         if pinned | pins[0] | pins[1] != 0 {
-            let high = above.less(free) & pinned;
-            changed |= (pins[0] | pins[1]) ^ pinned | (pins[1] ^ high) & lower.less(upper);
+            let high = above.less(free).bits() & pinned;
+            changed |= (pins[0] | pins[1]) ^ pinned | (pins[1] ^ high) & lower.less(upper).bits();
             *pins = [pinned & !high, high];
         }
     }

@@ -4,7 +4,7 @@ mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
+use std::ops::{Add, BitAnd, BitOr, Deref, DerefMut, Div, Mul, Not, Sub};
 use std::sync::OnceLock;
 
 /// Lines that a two-factor sweep solves together.
@@ -18,18 +18,49 @@ pub(crate) const SCALAR: Scalar = portable::Single;
 pub(crate) trait Simd: Copy {
     /// One, or [`LANES`].
     const WIDTH: usize;
-    /// A mask with every lane set.
+    /// The [bits](Mask::bits) of all its lanes.
     const ALL: u8 = u8::MAX >> (LANES - Self::WIDTH);
     type Vector: Vector;
 
     fn splat(self, value: f64) -> Self::Vector;
     fn load(self, values: &[f64], at: usize) -> Self::Vector;
+    /// The lanes with these [bits](Mask::bits).
+    fn mask(self, bits: u8) -> <Self::Vector as Vector>::Mask;
 }
 
-/// One number a lane. A mask has one bit a lane.
+/// Some of a vector's lanes, in the form in which its instructions compare and blend.
+pub(crate) trait Mask:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self>
+{
+    /// One a lane, from the lowest.
+    fn bits(self) -> u8;
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.bits() != 0
+    }
+}
+
+impl Mask for bool {
+    #[inline(always)]
+    fn bits(self) -> u8 {
+        self.into()
+    }
+}
+
+impl Mask for u8 {
+    #[inline(always)]
+    fn bits(self) -> u8 {
+        self
+    }
+}
+
+/// One number a lane.
 pub(crate) trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
+    type Mask: Mask;
+
     fn store(self, values: &mut [f64], at: usize);
     /// `self + a · b`.
     fn plus(self, a: Self, b: Self) -> Self;
@@ -38,10 +69,10 @@ pub(crate) trait Vector:
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
-    fn less(self, other: Self) -> u8;
-    fn differs(self, other: Self) -> u8;
+    fn less(self, other: Self) -> Self::Mask;
+    fn differs(self, other: Self) -> Self::Mask;
     /// Takes `other` in the masked lanes.
-    fn replace(self, mask: u8, other: Self) -> Self;
+    fn replace(self, mask: Self::Mask, other: Self) -> Self;
     fn transpose(rows: [Self; LANES]) -> [Self; LANES];
 
     /// The lanes, followed by zeros if there are fewer than [`LANES`].

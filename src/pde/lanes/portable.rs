@@ -25,9 +25,15 @@ impl<const FUSED: bool> Simd for Single<FUSED> {
     fn load(self, values: &[f64], at: usize) -> One<FUSED> {
         One(values[at])
     }
+    #[inline(always)]
+    fn mask(self, bits: u8) -> bool {
+        bits & 1 == 1
+    }
 }
 
 impl<const FUSED: bool> Vector for One<FUSED> {
+    type Mask = bool;
+
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
         values[at] = self.0;
@@ -53,16 +59,16 @@ impl<const FUSED: bool> Vector for One<FUSED> {
         One(self.0.abs())
     }
     #[inline(always)]
-    fn less(self, other: Self) -> u8 {
-        u8::from(self.0 < other.0)
+    fn less(self, other: Self) -> bool {
+        self.0 < other.0
     }
     #[inline(always)]
-    fn differs(self, other: Self) -> u8 {
-        u8::from(self.0 != other.0)
+    fn differs(self, other: Self) -> bool {
+        self.0 != other.0
     }
     #[inline(always)]
-    fn replace(self, mask: u8, other: Self) -> Self {
-        if mask & 1 == 1 { other } else { self }
+    fn replace(self, mask: bool, other: Self) -> Self {
+        if mask { other } else { self }
     }
     /// A single line has no second direction to turn to.
     #[inline(always)]
@@ -98,9 +104,15 @@ impl Simd for Portable {
     fn load(self, values: &[f64], at: usize) -> Eight {
         Eight(eight(values, at))
     }
+    #[inline(always)]
+    fn mask(self, bits: u8) -> u8 {
+        bits
+    }
 }
 
 impl Vector for Eight {
+    type Mask = u8;
+
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
         let lanes = span(values.len(), at);

@@ -1,11 +1,12 @@
 //! Eight lanes in AVX-512, or in two halves in AVX2.
 
 use std::arch::x86_64::{__m256d, __m512d, _CMP_LT_OQ, _CMP_NEQ_UQ};
+use std::ops::{BitAnd, BitOr, Not};
 
 use pulp::cast;
 use pulp::x86::{V3, V4};
 
-use super::{Kernel, LANES, Simd, Vector, arithmetic, eight, span};
+use super::{Kernel, LANES, Mask, Simd, Vector, arithmetic, eight, span};
 
 /// Runs a kernel inside the function that pulp compiles for the chosen instructions.
 pub(super) struct Call<K, S>(pub K, pub S);
@@ -42,6 +43,10 @@ impl Simd for V4 {
     fn load(self, values: &[f64], at: usize) -> Whole {
         Whole(cast(eight(values, at)), self)
     }
+    #[inline(always)]
+    fn mask(self, bits: u8) -> u8 {
+        bits
+    }
 }
 
 impl Whole {
@@ -65,6 +70,8 @@ impl Whole {
 }
 
 impl Vector for Whole {
+    type Mask = u8;
+
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
         let lanes = span(values.len(), at);
@@ -138,15 +145,60 @@ impl Simd for V3 {
     fn load(self, values: &[f64], at: usize) -> Halves {
         Halves(cast(eight(values, at)), self)
     }
+    #[inline(always)]
+    fn mask(self, bits: u8) -> Signs {
+        let bits = self.avx._mm256_set1_epi64x(i64::from(bits));
+        let low = self.avx2._mm256_sllv_epi64(bits, cast([63i64, 62, 61, 60]));
+        let high = self.avx2._mm256_sllv_epi64(bits, cast([59i64, 58, 57, 56]));
+        Signs(Halves([cast(low), cast(high)], self))
+    }
+}
+
+/// Each lane's sign says whether it is one of them.
+#[derive(Clone, Copy)]
+pub(crate) struct Signs(Halves);
+
+impl Mask for Signs {
+    #[inline(always)]
+    fn bits(self) -> u8 {
+        let Halves([low, high], V3 { avx, .. }) = self.0;
+        (avx._mm256_movemask_pd(low) | avx._mm256_movemask_pd(high) << 4) as u8
+    }
+}
+
+impl BitAnd for Signs {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(halves!(avx._mm256_and_pd, self.0, other.0))
+    }
+}
+
+impl BitOr for Signs {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(halves!(avx._mm256_or_pd, self.0, other.0))
+    }
+}
+
+impl Not for Signs {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(halves!(avx._mm256_xor_pd, self.0, self.0.1.splat(f64::from_bits(u64::MAX))))
+    }
 }
 
 impl Halves {
     #[inline(always)]
-    fn compare<const TEST: i32>(self, other: Self) -> u8 {
+    fn compare<const TEST: i32>(self, other: Self) -> Signs {
         let avx = self.1.avx;
-        let low = avx._mm256_movemask_pd(avx._mm256_cmp_pd::<TEST>(self.0[0], other.0[0]));
-        let high = avx._mm256_movemask_pd(avx._mm256_cmp_pd::<TEST>(self.0[1], other.0[1]));
-        (low | high << 4) as u8
+        let low = avx._mm256_cmp_pd::<TEST>(self.0[0], other.0[0]);
+        Signs(Self([low, avx._mm256_cmp_pd::<TEST>(self.0[1], other.0[1])], self.1))
     }
 }
 
@@ -166,6 +218,8 @@ fn transpose_four([a, b, c, d]: [Halves; 4], half: usize) -> [__m256d; 4] {
 }
 
 impl Vector for Halves {
+    type Mask = Signs;
+
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
         let lanes = span(values.len(), at);
@@ -192,20 +246,16 @@ impl Vector for Halves {
         halves!(avx._mm256_andnot_pd, self.1.splat(-0.0), self)
     }
     #[inline(always)]
-    fn less(self, other: Self) -> u8 {
+    fn less(self, other: Self) -> Signs {
         self.compare::<_CMP_LT_OQ>(other)
     }
     #[inline(always)]
-    fn differs(self, other: Self) -> u8 {
+    fn differs(self, other: Self) -> Signs {
         self.compare::<_CMP_NEQ_UQ>(other)
     }
     #[inline(always)]
-    fn replace(self, mask: u8, other: Self) -> Self {
-        // A blend reads each lane's sign, so shift each lane's bit up to it.
-        let bits = self.1.avx._mm256_set1_epi64x(i64::from(mask));
-        let low = self.1.avx2._mm256_sllv_epi64(bits, cast([63i64, 62, 61, 60]));
-        let high = self.1.avx2._mm256_sllv_epi64(bits, cast([59i64, 58, 57, 56]));
-        halves!(avx._mm256_blendv_pd, self, other, Self([cast(low), cast(high)], self.1))
+    fn replace(self, mask: Signs, other: Self) -> Self {
+        halves!(avx._mm256_blendv_pd, self, other, mask.0)
     }
     #[inline(always)]
     fn transpose([a, b, c, d, e, f, g, h]: [Self; LANES]) -> [Self; LANES] {

@@ -187,7 +187,8 @@ impl Kernel for Settle<'_> {
                     for (line, mask) in mesh.panels(sheets.clone(), first) {
                         let (at, margin) = (mesh.index(row, line), simd.splat(ROUNDING));
                         let held = simd.load(values, at);
-                        held.replace(mask, choices.settle(simd, held, margin).value).store(values, at);
+                        held.replace(simd.mask(mask), choices.settle(simd, held, margin).value)
+                            .store(values, at);
                     }
                 },
             );

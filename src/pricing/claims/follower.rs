@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::{Field, Kink, KinkZone};
 use crate::pde::jump::{Jump, Sample, Sampler};
-use crate::pde::lanes::{Kernel, LANES, SCALAR, Simd, Vector};
+use crate::pde::lanes::{Kernel, LANES, Mask, SCALAR, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
 use crate::pde::obstacles::{Corner, FloorRow, Floored, Hold, Obstacles, Panel};
 use crate::pde::solver::Solver;
@@ -71,9 +71,16 @@ fn exit<F: Follower, S: Simd>(
     outcome: &Outcome<S::Vector>,
     senior: impl FnMut(f64) -> S::Vector,
 ) -> S::Vector {
+    if !outcome.ended(simd).any() {
+        return simd.splat(0.0);
+    }
+    let value = follower.on_exit(simd, outcome, senior);
     // A called bond that lives on through a notice has a follower of its own.
-    let lives_on = if offers.is_some_and(Offers::has_notice) { outcome.called(simd) } else { 0 };
-    follower.on_exit(simd, outcome, senior).replace(lives_on, outcome.risky)
+    if offers.is_some_and(Offers::has_notice) {
+        value.replace(outcome.called(simd), outcome.risky)
+    } else {
+        value
+    }
 }
 
 pub(super) struct Following<F>(pub F);
@@ -264,7 +271,9 @@ impl<F: Follower> Kernel for Exit<'_, F> {
                             mesh.index(row, line),
                             exits.value(simd, &outcome, [row, first], senior, &mut probe),
                         );
-                        simd.load(values, at).replace(mask & outcome.ended(simd), exit).store(values, at);
+                        simd.load(values, at)
+                            .replace(simd.mask(mask) & outcome.ended(simd), exit)
+                            .store(values, at);
                     }
                 },
             );

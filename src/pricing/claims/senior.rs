@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
-use crate::pde::lanes::{Simd, Vector};
+use crate::pde::lanes::{Mask, Simd, Vector};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
@@ -68,12 +68,13 @@ impl Follower for SeniorBeside {
         outcome: &Outcome<S::Vector>,
         mut senior: impl FnMut(f64) -> S::Vector,
     ) -> S::Vector {
-        let (mut value, mut waiting) = (simd.splat(0.0), outcome.ended(simd));
+        let (mut value, pays) = (senior(0.0), outcome.cash.differs(simd.splat(0.0)));
+        let mut waiting = (outcome.ended(simd) & pays).bits();
         while waiting != 0 {
             let lane = waiting.trailing_zeros();
             let cash = outcome.cash.lanes()[lane as usize];
-            let alike = outcome.cash.differs(simd.splat(cash)) ^ S::ALL | 1 << lane;
-            (value, waiting) = (value.replace(alike, senior(cash)), waiting & !alike);
+            let alike = !outcome.cash.differs(simd.splat(cash));
+            (value, waiting) = (value.replace(alike, senior(cash)), waiting & !alike.bits() & !(1 << lane));
         }
         value
     }

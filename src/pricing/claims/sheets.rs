@@ -2,7 +2,7 @@
 
 use super::convertible::Bounds;
 use crate::pde::field::Field;
-use crate::pde::lanes::{Aligned, Instructions, Kernel, LANES, Simd, Vector};
+use crate::pde::lanes::{Aligned, Instructions, Kernel, LANES, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pricing::terms::{Link, Moves, ROUNDING};
 
@@ -156,7 +156,7 @@ impl Kernel for Mix<'_> {
             let mut first = true;
             for (zone, moves) in link.moves.iter().enumerate() {
                 let weight = simd.load(zones.weights(zone), strip * LANES);
-                if weight.differs(simd.splat(0.0)) == 0 {
+                if !weight.differs(simd.splat(0.0)).any() {
                     continue;
                 } else if std::mem::take(&mut first) {
                     add::<S, true>(simd, moves, weight, sources, sums);

@@ -44,7 +44,7 @@ const FOR_DETAIL: f64 = 0.7;
 
 const TOO_FINE: &str = "ask for a larger tolerance, or give a fixed grid";
 const TOO_MANY_STATES: &str = "the counted triggers or the changes in the conversion ratio need too many states; ask for a larger tolerance";
-const UNSETTLED: &str = "under so wide a credit.spread the point at which the holder converts does not settle; \
+const UNSETTLED: &str = "under this credit.spread the point at which the holder converts does not settle; \
                          use credit.hazard in its place, or ask for a larger tolerance";
 
 /// A reading extrapolated from the last two rungs of a ladder.

@@ -4,7 +4,7 @@
 //! today's reading and the regions all call it, and what each leaves unused is compiled away.
 
 use super::offers::{Offers, Payout, ROUNDING};
-use crate::pde::lanes::{SCALAR, Scalar, Simd, Vector};
+use crate::pde::lanes::{Mask, SCALAR, Scalar, Simd, Vector};
 use crate::pde::mesh::Mesh;
 
 /// What becomes of the bond.
@@ -75,7 +75,7 @@ impl<V: Vector> Outcome<V> {
 
     /// Takes `other` in the masked lanes.
     #[inline(always)]
-    pub fn replace(self, mask: u8, other: Self) -> Self {
+    pub fn replace(self, mask: V::Mask, other: Self) -> Self {
         Self {
             value: self.value.replace(mask, other.value),
             cash: self.cash.replace(mask, other.cash),
@@ -86,20 +86,20 @@ impl<V: Vector> Outcome<V> {
 
     /// The lanes in which the move is `by`.
     #[inline(always)]
-    pub fn lanes<S: Simd<Vector = V>>(&self, simd: S, by: Move) -> u8 {
-        self.by.differs(simd.splat(by.code())) ^ S::ALL
+    pub fn lanes<S: Simd<Vector = V>>(&self, simd: S, by: Move) -> V::Mask {
+        !self.by.differs(simd.splat(by.code()))
     }
 
     /// The lanes in which the issuer calls, and the holder does not convert at once.
     #[inline(always)]
-    pub fn called<S: Simd<Vector = V>>(&self, simd: S) -> u8 {
-        self.by.less(simd.splat(Move::Call(0).code())) ^ S::ALL
+    pub fn called<S: Simd<Vector = V>>(&self, simd: S) -> V::Mask {
+        !self.by.less(simd.splat(Move::Call(0).code()))
     }
 
     /// The lanes in which the bond ends.
     #[inline(always)]
-    pub fn ended<S: Simd<Vector = V>>(&self, simd: S) -> u8 {
-        self.lanes(simd, Move::Hold) ^ S::ALL
+    pub fn ended<S: Simd<Vector = V>>(&self, simd: S) -> V::Mask {
+        !self.lanes(simd, Move::Hold)
     }
 
     #[inline(always)]
@@ -209,10 +209,10 @@ impl<S: Simd> Rule<'_, S> {
         let simd = self.simd;
         let mut cap = Outcome::held(simd, simd.splat(f64::INFINITY));
         for (index, level) in self.offers.calls.iter().enumerate() {
-            let (by, met) = (Move::Call(index as u8), node.parity.less(simd.splat(level.trigger)) ^ S::ALL);
+            let (by, met) = (Move::Call(index as u8), !node.parity.less(simd.splat(level.trigger)));
             let called = match &level.notice {
                 None => self.better_of(&level.payout, node, by),
-                Some((_, Some(called))) if met != 0 => {
+                Some((_, Some(called))) if met.any() => {
                     let [value, risky] = called.read(
                         simd,
                         node,
@@ -256,7 +256,7 @@ impl<V: Vector> Choices<V> {
     pub fn settle<S: Simd<Vector = V>>(&self, simd: S, held: V, margin: V) -> Outcome<V> {
         let Self { floor, cap } = *self;
         // The floor wins a clash, and a tie, unless both sides convert.
-        let clash = (floor.value + simd.splat(ROUNDING)).less(cap.value) ^ S::ALL;
+        let clash = !(floor.value + simd.splat(ROUNDING)).less(cap.value);
         let both_convert = cap.lanes(simd, Move::Force) & floor.lanes(simd, Move::Convert);
         Outcome::held(simd, held)
             .replace(cap.value.less(held - margin), cap)

@@ -13,6 +13,7 @@ pub(super) use on_grid::{hedge, share_price};
 
 use crate::deal::Deal;
 use crate::error::Result;
+use crate::pricing::grid::Resolution;
 use crate::pricing::solve::{Priced, Route, affordable};
 
 /// The aim is each greek to within this share of itself, or else to within its slack.
@@ -115,36 +116,22 @@ impl Priced<'_> {
             }
             Route::Refined(refined) => refined,
         };
-        // The price's own rungs come first, since they have been solved.
-        let [mut at, next] = refined.lowest;
-        let mut coarse = sensitivities.on(&self.layout.at(at), &wanted)?;
         let (mut found, share) = (BTreeMap::new(), 0.5 * (self.tolerance / TOLERANCE).max(1.0));
-        let mut compare =
-            |at, ratio: f64, doubt: f64, coarse: &BTreeMap<Greek, Figure>, wanted: &mut Vec<Greek>| {
-                let fine = sensitivities.on(&self.layout.at(at), wanted)?;
-                wanted.retain(|greek| {
-                    let Figure { value, slack } = fine[greek];
-                    let change = value - coarse[greek].value;
-                    found.insert(*greek, value + change / (ratio * ratio - 1.0));
-                    doubt * change.abs() > share * (AIM * value.abs()).max(slack)
-                });
-                Result::<_>::Ok(fine)
-            };
-        // Two rungs so close can agree by chance, so they must agree more closely.
-        if next[0] < 2 * at[0] {
-            compare(next, next[0] as f64 / at[0] as f64, 2.0, &coarse, &mut wanted)?;
-        }
-        // Slopes feel where a kink lies in its cell more than the price does. Extrapolating over a whole
-        // doubling magnifies that noise least.
-        for doubling in 1..=MOST_DOUBLINGS {
-            // Across rates the price is smooth, and lines are dear.
-            at = [2 * at[0], if doubling == 1 { 2 * at[1] } else { at[1] + at[1] / 2 }, 2 * at[2]];
-            let (nodes, steps) = self.layout.work(at);
-            let too_dear = nodes * steps > MOST_WORK || !affordable(&self.layout, at, self.method.scheme);
-            if wanted.is_empty() || doubling > 1 && too_dear {
+        // Each grid's resolution along x, and its figures.
+        let mut tried: Vec<(f64, BTreeMap<Greek, Figure>)> = Vec::new();
+        for at in self.greek_resolutions(refined.lowest) {
+            let fine = sensitivities.on(&self.layout.at(at), &wanted)?;
+            tried.push((at[0] as f64, fine));
+            wanted.retain(|&greek| {
+                let figures: Vec<_> =
+                    tried.iter().map(|(fineness, figures)| (*fineness, figures[&greek])).collect();
+                let (value, settled) = conclude(&figures, share, sensitivities.needs_bumps(greek));
+                found.insert(greek, value);
+                !settled
+            });
+            if wanted.is_empty() {
                 break;
             }
-            coarse = compare(at, 2.0, 1.0, &coarse, &mut wanted)?;
         }
         let all: Vec<Greek> = found.keys().copied().collect();
         for [less, more] in self.layout.further_detail().filter(|_| !all.is_empty()) {
@@ -152,5 +139,38 @@ impl Priced<'_> {
             found.iter_mut().for_each(|(greek, value)| *value += more[greek].value - less[greek].value);
         }
         Ok(found)
+    }
+
+    /// The price's own rungs, since they have been solved, and then doublings. Slopes feel where a kink lies in its
+    /// cell more than the price does, and extrapolating over a whole doubling magnifies that noise least.
+    fn greek_resolutions(&self, [lowest, next]: [Resolution; 2]) -> impl Iterator<Item = Resolution> {
+        let doubled = lowest.map(|fineness| 2 * fineness);
+        // Across rates the price is smooth, and lines are dear.
+        let finer = |&[x, rate, time]: &Resolution| {
+            let at = [2 * x, rate + rate / 2, 2 * time];
+            let (nodes, steps) = self.layout.work(at);
+            (nodes * steps <= MOST_WORK && affordable(&self.layout, at, self.method.scheme)).then_some(at)
+        };
+        let own = [lowest, next].into_iter().filter(move |at| at[0] < doubled[0]);
+        own.chain(std::iter::successors(Some(doubled), finer).take(MOST_DOUBLINGS))
+    }
+}
+
+/// A greek's best value from its `figures` on ever finer grids, and whether those agree to a `share` of the aim.
+/// Close grids can agree by chance. So they must agree more closely, and a third must bear them out unless that is `dear`.
+fn conclude(figures: &[(f64, Figure)], share: f64, dear: bool) -> (f64, bool) {
+    let &[ref earlier @ .., (fineness, Figure { value, slack })] = figures else { return (0.0, false) };
+    let room = (share * (AIM * value.abs()).max(slack)).max(f64::MIN_POSITIVE);
+    let beside = |&(coarse, figure): &(f64, Figure)| {
+        let change = value - figure.value;
+        (value + change / ((fineness / coarse).powi(2) - 1.0), change.abs() / room)
+    };
+    let half = earlier.iter().rfind(|each| 2.0 * each.0 <= fineness).map(beside);
+    let close = earlier.last().filter(|each| 2.0 * each.0 > fineness).map(beside);
+    match (half, close) {
+        (Some((_, gap)), Some((best, near))) if gap > 1.0 && gap <= 3.0 && near <= 0.5 => (best, true),
+        (Some((best, gap)), _) => (best, gap <= 1.0),
+        (None, Some((best, near))) => (best, dear && near <= 0.5),
+        (None, None) => (value, false),
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::Greek;
-use super::bumps::Bump;
+use super::bumps::{Bump, Response};
 use super::quoted::{Drifts, Quotes, Slopes};
 use crate::deal::DAYS_A_YEAR;
 use crate::deal::Deal;
@@ -39,10 +39,14 @@ impl<'a> Sensitivities<'a> {
         let (quotes, never_calls) = (Quotes::of(&model.market), model.never_calls());
         let mut new = Self { priced, deal, quotes, never_calls, bumps: Vec::new() };
         wanted.retain(|&greek| new.has(greek));
-        // A senior bond that sets a quote jumps wherever a right is used, as a cash part does.
-        let smooth = !priced.layout.is_uneven && quotes.is_none();
+        let response = match quotes {
+            _ if priced.layout.is_uneven => Response::Uneven,
+            // A senior bond that sets a quote jumps wherever a right is used.
+            Some(_) => Response::Jolted,
+            None => Response::Smooth,
+        };
         for input in new.inputs(wanted) {
-            new.bumps.push((input, Bump::new(&new.deal, input, smooth)?));
+            new.bumps.push((input, Bump::new(&new.deal, input, response)?));
         }
         Ok(new)
     }
@@ -74,6 +78,10 @@ impl<'a> Sensitivities<'a> {
             Greek::Correlation => Some(Input::Correlation),
             Greek::Credit => Input::credit(&self.deal),
         }
+    }
+
+    pub fn needs_bumps(&self, greek: Greek) -> bool {
+        !self.inputs(&[greek]).is_empty()
     }
 
     /// The inputs that some greeks move. Whatever moves, a quoted firm's volatility must move too to keep its quotes.
@@ -157,9 +165,9 @@ impl<'a> Sensitivities<'a> {
             Greek::QuotedTheta => (held(in_time) / DAYS_A_YEAR, 2e-4),
             Greek::Vega => (0.01 * moved.price, 2e-3),
             Greek::QuotedVega => (0.01 * held(Slopes { price: 0.0, quotes: [0.0, -1.0] }), 2e-3),
-            Greek::Rho | Greek::ParallelRho | Greek::Credit | Greek::RateVolatility => {
-                (0.01 * moved.price, 5e-3)
-            }
+            Greek::Rho | Greek::ParallelRho | Greek::Credit => (0.01 * moved.price, 5e-3),
+            // A volatility in proportion to the rate is a larger number, and 0.01 of it a smaller move.
+            Greek::RateVolatility => (0.01 * moved.price, 1e-4 / model.market.rates.law.volatility.max(0.02)),
             Greek::QuotedRho | Greek::QuotedParallelRho => (0.01 * held(moved), 5e-3),
             Greek::EffectiveDuration if price > 0.0 => (-moved.price / price, 0.5 / price),
             Greek::EffectiveDuration => (0.0, 0.0),
