@@ -30,7 +30,7 @@ struct Options {
     /// In points
     #[arg(long, default_value_t = 0.01)]
     tolerance: f64,
-    /// The finer solve is up to this many times as fine on every axis, and at least twice
+    /// The finer solve is up to this many times as fine on every axis, and at least twice; with --clauses, in tolerance
     #[arg(long, default_value_t = 6)]
     fineness: usize,
     /// The node-steps beyond which it is made less fine
@@ -51,7 +51,15 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
     let clock = ThreadTime::now();
     let priced = deal.price_with(&Settings::new().tolerance(options.tolerance));
     let seconds = Kind::OneFactor.includes(stated).then(|| clock.elapsed().as_secs_f64());
-    let audit = priced.map(|valuation| Audit::new(&deal, valuation, options.fineness, options.work));
+    let audit = priced.map(|valuation| {
+        if !options.sample.clauses {
+            return Audit::new(&deal, valuation, options.fineness, options.work);
+        }
+        // A fixed grid has few histories and planes, and only a tolerance refines them.
+        let finer =
+            deal.price_with(&Settings::new().tolerance(options.tolerance / options.fineness as f64))?;
+        Ok(Audit { error: valuation.dirty_price - finer.dirty_price, valuation })
+    });
     match &audit {
         Ok(Ok(audit)) if audit.ratio() <= 1.0 => {}
         Ok(Ok(audit)) => println!(

@@ -19,7 +19,7 @@ pub struct Sample {
     seed: u64,
     /// Add counted triggers, make-wholes, protection, resets, settlement rules, and curves of volatility or hazard
     #[arg(long)]
-    clauses: bool,
+    pub clauses: bool,
     /// Skip the seeds of other kinds; may be repeated
     #[arg(long, value_name = "KIND")]
     only: Vec<Kind>,

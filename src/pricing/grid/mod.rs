@@ -27,9 +27,6 @@ const BASE_LINES: usize = 4;
 /// About how many times as much work a call's notice makes of a solve.
 pub(super) const NOTICE_COST: usize = 8;
 
-/// The resolution in time up to which a called bond keeps pace with the bond that is called.
-const CALLED_RESOLUTION: usize = 6;
-
 /// The value nodes from which a fixed grid has each further level of detail. Histories have only the first.
 const FIXED_DETAIL: [usize; 2] = [100, 400];
 
@@ -76,9 +73,7 @@ impl Discretisation {
 
     /// The same for a `called` bond, of the given `model`.
     pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>) -> Self {
-        // Its short life is soon resolved, so on fine grids its steps grow only as the root of the others.
-        let resolution = self.time_resolution.min((CALLED_RESOLUTION * self.time_resolution).isqrt());
-        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), resolution)
+        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), self.time_resolution)
     }
 
     fn with_steps(&self, steps: &Steps, resolution: usize) -> Self {

@@ -28,7 +28,7 @@ const FORECAST: f64 = 0.7;
 const RESERVE: f64 = 0.02;
 
 /// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling. The second is
-/// for an uneven error, which cancels more often.
+/// for an uneven error or two factors, where they cancel more often.
 const LEAST: [f64; 2] = [0.25, 0.6];
 
 /// The share of the budget that a new ladder aims at, and the most that it grows an axis.
@@ -97,7 +97,8 @@ pub(crate) fn refine(
         let mut error = layout.roughness * forecast(top, &base, &readings[2]);
         let finish = |reading: Reading, error: f64, top: usize, grid: Grid| Refined {
             reading: corrections.apply(reading),
-            error: (error + fixed).max(LEAST[usize::from(layout.is_uneven)] * tolerance),
+            error: (error + fixed)
+                .max(LEAST[usize::from(layout.is_uneven || layout.has_rate_axis())] * tolerance),
             grid,
             unit,
             top: top - 1,
