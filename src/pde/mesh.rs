@@ -61,11 +61,11 @@ impl Mesh {
     #[inline(always)]
     pub fn panels(&self, sheets: Range<usize>, first: usize) -> impl Iterator<Item = (usize, u8)> + use<> {
         let (lines, width) = (sheets.start * self.pitch + first..sheets.end * self.pitch, self.width);
-        let mask =
-            move |from: usize, lanes: usize| !(u16::MAX << lanes.saturating_sub(from).min(width)) as u8;
-        (lines.start / width * width..lines.end)
-            .step_by(self.pitch.max(width))
-            .map(move |line| (line, mask(line, lines.end) & !mask(line, lines.start)))
+        let (start, end, all) = (lines.start / width * width, lines.end, u8::MAX >> (LANES - width));
+        let (head, tail) = (all << (lines.start - start), !(all << (end % width)));
+        (start..end).step_by(self.pitch.max(width)).map(move |line| {
+            (line, all & if line == start { head } else { all } & if line + width > end { tail } else { all })
+        })
     }
 
     #[inline(always)]

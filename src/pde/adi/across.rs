@@ -105,12 +105,15 @@ impl Kernel for Across<'_> {
             let whole_rows = simd.mask(whole_rows);
 
             if all == u64::MAX {
-                for (panel, k) in (0..panels).flat_map(|panel| (0..LANES).map(move |k| (panel, k))) {
-                    let at = k * stride + panel * LANES;
-                    let old = simd.load(values, at);
-                    let change = simd.load(solved, (panel * padded + row + k) * LANES) - old;
-                    old.plus(advance, change).store(values, at);
-                    old.plus(ahead, change).store(lead, at);
+                for panel in 0..panels {
+                    let new = &solved[(panel * padded + row) * LANES..][..TILE];
+                    for k in 0..LANES {
+                        let at = k * stride + panel * LANES;
+                        let old = simd.load(values, at);
+                        let change = simd.load(new, k * LANES) - old;
+                        old.plus(advance, change).store(values, at);
+                        old.plus(ahead, change).store(lead, at);
+                    }
                 }
                 continue;
             }

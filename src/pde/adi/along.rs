@@ -95,7 +95,8 @@ impl Kernel for Along<'_> {
             }
         } else {
             scratch.panel.ties.clear();
-            system.eliminate(simd, None, scratch, lines.solved);
+            lines.pins.fill([0; 2]);
+            system.eliminate(simd, lines.pins, scratch, lines.solved);
             substitute(simd, scratch, lines.solved);
             lines.contact.fill(0);
             kinks.iter_mut().for_each(Kinks::clear);

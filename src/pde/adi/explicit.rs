@@ -34,13 +34,22 @@ impl<S: Simd> Stencil<S> {
         ])
     }
 
-    /// `values` starts one line below the first lane.
     #[inline(always)]
-    fn apply(&self, simd: S, values: &[f64]) -> S::Vector {
-        let values = &values[..S::WIDTH + 2];
-        (self.0[0] * simd.load(values, 0))
-            .plus(self.0[1], simd.load(values, 1))
-            .plus(self.0[2], simd.load(values, 2))
+    fn apply(&self, simd: S, values: &Beside<'_>, at: usize) -> S::Vector {
+        let [below, own, above] = values.0;
+        (self.0[0] * simd.load(below, at))
+            .plus(self.0[1], simd.load(own, at))
+            .plus(self.0[2], simd.load(above, at))
+    }
+}
+
+/// Some nodes, and those a line below and a line above. All are of one length, so that one check of bounds serves.
+struct Beside<'a>([&'a [f64]; 3]);
+
+impl<'a> Beside<'a> {
+    #[inline(always)]
+    fn new(values: &'a [f64], start: usize, len: usize) -> Self {
+        Self([&values[start - 1..][..len], &values[start..][..len], &values[start + 1..][..len]])
     }
 }
 
@@ -56,39 +65,54 @@ impl Kernel for Explicit<'_> {
         let end = mesh.rows().min(first_row + right.len() / stride);
         let (mixed, block) =
             (S::WIDTH > 1 && operator.has_mixed, if stride > S::WIDTH { BLOCK } else { end });
+        if end <= first_row {
+            return;
+        }
+        let (origin, len) = (mesh.index(first_row, 0), (end - first_row) * stride);
+        let (old, right) = (Beside::new(old, origin, len), &mut right[..len]);
+        // The last row reads a row of padding, with no weight, and the first reads itself.
+        let (leads, above) = (Beside::new(lead, origin, len), Beside::new(lead, origin + stride, len));
+        let below = Beside::new(lead, mesh.index(first_row.saturating_sub(1), 0), stride);
+        let inflow = task.inflow.map(|(scale, other)| (whole * simd.splat(scale), &other[origin..][..len]));
         for start in (first_row..end).step_by(block.max(1)) {
+            let rows = &operator.rows[start..end.min(start + block)];
             for line in (0..stride).step_by(S::WIDTH) {
                 let y = simd.load(&mesh.y, line) + simd.splat(step.shift);
                 let mut across = Stencil::new(simd, &operator.across, line, whole);
                 across.0[1] = across.0[1].plus(whole, simd.splat(step.inverse_step()));
-                let difference = Stencil::new(simd, &operator.mixed, line, whole);
-                let (before, mut at) = (mesh.index(start.saturating_sub(1), line), mesh.index(start, line));
-                let mut slopes =
-                    (difference.apply(simd, &lead[before - 1..]), difference.apply(simd, &lead[at - 1..]));
-                let olds = old[at - 1..].windows(S::WIDTH + 2).step_by(stride);
-                let leads = lead[at + stride - 1..].windows(S::WIDTH + 2).step_by(stride);
-                let outputs = right[(start - first_row) * stride + line..].chunks_mut(stride);
-                for ((terms, right), (old, lead)) in
-                    operator.rows[start..end.min(start + block)].iter().zip(outputs).zip(olds.zip(leads))
-                {
-                    let own =
-                        if S::WIDTH > 1 { across.apply(simd, old) } else { across.0[1] * simd.load(old, 1) };
-                    let mut sum = own.plus(whole, terms.source.in_lanes(simd, y));
-                    if mixed {
-                        // The last row reads a row of padding, with no weight.
-                        let slope = difference.apply(simd, lead);
-                        sum = sum
-                            .plus(simd.splat(terms.mixed[0]), slopes.0)
-                            .plus(simd.splat(terms.mixed[1]), slopes.1)
-                            .plus(simd.splat(terms.mixed[2]), slope);
-                        slopes = (slopes.1, slope);
-                    }
-                    if let Some((scale, other)) = task.inflow {
-                        sum = sum.plus(whole * simd.splat(scale), simd.load(other, at));
-                    }
-                    sum.store(right, 0);
+                let first = (start - first_row) * stride + line;
+                let mut at = first;
+                for terms in rows {
+                    let own = if S::WIDTH > 1 {
+                        across.apply(simd, &old, at)
+                    } else {
+                        across.0[1] * simd.load(old.0[1], at)
+                    };
+                    own.plus(whole, terms.source.in_lanes(simd, y)).store(right, at);
                     at += stride;
                 }
+                // Each term has a loop of its own, so that its weights fit in the registers.
+                if mixed {
+                    let (difference, mut at) = (Stencil::new(simd, &operator.mixed, line, whole), first);
+                    let lower = match at.checked_sub(stride) {
+                        Some(at) => difference.apply(simd, &leads, at),
+                        None => difference.apply(simd, &below, at),
+                    };
+                    let mut slopes = (lower, difference.apply(simd, &leads, at));
+                    for terms in rows {
+                        let slope = difference.apply(simd, &above, at);
+                        (simd.load(right, at).plus(simd.splat(terms.mixed[0]), slopes.0))
+                            .plus(simd.splat(terms.mixed[1]), slopes.1)
+                            .plus(simd.splat(terms.mixed[2]), slope)
+                            .store(right, at);
+                        (slopes, at) = ((slopes.1, slope), at + stride);
+                    }
+                }
+            }
+        }
+        if let Some((scale, other)) = inflow {
+            for (right, other) in right.chunks_exact_mut(S::WIDTH).zip(other.chunks_exact(S::WIDTH)) {
+                simd.load(right, 0).plus(scale, simd.load(other, 0)).store(right, 0);
             }
         }
     }

@@ -65,45 +65,52 @@ pub(super) struct Sweep<'a> {
     pub values: &'a mut [f64],
 }
 
+/// Adds `weight` times the first `values` to a block's `sums`.
+#[inline(always)]
+fn add<S: Simd, const PANELS: usize>(simd: S, sums: &mut [S::Vector; PANELS], weight: f64, values: &[f64]) {
+    for (panel, sum) in sums.iter_mut().enumerate() {
+        *sum = sum.plus(simd.splat(weight), simd.load(values, panel * LANES));
+    }
+}
+
 impl Sweep<'_> {
     /// Sweeps `PANELS` panels from line `first` on.
     #[inline(always)]
     fn block<S: Simd, const PANELS: usize>(&mut self, simd: S, first: usize) {
         let (mesh, Stack { rows, inner, floor, eliminated }) = (self.mesh, &mut *self.stack);
-        let (values, explicit) =
-            (&mut self.values[mesh.index(0, first)..], simd.splat(self.task.step.explicit()));
+        let (task, floored, stride, last) = (self.task, self.floored, mesh.stride, rows.len() - 1);
+        let (values, explicit) = (&mut self.values[mesh.index(0, first)..], simd.splat(task.step.explicit()));
+        let inflow = task.inflow.map(|(scale, other)| (scale, &other[mesh.index(0, first)..]));
         let mut sums = [simd.splat(0.0); PANELS];
-        for (index, (row, eliminated)) in rows.iter().zip(eliminated.chunks_exact_mut(BLOCK)).enumerate() {
-            let known = &values[index * mesh.stride..][..PANELS * LANES];
-            let end = [(0, 1), (rows.len() - 1, rows.len() - 2)]
-                .into_iter()
-                .zip(*inner)
-                .find(|end| end.0.0 == index);
-            let inflow = self.task.inflow.filter(|_| self.task.operator.rows[index].mass > 0.0);
+        for (index, (&row, eliminated)) in rows.iter().zip(eliminated.chunks_exact_mut(BLOCK)).enumerate() {
+            let known = &values[index * stride..][..PANELS * LANES];
             for (panel, sum) in sums.iter_mut().enumerate() {
-                let mut own =
-                    simd.splat(row.source).plus(simd.splat(row.own), simd.load(known, panel * LANES));
-                if let Some((scale, other)) = inflow {
-                    let scale = (1.0 + self.task.step.explicit()) * scale * row.inverse;
-                    own = own
-                        .plus(simd.splat(scale), simd.load(other, mesh.index(index, first + panel * LANES)));
-                }
+                let own = simd.splat(row.source).plus(simd.splat(row.own), simd.load(known, panel * LANES));
                 *sum = own.plus(simd.splat(row.below), *sum);
-                if let Some(((_, next), weight)) = end {
-                    *sum =
-                        sum.plus(simd.splat(weight), simd.load(values, next * mesh.stride + panel * LANES));
-                }
+            }
+            if let Some((scale, other)) = inflow.filter(|_| task.operator.rows[index].mass > 0.0) {
+                add(
+                    simd,
+                    &mut sums,
+                    (1.0 + task.step.explicit()) * scale * row.inverse,
+                    &other[index * stride..],
+                );
+            }
+            if index == 0 || index == last {
+                add(simd, &mut sums, inner[index.min(1)], &values[index.abs_diff(1) * stride..]);
+            }
+            for (panel, sum) in sums.iter().enumerate() {
                 sum.store(eliminated, panel * LANES);
             }
         }
-        for (index, ((row, &FloorRow { floor, exit }), eliminated)) in
+        for (index, ((&Row { above, .. }, &FloorRow { floor, exit }), eliminated)) in
             rows.iter().zip(&*floor).zip(eliminated.chunks_exact(BLOCK)).enumerate().rev()
         {
-            let values = &mut values[index * mesh.stride..][..PANELS * LANES];
+            let values = &mut values[index * stride..][..PANELS * LANES];
             for (panel, sum) in sums.iter_mut().enumerate() {
                 let old = explicit * simd.load(values, panel * LANES);
-                let free = simd.load(eliminated, panel * LANES).plus(simd.splat(row.above), *sum);
-                *sum = match self.floored {
+                let free = simd.load(eliminated, panel * LANES).plus(simd.splat(above), *sum);
+                *sum = match floored {
                     Floored::Own => free.max(simd.splat(floor) + old),
                     Floored::Following(other) => {
                         let above = simd

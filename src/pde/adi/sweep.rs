@@ -6,7 +6,7 @@
 
 use crate::pde::lanes::{Aligned, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::Panel;
+use crate::pde::obstacles::{Panel, Tie};
 use crate::pde::operator::Row;
 
 /// A boundary moves at least a node a sweep, and what is left is taken up by the next step.
@@ -83,7 +83,7 @@ impl<S: Simd> System<'_, S> {
 
     #[inline(always)]
     fn eliminate_to_corners(&self, simd: S, mesh: &Mesh, scratch: &mut Scratch, lines: &mut Lines<'_>) {
-        self.eliminate(simd, Some(lines.pins), scratch, lines.solved);
+        self.eliminate(simd, lines.pins, scratch, lines.solved);
         bound_corners(mesh, scratch, |[lower, upper], ratio, row, lane| {
             let at = row * S::WIDTH + lane;
             match lines.pins[row].map(|pin| pin >> lane & 1) {
@@ -97,50 +97,42 @@ impl<S: Simd> System<'_, S> {
     /// Each pivot is the ratio of two leading determinants. Their recurrence has no division in it,
     /// so one row does not wait for the last one's.
     #[inline(always)]
-    pub fn eliminate(
-        &self,
-        simd: S,
-        mut pins: Option<&mut [[u8; 2]]>,
-        scratch: &mut Scratch,
-        solved: &mut [f64],
-    ) {
+    pub fn eliminate(&self, simd: S, pins: &mut [[u8; 2]], scratch: &mut Scratch, solved: &mut [f64]) {
         let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
         let (lower, upper) = (&*scratch.panel.lower, &*scratch.panel.upper);
         let (mut determinant, mut coupling, mut known) = (one, zero, zero);
         let mut old = self.share * simd.load(self.old, 0);
         let mut ties = &scratch.panel.ties[..];
-        let mut tied = ties.first().map_or(usize::MAX, |tie| tie.row);
+        // Determinants grow without limit, so they start again before they can overflow, as they do at a tie.
+        let next_stop =
+            |ties: &[Tie], row: usize| ties.first().map_or(usize::MAX, |tie| tie.row).min(row | 15);
+        let mut stop = next_stop(ties, 0);
+        let (right, olds, stride) = (self.right, &self.old[self.stride..], self.stride);
         let outputs = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact_mut(S::WIDTH));
-        for (row, (terms, (solved, ratio))) in self.rows.iter().zip(outputs).enumerate() {
+        for (row, ((terms, pins), (solved, ratio))) in self.rows.iter().zip(pins).zip(outputs).enumerate() {
             let (below, above) = (terms.below.in_lanes(simd, self.y), terms.above.in_lanes(simd, self.y));
             let diagonal = simd.splat(terms.mass) * self.inverse_step - terms.centre.in_lanes(simd, self.y);
             let next = (below * coupling).plus(diagonal, determinant);
             let inverse = determinant / next;
-            known = (simd.load(self.right, row * self.stride) * inverse).plus(below * inverse, known);
+            known = (simd.load(right, row * stride) * inverse).plus(below * inverse, known);
             // Stored without the old values, so that substitution gives the new ones.
             let (here, factor) = (old, above * inverse);
-            old = self.share * simd.load(self.old, (row + 1) * self.stride);
+            old = self.share * simd.load(olds, row * stride);
             (known - here).plus(factor, old).store(solved, 0);
             factor.store(ratio, 0);
-            // Determinants grow without limit, so start them again before they can overflow.
             (determinant, coupling) = (next, (zero - above) * determinant);
-            if row == tied {
-                while let Some(tie) = ties.split_off_first() {
+            if row == stop {
+                let own = ties.iter().take_while(|tie| tie.row == row).count();
+                for tie in ties.split_off(..own).unwrap_or_default() {
                     (solved[tie.lane], ratio[tie.lane]) = (tie.constant, tie.share);
-                    tied = ties.first().map_or(usize::MAX, |tie| tie.row);
-                    if tied != row {
-                        break;
-                    }
                 }
                 let share = simd.load(ratio, 0);
-                (determinant, coupling, known) =
-                    (one, zero - share, (simd.load(solved, 0) + here).minus(share, old));
-            } else if row % 16 == 15 {
-                (determinant, coupling) = (one, zero - factor);
+                (determinant, coupling, stop) = (one, zero - share, next_stop(ties, row + 1));
+                if own > 0 {
+                    known = (simd.load(solved, 0) + here).minus(share, old);
+                }
             }
-            if let Some(pins) = pins.as_mut().map(|pins| &mut pins[row])
-                && pins[0] | pins[1] != 0
-            {
+            if *pins != [0; 2] {
                 // A pin may have outlived its obstacle.
                 let (lower, upper) = (simd.load(lower, row * S::WIDTH), simd.load(upper, row * S::WIDTH));
                 let low = simd.mask(pins[0]) & simd.splat(f64::NEG_INFINITY).less(lower);
@@ -200,7 +192,7 @@ fn substitute_and_clip<S: Simd>(
         let (lower, upper) = (simd.load(lower, 0), simd.load(upper, 0));
         let free = simd.load(solved, 0).plus(simd.load(ratio, 0), above);
         // Where nothing is clipped, the next row need not wait for the clipping.
-        if ((lower.less(free) & free.less(upper)).bits() ^ S::ALL) | pins[0] | pins[1] == 0 {
+        if (lower.less(free) & free.less(upper)).all() && *pins == [0; 2] {
             (above, *contact, top_run) = (free, 0, 0);
             above.store(solved, 0);
             continue;

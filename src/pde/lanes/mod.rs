@@ -39,6 +39,11 @@ pub(crate) trait Mask:
     fn any(self) -> bool {
         self.bits() != 0
     }
+
+    #[inline(always)]
+    fn all(self) -> bool {
+        !(!self).any()
+    }
 }
 
 impl Mask for bool {
@@ -229,16 +234,21 @@ macro_rules! arithmetic {
 }
 use arithmetic;
 
-/// The lanes from `at` on. Put this way, a loop checks one bound a vector instead of two.
+/// Put this way, a loop checks one bound a vector instead of three.
 #[inline(always)]
-fn span(len: usize, at: usize) -> std::ops::Range<usize> {
-    assert!(len >= LANES && at <= len - LANES);
-    at..at + LANES
+fn check(values: &[f64], at: usize) {
+    let last = values.len().checked_sub(LANES).expect("room for a vector");
+    let _ = &values[..=last][at];
 }
 
 #[inline(always)]
 fn eight(values: &[f64], at: usize) -> [f64; LANES] {
-    let mut lanes = [0.0; LANES];
-    lanes.copy_from_slice(&values[span(values.len(), at)]);
-    lanes
+    check(values, at);
+    *values[at..].first_chunk().expect("just checked")
+}
+
+#[inline(always)]
+fn set_eight(values: &mut [f64], at: usize, lanes: [f64; LANES]) {
+    check(values, at);
+    *values[at..].first_chunk_mut().expect("just checked") = lanes;
 }

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{LANES, Simd, Vector, arithmetic, eight, span};
+use super::{LANES, Simd, Vector, arithmetic, eight, set_eight};
 
 /// One lane. `FUSED` says that the processor multiplies and adds in one instruction.
 #[derive(Clone, Copy)]
@@ -115,8 +115,7 @@ impl Vector for Eight {
 
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
-        let lanes = span(values.len(), at);
-        values[lanes].copy_from_slice(&self.0);
+        set_eight(values, at, self.0);
     }
     #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {

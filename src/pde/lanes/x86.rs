@@ -6,7 +6,7 @@ use std::ops::{BitAnd, BitOr, Not};
 use pulp::cast;
 use pulp::x86::{V3, V4};
 
-use super::{Kernel, LANES, Mask, Simd, Vector, arithmetic, eight, span};
+use super::{Kernel, LANES, Mask, Simd, Vector, arithmetic, eight, set_eight};
 
 /// Runs a kernel inside the function that pulp compiles for the chosen instructions.
 pub(super) struct Call<K, S>(pub K, pub S);
@@ -74,8 +74,7 @@ impl Vector for Whole {
 
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
-        let lanes = span(values.len(), at);
-        values[lanes].copy_from_slice(&cast::<_, [f64; LANES]>(self.0));
+        set_eight(values, at, cast(self.0));
     }
     #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {
@@ -164,6 +163,16 @@ impl Mask for Signs {
         let Halves([low, high], V3 { avx, .. }) = self.0;
         (avx._mm256_movemask_pd(low) | avx._mm256_movemask_pd(high) << 4) as u8
     }
+    #[inline(always)]
+    fn any(self) -> bool {
+        let Halves([low, high], V3 { avx, .. }) = self.0;
+        avx._mm256_movemask_pd(avx._mm256_or_pd(low, high)) != 0
+    }
+    #[inline(always)]
+    fn all(self) -> bool {
+        let Halves([low, high], V3 { avx, .. }) = self.0;
+        avx._mm256_movemask_pd(avx._mm256_and_pd(low, high)) == 0b1111
+    }
 }
 
 impl BitAnd for Signs {
@@ -222,8 +231,7 @@ impl Vector for Halves {
 
     #[inline(always)]
     fn store(self, values: &mut [f64], at: usize) {
-        let lanes = span(values.len(), at);
-        values[lanes].copy_from_slice(&cast::<_, [f64; LANES]>(self.0));
+        set_eight(values, at, cast(self.0));
     }
     #[inline(always)]
     fn plus(self, a: Self, b: Self) -> Self {

@@ -184,11 +184,12 @@ impl Kernel for Settle<'_> {
                 first,
                 #[inline(always)]
                 |row, choices, _| {
+                    let values = &mut values[mesh.index(row, 0)..];
                     for (line, mask) in mesh.panels(sheets.clone(), first) {
-                        let (at, margin) = (mesh.index(row, line), simd.splat(ROUNDING));
-                        let held = simd.load(values, at);
-                        held.replace(simd.mask(mask), choices.settle(simd, held, margin).value)
-                            .store(values, at);
+                        let held = simd.load(values, line);
+                        let settled = choices.settle(simd, held, simd.splat(ROUNDING)).value;
+                        if mask == S::ALL { settled } else { held.replace(simd.mask(mask), settled) }
+                            .store(values, line);
                     }
                 },
             );

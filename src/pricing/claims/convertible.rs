@@ -91,14 +91,20 @@ impl Bounds<'_> {
             first,
             if along { simd.splat(mesh.y[0]) } else { simd.load(&mesh.y, first) },
         );
-        for row in (0..mesh.rows()).step_by(if along { S::WIDTH } else { 1 }) {
-            let row = if along { row.min(mesh.rows() - S::WIDTH) } else { row };
-            let senior = match self.senior {
-                Some(senior) if along => senior.rows(simd, row + senior.mesh.rows() - mesh.rows()),
-                _ => self.senior_at(simd, mesh, row, first),
-            };
-            let node = if along { rule.rows(mesh, row, senior) } else { rule.node(mesh.x[row], row, senior) };
-            each(row, rule.choices(node), senior);
+        if along {
+            let senior = self
+                .senior
+                .map(|senior| &senior.values[senior.mesh.index(senior.mesh.rows() - mesh.rows(), 0)..]);
+            let last = mesh.rows() - S::WIDTH;
+            for row in (0..mesh.rows()).step_by(S::WIDTH).map(|row| row.min(last)) {
+                let senior = if let Some(values) = senior { simd.load(values, row) } else { simd.splat(0.0) };
+                each(row, rule.choices(rule.rows(mesh, row, senior)), senior);
+            }
+        } else {
+            for (row, &x) in mesh.x.iter().enumerate() {
+                let senior = self.senior_at(simd, mesh, row, first);
+                each(row, rule.choices(rule.node(x, row, senior)), senior);
+            }
         }
     }
 
@@ -196,15 +202,16 @@ impl Kernel for Fill<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { bounds, mesh, panel: Panel { first, lower, upper, .. } } = self;
-        let (lower, upper) = (&mut **lower, &mut **upper);
+        let (width, len) = (mesh.width, lower.len());
+        let (lower, upper) = (&mut **lower, &mut upper[..len]);
         bounds.visit(
             simd,
             mesh,
             *first,
             #[inline(always)]
             |row, Choices { floor, cap }, _| {
-                floor.value.store(lower, row * mesh.width);
-                cap.value.max(floor.value).store(upper, row * mesh.width);
+                floor.value.store(lower, row * width);
+                cap.value.max(floor.value).store(upper, row * width);
             },
         );
     }

@@ -224,21 +224,21 @@ impl<F: Follower> Kernel for Fill<'_, F> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { exits, mesh, panel: Panel { first, lower, upper, .. } } = self;
-        let (lower, upper, mut probe) = (&mut **lower, &mut **upper, Probe::default());
+        let (width, stride, len) = (mesh.width, mesh.stride, lower.len());
+        let (lower, upper, mut probe) = (&mut **lower, &mut upper[..len], Probe::default());
+        let bond = &exits.bond.values[mesh.index(0, *first)..];
         exits.bounds.visit(
             simd,
             mesh,
             *first,
             #[inline(always)]
             |row, choices, senior| {
-                let held = simd.load(&exits.bond.values, mesh.index(row, *first));
+                let held = simd.load(bond, row * stride);
                 let outcome =
                     choices.settle(simd, held, simd.splat(-ROUNDING).minus(simd.splat(1e-12), held.abs()));
                 let exit = exits.value(simd, &outcome, [row, *first], senior, &mut probe);
-                simd.splat(f64::NEG_INFINITY)
-                    .replace(outcome.ended(simd), exit)
-                    .store(lower, row * mesh.width);
-                simd.splat(f64::INFINITY).replace(outcome.ended(simd), exit).store(upper, row * mesh.width);
+                simd.splat(f64::NEG_INFINITY).replace(outcome.ended(simd), exit).store(lower, row * width);
+                simd.splat(f64::INFINITY).replace(outcome.ended(simd), exit).store(upper, row * width);
             },
         );
     }

@@ -3,7 +3,7 @@
 //! It is written once, for vectors of any width. Obstacles, dates, the claims that follow the bond,
 //! today's reading and the regions all call it, and what each leaves unused is compiled away.
 
-use super::offers::{Offers, Payout, ROUNDING};
+use super::offers::{CallLevel, Offers, Payout, ROUNDING};
 use crate::pde::lanes::{Mask, SCALAR, Scalar, Simd, Vector};
 use crate::pde::mesh::Mesh;
 
@@ -147,7 +147,39 @@ pub(crate) struct Rule<'a, S: Simd> {
     accrued_on_conversion: S::Vector,
     /// Zero while conversion is open, and otherwise −∞.
     closed: S::Vector,
-    put: S::Vector,
+    put: Option<S::Vector>,
+    prior_claims: f64,
+    /// The one call, if it pays at once in cash or the usual shares. Most do, and loops then read nothing anew.
+    plain_call: Option<(f64, Amounts<S::Vector>)>,
+    /// The calls otherwise.
+    calls: &'a [CallLevel],
+}
+
+/// A [`Payout`]'s amounts in each lane.
+#[derive(Clone, Copy)]
+struct Amounts<V> {
+    cash: [V; 2],
+    risky: [V; 2],
+}
+
+impl<V: Vector> Amounts<V> {
+    #[inline(always)]
+    fn new<S: Simd<Vector = V>>(simd: S, Payout { cash, risky, .. }: &Payout, y: V) -> Self {
+        Self {
+            cash: [cash[0].in_lanes(simd, y), cash[1].in_lanes(simd, y)],
+            risky: [risky[0].in_lanes(simd, y), risky[1].in_lanes(simd, y)],
+        }
+    }
+
+    /// The better for the holder of the cash, and of shares that are `worth` so much.
+    #[inline(always)]
+    fn better_of<S: Simd<Vector = V>>(&self, simd: S, worth: V, by: Move) -> Outcome<V> {
+        let Self { cash: [cash, on_top], risky } = *self;
+        let redeemed = Outcome { risky: risky[0], ..Outcome::paying(simd, cash, cash, by) };
+        let converted =
+            Outcome { risky: risky[1], ..Outcome::paying(simd, worth + on_top, on_top, Move::Force) };
+        converted.replace(converted.value.less(cash), redeemed)
+    }
 }
 
 impl<S: Simd> Rule<'_, S> {
@@ -170,12 +202,10 @@ impl<S: Simd> Rule<'_, S> {
     pub fn floor(&self, node: Node<S::Vector>) -> Outcome<S::Vector> {
         let (simd, accrued) = (self.simd, self.accrued_on_conversion);
         let converted = Outcome::paying(simd, node.parity + accrued + self.closed, accrued, Move::Convert);
-        if self.offers.put.is_none() {
-            return converted;
-        }
-        let available = (node.x - simd.splat(self.offers.prior_claims)).max(simd.splat(0.0));
-        let put = Outcome::paying(simd, self.put, self.put, Move::Put)
-            .replace(available.less(self.put), Outcome::paying(simd, available, available, Move::PutShort));
+        let Some(price) = self.put else { return converted };
+        let available = (node.x - simd.splat(self.prior_claims)).max(simd.splat(0.0));
+        let put = Outcome::paying(simd, price, price, Move::Put)
+            .replace(available.less(price), Outcome::paying(simd, available, available, Move::PutShort));
         converted.replace(converted.value.less(put.value), put)
     }
 
@@ -189,18 +219,8 @@ impl<S: Simd> Rule<'_, S> {
     /// The better for the holder of a payout's cash and its shares.
     #[inline(always)]
     fn better_of(&self, payout: &Payout, node: Node<S::Vector>, by: Move) -> Outcome<S::Vector> {
-        let (simd, y) = (self.simd, self.y);
-        let (cash, on_top) = (payout.cash[0].in_lanes(simd, y), payout.cash[1].in_lanes(simd, y));
-        let redeemed =
-            Outcome { risky: payout.risky[0].in_lanes(simd, y), ..Outcome::paying(simd, cash, cash, by) };
-        let converted = Outcome::paying(
-            simd,
-            node.parity * simd.splat(self.multiple(payout, node)) + on_top,
-            on_top,
-            Move::Force,
-        );
-        Outcome { risky: payout.risky[1].in_lanes(simd, y), ..converted }
-            .replace(converted.value.less(cash), redeemed)
+        let worth = node.parity * self.simd.splat(self.multiple(payout, node));
+        Amounts::new(self.simd, payout, self.y).better_of(self.simd, worth, by)
     }
 
     /// What a called bond is worth, or ∞ where there is no call: Nyborg's (24).
@@ -208,7 +228,11 @@ impl<S: Simd> Rule<'_, S> {
     pub fn cap(&self, node: Node<S::Vector>) -> Outcome<S::Vector> {
         let simd = self.simd;
         let mut cap = Outcome::held(simd, simd.splat(f64::INFINITY));
-        for (index, level) in self.offers.calls.iter().enumerate() {
+        if let Some((trigger, amounts)) = &self.plain_call {
+            let called = amounts.better_of(simd, node.parity, Move::Call(0));
+            return called.replace(node.parity.less(simd.splat(*trigger)), cap);
+        }
+        for (index, level) in self.calls.iter().enumerate() {
             let (by, met) = (Move::Call(index as u8), !node.parity.less(simd.splat(level.trigger)));
             let called = match &level.notice {
                 None => self.better_of(&level.payout, node, by),
@@ -277,7 +301,18 @@ impl Offers {
             parity_per_x: simd.splat(self.parity_per_x),
             accrued_on_conversion: self.accrued_on_conversion.in_lanes(simd, y),
             closed: simd.splat(if self.convertible { 0.0 } else { f64::NEG_INFINITY }),
-            put: self.put.unwrap_or_default().in_lanes(simd, y),
+            put: self.put.map(
+                #[inline(always)]
+                |put| put.in_lanes(simd, y),
+            ),
+            prior_claims: self.prior_claims,
+            plain_call: match &self.calls[..] {
+                [CallLevel { trigger, payout, notice: None }] if !payout.extra_shares => {
+                    Some((*trigger, Amounts::new(simd, payout, y)))
+                }
+                _ => None,
+            },
+            calls: &self.calls,
         }
     }
 
