@@ -35,8 +35,10 @@ struct Options {
 
 /// The small amount. For delta it is worth 0.001 points on a 1% move of the share, and for gamma a tenth of that
 /// on a second such move.
-fn small(greek: Greek, face: f64, share_price: f64) -> f64 {
+fn small(greek: Greek, stated: &Value, share_price: f64) -> f64 {
+    let face = stated["bond"]["face"].as_f64().unwrap_or(100.0);
     match greek {
+        Greek::RateVolatility => 1e-4 / stated["rates"]["volatility"].as_f64().unwrap_or(0.0).max(0.02),
         Greek::Delta => 1e-3 * face / share_price,
         Greek::Gamma => 1e-2 * face / share_price.powi(2),
         Greek::FirmValue => 1e-3,
@@ -61,10 +63,9 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Result<Outcome> {
     };
     let ((_, alone), (valuation, together)) = (timed(Settings::new())?, timed(Settings::new().greeks(true))?);
     let own: Figures = serde_json::from_value(serde_json::json!(valuation.greeks)).expect("named greeks");
-    let (face, share_price) =
-        (stated["bond"]["face"].as_f64().unwrap_or(100.0), valuation.share_price.unwrap_or(1.0));
+    let share_price = valuation.share_price.unwrap_or(1.0);
     let ratio = |greek: Greek, fine: f64| {
-        (own[&greek] - fine).abs() / small(greek, face, share_price).max(0.01 * fine.abs())
+        (own[&greek] - fine).abs() / small(greek, stated, share_price).max(0.01 * fine.abs())
     };
     let (nodes, lines, steps) = if Kind::OneFactor.includes(stated) { (800, 1, 400) } else { (300, 16, 120) };
     let repriced = |times: usize, wanted: Vec<Greek>| {
