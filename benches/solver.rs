@@ -8,7 +8,6 @@ mod memory;
 mod timing;
 
 use convertible::{Deal, Grid, Settings};
-use criterion::{Criterion, Throughput};
 use serde_json::Value;
 use timing::{medians, pool, seconds};
 
@@ -21,27 +20,24 @@ fn node_steps(deal: &Deal, settings: &Settings) -> usize {
     grid.value_nodes * grid.rate_nodes * grid.time_steps
 }
 
-fn prices(criterion: &mut Criterion) {
+fn prices() {
     let (flagship, plain, share) =
         (deals::flagship(), deals::flagship_without_senior_debt(), deals::share_no_default());
     flagship.price().expect("a price");
     if let Some(megabytes) = memory::peak_memory() {
         println!("peak memory after pricing the flagship to 0.01: {megabytes:.1} MB");
     }
-    let mut group = criterion.benchmark_group("price");
+    let time = |deal: &Deal, settings: &Settings| {
+        medians(51, [&mut || seconds(|| deal.price_with(settings).expect("a price"))])[0]
+    };
     for (name, deal, tolerance) in
         [("flagship", &flagship, 0.01), ("flagship", &flagship, 0.001), ("share-no-default", &share, 0.01)]
     {
-        let settings = Settings::new().tolerance(tolerance);
-        group.bench_function(format!("{name} to {tolerance}"), |bencher| {
-            bencher.iter(|| deal.price_with(&settings))
-        });
+        println!("{name} to {tolerance}: {:.2} ms", 1e3 * time(deal, &Settings::new().tolerance(tolerance)));
     }
     let settings = on(200, 100, 200);
-    group.throughput(Throughput::Elements(node_steps(&plain, &settings) as u64));
-    group.bench_function("200x100x200 without senior debt", |bencher| {
-        bencher.iter(|| plain.price_with(&settings))
-    });
+    let each = time(&plain, &settings) / node_steps(&plain, &settings) as f64;
+    println!("a node-step on 200x100x200 without senior debt: {:.2} ns", 1e9 * each);
 }
 
 /// The time of the second job over that of the first. A job is a deal, its settings and its threads.
@@ -85,11 +81,6 @@ fn scaling() {
 }
 
 fn main() {
-    let mut criterion = Criterion::default().configure_from_args();
-    // None of these grids is large enough to be shared between threads.
-    prices(&mut criterion);
-    criterion.final_summary();
-    if std::env::args().any(|argument| argument == "--bench") {
-        scaling();
-    }
+    pool(1).install(prices);
+    scaling();
 }
