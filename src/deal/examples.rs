@@ -1,8 +1,6 @@
 //! The built-in deals.
 
-use super::limits::refuse;
-use super::{Deal, DealSpec};
-use crate::Result;
+use super::Deal;
 
 /// A built-in deal file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,26 +37,5 @@ impl Deal {
             let summary = text.lines().next().unwrap_or_default().trim_start_matches("# ");
             DealExample { name, summary, text }
         })
-    }
-
-    /// The built-in deal of that name, in any letter case.
-    ///
-    /// ```
-    /// use convertible::Deal;
-    ///
-    /// let flagship = Deal::example("flagship")?;
-    /// assert!(Deal::examples().any(|example| example.name == "lyon"));
-    /// # Ok::<(), convertible::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::Input`](crate::Error::Input), listing the names, if there is no such deal.
-    pub fn example(name: &str) -> Result<Self> {
-        let Some(example) = Self::examples().find(|example| example.name.eq_ignore_ascii_case(name.trim()))
-        else {
-            let names = FILES.map(|file| file.0).join(", ");
-            return Err(refuse("example", format_args!("{name:?}"), format!("one of {names}")).into());
-        };
-        toml::from_str::<DealSpec>(example.text).expect("the tests read every built-in deal").try_into()
     }
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::document::Document;
 use crate::deal::{Deal, DealSpec};
-use crate::error::{Error, Result};
+use crate::error::{Error, InputError, Result};
 use crate::warning::Warning;
 
 impl Deal {
@@ -33,6 +33,27 @@ impl Deal {
     pub fn from_document_with_warnings(document: &Document) -> Result<(Self, Vec<Warning>)> {
         let (spec, warnings) = document.read_with_warnings::<DealSpec>()?;
         Ok((spec.try_into()?, warnings))
+    }
+
+    /// The built-in deal of that name, in any letter case.
+    ///
+    /// ```
+    /// use convertible::Deal;
+    ///
+    /// let flagship = Deal::example("flagship")?;
+    /// assert!(Deal::examples().any(|example| example.name == "lyon"));
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input), listing the names, if there is no such deal.
+    pub fn example(name: &str) -> Result<Self> {
+        let Some(example) = Self::examples().find(|example| example.name.eq_ignore_ascii_case(name.trim()))
+        else {
+            let names = Vec::from_iter(Self::examples().map(|example| example.name)).join(", ");
+            return Err(InputError::new("example", format!("{name:?}"), format!("one of {names}")).into());
+        };
+        example.text.parse()
     }
 }
 
