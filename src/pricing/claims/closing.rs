@@ -142,13 +142,14 @@ impl<'a> Claims<'a> {
         let mesh =
             (sheets != self.spares[first].mesh.sheets).then(|| Arc::new(self.grid.mesh.with_sheets(sheets)));
         for (unknown, spare) in self.unknowns.iter_mut().zip(&mut self.spares).skip(first) {
-            if let Some(mesh) = &mesh {
-                *spare = Field::new(mesh);
-            }
-            self.mixer.close(link, &self.zones, &unknown.solver.field, spare);
-            if let Some(mesh) = &mesh {
-                unknown.solver = Solver::new(mesh, self.method.scheme, self.method.correlation)?;
-            }
+            let Some(mesh) = &mesh else {
+                self.mixer.close(link, &self.zones, None, &mut unknown.solver.field);
+                unknown.solver.resume();
+                continue;
+            };
+            *spare = Field::new(mesh);
+            self.mixer.close(link, &self.zones, Some(&unknown.solver.field), spare);
+            unknown.solver = Solver::new(mesh, self.method.scheme, self.method.correlation)?;
             unknown.solver.restart(spare);
         }
         if let Some(mesh) = &mesh {

@@ -1,5 +1,7 @@
 //! What a close does to the sheets: each takes its values from those that a hit, or a miss, leads to.
 
+use std::ops::Range;
+
 use super::convertible::Bounds;
 use crate::pde::field::Field;
 use crate::pde::lanes::{Aligned, Instructions, Kernel, LANES, Mask, Simd, Vector};
@@ -62,7 +64,10 @@ fn step_weights(x: &[f64], edge: f64) -> [f64; 4] {
     [1, 2, 3, 4].map(|node| hats[node] - (flux(node) - flux(node - 1)) / (6.0 * (x[node + 1] - x[node - 1])))
 }
 
-/// Room for [`Mixer::close`]: one vector for each sheet, after the close and before it.
+/// Sheets that are blended before any is put back: few enough to stay in the nearest cache.
+const BATCH: usize = 16 * LANES;
+
+/// Room for [`Mixer::close`]: one vector for each sheet after the close, and for a batch of those before it.
 #[derive(Debug, Default)]
 pub(super) struct Mixer {
     after: Aligned,
@@ -70,19 +75,21 @@ pub(super) struct Mixer {
 }
 
 impl Mixer {
-    /// Sets the values just `before` a close from those `after` it.
-    pub fn close(&mut self, link: &Link, zones: &Zones, after: &Field, before: &mut Field) {
-        let room = LANES * after.mesh.sheets.max(before.mesh.sheets).next_multiple_of(LANES);
+    /// Takes a `field` back through a close. It starts from its own values, or from those `after` the close on
+    /// another number of sheets.
+    pub fn close(&mut self, link: &Link, zones: &Zones, after: Option<&Field>, field: &mut Field) {
+        let room = LANES * after.unwrap_or(field).mesh.sheets.next_multiple_of(LANES);
         if self.after.len() < room {
-            (self.after, self.before) = (Aligned::new(room), Aligned::new(room));
+            (self.after, self.before) = (Aligned::new(room), Aligned::new(LANES * BATCH));
         }
         // Every sheet bends where the open rights do.
-        let any = |field: &Field| field.kinks[..field.mesh.pitch].iter().any(|kinks| !kinks.all().is_empty());
-        let bends = any(after) || any(before);
-        for (line, kinks) in before.kinks.iter_mut().enumerate().take_while(|_| bends) {
-            *kinks = after.kinks[line % after.mesh.pitch];
+        let pitch = field.mesh.pitch;
+        if after.unwrap_or(field).kinks[..pitch].iter().any(|kinks| !kinks.all().is_empty()) {
+            for line in 0..field.kinks.len() {
+                field.kinks[line] = after.unwrap_or(field).kinks[line % pitch];
+            }
         }
-        Instructions::run_wide(Mix { mixer: self, link, zones, after, before });
+        Instructions::run_wide(Mix { mixer: self, link, zones, after, field });
     }
 }
 
@@ -92,8 +99,8 @@ struct Mix<'a> {
     mixer: &'a mut Mixer,
     link: &'a Link,
     zones: &'a Zones,
-    after: &'a Field,
-    before: &'a mut Field,
+    after: Option<&'a Field>,
+    field: &'a mut Field,
 }
 
 /// Where a sheet's part of a strip starts, if that is contiguous.
@@ -107,23 +114,73 @@ fn is_turned(mesh: &Mesh) -> bool {
     mesh.pitch == 1 && mesh.sheets > 1
 }
 
-/// Adds `weight` times each sheet's blend to `before`, or with `FIRST` overwrites that.
+/// Gives each sheet's part of a `strip` as one of the `vectors`.
+#[inline(always)]
+fn take<S: Simd>(simd: S, Field { mesh, values, .. }: &Field, strip: usize, vectors: &mut [f64]) {
+    if !is_turned(mesh) {
+        for (sheet, vector) in vectors.chunks_exact_mut(LANES).take(mesh.sheets).enumerate() {
+            simd.load(values, place(mesh, strip, sheet)).store(vector, 0);
+        }
+        return;
+    }
+    let (values, stride) = (&values[mesh.index(strip * LANES, 0)..], mesh.stride);
+    let mut tile = [simd.splat(0.0); LANES];
+    for (panel, vectors) in vectors[..stride * LANES].chunks_exact_mut(LANES * LANES).enumerate() {
+        for (row, vector) in tile.iter_mut().enumerate() {
+            *vector = simd.load(values, row * stride + panel * LANES);
+        }
+        for (sheet, vector) in S::Vector::transpose(tile).iter().enumerate() {
+            vector.store(vectors, sheet * LANES);
+        }
+    }
+}
+
+/// The reverse of [`take`], for a `batch` of the sheets.
+#[inline(always)]
+fn put<S: Simd>(simd: S, field: &mut Field, strip: usize, batch: Range<usize>, vectors: &mut [f64]) {
+    let Field { mesh, values, .. } = field;
+    if !is_turned(mesh) {
+        for (sheet, vector) in batch.zip(vectors.chunks_exact(LANES)) {
+            simd.load(vector, 0).store(values, place(mesh, strip, sheet));
+        }
+        return;
+    }
+    let padded = batch.len().next_multiple_of(LANES);
+    for sheet in batch.len()..padded {
+        simd.load(vectors, 0).store(vectors, sheet * LANES);
+    }
+    let (values, stride) = (&mut values[mesh.index(strip * LANES, batch.start)..], mesh.stride);
+    let mut tile = [simd.splat(0.0); LANES];
+    for (panel, vectors) in vectors[..padded * LANES].chunks_exact(LANES * LANES).enumerate() {
+        for (sheet, vector) in tile.iter_mut().enumerate() {
+            *vector = simd.load(vectors, sheet * LANES);
+        }
+        for (row, vector) in S::Vector::transpose(tile).iter().enumerate() {
+            vector.store(values, row * stride + panel * LANES);
+        }
+    }
+}
+
+/// Adds `weight` times the blend of each sheet in a `batch` to `before`, or with `FIRST` overwrites that.
 #[inline(always)]
 fn add<S: Simd, const FIRST: bool>(
     simd: S,
-    moves: &Moves,
+    (moves, batch): (&Moves, Range<usize>),
     weight: S::Vector,
-    after: &[f64],
+    after: &[[f64; LANES]],
     before: &mut [f64],
 ) {
-    for (&(first, second, share), before) in moves.pairs.iter().zip(before.chunks_exact_mut(LANES)) {
-        let first = simd.load(after, first as usize * LANES);
-        let blend = first.plus(simd.splat(share), simd.load(after, second as usize * LANES) - first);
+    for (&(first, second, share), before) in
+        moves.pairs[batch.clone()].iter().zip(before.chunks_exact_mut(LANES))
+    {
+        let first = simd.load(&after[first as usize], 0);
+        let blend = first.plus(simd.splat(share), simd.load(&after[second as usize], 0) - first);
         if FIRST { weight * blend } else { simd.load(before, 0).plus(weight, blend) }.store(before, 0);
     }
-    for &(from, to, share) in &moves.more {
-        let (at, first) = (from as usize * LANES, moves.pairs[from as usize].0 as usize * LANES);
-        let change = simd.load(after, to as usize * LANES) - simd.load(after, first);
+    let earlier = moves.more.partition_point(|more| (more.0 as usize) < batch.start);
+    for &(from, to, share) in moves.more[earlier..].iter().take_while(|more| (more.0 as usize) < batch.end) {
+        let (at, first) = ((from as usize - batch.start) * LANES, moves.pairs[from as usize].0);
+        let change = simd.load(&after[to as usize], 0) - simd.load(&after[first as usize], 0);
         simd.load(before, at).plus(weight * simd.splat(share), change).store(before, at);
     }
 }
@@ -133,53 +190,24 @@ impl Kernel for Mix<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { mixer, link, zones, after, before: Field { mesh, values, .. } } = self;
-        let (from, sources, sums) = (&*after.mesh, &mut *mixer.after, &mut *mixer.before);
-        let (mut tile, values) = ([simd.splat(0.0); LANES], &mut **values);
+        let Self { mixer, link, zones, after, field } = self;
+        let (sources, sums, sheets) = (&mut *mixer.after, &mut *mixer.before, field.mesh.sheets);
         for strip in 0..zones.nodes / LANES {
-            if is_turned(from) {
-                for (panel, sources) in
-                    sources[..from.stride * LANES].chunks_exact_mut(LANES * LANES).enumerate()
-                {
-                    for (row, vector) in tile.iter_mut().enumerate() {
-                        *vector = simd.load(&after.values, from.index(strip * LANES + row, panel * LANES));
-                    }
-                    for (sheet, vector) in S::Vector::transpose(tile).iter().enumerate() {
-                        vector.store(sources, sheet * LANES);
-                    }
-                }
-            } else {
-                for sheet in 0..from.sheets {
-                    simd.load(&after.values, place(from, strip, sheet)).store(sources, sheet * LANES);
-                }
-            }
-            let mut first = true;
-            for (zone, moves) in link.moves.iter().enumerate() {
-                let weight = simd.load(zones.weights(zone), strip * LANES);
-                if !weight.differs(simd.splat(0.0)).any() {
-                    continue;
-                } else if std::mem::take(&mut first) {
-                    add::<S, true>(simd, moves, weight, sources, sums);
-                } else {
-                    add::<S, false>(simd, moves, weight, sources, sums);
-                }
-            }
-            if is_turned(mesh) {
-                for sheet in mesh.sheets..mesh.stride {
-                    simd.load(sums, 0).store(sums, sheet * LANES);
-                }
-                for (panel, sums) in sums[..mesh.stride * LANES].chunks_exact(LANES * LANES).enumerate() {
-                    for (sheet, vector) in tile.iter_mut().enumerate() {
-                        *vector = simd.load(sums, sheet * LANES);
-                    }
-                    for (row, vector) in S::Vector::transpose(tile).iter().enumerate() {
-                        vector.store(values, mesh.index(strip * LANES + row, panel * LANES));
+            take(simd, after.unwrap_or(field), strip, sources);
+            let sources = sources.as_chunks().0;
+            for start in (0..sheets).step_by(BATCH) {
+                let (batch, mut first) = (start..sheets.min(start + BATCH), true);
+                for (zone, moves) in link.moves.iter().enumerate() {
+                    let weight = simd.load(zones.weights(zone), strip * LANES);
+                    if !weight.differs(simd.splat(0.0)).any() {
+                        continue;
+                    } else if std::mem::take(&mut first) {
+                        add::<S, true>(simd, (moves, batch.clone()), weight, sources, sums);
+                    } else {
+                        add::<S, false>(simd, (moves, batch.clone()), weight, sources, sums);
                     }
                 }
-            } else {
-                for sheet in 0..mesh.sheets {
-                    simd.load(sums, sheet * LANES).store(values, place(mesh, strip, sheet));
-                }
+                put(simd, field, strip, batch, sums);
             }
         }
     }

@@ -49,7 +49,7 @@ impl Stage {
 pub(crate) struct Moves {
     /// The two sheets, and the weight of the second.
     pub pairs: Vec<(u32, u32, f64)>,
-    /// `(from, to, weight)`, each of which takes its weight from the first of the pair.
+    /// `(from, to, weight)` in the order of `from`. Each takes its weight from the first of the pair.
     pub more: Vec<(u32, u32, f64)>,
 }
 
