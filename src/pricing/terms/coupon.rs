@@ -1,7 +1,7 @@
 //! The coupon, and the interest that accrues towards it.
 
 use super::hints::Change;
-use super::{Event, Hints, Income, Now, Offers, Term};
+use super::{Event, Hints, Income, IncomeAt, Now, Offers, Term};
 use crate::deal::resolved::{Contract, Coupons, Period};
 use crate::pde::Affine;
 
@@ -48,12 +48,9 @@ impl Term for Coupon<'_> {
             offers.coupon.times(if self.0.accrued_on_conversion { offers.accrual } else { 0.0 });
     }
 
-    fn has_income(&self) -> bool {
-        self.0.coupons.continuous
-    }
-
-    fn income(&self, _: &Now<'_>, _: &Offers, _: f64) -> Income {
-        Income { total: self.flow(), risky: self.flow() }
+    fn income(&self, _: &Now<'_>, _: &Offers) -> Option<IncomeAt<'_>> {
+        let flow = self.0.coupons.continuous.then(|| self.flow())?;
+        Some(Box::new(move |_| Income { total: flow, risky: flow }))
     }
 
     fn on_date(&self, now: &Now<'_>, event: &mut Event<'_>) {

@@ -1,7 +1,7 @@
 //! What the holder gets if the hazard strikes.
 
 use super::redemption::Redemption;
-use super::{Hints, Income, Now, Offers, Term};
+use super::{Hints, Income, IncomeAt, Now, Offers, Term};
 use crate::deal::resolved::{Contract, Exchangeable};
 
 pub(super) struct OnDefault {
@@ -24,19 +24,16 @@ impl Term for OnDefault {
         hints.new_equation_at(self.shares_until);
     }
 
-    fn has_income(&self) -> bool {
-        true
-    }
-
-    fn income(&self, now: &Now<'_>, _: &Offers, x: f64) -> Income {
-        let Some(hazard) = now.market.hazard() else { return Income::default() };
-        let lapsed = now.inside() > self.shares_until;
-        let shares = if lapsed { 0.0 } else { self.redemption.in_shares(x * (1.0 - hazard.share_drop)) };
-        let payout = match self.exchangeable {
-            None => shares.max(100.0 * hazard.recovery),
-            Some(Exchangeable::Unsecured) => 100.0 * hazard.recovery,
-            Some(Exchangeable::Pledged) => shares + hazard.recovery * (100.0 - shares).max(0.0),
-        };
-        Income { total: (hazard.at(now.inside(), x / now.multiple) * payout).into(), ..Income::default() }
+    fn income<'a>(&'a self, now: &'a Now<'_>, _: &Offers) -> Option<IncomeAt<'a>> {
+        let (hazard, lapsed) = (now.market.hazard()?, now.inside() > self.shares_until);
+        Some(Box::new(move |x| {
+            let shares = if lapsed { 0.0 } else { self.redemption.in_shares(x * (1.0 - hazard.share_drop)) };
+            let payout = match self.exchangeable {
+                None => shares.max(100.0 * hazard.recovery),
+                Some(Exchangeable::Unsecured) => 100.0 * hazard.recovery,
+                Some(Exchangeable::Pledged) => shares + hazard.recovery * (100.0 - shares).max(0.0),
+            };
+            Income { total: (hazard.at(now.inside(), x / now.multiple) * payout).into(), ..Income::default() }
+        }))
     }
 }

@@ -54,19 +54,17 @@ trait Term: Send + Sync {
     /// What it lets each side do now. It is asked once a step, never once a node.
     fn offer(&self, _now: &Now<'_>, _offers: &mut Offers) {}
 
-    /// Whether it has an [`income`](Self::income), which is asked for at every node.
-    fn has_income(&self) -> bool {
-        false
-    }
-
-    /// What it pays a year, now and at `x`.
-    fn income(&self, _now: &Now<'_>, _offers: &Offers, _x: f64) -> Income {
-        Income::default()
+    /// What it pays a year now, if anything.
+    fn income<'a>(&'a self, _now: &'a Now<'_>, _offers: &'a Offers) -> Option<IncomeAt<'a>> {
+        None
     }
 
     /// What it pays, or changes, on a date.
     fn on_date<'a>(&'a self, _now: &Now<'_>, _event: &mut Event<'a>) {}
 }
+
+/// An income, as a function of x.
+type IncomeAt<'a> = Box<dyn Fn(f64) -> Income + Send + Sync + 'a>;
 
 /// Which of the contract's rights to count.
 #[derive(Clone, Copy, Debug)]
@@ -207,8 +205,8 @@ impl<'a> Live<'a> {
         now: &'b Now<'_>,
         offers: &'b Offers,
     ) -> impl Fn(f64) -> Income + Send + Sync + 'b {
-        let paying: Vec<&dyn Term> = self.clauses().filter(|clause| clause.has_income()).collect();
-        move |x| paying.iter().fold(Income::default(), |sum, clause| sum.plus(clause.income(now, offers, x)))
+        let incomes: Vec<_> = self.clauses().filter_map(|clause| clause.income(now, offers)).collect();
+        move |x| incomes.iter().fold(Income::default(), |sum, income| sum.plus(income(x)))
     }
 
     /// What the bond pays on a date.

@@ -1,6 +1,6 @@
 //! Dividend protection: what a dividend pays over a threshold reaches the holder too.
 
-use super::{Adjusted, Adjustment, Event, Hints, Income, Now, Offers, Term};
+use super::{Adjusted, Adjustment, Event, Hints, Income, IncomeAt, Now, Offers, Term};
 use crate::deal::resolved::{self, ProtectionKind};
 use crate::pricing::market::Market;
 
@@ -47,13 +47,9 @@ impl Term for Protection {
         }
     }
 
-    fn has_income(&self) -> bool {
-        self.kind == ProtectionKind::Cash
-    }
-
-    fn income(&self, _: &Now<'_>, _: &Offers, x: f64) -> Income {
-        let passed = self.excess_yield * self.parity_per_x * x;
-        Income { total: passed.into(), risky: passed.into() }
+    fn income(&self, _: &Now<'_>, _: &Offers) -> Option<IncomeAt<'_>> {
+        let per_x = (self.kind == ProtectionKind::Cash).then_some(self.excess_yield * self.parity_per_x)?;
+        Some(Box::new(move |x| Income { total: (per_x * x).into(), risky: (per_x * x).into() }))
     }
 
     fn on_date<'a>(&'a self, _: &Now<'_>, event: &mut Event<'a>) {

@@ -332,10 +332,12 @@ impl Offers {
         Point { x, y, line, parity: node.parity.first() }
     }
 
-    /// [`Rule::better_of`] at one point.
-    pub(super) fn better_of(&self, payout: &Payout, point: Point) -> Settled {
-        let (rule, node) = self.at(point);
-        rule.better_of(payout, node, Move::Call(0)).first()
+    /// [`Rule::better_of`] at one `y`, as a function of x where there is no senior debt.
+    #[inline(always)]
+    pub(super) fn better_of(&self, payout: Payout, y: f64) -> impl Fn(f64) -> Settled {
+        let rule = self.rule(SCALAR, 0, SCALAR.splat(y));
+        #[inline(always)]
+        move |x| rule.better_of(&payout, rule.node(x, 0, SCALAR.splat(0.0)), Move::Call(0)).first()
     }
 
     /// [`Rule::floor`] at one point.

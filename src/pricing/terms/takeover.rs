@@ -1,6 +1,6 @@
 //! A takeover: the share jumps, and the bond ends at once.
 
-use super::{Hints, Income, Now, Offers, Point, Term};
+use super::{Hints, Income, IncomeAt, Now, Offers, Term};
 use crate::deal::resolved::Takeover;
 use crate::pde::Affine;
 
@@ -12,24 +12,25 @@ impl Term for Takeover {
         hints.equation_varies = true;
     }
 
-    fn has_income(&self) -> bool {
-        true
-    }
-
     /// It pays as a call would at the bid, but for the coupons that a call makes whole.
-    fn income(&self, now: &Now<'_>, offers: &Offers, x: f64) -> Income {
-        let risky = now.market.has_risky_call_cash();
-        let payout = offers.payout(self.put_price, offers.accrual, risky).with_extra_shares(offers);
-        let (x, y) = (x * (1.0 + self.premium), now.market.rates.start());
-        let at = |y: f64| offers.better_of(&payout, Point { x, y, line: 0, parity: offers.parity_per_x * x });
-        // Only a floater's accrued interest depends on the rate.
+    fn income<'a>(&'a self, now: &Now<'_>, offers: &'a Offers) -> Option<IncomeAt<'a>> {
         const STEP: f64 = 0.01;
-        let here = at(y);
-        let there = if offers.coupon.slope == 0.0 { here } else { at(y + STEP) };
-        let yearly = |here: f64, there: f64| {
-            let slope = (there - here) / STEP;
+        let (risky, y) = (now.market.has_risky_call_cash(), now.market.rates.start());
+        let payout = offers.payout(self.put_price, offers.accrual, risky).with_extra_shares(offers);
+        // Only a floater's accrued interest depends on the rate.
+        let (here, there) = (
+            offers.better_of(payout, y),
+            (offers.coupon.slope != 0.0).then(|| offers.better_of(payout, y + STEP)),
+        );
+        let yearly = move |here: f64, there: f64| {
+            let slope = (there - here) * STEP.recip();
             Affine::new(here - slope * y, slope).times(self.rate)
         };
-        Income { total: yearly(here.value, there.value), risky: yearly(here.risky, there.risky) }
+        Some(Box::new(move |x| {
+            let bid = x * (1.0 + self.premium);
+            let here = here(bid);
+            let there = there.as_ref().map_or(here, |there| there(bid));
+            Income { total: yearly(here.value, there.value), risky: yearly(here.risky, there.risky) }
+        }))
     }
 }
