@@ -1,6 +1,6 @@
 //! Deals that were once priced wrongly or refused. `validation/hard.json` has those with another solver's price.
 
-use convertible::{Grid, Settings, WarningKind};
+use convertible::{Error, Grid, Settings, WarningKind};
 use serde_json::{Value, json};
 
 use crate::support::{Checks, deal, error, price, price_with, share_deal, with};
@@ -203,4 +203,22 @@ fn no_node_stays_held_on_a_bound_that_has_gone() {
     let stated = traded_deal(100_022, false);
     let on_grid = price_with(&stated, &Settings::new().grid(Grid::new(200, 1, 200))).dirty_price;
     Checks::default().worth(&stated, on_grid, 0.005);
+}
+
+#[test]
+fn a_refusal_gives_the_best_price_of_the_cheaper_call_policy() {
+    // The spread is nearly three times the variance, and no grid settles the price.
+    let plain = with(
+        &share_deal(),
+        json!({
+            "bond": { "maturity": 20, "coupon": { "rate": 0.01 } }, "share": { "price": 50, "volatility": 0.2 },
+            "credit": { "spread": 0.11, "call_cash": "riskless" }, "rates": { "rate": 0.02 },
+        }),
+    );
+    let callable = with(&plain, json!({ "bond": { "calls": [{ "from": 15, "price": 100 }] } }));
+    let [plain, callable] = [plain, callable].map(|stated| match deal(&stated).price() {
+        Err(Error::ToleranceNotReached { tolerance: 0.01, dirty_price, .. }) => dirty_price,
+        other => panic!("expected a refusal, got {other:?}"),
+    });
+    assert!(callable <= plain + 1e-9, "the issuer need not call: {callable} for {plain}");
 }

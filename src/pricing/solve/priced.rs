@@ -7,7 +7,7 @@ use super::accuracy::{Refined, refine};
 use super::policy::Policy;
 use super::reading::{Reading, read, within_bounds};
 use crate::deal::resolved::Resolved;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::pricing::claims::Method;
 use crate::pricing::grid::{Discretisation, Grid, GridId, Layout};
 use crate::pricing::terms::Model;
@@ -58,26 +58,19 @@ impl<'a> Priced<'a> {
         if glances[1] < glances[0] {
             std::mem::swap(&mut likely, &mut other);
         }
-        let mut best = Self::under(likely, settings)?;
+        let best = Candidate::new(likely, settings)?;
         // Refine the other policy only as far as it takes to see that it loses.
-        let (mut lead, mut doubt) = (glances[0].max(glances[1]) - best.price(), GLANCE_ERROR);
-        // No policy takes a bond below its floor.
-        let floor = within_bounds(&best.model, &Reading { bond: Default::default(), ..best.reading });
-        while lead < doubt && doubt > settings.tolerance && best.price() > floor {
+        let (mut lead, mut doubt) = (glances[0].max(glances[1]) - best.price, GLANCE_ERROR);
+        while lead < doubt && doubt > settings.tolerance && !best.is_on_floor() {
             let tolerance = if settings.grid.is_some() { 0.0 } else { (0.5 * lead).min(0.3 * doubt) };
             let tolerance = tolerance.max(settings.tolerance);
-            let mut rival = Self::under(other.clone(), &settings.clone().tolerance(tolerance))?;
-            (lead, doubt) = (rival.price() - best.price(), tolerance);
-            if tolerance == settings.tolerance {
-                if lead < 0.0 {
-                    std::mem::swap(&mut best, &mut rival);
-                }
-                if let (Route::Refined(best), Route::Refined(rival)) = (&mut best.route, &rival.route) {
-                    best.error = best.error.max(rival.error - lead.abs());
-                }
+            let rival = Candidate::new(other.clone(), &settings.clone().tolerance(tolerance))?;
+            (lead, doubt) = (rival.price - best.price, tolerance);
+            if tolerance == settings.tolerance || rival.priced.is_err() {
+                return best.or_cheaper(rival, settings.tolerance).finish(settings.tolerance);
             }
         }
-        Ok(best)
+        best.finish(settings.tolerance)
     }
 
     fn under(mut policy: Policy<'a>, settings: &Settings) -> Result<Self> {
@@ -119,6 +112,62 @@ impl<'a> Priced<'a> {
             Route::Fixed(grid) => grid.size,
             Route::Refined(refined) => refined.grid,
         }
+    }
+}
+
+/// A policy's best price, whether or not that met its tolerance.
+struct Candidate<'a> {
+    price: f64,
+    error: f64,
+    /// Or else the advice with which refinement gave up.
+    priced: std::result::Result<Priced<'a>, &'static str>,
+}
+
+impl<'a> Candidate<'a> {
+    fn new(policy: Policy<'a>, settings: &Settings) -> Result<Self> {
+        match Priced::under(policy, settings) {
+            Ok(priced) => {
+                let error = if let Route::Refined(refined) = &priced.route { refined.error } else { 0.0 };
+                Ok(Self { price: priced.price(), error, priced: Ok(priced) })
+            }
+            Err(Error::ToleranceNotReached { dirty_price, error_estimate, advice, .. }) => {
+                Ok(Self { price: dirty_price, error: error_estimate, priced: Err(advice) })
+            }
+            Err(other) => Err(other),
+        }
+    }
+
+    /// No policy takes a bond below that.
+    fn is_on_floor(&self) -> bool {
+        self.priced.as_ref().is_ok_and(|priced| {
+            self.price
+                <= within_bounds(&priced.model, &Reading { bond: Default::default(), ..priced.reading })
+        })
+    }
+
+    /// The cheaper of two. The other's error counts only as far as it reaches below that one's price.
+    fn or_cheaper(self, other: Self, tolerance: f64) -> Self {
+        let (best, rival) = if other.price < self.price { (other, self) } else { (self, other) };
+        let reach = rival.error - (rival.price - best.price);
+        let priced = match rival.priced {
+            Err(advice) if reach > tolerance => Err(advice),
+            _ => best.priced,
+        };
+        Self { price: best.price, error: best.error.max(reach), priced }
+    }
+
+    fn finish(self, tolerance: f64) -> Result<Priced<'a>> {
+        let Self { price: dirty_price, error: error_estimate, priced } = self;
+        let mut priced = priced.map_err(|advice| Error::ToleranceNotReached {
+            tolerance,
+            dirty_price,
+            error_estimate,
+            advice,
+        })?;
+        if let Route::Refined(refined) = &mut priced.route {
+            refined.error = error_estimate;
+        }
+        Ok(priced)
     }
 }
 
