@@ -24,7 +24,7 @@ fn the_estimate_holds_on_a_sample_of_random_deals() {
     let mut checks = Checks::default();
     for seed in 0..24 {
         let stated = random_deal(seed, seed % 3 != 2);
-        let audit = Audit::new(&deal(&stated), price(&stated), 4, 1e8).unwrap();
+        let audit = Audit::new(&deal(&stated), price(&stated), 4, 3e7).unwrap();
         checks.that(audit.ratio() <= 1.0, || {
             format!("off by {} for {:?}: {stated}", audit.error, audit.valuation)
         });

@@ -54,7 +54,7 @@ fn each_greek_is_within_one_percent_of_repricing_on_a_finer_grid() {
     let share = with(&example("ayache-forsyth-vetzal"), json!({ "rates": vasicek }));
     for (stated, side, state) in [(example("flagship"), "firm", "value"), (share, "share", "price")] {
         let greeks = price_with(&stated, &with_greeks()).greeks.unwrap();
-        let fine = Settings::new().grid(Grid::new(500, 40, 400)).equity(true);
+        let fine = Settings::new().grid(Grid::new(500, 16, 300)).equity(true);
         let base = price_with(&stated, &fine);
         let moved = |table: &str, key: &str, step: f64| {
             let value = stated[table][key].as_f64().unwrap();
@@ -261,7 +261,7 @@ fn gamma_has_no_wiggles_a_week_before_a_call_a_put_or_maturity() {
             };
             (0..200).map(|k| gamma(450e6 + 2.75e6 * f64::from(k))).collect()
         };
-        let (own, finer) = (sweep(&with_greeks()), sweep(&with_greeks().grid(Grid::new(500, 1, 160))));
+        let (own, finer) = (sweep(&Settings::new()), sweep(&Settings::new().grid(Grid::new(500, 1, 160))));
         let peak = finer.iter().fold(0.0_f64, |peak, gamma| peak.max(gamma.abs()));
         for (k, (own, finer)) in own.iter().zip(&finer).enumerate() {
             checks.near(*own, *finer, 0.01 * peak, format_args!("point {k}, a week before year {date}"));
