@@ -1,6 +1,7 @@
 //! The convertible itself. The open offers are its obstacles.
 
-use super::crossing::{BondJump, Crossing};
+use super::bond_jump::BondJump;
+use super::crossing::Crossing;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;

@@ -1,17 +1,11 @@
-//! Values just before a date, from those just after it.
+//! What happens on a date. Each claim jumps across it, from its values just after to those just before.
 //!
 //! Going forward: the rights already open, the senior coupon, the convertible's coupon, dividends and
 //! repayments, then the rights of the date itself.
 
-use super::{Layer, Others, Role};
+use super::{Layer, Others};
 use crate::pde::Affine;
-use crate::pde::field::{Field, KinkZone};
-use crate::pde::jump::{Jump, Sample};
-use crate::pde::lanes::{SCALAR, Simd, Vector};
-use crate::pde::mesh::{Blend, Mesh, Probe};
-use crate::pricing::terms::{
-    Adjustment, Date, Ending, Event, Model, Move, Node, Now, Offers, Outcome, ROUNDING, Rule, Settled,
-};
+use crate::pricing::terms::{Adjustment, Date, Ending, Event, Model, Now, Offers};
 
 /// How much of a date to cross at once. Kinks are found best in one go, but a close comes between the two parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,16 +19,16 @@ pub(super) enum Part {
 
 /// What happens in a part of a date, on one layer.
 pub(super) struct Crossing<'a> {
-    now: Now<'a>,
-    planes: &'a [f64],
-    date: Date,
-    on_dividend: Option<&'a dyn Adjustment>,
-    ending: Option<Ending>,
+    pub now: Now<'a>,
+    pub planes: &'a [f64],
+    pub date: Date,
+    pub on_dividend: Option<&'a dyn Adjustment>,
+    pub ending: Option<Ending>,
     /// The two coupons, as functions of y.
-    coupon: Affine,
-    senior_coupon: Affine,
+    pub coupon: Affine,
+    pub senior_coupon: Affine,
     /// Whether the senior bond matures.
-    senior_matures: bool,
+    pub senior_matures: bool,
     /// The offers of the date itself, if the values after it do not reflect them all.
     pub on_date: Option<&'a Offers>,
     /// The offers that are open just before it, if any.
@@ -76,14 +70,14 @@ impl<'a> Crossing<'a> {
 
     /// What the firm, or a share, pays out if it is worth `worth`.
     #[inline(always)]
-    fn dividend(&self, worth: f64) -> f64 {
+    pub fn dividend(&self, worth: f64) -> f64 {
         worth * (1.0 - self.date.kept) + self.date.paid
     }
 
     /// Makes the payments out of `x`. Gives what is left, what each of the two coupons got, and how many
     /// payments the barrier cut short.
     #[inline(always)]
-    fn pay(&self, mut x: f64, coupons: [f64; 2], barrier: f64) -> (f64, [f64; 2], u32) {
+    pub fn pay(&self, mut x: f64, coupons: [f64; 2], barrier: f64) -> (f64, [f64; 2], u32) {
         let mut short = 0;
         let mut pay = |x: &mut f64, due: f64| {
             let paid = due.min((*x - barrier).max(0.0));
@@ -95,398 +89,5 @@ impl<'a> Crossing<'a> {
         let dividend = self.dividend(x) + (self.now.multiple - 1.0) * self.date.paid;
         pay(&mut x, dividend);
         (x, paid, short)
-    }
-}
-
-/// B* across a date.
-#[derive(Clone, Copy)]
-pub(super) struct SeniorJump<'a> {
-    date: &'a Crossing<'a>,
-    /// It holds no values on the last date.
-    after: &'a Field,
-    principal: f64,
-    barrier: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct SeniorPlace {
-    paid: f64,
-    left: Probe,
-    label: u32,
-}
-
-impl<'a> SeniorJump<'a> {
-    pub fn new(date: &'a Crossing<'a>) -> Option<Self> {
-        let (after, firm) = date.claims.field(Role::Senior).zip(date.now.market.firm)?;
-        Some(Self { date, after, principal: firm.principal, barrier: firm.senior_barrier })
-    }
-
-    #[inline(always)]
-    fn probe(&self, x: f64, near: usize) -> Probe {
-        self.after.mesh.probe(x.max(self.barrier), near)
-    }
-
-    /// B* just after the date: Nyborg's (28) at maturity.
-    #[inline(always)]
-    fn after<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
-        if self.date.senior_matures {
-            simd.splat(probe.x.min(self.principal))
-        } else {
-            self.after.read_panel(simd, probe, first)
-        }
-    }
-
-    #[inline(always)]
-    fn before<S: Simd>(&self, simd: S, place: &SeniorPlace, first: usize) -> S::Vector {
-        simd.splat(place.paid) + self.after(simd, &place.left, first)
-    }
-}
-
-impl Jump for SeniorJump<'_> {
-    type Place = SeniorPlace;
-
-    #[inline(always)]
-    fn place(&self, x: f64, near: usize, line: usize) -> SeniorPlace {
-        let coupon = self.date.senior_coupon.at(self.after.mesh.y[line % self.after.mesh.stride]);
-        let (left, [paid, _], short) = self.date.pay(x.max(self.barrier), [coupon, 0.0], self.barrier);
-        let defaults = self.date.senior_matures && left < self.principal;
-        SeniorPlace { paid, left: self.probe(left, near), label: 2 * short + u32::from(defaults) }
-    }
-
-    fn shares_places(&self) -> bool {
-        self.date.senior_coupon.slope == 0.0
-    }
-
-    #[inline(always)]
-    fn sample(&self, place: &SeniorPlace, line: usize) -> Sample {
-        (self.before(SCALAR, place, line).first(), place.label.into())
-    }
-
-    #[inline(always)]
-    fn sample_panel<S: Simd>(
-        &self,
-        simd: S,
-        place: &SeniorPlace,
-        first: usize,
-        _: &KinkZone,
-    ) -> Option<(S::Vector, S::Vector)> {
-        Some((self.before(simd, place, first), simd.splat(place.label.into())))
-    }
-}
-
-/// A claim just after a date. It holds no values at maturity.
-pub(super) struct After<'a> {
-    pub own: &'a Field,
-    /// The same on every plane, if the date can move the bond between them.
-    planes: Vec<&'a Field>,
-}
-
-impl<'a> After<'a> {
-    pub fn new(date: &Crossing<'a>, role: Role) -> Option<Self> {
-        let (count, claims) = (date.planes.len(), date.claims);
-        let first = claims.layer - claims.layer % count;
-        let layers = (first..first + count).filter(|_| count > 1 && date.on_dividend.is_some());
-        Some(Self {
-            own: claims.field(role)?,
-            planes: layers.filter_map(|layer| Others { layer, ..claims }.field(role)).collect(),
-        })
-    }
-
-    /// The value where the payments leave the bond, and how many of the line's kinks lie below that.
-    #[inline(always)]
-    pub fn read(&self, place: &BondPlace, line: usize) -> (f64, u32) {
-        let (own, piece) = self.own.read(&place.left, line);
-        let read = |(plane, weight): (usize, f64)| weight * self.planes[plane].read(&place.left, line).0;
-        (place.planes.map_or(own, |planes| planes.parts().map(read).sum()), piece)
-    }
-
-    /// The same value on a panel with no kink near.
-    #[inline(always)]
-    pub fn read_panel<S: Simd>(&self, simd: S, place: &BondPlace, first: usize) -> S::Vector {
-        let Some(planes) = &place.planes else { return self.own.read_panel(simd, &place.left, first) };
-        let mut sum = simd.splat(0.0);
-        for (plane, weight) in planes.parts() {
-            sum = sum.plus(simd.splat(weight), self.planes[plane].read_panel(simd, &place.left, first));
-        }
-        sum
-    }
-}
-
-/// The convertible across a date.
-pub(super) struct BondJump<'a> {
-    pub date: &'a Crossing<'a>,
-    pub after: After<'a>,
-    senior: Option<SeniorJump<'a>>,
-}
-
-#[derive(Default)]
-pub(super) struct BondPlace {
-    x: f64,
-    /// Whether it stands for the rows from this one up, one a lane.
-    rows: bool,
-    /// What the senior bond and the convertible are paid.
-    pub paid: [f64; 2],
-    /// Tells the smooth pieces of the payments apart.
-    short: u32,
-    /// What is left of x, and the planes of the ratio if that has moved.
-    pub left: Probe,
-    planes: Option<Blend>,
-    senior_left: Probe,
-    senior_before: SeniorPlace,
-}
-
-impl BondPlace {
-    /// Its node at `x`, which is before or after the payments, where B* is `senior`.
-    #[inline(always)]
-    fn node<S: Simd>(&self, rule: &Rule<'_, S>, mesh: &Mesh, x: f64, senior: S::Vector) -> Node<S::Vector> {
-        if self.rows { rule.rows(mesh, self.left.cell, senior) } else { rule.node(x, self.left.cell, senior) }
-    }
-}
-
-/// What becomes of the convertible on the date, and just before it.
-pub(super) struct Course<V> {
-    pub on_date: Outcome<V>,
-    pub just_before: Outcome<V>,
-    /// A whole number that differs between the smooth pieces of the value.
-    pub label: V,
-}
-
-/// What decides the value at a point.
-#[derive(Clone, Copy)]
-enum Stage {
-    /// The value after the date, or the redemption.
-    Later,
-    OnDate,
-    JustBefore,
-}
-
-/// The label of a `piece`, below 256, of a stage's outcome, when so many payments are cut `short`.
-#[inline(always)]
-fn label<S: Simd>(simd: S, stage: Stage, short: u32, piece: S::Vector) -> S::Vector {
-    piece + simd.splat(256.0 * f64::from(3 * short + stage as u32))
-}
-
-/// The smooth pieces of an outcome are its moves, but who chose to convert makes no difference.
-#[inline(always)]
-fn pieces<S: Simd>(simd: S, outcome: &Outcome<S::Vector>) -> S::Vector {
-    outcome.by.replace(outcome.lanes(simd, Move::Force), simd.splat(Move::Convert.code()))
-}
-
-impl<'a> BondJump<'a> {
-    pub fn new(date: &'a Crossing<'a>) -> Option<Self> {
-        Some(Self { date, after: After::new(date, Role::Convertible)?, senior: SeniorJump::new(date) })
-    }
-
-    /// The place of the rows from `row` up, on a date that leaves x as it is; and their pieces between the kinks.
-    #[inline(always)]
-    pub fn rows<S: Simd>(&self, simd: S, row: usize) -> (BondPlace, S::Vector) {
-        let mesh = &*self.after.own.mesh;
-        let place = BondPlace {
-            x: mesh.x[row],
-            rows: true,
-            paid: [0.0, self.date.coupon.at(mesh.y[0])],
-            left: Probe { x: mesh.x[row], cell: row, ..Probe::default() },
-            ..BondPlace::default()
-        };
-        (place, self.after.own.pieces(simd, simd.load(&mesh.x, row)))
-    }
-
-    /// B* just after the date, once `cash` more has left the firm.
-    #[inline(always)]
-    pub fn senior_after<S: Simd>(&self, simd: S, place: &BondPlace, cash: f64, first: usize) -> S::Vector {
-        match &self.senior {
-            None => simd.splat(0.0),
-            Some(senior) if cash == 0.0 => senior.after(simd, &place.senior_left, first),
-            Some(senior) => {
-                senior.after(simd, &senior.probe(place.left.x - cash, place.senior_left.cell), first)
-            }
-        }
-    }
-
-    /// The same just before the date.
-    #[inline(always)]
-    pub fn senior_before<S: Simd>(&self, simd: S, place: &BondPlace, cash: f64, first: usize) -> S::Vector {
-        match &self.senior {
-            None => simd.splat(0.0),
-            Some(senior) if cash == 0.0 => senior.before(simd, &place.senior_before, first),
-            Some(senior) => senior.before(
-                simd,
-                &senior.place(place.x - cash, place.senior_before.left.cell, first),
-                first,
-            ),
-        }
-    }
-
-    /// The course of a bond that is worth `after` just after the date, on that `piece` between its kinks.
-    #[inline(always)]
-    pub fn course<S: Simd>(
-        &self,
-        simd: S,
-        place: &BondPlace,
-        first: usize,
-        after: S::Vector,
-        piece: S::Vector,
-    ) -> Course<S::Vector> {
-        let (date, left, mesh) = (self.date, place.left.x, &*self.after.own.mesh);
-        let y = if place.rows { simd.splat(mesh.y[0]) } else { simd.load(&mesh.y, first) };
-        let margin = simd.splat(ROUNDING);
-        let mut on_date = Outcome::held(simd, after);
-        let mut labels = label(simd, Stage::Later, place.short, piece);
-        if let Some(offers) = date.on_date {
-            let (rule, senior) = (offers.rule(simd, first, y), self.senior_after(simd, place, 0.0, first));
-            let node = place.node(&rule, mesh, left, senior);
-            match &date.ending {
-                Some(Ending::Redeemed(redemption)) => {
-                    on_date = redemption.pay(simd, node.x - senior, left - offers.prior_claims);
-                    labels = label(simd, Stage::Later, place.short, on_date.by);
-                }
-                Some(Ending::Called) => on_date.value = simd.splat(f64::INFINITY),
-                None => {}
-            }
-            let used = rule.settle(node, on_date.value, margin);
-            on_date = on_date.replace(used.ended(simd), used);
-            labels = labels
-                .replace(used.ended(simd), label(simd, Stage::OnDate, place.short, pieces(simd, &used)));
-        }
-        let mut just_before = Outcome::held(simd, simd.splat(place.paid[1]) + on_date.value);
-        if let Some(offers) = date.just_before {
-            let rule = offers.rule(simd, first, y);
-            let node = place.node(&rule, mesh, place.x, self.senior_before(simd, place, 0.0, first));
-            just_before = rule.settle(node, just_before.value, margin);
-            labels = labels.replace(
-                just_before.ended(simd),
-                label(simd, Stage::JustBefore, 0, pieces(simd, &just_before)),
-            );
-        }
-        Course { on_date, just_before, label: labels }
-    }
-}
-
-impl Jump for BondJump<'_> {
-    type Place = BondPlace;
-
-    #[inline(always)]
-    fn place(&self, x: f64, near: usize, line: usize) -> BondPlace {
-        let (mesh, date) = (&self.after.own.mesh, self.date);
-        let coupons = [date.senior_coupon.at(mesh.y[line]), date.coupon.at(mesh.y[line])];
-        let mut planes = None;
-        let (left, paid, short) = if date.now.market.pays_coupons() {
-            date.pay(x, coupons, date.now.market.barrier())
-        } else if let Some(adjustment) = date.on_dividend {
-            let multiple = date.now.multiple;
-            let adjusted = adjustment.apply(x, multiple, date.dividend(x / multiple));
-            planes = (date.planes.len() > 1)
-                .then(|| Blend::cubic(date.planes, date.now.plane + adjusted.factor.ln()));
-            (adjusted.x, [coupons[0], coupons[1] + adjusted.cash], adjusted.piece)
-        } else {
-            let (left, _, short) = date.pay(x, [0.0; 2], 0.0);
-            (left, coupons, short)
-        };
-        let (mut senior_left, mut senior_before) = Default::default();
-        if let Some(senior) = &self.senior {
-            let near = near + senior.after.mesh.rows() - mesh.rows();
-            if date.on_date.is_some() {
-                senior_left = senior.probe(left, near);
-            }
-            if date.just_before.is_some() {
-                senior_before = senior.place(x, near, line);
-            }
-        }
-        BondPlace {
-            x,
-            rows: false,
-            paid,
-            short,
-            left: mesh.probe(left, near),
-            planes,
-            senior_left,
-            senior_before,
-        }
-    }
-
-    fn shares_places(&self) -> bool {
-        self.date.senior_coupon.slope == 0.0 && self.date.coupon.slope == 0.0
-    }
-
-    fn as_sum(&self) -> Option<(&Field, f64)> {
-        let Crossing { now, date, coupon, on_date, just_before, .. } = self.date;
-        // A coupon gives no reason to convert just before it.
-        let held = on_date.is_none()
-            && !just_before.is_some_and(Offers::any_for_cash)
-            && !date.right
-            && coupon.constant >= 0.0;
-        let plain = !now.market.pays_coupons() && !date.pays_dividend() && coupon.slope == 0.0;
-        (held && plain).then_some((self.after.own, coupon.constant))
-    }
-
-    fn kink_zone(&self, first: usize) -> KinkZone {
-        self.after.own.kink_zone(first)
-    }
-
-    #[inline(never)]
-    fn sample(&self, place: &BondPlace, line: usize) -> Sample {
-        let (after, piece) = self.after.read(place, line);
-        let course = self.course(SCALAR, place, line, SCALAR.splat(after), SCALAR.splat(piece.into()));
-        (course.just_before.value.first(), course.label.first())
-    }
-
-    #[inline(always)]
-    fn sample_panel<S: Simd>(
-        &self,
-        simd: S,
-        place: &BondPlace,
-        first: usize,
-        zone: &KinkZone,
-    ) -> Option<(S::Vector, S::Vector)> {
-        let piece = simd.splat(zone.piece(&place.left)?.into());
-        let course = self.course(simd, place, first, self.after.read_panel(simd, place, first), piece);
-        Some((course.just_before.value, course.label))
-    }
-
-    fn samples_rows(&self) -> bool {
-        let Crossing { now, date, on_date, just_before, .. } = self.date;
-        let stays = !now.market.pays_coupons() && !date.pays_dividend();
-        stays && [on_date, just_before].into_iter().flatten().all(|offers| offers.allow_rows())
-    }
-
-    #[inline(always)]
-    fn sample_rows<S: Simd>(&self, simd: S, row: usize) -> (S::Vector, S::Vector) {
-        let (place, piece) = self.rows(simd, row);
-        let course = self.course(simd, &place, 0, self.after.own.rows(simd, row), piece);
-        (course.just_before.value, course.label)
-    }
-
-    /// Only a cash part does.
-    fn minds_clipping(&self) -> bool {
-        self.date.now.market.spread().is_some()
-    }
-
-    fn obstacles(&self, place: &BondPlace, line: usize) -> [f64; 2] {
-        let Some(offers) = self.date.just_before else {
-            return [f64::NEG_INFINITY, f64::INFINITY];
-        };
-        let point = offers.point(
-            &self.after.own.mesh,
-            place.x,
-            line,
-            self.senior_before(SCALAR, place, 0.0, line).first(),
-        );
-        [offers.floor(point).value, offers.cap(point).value]
-    }
-
-    fn bends_across(&self) -> bool {
-        self.date.ending.is_none() && self.date.on_date.is_some_and(Offers::any)
-    }
-
-    fn overshoots(&self, place: &BondPlace, line: usize) -> [f64; 2] {
-        let Some(offers) = self.date.on_date else { return [f64::NEG_INFINITY; 2] };
-        let (held, senior) = (self.after.read(place, line).0, self.senior_after(SCALAR, place, 0.0, line));
-        let point = offers.point(&self.after.own.mesh, place.left.x, line, senior.first());
-        let (floor, cap) = (offers.floor(point), offers.cap(point));
-        // Only cash makes the choice turn on the rate.
-        let gain = |bound: Settled, gain: f64| {
-            if matches!(bound.by, Move::Put | Move::Call(_)) { gain - ROUNDING } else { f64::NEG_INFINITY }
-        };
-        [gain(floor, floor.value - held), gain(cap, held - cap.value)]
     }
 }

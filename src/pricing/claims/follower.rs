@@ -3,8 +3,9 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::bond_jump::{After, BondJump, BondPlace};
 use super::convertible::Bounds;
-use super::crossing::{After, BondJump, BondPlace, Crossing};
+use super::crossing::Crossing;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows a clause by name: the claims see only what the terms offer.
 
+mod bond_jump;
 mod called;
 mod cash_part;
 mod closing;
@@ -11,6 +12,7 @@ mod follower;
 mod march;
 mod notices;
 mod senior;
+mod senior_jump;
 mod sheets;
 mod state;
 mod watch;
