@@ -72,6 +72,13 @@ impl Histories {
         weight: f64,
         blend: &mut Vec<(History, f64)>,
     ) {
+        let mut keep = || match blend.iter_mut().find(|known| known.0 == history) {
+            Some(known) => known.1 += weight,
+            None => blend.push((history, weight)),
+        };
+        if self.is_short(history, runs) {
+            return keep();
+        }
         let end = self.length().min(unknown.min(64) as u32);
         // Where each run starts, and where the last one ends.
         let (mut starts, mut count) = ([0; 64], 0);
@@ -84,12 +91,8 @@ impl Histories {
         }
         // The padding must stay last, or the count would change.
         count -= usize::from(end == self.length());
-        if count <= runs || self.is_short(history, runs) {
-            match blend.iter_mut().find(|known| known.0 == history) {
-                Some(known) => known.1 += weight,
-                None => blend.push((history, weight)),
-            }
-            return;
+        if count <= runs {
+            return keep();
         }
         let length = |run: usize| starts[run + 1] - starts[run];
         let area = |run: usize| length(run) * length(run + 1);

@@ -45,7 +45,7 @@ impl Stage {
 }
 
 /// Where each sheet goes: to a blend of two, but for a few that need more.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Moves {
     /// The two sheets, and the weight of the second.
     pub pairs: Vec<(u32, u32, f64)>,
@@ -92,14 +92,17 @@ struct Rules {
 impl Memory {
     /// With histories of at most so many `runs`; `None` if that takes too many sheets.
     pub(super) fn new(counts: &Counts, runs: usize) -> Option<Self> {
-        let mut builder = Builder { counts, runs, exact: true };
+        let mut builder = Builder { counts, runs, exact: true, blend: Vec::new(), parts: Vec::new() };
         let (mut live, mut joint) = (Vec::new(), Joint::default());
         for (close, parity) in counts.closes.iter().map_while(|close| close.1).enumerate() {
             let rules = builder.rules(close, 0)?;
-            joint = builder.close(&rules, &builder.carry(&live, &joint, &rules), parity)[0].0;
+            builder.close(&rules, &builder.carry(&live, &joint, &rules), &builder.zone(&rules, parity));
+            joint = builder.blend[0].0;
             live = rules.live.iter().map(|count| count.0).collect();
         }
-        let first = builder.stage(live, vec![joint], &[]).0;
+        let mut found = Found::default();
+        found.add(joint);
+        let first = builder.stage(live, found, &[]).0;
 
         let today = counts.closes.partition_point(|close| close.0 <= 0.0);
         let (mut closes, mut repeating) = (Vec::<Close>::new(), None);
@@ -152,6 +155,18 @@ struct Builder<'a> {
     counts: &'a Counts,
     runs: usize,
     exact: bool,
+    /// What [`Self::close`] found, and room for one count's part in it.
+    blend: Vec<(Joint, f64)>,
+    parts: Vec<(History, f64)>,
+}
+
+/// What a close is to one count.
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    Hit,
+    Miss,
+    /// See [`Builder::clears`].
+    Clear,
 }
 
 /// Histories in the order that they were found.
@@ -169,9 +184,6 @@ impl Found {
         })
     }
 }
-
-/// For each zone, and in it for each history, the blend that it goes to.
-type Blends = Vec<Vec<Vec<(usize, f64)>>>;
 
 impl Builder<'_> {
     fn counter(&self, id: usize) -> &Counter {
@@ -206,7 +218,7 @@ impl Builder<'_> {
         carried
     }
 
-    /// Whether a close at `parity` is so far from a count's trigger that, with a hit for a count on the other
+    /// Whether a miss at `parity` is so far from a count's trigger that, with a hit for a count on the other
     /// side, it is as good as a fresh start: the share would have to go there and back before the count lapses.
     fn clears(&self, counter: &Counter, rules: &Rules, parity: f64) -> bool {
         let reach = self.counts.daily_reach * (counter.histories.misses() as f64).sqrt();
@@ -214,36 +226,52 @@ impl Builder<'_> {
             (other.gate == Gate::Call) != (counter.gate == Gate::Call) && other.is_hit(parity)
         };
         let far = |other: &Counter| 2.0 * (other.trigger / counter.trigger).ln().abs() > reach;
-        !counter.is_hit(parity)
-            && rules.live.iter().map(|count| self.counter(count.0)).any(|other| opposed(other) && far(other))
+        rules.live.iter().map(|count| self.counter(count.0)).any(|other| opposed(other) && far(other))
     }
 
-    /// The blend of histories that follows a close at `parity`.
-    fn close(&mut self, rules: &Rules, joint: &Joint, parity: f64) -> Vec<(Joint, f64)> {
-        let (mut blend, mut parts) = (vec![(*joint, 1.0)], Vec::new());
-        for (place, &(id, was_open)) in rules.live.iter().enumerate() {
-            let (counter, history) = (self.counter(id), joint[place]);
+    /// What a close at `parity` is to each count that matters.
+    fn zone(&self, rules: &Rules, parity: f64) -> Vec<Mark> {
+        let mark = |counter: &Counter| {
+            if counter.is_hit(parity) {
+                Mark::Hit
+            } else if rules.unknown > 0 && self.clears(counter, rules, parity) {
+                Mark::Clear
+            } else {
+                Mark::Miss
+            }
+        };
+        rules.live.iter().map(|count| mark(self.counter(count.0))).collect()
+    }
+
+    /// Finds the blend of histories that follows a close in a `zone`.
+    fn close(&mut self, rules: &Rules, joint: &Joint, zone: &[Mark]) {
+        let Self { counts, runs, exact, blend, parts } = self;
+        blend.clear();
+        blend.push((*joint, 1.0));
+        for (place, (&(id, was_open), &mark)) in rules.live.iter().zip(zone).enumerate() {
+            let (counter, history) = (&counts.counters[id], joint[place]);
             let (kind, used) = (counter.histories, was_open && counter.histories.is_met(history));
             parts.clear();
             if history == SPENT || used && counter.gate == Gate::PutOnce {
                 parts.push((SPENT, 1.0));
-            } else if rules.unknown > 0 && self.clears(counter, rules, parity) {
+            } else if mark == Mark::Clear {
                 parts.push((kind.steady(false), 1.0));
             } else {
-                let pushed =
-                    kind.push(if used { kind.steady(false) } else { history }, counter.is_hit(parity));
-                kind.compress(pushed, self.runs, rules.unknown, 1.0, &mut parts);
+                let pushed = kind.push(if used { kind.steady(false) } else { history }, mark == Mark::Hit);
+                kind.compress(pushed, *runs, rules.unknown, 1.0, parts);
             }
-            self.exact &= parts.len() == 1;
-            let each = |&(mut joint, weight): &(Joint, f64)| {
-                parts.iter().map(move |&(part, share)| {
+            *exact &= parts.len() == 1;
+            // Each member so far becomes one for each part. From the last down, none is overwritten unread.
+            let members = blend.len();
+            blend.resize(members * parts.len(), (*joint, 0.0));
+            for member in (0..members).rev() {
+                let (mut joint, weight) = blend[member];
+                for (slot, &(part, share)) in blend[member * parts.len()..].iter_mut().zip(&*parts) {
                     joint[place] = part;
-                    (joint, weight * share)
-                })
-            };
-            blend = blend.iter().flat_map(each).collect();
+                    *slot = (joint, weight * share);
+                }
+            }
         }
-        blend
     }
 
     /// The history after a reset, which starts the counts of puts and resets afresh.
@@ -265,47 +293,47 @@ impl Builder<'_> {
         triggers.dedup();
         let zones: Vec<f64> = [0.0].into_iter().chain(triggers.iter().copied()).collect();
         let (mut found, repeats) = (Found::default(), rules.unknown == usize::MAX);
-        let follow = |this: &mut Self, joint: Joint, blends: &mut Blends, found: &mut Found| {
-            for (blends, &parity) in blends.iter_mut().zip(&zones) {
-                let blend = this.close(rules, &joint, parity);
-                blends.push(blend.iter().map(|&(joint, weight)| (found.add(joint), weight)).collect());
-                blend.iter().for_each(|&(joint, _)| _ = found.add(this.after_reset(&live, joint)));
+        let marks: Vec<_> = zones.iter().map(|&parity| self.zone(rules, parity)).collect();
+        let follow = |this: &mut Self, joint: Joint, moves: &mut [Moves], found: &mut Found| {
+            for (moves, zone) in moves.iter_mut().zip(&marks) {
+                this.close(rules, &joint, zone);
+                let known = found.list.len();
+                moves.push(this.blend.iter().map(|&(joint, weight)| (found.add(joint) as u32, weight)));
+                for new in known..found.list.len() {
+                    found.add(this.after_reset(&live, found.list[new]));
+                }
             }
             (found.list.len() <= MOST_SHEETS).then_some(())
         };
-        let (mut entry, mut again) = (vec![Vec::new(); zones.len()], vec![Vec::new(); zones.len()]);
+        let [mut entry, mut again] = [(); 2].map(|()| vec![Moves::default(); zones.len()]);
         for joint in &before.histories {
             follow(self, self.carry(&before.live, joint, rules), &mut entry, &mut found)?;
         }
-        while let Some(&joint) = found.list.get(again[0].len()).filter(|_| repeats) {
+        while let Some(&joint) = found.list.get(again[0].pairs.len()).filter(|_| repeats) {
             follow(self, joint, &mut again, &mut found)?;
         }
-        let (stage, places) = self.stage(live, found.list, &zones);
-        let link = |blends: &Blends, order: &[usize]| Link {
+        let (stage, places) = self.stage(live, found, &zones);
+        let link = |moves: Vec<Moves>, from: Option<&[usize]>| Link {
             triggers: triggers.clone(),
-            moves: blends
-                .iter()
-                .map(|blends| Moves::new(order.iter().map(|&from| &blends[from][..]), &places))
-                .collect(),
+            moves: moves.into_iter().map(|moves| moves.renumbered(from, &places)).collect(),
         };
-        let mut order = vec![0; places.len()];
-        places.iter().enumerate().for_each(|(found, &place)| order[place] = found);
-        let entry = link(&entry, &(0..before.sheets()).collect::<Vec<_>>());
-        Some((entry, stage, repeats.then(|| link(&again, &order))))
+        Some((link(entry, None), stage, repeats.then(|| link(again, Some(&places)))))
     }
 
     /// Sorts histories into classes. Also gives the sheet that each one becomes.
-    fn stage(&self, live: Vec<usize>, found: Vec<Joint>, zones: &[f64]) -> (Stage, Vec<usize>) {
+    fn stage(&self, live: Vec<usize>, found: Found, zones: &[f64]) -> (Stage, Vec<usize>) {
         let is_met = |joint: &Joint, place: usize| {
             joint[place] != SPENT && self.counter(live[place]).histories.is_met(joint[place])
         };
         let class = |joint: &Joint| {
             (0..live.len()).fold(0, |class, place| class | u32::from(is_met(joint, place)) << place)
         };
-        let mut histories = found.clone();
-        histories.sort_by_cached_key(class);
-        let sheets: HashMap<&Joint, usize> = histories.iter().zip(0..).collect();
-        let sheet = |joint: &Joint| sheets.get(joint).copied().unwrap_or(0);
+        let mut order: Vec<usize> = (0..found.list.len()).collect();
+        order.sort_by_cached_key(|&index| class(&found.list[index]));
+        let histories: Vec<Joint> = order.iter().map(|&index| found.list[index]).collect();
+        let mut places = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(place, &index)| places[index] = place);
+        let sheet = |joint: &Joint| found.index.get(joint).map_or(0, |&index| places[index]);
 
         let mut classes: Vec<Class> = Vec::new();
         for alike in histories.chunk_by(|a, b| class(a) == class(b)) {
@@ -322,7 +350,7 @@ impl Builder<'_> {
             sheet(&joint)
         };
         let after_reset = histories.iter().map(|&joint| sheet(&self.after_reset(&live, joint))).collect();
-        let (steady, places) = (zones.iter().map(steady).collect(), found.iter().map(sheet).collect());
+        let steady = zones.iter().map(steady).collect();
         (Stage { classes, after_reset, steady, live, histories }, places)
     }
 }
@@ -334,16 +362,25 @@ impl Counter {
 }
 
 impl Moves {
-    /// From each sheet's blend of histories, and the sheet of each history.
-    fn new<'a>(blends: impl Iterator<Item = &'a [(usize, f64)]>, sheets: &[usize]) -> Self {
-        let mut moves = Self::default();
-        for (from, blend) in (0..).zip(blends) {
-            let part = |&(history, weight): &(usize, f64)| (sheets[history] as u32, weight);
-            let first = part(&blend[0]).0;
-            let (second, weight) = blend.get(1).map_or((first, 0.0), part);
-            moves.pairs.push((first, second, weight));
-            moves.more.extend(blend.iter().skip(2).map(part).map(|(to, weight)| (from, to, weight)));
+    /// Adds the next sheet's blend.
+    fn push(&mut self, mut blend: impl Iterator<Item = (u32, f64)>) {
+        let (from, first) = (self.pairs.len() as u32, blend.next().map_or(0, |part| part.0));
+        let (second, weight) = blend.next().unwrap_or((first, 0.0));
+        self.pairs.push((first, second, weight));
+        self.more.extend(blend.map(|(to, weight)| (from, to, weight)));
+    }
+
+    /// The same moves, given the new number of each sheet that they go `to`, and come `from` if those change.
+    fn renumbered(mut self, from: Option<&[usize]>, to: &[usize]) -> Self {
+        let from = |sheet: usize| from.map_or(sheet, |from| from[sheet]);
+        let to = |sheet: u32| to[sheet as usize] as u32;
+        for (sheet, (first, second, weight)) in self.pairs.clone().into_iter().enumerate() {
+            self.pairs[from(sheet)] = (to(first), to(second), weight);
         }
-        moves
+        for more in &mut self.more {
+            (more.0, more.1) = (from(more.0 as usize) as u32, to(more.1));
+        }
+        self.more.sort_by_key(|more| more.0);
+        self
     }
 }
