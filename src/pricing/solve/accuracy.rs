@@ -39,8 +39,9 @@ const MOST_GROWTH: f64 = 8.0;
 /// estimate. At second order it would leave a fortieth.
 const FUTILE_WORK: [f64; 2] = [40.0, 250.0];
 
-/// The share of the tolerance that the discrete states may take.
-const FOR_DETAIL: f64 = 0.7;
+/// The share of the tolerance that the discrete states may take, since they cost the most to refine. The second is
+/// for an uneven error or two factors, where the grid costs much too.
+const FOR_DETAIL: [f64; 2] = [0.85, 0.7];
 
 const TOO_FINE: &str = "ask for a larger tolerance, or give a fixed grid";
 const TOO_MANY_STATES: &str = "the counted triggers or the changes in the conversion ratio need too many states; ask for a larger tolerance";
@@ -83,9 +84,10 @@ pub(crate) fn refine(
 ) -> Result<Refined> {
     let mut measure = |grid: &_| measure(grid);
     let trials = &mut Trials::new(layout, scheme, &mut measure);
-    let corrections = Corrections::new(trials, FOR_DETAIL * tolerance)?;
+    let is_hard = layout.is_uneven || layout.has_rate_axis();
+    let corrections = Corrections::new(trials, FOR_DETAIL[usize::from(is_hard)] * tolerance)?;
     let (fixed, mut attempts) = (RESERVE * tolerance + corrections.error, Attempts::default());
-    let budget = (tolerance - fixed).max(0.2 * tolerance);
+    let budget = (tolerance - fixed).max(0.1 * tolerance);
     let (mut unit, mut first): (Resolution, usize) = ([1; 3], layout.coarsest() - 1);
     loop {
         let at = |step: usize| unit.map(|unit| unit * fineness(step));
@@ -97,15 +99,14 @@ pub(crate) fn refine(
         let mut error = layout.roughness * forecast(top, &base, &readings[2]);
         let finish = |reading: Reading, error: f64, top: usize, grid: Grid| Refined {
             reading: corrections.apply(reading),
-            error: (error + fixed)
-                .max(LEAST[usize::from(layout.is_uneven || layout.has_rate_axis())] * tolerance),
+            error: (error + fixed).max(LEAST[usize::from(is_hard)] * tolerance),
             grid,
             unit,
             top: top - 1,
             lowest: [0, 1].map(|rung| at(top.saturating_sub(2).max(first) + rung)),
             corrections: corrections.clone(),
         };
-        if first < 2 && !layout.is_uneven && !layout.has_rate_axis() {
+        if first < 2 && !is_hard {
             let reading =
                 readings[2].extrapolated(extrapolation_weight(fineness(first), fineness(top)), &base);
             let refined = finish(
