@@ -192,6 +192,11 @@ impl Offers {
         above.into_iter().for_each(|parity| found(Bend { parity, id: 2 }));
     }
 
+    /// The x just beyond each edge of the make-whole table, where the cap leaps.
+    pub fn leaps(&self) -> [Option<f64>; 2] {
+        self.extra_shares.edges().map(|edge| Some(edge? / self.parity_per_x))
+    }
+
     fn call_bends(&self, y: f64, found: &mut impl FnMut(Bend)) {
         for (index, level) in self.calls.iter().enumerate() {
             // The floor wins a clash, so a dearer put takes the place of the call's cash.
