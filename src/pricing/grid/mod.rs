@@ -173,6 +173,10 @@ impl Layout {
         self.rate.is_some()
     }
 
+    pub fn has_sheets(&self) -> bool {
+        !self.counts.is_empty()
+    }
+
     /// The range of x, and of the mesh's lines, that the deal is likely to reach.
     pub fn likely(&self, mesh: &Mesh) -> ((f64, f64), (usize, usize)) {
         let (y, (low, high)) =
@@ -200,7 +204,7 @@ impl Layout {
 
     /// The coarsest resolution that is of any use. A step a day is fine enough already.
     pub fn coarsest(&self) -> usize {
-        if self.counts.is_empty() { 2 } else { 1 }
+        if self.has_sheets() { 1 } else { 2 }
     }
 
     /// Nodes in a time level, and the steps of the whole solve, for all its equations.
@@ -216,9 +220,8 @@ impl Layout {
     ) -> Option<(f64, f64)> {
         let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
         let plain: usize = self.steps.at(time, x).map(|count| count + 1).sum();
-        let mut steps =
-            (plain * if self.has_notice && self.counts.is_empty() { NOTICE_COST } else { 1 }) as f64;
-        if !self.counts.is_empty() {
+        let mut steps = (plain * if self.has_notice && !self.has_sheets() { NOTICE_COST } else { 1 }) as f64;
+        if self.has_sheets() {
             // Sheets in the lanes cost a fraction of a single line each.
             let share = if lines > 1 { 0.5 } else { 0.1 };
             steps += share * (self.counts.memory(history)?.sheet_closes() * (time.max(x) + 1)) as f64;
@@ -230,13 +233,13 @@ impl Layout {
 
     /// The grid at a resolution, with the detail that costs little.
     pub fn at(&self, resolution: Resolution) -> Discretisation {
-        self.detailed(resolution, Detail([0, usize::from(self.counts.is_empty())]))
+        self.detailed(resolution, Detail([0, usize::from(!self.has_sheets())]))
     }
 
     /// For each kind of discrete state that [`Self::at`] leaves at its lowest level: the coarsest grid with that
     /// level, and with the next.
     pub fn further_detail(&self) -> impl Iterator<Item = [Discretisation; 2]> {
-        let kinds = self.inexact_kinds().into_iter().filter(|_| !self.counts.is_empty());
+        let kinds = self.inexact_kinds().into_iter().filter(|_| self.has_sheets());
         let next = kinds
             .map(|kind| Detail::default().with(kind, 1))
             .filter(|&next| self.detailed_work([1; 3], next).is_some());

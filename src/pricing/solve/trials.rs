@@ -56,7 +56,7 @@ pub(crate) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme
         Scheme::Adi => {
             // A deal with very many dates or sheets must be allowed a few ladders too.
             let least = layout.work([8, 2, 8]);
-            let most = if layout.has_rate_axis() { 1.6e9_f64 } else { 2e8 };
+            let most = if layout.has_rate_axis() || layout.has_sheets() { 1.6e9_f64 } else { 2e8 };
             nodes <= 1e6 && nodes * steps <= most.max(least.0 * least.1)
         }
         Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 8e6,
