@@ -50,9 +50,10 @@ fn both_schemes_converge_to_the_same_price() {
 
 #[test]
 fn a_tolerance_out_of_reach_is_an_error_that_carries_the_best_price() {
-    let stated = with(&share_deal(), json!({ "bond": { "puts": [{ "from": 1, "price": 100 }] } }));
+    let terms = json!({ "bond": { "puts": [{ "from": 1, "price": 100 }] }, "credit": { "spread": 0.03 } });
+    let stated = with(&share_deal(), terms);
     let expected = price_with(&stated, &Settings::new().tolerance(1e-3)).dirty_price;
-    match deal(&stated).price_with(&Settings::new().tolerance(1e-6).scheme(Scheme::Unsplit)) {
+    match deal(&stated).price_with(&Settings::new().tolerance(1e-6)) {
         Err(Error::ToleranceNotReached { dirty_price, error_estimate, .. }) => {
             assert!(error_estimate > 1e-6 && (dirty_price - expected).abs() < 1e-3 + error_estimate);
         }
