@@ -9,7 +9,7 @@ use crate::support::{firm_deal, share_deal, with};
 /// A bound on the error of [`Market::back`], in points, where the payoff's two parts jump.
 pub const QUADRATURE: f64 = 3e-4;
 
-fn normal_cdf(x: f64) -> f64 {
+pub fn normal_cdf(x: f64) -> f64 {
     0.5 * libm::erfc(-x * FRAC_1_SQRT_2)
 }
 

@@ -1,10 +1,11 @@
 //! Counts and resets at the edges of the calendar. `validation/combinations.json` has more, under a hazard.
 
-use convertible::WarningKind;
+use convertible::{Grid, Settings, WarningKind};
 use serde_json::{Value, json};
 
 use super::{Model, TODAY, bond, level_table};
-use crate::support::{Checks, deal, error, price, with};
+use crate::formulas::normal_cdf;
+use crate::support::{Checks, deal, error, price, price_with, with};
 
 /// Interest from 15 March, in points.
 const ACCRUED: f64 = 6.0 * 92.0 / 365.0;
@@ -130,6 +131,22 @@ fn a_make_whole_and_protection_both_raise_the_ratio_during_a_notice() {
             json!({ "coupon": null, "maturity": "2026-07-15", "redemption": 80, "conversion_ratio": 1.03 });
         checks.same(&called, &model.deal(&bond(matures)));
     }
+}
+
+#[test]
+fn extra_shares_on_a_sure_counted_call_are_a_pair_of_digital_options() {
+    let stated = Model::Hazard.deal(&json!({
+        "bond": {
+            "coupon": null, "redemption": 1000,
+            "calls": [counted(2, 2, json!({ "at": "2026-08-14", "price": 10, "trigger": 10 }))],
+            "make_whole": with(&level_table(0.2), json!({ "prices": [90, 115] })),
+        },
+        "credit": null,
+    }));
+    let years = 60.0_f64 / 365.0;
+    let above = |edge: f64| normal_cdf(((100.0 / edge).ln() + (0.04 + 0.125) * years) / (0.5 * years.sqrt()));
+    let got = price_with(&stated, &Settings::new().grid(Grid::new(400, 1, 400))).dirty_price;
+    Checks::default().near(got, 100.0 + 20.0 * (above(90.0) - above(115.0)), 0.002, &stated);
 }
 
 #[test]
