@@ -2,6 +2,7 @@
 
 import copy
 import html
+import inspect
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, ClassVar
 
@@ -14,6 +15,11 @@ class Record(Mapping[str, Any]):
     _kinds: ClassVar[Mapping[str, type["Record"]]] = {}
     """The class of each field that is a record with one of its own."""
 
+    def __init_subclass__(cls) -> None:
+        for name in inspect.get_annotations(cls):
+            if not name.startswith("_") and name not in vars(cls):
+                setattr(cls, name, _field(name))
+
     def __init__(self, fields: dict[str, Any]) -> None:
         self._fields = fields
 
@@ -21,12 +27,8 @@ class Record(Mapping[str, Any]):
         return _wrapped(self._fields[key], self._kinds.get(key, Record))
 
     def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_"):
-            if name in self._fields:
-                return self[name]
-            # A declared field that the library left out is one that this deal does not have.
-            if any(name in getattr(kind, "__annotations__", ()) for kind in type(self).__mro__):
-                return None
+        if not name.startswith("_") and name in self._fields:
+            return self[name]
         raise AttributeError(f"{type(self).__name__} has no {name!r}", name=name, obj=self)
 
     def __iter__(self) -> Iterator[str]:
@@ -36,7 +38,7 @@ class Record(Mapping[str, Any]):
         return len(self._fields)
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._fields]
+        return list({*super().__dir__(), *self._fields})
 
     def __eq__(self, other: object) -> bool:
         return _same(self._fields, other._fields if isinstance(other, Record) else other)
@@ -62,6 +64,16 @@ class Records(list[Record]):
     def _repr_html_(self) -> str:
         keys = list(dict.fromkeys(key for record in self for key in record))
         return table(([brief(record.get(key, ""), quoted=False) for key in keys] for record in self), keys)
+
+
+def _field(name: str) -> property:
+    """A declared field. One that the library left out is one that this deal does not have."""
+
+    def read(record: Record) -> Any:
+        value = record._fields.get(name)
+        return value if value is None or type(value) is float else record[name]
+
+    return property(read)
 
 
 def _wrapped(value: Any, kind: type[Record]) -> Any:
