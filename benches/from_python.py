@@ -17,6 +17,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -65,15 +66,12 @@ def calls(deal: convertible.Deal, count: int, threads: int) -> None:
         thread.join()
 
 
-def one_price(build: Path, name: str) -> None:
-    """Calls from Python against a loop in Rust, whose time includes a millisecond or two to start."""
-    deal, command = convertible.Deal.example(name), [str(build / "examples" / "to_json"), name, "0.01", str(CALLS)]
-    compare(
-        f"{CALLS} prices of {name}: the library, against Python",
-        lambda: subprocess.run(command, stdout=subprocess.DEVNULL, check=True),
-        lambda: calls(deal, CALLS, 1),
-        rounds=15,
-    )
+def in_rust(build: Path, count: int, processes: int) -> None:
+    """The same in loops of Rust, whose time includes a millisecond or two to start."""
+    command = [str(build / "examples" / "to_json"), ONE_FACTOR, "0.01", str(count // processes)]
+    for process in [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(processes)]:
+        if process.wait():
+            raise subprocess.CalledProcessError(process.returncode, command)
 
 
 def book(program: Path) -> None:
@@ -115,10 +113,10 @@ def interrupt(title: str, work: Callable[[], object]) -> None:
 def main(build: Path) -> None:
     """Run every measurement."""
     deal, flagship = convertible.Deal.example(ONE_FACTOR), convertible.Deal.example("flagship")
-    one_price(build, ONE_FACTOR)
-    compare(
-        f"{CALLS} prices: two threads, against one", lambda: calls(deal, CALLS, 2), lambda: calls(deal, CALLS, 1), 15
-    )
+    rust, python = partial(in_rust, build, CALLS), partial(calls, deal, CALLS)
+    compare(f"{CALLS} prices: the library, against Python", lambda: rust(1), lambda: python(1), 31)
+    compare("Python on two threads, against one", lambda: python(2), lambda: python(1), 31)
+    compare("what the machine allows: the library in two processes, against one", lambda: rust(2), lambda: rust(1), 31)
     book(build / "convertible")
     signal.signal(signal.SIGINT, signal.default_int_handler)
     interrupt("a one-factor price", lambda: deal.price(grid=(20_000, 1, 1_000_000)))
