@@ -41,6 +41,21 @@ fn a_very_wide_spread_is_priced_truly_or_refused_with_advice() {
 }
 
 #[test]
+fn a_cash_part_that_ends_between_two_steps_gets_more_of_them() {
+    let stated = json!({
+        "valuation_date": "2027-05-13",
+        "bond": {
+            "face": 1000, "maturity": "2032-12-01", "conversion_ratio": 10, "conversion": { "from": "2029-12-06" },
+            "puts": [{ "at": "2031-12-01", "price": 97 }],
+        },
+        "share": { "price": 116, "volatility": 0.326 }, "credit": { "spread": 0.14 }, "rates": { "rate": 0.047 },
+    });
+    let got = price(&stated);
+    // A solver that takes BDF2 steps on a logarithmic grid gives 113.1155, and on one twice as fine 113.1158.
+    Checks::default().near(got.dirty_price, 113.1158, 0.0003 + error(&got), &stated);
+}
+
+#[test]
 fn a_soft_call_with_coupons_settles_at_every_tolerance() {
     let stated = json!({
         "bond": {

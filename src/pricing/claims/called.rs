@@ -19,7 +19,7 @@ pub(super) fn notices<'a>(
 ) -> Option<Notices<'a>> {
     (model.terms.hints.notice > 0.0).then(|| {
         let mut bonds = CalledBonds { model, grid, method, senior: None };
-        Notices::new(model, grid.time_resolution, Box::new(move |call, time| bonds.called_at(call, time)))
+        Notices::new(model, grid.notice_resolution, Box::new(move |call, time| bonds.called_at(call, time)))
     })
 }
 

@@ -14,9 +14,6 @@ use crate::pde::mesh::{Blend, Probe};
 use crate::pde::solver::Solver;
 use crate::pricing::terms::{Adjustment, Close, Event, Now, Offers, ROUNDING, Revision, Stage};
 
-/// An x within this share of a node's is on it.
-const ON_NODE: f64 = 1e-6;
-
 impl<'a> Claims<'a> {
     /// The close that is counted on the date reached, if there is one.
     pub(super) fn close(&self) -> Option<&'a Close> {
@@ -181,36 +178,24 @@ impl Kernel for Settle<'_> {
     fn run<S: Simd>(self, simd: S) {
         let Self { bounds, sheets, bond: Field { mesh, values, .. } } = self;
         let values = &mut **values;
-        // A node on which the cap leaps takes the mean of both sides, or the error would be of first order.
-        let leaps = bounds.offers.leaps().map(|x| {
-            let (x, cell) = x.map(|x| (x, mesh.cell(x, 0)))?;
-            (cell..cell + 2).find(|&row| (mesh.x[row] - x).abs() < ON_NODE * x).map(|row| (row, x))
-        });
-        for first in (0..mesh.pitch).step_by(S::WIDTH) {
-            let rule = bounds.offers.rule(simd, first, simd.load(&mesh.y, first));
-            bounds.visit(
-                simd,
-                mesh,
-                first,
-                #[inline(always)]
-                |row, choices, senior| {
-                    let values = &mut values[mesh.index(row, 0)..];
-                    let beyond = leaps.iter().flatten().find(|leap| leap.0 == row).map(
+        bounds.visit_sides(
+            simd,
+            mesh,
+            #[inline(always)]
+            |[row, first], sides, _| {
+                let values = &mut values[mesh.index(row, 0)..];
+                for (line, mask) in mesh.panels(sheets.clone(), first) {
+                    let held = simd.load(values, line);
+                    let settled = sides.mean(
+                        simd,
                         #[inline(always)]
-                        |&(_, x)| rule.choices(rule.node(x, row, senior)),
+                        |choices| choices.settle(simd, held, simd.splat(ROUNDING)).value,
                     );
-                    for (line, mask) in mesh.panels(sheets.clone(), first) {
-                        let (held, margin) = (simd.load(values, line), simd.splat(ROUNDING));
-                        let mut settled = choices.settle(simd, held, margin).value;
-                        if let Some(beyond) = &beyond {
-                            settled = simd.splat(0.5) * (settled + beyond.settle(simd, held, margin).value);
-                        }
-                        if mask == S::ALL { settled } else { held.replace(simd.mask(mask), settled) }
-                            .store(values, line);
-                    }
-                },
-            );
-        }
+                    if mask == S::ALL { settled } else { held.replace(simd.mask(mask), settled) }
+                        .store(values, line);
+                }
+            },
+        );
     }
 }
 

@@ -47,6 +47,27 @@ impl Claim for Convertible {
     }
 }
 
+/// An x within this share of a node's is on it.
+const ON_NODE: f64 = 1e-6;
+
+/// The choices at a node, and just beyond it if the cap leaps there.
+pub(super) struct Sides<V> {
+    own: Choices<V>,
+    beyond: Option<Choices<V>>,
+}
+
+impl<V: Vector> Sides<V> {
+    /// The mean of a `value` over them. With one side alone the error would be of first order.
+    #[inline(always)]
+    pub fn mean<S: Simd<Vector = V>>(&self, simd: S, mut value: impl FnMut(&Choices<V>) -> V) -> V {
+        let own = value(&self.own);
+        match &self.beyond {
+            Some(beyond) => simd.splat(0.5) * (own + value(beyond)),
+            None => own,
+        }
+    }
+}
+
 /// The convertible's floor and cap.
 #[derive(Clone, Copy)]
 pub(super) struct Bounds<'a> {
@@ -106,6 +127,36 @@ impl Bounds<'_> {
                 let senior = self.senior_at(simd, mesh, row, first);
                 each(row, rule.choices(rule.node(x, row, senior)), senior);
             }
+        }
+    }
+
+    /// As [`Self::visit`], for rights that are used at one instant. They leave a jump where the cap leaps.
+    #[inline(always)]
+    pub fn visit_sides<S: Simd>(
+        &self,
+        simd: S,
+        mesh: &Mesh,
+        mut each: impl FnMut([usize; 2], Sides<S::Vector>, S::Vector),
+    ) {
+        let leaps = self.offers.leaps().map(|x| {
+            let (x, cell) = x.map(|x| (x, mesh.cell(x, 0)))?;
+            (cell..cell + 2).find(|&row| (mesh.x[row] - x).abs() < ON_NODE * x).map(|row| (row, x))
+        });
+        for first in (0..mesh.pitch).step_by(S::WIDTH) {
+            let rule = self.offers.rule(simd, first, simd.load(&mesh.y, first));
+            self.visit(
+                simd,
+                mesh,
+                first,
+                #[inline(always)]
+                |row, own, senior| {
+                    let beyond = leaps.iter().flatten().find(|leap| leap.0 == row).map(
+                        #[inline(always)]
+                        |&(_, x)| rule.choices(rule.node(x, row, senior)),
+                    );
+                    each([row, first], Sides { own, beyond }, senior);
+                },
+            );
         }
     }
 

@@ -258,27 +258,29 @@ impl<F: Follower> Kernel for Exit<'_, F> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let (Self { exits, sheets, own: Field { mesh, values, .. } }, mut probe) = (self, Probe::default());
-        for first in (0..mesh.pitch).step_by(S::WIDTH) {
-            exits.bounds.visit(
-                simd,
-                mesh,
-                first,
-                #[inline(always)]
-                |row, choices, senior| {
-                    for (line, mask) in mesh.panels(sheets.clone(), first) {
-                        let outcome =
-                            choices.settle(simd, exits.bond.panel(simd, row, line), simd.splat(ROUNDING));
-                        let (at, exit) = (
-                            mesh.index(row, line),
-                            exits.value(simd, &outcome, [row, first], senior, &mut probe),
-                        );
-                        simd.load(values, at)
-                            .replace(simd.mask(mask) & outcome.ended(simd), exit)
-                            .store(values, at);
-                    }
-                },
-            );
-        }
+        exits.bounds.visit_sides(
+            simd,
+            mesh,
+            #[inline(always)]
+            |[row, first], sides, senior| {
+                for (line, mask) in mesh.panels(sheets.clone(), first) {
+                    let (at, bond) = (mesh.index(row, line), exits.bond.panel(simd, row, line));
+                    let held = simd.load(values, at);
+                    let settled = sides.mean(
+                        simd,
+                        #[inline(always)]
+                        |choices| {
+                            let outcome = choices.settle(simd, bond, simd.splat(ROUNDING));
+                            held.replace(
+                                outcome.ended(simd),
+                                exits.value(simd, &outcome, [row, first], senior, &mut probe),
+                            )
+                        },
+                    );
+                    held.replace(simd.mask(mask), settled).store(values, at);
+                }
+            },
+        );
     }
 }
 

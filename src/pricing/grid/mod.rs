@@ -17,6 +17,7 @@ use steps::{Steps, Stiffness};
 
 use super::market::RateModel;
 use super::terms::{Counts, Model};
+use crate::deal::resolved::Window;
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
 use crate::pde::time::{Span, stiffness};
@@ -44,7 +45,9 @@ pub(super) struct Discretisation {
     pub today: usize,
     pub spans: Vec<Span>,
     /// How many times the base grid's steps those are.
-    pub time_resolution: usize,
+    time_resolution: usize,
+    /// The same for a called bond.
+    pub notice_resolution: usize,
     stiffness: Stiffness,
     pub size: Grid,
 }
@@ -73,7 +76,7 @@ impl Discretisation {
 
     /// The same for a `called` bond, of the given `model`.
     pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>) -> Self {
-        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), self.time_resolution)
+        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), self.notice_resolution)
     }
 
     fn with_steps(&self, steps: &Steps, resolution: usize) -> Self {
@@ -124,6 +127,8 @@ pub(super) struct Layout {
     has_notice: bool,
     planes: Option<PlaneAxis>,
     counts: Arc<Counts>,
+    /// See [`Hints::uncounted`](super::terms::Hints::uncounted).
+    uncounted: Vec<Window>,
     steps: Steps,
     volatility: f64,
     /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks wherever a right
@@ -164,6 +169,7 @@ impl Layout {
             has_notice: model.terms.hints.notice > 0.0,
             planes: PlaneAxis::new(model),
             counts: Arc::clone(&model.terms.counts),
+            uncounted: model.terms.hints.uncounted.clone(),
             steps: Steps::new(model),
             volatility: market.volatility,
         }
@@ -219,12 +225,24 @@ impl Layout {
         Detail([history, planes]): Detail,
     ) -> Option<(f64, f64)> {
         let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
-        let plain: usize = self.steps.at(time, x).map(|count| count + 1).sum();
-        let mut steps = (plain * if self.has_notice && !self.has_sheets() { NOTICE_COST } else { 1 }) as f64;
+        let plain = |time: usize| self.steps.at(time, x).map(|count| count + 1).sum::<usize>();
+        let notices = usize::from(self.has_notice && !self.has_sheets()) * (NOTICE_COST - 1);
+        let mut steps = (plain(time) + notices * plain(time.min(self.most_for_notice(x)))) as f64;
         if self.has_sheets() {
-            // Sheets in the lanes cost a fraction of a single line each.
-            let share = if lines > 1 { 0.5 } else { 0.1 };
-            steps += share * (self.counts.memory(history)?.sheet_closes() * (time.max(x) + 1)) as f64;
+            // Sheets in the lanes cost a fraction of a single line each, unless each has its own corners.
+            let share = |time: f64| {
+                let open = self.uncounted.iter().any(|window| window.from < time && time <= window.to);
+                if lines > 1 {
+                    0.5
+                } else if open {
+                    1.0
+                } else {
+                    0.1
+                }
+            };
+            let sheets: f64 =
+                self.counts.memory(history)?.sheets().map(|(time, sheets)| share(time) * sheets as f64).sum();
+            steps += sheets * (time.max(x) + 1) as f64;
         }
         let layers = self.planes.map_or(1, |_| PlaneAxis::count(planes)) * self.equations;
         (planes < PLANE_LEVELS)
@@ -247,7 +265,13 @@ impl Layout {
     }
 
     pub fn detailed(&self, [x, rate, time]: Resolution, detail: Detail) -> Discretisation {
-        self.build(self.state.base_cells(), x, BASE_LINES * rate, self.steps.at(time, x), detail)
+        let grid = self.build(self.state.base_cells(), x, BASE_LINES * rate, self.steps.at(time, x), detail);
+        Discretisation { notice_resolution: grid.notice_resolution.min(self.most_for_notice(x)), ..grid }
+    }
+
+    /// The finest resolution in time that a called bond has use for. Under a spread the bond itself may need far more.
+    fn most_for_notice(&self, x: usize) -> usize {
+        if self.has_cash_part { 2 * x } else { usize::MAX }
     }
 
     /// The grid of a given size. Damped steps count towards its steps. Its detail follows its value nodes.
@@ -320,6 +344,7 @@ impl Layout {
             today,
             spans,
             time_resolution,
+            notice_resolution: time_resolution,
             stiffness,
             size,
         }

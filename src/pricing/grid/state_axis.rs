@@ -4,6 +4,7 @@
 //! The minimum is broad: a factor of 1.5 in any one changes the error by a few percent.
 
 use super::rate_axis::RateAxis;
+use crate::deal::DAYS_A_YEAR;
 use crate::pde::axis::{Focus, Stretch};
 use crate::pricing::market::{Market, decayed_time};
 use crate::pricing::terms::Model;
@@ -120,9 +121,11 @@ impl StateAxis {
             .iter()
             .map(|&(parity, time)| (parity / per_x + principal, time))
             .filter(|sharp| sharp.0.is_finite());
-        let dated_calls =
-            calls.map(|calls| calls.0).zip(timeline.crowded_gap()).filter(|_| model.terms.counts.is_empty());
-        for (x, time) in sharp.chain(dated_calls) {
+        // A make-whole table lifts the shares to about the call price, so cash and shares are paid in narrow bands.
+        let banded = hints.ratio.on_call > 0.0 && hints.notice == 0.0 && market.has_risky_call_cash();
+        let gap = timeline.crowded_gap().or(banded.then_some(1.0 / DAYS_A_YEAR));
+        let at_calls = calls.map(|calls| calls.0).zip(gap).filter(|_| model.terms.counts.is_empty());
+        for (x, time) in sharp.chain(at_calls) {
             // Any closer, and a crowd's even steps would no longer damp the shortest waves.
             let (centre, deviation) = (scaled(x), market.volatility * time.sqrt());
             let wanted = nearness(x).max(0.5).sqrt() / (SHARP_SPACING * deviation * CELLS_A_UNIT);

@@ -1,5 +1,6 @@
 //! Refines the grid until the error estimate meets the tolerance.
 
+use super::balance::{grow, shares, with_more_steps};
 use super::detail::Corrections;
 use super::reading::Reading;
 use super::trials::{Measure, Trials, affordable, change, widest};
@@ -29,15 +30,15 @@ const RESERVE: f64 = 0.02;
 
 /// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling. The second is
 /// for an uneven error or two factors, where they cancel more often.
-const LEAST: [f64; 2] = [0.25, 0.6];
-
-/// The share of the budget that a new ladder aims at, and the most that it grows an axis.
-const AIM: f64 = 0.8;
-const MOST_GROWTH: f64 = 8.0;
+const LEAST: [f64; 2] = [0.4, 0.6];
 
 /// Refinement has stopped helping if so many times the work, with one factor and with two, does not halve the
 /// estimate. At second order it would leave a fortieth.
 const FUTILE_WORK: [f64; 2] = [40.0, 250.0];
+
+/// An estimate within this multiple of the tolerance is allowed so many times that work, as an error of first order needs.
+const NEARLY: f64 = 2.5;
+const PATIENCE: f64 = 8.0;
 
 /// The share of the tolerance that the discrete states may take, since they cost the most to refine. The second is
 /// for an uneven error or two factors, where the grid costs much too.
@@ -89,8 +90,8 @@ pub(crate) fn refine(
     let (fixed, mut attempts) = (RESERVE * tolerance + corrections.error, Attempts::default());
     let budget = (tolerance - fixed).max(0.1 * tolerance);
     let (mut unit, mut first): (Resolution, usize) = ([1; 3], layout.coarsest() - 1);
-    loop {
-        let at = |step: usize| unit.map(|unit| unit * fineness(step));
+    'ladders: loop {
+        let at = move |step: usize| unit.map(|unit| unit * fineness(step));
         // Uneven errors say nothing of which axis holds them, and with one factor a ladder is cheap to climb.
         let last_ladder = layout.is_uneven && !layout.has_rate_axis()
             || !affordable(layout, resolution(unit.map(|unit| unit + unit.div_ceil(2)), 3), scheme);
@@ -137,7 +138,8 @@ pub(crate) fn refine(
                 error: refined.error,
             });
             let at_limit = !affordable(layout, at(top + 1), scheme);
-            let futile = attempts.are_futile(FUTILE_WORK[usize::from(layout.has_rate_axis())]);
+            let patience = if refined.error < NEARLY * tolerance { PATIENCE } else { 1.0 };
+            let futile = attempts.are_futile(patience * FUTILE_WORK[usize::from(layout.has_rate_axis())]);
             if at_limit && last_ladder || futile || fixed > 0.9 * tolerance && error < fixed {
                 return Err(attempts.failure(
                     tolerance,
@@ -151,6 +153,15 @@ pub(crate) fn refine(
                 ));
             } else if at_limit {
                 break;
+            }
+            if last_ladder
+                && top > layout.coarsest() + 1
+                && error > 1.5 * budget
+                && let Some(next) =
+                    with_more_steps(trials, unit, [top - 2, top].map(fineness), range(&readings))?
+            {
+                (unit, first) = (next, top - 2);
+                continue 'ladders;
             }
         }
         // Later ladders skip the coarsest rung, where errors are not yet of second order.
@@ -206,12 +217,15 @@ fn forecast(top: usize, first: &Reading, second: &Reading) -> f64 {
 /// agree by chance, so their range counts only once the ladder has `settled` past them.
 fn conclude(top: usize, readings: &[Reading; 3], roughness: f64, settled: bool) -> (Reading, f64) {
     let [low, middle, high] = readings;
-    let range = change(low, high).max(change(middle, high)).max(change(low, middle));
     let regular = roughness * estimate(top, readings);
-    let uneven = (0.5 * roughness).max(1.0) * RANGE * range + high.doubt;
+    let uneven = (0.5 * roughness).max(1.0) * RANGE * range(readings) + high.doubt;
     let (base, reading, error) =
         if regular <= uneven || !settled { (top - 1, middle, regular) } else { (top - 2, low, uneven) };
     (high.extrapolated(extrapolation_weight(fineness(base), fineness(top)), reading), error)
+}
+
+fn range([low, middle, high]: &[Reading; 3]) -> f64 {
+    change(low, high).max(change(middle, high)).max(change(low, middle))
 }
 
 fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
@@ -221,40 +235,4 @@ fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
     CORRECTION * widest(|value| evidence(value).correction)
         + DISAGREEMENT * widest(|value| evidence(value).disagreement)
         + readings[2].doubt
-}
-
-/// Each axis's share of the error `at` a resolution, from doubling that axis alone.
-fn shares(trials: &mut Trials<'_>, at: Resolution) -> Result<[f64; 3]> {
-    let (layout, base) = (trials.layout, trials.read(at, Detail::default())?);
-    let mut changes = [0.0; 3];
-    for axis in (0..3).filter(|&axis| axis != 1 || layout.has_rate_axis()) {
-        let mut doubled = at;
-        doubled[axis] *= 2;
-        changes[axis] = change(&base, &trials.read(doubled, Detail::default())?) + f64::MIN_POSITIVE;
-    }
-    if layout.is_uneven {
-        [changes[0], changes[2]] = [changes[0].max(changes[2]); 2];
-    }
-    let total: f64 = changes.iter().sum();
-    Ok(changes.map(|change| change / total))
-}
-
-/// The next unit, given each axis's error as a multiple of the budget. Errors fall with the square of
-/// the spacing, and the work is least when the axes' errors are equal.
-fn grow(layout: &Layout, unit: Resolution, excess: [f64; 3], must_grow: bool, scheme: Scheme) -> Resolution {
-    let small = || excess.iter().filter(|&&excess| excess < AIM / 3.0);
-    let room = (AIM - small().sum::<f64>()) / (3 - small().count()).max(1) as f64;
-    let mut growth = excess.map(|excess| (excess / room).sqrt().clamp(1.0, MOST_GROWTH));
-    let worst = (0..3).max_by(|&a, &b| excess[a].total_cmp(&excess[b])).unwrap_or(0);
-    loop {
-        let mut next = [0, 1, 2].map(|axis| (unit[axis] as f64 * growth[axis] + 0.7) as usize);
-        if must_grow {
-            next[worst] = next[worst].max(unit[worst] + unit[worst].div_ceil(3));
-        }
-        next[2] = next[2].max(layout.stable_time(next[1] * rung(3)).div_ceil(rung(3)));
-        if affordable(layout, resolution(next, 3), scheme) || growth.iter().all(|&growth| growth < 1.01) {
-            return next;
-        }
-        growth = growth.map(|growth| growth.powf(0.8));
-    }
 }

@@ -1,6 +1,7 @@
 //! From a model to today's figures: read a solve, refine its grid, calibrate, and choose the call policy.
 
 mod accuracy;
+mod balance;
 mod calibration;
 mod detail;
 mod family;

@@ -11,7 +11,7 @@ pub(crate) type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a
 
 pub(super) struct Trials<'a> {
     pub layout: &'a Layout,
-    scheme: Scheme,
+    pub scheme: Scheme,
     measure: &'a mut Measure<'a>,
     known: Vec<(Resolution, Detail, Reading, Grid)>,
 }

@@ -23,7 +23,7 @@ impl Term for Call<'_> {
         hints.issuer_windows.push(window);
         hints.forces_at(price.max(trigger));
         if self.count.is_none() {
-            hints.window(window);
+            hints.uncounted_window(window);
             hints.call_trigger(window, trigger);
         }
     }

@@ -17,7 +17,7 @@ impl Term for Put<'_> {
 
     fn declare(&self, hints: &mut Hints) {
         if self.count.is_none() {
-            hints.window(self.right.window);
+            hints.uncounted_window(self.right.window);
         }
         hints.holder_windows.push(self.right.window);
     }

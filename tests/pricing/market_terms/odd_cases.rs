@@ -150,6 +150,25 @@ fn extra_shares_on_a_sure_counted_call_are_a_pair_of_digital_options() {
 }
 
 #[test]
+fn a_sure_counted_call_pays_risky_cash_just_where_the_extra_shares_stop() {
+    let stated = Model::Spread.deal(&json!({
+        "bond": {
+            "coupon": null, "redemption": 1000,
+            "calls": [counted(2, 2, json!({ "at": "2026-08-14", "price": 105, "trigger": 10 }))],
+            "make_whole": with(&level_table(0.2), json!({ "prices": [90, 115] })),
+        },
+        "credit": { "spread": 0.3, "call_cash": "risky" },
+    }));
+    let years = 60.0_f64 / 365.0;
+    let above =
+        |edge: f64, drift: f64| normal_cdf(((100.0 / edge).ln() + drift * years) / (0.5 * years.sqrt()));
+    let cash = 105.0 * (-0.34 * years).exp() * (1.0 - above(90.0, 0.04 - 0.125));
+    let shares = 120.0 * above(90.0, 0.04 + 0.125) - 20.0 * above(115.0, 0.04 + 0.125);
+    let got = price_with(&stated, &Settings::new().grid(Grid::new(400, 1, 400))).dirty_price;
+    Checks::default().near(got, cash + shares, 0.002, &stated);
+}
+
+#[test]
 fn missing_closes_bring_a_warning() {
     let warns = |closes: Value| {
         let changes =

@@ -5,6 +5,7 @@
 
 mod history;
 mod memory;
+mod reach;
 
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;

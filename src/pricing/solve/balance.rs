@@ -1,0 +1,80 @@
+//! Which axes hold a ladder's error, and so how the next ladder should differ.
+
+use super::trials::{Trials, affordable, change};
+use crate::error::Result;
+use crate::pde::Scheme;
+use crate::pde::refine::rung;
+use crate::pricing::grid::{Detail, Layout, Resolution};
+
+/// The share of the budget that a new ladder aims at, and the most that it grows an axis.
+const AIM: f64 = 0.8;
+const MOST_GROWTH: f64 = 8.0;
+
+/// A ladder that lacks steps gives way to one with this many times as many, up to so many times the first ladder's.
+const MORE_STEPS: usize = 4;
+const MOST_STEPS: usize = 64;
+
+/// The `unit` with more steps, if those move the price on the `low` rung by much of its `range` up to the `high` one.
+///
+/// A right starts or ceases to be used between two steps, and a cash part then takes or loses its value on exit at once.
+/// The price is out by a part of that step, however close the nodes are.
+pub(super) fn with_more_steps(
+    trials: &mut Trials<'_>,
+    unit: Resolution,
+    [low, high]: [usize; 2],
+    range: f64,
+) -> Result<Option<Resolution>> {
+    let (layout, next) = (trials.layout, [unit[0], unit[1], MORE_STEPS * unit[2]]);
+    if !layout.has_cash_part
+        || next[2] > MOST_STEPS
+        || !affordable(layout, next.map(|unit| unit * high), trials.scheme)
+    {
+        return Ok(None);
+    }
+    let mut read = |unit: Resolution| trials.read(unit.map(|unit| unit * low), Detail::default());
+    Ok((change(&read(unit)?, &read(next)?) > 0.5 * range).then_some(next))
+}
+
+/// Each axis's share of the error `at` a resolution, from doubling that axis alone.
+pub(super) fn shares(trials: &mut Trials<'_>, at: Resolution) -> Result<[f64; 3]> {
+    let (layout, base) = (trials.layout, trials.read(at, Detail::default())?);
+    let mut changes = [0.0; 3];
+    for axis in (0..3).filter(|&axis| axis != 1 || layout.has_rate_axis()) {
+        let mut doubled = at;
+        doubled[axis] *= 2;
+        changes[axis] = change(&base, &trials.read(doubled, Detail::default())?) + f64::MIN_POSITIVE;
+    }
+    if layout.is_uneven {
+        [changes[0], changes[2]] = [changes[0].max(changes[2]); 2];
+    }
+    let total: f64 = changes.iter().sum();
+    Ok(changes.map(|change| change / total))
+}
+
+/// The next unit, given each axis's error as a multiple of the budget. Errors fall with the square of
+/// the spacing, and the work is least when the axes' errors are equal.
+pub(super) fn grow(
+    layout: &Layout,
+    unit: Resolution,
+    excess: [f64; 3],
+    must_grow: bool,
+    scheme: Scheme,
+) -> Resolution {
+    let small = || excess.iter().filter(|&&excess| excess < AIM / 3.0);
+    let room = (AIM - small().sum::<f64>()) / (3 - small().count()).max(1) as f64;
+    let mut growth = excess.map(|excess| (excess / room).sqrt().clamp(1.0, MOST_GROWTH));
+    let worst = (0..3).max_by(|&a, &b| excess[a].total_cmp(&excess[b])).unwrap_or(0);
+    loop {
+        let mut next = [0, 1, 2].map(|axis| (unit[axis] as f64 * growth[axis] + 0.7) as usize);
+        if must_grow {
+            next[worst] = next[worst].max(unit[worst] + unit[worst].div_ceil(3));
+        }
+        next[2] = next[2].max(layout.stable_time(next[1] * rung(3)).div_ceil(rung(3)));
+        if affordable(layout, next.map(|unit| unit * rung(3)), scheme)
+            || growth.iter().all(|&growth| growth < 1.01)
+        {
+            return next;
+        }
+        growth = growth.map(|growth| growth.powf(0.8));
+    }
+}

@@ -1,0 +1,302 @@
+//! Finds the joint histories of a deal's counts that can be reached.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::history::History;
+use super::memory::{Class, Close, Joint, Link, MOST_COUNTS, Memory, Moves, Stage};
+use super::{Counter, Counts, Gate};
+
+const MOST_SHEETS: usize = 40_000;
+
+/// The history of a count that has been used up.
+const SPENT: History = History::MAX;
+
+/// What one close does to a joint history.
+#[derive(Clone, PartialEq)]
+struct Rules {
+    /// The ids of the counts that matter, each with whether its right was open at the close before.
+    live: Vec<(usize, bool)>,
+    /// The closes that are not known today, while that matters.
+    unknown: usize,
+}
+
+impl Memory {
+    /// With histories of at most so many `runs`; `None` if that takes too many sheets.
+    pub(super) fn new(counts: &Counts, runs: usize) -> Option<Self> {
+        let mut builder = Builder { counts, runs, exact: true, blend: Vec::new(), parts: Vec::new() };
+        let (mut live, mut joint) = (Vec::new(), Joint::default());
+        for (close, parity) in counts.closes.iter().map_while(|close| close.1).enumerate() {
+            let rules = builder.rules(close, 0)?;
+            joint =
+                builder.close(&rules, &builder.carry(&live, &joint, &rules), &builder.zone(&rules, parity))
+                    [0]
+                .0;
+            live = rules.live.iter().map(|count| count.0).collect();
+        }
+        let mut found = Found::default();
+        found.add(joint);
+        let first = builder.stage(live, found, &[]).0;
+
+        let today = counts.closes.partition_point(|close| close.0 <= 0.0);
+        let (mut closes, mut repeating) = (Vec::<Close>::new(), None);
+        // Known closes are kept as they are until they have left every window, if there is anything to keep.
+        let mut known_for = 0;
+        for close in counts.moving_closes() {
+            let (before, unknown) =
+                (closes.last().map_or(&first, |last| &last.stage), close + 1 - today.min(close + 1));
+            if unknown == 1 {
+                known_for = builder.known_window(before);
+            }
+            let rules = builder.rules(close, if unknown <= known_for { unknown } else { usize::MAX })?;
+            let (link, stage) = match repeating.take() {
+                Some((same, link, stage)) if same == rules => (link, stage),
+                _ => {
+                    let (entry, stage, again) = builder.reach(before, &rules)?;
+                    let stage = Arc::new(stage);
+                    repeating = again.map(|again| (rules, Arc::new(again), Arc::clone(&stage)));
+                    closes.push(Close { time: counts.closes[close].0, link: Arc::new(entry), stage });
+                    continue;
+                }
+            };
+            repeating = Some((rules, Arc::clone(&link), Arc::clone(&stage)));
+            closes.push(Close { time: counts.closes[close].0, link, stage });
+        }
+        Some(Self { first, closes, exact: builder.exact })
+    }
+}
+
+struct Builder<'a> {
+    counts: &'a Counts,
+    runs: usize,
+    exact: bool,
+    /// Room for what [`Self::close`] finds, and for one count's part in it.
+    blend: Vec<(Joint, f64)>,
+    parts: Vec<(History, f64)>,
+}
+
+/// What a close is to one count.
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    Hit,
+    Miss,
+    /// See [`Builder::clears`].
+    Clear,
+}
+
+/// Histories in the order that they were found.
+#[derive(Default)]
+struct Found {
+    list: Vec<Joint>,
+    index: HashMap<Joint, usize>,
+}
+
+impl Found {
+    fn add(&mut self, joint: Joint) -> usize {
+        *self.index.entry(joint).or_insert_with(|| {
+            self.list.push(joint);
+            self.list.len() - 1
+        })
+    }
+}
+
+impl Builder<'_> {
+    fn counter(&self, id: usize) -> &Counter {
+        &self.counts.counters[id]
+    }
+
+    fn rules(&self, close: usize, unknown: usize) -> Option<Rules> {
+        let was_open = |counter: &Counter| {
+            matches!(counter.gate, Gate::PutOnce | Gate::Reset)
+                && (counter.opens <= counter.from
+                    || close > 0 && counter.opens <= self.counts.closes[close - 1].0)
+        };
+        let live: Vec<_> = self.counts.live(close).map(|id| (id, was_open(self.counter(id)))).collect();
+        (live.len() <= MOST_COUNTS).then_some(Rules { live, unknown })
+    }
+
+    /// The longest window that holds known closes with too many runs, or zero.
+    fn known_window(&self, today: &Stage) -> usize {
+        let histories = today.histories.iter().flat_map(|joint| today.live.iter().zip(joint));
+        let long = histories.map(|(&id, &history)| (self.counter(id).histories, history));
+        let long = long.filter(|&(kind, history)| history != SPENT && !kind.is_short(history, self.runs));
+        long.map(|(kind, _)| kind.window()).max().unwrap_or(0)
+    }
+
+    /// A joint history of the counts `live`, as one of those in the `rules`. A new count starts with misses.
+    fn carry(&self, live: &[usize], joint: &Joint, rules: &Rules) -> Joint {
+        let mut carried = Joint::default();
+        for (history, &(id, _)) in carried.iter_mut().zip(&rules.live) {
+            let place = live.iter().position(|&known| known == id);
+            *history = place.map_or(self.counter(id).histories.steady(false), |place| joint[place]);
+        }
+        carried
+    }
+
+    /// Whether a miss at `parity` is so far from a count's trigger that, with a hit for a count on the other
+    /// side, it is as good as a fresh start: the share would have to go there and back before the count lapses.
+    fn clears(&self, counter: &Counter, rules: &Rules, parity: f64) -> bool {
+        let reach = self.counts.daily_reach * (counter.histories.misses() as f64).sqrt();
+        let opposed = |other: &Counter| {
+            (other.gate == Gate::Call) != (counter.gate == Gate::Call) && other.is_hit(parity)
+        };
+        let far = |other: &Counter| 2.0 * (other.trigger / counter.trigger).ln().abs() > reach;
+        rules.live.iter().map(|count| self.counter(count.0)).any(|other| opposed(other) && far(other))
+    }
+
+    /// What a close at `parity` is to each count that matters.
+    fn zone(&self, rules: &Rules, parity: f64) -> Vec<Mark> {
+        let mark = |counter: &Counter| {
+            if counter.is_hit(parity) {
+                Mark::Hit
+            } else if rules.unknown > 0 && self.clears(counter, rules, parity) {
+                Mark::Clear
+            } else {
+                Mark::Miss
+            }
+        };
+        rules.live.iter().map(|count| mark(self.counter(count.0))).collect()
+    }
+
+    /// The blend of histories that follows a close in a `zone`.
+    fn close(&mut self, rules: &Rules, joint: &Joint, zone: &[Mark]) -> &[(Joint, f64)] {
+        let Self { counts, runs, exact, blend, parts } = self;
+        blend.clear();
+        blend.push((*joint, 1.0));
+        for (place, (&(id, was_open), &mark)) in rules.live.iter().zip(zone).enumerate() {
+            let (counter, history) = (&counts.counters[id], joint[place]);
+            let (kind, used) = (counter.histories, was_open && counter.histories.is_met(history));
+            parts.clear();
+            if history == SPENT || used && counter.gate == Gate::PutOnce {
+                parts.push((SPENT, 1.0));
+            } else if mark == Mark::Clear {
+                parts.push((kind.steady(false), 1.0));
+            } else {
+                let pushed = kind.push(if used { kind.steady(false) } else { history }, mark == Mark::Hit);
+                kind.compress(pushed, *runs, rules.unknown, 1.0, parts);
+            }
+            *exact &= parts.len() == 1;
+            // Each member so far becomes one for each part. From the last down, none is overwritten unread.
+            let members = blend.len();
+            blend.resize(members * parts.len(), (*joint, 0.0));
+            for member in (0..members).rev() {
+                let (mut joint, weight) = blend[member];
+                for (slot, &(part, share)) in blend[member * parts.len()..].iter_mut().zip(&*parts) {
+                    joint[place] = part;
+                    *slot = (joint, weight * share);
+                }
+            }
+        }
+        blend
+    }
+
+    /// The history after a reset, which starts the counts of puts and resets afresh.
+    fn after_reset(&self, live: &[usize], mut joint: Joint) -> Joint {
+        for (history, &id) in joint.iter_mut().zip(live).filter(|_| self.counts.has_resets) {
+            if self.counter(id).gate != Gate::Call && *history != SPENT {
+                *history = self.counter(id).histories.steady(false);
+            }
+        }
+        joint
+    }
+
+    /// The link from `before` and the stage that it reaches. If the same rules may follow, that stage holds all
+    /// that they can ever reach, and there is a link from it to itself.
+    fn reach(&mut self, before: &Stage, rules: &Rules) -> Option<(Link, Stage, Option<Link>)> {
+        let live: Vec<usize> = rules.live.iter().map(|count| count.0).collect();
+        let mut triggers: Vec<f64> = live.iter().map(|&id| self.counter(id).trigger).collect();
+        triggers.sort_by(f64::total_cmp);
+        triggers.dedup();
+        let zones: Vec<f64> = [0.0].into_iter().chain(triggers.iter().copied()).collect();
+        let (mut found, repeats) = (Found::default(), rules.unknown == usize::MAX);
+        let marks: Vec<_> = zones.iter().map(|&parity| self.zone(rules, parity)).collect();
+        let follow = |this: &mut Self, joint: Joint, moves: &mut [Moves], found: &mut Found| {
+            for (moves, zone) in moves.iter_mut().zip(&marks) {
+                let (known, blend) = (found.list.len(), this.close(rules, &joint, zone));
+                moves.push(blend.iter().map(|&(joint, weight)| (found.add(joint) as u32, weight)));
+                for new in known..found.list.len() {
+                    found.add(this.after_reset(&live, found.list[new]));
+                }
+            }
+            (found.list.len() <= MOST_SHEETS).then_some(())
+        };
+        let [mut entry, mut again] = [(); 2].map(|()| vec![Moves::default(); zones.len()]);
+        for joint in &before.histories {
+            follow(self, self.carry(&before.live, joint, rules), &mut entry, &mut found)?;
+        }
+        while let Some(&joint) = found.list.get(again[0].pairs.len()).filter(|_| repeats) {
+            follow(self, joint, &mut again, &mut found)?;
+        }
+        let (stage, places) = self.stage(live, found, &zones);
+        let link = |moves: Vec<Moves>, from: Option<&[usize]>| Link {
+            triggers: triggers.clone(),
+            moves: moves.into_iter().map(|moves| moves.renumbered(from, &places)).collect(),
+        };
+        Some((link(entry, None), stage, repeats.then(|| link(again, Some(&places)))))
+    }
+
+    /// Sorts histories into classes. Also gives the sheet that each one becomes.
+    fn stage(&self, live: Vec<usize>, found: Found, zones: &[f64]) -> (Stage, Vec<usize>) {
+        let is_met = |joint: &Joint, place: usize| {
+            joint[place] != SPENT && self.counter(live[place]).histories.is_met(joint[place])
+        };
+        let class = |joint: &Joint| {
+            (0..live.len()).fold(0, |class, place| class | u32::from(is_met(joint, place)) << place)
+        };
+        let mut order: Vec<usize> = (0..found.list.len()).collect();
+        order.sort_by_cached_key(|&index| class(&found.list[index]));
+        let histories: Vec<Joint> = order.iter().map(|&index| found.list[index]).collect();
+        let mut places = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(place, &index)| places[index] = place);
+        let sheet = |joint: &Joint| found.index.get(joint).map_or(0, |&index| places[index]);
+
+        let mut classes: Vec<Class> = Vec::new();
+        for alike in histories.chunk_by(|a, b| class(a) == class(b)) {
+            let first = classes.last().map_or(0, |last| last.sheets.end);
+            let met =
+                (0..live.len()).filter(|&place| is_met(&alike[0], place)).map(|place| live[place]).collect();
+            classes.push(Class { met, sheets: first..first + alike.len() });
+        }
+        let steady = |&parity: &f64| {
+            let mut joint = Joint::default();
+            for (history, counter) in joint.iter_mut().zip(live.iter().map(|&id| self.counter(id))) {
+                *history = counter.histories.steady(counter.is_hit(parity));
+            }
+            sheet(&joint)
+        };
+        let after_reset = histories.iter().map(|&joint| sheet(&self.after_reset(&live, joint))).collect();
+        let steady = zones.iter().map(steady).collect();
+        (Stage { classes, after_reset, steady, live, histories }, places)
+    }
+}
+
+impl Counter {
+    fn is_hit(&self, parity: f64) -> bool {
+        (parity >= self.trigger - super::super::ROUNDING) == (self.gate == Gate::Call)
+    }
+}
+
+impl Moves {
+    /// Adds the next sheet's blend.
+    fn push(&mut self, mut blend: impl Iterator<Item = (u32, f64)>) {
+        let (from, first) = (self.pairs.len() as u32, blend.next().map_or(0, |part| part.0));
+        let (second, weight) = blend.next().unwrap_or((first, 0.0));
+        self.pairs.push((first, second, weight));
+        self.more.extend(blend.map(|(to, weight)| (from, to, weight)));
+    }
+
+    /// The same moves, given the new number of each sheet that they go `to`, and come `from` if those change.
+    fn renumbered(mut self, from: Option<&[usize]>, to: &[usize]) -> Self {
+        let from = |sheet: usize| from.map_or(sheet, |from| from[sheet]);
+        let to = |sheet: u32| to[sheet as usize] as u32;
+        for (sheet, (first, second, weight)) in self.pairs.clone().into_iter().enumerate() {
+            self.pairs[from(sheet)] = (to(first), to(second), weight);
+        }
+        for more in &mut self.more {
+            (more.0, more.1) = (from(more.0 as usize) as u32, to(more.1));
+        }
+        self.more.sort_by_key(|more| more.0);
+        self
+    }
+}
