@@ -55,6 +55,36 @@ fn a_cash_part_that_ends_between_two_steps_gets_more_of_them() {
     Checks::default().near(got.dirty_price, 113.1158, 0.0003 + error(&got), &stated);
 }
 
+/// On some lines of the rate the senior bond ends at the trigger, and on others only where the put empties the firm.
+#[test]
+fn rates_that_hardly_move_leave_the_shares_of_a_callable_and_puttable_firm_alone() {
+    let dividends: Vec<_> =
+        (1..24).map(|quarter| json!({ "at": 0.25 * f64::from(quarter), "fraction": 0.004 })).collect();
+    let base = json!({
+        "bond": {
+            "face": 1000, "count": 200_000, "maturity": 6, "conversion_ratio": 125, "coupon": { "rate": 0.018, "frequency": 1 },
+            "calls": [{ "from": 1, "price": 100, "trigger": 150 }], "puts": [{ "from": 2.5, "to": 5.5, "price": 97 }],
+        },
+        "firm": {
+            "shares": 1.6e8, "value": 2.6e9, "volatility": 0.12,
+            "senior": { "principal": 8.4e8, "maturity": 8, "coupon": { "rate": 0.08, "frequency": 1 } },
+        },
+        "rates": { "rate": 0.03 },
+    });
+    let random = json!({ "rates": { "model": "hull-white", "reversion": 0.2, "volatility": 0.001, "correlation": 0 } });
+    let share = |stated: &Value| {
+        price_with(stated, &Settings::new().grid(Grid::new(120, 16, 200))).share_price.unwrap()
+    };
+    let mut checks = Checks::default();
+    for payout in [
+        json!({ "firm": { "dividend_yield": 0.015 } }),
+        json!({ "firm": { "dividends": dividends }, "bond": { "call_notice_days": 30 } }),
+    ] {
+        let flat = with(&base, payout);
+        checks.near(share(&with(&flat, random.clone())), share(&flat), 5e-4, &flat);
+    }
+}
+
 #[test]
 fn a_soft_call_with_coupons_settles_at_every_tolerance() {
     let stated = json!({

@@ -13,14 +13,19 @@ const NEIGHBOURS: usize = 3;
 
 #[derive(Debug)]
 pub(super) struct Ghosts {
-    /// `(line, last row)` of each extension.
-    strips: Vec<(usize, usize)>,
+    /// `(line, its corner's id, last row)` of each extension.
+    strips: Vec<(usize, usize, usize)>,
     /// `(index in the field, value)` of the true values that they hide.
     hidden: Vec<(usize, f64)>,
 }
 
 fn end(kinks: &Kinks) -> Option<&Kink> {
     kinks.all().last().filter(|kink| kink.ends)
+}
+
+/// The same if it is at a given corner. An extension from one corner to another would cover free nodes.
+fn end_at(kinks: &Kinks, id: usize) -> Option<&Kink> {
+    end(kinks).filter(|kink| kink.id == id)
 }
 
 /// The line from a kink through a node as far below it as the extension is long, which keeps noise in
@@ -57,9 +62,11 @@ impl Ghosts {
             let Some(&kink) = end(&kinks[line]) else { continue };
             let near = &kinks
                 [line.saturating_sub(NEIGHBOURS).max(first)..(first + mesh.lines).min(line + NEIGHBOURS + 1)];
-            let top = near.iter().filter_map(end).fold(0, |top, kink| top.max(kink.cell));
-
-            self.strips.push((line, top));
+            let top = near
+                .iter()
+                .filter_map(|kinks| end_at(kinks, kink.id))
+                .fold(0, |top, other| top.max(other.cell));
+            self.strips.push((line, kink.id, top));
             let free = mesh.index(kink.cell - 1, line);
             let (ghost, ahead) =
                 (extension(mesh, kink, top, &|row| values[mesh.index(row, line)]), lead[free] - values[free]);
@@ -74,8 +81,8 @@ impl Ghosts {
     pub fn extend_new(&mut self, field: &Field, solved: &mut [f64], contact: &mut [u8]) {
         let mesh = &*field.mesh;
         self.hidden.clear();
-        for &(line, top) in &self.strips {
-            let Some(&kink) = end(&field.kinks[line]) else { continue };
+        for &(line, id, top) in &self.strips {
+            let Some(&kink) = end_at(&field.kinks[line], id) else { continue };
             let (first, lane) = (line / LANES * mesh.padded_rows(), line % LANES);
             let ghost = extension(mesh, kink, top, &|row| solved[(first + row) * LANES + lane]);
             for row in kink.cell + 1..=top {
