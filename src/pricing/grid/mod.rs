@@ -1,14 +1,15 @@
 //! The family of grids for one deal: the two axes and the steps, at any resolution.
 
+mod discretisation;
 mod planes;
 mod rate_axis;
 mod size;
 mod state_axis;
 mod steps;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
+pub(super) use discretisation::{Discretisation, GridId};
 use planes::{PLANE_LEVELS, PlaneAxis};
 use rate_axis::RateAxis;
 pub use size::Grid;
@@ -20,7 +21,7 @@ use super::terms::{Counts, Model};
 use crate::deal::resolved::Window;
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
-use crate::pde::time::{Span, stiffness};
+use crate::pde::time::stiffness;
 
 /// Rate nodes on the base grid. The coarsest rung doubles this, to fill the vector lanes.
 const BASE_LINES: usize = 4;
@@ -30,66 +31,6 @@ pub(super) const NOTICE_COST: usize = 8;
 
 /// The value nodes from which a fixed grid has each further level of detail. Histories have only the first.
 const FIXED_DETAIL: [usize; 2] = [100, 400];
-
-/// One grid.
-#[derive(Clone, Debug)]
-pub(super) struct Discretisation {
-    pub mesh: Arc<Mesh>,
-    /// The same rows, and more below them down to the senior bond's own barrier.
-    pub senior_mesh: Option<Arc<Mesh>>,
-    /// The log of each plane's conversion ratio over today's.
-    pub planes: Arc<[f64]>,
-    /// The level of detail of the histories.
-    pub history_level: usize,
-    /// The line of today's rate.
-    pub today: usize,
-    pub spans: Vec<Span>,
-    /// How many times the base grid's steps those are.
-    time_resolution: usize,
-    /// The same for a called bond.
-    pub notice_resolution: usize,
-    stiffness: Stiffness,
-    pub size: Grid,
-}
-
-/// Tells the grids of one [`Layout`] apart.
-pub(super) type GridId = (Grid, usize, usize);
-
-impl Discretisation {
-    pub fn id(&self) -> GridId {
-        (self.size, self.history_level, self.planes.len())
-    }
-
-    /// The same meshes and resolution for a model whose dates may differ, such as one without its calls.
-    pub fn fitted_to(&self, model: &Model<'_>) -> Cow<'_, Self> {
-        let fits = self
-            .spans
-            .iter()
-            .map(|span| span.end)
-            .eq(model.terms.timeline.dates[1..].iter().map(|date| date.time));
-        if fits {
-            Cow::Borrowed(self)
-        } else {
-            Cow::Owned(self.with_steps(&Steps::new(model), self.time_resolution))
-        }
-    }
-
-    /// The same for a `called` bond, of the given `model`.
-    pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>) -> Self {
-        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), self.notice_resolution)
-    }
-
-    fn with_steps(&self, steps: &Steps, resolution: usize) -> Self {
-        let spans = steps.spans(steps.at(resolution, 0), self.stiffness);
-        Self {
-            mesh: Arc::clone(&self.mesh),
-            senior_mesh: self.senior_mesh.clone(),
-            planes: Arc::clone(&self.planes),
-            spans,
-            ..*self
-        }
-    }
-}
 
 /// Whether a model has planes of the conversion ratio. Their places depend on its spot.
 pub(super) fn has_planes(model: &Model<'_>) -> bool {
@@ -127,7 +68,7 @@ pub(super) struct Layout {
     has_notice: bool,
     planes: Option<PlaneAxis>,
     counts: Arc<Counts>,
-    /// See [`Hints::uncounted`](super::terms::Hints::uncounted).
+    /// When a call or a put is open between closes.
     uncounted: Vec<Window>,
     steps: Steps,
     volatility: f64,

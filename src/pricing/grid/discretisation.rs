@@ -1,0 +1,70 @@
+//! One grid of a deal's family, and the same for a deal with other dates.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::Grid;
+use super::steps::{Steps, Stiffness};
+use crate::pde::mesh::Mesh;
+use crate::pde::time::Span;
+use crate::pricing::terms::Model;
+
+/// One grid.
+#[derive(Clone, Debug)]
+pub(crate) struct Discretisation {
+    pub mesh: Arc<Mesh>,
+    /// The same rows, and more below them down to the senior bond's own barrier.
+    pub senior_mesh: Option<Arc<Mesh>>,
+    /// The log of each plane's conversion ratio over today's.
+    pub planes: Arc<[f64]>,
+    /// The level of detail of the histories.
+    pub history_level: usize,
+    /// The line of today's rate.
+    pub today: usize,
+    pub spans: Vec<Span>,
+    /// How many times the base grid's steps those are.
+    pub(super) time_resolution: usize,
+    /// The same for a called bond.
+    pub notice_resolution: usize,
+    pub(super) stiffness: Stiffness,
+    pub size: Grid,
+}
+
+/// Tells the grids of one [`Layout`](super::Layout) apart.
+pub(crate) type GridId = (Grid, usize, usize);
+
+impl Discretisation {
+    pub fn id(&self) -> GridId {
+        (self.size, self.history_level, self.planes.len())
+    }
+
+    /// The same meshes and resolution for a model whose dates may differ, such as one without its calls.
+    pub fn fitted_to(&self, model: &Model<'_>) -> Cow<'_, Self> {
+        let fits = self
+            .spans
+            .iter()
+            .map(|span| span.end)
+            .eq(model.terms.timeline.dates[1..].iter().map(|date| date.time));
+        if fits {
+            Cow::Borrowed(self)
+        } else {
+            Cow::Owned(self.with_steps(&Steps::new(model), self.time_resolution))
+        }
+    }
+
+    /// The same for a `called` bond, of the given `model`.
+    pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>) -> Self {
+        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), self.notice_resolution)
+    }
+
+    fn with_steps(&self, steps: &Steps, resolution: usize) -> Self {
+        let spans = steps.spans(steps.at(resolution, 0), self.stiffness);
+        Self {
+            mesh: Arc::clone(&self.mesh),
+            senior_mesh: self.senior_mesh.clone(),
+            planes: Arc::clone(&self.planes),
+            spans,
+            ..*self
+        }
+    }
+}
