@@ -73,7 +73,7 @@ fn rates_that_hardly_move_leave_the_shares_of_a_callable_and_puttable_firm_alone
     });
     let random = json!({ "rates": { "model": "hull-white", "reversion": 0.2, "volatility": 0.001, "correlation": 0 } });
     let share = |stated: &Value| {
-        price_with(stated, &Settings::new().grid(Grid::new(120, 16, 200))).share_price.unwrap()
+        price_with(stated, &Settings::new().equity(true).grid(Grid::new(120, 16, 200))).share_price.unwrap()
     };
     let mut checks = Checks::default();
     for payout in [

@@ -137,6 +137,14 @@ pub(crate) fn refine(
                 price: refined.reading.price(),
                 error: refined.error,
             });
+            if last_ladder
+                && error > 1.5 * budget
+                && let Some(next) =
+                    with_more_steps(trials, unit, [top - 2, top].map(fineness), range(&readings))?
+            {
+                (unit, first) = (next, top - 2);
+                continue 'ladders;
+            }
             let at_limit = !affordable(layout, at(top + 1), scheme);
             let patience = if refined.error < NEARLY * tolerance { PATIENCE } else { 1.0 };
             let futile = attempts.are_futile(patience * FUTILE_WORK[usize::from(layout.has_rate_axis())]);
@@ -153,15 +161,6 @@ pub(crate) fn refine(
                 ));
             } else if at_limit {
                 break;
-            }
-            if last_ladder
-                && top > layout.coarsest() + 1
-                && error > 1.5 * budget
-                && let Some(next) =
-                    with_more_steps(trials, unit, [top - 2, top].map(fineness), range(&readings))?
-            {
-                (unit, first) = (next, top - 2);
-                continue 'ladders;
             }
         }
         // Later ladders skip the coarsest rung, where errors are not yet of second order.

@@ -14,6 +14,10 @@ const MOST_GROWTH: f64 = 8.0;
 const MORE_STEPS: usize = 4;
 const MOST_STEPS: usize = 64;
 
+/// The first ladder climbs to this many times its coarsest rung before that. With very short steps a cash part's
+/// boundary clings to the nodes, and coarse grids then agree on an error of first order.
+const FIRST_CLIMB: usize = 12;
+
 /// The `unit` with more steps, if those move the price on the `low` rung by much of its `range` up to the `high` one.
 ///
 /// A right starts or ceases to be used between two steps, and a cash part then takes or loses its value on exit at once.
@@ -26,6 +30,7 @@ pub(super) fn with_more_steps(
 ) -> Result<Option<Resolution>> {
     let (layout, next) = (trials.layout, [unit[0], unit[1], MORE_STEPS * unit[2]]);
     if !layout.has_cash_part
+        || high < FIRST_CLIMB * layout.coarsest()
         || next[2] > MOST_STEPS
         || !affordable(layout, next.map(|unit| unit * high), trials.scheme)
     {
