@@ -46,7 +46,7 @@ const FOR_DETAIL: [f64; 2] = [0.85, 0.7];
 
 const TOO_FINE: &str = "ask for a larger tolerance, or give a fixed grid";
 const TOO_MANY_STATES: &str = "the counted triggers or the changes in the conversion ratio need too many states; ask for a larger tolerance";
-const UNSETTLED: &str = "under this credit.spread the point at which the holder converts does not settle; \
+const UNSETTLED: &str = "under this credit.spread the price settles slowly, or not at all; \
                          use credit.hazard in its place, or ask for a larger tolerance";
 
 /// A reading extrapolated from the last two rungs of a ladder.
@@ -153,7 +153,7 @@ pub(crate) fn refine(
                     tolerance,
                     if fixed > 0.9 * tolerance {
                         TOO_MANY_STATES
-                    } else if futile && layout.has_cash_part {
+                    } else if layout.has_cash_part {
                         UNSETTLED
                     } else {
                         TOO_FINE
