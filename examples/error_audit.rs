@@ -42,6 +42,8 @@ struct Outcome {
     seed: u64,
     /// The error over its estimate; `None` if the deal or its finer solve was refused.
     ratio: Option<f64>,
+    /// The relative error in the share price, if that was solved for.
+    share_error: Option<f64>,
     /// Of the processor, to price or refuse a one-factor deal.
     seconds: Option<f64>,
 }
@@ -49,7 +51,7 @@ struct Outcome {
 fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
     let deal: Deal = stated.to_string().parse().expect("a valid deal");
     let clock = ThreadTime::now();
-    let priced = deal.price_with(&Settings::new().tolerance(options.tolerance));
+    let priced = deal.price_with(&Settings::new().tolerance(options.tolerance).equity(true));
     let seconds = Kind::OneFactor.includes(stated).then(|| clock.elapsed().as_secs_f64());
     let audit = priced.map(|valuation| {
         if !options.sample.clauses {
@@ -58,7 +60,7 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
         // A fixed grid has few histories and planes, and only a tolerance refines them.
         let finer =
             deal.price_with(&Settings::new().tolerance(options.tolerance / options.fineness as f64))?;
-        Ok(Audit { error: valuation.dirty_price - finer.dirty_price, valuation })
+        Ok(Audit { error: valuation.dirty_price - finer.dirty_price, share_error: None, valuation })
     });
     match &audit {
         Ok(Ok(audit)) if audit.ratio() <= 1.0 => {}
@@ -71,7 +73,10 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
         Ok(Err(error)) => println!("seed {seed}: the finer solve was refused: {error}"),
         Err(error) => println!("seed {seed}: refused: {error}"),
     }
-    Outcome { seed, ratio: audit.flatten().ok().map(|audit| audit.ratio()), seconds }
+    let (audit, finds_shares) = (audit.flatten().ok(), stated.pointer("/firm/value").is_some());
+    let share_error =
+        audit.as_ref().and_then(|audit| audit.share_error).filter(|_| finds_shares).map(f64::abs);
+    Outcome { seed, ratio: audit.map(|audit| audit.ratio()), share_error, seconds }
 }
 
 /// The figures that there are, in rising order, each with its seed.
@@ -92,6 +97,13 @@ fn main() -> ExitCode {
         println!(
             "error over estimate: median {:.2}, worst {worst:.2} (seed {seed})",
             ratios[ratios.len() / 2].0
+        );
+    }
+    if let shares @ [.., (worst, seed)] = &ranked(&outcomes, |each| each.share_error)[..] {
+        let median = shares[shares.len() / 2].0;
+        println!(
+            "{} firms' share prices: off by {median:.1e} of themselves, at worst {worst:.1e} (seed {seed})",
+            shares.len()
         );
     }
     if let Some(&(median, _)) = times.get(times.len() / 2) {

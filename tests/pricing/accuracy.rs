@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::audit::Audit;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, firm_deal, price, price_with, share_deal, with};
+use crate::support::{Checks, deal, firm_deal, price_with, share_deal, with};
 
 /// From an independent solver, good to 0.0002; see `validation/`.
 const FLAGSHIP: f64 = 109.4845;
@@ -24,9 +24,10 @@ fn the_estimate_holds_on_a_sample_of_random_deals() {
     let mut checks = Checks::default();
     for seed in 0..24 {
         let stated = random_deal(seed, seed % 3 != 2);
-        let audit = Audit::new(&deal(&stated), price(&stated), 4, 3e7).unwrap();
-        checks.that(audit.ratio() <= 1.0, || {
-            format!("off by {} for {:?}: {stated}", audit.error, audit.valuation)
+        let valuation = price_with(&stated, &Settings::new().equity(true));
+        let audit = Audit::new(&deal(&stated), valuation, 4, 1e7).unwrap();
+        checks.that(audit.ratio() <= 1.0 && audit.share_error.is_none_or(|error| error.abs() < 2e-4), || {
+            format!("off by {} and {:?} for {:?}: {stated}", audit.error, audit.share_error, audit.valuation)
         });
     }
 }
@@ -38,6 +39,33 @@ fn the_flagship_converges_at_second_order() {
     let order = ((middle - coarse) / (fine - middle)).log2();
     assert!(order >= 1.8, "the order is {order}");
     assert!((fine + (fine - middle) / 3.0 - FLAGSHIP).abs() < 3e-4);
+}
+
+#[test]
+fn a_rate_that_holds_little_of_the_error_keeps_few_lines() {
+    for (tolerance, lines) in [(0.01, 8), (0.001, 16)] {
+        let got =
+            Deal::example("flagship").unwrap().price_with(&Settings::new().tolerance(tolerance)).unwrap();
+        assert_eq!(got.grid.rate_nodes, lines);
+        // Eight lines alone are 0.002 too high.
+        assert!((got.dirty_price - FLAGSHIP).abs() < 2e-4 + 0.1 * tolerance, "{got:?}");
+    }
+}
+
+#[test]
+fn a_fine_tolerance_sees_a_cash_parts_error_in_time() {
+    let stated = json!({
+        "valuation_date": "2027-08-17",
+        "bond": {
+            "face": 1000, "maturity": "2030-07-13", "conversion_ratio": 10, "final_coupon_on_conversion": false,
+            "coupon": { "rate": 0.056658, "frequency": 1, "day_count": "30/360" },
+        },
+        "share": { "price": 107.136, "volatility": 0.18306, "dividend_yield": 0.04083 },
+        "credit": { "spread": 0.064138 }, "rates": { "rate": -0.0015859 },
+    });
+    let got = price_with(&stated, &Settings::new().tolerance(1e-3));
+    // A solver that takes BDF2 steps on a logarithmic grid gives 113.9257, and on one twice as fine 113.9262.
+    assert!((got.dirty_price - 113.926).abs() < 7e-4, "{got:?}");
 }
 
 #[test]

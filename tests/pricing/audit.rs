@@ -6,6 +6,8 @@ use convertible::{Deal, Grid, Result, Settings, Valuation};
 pub struct Audit {
     pub valuation: Valuation,
     pub error: f64,
+    /// How far its share price is from the finer solve's, as a share of that; `None` if it has none.
+    pub share_error: Option<f64>,
 }
 
 impl Audit {
@@ -14,6 +16,8 @@ impl Audit {
     /// where it would take more than `most_work` node-steps.
     pub fn new(deal: &Deal, valuation: Valuation, fineness: usize, most_work: f64) -> Result<Self> {
         let Grid { value_nodes, rate_nodes, time_steps, .. } = valuation.grid;
+        // The valuation may have had more lines on a coarser grid.
+        let rate_nodes = if rate_nodes == 1 { 1 } else { rate_nodes.max(16) };
         // Under a spread the error in time can be of first order.
         let has_spread = serde_json::json!(deal).pointer("/credit/spread").is_some();
         let time_steps = time_steps.max(if has_spread && rate_nodes == 1 { 8 * value_nodes } else { 0 });
@@ -22,10 +26,16 @@ impl Audit {
         let price = |times: usize| {
             let lines = if rate_nodes == 1 { 1 } else { rate_nodes * times };
             let grid = Grid::new((value_nodes - 1) * times + 1, lines, time_steps * times);
-            deal.price_with(&Settings::new().grid(grid)).map(|finer| finer.dirty_price)
+            deal.price_with(&Settings::new().grid(grid).equity(valuation.share_price.is_some()))
         };
         let (coarse, fine) = (price(half)?, price(2 * half)?);
-        Ok(Self { error: valuation.dirty_price - fine - (fine - coarse) / 3.0, valuation })
+        let limit = |coarse: f64, fine: f64| fine + (fine - coarse) / 3.0;
+        let share_price = coarse.share_price.zip(fine.share_price).map(|(coarse, fine)| limit(coarse, fine));
+        Ok(Self {
+            error: valuation.dirty_price - limit(coarse.dirty_price, fine.dirty_price),
+            share_error: valuation.share_price.zip(share_price).map(|(own, finer)| own / finer - 1.0),
+            valuation,
+        })
     }
 
     /// The error over its estimate; at most one where the estimate is honest.

@@ -27,6 +27,8 @@ pub(crate) struct Discretisation {
     /// The same for a called bond.
     pub notice_resolution: usize,
     pub(super) stiffness: Stiffness,
+    /// That of ln x to maturity, as it was laid out. It stays still while a firm's volatility is sought.
+    pub deviation: f64,
     pub size: Grid,
 }
 

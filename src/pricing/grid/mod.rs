@@ -72,6 +72,7 @@ pub(super) struct Layout {
     uncounted: Vec<Window>,
     steps: Steps,
     volatility: f64,
+    maturity: f64,
     /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks wherever a right
     /// is used, so the error is less regular, and more so the wider the spread.
     pub roughness: f64,
@@ -113,6 +114,7 @@ impl Layout {
             uncounted: model.terms.hints.uncounted.clone(),
             steps: Steps::new(model),
             volatility: market.volatility,
+            maturity: model.maturity(),
         }
     }
 
@@ -167,8 +169,10 @@ impl Layout {
     ) -> Option<(f64, f64)> {
         let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
         let plain = |time: usize| self.steps.at(time, x).map(|count| count + 1).sum::<usize>();
-        let notices = usize::from(self.has_notice && !self.has_sheets()) * (NOTICE_COST - 1);
-        let mut steps = (plain(time) + notices * plain(time.min(self.most_for_notice(x)))) as f64;
+        let mut steps = plain(time) as f64;
+        if self.has_notice && !self.has_sheets() {
+            steps += ((NOTICE_COST - 1) * plain(time.min(self.most_for_notice(x)))) as f64;
+        }
         if self.has_sheets() {
             // Sheets in the lanes cost a fraction of a single line each, unless each has its own corners.
             let share = |time: f64| {
@@ -287,6 +291,7 @@ impl Layout {
             time_resolution,
             notice_resolution: time_resolution,
             stiffness,
+            deviation: self.volatility * self.maturity.sqrt(),
             size,
         }
     }

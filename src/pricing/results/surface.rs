@@ -9,9 +9,10 @@ use super::Valuation;
 use super::greeks::{hedge, share_price};
 use crate::deal::Deal;
 use crate::error::{Error, Result};
+use crate::pde::refine::rung;
 use crate::pricing::claims::{Method, solve};
 use crate::pricing::grid::{Detail, Discretisation};
-use crate::pricing::solve::{Priced, Reading, Route, Settings, affordable, read, resolution};
+use crate::pricing::solve::{Priced, Reading, Route, Settings, affordable, read};
 use crate::pricing::terms::Model;
 
 /// The index of the coarsest rung that makes a smooth picture, and of the one that must do where closes are counted.
@@ -69,19 +70,24 @@ impl Priced<'_> {
             Route::Fixed(grid) => return Ok(grid.clone()),
             Route::Refined(refined) => refined,
         };
+        // A picture needs its lines, even if the price did not.
+        let at = |index: usize| {
+            let [x, rate, time] = refined.ladder.at(rung(index));
+            [x, rate.max(rung(index.min(PICTURE_RUNG))), time]
+        };
         if !self.model.terms.counts.is_empty() {
-            return Ok(self.layout.at(resolution(refined.unit, refined.top.max(COUNTED_RUNG))));
+            return Ok(self.layout.at(at(refined.top.max(COUNTED_RUNG))));
         }
         let method = self.method.valuing_shares(false);
-        let within = |index: usize| affordable(&self.layout, resolution(refined.unit, index), method.scheme);
+        let within = |index: usize| affordable(&self.layout, at(index), method.scheme);
         let mut index = if within(PICTURE_RUNG) { refined.top.max(PICTURE_RUNG) } else { refined.top };
         loop {
-            let grid = self.layout.at(resolution(refined.unit, index));
-            let plain = self.layout.detailed(resolution(refined.unit, index), Detail::default());
+            let grid = self.layout.at(at(index));
+            let plain = self.layout.detailed(at(index), Detail::default());
             let miss =
                 refined.corrections.apply(read(&self.model, &plain, &method)?).price() - self.reading.price();
             if miss.abs() <= 0.5 * self.tolerance || !within(index + 1) {
-                let [x, rate, time] = resolution(refined.unit, index);
+                let [x, rate, time] = at(index);
                 let detailed = [detail * x, rate, time];
                 return Ok(if affordable(&self.layout, detailed, method.scheme) {
                     self.layout.at(detailed)

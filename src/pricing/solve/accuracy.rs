@@ -1,10 +1,13 @@
 //! Refines the grid until the error estimate meets the tolerance.
 
+use super::attempts::{Attempt, Attempts};
 use super::balance::{grow, shares, with_more_steps};
 use super::detail::Corrections;
+use super::held_rate::{HELD, HeldRate};
+use super::ladder::Ladder;
 use super::reading::Reading;
-use super::trials::{Measure, Trials, affordable, change, widest};
-use crate::error::{Error, Result};
+use super::trials::{Measure, Trials, affordable, change, most_work, widest};
+use crate::error::Result;
 use crate::pde::Scheme;
 use crate::pde::refine::{Evidence, extrapolation_weight, rung};
 use crate::pricing::grid::{Detail, Grid, Layout, Resolution};
@@ -32,7 +35,7 @@ const RESERVE: f64 = 0.02;
 /// for an uneven error or two factors, where they cancel more often.
 const LEAST: [f64; 2] = [0.4, 0.6];
 
-/// Refinement has stopped helping if so many times the work, with one factor and with two, does not halve the
+/// Refinement has stopped helping if so many times the work, with the same lines and with more, does not halve the
 /// estimate. At second order it would leave a fortieth.
 const FUTILE_WORK: [f64; 2] = [40.0, 250.0];
 
@@ -56,18 +59,13 @@ pub(crate) struct Refined {
     /// A bound on the price's error, in points.
     pub error: f64,
     pub grid: Grid,
-    /// The resolution of a rung is this times the rung.
-    pub unit: Resolution,
+    pub ladder: Ladder,
     /// The finest rung's index.
     pub top: usize,
     /// The lowest two rungs that the reading was concluded from.
     pub lowest: [Resolution; 2],
     /// What more histories and planes add to a reading with the fewest. They are in `reading` already.
     pub corrections: Corrections,
-}
-
-pub(crate) fn resolution(unit: Resolution, index: usize) -> Resolution {
-    unit.map(|unit| unit * rung(index))
 }
 
 /// The rungs, with one below the usual lowest, for deals whose base grid is fine already.
@@ -86,23 +84,31 @@ pub(crate) fn refine(
     let mut measure = |grid: &_| measure(grid);
     let trials = &mut Trials::new(layout, scheme, &mut measure);
     let is_hard = layout.is_uneven || layout.has_rate_axis();
-    let corrections = Corrections::new(trials, FOR_DETAIL[usize::from(is_hard)] * tolerance)?;
-    let (fixed, mut attempts) = (RESERVE * tolerance + corrections.error, Attempts::default());
-    let budget = (tolerance - fixed).max(0.1 * tolerance);
-    let (mut unit, mut first): (Resolution, usize) = ([1; 3], layout.coarsest() - 1);
+    let untried = &mut HELD.into_iter();
+    let mut held = HeldRate::find(trials, untried, tolerance)?;
+    let for_detail = FOR_DETAIL[usize::from(is_hard)] * tolerance - held.map_or(0.0, |held| held.error);
+    let (corrections, mut attempts) = (Corrections::new(trials, for_detail)?, Attempts::default());
+    let (mut ladder, mut first) =
+        (Ladder::new(layout, held.map(|held| held.resolution), tolerance), layout.coarsest() - 1);
     'ladders: loop {
-        let at = move |step: usize| unit.map(|unit| unit * fineness(step));
-        // Uneven errors say nothing of which axis holds them, and with one factor a ladder is cheap to climb.
-        let last_ladder = layout.is_uneven && !layout.has_rate_axis()
-            || !affordable(layout, resolution(unit.map(|unit| unit + unit.div_ceil(2)), 3), scheme);
+        let fixed = RESERVE * tolerance + corrections.error + held.map_or(0.0, |held| held.error);
+        let budget = (tolerance - fixed).max(0.1 * tolerance);
+        let at = move |step: usize| ladder.at(fineness(step));
+        // Uneven errors say nothing of which axis holds them, and with the same lines a ladder is cheap to climb.
+        let last_ladder = layout.is_uneven && !ladder.refines_rate()
+            || !affordable(
+                layout,
+                ladder.with(ladder.unit.map(|unit| unit + unit.div_ceil(2))).at(rung(3)),
+                scheme,
+            );
         let (base, mut top) = (trials.read(at(first), Detail::default())?, first + 1);
         let mut readings = [base, base, trials.read(at(top), Detail::default())?];
         let mut error = layout.roughness * forecast(top, &base, &readings[2]);
         let finish = |reading: Reading, error: f64, top: usize, grid: Grid| Refined {
-            reading: corrections.apply(reading),
+            reading: corrections.apply(held.map_or(reading, |held| held.apply(reading))),
             error: (error + fixed).max(LEAST[usize::from(is_hard)] * tolerance),
             grid,
-            unit,
+            ladder,
             top: top - 1,
             lowest: [0, 1].map(|rung| at(top.saturating_sub(2).max(first) + rung)),
             corrections: corrections.clone(),
@@ -131,6 +137,11 @@ pub(crate) fn refine(
             if refined.error <= tolerance {
                 return Ok(refined);
             }
+            if held.is_some() && HeldRate::is_too_coarse_for(&readings[2], tolerance) {
+                (ladder, first, held) = (Ladder::new(layout, None, tolerance), layout.coarsest() - 1, None);
+                attempts = Attempts::default();
+                continue 'ladders;
+            }
             let (nodes, steps) = layout.work(at(top));
             attempts.0.push(Attempt {
                 work: nodes * steps,
@@ -140,15 +151,16 @@ pub(crate) fn refine(
             if last_ladder
                 && error > 1.5 * budget
                 && let Some(next) =
-                    with_more_steps(trials, unit, [top - 2, top].map(fineness), range(&readings))?
+                    with_more_steps(trials, ladder, [top - 2, top].map(fineness), range(&readings))?
             {
-                (unit, first) = (next, top - 2);
+                (ladder, first) = (next, top - 2);
                 continue 'ladders;
             }
             let at_limit = !affordable(layout, at(top + 1), scheme);
             let patience = if refined.error < NEARLY * tolerance { PATIENCE } else { 1.0 };
-            let futile = attempts.are_futile(patience * FUTILE_WORK[usize::from(layout.has_rate_axis())]);
-            if at_limit && last_ladder || futile || fixed > 0.9 * tolerance && error < fixed {
+            let futile = attempts.are_futile(patience * FUTILE_WORK[usize::from(ladder.refines_rate())]);
+            let hopeless = at_limit || attempts.are_hopeless(tolerance, most_work(layout, scheme).1);
+            if hopeless && last_ladder || futile || fixed > 0.9 * tolerance && error < fixed {
                 return Err(attempts.failure(
                     tolerance,
                     if fixed > 0.9 * tolerance {
@@ -165,44 +177,13 @@ pub(crate) fn refine(
         }
         // Later ladders skip the coarsest rung, where errors are not yet of second order.
         let excess = error / budget * (fineness(top.max(first + 2)) as f64 / rung(3) as f64).powi(2);
-        let shares = shares(trials, at(first.max(1)))?;
-        (unit, first) =
-            (grow(layout, unit, shares.map(|share| share * excess), top >= 4 || first > 1, scheme), 2);
-    }
-}
-
-/// A ladder's top rung that missed the tolerance.
-struct Attempt {
-    work: f64,
-    price: f64,
-    error: f64,
-}
-
-#[derive(Default)]
-struct Attempts(Vec<Attempt>);
-
-impl Attempts {
-    /// Whether the last `factor` of work has failed to halve the best estimate.
-    fn are_futile(&self, factor: f64) -> bool {
-        let best = |work: f64| {
-            self.0
-                .iter()
-                .filter(|each| each.work <= work)
-                .fold(f64::INFINITY, |best, each| best.min(each.error))
-        };
-        self.0.last().is_some_and(|last| best(f64::INFINITY) > 0.5 * best(last.work / factor))
-    }
-
-    /// The last price, with an estimate that also covers its moves over the last few attempts.
-    fn failure(&self, tolerance: f64, advice: &'static str) -> Error {
-        let (dirty_price, own) = self.0.last().map_or((0.0, f64::MAX), |last| (last.price, last.error));
-        let moves = self.0.iter().rev().take(3).map(|each| (each.price - dirty_price).abs());
-        Error::ToleranceNotReached {
-            tolerance,
-            dirty_price,
-            error_estimate: moves.fold(own, f64::max),
-            advice,
+        let shares = shares(trials, ladder, fineness(first.max(1)))?;
+        if ladder.refines_rate() {
+            held = HeldRate::find(trials, untried, tolerance)?;
+            ladder.rate = held.map(|held| held.resolution);
         }
+        let excess = shares.map(|share| share * excess);
+        (ladder, first) = (grow(layout, ladder, excess, top >= 4 || first > 1, scheme), 2);
     }
 }
 

@@ -1,10 +1,11 @@
 //! Which axes hold a ladder's error, and so how the next ladder should differ.
 
+use super::ladder::Ladder;
 use super::trials::{Trials, affordable, change};
 use crate::error::Result;
 use crate::pde::Scheme;
 use crate::pde::refine::rung;
-use crate::pricing::grid::{Detail, Layout, Resolution};
+use crate::pricing::grid::{Detail, Layout};
 
 /// The share of the budget that a new ladder aims at, and the most that it grows an axis.
 const AIM: f64 = 0.8;
@@ -18,33 +19,35 @@ const MOST_STEPS: usize = 64;
 /// boundary clings to the nodes, and coarse grids then agree on an error of first order.
 const FIRST_CLIMB: usize = 12;
 
-/// The `unit` with more steps, if those move the price on the `low` rung by much of its `range` up to the `high` one.
+/// The `ladder` with more steps, if those move the price on the `low` rung by much of its `range` up to the `high` one.
 ///
 /// A right starts or ceases to be used between two steps, and a cash part then takes or loses its value on exit at once.
 /// The price is out by a part of that step, however close the nodes are.
 pub(super) fn with_more_steps(
     trials: &mut Trials<'_>,
-    unit: Resolution,
+    ladder: Ladder,
     [low, high]: [usize; 2],
     range: f64,
-) -> Result<Option<Resolution>> {
-    let (layout, next) = (trials.layout, [unit[0], unit[1], MORE_STEPS * unit[2]]);
+) -> Result<Option<Ladder>> {
+    let (layout, [x, rate, time]) = (trials.layout, ladder.unit);
+    let next = ladder.with([x, rate, MORE_STEPS * time]);
     if !layout.has_cash_part
         || high < FIRST_CLIMB * layout.coarsest()
-        || next[2] > MOST_STEPS
-        || !affordable(layout, next.map(|unit| unit * high), trials.scheme)
+        || MORE_STEPS * time > MOST_STEPS
+        || !affordable(layout, next.at(high), trials.scheme)
     {
         return Ok(None);
     }
-    let mut read = |unit: Resolution| trials.read(unit.map(|unit| unit * low), Detail::default());
-    Ok((change(&read(unit)?, &read(next)?) > 0.5 * range).then_some(next))
+    let mut read = |ladder: Ladder| trials.read(ladder.at(low), Detail::default());
+    Ok((change(&read(ladder)?, &read(next)?) > 0.5 * range).then_some(next))
 }
 
-/// Each axis's share of the error `at` a resolution, from doubling that axis alone.
-pub(super) fn shares(trials: &mut Trials<'_>, at: Resolution) -> Result<[f64; 3]> {
+/// Each axis's share of the error on a rung of a `ladder`, from doubling that axis alone.
+pub(super) fn shares(trials: &mut Trials<'_>, ladder: Ladder, fineness: usize) -> Result<[f64; 3]> {
+    let at = ladder.at(fineness);
     let (layout, base) = (trials.layout, trials.read(at, Detail::default())?);
     let mut changes = [0.0; 3];
-    for axis in (0..3).filter(|&axis| axis != 1 || layout.has_rate_axis()) {
+    for axis in (0..3).filter(|&axis| axis != 1 || ladder.refines_rate()) {
         let mut doubled = at;
         doubled[axis] *= 2;
         changes[axis] = change(&base, &trials.read(doubled, Detail::default())?) + f64::MIN_POSITIVE;
@@ -56,15 +59,16 @@ pub(super) fn shares(trials: &mut Trials<'_>, at: Resolution) -> Result<[f64; 3]
     Ok(changes.map(|change| change / total))
 }
 
-/// The next unit, given each axis's error as a multiple of the budget. Errors fall with the square of
+/// The next ladder, given each axis's error as a multiple of the budget. Errors fall with the square of
 /// the spacing, and the work is least when the axes' errors are equal.
 pub(super) fn grow(
     layout: &Layout,
-    unit: Resolution,
+    ladder: Ladder,
     excess: [f64; 3],
     must_grow: bool,
     scheme: Scheme,
-) -> Resolution {
+) -> Ladder {
+    let unit = ladder.unit;
     let small = || excess.iter().filter(|&&excess| excess < AIM / 3.0);
     let room = (AIM - small().sum::<f64>()) / (3 - small().count()).max(1) as f64;
     let mut growth = excess.map(|excess| (excess / room).sqrt().clamp(1.0, MOST_GROWTH));
@@ -74,11 +78,11 @@ pub(super) fn grow(
         if must_grow {
             next[worst] = next[worst].max(unit[worst] + unit[worst].div_ceil(3));
         }
-        next[2] = next[2].max(layout.stable_time(next[1] * rung(3)).div_ceil(rung(3)));
-        if affordable(layout, next.map(|unit| unit * rung(3)), scheme)
+        next[2] = next[2].max(layout.stable_time(ladder.with(next).at(rung(3))[1]).div_ceil(rung(3)));
+        if affordable(layout, ladder.with(next).at(rung(3)), scheme)
             || growth.iter().all(|&growth| growth < 1.01)
         {
-            return next;
+            return ladder.with(next);
         }
         growth = growth.map(|growth| growth.powf(0.8));
     }

@@ -1,20 +1,24 @@
 //! From a model to today's figures: read a solve, refine its grid, calibrate, and choose the call policy.
 
 mod accuracy;
+mod attempts;
 mod balance;
 mod calibration;
 mod detail;
 mod family;
+mod held_rate;
+mod ladder;
 mod other_firm;
 mod policy;
 mod priced;
 mod reading;
 mod settings;
+mod shares;
 mod trials;
 
-pub(super) use accuracy::resolution;
 pub(super) use calibration::is_quoted;
 pub(super) use family::price_family;
+pub(super) use held_rate::{all_lines, doubled};
 pub(super) use priced::{Priced, Route, rough_price};
 pub(super) use reading::{Reading, read};
 pub use settings::Settings;

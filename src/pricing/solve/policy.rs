@@ -14,10 +14,26 @@ use crate::pricing::terms::Model;
 /// A fixed grid has no tolerance; its axes reach as far as this one would need.
 const FIXED_GRID_TOLERANCE: f64 = 1e-3;
 
+/// What was read off one grid.
+#[derive(Clone)]
+pub(super) struct Solved<T> {
+    grid: GridId,
+    has_shares: bool,
+    read: T,
+}
+
+impl<T> Solved<T> {
+    /// What one of the `known` solves has read off a grid, with the shares if those are wanted.
+    pub fn find<'a>(known: &'a [Self], grid: &Discretisation, values_shares: bool) -> Option<&'a T> {
+        let will_do = |known: &&Self| known.grid == grid.id() && (known.has_shares || !values_shares);
+        known.iter().find(will_do).map(|known| &known.read)
+    }
+}
+
 /// The solves that some deals share. They differ only in their levels, so one solve can be read for each.
 struct Solves {
     levels: Vec<Level>,
-    known: RefCell<Vec<(GridId, Vec<Reading>)>>,
+    known: RefCell<Vec<Solved<Vec<Reading>>>>,
 }
 
 #[derive(Clone)]
@@ -58,7 +74,9 @@ impl<'a> Policy<'a> {
     /// Today's figures on one of the layout's grids, which is solved only once.
     pub fn read(&mut self, grid: &Discretisation) -> Result<Reading> {
         let mut known = self.solves.known.borrow_mut();
-        if let Some((_, readings)) = known.iter().find(|known| known.0 == grid.id()) {
+        let (values_shares, market) = (self.calibration.method.values_shares, &self.calibration.model.market);
+        let has_shares = values_shares || market.senior().is_none();
+        if let Some(readings) = Solved::find(&known, grid, values_shares) {
             return Ok(readings[self.member]);
         }
         let readings = match &self.solves.levels[..] {
@@ -66,7 +84,7 @@ impl<'a> Policy<'a> {
             levels => self.calibration.read_each(levels, grid)?,
         };
         let own = readings[self.member];
-        known.push((grid.id(), readings));
+        known.push(Solved { grid: grid.id(), has_shares, read: readings });
         Ok(own)
     }
 
@@ -77,9 +95,13 @@ impl<'a> Policy<'a> {
     }
 
     /// What has been read of this very model. There is nothing for a quoted firm, which differs from grid to grid.
-    pub fn solved(&self) -> Vec<(GridId, Reading)> {
+    pub fn solved(&self) -> Vec<Solved<Reading>> {
         let known = self.solves.known.borrow();
-        let own = known.iter().map(|(id, readings)| (*id, readings[self.member]));
+        let own = known.iter().map(|Solved { grid, has_shares, read }| Solved {
+            grid: *grid,
+            has_shares: *has_shares,
+            read: read[self.member],
+        });
         own.filter(|_| !is_quoted(&self.calibration.model.market)).collect()
     }
 }

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::Settings;
 use super::accuracy::{Refined, refine};
-use super::policy::Policy;
+use super::policy::{Policy, Solved};
 use super::reading::{Reading, read, within_bounds};
 use crate::deal::resolved::Resolved;
 use crate::error::{Error, Result};
 use crate::pricing::claims::Method;
-use crate::pricing::grid::{Discretisation, Grid, GridId, Layout};
+use crate::pricing::grid::{Discretisation, Grid, Layout};
 use crate::pricing::terms::Model;
 
 /// How far a price on the coarsest grid may be out, in points.
@@ -31,7 +31,7 @@ pub(crate) struct Priced<'a> {
     pub route: Route,
     pub reading: Reading,
     /// The solves that were made of that very model.
-    solved: Vec<(GridId, Reading)>,
+    solved: Vec<Solved<Reading>>,
 }
 
 impl<'a> Priced<'a> {
@@ -74,29 +74,33 @@ impl<'a> Priced<'a> {
     }
 
     fn under(mut policy: Policy<'a>, settings: &Settings) -> Result<Self> {
-        let layout = Arc::clone(&policy.layout);
+        let (layout, method) = (Arc::clone(&policy.layout), policy.calibration.method.clone());
         let (reading, route) = match settings.grid {
             Some(size) => {
                 let grid = layout.fixed(size)?;
                 (policy.calibration.read(&grid)?, Route::Fixed(grid))
             }
             None => {
+                let gain = policy.settled_gain()?;
+                // Delta and gamma need the shares on every grid.
+                policy.calibration.method.values_shares &= gain.is_none() || settings.greeks;
                 let refined =
                     refine(&layout, settings.tolerance, settings.scheme, &mut |grid| policy.read(grid))?;
-                (refined.reading, Route::Refined(refined))
+                (
+                    gain.map_or(refined.reading, |gain| refined.reading.with_senior_gain(gain)),
+                    Route::Refined(refined),
+                )
             }
         };
         let (solved, model) =
             (policy.solved(), policy.calibration.model.at(reading.spot, reading.volatility));
-        let (method, tolerance) = (policy.calibration.method, policy.tolerance);
-        Ok(Self { model, layout, method, tolerance, route, reading, solved })
+        Ok(Self { model, layout, method, tolerance: policy.tolerance, route, reading, solved })
     }
 
     /// Today's figures on one of the layout's grids, from a solve already made if that will do.
     pub fn read(&self, grid: &Discretisation, values_shares: bool) -> Result<Reading> {
-        let has_shares = self.method.values_shares || self.model.market.senior().is_none();
-        match self.solved.iter().find(|known| known.0 == grid.id()).filter(|_| has_shares || !values_shares) {
-            Some(known) => Ok(known.1),
+        match Solved::find(&self.solved, grid, values_shares) {
+            Some(known) => Ok(*known),
             None => read(&self.model, grid, &self.method.valuing_shares(values_shares)),
         }
     }

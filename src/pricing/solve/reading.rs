@@ -46,8 +46,10 @@ pub(crate) struct Reading {
     /// The bond's change a year, at a fixed x and rate.
     pub theta: f64,
     pub parity: f64,
-    /// x less the convertible and, if it was valued, the senior bond.
+    /// x less the convertible and the senior bond, as far as that was valued.
     pub equity: Local,
+    /// What the senior bond is worth above B* while the convertible lives; nothing if that was not solved for.
+    pub senior_gain: Local,
     /// The bond's value a little below and above the spot, before today's rights. A grid's error can
     /// vanish at one point by chance, but hardly at three.
     pub nearby: [f64; 2],
@@ -83,9 +85,15 @@ impl Reading {
             theta: number(&|reading| reading.theta),
             parity: number(&|reading| reading.parity),
             equity: local(|reading| reading.equity),
+            senior_gain: local(|reading| reading.senior_gain),
             nearby: [0, 1].map(|side| number(&|reading| reading.nearby[side])),
             ..*self
         }
+    }
+
+    /// With another gain to the senior bond, at the shares' expense.
+    pub fn with_senior_gain(&self, senior_gain: Local) -> Self {
+        Self { senior_gain, equity: self.equity.plus(1.0, self.senior_gain).plus(-1.0, senior_gain), ..*self }
     }
 
     /// The volatility of the shares, from both factors.
@@ -188,7 +196,8 @@ impl State<'_> {
         let senior = |x: f64| {
             self.senior.map_or(Local::default(), |senior| Local::of(senior, x.max(senior.mesh.x[0]), line))
         };
-        let parity = Local::default().plus(offers.parity_per_x, Local::identity(x).plus(-1.0, senior(x)));
+        let alone = senior(x);
+        let parity = Local::default().plus(offers.parity_per_x, Local::identity(x).plus(-1.0, alone));
         let (outcome, along, rows) = self.settle(x, line);
         let mut bond = match outcome.by {
             Move::Hold => Local { along, rate: self.bond.cross_slope(x, line) },
@@ -206,7 +215,7 @@ impl State<'_> {
             }
             Some(_) if self.lives_on(outcome) => self.called(x, line, |called| called.risky),
             Some(_) => senior(x - outcome.cash),
-            None => Local::default(),
+            None => alone,
         };
         let equity = Local::identity(x).plus(-1.0, bond).plus(-1.0, outstanding);
         Reading {
@@ -216,6 +225,7 @@ impl State<'_> {
             to_settlement: market.to_settlement,
             parity: parity.along.value,
             equity,
+            senior_gain: outstanding.plus(-1.0, alone),
             ..Reading::default()
         }
     }
@@ -270,7 +280,7 @@ pub(crate) fn read_at(
             let held = state.lasting.settle(state.point(x, line), state.held(x, line).0.value, 0.0).value;
             let path = market.rates.path(soon.0) - market.rates.path(0.0);
             reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;
-            let apart = 0.25 * (market.volatility * model.maturity().sqrt()).min(1.0);
+            let apart = 0.25 * grid.deviation.min(1.0);
             let nearby = [
                 (x * (-apart).exp()).max(0.5 * (x + nodes[0])),
                 (x * apart.exp()).min(nodes[nodes.len() - 1]),

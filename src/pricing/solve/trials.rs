@@ -49,18 +49,23 @@ impl<'a> Trials<'a> {
     }
 }
 
-/// Whether a solve stays within the sizes that the ladder may choose.
-pub(crate) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme) -> bool {
-    let (nodes, steps) = layout.work(resolution);
+/// The most nodes, and the most node-steps, of a solve that the ladder may choose.
+pub(super) fn most_work(layout: &Layout, scheme: Scheme) -> (f64, f64) {
     match scheme {
         Scheme::Adi => {
             // A deal with very many dates or sheets must be allowed a few ladders too.
             let least = layout.work([8, 2, 8]);
             let most = if layout.has_rate_axis() || layout.has_sheets() { 1.6e9_f64 } else { 2e8 };
-            nodes <= 1e6 && nodes * steps <= most.max(least.0 * least.1)
+            (1e6, most.max(least.0 * least.1))
         }
-        Scheme::Unsplit => nodes <= 0.5 * MOST_UNSPLIT_NODES as f64 && nodes * steps <= 8e6,
+        Scheme::Unsplit => (0.5 * MOST_UNSPLIT_NODES as f64, 8e6),
     }
+}
+
+/// Whether a solve stays within those.
+pub(crate) fn affordable(layout: &Layout, resolution: Resolution, scheme: Scheme) -> bool {
+    let ((nodes, steps), most) = (layout.work(resolution), most_work(layout, scheme));
+    nodes <= most.0 && nodes * steps <= most.1
 }
 
 /// The largest of a figure for the price and for the two values near it.

@@ -1,29 +1,17 @@
-//! Sensitivities, each refined until two grids agree on it.
+//! The sensitivities of a price.
 
 mod bumps;
 mod on_grid;
 mod quoted;
-
-use std::collections::BTreeMap;
+mod refinement;
 
 use serde::{Deserialize, Serialize};
 
-use on_grid::{Figure, Sensitivities};
 pub(super) use on_grid::{hedge, share_price};
 
 use crate::deal::Deal;
 use crate::error::Result;
-use crate::pricing::grid::Resolution;
-use crate::pricing::solve::{Priced, Route, affordable};
-
-/// The aim is each greek to within this share of itself, or else to within its slack.
-const AIM: f64 = 0.01;
-/// Two grids must agree to within half of that; or at a tolerance above this one, less closely in proportion.
-const TOLERANCE: f64 = 0.01;
-
-/// The most times that the grid is doubled, and the node-steps beyond which it is doubled only once.
-const MOST_DOUBLINGS: usize = 5;
-const MOST_WORK: f64 = 1e7;
+use crate::pricing::solve::Priced;
 
 /// Sensitivities of the dirty price. In the firm model each holds the firm's value and volatility
 /// fixed, unless it is the one that moves. Those named `quoted` hold the deal's own figures fixed instead.
@@ -103,74 +91,4 @@ greeks! {
     ParallelRho parallel_rho, FirmValue firm_value, RateVolatility rate_volatility, Correlation correlation,
     Credit credit, QuotedVega quoted_vega, QuotedRho quoted_rho, QuotedParallelRho quoted_parallel_rho,
     QuotedTheta quoted_theta
-}
-
-impl Priced<'_> {
-    /// Those of the `wanted` greeks that the deal has.
-    pub(super) fn some_greeks(&self, deal: &Deal, mut wanted: Vec<Greek>) -> Result<BTreeMap<Greek, f64>> {
-        let sensitivities = Sensitivities::new(self, deal, &mut wanted)?;
-        let refined = match &self.route {
-            Route::Fixed(grid) => {
-                let figures = sensitivities.on(grid, &wanted)?;
-                return Ok(figures.into_iter().map(|(greek, figure)| (greek, figure.value)).collect());
-            }
-            Route::Refined(refined) => refined,
-        };
-        let (mut found, share) = (BTreeMap::new(), 0.5 * (self.tolerance / TOLERANCE).max(1.0));
-        // Each grid's resolution along x, and its figures.
-        let mut tried: Vec<(f64, BTreeMap<Greek, Figure>)> = Vec::new();
-        for at in self.greek_resolutions(refined.lowest) {
-            let fine = sensitivities.on(&self.layout.at(at), &wanted)?;
-            tried.push((at[0] as f64, fine));
-            wanted.retain(|&greek| {
-                let figures: Vec<_> =
-                    tried.iter().map(|(fineness, figures)| (*fineness, figures[&greek])).collect();
-                let (value, settled) = conclude(&figures, share, sensitivities.needs_bumps(greek));
-                found.insert(greek, value);
-                !settled
-            });
-            if wanted.is_empty() {
-                break;
-            }
-        }
-        let all: Vec<Greek> = found.keys().copied().collect();
-        for [less, more] in self.layout.further_detail().filter(|_| !all.is_empty()) {
-            let (less, more) = (sensitivities.on(&less, &all)?, sensitivities.on(&more, &all)?);
-            found.iter_mut().for_each(|(greek, value)| *value += more[greek].value - less[greek].value);
-        }
-        Ok(found)
-    }
-
-    /// The price's own rungs, since they have been solved, and then doublings. Slopes feel where a kink lies in its
-    /// cell more than the price does, and extrapolating over a whole doubling magnifies that noise least.
-    fn greek_resolutions(&self, [lowest, next]: [Resolution; 2]) -> impl Iterator<Item = Resolution> {
-        let doubled = lowest.map(|fineness| 2 * fineness);
-        // Across rates the price is smooth, and lines are dear.
-        let finer = |&[x, rate, time]: &Resolution| {
-            let at = [2 * x, rate + rate / 2, 2 * time];
-            let (nodes, steps) = self.layout.work(at);
-            (nodes * steps <= MOST_WORK && affordable(&self.layout, at, self.method.scheme)).then_some(at)
-        };
-        let own = [lowest, next].into_iter().filter(move |at| at[0] < doubled[0]);
-        own.chain(std::iter::successors(Some(doubled), finer).take(MOST_DOUBLINGS))
-    }
-}
-
-/// A greek's best value from its `figures` on ever finer grids, and whether those agree to a `share` of the aim.
-/// Close grids can agree by chance. So they must agree more closely, and a third must bear them out unless that is `dear`.
-fn conclude(figures: &[(f64, Figure)], share: f64, dear: bool) -> (f64, bool) {
-    let &[ref earlier @ .., (fineness, Figure { value, slack })] = figures else { return (0.0, false) };
-    let room = (share * (AIM * value.abs()).max(slack)).max(f64::MIN_POSITIVE);
-    let beside = |&(coarse, figure): &(f64, Figure)| {
-        let change = value - figure.value;
-        (value + change / ((fineness / coarse).powi(2) - 1.0), change.abs() / room)
-    };
-    let half = earlier.iter().rfind(|each| 2.0 * each.0 <= fineness).map(beside);
-    let close = earlier.last().filter(|each| 2.0 * each.0 > fineness).map(beside);
-    match (half, close) {
-        (Some((_, gap)), Some((best, near))) if gap > 1.0 && gap <= 3.0 && near <= 0.5 => (best, true),
-        (Some((best, gap)), _) => (best, gap <= 1.0),
-        (None, Some((best, near))) => (best, dear && near <= 0.5),
-        (None, None) => (value, false),
-    }
 }

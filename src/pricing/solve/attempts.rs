@@ -1,0 +1,42 @@
+//! When refinement has stopped helping, and what to say then.
+
+use crate::error::Error;
+
+/// A ladder's top rung that missed the tolerance.
+pub(super) struct Attempt {
+    pub work: f64,
+    pub price: f64,
+    pub error: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Attempts(pub Vec<Attempt>);
+
+impl Attempts {
+    /// Whether the last `factor` of work has failed to halve the best estimate.
+    pub fn are_futile(&self, factor: f64) -> bool {
+        self.0.last().is_some_and(|last| self.best(f64::INFINITY) > 0.5 * self.best(last.work / factor))
+    }
+
+    /// Whether the best estimate would still miss the `tolerance` with the `most` work, even at second order from now on.
+    pub fn are_hopeless(&self, tolerance: f64, most: f64) -> bool {
+        self.0.last().is_some_and(|last| self.best(f64::INFINITY) * last.work > tolerance * most)
+    }
+
+    /// The least estimate within so much work.
+    fn best(&self, work: f64) -> f64 {
+        self.0.iter().filter(|each| each.work <= work).fold(f64::INFINITY, |best, each| best.min(each.error))
+    }
+
+    /// The last price, with an estimate that also covers its moves over the last few attempts.
+    pub fn failure(&self, tolerance: f64, advice: &'static str) -> Error {
+        let (dirty_price, own) = self.0.last().map_or((0.0, f64::MAX), |last| (last.price, last.error));
+        let moves = self.0.iter().rev().take(3).map(|each| (each.price - dirty_price).abs());
+        Error::ToleranceNotReached {
+            tolerance,
+            dirty_price,
+            error_estimate: moves.fold(own, f64::max),
+            advice,
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! Values a firm's shares on no more grids than they need.
+//!
+//! They are what the convertible and the senior bond leave of the firm. The senior bond is B*, which every solve has,
+//! and its [gain](Reading::senior_gain) from the convertible, which takes as long to solve for as all the rest. That
+//! gain is small, and as a rule the two coarsest grids agree on it.
+
+use super::calibration::is_quoted;
+use super::policy::Policy;
+use super::reading::{Local, Reading};
+use crate::error::Result;
+use crate::pde::refine::extrapolation_weight;
+use crate::pricing::grid::Detail;
+
+impl Policy<'_> {
+    /// The senior bond's gain, if it is wanted and those grids agree on it: so closely that the shares' price and
+    /// volatility move by a smaller part of themselves than the tolerance is of the face.
+    pub(super) fn settled_gain(&mut self) -> Result<Option<Local>> {
+        let market = &self.calibration.model.market;
+        let follows = self.calibration.method.values_shares && market.senior().is_some();
+        if !follows
+            || is_quoted(market)
+            || self.layout.has_sheets()
+            || !self.layout.inexact_kinds().is_empty()
+        {
+            return Ok(None);
+        }
+        let mut read =
+            |fineness| self.read(&self.layout.detailed([fineness, 2, fineness], Detail::default()));
+        let (coarse, fine) = (read(2)?, read(3)?);
+        let gain = fine.extrapolated(extrapolation_weight(2, 3), &coarse).senior_gain;
+        let (market, best) = (&self.calibration.model.market, fine.with_senior_gain(gain));
+        let figures: [&dyn Fn(&Reading) -> f64; 2] =
+            [&|reading| reading.equity.along.value, &|reading| reading.share_volatility(market)];
+        let agrees = |figure: &&dyn Fn(&Reading) -> f64| {
+            (figure(&best) - figure(&fine)).abs() <= 0.01 * self.tolerance * figure(&best)
+        };
+        Ok(figures.iter().all(agrees).then_some(gain))
+    }
+}
