@@ -119,8 +119,12 @@ impl Book {
         scenarios: &[Scenario],
         mut each: impl FnMut(PricedRow) -> Result<()>,
     ) -> Result<Summary> {
-        let request = Request { settings, scenarios, implied: None };
-        self.run(request, |row| row, |batch| batch.into_iter().try_for_each(&mut each))
+        self.give_rows(Request { settings, scenarios, implied: None }, &mut each)
+    }
+
+    /// This is not generic, so that it is compiled once and not for each caller.
+    fn give_rows(self, request: Request, each: &mut dyn FnMut(PricedRow) -> Result<()>) -> Result<Summary> {
+        self.run(request, |row| row, |batch| batch.into_iter().try_for_each(&mut *each))
     }
 
     /// As [`price`](Self::price), but rows pass through `finish` in parallel, and reach `take` in batches.

@@ -29,14 +29,18 @@ impl Deal {
     /// # Errors
     /// If no deal has such a key, or its value is not a `T`.
     pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        let found = self.stated(key)?;
+        found.map(T::deserialize).transpose().map_err(|error| Error::unreadable(text::excerpt(key), error))
+    }
+
+    fn stated(&self, key: &str) -> Result<Option<serde_json::Value>> {
         let (steps, path) = known(key)?;
-        let unreadable = |error| Error::unreadable(text::excerpt(key), error);
-        let all = serde_json::to_value(self).map_err(unreadable)?;
+        let all = serde_json::to_value(self).map_err(|error| Error::unreadable(text::excerpt(key), error))?;
         let found = steps.iter().zip(path).try_fold(&all, |value, (step, name)| match step {
             Step::Index(index) => value.get(index),
             Step::Name(_) => value.get(name),
         });
-        found.map(T::deserialize).transpose().map_err(unreadable)
+        Ok(found.cloned())
     }
 
     /// This deal with one key changed. The value is displayed, and then read as `--set` reads it: it may be a
@@ -73,14 +77,20 @@ impl Deal {
         &self,
         changes: impl IntoIterator<Item = (impl AsRef<str>, impl Display)>,
     ) -> Result<Self> {
+        self.with_texts(
+            changes.into_iter().map(|(key, value)| (key.as_ref().into(), value.to_string())).collect(),
+        )
+    }
+
+    /// This is not generic, so that a caller's crate need not compile the reading of a deal again.
+    fn with_texts(&self, changes: Vec<(String, String)>) -> Result<Self> {
         // The name is free text, which the reader might take for an absent value.
         let mut spec = self.spec().clone();
         let mut name = spec.name.take();
         let saved = serde_json::to_string(&spec).map_err(|error| Error::unreadable("the deal", error))?;
         let mut document: Document = saved.parse()?;
         for (key, value) in changes {
-            let (key, value) = (key.as_ref(), value.to_string());
-            if known(key)?.1 == ["name"] {
+            if known(&key)?.1 == ["name"] {
                 name = None;
             } else if value == f64::NAN.to_string() {
                 return Err(

@@ -39,9 +39,13 @@ impl de::Error for Error {
 }
 
 impl Value<'_> {
-    /// Gives this place to an error that has none yet.
     fn locate<T>(&self, result: Result<T>) -> Result<T> {
-        result.map_err(|error| match error {
+        result.map_err(|error| self.located(error))
+    }
+
+    /// Gives this place to an error that has none yet.
+    fn located(&self, error: Error) -> Error {
+        match error {
             Error::Input(error) if error.key.is_empty() => self.refuse(error.allowed),
             Error::Input(error) if error.key.starts_with('.') => {
                 InputError { key: Place::Name(&self.place, &error.key[1..]).to_string(), ..error }.into()
@@ -52,7 +56,7 @@ impl Value<'_> {
                 Error::unreadable(self.place, problem)
             }
             located => located,
-        })
+        }
     }
 
     fn seed<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {

@@ -133,3 +133,20 @@ fn errors_name_the_key_its_value_and_what_is_allowed() {
     }
     assert!(catalog::find("europe").unwrap_err().to_string().contains("one of european, "));
 }
+
+#[test]
+fn a_rate_or_a_volatility_without_its_percent_sign_warns() {
+    let mut warned = 0;
+    for model in catalog::models() {
+        let example = example(model.name());
+        assert!(model.read(&example).unwrap().warnings().is_empty(), "{}", model.name());
+        for key in ["volatility", "rate", "rate_per_period", "dividend_yield", "rates.volatility"] {
+            let mut changed = example.clone();
+            *key.split('.').fold(&mut changed, |table, name| &mut table[name]) = json!(25);
+            let Ok(problem) = model.read(&changed) else { continue };
+            assert_eq!(problem.warnings()[0].key, key, "{}", model.name());
+            warned += u32::from(key == "volatility");
+        }
+    }
+    assert_eq!(warned, 12, "all but two models have a volatility");
+}

@@ -67,20 +67,7 @@ fn words_line_up_with_numbers_and_sentences_follow_the_table() {
 }
 
 #[test]
-fn a_rate_or_a_volatility_without_its_percent_sign_warns() {
-    let mut warned = 0;
-    for model in catalog::models() {
-        let example: convertible::files::Document = model.example().parse().unwrap();
-        assert!(model.read(example.deserializer()).unwrap().warnings().is_empty(), "{}", model.name());
-        for key in ["volatility", "rate", "rate_per_period", "dividend_yield", "rates.volatility"] {
-            let mut changed = example.clone();
-            changed.set(&format!("{key}=25").parse().unwrap()).unwrap();
-            let Ok(problem) = model.read(changed.deserializer()) else { continue };
-            assert_eq!(problem.warnings()[0].key, key, "{}", model.name());
-            warned += u32::from(key == "volatility");
-        }
-    }
-    assert_eq!(warned, 12, "all but two models have a volatility");
+fn a_models_warning_is_printed() {
     assert!(
         run(&["model", "european", "--set=volatility=25"])
             .2

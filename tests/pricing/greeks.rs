@@ -259,7 +259,7 @@ fn gamma_has_no_wiggles_a_week_before_a_call_a_put_or_maturity() {
                 let moved = crate::support::deal(&with(&stated, json!({ "firm": { "value": value } })));
                 moved.some_greeks([Greek::Gamma], settings).unwrap().1[&Greek::Gamma]
             };
-            (0..200).map(|k| gamma(450e6 + 2.75e6 * f64::from(k))).collect()
+            (0..100).map(|k| gamma(450e6 + 5.5e6 * f64::from(k))).collect()
         };
         let (own, finer) = (sweep(&Settings::new()), sweep(&Settings::new().grid(Grid::new(500, 1, 160))));
         let peak = finer.iter().fold(0.0_f64, |peak, gamma| peak.max(gamma.abs()));

@@ -175,7 +175,7 @@ fn a_search_ends_whenever_it_is_cancelled() {
 #[test]
 fn results_survive_saving() {
     fn check<T: Serialize + DeserializeOwned + PartialEq>(result: &T) {
-        assert!(&serde_json::from_str::<T>(&serde_json::to_string(result).unwrap()).unwrap() == result);
+        assert!(&serde_json::from_value::<T>(json!(result)).unwrap() == result);
     }
     let callable = with(&share_deal(), json!({ "bond": { "calls": [{ "from": 2, "price": 100 }] } }));
     let (deal, settings) = (deal(&callable), Settings::new().grid(Grid::new(40, 1, 20)).greeks(true));

@@ -130,6 +130,11 @@ impl Report {
         book: Book,
         mut each: impl FnMut(u64, Vec<Cell>) -> Result<()>,
     ) -> Result<Summary> {
+        self.give_lines(book, &mut each)
+    }
+
+    /// This and `write_to` are not generic, so that they are compiled once and not for each caller.
+    fn give_lines(&self, book: Book, each: &mut dyn FnMut(u64, Vec<Cell>) -> Result<()>) -> Result<Summary> {
         let columns = self.columns(&book);
         let cells = |line: &Line| (line.row, columns.iter().map(|column| (column.cell)(line)).collect());
         self.run(book, cells, |batch| batch.into_iter().try_for_each(|(row, cells)| each(row, cells)))
@@ -139,7 +144,11 @@ impl Report {
     ///
     /// # Errors
     /// As for [`lines`](Self::lines), or if `out` fails.
-    pub fn write(&self, book: Book, out: impl Write) -> Result<Summary> {
+    pub fn write(&self, book: Book, mut out: impl Write) -> Result<Summary> {
+        self.write_to(book, &mut out)
+    }
+
+    fn write_to(&self, book: Book, out: &mut dyn Write) -> Result<Summary> {
         let (columns, market) = (self.columns(&book), self.market(&book));
         let object = |line: &Line| text::object(line, &market).map_err(io::Error::from);
         match self.format {
@@ -150,10 +159,10 @@ impl Report {
                 let line = |line: &Line| {
                     Ok(text::delimited(columns.iter().map(|column| (column.cell)(line)), separator))
                 };
-                self.write_text(book, line, [&header, "", ""], out)
+                self.write_text(book, &line, [&header, "", ""], out)
             }
-            Format::JsonLines => self.write_text(book, |line| Ok(object(line)? + "\n"), [""; 3], out),
-            Format::Json => self.write_text(book, object, ["[\n", ",\n", "\n]\n"], out),
+            Format::JsonLines => self.write_text(book, &|line| Ok(object(line)? + "\n"), [""; 3], out),
+            Format::Json => self.write_text(book, &object, ["[\n", ",\n", "\n]\n"], out),
             Format::Xlsx => {
                 let mut sheet =
                     xlsx::Sheet::new(&columns, book.row_count() * (1 + self.scenarios.len() as u64))?;
@@ -167,9 +176,9 @@ impl Report {
     fn write_text(
         &self,
         book: Book,
-        spell: impl Fn(&Line) -> io::Result<String> + Sync,
+        spell: &(dyn Fn(&Line) -> io::Result<String> + Sync),
         [start, between, end]: [&str; 3],
-        mut out: impl Write,
+        out: &mut dyn Write,
     ) -> Result<Summary> {
         let mut start = Some(start);
         let summary = self.run(book, spell, |batch| {

@@ -126,7 +126,7 @@ fn builders_and_files_state_the_same_deal() -> crate::Result<()> {
     "#
     .parse()?;
     assert_eq!(built, file);
-    assert_eq!(toml::from_str::<Deal>(&toml::to_string(&built).unwrap()).unwrap(), built);
+    assert_eq!(super::through_serde(&super::in_toml(&built)).unwrap(), built);
     assert_eq!(built.with_all([("bond.face", 100)])?, built);
     Ok(())
 }

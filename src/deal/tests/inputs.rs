@@ -110,7 +110,7 @@ fn any_key_can_be_read_and_changed() -> crate::Result<()> {
 
     let Underlying::Share(share) = changed.underlying() else { panic!() };
     assert_eq!((share.get_volatility(), share.get_credit().unwrap().get_hazard()), (Some(0.3), Some(0.05)));
-    assert_eq!(serde_json::from_str::<Share>(&serde_json::to_string(&share).unwrap()).unwrap(), share);
+    assert_eq!(serde_json::from_value::<Share>(serde_json::json!(share)).unwrap(), share);
     Ok(())
 }
 

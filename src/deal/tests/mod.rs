@@ -34,7 +34,16 @@ fn changed(example: &str, changes: &str) -> Result<Deal> {
             None => drop(table.remove(last).unwrap()),
         }
     }
-    toml::from_str::<DealSpec>(&file.to_string()).unwrap().try_into()
+    file.try_into::<DealSpec>().unwrap().try_into()
+}
+
+/// A deal as another program would read it. Each further deserializer would take half a minute to compile.
+fn through_serde(toml: &str) -> std::result::Result<Deal, toml::de::Error> {
+    toml.parse::<toml::Table>()?.try_into()
+}
+
+fn in_toml(deal: &Deal) -> String {
+    toml::Table::try_from(deal).unwrap().to_string()
 }
 
 fn resolved(example: &str, changes: &str) -> Resolved {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::changed;
+use super::{changed, in_toml, through_serde};
 use crate::{
     Bond, Call, Coupon, Credit, Date, DayCount, Deal, Firm, Frequency, Put, Rates, Result, Senior, Share,
 };
@@ -45,14 +45,22 @@ fn every_example_survives_saving_and_rebuilding() -> Result<()> {
     for example in Deal::examples() {
         assert!(example.text.starts_with(&format!("# {}", example.summary)));
         let deal = changed(example.name, "version = 1")?.with_name("a \"quoted\" name");
-        assert_eq!(toml::from_str::<Deal>(&toml::to_string(&deal).unwrap()).unwrap(), deal);
-        assert_eq!(serde_json::from_str::<Deal>(&serde_json::to_string(&deal).unwrap()).unwrap(), deal);
+        assert_eq!(through_serde(&in_toml(&deal)).unwrap(), deal);
+        assert_eq!(serde_json::to_string(&deal).unwrap().parse::<Deal>().unwrap(), deal);
         assert_eq!(
             deal.with_bond(deal.bond())?.with_underlying(deal.underlying())?.with_rates(deal.rates())?,
             deal
         );
     }
     Ok(())
+}
+
+#[test]
+fn tomls_own_deserializer_gives_a_bare_date() {
+    assert_eq!(
+        toml::from_str::<Put>("at = 2029-03-01\nprice = 100").unwrap(),
+        Put::at("2029-03-01".parse::<Date>().unwrap(), 100.0)
+    );
 }
 
 #[test]
@@ -63,14 +71,14 @@ fn saving_leaves_out_what_was_not_given() {
         "share": { "price": 80.0, "volatility": 0.3 },
         "rates": { "rate": 0.04 },
     });
-    let deal: Deal = serde_json::from_value(file.clone()).unwrap();
+    let deal: Deal = through_serde(&toml::Table::try_from(&file).unwrap().to_string()).unwrap();
     assert_eq!(serde_json::to_value(deal).unwrap(), file);
 }
 
 #[test]
 fn deserializing_checks_the_deal_its_keys_and_its_version() {
     let flagship = Deal::examples().next().unwrap().text;
-    let refusal = |text: String| toml::from_str::<Deal>(&text).unwrap_err().to_string();
+    let refusal = |text: String| through_serde(&text).unwrap_err().to_string();
     assert!(refusal(flagship.replace("-0.2", "-2")).contains("rates.correlation is -2"));
     assert!(refusal(flagship.replace("shares =", "sharse =")).contains("unknown field `sharse`"));
     assert!(

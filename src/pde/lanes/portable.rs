@@ -80,11 +80,12 @@ impl<const FUSED: bool> Vector for One<FUSED> {
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
 
+/// Its loops over the lanes are only `#[inline]`, so that each is unrolled once and not at every use.
 #[derive(Clone, Copy)]
 pub(super) struct Eight([f64; LANES]);
 
 impl Eight {
-    #[inline(always)]
+    #[inline]
     fn zip(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
         Self(from_fn(|lane| f(self.0[lane], other.0[lane])))
     }
@@ -133,19 +134,19 @@ impl Vector for Eight {
     fn max(self, other: Self) -> Self {
         self.zip(other, |a, b| if a > b { a } else { b })
     }
-    #[inline(always)]
+    #[inline]
     fn abs(self) -> Self {
         Self(self.0.map(f64::abs))
     }
-    #[inline(always)]
+    #[inline]
     fn less(self, other: Self) -> u8 {
         (0..LANES).fold(0, |mask, lane| mask | u8::from(self.0[lane] < other.0[lane]) << lane)
     }
-    #[inline(always)]
+    #[inline]
     fn differs(self, other: Self) -> u8 {
         (0..LANES).fold(0, |mask, lane| mask | u8::from(self.0[lane] != other.0[lane]) << lane)
     }
-    #[inline(always)]
+    #[inline]
     fn replace(self, mask: u8, other: Self) -> Self {
         Self(from_fn(|lane| if mask >> lane & 1 == 1 { other.0[lane] } else { self.0[lane] }))
     }

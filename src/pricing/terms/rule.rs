@@ -284,8 +284,7 @@ impl<V: Vector> Choices<V> {
         let both_convert = cap.lanes(simd, Move::Force) & floor.lanes(simd, Move::Convert);
         Outcome::held(simd, held)
             .replace(cap.value.less(held - margin), cap)
-            .replace((held + margin).less(floor.value) | clash, floor)
-            .replace(clash & both_convert, cap)
+            .replace((held + margin).less(floor.value) | clash, floor.replace(clash & both_convert, cap))
     }
 }
 
