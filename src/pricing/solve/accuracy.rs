@@ -159,7 +159,8 @@ pub(crate) fn refine(
             let at_limit = !affordable(layout, at(top + 1), scheme);
             let patience = if refined.error < NEARLY * tolerance { PATIENCE } else { 1.0 };
             let futile = attempts.are_futile(patience * FUTILE_WORK[usize::from(ladder.refines_rate())]);
-            let hopeless = at_limit || attempts.are_hopeless(tolerance, most_work(layout, scheme).1);
+            let hopeless = at_limit
+                || layout.has_cash_part && attempts.are_hopeless(tolerance, most_work(layout, scheme).1);
             if hopeless && last_ladder || futile || fixed > 0.9 * tolerance && error < fixed {
                 return Err(attempts.failure(
                     tolerance,

@@ -2,6 +2,9 @@
 
 use crate::error::Error;
 
+/// The first few estimates can fall far faster than at second order.
+const EARLY: usize = 4;
+
 /// A ladder's top rung that missed the tolerance.
 pub(super) struct Attempt {
     pub work: f64,
@@ -20,7 +23,8 @@ impl Attempts {
 
     /// Whether the best estimate would still miss the `tolerance` with the `most` work, even at second order from now on.
     pub fn are_hopeless(&self, tolerance: f64, most: f64) -> bool {
-        self.0.last().is_some_and(|last| self.best(f64::INFINITY) * last.work > tolerance * most)
+        self.0.len() > EARLY
+            && self.0.last().is_some_and(|last| self.best(f64::INFINITY) * last.work > tolerance * most)
     }
 
     /// The least estimate within so much work.
@@ -38,5 +42,19 @@ impl Attempts {
             error_estimate: moves.fold(own, f64::max),
             advice,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_long_ladder_is_given_up_for_being_far_off() {
+        let ladder =
+            |rungs| Attempts((0..rungs).map(|_| Attempt { work: 1e8, price: 100.0, error: 0.1 }).collect());
+        assert!(!ladder(1).are_hopeless(0.01, 5e8));
+        // Five times the work leaves 0.02, and twenty times 0.005.
+        assert!(ladder(6).are_hopeless(0.01, 5e8) && !ladder(6).are_hopeless(0.01, 2e9));
     }
 }
