@@ -28,6 +28,7 @@ pub(crate) mod jump;
 pub(crate) mod lanes;
 pub(crate) mod march;
 pub(crate) mod mesh;
+mod moving;
 pub(crate) mod obstacles;
 pub(crate) mod operator;
 mod problem;

@@ -90,44 +90,6 @@ impl Panel {
         Self { first: 0, lower: nodes(), upper: nodes(), corners, ties }
     }
 
-    /// Where a kink is about to move, continues the side that gains over the nodes that it will pass. A step
-    /// averages old and new values, and an old one from the other side is wrong at first order. A kink at which
-    /// its line ends needs that only if it is `rising`.
-    pub fn uncover(&mut self, obstacles: &dyn Obstacles, field: &mut Field, lead: &mut [f64], rising: bool) {
-        let mesh = &*field.mesh;
-        let matters = |kink: &&Kink| kink.id != Corner::FREE && (rising || !kink.ends);
-        for (panel, kinks) in field.kinks.chunks(mesh.width).enumerate() {
-            if !kinks.iter().flat_map(|kinks| kinks.all()).any(|kink| matters(&kink)) {
-                continue;
-            }
-            self.first = panel * mesh.width;
-            self.corners.clear();
-            obstacles.fill(mesh, &field.values, self);
-            for corner in &self.corners {
-                let mut own = kinks[corner.lane].all().iter().filter(matters);
-                let Some(kink) = own.find(|kink| kink.id == corner.id) else { continue };
-                // The anchor is as far from the kink as the move is long, so that noise in it is not magnified.
-                let (passed, start, anchor) = if corner.cell > kink.cell {
-                    (kink.cell + 1..=corner.cell, kink.value, (2 * kink.cell).saturating_sub(corner.cell))
-                } else if corner.cell < kink.cell && !kink.ends {
-                    let anchor = (2 * kink.cell + 1 - corner.cell).min(mesh.rows() - 1);
-                    (corner.cell + 1..=kink.cell, kink.value + kink.leap, anchor)
-                } else {
-                    continue;
-                };
-                let (line, run) = (self.first + corner.lane, mesh.x[anchor] - kink.x);
-                let slope =
-                    if run == 0.0 { 0.0 } else { (field.values[mesh.index(anchor, line)] - start) / run };
-                for row in passed {
-                    let at = mesh.index(row, line);
-                    let change = start + slope * (mesh.x[row] - kink.x) - field.values[at];
-                    field.values[at] += change;
-                    lead[at] += change;
-                }
-            }
-        }
-    }
-
     /// Fills the panel that starts at line `first`, and bounds or ties the node above each corner.
     pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
         self.first = first;

@@ -8,7 +8,8 @@ use super::equation::Equation;
 use super::field::Field;
 use super::lanes::Aligned;
 use super::mesh::Mesh;
-use super::obstacles::{Obstacles, Panel};
+use super::moving::MovingKinks;
+use super::obstacles::Obstacles;
 use super::operator::{Condition, End, Operator};
 use super::task::Task;
 use super::time::Step;
@@ -31,12 +32,9 @@ pub(crate) struct Solver {
     /// The field extrapolated to the middle of the next step, if the last step gave that.
     lead: Aligned,
     has_lead: bool,
-    /// Where the first line's last kink was, one step back.
-    last_kink: f64,
     operator: Operator,
     method: Method,
-    /// Room to look at a step's corners before it is taken.
-    panel: Panel,
+    kinks: MovingKinks,
 }
 
 impl Solver {
@@ -59,10 +57,9 @@ impl Solver {
             field,
             lead,
             has_lead: false,
-            last_kink: f64::INFINITY,
             operator: Operator::default(),
             method,
-            panel: Panel::new(mesh),
+            kinks: MovingKinks::new(mesh),
         })
     }
 
@@ -111,14 +108,21 @@ impl Solver {
         if !std::mem::replace(&mut self.has_lead, true) {
             self.lead.copy_from_slice(&self.field.values);
         }
-        if let Some(obstacles) = obstacles {
-            let kink = self.field.kinks[0].all().last().map_or(f64::NAN, |kink| kink.x);
-            let rising = kink > std::mem::replace(&mut self.last_kink, kink);
-            self.panel.uncover(obstacles, &mut self.field, &mut self.lead, rising);
+        let Self { field, lead, method, kinks, .. } = self;
+        match obstacles {
+            Some(obstacles) => kinks.follow(obstacles, field, lead, |obstacles, field, lead| {
+                method.step(&Task { obstacles: Some(obstacles), ..task }, field, lead)
+            }),
+            None => method.step(&task, field, lead),
         }
-        match &mut self.method {
-            Method::Adi { adi, two_passes } => adi.step(&task, &mut self.field, &mut self.lead, *two_passes),
-            Method::Unsplit(unsplit) => unsplit.step(&task, &mut self.field, &mut self.lead)?,
+    }
+}
+
+impl Method {
+    fn step(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64]) -> Result<()> {
+        match self {
+            Self::Adi { adi, two_passes } => adi.step(task, field, lead, *two_passes),
+            Self::Unsplit(unsplit) => unsplit.step(task, field, lead)?,
         }
         Ok(())
     }

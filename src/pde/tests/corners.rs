@@ -39,6 +39,11 @@ fn a_corner_that_moves_down_uncovers_its_upper_side() {
 }
 
 #[test]
+fn a_corner_that_moves_past_many_nodes_still_holds_the_side_ahead_of_it() {
+    assert_small(error_of(&tent(2.0, 10), -0.5), 5e-3);
+}
+
+#[test]
 fn lines_that_end_at_different_rows_do_not_see_each_others_kinks() {
     // exp(x + y − PEAK) until that is 1, and from there a steeper line on which the obstacles meet.
     let past = |x: f64, y: f64| x + y - PEAK;
