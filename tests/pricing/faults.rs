@@ -1,9 +1,9 @@
 //! Deals that were once priced wrongly or refused. `validation/hard.json` has those with another solver's price.
 
-use convertible::{Error, Grid, Settings, WarningKind};
+use convertible::{Error, Grid, Scheme, Settings, WarningKind};
 use serde_json::{Value, json};
 
-use crate::support::{Checks, deal, error, price, price_with, share_deal, with};
+use crate::support::{Checks, deal, error, firm_deal, price, price_with, share_deal, with};
 use crate::traded_deals::traded_deal;
 
 #[test]
@@ -267,4 +267,49 @@ fn a_refusal_gives_the_best_price_of_the_cheaper_call_policy() {
             other => panic!("expected a refusal, got {other:?}"),
         });
     assert!(callable <= plain + 1e-9, "the issuer need not call: {callable} for {plain}");
+}
+
+/// Within a notice the firm may fail to pay a coupon, so the called bond leaps from that coupon to the call's price.
+#[test]
+fn a_call_with_notice_that_is_too_dear_to_use_costs_a_weak_firms_bond_nothing() {
+    let mut checks = Checks::default();
+    let coupon = |rate: f64| json!({ "rate": rate, "frequency": 2 });
+    for senior in
+        [Value::Null, json!({ "principal": 80, "maturity": 7, "recovery": 0.3, "coupon": coupon(0.07) })]
+    {
+        let plain = with(
+            &firm_deal(),
+            json!({
+                "bond": { "conversion_ratio": 1e-6, "coupon": coupon(0.09) },
+                "firm": { "value": 250, "volatility": 0.5, "senior": senior },
+            }),
+        );
+        let callable =
+            with(&plain, json!({ "bond": { "calls": [{ "price": 1000 }], "call_notice_days": 20 } }));
+        let [coarse, fine] = [101, 201]
+            .map(|nodes| price_with(&callable, &Settings::new().grid(Grid::new(nodes, 1, 200))).dirty_price);
+        let expected = price_with(&plain, &Settings::new().tolerance(1e-3)).dirty_price;
+        checks.near(fine + (fine - coarse) / 3.0, expected, 0.003, &callable);
+    }
+}
+
+/// Until conversion opens, the bond touches a call's cap at its corner alone, which moves with accrued interest.
+#[test]
+fn a_call_that_forces_a_closed_conversion_needs_no_more_steps_for_more_nodes() {
+    let dividends = [2027, 2028, 2029].map(|year| json!({ "at": format!("{year}-08-16"), "amount": 1.9 }));
+    let stated = json!({
+        "valuation_date": "2027-07-25",
+        "bond": {
+            "face": 1000, "maturity": "2030-02-04", "conversion_ratio": 10, "conversion": { "at": "2030-02-04" },
+            "coupon": { "rate": 0.06, "frequency": 4 }, "calls": [{ "from": "2028-02-04", "price": 105 }],
+        },
+        "share": { "price": 105, "volatility": 0.175, "dividends": dividends },
+        "credit": { "hazard": 0.014, "recovery": 0.4, "share_drop": 0.7 }, "rates": { "rate": 0.04 },
+    });
+    let mut checks = Checks::default();
+    for (nodes, scheme) in [(200, Scheme::Adi), (800, Scheme::Adi), (400, Scheme::Unsplit)] {
+        let got = price_with(&stated, &Settings::new().grid(Grid::new(nodes, 1, 100)).scheme(scheme));
+        // A solver that takes BDF2 steps on a logarithmic grid gives 112.1347, 112.1339 and 112.1335 as that doubles.
+        checks.near(got.dirty_price, 112.1331, 0.002, nodes);
+    }
 }

@@ -41,7 +41,12 @@ impl CalledBonds<'_> {
             self.senior_at(model.maturity(), &mut senior.solver.field)?;
         }
         let mut march = March::new(claims, &grid.spans);
-        let fields = march.finish()?.unknowns.drain(first..).map(|unknown| unknown.solver.field).collect();
+        let unknowns = &mut march.finish()?.unknowns;
+        if let Some(least) = self.model.least_called(call) {
+            let bonds = unknowns.iter_mut().filter(|unknown| unknown.role == Role::Convertible);
+            bonds.flat_map(|bond| &mut *bond.solver.field.values).for_each(|value| *value = value.max(least));
+        }
+        let fields = unknowns.drain(first..).map(|unknown| unknown.solver.field).collect();
         Ok(Called { planes: Arc::clone(&grid.planes), fields })
     }
 

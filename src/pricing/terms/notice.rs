@@ -118,6 +118,15 @@ pub(super) fn breaks(contract: &Contract, market: &Market<'_>) -> Vec<f64> {
 }
 
 impl Model<'_> {
+    /// The least that a firm's called bond is taken to be worth: half-way from what it recovers to the call's price.
+    ///
+    /// Just above the barrier it climbs to that price faster than any mesh can follow, and the ripples would pass for
+    /// cheap calls. A firm that is unlikely to outlive its notice loses next to nothing by waiting.
+    pub fn least_called(&self, call: usize) -> Option<f64> {
+        let price = self.deal.contract.calls[call].price;
+        self.market.firm.map(|firm| price.min(0.5 * (firm.recovery + price)))
+    }
+
     /// The stretch that holds `now`, for the call with the given index.
     pub fn notice_stretch(&self, call: usize, now: &Now<'_>) -> Stretch {
         let (contract, breaks) = (&self.deal.contract, &self.terms.notice_breaks);
