@@ -47,9 +47,18 @@ fn a_rate_that_holds_little_of_the_error_keeps_few_lines() {
         let got =
             Deal::example("flagship").unwrap().price_with(&Settings::new().tolerance(tolerance)).unwrap();
         assert_eq!(got.grid.rate_nodes, lines);
-        // Eight lines alone are 0.002 too high.
         assert!((got.dirty_price - FLAGSHIP).abs() < 2e-4 + 0.1 * tolerance, "{got:?}");
     }
+}
+
+/// Hull and White's model gives a discount bond its price on the curve. Eight lines alone are 0.002 above that.
+#[test]
+fn a_rate_that_keeps_few_lines_is_corrected_for_the_rest() {
+    let rates = json!({ "model": "hull-white", "reversion": 0.05, "volatility": 0.013 });
+    let stated =
+        with(&share_deal(), json!({ "bond": { "maturity": 10, "conversion_ratio": 1e-6 }, "rates": rates }));
+    let got = price_with(&stated, &Settings::new());
+    assert!(got.grid.rate_nodes == 8 && (got.dirty_price - 100.0 * (-0.4_f64).exp()).abs() < 5e-4, "{got:?}");
 }
 
 #[test]

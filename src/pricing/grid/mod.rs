@@ -72,11 +72,13 @@ pub(super) struct Layout {
     uncounted: Vec<Window>,
     steps: Steps,
     volatility: f64,
-    maturity: f64,
+    /// Of ln x, at maturity.
+    deviation: f64,
     /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks wherever a right
     /// is used, so the error is less regular, and more so the wider the spread.
     pub roughness: f64,
     pub has_cash_part: bool,
+    pub is_firm: bool,
     /// Whether the error changes unevenly from one grid to the next, as it does then, or with a notice.
     pub is_uneven: bool,
 }
@@ -103,6 +105,7 @@ impl Layout {
             },
             is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
             has_cash_part,
+            is_firm: market.firm.is_some(),
             rate,
             rates: market.rates.clone(),
             has_senior: market.senior().is_some(),
@@ -114,12 +117,17 @@ impl Layout {
             uncounted: model.terms.hints.uncounted.clone(),
             steps: Steps::new(model),
             volatility: market.volatility,
-            maturity: model.maturity(),
+            deviation: market.volatility * model.maturity().sqrt(),
         }
     }
 
     pub fn has_rate_axis(&self) -> bool {
         self.rate.is_some()
+    }
+
+    /// Whether the error is uneven, or there are two factors.
+    pub fn is_hard(&self) -> bool {
+        self.is_uneven || self.has_rate_axis()
     }
 
     pub fn has_sheets(&self) -> bool {
@@ -291,7 +299,7 @@ impl Layout {
             time_resolution,
             notice_resolution: time_resolution,
             stiffness,
-            deviation: self.volatility * self.maturity.sqrt(),
+            deviation: self.deviation,
             size,
         }
     }

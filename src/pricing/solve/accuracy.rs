@@ -1,38 +1,25 @@
 //! Refines the grid until the error estimate meets the tolerance.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use super::attempts::{Attempt, Attempts};
 use super::balance::{grow, shares, with_more_steps};
 use super::detail::Corrections;
+use super::estimate::{Estimate, forecast, of_three, of_two, range};
 use super::held_rate::{HELD, HeldRate};
-use super::ladder::Ladder;
+use super::ladder::{Ladder, fineness};
 use super::reading::Reading;
-use super::trials::{Measure, Trials, affordable, change, most_work, widest};
+use super::trials::{Measure, Trials, affordable, most_work};
 use crate::error::Result;
 use crate::pde::Scheme;
-use crate::pde::refine::{Evidence, extrapolation_weight, rung};
+use crate::pde::refine::rung;
 use crate::pricing::grid::{Detail, Grid, Layout, Resolution};
-
-/// The estimate is these multiples of the extrapolation's correction and of its disagreement with the
-/// one before. `examples/error_audit.rs` measures how often it holds.
-const CORRECTION: f64 = 0.3;
-const DISAGREEMENT: f64 = 2.0;
-
-/// Where the error is uneven, extrapolation magnifies it. The estimate is then this multiple of the range of the
-/// last three rungs, which bounds any error of first order or better.
-const RANGE: f64 = 1.5;
-
-/// With one factor and an even error, two rungs will do if this multiple of their difference fits. It is 1.5 times
-/// what an error of first order leaves on a base grid that is fine already, and otherwise 5 times.
-const PAIR: [f64; 2] = [1.5, 10.0];
-
-/// The usual estimate as a multiple of the correction, before there is a disagreement to see.
-const FORECAST: f64 = 0.7;
 
 /// The share of the tolerance that is added for the ends of the axes, which refinement does not move.
 const RESERVE: f64 = 0.02;
 
 /// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling. The second is
-/// for an uneven error or two factors, where they cancel more often.
+/// for a [hard](Layout::is_hard) deal, where they cancel more often.
 const LEAST: [f64; 2] = [0.4, 0.6];
 
 /// Refinement has stopped helping if so many times the work, with the same lines and with more, does not halve the
@@ -44,7 +31,7 @@ const NEARLY: f64 = 2.5;
 const PATIENCE: f64 = 8.0;
 
 /// The share of the tolerance that the discrete states may take, since they cost the most to refine. The second is
-/// for an uneven error or two factors, where the grid costs much too.
+/// for a hard deal, where the grid costs much too.
 const FOR_DETAIL: [f64; 2] = [0.85, 0.7];
 
 const TOO_FINE: &str = "ask for a larger tolerance, or give a fixed grid";
@@ -68,13 +55,8 @@ pub(crate) struct Refined {
     pub corrections: Corrections,
 }
 
-/// The rungs, with one below the usual lowest, for deals whose base grid is fine already.
-fn fineness(step: usize) -> usize {
-    step.checked_sub(1).map_or(1, rung)
-}
-
-/// Climbs a ladder of three or more grids. If that is not enough, finds which axes hold the error and
-/// starts a finer ladder, until the estimate meets the tolerance.
+/// Climbs a ladder of grids. If that is not enough, finds which axes hold the error and starts a finer ladder, until
+/// the estimate meets the tolerance.
 pub(crate) fn refine(
     layout: &Layout,
     tolerance: f64,
@@ -82,138 +64,146 @@ pub(crate) fn refine(
     measure: &mut Measure<'_>,
 ) -> Result<Refined> {
     let mut measure = |grid: &_| measure(grid);
-    let trials = &mut Trials::new(layout, scheme, &mut measure);
-    let is_hard = layout.is_uneven || layout.has_rate_axis();
-    let untried = &mut HELD.into_iter();
-    let mut held = HeldRate::find(trials, untried, tolerance)?;
-    let for_detail = FOR_DETAIL[usize::from(is_hard)] * tolerance - held.map_or(0.0, |held| held.error);
-    let (corrections, mut attempts) = (Corrections::new(trials, for_detail)?, Attempts::default());
-    let (mut ladder, mut first) =
-        (Ladder::new(layout, held.map(|held| held.resolution), tolerance), layout.coarsest() - 1);
-    'ladders: loop {
-        let fixed = RESERVE * tolerance + corrections.error + held.map_or(0.0, |held| held.error);
-        let budget = (tolerance - fixed).max(0.1 * tolerance);
-        let at = move |step: usize| ladder.at(fineness(step));
-        // Uneven errors say nothing of which axis holds them, and with the same lines a ladder is cheap to climb.
-        let last_ladder = layout.is_uneven && !ladder.refines_rate()
-            || !affordable(
-                layout,
-                ladder.with(ladder.unit.map(|unit| unit + unit.div_ceil(2))).at(rung(3)),
-                scheme,
-            );
-        let (base, mut top) = (trials.read(at(first), Detail::default())?, first + 1);
-        let mut readings = [base, base, trials.read(at(top), Detail::default())?];
-        let mut error = layout.roughness * forecast(top, &base, &readings[2]);
-        let finish = |reading: Reading, error: f64, top: usize, grid: Grid| Refined {
-            reading: corrections.apply(held.map_or(reading, |held| held.apply(reading))),
-            error: (error + fixed).max(LEAST[usize::from(is_hard)] * tolerance),
-            grid,
-            ladder,
-            top: top - 1,
-            lowest: [0, 1].map(|rung| at(top.saturating_sub(2).max(first) + rung)),
-            corrections: corrections.clone(),
-        };
-        if first < 2 && !is_hard {
-            let reading =
-                readings[2].extrapolated(extrapolation_weight(fineness(first), fineness(top)), &base);
-            let refined = finish(
-                reading,
-                PAIR[first] * change(&base, &readings[2]),
-                top,
-                trials.solve(at(top), Detail::default())?.1,
-            );
+    let (mut trials, mut untried) = (Trials::new(layout, scheme, &mut measure), HELD.into_iter());
+    let mut ladder = Ladder::new(layout, HeldRate::find(&mut trials, &mut untried, tolerance)?, tolerance);
+    let for_detail = FOR_DETAIL[usize::from(layout.is_hard())] * tolerance - ladder.rate_error();
+    let corrections = Corrections::new(&mut trials, for_detail)?;
+    let mut climber =
+        Climber { layout, trials, tolerance, untried, corrections, attempts: Attempts::default() };
+    loop {
+        match climber.climb(ladder)? {
+            Break(refined) => return Ok(refined),
+            Continue(next) => ladder = next,
+        }
+    }
+}
+
+struct Climber<'a> {
+    layout: &'a Layout,
+    trials: Trials<'a>,
+    tolerance: f64,
+    /// The resolutions at which the rate may yet be held.
+    untried: std::array::IntoIter<usize, { HELD.len() }>,
+    corrections: Corrections,
+    attempts: Attempts,
+}
+
+impl Climber<'_> {
+    /// Goes up a ladder until the tolerance is met, or another ladder promises more.
+    fn climb(&mut self, ladder: Ladder) -> Result<ControlFlow<Refined, Ladder>> {
+        let (layout, tolerance, first) = (self.layout, self.tolerance, ladder.first);
+        let (budget, is_last) =
+            ((tolerance - self.fixed_error(ladder)).max(0.1 * tolerance), self.is_last(ladder));
+        let (base, mut top) = (self.read(ladder, first)?, first + 1);
+        let mut readings = [base, base, self.read(ladder, top)?];
+        if let Some(estimate) = of_two(layout, top, [&base, &readings[2]]) {
+            let refined = self.conclude(ladder, top, estimate)?;
             if refined.error <= tolerance {
-                return Ok(refined);
+                return Ok(Break(refined));
             }
         }
+        let mut error = forecast(layout, top, [&base, &readings[2]]);
         // One more rung about halves the error, and costs less than a new ladder.
-        while last_ladder || error <= 2.0 * budget || first != 1 && top == first + 1 || top < 3 && first == 0
-        {
+        while is_last || error <= 2.0 * budget || first != 1 && top == first + 1 || top < 3 && first == 0 {
             top += 1;
-            readings = [readings[1], readings[2], trials.read(at(top), Detail::default())?];
-            let reading;
-            (reading, error) = conclude(top, &readings, layout.roughness, top > layout.coarsest() + 1);
-            let refined = finish(reading, error, top, trials.solve(at(top), Detail::default())?.1);
+            readings = [readings[1], readings[2], self.read(ladder, top)?];
+            let estimate = of_three(layout, top, &readings);
+            let refined = self.conclude(ladder, top, estimate)?;
             if refined.error <= tolerance {
-                return Ok(refined);
+                return Ok(Break(refined));
             }
-            if held.is_some() && HeldRate::is_too_coarse_for(&readings[2], tolerance) {
-                (ladder, first, held) = (Ladder::new(layout, None, tolerance), layout.coarsest() - 1, None);
-                attempts = Attempts::default();
-                continue 'ladders;
+            if ladder.held.is_some() && HeldRate::is_too_coarse_for(&readings[2], tolerance) {
+                self.attempts = Attempts::default();
+                return Ok(Continue(Ladder::new(layout, None, tolerance)));
             }
-            let (nodes, steps) = layout.work(at(top));
-            attempts.0.push(Attempt {
+            let (nodes, steps) = layout.work(ladder.step(top));
+            self.attempts.0.push(Attempt {
                 work: nodes * steps,
                 price: refined.reading.price(),
                 error: refined.error,
             });
-            if last_ladder
+            error = estimate.1;
+            if is_last
                 && error > 1.5 * budget
                 && let Some(next) =
-                    with_more_steps(trials, ladder, [top - 2, top].map(fineness), range(&readings))?
+                    with_more_steps(&mut self.trials, ladder, [top - 2, top].map(fineness), range(&readings))?
             {
-                (ladder, first) = (next, top - 2);
-                continue 'ladders;
+                return Ok(Continue(Ladder { first: top - 2, ..next }));
             }
-            let at_limit = !affordable(layout, at(top + 1), scheme);
-            let patience = if refined.error < NEARLY * tolerance { PATIENCE } else { 1.0 };
-            let futile = attempts.are_futile(patience * FUTILE_WORK[usize::from(ladder.refines_rate())]);
-            let hopeless = at_limit
-                || layout.has_cash_part && attempts.are_hopeless(tolerance, most_work(layout, scheme).1);
-            if hopeless && last_ladder || futile || fixed > 0.9 * tolerance && error < fixed {
-                return Err(attempts.failure(
-                    tolerance,
-                    if fixed > 0.9 * tolerance {
-                        TOO_MANY_STATES
-                    } else if layout.has_cash_part {
-                        UNSETTLED
-                    } else {
-                        TOO_FINE
-                    },
-                ));
+            let at_limit = !affordable(layout, ladder.step(top + 1), self.trials.scheme);
+            if let Some(advice) = self.cause_to_give_up(ladder, [error, refined.error], at_limit) {
+                return Err(self.attempts.failure(tolerance, advice));
             } else if at_limit {
                 break;
             }
         }
-        // Later ladders skip the coarsest rung, where errors are not yet of second order.
-        let excess = error / budget * (fineness(top.max(first + 2)) as f64 / rung(3) as f64).powi(2);
-        let shares = shares(trials, ladder, fineness(first.max(1)))?;
-        if ladder.refines_rate() {
-            held = HeldRate::find(trials, untried, tolerance)?;
-            ladder.rate = held.map(|held| held.resolution);
-        }
-        let excess = shares.map(|share| share * excess);
-        (ladder, first) = (grow(layout, ladder, excess, top >= 4 || first > 1, scheme), 2);
+        self.next(ladder, top, error / budget).map(Continue)
     }
-}
 
-/// What the estimate on the next rung is likely to be, from the two up to `top`.
-fn forecast(top: usize, first: &Reading, second: &Reading) -> f64 {
-    let correction = change(first, second) * extrapolation_weight(fineness(top - 1), fineness(top));
-    FORECAST * correction * (fineness(top) as f64 / fineness(top + 1) as f64).powi(2)
-}
+    fn read(&mut self, ladder: Ladder, step: usize) -> Result<Reading> {
+        self.trials.read(ladder.step(step), Detail::default())
+    }
 
-/// The best reading from the three rungs up to `top`, and a bound on its error. The coarsest three can
-/// agree by chance, so their range counts only once the ladder has `settled` past them.
-fn conclude(top: usize, readings: &[Reading; 3], roughness: f64, settled: bool) -> (Reading, f64) {
-    let [low, middle, high] = readings;
-    let regular = roughness * estimate(top, readings);
-    let uneven = (0.5 * roughness).max(1.0) * RANGE * range(readings) + high.doubt;
-    let (base, reading, error) =
-        if regular <= uneven || !settled { (top - 1, middle, regular) } else { (top - 2, low, uneven) };
-    (high.extrapolated(extrapolation_weight(fineness(base), fineness(top)), reading), error)
-}
+    /// The error that no rung of a ladder lessens.
+    fn fixed_error(&self, ladder: Ladder) -> f64 {
+        RESERVE * self.tolerance + self.corrections.error + ladder.rate_error()
+    }
 
-fn range([low, middle, high]: &[Reading; 3]) -> f64 {
-    change(low, high).max(change(middle, high)).max(change(low, middle))
-}
+    /// Uneven errors say nothing of which axis holds them, and with the same lines a ladder is cheap to climb.
+    fn is_last(&self, ladder: Ladder) -> bool {
+        let next = ladder.with(ladder.unit.map(|unit| unit + unit.div_ceil(2)));
+        self.layout.is_uneven && !ladder.refines_rate()
+            || !affordable(self.layout, next.at(rung(3)), self.trials.scheme)
+    }
 
-fn estimate(top: usize, readings: &[Reading; 3]) -> f64 {
-    let evidence = |value: fn(&Reading) -> f64| {
-        Evidence::new([top - 2, top - 1, top].map(fineness), readings.each_ref().map(value))
-    };
-    CORRECTION * widest(|value| evidence(value).correction)
-        + DISAGREEMENT * widest(|value| evidence(value).disagreement)
-        + readings[2].doubt
+    /// Adds to an estimate from the rungs up to `top` all that the ladder leaves out.
+    fn conclude(&mut self, ladder: Ladder, top: usize, (reading, error): Estimate) -> Result<Refined> {
+        let least = LEAST[usize::from(self.layout.is_hard())] * self.tolerance;
+        Ok(Refined {
+            reading: self.corrections.apply(ladder.held.map_or(reading, |held| held.apply(reading))),
+            error: (error + self.fixed_error(ladder)).max(least),
+            grid: self.trials.solve(ladder.step(top), Detail::default())?.1,
+            ladder,
+            top: top - 1,
+            lowest: [0, 1].map(|rung| ladder.step(top.saturating_sub(2).max(ladder.first) + rung)),
+            corrections: self.corrections.clone(),
+        })
+    }
+
+    /// The advice to give, if refinement has stopped helping. The errors are the ladder's own, and the whole.
+    fn cause_to_give_up(
+        &self,
+        ladder: Ladder,
+        [own, whole]: [f64; 2],
+        at_limit: bool,
+    ) -> Option<&'static str> {
+        let (layout, tolerance, fixed) = (self.layout, self.tolerance, self.fixed_error(ladder));
+        let patience = if whole < NEARLY * tolerance { PATIENCE } else { 1.0 };
+        let futile = self.attempts.are_futile(patience * FUTILE_WORK[usize::from(ladder.refines_rate())]);
+        let hopeless = at_limit
+            || layout.has_cash_part
+                && self.attempts.are_hopeless(tolerance, most_work(layout, self.trials.scheme).1);
+        let no_room = fixed > 0.9 * tolerance;
+        let advice = match (no_room, layout.has_cash_part) {
+            (true, _) => TOO_MANY_STATES,
+            (_, true) => UNSETTLED,
+            _ => TOO_FINE,
+        };
+        (hopeless && self.is_last(ladder) || futile || no_room && own < fixed).then_some(advice)
+    }
+
+    /// The ladder to follow one whose `top` rung left an `excess` of so many budgets.
+    fn next(&mut self, mut ladder: Ladder, top: usize, excess: f64) -> Result<Ladder> {
+        let first = ladder.first;
+        let excess = excess * (fineness(top.max(first + 2)) as f64 / rung(3) as f64).powi(2);
+        let excess = shares(&mut self.trials, ladder, fineness(first.max(1)))?.map(|share| share * excess);
+        if ladder.refines_rate() {
+            ladder.held = HeldRate::find(&mut self.trials, &mut self.untried, self.tolerance)?;
+        }
+        // Later ladders skip the coarsest rung, where errors are not yet of second order.
+        Ok(Ladder {
+            first: 2,
+            ..grow(self.layout, ladder, excess, top >= 4 || first > 1, self.trials.scheme)
+        })
+    }
 }

@@ -1,5 +1,7 @@
 //! Grids that differ only in how fine they are.
 
+use super::held_rate::HeldRate;
+use crate::pde::refine::rung;
 use crate::pricing::grid::{Layout, Resolution};
 
 /// Below this tolerance a cash part starts with so many times the steps. Where its boundary crosses cells within a
@@ -7,33 +9,58 @@ use crate::pricing::grid::{Layout, Resolution};
 const FINE_TOLERANCE: f64 = 0.005;
 const CASH_STEPS: usize = 4;
 
+/// That of each step up a ladder. Step zero lies below the usual lowest rung, for deals whose base grid is fine already.
+pub(super) fn fineness(step: usize) -> usize {
+    step.checked_sub(1).map_or(1, rung)
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ladder {
     /// The resolution at a fineness of one.
-    pub unit: Resolution,
-    /// The rate's resolution on every rung, if that axis is not refined with the others.
-    pub rate: Option<usize>,
+    pub(super) unit: Resolution,
+    /// The step at which it is mounted.
+    pub(super) first: usize,
+    pub(super) has_rate_axis: bool,
+    /// The rate's axis, if that is not refined with the others.
+    pub(super) held: Option<HeldRate>,
 }
 
 impl Ladder {
-    /// The first of a deal, with its rate `held` or not.
-    pub(super) fn new(layout: &Layout, held: Option<usize>, tolerance: f64) -> Self {
-        let rate = if layout.has_rate_axis() { held } else { Some(0) };
-        let needs_steps =
-            layout.has_cash_part && tolerance < FINE_TOLERANCE && rate.is_some() && !layout.has_sheets();
-        Self { unit: [1, 1, if needs_steps { CASH_STEPS } else { 1 }], rate }
+    /// The first of a deal.
+    pub(super) fn new(layout: &Layout, held: Option<HeldRate>, tolerance: f64) -> Self {
+        let plain =
+            Self { unit: [1; 3], first: layout.coarsest() - 1, has_rate_axis: layout.has_rate_axis(), held };
+        let needs_steps = layout.has_cash_part
+            && tolerance < FINE_TOLERANCE
+            && !plain.refines_rate()
+            && !layout.has_sheets();
+        plain.with([1, 1, if needs_steps { CASH_STEPS } else { 1 }])
     }
 
     pub fn at(self, fineness: usize) -> Resolution {
         let [x, rate, time] = self.unit.map(|unit| unit * fineness);
-        [x, self.rate.unwrap_or(rate), time]
+        [x, self.held_rate().unwrap_or(rate * usize::from(self.has_rate_axis)), time]
+    }
+
+    pub(super) fn step(self, step: usize) -> Resolution {
+        self.at(fineness(step))
     }
 
     pub(super) fn with(self, unit: Resolution) -> Self {
         Self { unit, ..self }
     }
 
-    pub fn refines_rate(self) -> bool {
-        self.rate.is_none()
+    /// The rate's resolution on every rung, if it is held.
+    pub fn held_rate(self) -> Option<usize> {
+        self.held.map(|held| held.resolution)
+    }
+
+    /// A bound on what holding the rate leaves, in points.
+    pub(super) fn rate_error(self) -> f64 {
+        self.held.map_or(0.0, |held| held.error)
+    }
+
+    pub(super) fn refines_rate(self) -> bool {
+        self.has_rate_axis && self.held.is_none()
     }
 }

@@ -5,6 +5,7 @@ mod attempts;
 mod balance;
 mod calibration;
 mod detail;
+mod estimate;
 mod family;
 mod held_rate;
 mod ladder;

@@ -18,7 +18,7 @@ const GLANCE_ERROR: f64 = 1.0;
 /// How the price was reached.
 pub(crate) enum Route {
     Fixed(Discretisation),
-    Refined(Refined),
+    Refined(Box<Refined>),
 }
 
 /// A priced deal, with all that is needed to solve it again.
@@ -88,7 +88,7 @@ impl<'a> Priced<'a> {
                     refine(&layout, settings.tolerance, settings.scheme, &mut |grid| policy.read(grid))?;
                 (
                     gain.map_or(refined.reading, |gain| refined.reading.with_senior_gain(gain)),
-                    Route::Refined(refined),
+                    Route::Refined(Box::new(refined)),
                 )
             }
         };

@@ -6,6 +6,7 @@ use super::Greek;
 use super::on_grid::{Figure, Sensitivities};
 use crate::deal::Deal;
 use crate::error::Result;
+use crate::pde::refine::extrapolation_weight;
 use crate::pricing::grid::Resolution;
 use crate::pricing::solve::{Priced, Route, affordable, all_lines, doubled};
 
@@ -41,7 +42,7 @@ impl Priced<'_> {
         };
         let share = 0.5 * (self.tolerance / TOLERANCE).max(1.0);
         let refiner = Refiner { priced: self, sensitivities, share, lowest: refined.lowest };
-        let mut found = match refined.ladder.rate.filter(|_| self.layout.has_rate_axis()) {
+        let mut found = match refined.ladder.held_rate() {
             Some(rate) => refiner.holding(rate, &wanted)?,
             None => refiner.climb(None, None, wanted.clone())?,
         };
@@ -100,7 +101,7 @@ impl Refiner<'_> {
             if wanted.is_empty() {
                 break;
             }
-            tried.push((at[0] as f64, first.take().map_or_else(|| self.on(at, &wanted), Ok)?));
+            tried.push((at[0], first.take().map_or_else(|| self.on(at, &wanted), Ok)?));
             wanted.retain(|&greek| {
                 let figures: Vec<_> =
                     tried.iter().map(|(fineness, figures)| (*fineness, figures[&greek])).collect();
@@ -136,15 +137,15 @@ fn room(Figure { value, slack }: Figure, share: f64) -> f64 {
 
 /// A greek's best value from its `figures` on ever finer grids, and whether those agree to a `share` of the aim.
 /// Close grids can agree by chance. So they must agree more closely, and a third must bear them out unless that is `dear`.
-fn conclude(figures: &[(f64, Figure)], share: f64, dear: bool) -> (f64, bool) {
+fn conclude(figures: &[(usize, Figure)], share: f64, dear: bool) -> (f64, bool) {
     let &[ref earlier @ .., (fineness, last @ Figure { value, .. })] = figures else { return (0.0, false) };
     let room = room(last, share);
-    let beside = |&(coarse, figure): &(f64, Figure)| {
+    let beside = |&(coarse, figure): &(usize, Figure)| {
         let change = value - figure.value;
-        (value + change / ((fineness / coarse).powi(2) - 1.0), change.abs() / room)
+        (value + change * extrapolation_weight(coarse, fineness), change.abs() / room)
     };
-    let half = earlier.iter().rfind(|each| 2.0 * each.0 <= fineness).map(beside);
-    let close = earlier.last().filter(|each| 2.0 * each.0 > fineness).map(beside);
+    let half = earlier.iter().rfind(|each| 2 * each.0 <= fineness).map(beside);
+    let close = earlier.last().filter(|each| 2 * each.0 > fineness).map(beside);
     match (half, close) {
         (Some((_, gap)), Some((best, near))) if gap > 1.0 && gap <= 3.0 && near <= 0.5 => (best, true),
         (Some((best, gap)), _) => (best, gap <= 1.0),
