@@ -72,7 +72,7 @@ fn paths_at(marker: &str, module: &Names, code: &str) -> Vec<Names> {
 /// root and `pricing` only pass names on, and those are traced to their homes.
 fn graphs() -> BTreeMap<String, Graph> {
     let mut modules = BTreeMap::new();
-    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut modules);
+    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../src"), &Vec::new(), &mut modules);
     let halls = [vec![], vec!["pricing".to_owned()]].map(|hall| {
         let homes = paths_at("pub use ", &hall, &modules[&hall]);
         (hall, homes)

@@ -32,7 +32,7 @@ fn coarse(deal: &Deal, kind: Kind) -> Figure {
 
 /// The exit status, standard output and standard error of the program, run in `folder`.
 fn run(folder: &Path, line: &str) -> (Option<i32>, String, String) {
-    let mut program = Command::new(env!("CARGO_BIN_EXE_convertible"));
+    let mut program = Command::new(env!("CARGO_BIN_EXE_convertible-under-test"));
     let done = program.current_dir(folder).args(line.split(' ')).output().unwrap();
     let [out, errors] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     (done.status.code(), out, errors)

@@ -69,7 +69,11 @@ mod command {
     use serde_json::Value;
 
     fn validate(arguments: &[&str]) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_convertible")).arg("validate").args(arguments).output().unwrap()
+        Command::new(env!("CARGO_BIN_EXE_convertible-under-test"))
+            .arg("validate")
+            .args(arguments)
+            .output()
+            .unwrap()
     }
 
     #[test]

@@ -9,7 +9,7 @@ use crate::numerics::assert_near;
 
 /// The exit status, standard output and standard error.
 fn run(arguments: &[&str]) -> (i32, String, String) {
-    let output = Command::new(env!("CARGO_BIN_EXE_convertible")).args(arguments).output().unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_convertible-under-test")).args(arguments).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }

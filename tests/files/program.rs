@@ -10,7 +10,7 @@ use crate::pricing::column;
 use crate::samples::{CSV, JSON, TOML, assert_mentions, edited};
 
 pub fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_convertible"));
+    let mut command = Command::new(env!("CARGO_BIN_EXE_convertible-under-test"));
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }

@@ -205,7 +205,7 @@ fn a_fixed_grid_and_greeks_carry_over() {
 #[test]
 fn the_command_prints_the_answer_or_exits_with_2() {
     let run = |line: &str| {
-        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_convertible"));
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_convertible-under-test"));
         let output = command.arg("implied").args(line.split(' ')).output().unwrap();
         let [results, message] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());

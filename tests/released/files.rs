@@ -48,8 +48,8 @@ fn the_first_releases_files_give_what_they_gave() {
     let mut faults = Vec::new();
     for record in include_str!("first/outputs.jsonl").lines() {
         let (command, was): (String, Value) = serde_json::from_str(record).unwrap();
-        let done = Command::new(env!("CARGO_BIN_EXE_convertible"))
-            .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/first"))
+        let done = Command::new(env!("CARGO_BIN_EXE_convertible-under-test"))
+            .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/released/first"))
             .args(command.split(' ').chain(["--json"]))
             .output()
             .unwrap();

@@ -12,7 +12,7 @@ use convertible::{
     Settings, Share, Valuation, validation,
 };
 
-const FIRST: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/first");
+const FIRST: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/released/first");
 
 #[track_caller]
 fn near(now: f64, was: f64, room: f64) {

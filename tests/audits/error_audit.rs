@@ -4,13 +4,12 @@
 //!
 //! It exits with 1 if fewer than 99% of the deals are priced within their estimates.
 
-#[path = "../tests/pricing/audit.rs"]
+#[path = "../pricing/audit.rs"]
 mod audit;
-#[path = "support/audit_run.rs"]
 mod audit_run;
-#[path = "../tests/pricing/draw.rs"]
+#[path = "../pricing/draw.rs"]
 mod draw;
-#[path = "../tests/pricing/traded_deals/mod.rs"]
+#[path = "../pricing/traded_deals/mod.rs"]
 mod traded_deals;
 
 use std::process::ExitCode;

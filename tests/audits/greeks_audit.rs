@@ -4,13 +4,11 @@
 //!
 //! It exits with 1 if any greek is near enough in fewer than 99% of the deals that have it.
 
-#[path = "support/audit_run.rs"]
 mod audit_run;
-#[path = "../tests/pricing/draw.rs"]
+#[path = "../pricing/draw.rs"]
 mod draw;
-#[path = "support/repricing.rs"]
 mod repricing;
-#[path = "../tests/pricing/traded_deals/mod.rs"]
+#[path = "../pricing/traded_deals/mod.rs"]
 mod traded_deals;
 
 use std::collections::BTreeMap;
