@@ -12,12 +12,14 @@ mod draw;
 #[path = "../pricing/traded_deals/mod.rs"]
 mod traded_deals;
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 use audit::Audit;
 use audit_run::{Kind, Sample};
 use clap::Parser;
-use convertible::{Deal, Settings};
+use convertible::{Deal, Error, Settings};
 use cpu_time::ThreadTime;
 use serde_json::Value;
 
@@ -35,12 +37,24 @@ struct Options {
     /// The node-steps beyond which it is made less fine
     #[arg(long, default_value_t = 4e8)]
     work: f64,
+    /// A price, or its finer solve, is cut short after so many seconds, and does not count as within its estimate
+    #[arg(long, default_value_t = 600)]
+    seconds: u64,
+}
+
+impl Options {
+    /// Settings whose time runs from now.
+    fn settings(&self) -> Settings {
+        let end = Instant::now() + Duration::from_secs(self.seconds);
+        Settings::new().progress(move |_| if Instant::now() < end { Continue(()) } else { Break(()) })
+    }
 }
 
 struct Outcome {
     seed: u64,
-    /// The error over its estimate; `None` if the deal or its finer solve was refused.
+    /// The error over its estimate; `None` if the deal or its finer solve was refused or cut short.
     ratio: Option<f64>,
+    is_cut_short: bool,
     /// The relative error in the share price, if that was solved for.
     share_error: Option<f64>,
     /// Of the processor, to price or refuse a one-factor deal.
@@ -50,15 +64,15 @@ struct Outcome {
 fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
     let deal: Deal = stated.to_string().parse().expect("a valid deal");
     let clock = ThreadTime::now();
-    let priced = deal.price_with(&Settings::new().tolerance(options.tolerance).equity(true));
+    let priced = deal.price_with(&options.settings().tolerance(options.tolerance).equity(true));
     let seconds = Kind::OneFactor.includes(stated).then(|| clock.elapsed().as_secs_f64());
     let audit = priced.map(|valuation| {
         if !options.sample.clauses {
-            return Audit::new(&deal, valuation, options.fineness, options.work);
+            return Audit::new(&deal, valuation, options.fineness, options.work, &options.settings());
         }
         // A fixed grid has few histories and planes, and only a tolerance refines them.
         let finer =
-            deal.price_with(&Settings::new().tolerance(options.tolerance / options.fineness as f64))?;
+            deal.price_with(&options.settings().tolerance(options.tolerance / options.fineness as f64))?;
         Ok(Audit { error: valuation.dirty_price - finer.dirty_price, share_error: None, valuation })
     });
     match &audit {
@@ -69,13 +83,17 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
             audit.ratio(),
             audit.valuation.grid
         ),
+        Ok(Err(Error::Cancelled)) => println!("seed {seed}: the finer solve was cut short"),
+        Err(Error::Cancelled) => println!("seed {seed}: cut short"),
         Ok(Err(error)) => println!("seed {seed}: the finer solve was refused: {error}"),
         Err(error) => println!("seed {seed}: refused: {error}"),
     }
-    let (audit, finds_shares) = (audit.flatten().ok(), stated.pointer("/firm/value").is_some());
+    let audit = audit.flatten();
+    let is_cut_short = matches!(audit, Err(Error::Cancelled));
+    let (audit, finds_shares) = (audit.ok(), stated.pointer("/firm/value").is_some());
     let share_error =
         audit.as_ref().and_then(|audit| audit.share_error).filter(|_| finds_shares).map(f64::abs);
-    Outcome { seed, ratio: audit.map(|audit| audit.ratio()), share_error, seconds }
+    Outcome { seed, ratio: audit.map(|audit| audit.ratio()), is_cut_short, share_error, seconds }
 }
 
 /// The figures that there are, in rising order, each with its seed.
@@ -91,7 +109,12 @@ fn main() -> ExitCode {
     let outcomes = audit_run::each(&deals, |seed, deal| audit(&options, seed, deal));
     let (ratios, times) = (ranked(&outcomes, |each| each.ratio), ranked(&outcomes, |each| each.seconds));
     let held = ratios.partition_point(|ratio| ratio.0 <= 1.0);
-    println!("{} deals: {held} within their estimates, {} refused", deals.len(), deals.len() - ratios.len());
+    let cut_short = outcomes.iter().filter(|each| each.is_cut_short).count();
+    let refused = deals.len() - ratios.len() - cut_short;
+    println!(
+        "{} deals: {held} within their estimates, {refused} refused, {cut_short} cut short",
+        deals.len()
+    );
     if let Some((worst, seed)) = ratios.last() {
         println!(
             "error over estimate: median {:.2}, worst {worst:.2} (seed {seed})",

@@ -14,7 +14,13 @@ impl Audit {
     /// Solves on two fixed grids, up to `fineness` times as fine on every axis as the finest that the
     /// valuation used, and extrapolates. Their axes also reach further. The factor is less, but at least two,
     /// where it would take more than `most_work` node-steps.
-    pub fn new(deal: &Deal, valuation: Valuation, fineness: usize, most_work: f64) -> Result<Self> {
+    pub fn new(
+        deal: &Deal,
+        valuation: Valuation,
+        fineness: usize,
+        most_work: f64,
+        settings: &Settings,
+    ) -> Result<Self> {
         let Grid { value_nodes, rate_nodes, time_steps, .. } = valuation.grid;
         // The valuation may have had more lines on a coarser grid.
         let rate_nodes = if rate_nodes == 1 { 1 } else { rate_nodes.max(16) };
@@ -26,7 +32,7 @@ impl Audit {
         let price = |times: usize| {
             let lines = if rate_nodes == 1 { 1 } else { rate_nodes * times };
             let grid = Grid::new((value_nodes - 1) * times + 1, lines, time_steps * times);
-            deal.price_with(&Settings::new().grid(grid).equity(valuation.share_price.is_some()))
+            deal.price_with(&settings.clone().grid(grid).equity(valuation.share_price.is_some()))
         };
         let (coarse, fine) = (price(half)?, price(2 * half)?);
         let limit = |coarse: f64, fine: f64| fine + (fine - coarse) / 3.0;
