@@ -6,10 +6,11 @@
 //! That leaves a jump in the old values, which would pull the solution off a corner that only bounds it. Such a corner
 //! holds exactly for the step. If it turns out to have pulled where it may only push, the step is taken again without it.
 
+use super::corner::{Corner, Hold};
 use super::field::{Field, Jet, Kink};
 use super::lanes::Aligned;
 use super::mesh::Mesh;
-use super::obstacles::{Corner, Hold, Obstacles, Panel};
+use super::obstacles::{Obstacles, Panel};
 use crate::error::Result;
 
 /// A kink, and the corner that it follows into another cell.
@@ -23,7 +24,7 @@ struct Move {
 #[derive(Debug)]
 pub(super) struct MovingKinks {
     /// Room to look at a step's corners before it is taken.
-    panel: Panel,
+    corners: Vec<Corner>,
     /// Where the first line's last kink was, one step back.
     last_kink: f64,
     moves: Vec<Move>,
@@ -34,7 +35,7 @@ pub(super) struct MovingKinks {
 impl MovingKinks {
     pub fn new(mesh: &Mesh) -> Self {
         let moves = Vec::with_capacity(mesh.pitch);
-        Self { panel: Panel::new(mesh), last_kink: f64::INFINITY, moves, saved: None }
+        Self { corners: Vec::with_capacity(4 * mesh.width), last_kink: f64::INFINITY, moves, saved: None }
     }
 
     /// Has `step` take a `field` and its `lead` through a step that ends on the `obstacles`.
@@ -47,24 +48,23 @@ impl MovingKinks {
     ) -> Result<()> {
         self.find(obstacles, field);
         let Self { moves, saved, .. } = self;
-        while moves.iter().any(Move::may_let_go) {
-            let saved = saved.get_or_insert_with(|| (field.clone(), Aligned::new(lead.len())));
-            copy((field, lead), (&mut saved.0, &mut saved.1));
+        loop {
+            let unsure = moves.iter().any(Move::may_let_go);
+            let mut saved =
+                unsure.then(|| saved.get_or_insert_with(|| (field.clone(), Aligned::new(lead.len()))));
+            saved.iter_mut().for_each(|saved| copy((field, lead), (&mut saved.0, &mut saved.1)));
             moves.iter().for_each(|each| each.uncover(field, lead));
-            step(&Holding { obstacles, moves }, field, lead)?;
+            let holding = Holding { obstacles, moves };
+            step(if unsure { &holding } else { obstacles }, field, lead)?;
             let tried = moves.len();
             moves.retain(|each| !each.may_let_go() || each.presses(field));
-            if moves.len() == tried {
-                return Ok(());
-            }
+            let Some(saved) = saved.filter(|_| moves.len() < tried) else { return Ok(()) };
             copy((&saved.0, &saved.1), (field, lead));
         }
-        moves.iter().for_each(|each| each.uncover(field, lead));
-        step(obstacles, field, lead)
     }
 
     fn find(&mut self, obstacles: &dyn Obstacles, field: &Field) {
-        let (Self { panel, last_kink, moves, .. }, mesh) = (self, &*field.mesh);
+        let (Self { corners, last_kink, moves, .. }, mesh) = (self, &*field.mesh);
         // A kink at which its line ends matters only while it rises.
         let kink = field.kinks[0].all().last().map_or(f64::NAN, |kink| kink.x);
         let rising = kink > std::mem::replace(last_kink, kink);
@@ -74,13 +74,13 @@ impl MovingKinks {
             if !kinks.iter().flat_map(|kinks| kinks.all()).any(|kink| matters(&kink)) {
                 continue;
             }
-            panel.first = index * mesh.width;
-            panel.corners.clear();
-            obstacles.fill(mesh, &field.values, panel);
-            for &to in &panel.corners {
+            let first = index * mesh.width;
+            corners.clear();
+            obstacles.corners(mesh, first, corners);
+            for &to in &*corners {
                 let own = kinks[to.lane].all().iter().filter(matters).find(|kink| kink.id == to.id);
                 let moved = own.filter(|from| to.cell > from.cell || to.cell < from.cell && !from.ends);
-                moves.extend(moved.map(|&from| Move { line: panel.first + to.lane, from, to }));
+                moves.extend(moved.map(|&from| Move { line: first + to.lane, from, to }));
             }
         }
     }
@@ -141,13 +141,16 @@ struct Holding<'a> {
 }
 
 impl Obstacles for Holding<'_> {
-    fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
-        self.obstacles.fill(mesh, old, panel);
-        for corner in &mut panel.corners {
-            if self.moves.iter().any(|each| (each.line, each.to.id) == (panel.first + corner.lane, corner.id))
-            {
+    fn corners(&self, mesh: &Mesh, first: usize, corners: &mut Vec<Corner>) {
+        self.obstacles.corners(mesh, first, corners);
+        for corner in corners {
+            if self.moves.iter().any(|each| (each.line, each.to.id) == (first + corner.lane, corner.id)) {
                 corner.hold = Hold::Exactly;
             }
         }
+    }
+
+    fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
+        self.obstacles.fill(mesh, old, panel);
     }
 }

@@ -1,18 +1,23 @@
-//! Lower and upper obstacles, and their corners.
-//!
-//! Where the solution touches an obstacle's corner it has a kink, which seldom falls on a node.
-//! Holding only the nodes would cost an error of first order, so the corner also bounds the node on
-//! each side of it, through a polynomial that ends on the corner.
+//! Lower and upper obstacles, and the panel of them that one sweep sees.
 
-use super::field::{Field, Jet, Kink};
+use super::corner::{Corner, Hold};
+use super::field::{Field, Jet};
 use super::lanes::Aligned;
 use super::mesh::Mesh;
 
 /// Gives the obstacles at the end of a step.
 pub(crate) trait Obstacles: Sync {
-    /// Sets `panel.lower` and `panel.upper`, with `lower ≤ upper`, and lists the corners.
+    /// Lists the corners on the panel that starts at line `first`, but for any [free](Corner::FREE) ones.
+    fn corners(&self, _mesh: &Mesh, _first: usize, _corners: &mut Vec<Corner>) {}
+
+    /// Sets `panel.lower` and `panel.upper`, with `lower ≤ upper`, and adds any free corners to those.
     /// `old` holds the values at the step's start.
     fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel);
+
+    /// The number of lines after which they are the same again.
+    fn period(&self, mesh: &Mesh) -> usize {
+        mesh.stride
+    }
 
     /// If the obstacles turn only on a floor without corners, which is the same on every sheet and is touched from
     /// some row up: fills `rows` for the first line, and says how to read them.
@@ -37,30 +42,6 @@ pub(crate) enum Floored<'a> {
     Following(&'a Field),
 }
 
-/// What a corner does to the solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Hold {
-    AtLeast,
-    AtMost,
-    /// The solution is known to pass through it.
-    Exactly,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Corner {
-    pub lane: usize,
-    /// It lies above the node `cell`, and not above the next.
-    pub cell: usize,
-    pub x: f64,
-    /// Just below it.
-    pub value: f64,
-    /// How much higher the solution is just above it.
-    pub leap: f64,
-    pub hold: Hold,
-    /// The same from step to step, and different for each of a line's corners.
-    pub id: usize,
-}
-
 /// The obstacles on the neighbouring lines that one sweep solves.
 #[derive(Debug)]
 pub(crate) struct Panel {
@@ -72,6 +53,10 @@ pub(crate) struct Panel {
     pub corners: Vec<Corner>,
     /// By rising row.
     pub ties: Vec<Tie>,
+    /// Whether it holds the obstacles of the present step, changed only beside the corners.
+    is_current: bool,
+    /// Each corner as it was filled, with the `(lower, upper)` of the nodes below and above it.
+    filled: Vec<(Corner, [(f64, f64); 2])>,
 }
 
 /// The node above a corner that the solution passes through. It is `constant + share · (the next node up)`.
@@ -87,15 +72,42 @@ impl Panel {
     pub fn new(mesh: &Mesh) -> Self {
         let nodes = || Aligned::new(mesh.rows() * mesh.width);
         let (corners, ties) = (Vec::with_capacity(4 * mesh.width), Vec::with_capacity(4 * mesh.width));
-        Self { first: 0, lower: nodes(), upper: nodes(), corners, ties }
+        let filled = Vec::with_capacity(4 * mesh.width);
+        Self { first: 0, lower: nodes(), upper: nodes(), corners, ties, is_current: false, filled }
     }
 
-    /// Fills the panel that starts at line `first`, and bounds or ties the node above each corner.
-    pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
-        self.first = first;
+    /// Makes the next load start afresh: for a new step, or once the obstacles have been changed.
+    pub fn forget(&mut self) {
+        self.is_current = false;
+    }
+
+    /// Takes on the obstacles of the panel that starts at line `first`. Those that it holds may be the same.
+    pub fn fill(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
+        let apart = std::mem::replace(&mut self.first, first).abs_diff(first);
+        let beside =
+            |corner: &Corner| [corner.cell, corner.cell + 1].map(|row| row * mesh.width + corner.lane);
         self.corners.clear();
+        if self.is_current && (apart == 0 || apart.is_multiple_of(obstacles.period(mesh))) {
+            for (corner, [below, above]) in &self.filled {
+                let [low, high] = beside(corner);
+                (self.lower[low], self.upper[low]) = *below;
+                (self.lower[high], self.upper[high]) = *above;
+                self.corners.push(*corner);
+            }
+            return;
+        }
+        obstacles.corners(mesh, first, &mut self.corners);
         obstacles.fill(mesh, old, self);
         self.corners.retain(|corner| corner.cell >= 1 && corner.cell + 1 < mesh.rows());
+        let bounds = |at: usize| (self.lower[at], self.upper[at]);
+        self.filled.clear();
+        self.filled.extend(self.corners.iter().map(|corner| (*corner, beside(corner).map(bounds))));
+        self.is_current = true;
+    }
+
+    /// [Fills](Self::fill) it, and bounds or ties the node above each corner.
+    pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
+        self.fill(obstacles, mesh, old, first);
         self.ties.clear();
         for (index, corner) in self.corners.iter().enumerate() {
             let (x, row, line) = (&mesh.x, corner.cell + 1, first + corner.lane);
@@ -124,96 +136,4 @@ impl Panel {
         }
         self.ties.sort_unstable_by_key(|tie| tie.row);
     }
-}
-
-impl Corner {
-    /// The id of one that lies on another unknown's free boundary, and so may leap from step to step
-    /// and from line to line. Nothing is continued past it.
-    pub const FREE: usize = usize::MAX;
-
-    /// The weights that give the node below the corner from the corner and the two nodes below that.
-    #[inline]
-    pub fn weights(&self, x: &[f64]) -> [f64; 3] {
-        let (at, near) = (x[self.cell], x[self.cell - 1]);
-        if self.cell < 2 {
-            let share = (at - near) / (self.x - near);
-            return [share, 1.0 - share, 0.0];
-        }
-        let far = x[self.cell - 2];
-        let scale = 1.0 / ((self.x - near) * (self.x - far) * (near - far));
-        let own = (at - near) * (at - far) * (near - far) * scale;
-        let last = (at - self.x) * (at - near) * (self.x - near) * scale;
-        [own, 1.0 - own - last, last]
-    }
-
-    /// A node's obstacles once the corner's `bound` is added. It never widens them.
-    #[inline]
-    pub fn tighten(&self, bound: f64, lower: f64, upper: f64) -> (f64, f64) {
-        let bound = bound.min(upper).max(lower);
-        match self.hold {
-            Hold::AtLeast => (bound, upper),
-            Hold::AtMost => (lower, bound),
-            Hold::Exactly => (bound, bound),
-        }
-    }
-
-    /// Whether the line ends here, given the obstacles two nodes above: the corner itself bounds the first.
-    pub fn ends(&self, lower: f64, upper: f64) -> bool {
-        self.hold == Hold::Exactly && lower >= upper && self.id != Self::FREE
-    }
-
-    pub fn kink(&self, ends: bool) -> Kink {
-        Kink { cell: self.cell, x: self.x, value: self.value, leap: self.leap, id: self.id, ends }
-    }
-
-    /// Whether a node with this `value` is held by the corner's `bound`.
-    pub fn holds(&self, bound: f64, value: f64) -> bool {
-        self.hold == Hold::Exactly || (value - bound).abs() <= 1e-10 * value.abs()
-    }
-
-    /// Whether the node above, with these obstacles and this `value`, is held by the one that has the corner. A
-    /// corner that lies on that node need not bind the one below.
-    pub fn holds_above(&self, [lower, upper]: [f64; 2], value: f64) -> bool {
-        lower < upper && self.holds(if self.hold == Hold::AtLeast { lower } else { upper }, value)
-    }
-}
-
-/// Where a line leaves an obstacle, between the node `held` and its free neighbour `free`.
-///
-/// `gap` is a node's distance from the obstacle. It grows as the square of the distance from a smooth
-/// free boundary, so the boundary is the turning point of a parabola through three free nodes.
-pub(crate) fn free_boundary(x: &[f64], held: usize, free: usize, gap: impl Fn(usize) -> f64) -> f64 {
-    let middle = 0.5 * (x[held] + x[free]);
-    let Some(far) = (3 * free).checked_sub(2 * held).filter(|&far| far < x.len()) else { return middle };
-    let points = [free, (free + far) / 2, far].map(|row| (x[row], gap(row)));
-    let parabola = Jet::through(points.into_iter(), x[held]);
-    let turn = x[held] - parabola.slope / parabola.curvature;
-    let cell = (x[free] - x[held]).abs();
-    if parabola.curvature > 0.0 { turn.clamp(x[held] - cell, x[held] + cell) } else { middle }
-}
-
-/// The same to one order more, from the held node and three free ones; `None` unless the gap is clearly a
-/// parabola there. Where waiting costs next to nothing it is a cubic, and no formula can place its foot.
-pub(crate) fn sharp_free_boundary(
-    x: &[f64],
-    held: usize,
-    free: usize,
-    gap: impl Fn(usize) -> f64,
-) -> Option<f64> {
-    let rows = [
-        held,
-        free,
-        (2 * free).checked_sub(held)?,
-        (3 * free).checked_sub(2 * held).filter(|&far| far < x.len())?,
-    ];
-    let points = rows.map(|row| (x[row], gap(row)));
-    let [foot, next] = [held, free].map(|row| Jet::through(points.into_iter(), x[row]));
-    let cell = x[free] - x[held];
-    // The cubic's curvature where its slope vanishes.
-    let curvature =
-        (foot.curvature.powi(2) - 2.0 * foot.slope * (next.curvature - foot.curvature) / cell).sqrt();
-    let distance = -2.0 * foot.slope / (foot.curvature + curvature);
-    let sharp =
-        foot.curvature > 0.0 && curvature > 0.5 * next.curvature.abs() && distance.abs() < 0.9 * cell.abs();
-    sharp.then_some(x[held] + distance)
 }

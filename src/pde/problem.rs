@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::Scheme;
 use super::axis::Axis;
+use super::corner::{Corner, Hold};
 use super::equation::Equation;
 use super::field::Field;
 use super::jump::{Jump, Sample, Sampler};
 use super::march::{March, Unknowns};
 use super::mesh::Mesh;
-use super::obstacles::{Corner, Hold, Obstacles, Panel};
+use super::obstacles::{Obstacles, Panel};
 use super::operator::End;
 use super::solution::Solution;
 use super::solver::Solver;
@@ -302,33 +303,30 @@ impl<F: Fn(f64, usize, usize) -> f64> Jump for Opaque<F> {
 struct AtTime<'a>(&'a Problem<'a>, f64);
 
 impl Obstacles for AtTime<'_> {
-    fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
+    fn corners(&self, mesh: &Mesh, first: usize, corners: &mut Vec<Corner>) {
         let Self(problem, time) = *self;
-        for lane in 0..mesh.width {
-            let y = mesh.y[panel.first + lane];
-            for (row, &x) in mesh.x.iter().enumerate() {
-                let at = row * mesh.width + lane;
-                (panel.lower[at], panel.upper[at]) = problem.bounds(x, y, time);
-            }
+        for (lane, &y) in mesh.y[first..][..mesh.width].iter().enumerate() {
             for (id, (hold, place)) in problem.corners.iter().enumerate() {
                 let x = place(y, time);
                 let (lower, upper) = problem.bounds(x, y, time);
                 let value = if *hold == Hold::AtLeast { lower } else { upper };
                 if value.is_finite() && x > mesh.x[0] && x <= mesh.x[mesh.rows() - 1] {
                     let cell = mesh.cell(x.next_down(), 0);
-                    let beyond = (cell + 1) * mesh.width + lane;
-                    let ends =
-                        panel.lower[beyond] >= panel.upper[beyond] && upper - lower <= 1e-12 * upper.abs();
-                    panel.corners.push(Corner {
-                        leap: 0.0,
-                        id,
-                        lane,
-                        cell,
-                        x,
-                        value,
-                        hold: if ends { Hold::Exactly } else { *hold },
-                    });
+                    let beyond = problem.bounds(mesh.x[cell + 1], y, time);
+                    let ends = beyond.0 >= beyond.1 && upper - lower <= 1e-12 * upper.abs();
+                    let hold = if ends { Hold::Exactly } else { *hold };
+                    corners.push(Corner { leap: 0.0, id, lane, cell, x, value, hold });
                 }
+            }
+        }
+    }
+
+    fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
+        let Self(problem, time) = *self;
+        for (lane, &y) in mesh.y[panel.first..][..mesh.width].iter().enumerate() {
+            for (row, &x) in mesh.x.iter().enumerate() {
+                let at = row * mesh.width + lane;
+                (panel.lower[at], panel.upper[at]) = problem.bounds(x, y, time);
             }
         }
     }

@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, ArrayView2};
 
+use super::corner::free_boundary;
 use super::field::{Field, Jet};
-use super::obstacles::free_boundary;
 use crate::error::{Error, InputError, Result, require};
 
 /// One of the two obstacles.

@@ -38,7 +38,7 @@ impl Kernel for Along<'_> {
             share: simd.splat(task.step.explicit()),
             stride: if S::WIDTH == 1 { 1 } else { mesh.stride },
             y: simd.load(&mesh.y, line) + simd.splat(task.step.shift),
-            inverse_step: simd.splat(inverse_step),
+            inverse_step,
         };
         if let Some(obstacles) = task.obstacles {
             scratch.panel.load(obstacles, mesh, old, line);
@@ -55,7 +55,9 @@ impl Kernel for Along<'_> {
                     lines.pins,
                 );
             }
-            let open = copy_closed_rows(simd, &scratch.panel, &mut lines);
+            let open = OpenRows(&scratch.panel).run(simd);
+            lines.solved[open * S::WIDTH..].copy_from_slice(&scratch.panel.lower[open * S::WIDTH..]);
+            lines.contact[open..].fill(S::ALL);
             let mut lines = lines.below(open, S::WIDTH);
             scratch.panel.corners.retain(|corner| corner.cell < open);
             // A pin on a corner's node needs a bound before the first sweep has given one.
@@ -109,24 +111,24 @@ impl Kernel for Along<'_> {
     }
 }
 
-/// Where the obstacles meet on all the top rows, those need no solve. Copies them, and gives how many
-/// rows are left, the lowest of them included.
-#[inline(always)]
-fn copy_closed_rows<S: Simd>(simd: S, panel: &Panel, lines: &mut Lines<'_>) -> usize {
-    let bounds = panel.lower.chunks_exact(S::WIDTH).zip(panel.upper.chunks_exact(S::WIDTH));
-    let rows = lines.contact.len();
-    for (row, ((lower, upper), solved)) in
-        bounds.zip(lines.solved.chunks_exact_mut(S::WIDTH)).enumerate().rev()
-    {
-        let lower = simd.load(lower, 0);
-        if lower.less(simd.load(upper, 0)).any() {
-            let open = rows.min(row + 2);
-            lines.contact[open..].fill(S::ALL);
-            return open;
+/// Where the obstacles meet on all the top rows, those need no solve. Gives how many rows are left, the lowest of
+/// them included.
+pub(super) struct OpenRows<'a>(pub &'a Panel);
+
+impl Kernel for OpenRows<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> usize {
+        let bounds = self.0.lower.chunks_exact(S::WIDTH).zip(self.0.upper.chunks_exact(S::WIDTH));
+        let rows = bounds.len();
+        for (row, (lower, upper)) in bounds.enumerate().rev() {
+            if simd.load(lower, 0).less(simd.load(upper, 0)).any() {
+                return rows.min(row + 2);
+            }
         }
-        lower.store(solved, 0);
+        rows
     }
-    rows
 }
 
 /// When y is stiff its explicit terms swing far past the answer, until the correction across the lines
@@ -141,6 +143,7 @@ fn lift_far_obstacles<S: Simd>(
     panel: &mut Panel,
     pins: &mut [[u8; 2]],
 ) {
+    panel.forget();
     let (noise, doubt) = (simd.splat(1e-9), simd.splat(0.2));
     let bounds = panel.lower.chunks_exact_mut(S::WIDTH).zip(panel.upper.chunks_exact_mut(S::WIDTH));
     for (row, ((lowers, uppers), pins)) in bounds.zip(pins).enumerate() {

@@ -41,6 +41,15 @@ impl<S: Simd> Stencil<S> {
             .plus(self.0[1], simd.load(own, at))
             .plus(self.0[2], simd.load(above, at))
     }
+
+    /// The same, added to a `sum`.
+    #[inline(always)]
+    fn add(&self, simd: S, sum: S::Vector, values: &Beside<'_>, at: usize) -> S::Vector {
+        let [below, own, above] = values.0;
+        (sum.plus(self.0[0], simd.load(below, at)))
+            .plus(self.0[1], simd.load(own, at))
+            .plus(self.0[2], simd.load(above, at))
+    }
 }
 
 /// Some nodes, and those a line below and a line above. All are of one length, so that one check of bounds serves.
@@ -61,7 +70,8 @@ impl Kernel for Explicit<'_> {
         let Self { task, mesh, old, lead, first_row, right } = self;
         let (operator, step, stride) =
             (task.operator, task.step, if S::WIDTH == 1 { 1 } else { mesh.stride });
-        let whole = simd.splat(1.0 + step.explicit());
+        let share = 1.0 + step.explicit();
+        let whole = simd.splat(share);
         let end = mesh.rows().min(first_row + right.len() / stride);
         let (mixed, block) =
             (S::WIDTH > 1 && operator.has_mixed, if stride > S::WIDTH { BLOCK } else { end });
@@ -77,18 +87,21 @@ impl Kernel for Explicit<'_> {
         for start in (first_row..end).step_by(block.max(1)) {
             let rows = &operator.rows[start..end.min(start + block)];
             for line in (0..stride).step_by(S::WIDTH) {
-                let y = simd.load(&mesh.y, line) + simd.splat(step.shift);
+                let scaled = whole * (simd.load(&mesh.y, line) + simd.splat(step.shift));
                 let mut across = Stencil::new(simd, &operator.across, line, whole);
                 across.0[1] = across.0[1].plus(whole, simd.splat(step.inverse_step()));
                 let first = (start - first_row) * stride + line;
                 let mut at = first;
                 for terms in rows {
-                    let own = if S::WIDTH > 1 {
-                        across.apply(simd, &old, at)
+                    let source = simd
+                        .splat(share * terms.source.constant)
+                        .plus(simd.splat(terms.source.slope), scaled);
+                    if S::WIDTH > 1 {
+                        across.add(simd, source, &old, at)
                     } else {
-                        across.0[1] * simd.load(old.0[1], at)
-                    };
-                    own.plus(whole, terms.source.in_lanes(simd, y)).store(right, at);
+                        source.plus(across.0[1], simd.load(old.0[1], at))
+                    }
+                    .store(right, at);
                     at += stride;
                 }
                 // Each term has a loop of its own, so that its weights fit in the registers.

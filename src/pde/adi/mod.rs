@@ -115,6 +115,7 @@ impl Adi {
     /// Takes one step. `lead` holds the values extrapolated to its middle, and then to the next one's.
     pub fn step(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64], two_passes: bool) {
         let ahead = 0.5 * task.step.growth;
+        self.scratch.iter_mut().for_each(|own| own.along.panel.forget());
         self.ghosts.extend_old(field, lead);
         if two_passes && task.operator.has_mixed && !task.step.damped {
             self.solve_along(task, field, lead, true);
@@ -128,9 +129,10 @@ impl Adi {
     fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, lead: &[f64], predicting: bool) {
         let (mesh, old) = (&*field.mesh, &*field.values);
         let (mixed, rows) = (if predicting { old } else { lead }, self.piece_rows(mesh));
+        let open = self.open_rows(task, field);
         share_out(
             &mut self.scratch,
-            self.right.chunks_mut(rows * mesh.stride).enumerate(),
+            self.right[..open * mesh.stride].chunks_mut(rows * mesh.stride).enumerate(),
             |_, (piece, right)| {
                 mesh.instructions.run(explicit::Explicit {
                     task,
@@ -168,6 +170,18 @@ impl Adi {
             },
         );
         self.ghosts.extend_new(field, &mut self.solved, &mut self.contact);
+    }
+
+    /// No panel solves more rows than this. One panel's obstacles tell, if they are the same on all.
+    fn open_rows(&mut self, task: &Task<'_>, Field { mesh, values, .. }: &Field) -> usize {
+        let (Some(obstacles), panel) = (task.obstacles, &mut self.scratch[0].along.panel) else {
+            return mesh.rows();
+        };
+        if mesh.width == 1 || obstacles.period(mesh) > mesh.width {
+            return mesh.rows();
+        }
+        panel.fill(obstacles, mesh, values, 0);
+        mesh.instructions.run_eight(along::OpenRows(panel))
     }
 
     fn piece_rows(&self, mesh: &Mesh) -> usize {

@@ -79,7 +79,7 @@ impl Sweep<'_> {
     fn block<S: Simd, const PANELS: usize>(&mut self, simd: S, first: usize) {
         let (mesh, Stack { rows, inner, floor, eliminated }) = (self.mesh, &mut *self.stack);
         let (task, floored, stride, last) = (self.task, self.floored, mesh.stride, rows.len() - 1);
-        let (values, explicit) = (&mut self.values[mesh.index(0, first)..], simd.splat(task.step.explicit()));
+        let values = &mut self.values[mesh.index(0, first)..];
         let inflow = task.inflow.map(|(scale, other)| (scale, &other[mesh.index(0, first)..]));
         let mut sums = [simd.splat(0.0); PANELS];
         for (index, (&row, eliminated)) in rows.iter().zip(eliminated.chunks_exact_mut(BLOCK)).enumerate() {
@@ -103,23 +103,27 @@ impl Sweep<'_> {
                 sum.store(eliminated, panel * LANES);
             }
         }
+        // The old values are no part of a damped step's unknown.
+        if task.step.damped {
+            (0..rows.len()).for_each(|index| values[index * stride..][..PANELS * LANES].fill(0.0));
+        }
         for (index, ((&Row { above, .. }, &FloorRow { floor, exit }), eliminated)) in
             rows.iter().zip(&*floor).zip(eliminated.chunks_exact(BLOCK)).enumerate().rev()
         {
             let values = &mut values[index * stride..][..PANELS * LANES];
             for (panel, sum) in sums.iter_mut().enumerate() {
-                let old = explicit * simd.load(values, panel * LANES);
+                let old = simd.load(values, panel * LANES);
                 let free = simd.load(eliminated, panel * LANES).plus(simd.splat(above), *sum);
-                *sum = match floored {
-                    Floored::Own => free.max(simd.splat(floor) + old),
+                let free = free - old;
+                let new = match floored {
+                    Floored::Own => free.max(simd.splat(floor)),
                     Floored::Following(other) => {
-                        let above = simd
-                            .splat(floor)
-                            .less(simd.load(&other.values, mesh.index(index, first + panel * LANES)));
-                        (simd.splat(exit) + old).replace(above, free)
+                        let bond = simd.load(&other.values, mesh.index(index, first + panel * LANES));
+                        simd.splat(exit).replace(simd.splat(floor).less(bond), free)
                     }
                 };
-                (*sum - old).store(values, panel * LANES);
+                new.store(values, panel * LANES);
+                *sum = new + old;
             }
         }
     }

@@ -59,7 +59,7 @@ pub(super) struct System<'a, S: Simd> {
     pub share: S::Vector,
     pub stride: usize,
     pub y: S::Vector,
-    pub inverse_step: S::Vector,
+    pub inverse_step: f64,
 }
 
 impl<S: Simd> System<'_, S> {
@@ -111,7 +111,8 @@ impl<S: Simd> System<'_, S> {
         let outputs = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact_mut(S::WIDTH));
         for (row, ((terms, pins), (solved, ratio))) in self.rows.iter().zip(pins).zip(outputs).enumerate() {
             let (below, above) = (terms.below.in_lanes(simd, self.y), terms.above.in_lanes(simd, self.y));
-            let diagonal = simd.splat(terms.mass) * self.inverse_step - terms.centre.in_lanes(simd, self.y);
+            let diagonal = simd.splat(terms.mass * self.inverse_step - terms.centre.constant);
+            let diagonal = diagonal.minus(simd.splat(terms.centre.slope), self.y);
             let next = (below * coupling).plus(diagonal, determinant);
             let inverse = determinant / next;
             known = (simd.load(right, row * stride) * inverse).plus(below * inverse, known);

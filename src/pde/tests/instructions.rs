@@ -1,10 +1,11 @@
 //! Every set of vector instructions against the portable path.
 
 use super::{distance, march};
+use crate::pde::corner::{Corner, Hold};
 use crate::pde::field::Field;
 use crate::pde::lanes::Instructions;
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Corner, Hold, Obstacles, Panel};
+use crate::pde::obstacles::{Obstacles, Panel};
 use crate::pde::time::{Pace, Span};
 use crate::pde::{Affine, Equation};
 
@@ -19,17 +20,14 @@ impl Obstacles for Tilted {
                 panel.lower[row * mesh.width + lane] = (x + tilt).max(0.97);
                 panel.upper[row * mesh.width + lane] = (x + tilt).max(1.3);
             }
-            let x = 1.3 - tilt;
-            panel.corners.push(Corner {
-                leap: 0.0,
-                id: 0,
-                lane,
-                cell: mesh.cell(x, 0),
-                x,
-                value: 1.3,
-                hold: Hold::Exactly,
-            });
         }
+    }
+
+    fn corners(&self, mesh: &Mesh, first: usize, corners: &mut Vec<Corner>) {
+        corners.extend((0..mesh.width).map(|lane| {
+            let x = 1.3 - 3.0 * mesh.y[first + lane];
+            Corner { leap: 0.0, id: 0, lane, cell: mesh.cell(x, 0), x, value: 1.3, hold: Hold::Exactly }
+        }));
     }
 }
 

@@ -3,6 +3,7 @@
 mod corners;
 mod dates;
 mod instructions;
+mod panels;
 mod stack;
 mod steps;
 

@@ -5,9 +5,10 @@ mod factors;
 use factors::{ACCURACY, Factors, product};
 use sprs::CsMat;
 
+use super::corner::Corner;
 use super::field::{Field, Kinks};
 use super::mesh::Mesh;
-use super::obstacles::{Corner, Panel, Tie};
+use super::obstacles::{Panel, Tie};
 use super::task::Task;
 use crate::error::Result;
 

@@ -7,9 +7,10 @@ use super::Setting;
 use super::convertible::Bounds;
 use super::follower::Follower;
 use crate::pde::Equation;
+use crate::pde::corner::{Corner, Hold, sharp_free_boundary};
 use crate::pde::field::{Field, Jet, Kink};
 use crate::pde::lanes::Simd;
-use crate::pde::obstacles::{Corner, Hold, Panel, sharp_free_boundary};
+use crate::pde::obstacles::Panel;
 use crate::pricing::market::BalanceSheet;
 use crate::pricing::terms::{Move, Outcome, Point, ROUNDING};
 
@@ -100,15 +101,8 @@ impl Follower for CashPart {
                 cell += 1;
             }
             let (id, own) = (Corner::FREE, if past { inner } else { near });
-            panel.corners.push(Corner {
-                id,
-                lane,
-                cell: row.min(own),
-                x: boundary,
-                value: outcome.risky,
-                leap: 0.0,
-                hold: Hold::Exactly,
-            });
+            let (cell, x, value) = (row.min(own), boundary, outcome.risky);
+            Corner { id, lane, cell, x, value, leap: 0.0, hold: Hold::Exactly }.insert_in(&mut panel.corners);
         }
     }
 }

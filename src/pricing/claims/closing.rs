@@ -12,7 +12,7 @@ use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::{Blend, Probe};
 use crate::pde::solver::Solver;
-use crate::pricing::terms::{Adjustment, Close, Event, Now, Offers, ROUNDING, Revision, Stage};
+use crate::pricing::terms::{Adjustment, Close, Event, MovingRange, Now, Offers, Revision, Stage};
 
 impl<'a> Claims<'a> {
     /// The close that is counted on the date reached, if there is one.
@@ -110,14 +110,24 @@ impl<'a> Claims<'a> {
         }
     }
 
-    fn cut_zones(&mut self, triggers: &[f64]) {
+    /// Cuts the mesh at the `triggers`, and leaves out any rows beyond a `range` of parity.
+    fn cut_zones(&mut self, triggers: &[f64], range: Option<[f64; 2]>) {
         let senior = Others::all(&self.unknowns, 0).field(Role::Senior);
-        self.zones.cut(&self.grid.mesh, Bounds { offers: &self.layers[0].on_date, senior }, triggers);
+        let bounds = Bounds { offers: &self.layers[0].on_date, senior };
+        self.zones.cut(&self.grid.mesh, bounds, triggers);
+        range.into_iter().for_each(|range| self.zones.keep(&self.grid.mesh, bounds, range));
+    }
+
+    /// A `range` of parity, widened by the dividends up to the date reached.
+    fn after_dividends(&self, MovingRange { parities: [low, high], since }: MovingRange) -> [f64; 2] {
+        let terms = &self.model.terms;
+        let dates = terms.timeline.dates[..=self.date].iter().rev().take_while(|date| date.time >= since);
+        [dates.fold(low, |low, date| low * date.kept - terms.parity_per_x * date.paid), high]
     }
 
     /// Goes back through a close that turns the switch on at or above a `trigger`, and off below it.
     pub(super) fn test_switch(&mut self, trigger: f64) {
-        self.cut_zones(&[trigger]);
+        self.cut_zones(&[trigger], None);
         let (first, half) = (self.index(Role::Convertible, 0), self.layers.len() / 2 * self.own_claims());
         let (off, on) = self.unknowns[first..].split_at_mut(half);
         for (off, on) in off.iter_mut().zip(on) {
@@ -136,8 +146,8 @@ impl<'a> Claims<'a> {
 
     /// Goes back through the recording of the close. Gives whether the number of sheets has changed.
     pub(super) fn record_close(&mut self) -> Result<bool> {
-        let Some(Close { link, .. }) = self.close() else { return Ok(false) };
-        self.cut_zones(&link.triggers);
+        let Some(Close { link, range, .. }) = self.close() else { return Ok(false) };
+        self.cut_zones(&link.triggers, range.map(|range| self.after_dividends(range)));
         let (first, sheets) = (self.index(Role::Convertible, 0), link.moves[0].pairs.len());
         let mesh =
             (sheets != self.spares[first].mesh.sheets).then(|| Arc::new(self.grid.mesh.with_sheets(sheets)));
@@ -184,12 +194,16 @@ impl Kernel for Settle<'_> {
             #[inline(always)]
             |[row, first], sides, _| {
                 let values = &mut values[mesh.index(row, 0)..];
+                let sides = sides.map(
+                    #[inline(always)]
+                    |choices| choices.bounds(),
+                );
                 for (line, mask) in mesh.panels(sheets.clone(), first) {
                     let held = simd.load(values, line);
                     let settled = sides.mean(
                         simd,
                         #[inline(always)]
-                        |choices| choices.settle(simd, held, simd.splat(ROUNDING)).value,
+                        |&[least, most]| held.min(most).max(least),
                     );
                     if mask == S::ALL { settled } else { held.replace(simd.mask(mask), settled) }
                         .store(values, line);

@@ -5,15 +5,16 @@ use super::crossing::Crossing;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
+use crate::pde::corner::{Corner, Hold};
 use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
 use crate::pde::lanes::{Instructions, Kernel, LANES, SCALAR, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Corner, FloorRow, Floored, Hold, Obstacles, Panel};
+use crate::pde::obstacles::{FloorRow, Floored, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Choices, Offers, Point, ROUNDING};
+use crate::pricing::terms::{Choices, Offers, Point, ROUNDING, Rule};
 
 pub(super) struct Convertible {
     /// The credit spread on its cash part, if it has one.
@@ -50,16 +51,24 @@ impl Claim for Convertible {
 /// An x within this share of a node's is on it.
 const ON_NODE: f64 = 1e-6;
 
-/// The choices at a node, and just beyond it if the cap leaps there.
-pub(super) struct Sides<V> {
-    own: Choices<V>,
-    beyond: Option<Choices<V>>,
+/// What holds at a node, and just beyond it if the cap leaps there.
+pub(super) struct Sides<T> {
+    own: T,
+    beyond: Option<T>,
 }
 
-impl<V: Vector> Sides<V> {
+impl<T> Sides<T> {
+    #[inline(always)]
+    pub fn map<U>(&self, each: impl Fn(&T) -> U) -> Sides<U> {
+        match &self.beyond {
+            Some(beyond) => Sides { own: each(&self.own), beyond: Some(each(beyond)) },
+            None => Sides { own: each(&self.own), beyond: None },
+        }
+    }
+
     /// The mean of a `value` over them. With one side alone the error would be of first order.
     #[inline(always)]
-    pub fn mean<S: Simd<Vector = V>>(&self, simd: S, mut value: impl FnMut(&Choices<V>) -> V) -> V {
+    pub fn mean<S: Simd>(&self, simd: S, mut value: impl FnMut(&T) -> S::Vector) -> S::Vector {
         let own = value(&self.own);
         match &self.beyond {
             Some(beyond) => simd.splat(0.5) * (own + value(beyond)),
@@ -107,26 +116,44 @@ impl Bounds<'_> {
         first: usize,
         mut each: impl FnMut(usize, Choices<S::Vector>, S::Vector),
     ) {
+        let y = if S::WIDTH > mesh.width { simd.splat(mesh.y[0]) } else { simd.load(&mesh.y, first) };
+        let rule = self.offers.rule(simd, first, y);
+        // A loop of its own keeps the usual offers in the registers.
+        match rule.plain().filter(|_| S::WIDTH > 1) {
+            Some(plain) => self.visit_with(simd, &plain, mesh, first, &mut each),
+            None => self.visit_with(simd, &rule, mesh, first, &mut each),
+        }
+    }
+
+    #[inline(always)]
+    fn visit_with<S: Simd>(
+        &self,
+        simd: S,
+        rule: &Rule<'_, S>,
+        mesh: &Mesh,
+        first: usize,
+        each: &mut impl FnMut(usize, Choices<S::Vector>, S::Vector),
+    ) {
         let along = S::WIDTH > mesh.width;
-        let rule = self.offers.rule(
-            simd,
-            first,
-            if along { simd.splat(mesh.y[0]) } else { simd.load(&mesh.y, first) },
-        );
-        if along {
-            let senior = self
-                .senior
-                .map(|senior| &senior.values[senior.mesh.index(senior.mesh.rows() - mesh.rows(), 0)..]);
-            let last = mesh.rows() - S::WIDTH;
-            for row in (0..mesh.rows()).step_by(S::WIDTH).map(|row| row.min(last)) {
-                let senior = if let Some(values) = senior { simd.load(values, row) } else { simd.splat(0.0) };
-                each(row, rule.choices(rule.rows(mesh, row, senior)), senior);
-            }
-        } else {
-            for (row, &x) in mesh.x.iter().enumerate() {
-                let senior = self.senior_at(simd, mesh, row, first);
-                each(row, rule.choices(rule.node(x, row, senior)), senior);
-            }
+        let rows = if along { S::WIDTH } else { 1 };
+        let senior = self.senior.map(|Field { mesh: own, values, .. }| {
+            (
+                &values[own.index(own.rows() - mesh.rows(), first % own.stride)..],
+                own.stride,
+                own.width < mesh.width,
+            )
+        });
+        let (x, mut next) = (&mesh.x[..], 0);
+        while next < x.len() {
+            let row = next.min(x.len() - rows);
+            let senior = match senior {
+                Some((values, _, true)) => simd.splat(values[row]),
+                Some((values, stride, _)) => simd.load(values, row * stride),
+                None => simd.splat(0.0),
+            };
+            let node = if along { rule.rows(mesh, row, senior) } else { rule.node(x[row], row, senior) };
+            each(row, rule.choices(node), senior);
+            next += rows;
         }
     }
 
@@ -136,7 +163,7 @@ impl Bounds<'_> {
         &self,
         simd: S,
         mesh: &Mesh,
-        mut each: impl FnMut([usize; 2], Sides<S::Vector>, S::Vector),
+        mut each: impl FnMut([usize; 2], Sides<Choices<S::Vector>>, S::Vector),
     ) {
         let leaps = self.offers.leaps().map(|x| {
             let (x, cell) = x.map(|x| (x, mesh.cell(x, 0)))?;
@@ -186,30 +213,30 @@ impl Bounds<'_> {
     }
 
     /// Lists the corner at which a put takes all that the firm has.
-    fn put_corners(&self, mesh: &Mesh, panel: &mut Panel) {
+    fn put_corners(&self, mesh: &Mesh, first: usize, corners: &mut Vec<Corner>) {
         let Some(put) = self.offers.put else { return };
         for lane in 0..mesh.width {
-            let value = put.at(mesh.y[panel.first + lane]);
+            let value = put.at(mesh.y[first + lane]);
             let x = self.offers.prior_claims + value;
             if mesh.x[0] < x && x < mesh.x[mesh.rows() - 1] {
                 let cell = mesh.cell(x.next_down(), 0);
-                panel.corners.push(Corner { id: 0, lane, cell, x, value, leap: 0.0, hold: Hold::AtLeast });
+                corners.push(Corner { id: 0, lane, cell, x, value, leap: 0.0, hold: Hold::AtLeast });
             }
         }
     }
 
     /// Lists the corners of the cap: where a trigger is met, and where a call forces conversion.
-    fn cap_corners(&self, mesh: &Mesh, panel: &mut Panel) {
+    fn cap_corners(&self, mesh: &Mesh, first: usize, corners: &mut Vec<Corner>) {
         let (offers, mut near) = (self.offers, None);
         for lane in 0..mesh.width {
-            let line = panel.first + lane;
+            let line = first + lane;
             offers.bends(mesh.y[line], |bend| {
                 let Some((cell, point)) = self.crossing(mesh, line, bend.parity, near) else { return };
                 near = Some(cell);
                 // As at a node, the floor wins a clash.
                 let (floor, cap) = (offers.floor(point).value, offers.cap(point).value);
                 let hold = if cap <= floor + ROUNDING { Hold::Exactly } else { Hold::AtMost };
-                panel.corners.push(Corner {
+                corners.push(Corner {
                     id: bend.id,
                     lane,
                     cell,
@@ -226,8 +253,15 @@ impl Bounds<'_> {
 impl Obstacles for Bounds<'_> {
     fn fill(&self, mesh: &Mesh, _: &[f64], panel: &mut Panel) {
         self.instructions(mesh).run(Fill { bounds: self, mesh, panel });
-        self.put_corners(mesh, panel);
-        self.cap_corners(mesh, panel);
+    }
+
+    fn corners(&self, mesh: &Mesh, first: usize, corners: &mut Vec<Corner>) {
+        self.put_corners(mesh, first, corners);
+        self.cap_corners(mesh, first, corners);
+    }
+
+    fn period(&self, mesh: &Mesh) -> usize {
+        if self.senior.is_none() && self.offers.are_level() { 1 } else { mesh.pitch }
     }
 
     fn on_one_floor(&self, mesh: &Mesh, rows: &mut [FloorRow]) -> Option<Floored<'_>> {
@@ -261,9 +295,10 @@ impl Kernel for Fill<'_> {
             mesh,
             *first,
             #[inline(always)]
-            |row, Choices { floor, cap }, _| {
-                floor.value.store(lower, row * width);
-                cap.value.max(floor.value).store(upper, row * width);
+            |row, choices, _| {
+                let [least, most] = choices.bounds();
+                least.store(lower, row * width);
+                most.store(upper, row * width);
             },
         );
     }

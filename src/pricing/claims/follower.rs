@@ -9,11 +9,12 @@ use super::crossing::Crossing;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
+use crate::pde::corner::{Corner, Hold};
 use crate::pde::field::{Field, Kink, KinkZone};
 use crate::pde::jump::{Jump, Sample, Sampler};
 use crate::pde::lanes::{Kernel, LANES, Mask, SCALAR, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
-use crate::pde::obstacles::{Corner, FloorRow, Floored, Hold, Obstacles, Panel};
+use crate::pde::obstacles::{FloorRow, Floored, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
@@ -189,11 +190,14 @@ impl<F: Follower> Exits<'_, F> {
 impl<F: Follower> Obstacles for Exits<'_, F> {
     fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
         self.bounds.instructions(mesh).run(Fill { exits: self, mesh, panel });
-        for (lane, kinks) in self.bond.kinks[panel.first..][..mesh.width].iter().enumerate() {
-            let own = panel.corners.len();
+        for lane in 0..mesh.width {
             self.follower.add_free_corners(self.bounds, self.bond, old, panel, lane);
-            panel.corners.extend(kinks.all().iter().map(|kink| self.corner(kink, panel.first, lane)));
-            panel.corners[own..].sort_unstable_by_key(|corner| corner.cell);
+        }
+    }
+
+    fn corners(&self, mesh: &Mesh, first: usize, corners: &mut Vec<Corner>) {
+        for (lane, kinks) in self.bond.kinks[first..][..mesh.width].iter().enumerate() {
+            kinks.all().iter().for_each(|kink| self.corner(kink, first, lane).insert_in(corners));
         }
     }
 

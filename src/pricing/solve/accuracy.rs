@@ -104,7 +104,7 @@ impl Climber<'_> {
         }
         let mut error = forecast(layout, top, [&base, &readings[2]]);
         // One more rung about halves the error, and costs less than a new ladder.
-        while is_last || error <= 2.0 * budget || first != 1 && top == first + 1 || top < 3 && first == 0 {
+        while is_last || error <= 2.0 * budget || top < ladder.least_top() {
             top += 1;
             readings = [readings[1], readings[2], self.read(ladder, top)?];
             let estimate = of_three(layout, top, &readings);
@@ -131,7 +131,7 @@ impl Climber<'_> {
                 return Ok(Continue(Ladder { first: top - 2, ..next }));
             }
             let at_limit = !affordable(layout, ladder.step(top + 1), self.trials.scheme);
-            if let Some(advice) = self.cause_to_give_up(ladder, [error, refined.error], at_limit) {
+            if let Some(advice) = self.cause_to_give_up(ladder, [error, refined.error], is_last, at_limit) {
                 return Err(self.attempts.failure(tolerance, advice));
             } else if at_limit {
                 break;
@@ -175,6 +175,7 @@ impl Climber<'_> {
         &self,
         ladder: Ladder,
         [own, whole]: [f64; 2],
+        is_last: bool,
         at_limit: bool,
     ) -> Option<&'static str> {
         let (layout, tolerance, fixed) = (self.layout, self.tolerance, self.fixed_error(ladder));
@@ -189,7 +190,7 @@ impl Climber<'_> {
             (_, true) => UNSETTLED,
             _ => TOO_FINE,
         };
-        (hopeless && self.is_last(ladder) || futile || no_room && own < fixed).then_some(advice)
+        (hopeless && is_last || futile || no_room && own < fixed).then_some(advice)
     }
 
     /// The ladder to follow one whose `top` rung left an `excess` of so many budgets.

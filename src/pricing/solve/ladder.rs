@@ -46,6 +46,12 @@ impl Ladder {
         self.at(fineness(step))
     }
 
+    /// The lowest step at which it may be left for another. Only on the usual first ladder are two rungs enough to
+    /// tell that more will not do.
+    pub(super) fn least_top(self) -> usize {
+        if self.first == 1 { 2 } else { self.first.max(1) + 2 }
+    }
+
     pub(super) fn with(self, unit: Resolution) -> Self {
         Self { unit, ..self }
     }

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result};
+use crate::pde::corner::free_boundary;
 use crate::pde::field::{Field, Jet, Kink};
 use crate::pde::march::Moment;
-use crate::pde::obstacles::free_boundary;
 use crate::pricing::claims::{Method, State, solve};
 use crate::pricing::grid::Discretisation;
 use crate::pricing::market::Market;

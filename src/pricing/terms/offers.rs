@@ -229,6 +229,13 @@ impl Offers {
         self.converts_plainly() && called.all(|called| called.planes.len() == 1)
     }
 
+    /// Whether they are the same at every y.
+    pub fn are_level(&self) -> bool {
+        let calls = self.calls.iter().flat_map(|level| level.payout.cash);
+        let mut amounts = calls.chain(self.put).chain([self.accrued_on_conversion]);
+        self.calls.iter().all(|level| level.notice.is_none()) && amounts.all(|amount| amount.slope == 0.0)
+    }
+
     /// Whether a called bond lives on through a notice.
     #[inline(always)]
     pub fn has_notice(&self) -> bool {

@@ -183,6 +183,12 @@ impl<V: Vector> Amounts<V> {
 }
 
 impl<S: Simd> Rule<'_, S> {
+    /// The same rule, if it has no call but a plain one. The compiler can then see that.
+    #[inline(always)]
+    pub fn plain(&self) -> Option<Self> {
+        (self.plain_call.is_some() || self.calls.is_empty()).then_some(Self { calls: &[], ..*self })
+    }
+
     /// The node at `x`, where B* is `senior`.
     #[inline(always)]
     pub fn node(&self, x: f64, near: usize, senior: S::Vector) -> Node<S::Vector> {
@@ -274,6 +280,12 @@ pub(crate) struct Choices<V> {
 }
 
 impl<V: Vector> Choices<V> {
+    /// The least and the most that they leave the bond worth. The floor wins a clash.
+    #[inline(always)]
+    pub fn bounds(&self) -> [V; 2] {
+        [self.floor.value, self.cap.value.max(self.floor.value)]
+    }
+
     /// Weighs them against the value of a bond that is `held`. A right is used if it gains more than `margin`,
     /// which is negative to count a value that already lies on its bound.
     #[inline(always)]

@@ -62,6 +62,18 @@ pub(crate) struct Close {
     /// From the stage before to this one's.
     pub link: Arc<Link>,
     pub stage: Arc<Stage>,
+    /// `None` if its moves may matter at any parity.
+    pub range: Option<MovingRange>,
+}
+
+/// Where the moves of a close matter. A share beyond it has kept to its side for a whole window, so its history is
+/// one that the close leaves as it is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MovingRange {
+    /// The least and the greatest parity, but for any dividends.
+    pub parities: [f64; 2],
+    /// The time at which that window starts.
+    pub since: f64,
 }
 
 /// A deal's sheets at all times, at one level of detail.

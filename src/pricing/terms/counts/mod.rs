@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 use history::Histories;
-pub(crate) use memory::{Close, Link, Memory, Moves, Stage};
+pub(crate) use memory::{Close, Link, Memory, Moves, MovingRange, Stage};
 
 use super::{Hints, Term};
 use crate::deal::resolved::{Calendar, Count, Window};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::history::History;
-use super::memory::{Class, Close, Joint, Link, MOST_COUNTS, Memory, Moves, Stage};
-use super::{Counter, Counts, Gate};
+use super::memory::{Class, Close, Joint, Link, MOST_COUNTS, Memory, Moves, MovingRange, Stage};
+use super::{Counter, Counts, Gate, RUNS};
 
 const MOST_SHEETS: usize = 40_000;
 
@@ -56,12 +56,18 @@ impl Memory {
                     let (entry, stage, again) = builder.reach(before, &rules)?;
                     let stage = Arc::new(stage);
                     repeating = again.map(|again| (rules, Arc::new(again), Arc::clone(&stage)));
-                    closes.push(Close { time: counts.closes[close].0, link: Arc::new(entry), stage });
+                    closes.push(Close {
+                        time: counts.closes[close].0,
+                        link: Arc::new(entry),
+                        stage,
+                        range: None,
+                    });
                     continue;
                 }
             };
+            let range = builder.moving_range(&rules, &link, &closes);
             repeating = Some((rules, Arc::clone(&link), Arc::clone(&stage)));
-            closes.push(Close { time: counts.closes[close].0, link, stage });
+            closes.push(Close { time: counts.closes[close].0, link, stage, range });
         }
         Some(Self { first, closes, exact: builder.exact })
     }
@@ -122,6 +128,17 @@ impl Builder<'_> {
         let long = histories.map(|(&id, &history)| (self.counter(id).histories, history));
         let long = long.filter(|&(kind, history)| history != SPENT && !kind.is_short(history, self.runs));
         long.map(|(kind, _)| kind.window()).max().unwrap_or(0)
+    }
+
+    /// That of a close, if the `earlier` ones have had the same `link` for a whole window. A reset moves the share
+    /// at once, and the fewest histories cost too little to need it.
+    fn moving_range(&self, rules: &Rules, link: &Arc<Link>, earlier: &[Close]) -> Option<MovingRange> {
+        let window = rules.live.iter().map(|count| self.counter(count.0).histories.window()).max()?;
+        let first = earlier.get(earlier.len().checked_sub(window + 1)?)?;
+        let factor = (self.counts.daily_reach * (window as f64).sqrt()).exp();
+        let parities = [link.triggers.first()? / factor, link.triggers.last()? * factor];
+        (Arc::ptr_eq(&first.link, link) && !self.counts.has_resets && self.runs > RUNS[0])
+            .then_some(MovingRange { parities, since: first.time })
     }
 
     /// A joint history of the counts `live`, as one of those in the `rules`. A new count starts with misses.
