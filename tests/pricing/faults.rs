@@ -293,6 +293,20 @@ fn a_call_with_notice_that_is_too_dear_to_use_costs_a_weak_firms_bond_nothing() 
     }
 }
 
+/// A window gives the issuer all that its last day does, however dear the call was when it opened.
+#[test]
+fn a_firms_call_with_notice_is_weighed_at_the_price_of_its_day() {
+    let [window, last_day] =
+        [json!({ "to": 2, "price": 640, "end_price": 80 }), json!({ "at": 2, "price": 80 })].map(|call| {
+            let coupon = json!({ "rate": 0.08, "frequency": 1 });
+            with(
+                &firm_deal(),
+                json!({ "bond": { "coupon": coupon, "calls": [call], "call_notice_days": 30 } }),
+            )
+        });
+    Checks::default().at_most(&window, &last_day);
+}
+
 /// Until conversion opens, the bond touches a call's cap at its corner alone, which moves with accrued interest.
 #[test]
 fn a_call_that_forces_a_closed_conversion_needs_no_more_steps_for_more_nodes() {

@@ -42,7 +42,7 @@ impl CalledBonds<'_> {
         }
         let mut march = March::new(claims, &grid.spans);
         let unknowns = &mut march.finish()?.unknowns;
-        if let Some(least) = self.model.least_called(call) {
+        if let Some(least) = self.model.least_called(call, time) {
             let bonds = unknowns.iter_mut().filter(|unknown| unknown.role == Role::Convertible);
             bonds.flat_map(|bond| &mut *bond.solver.field.values).for_each(|value| *value = value.max(least));
         }

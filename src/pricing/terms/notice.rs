@@ -118,12 +118,13 @@ pub(super) fn breaks(contract: &Contract, market: &Market<'_>) -> Vec<f64> {
 }
 
 impl Model<'_> {
-    /// The least that a firm's called bond is taken to be worth: half-way from what it recovers to the call's price.
+    /// The least that a firm's bond is taken to be worth when called at `time`: half-way from what it recovers to the
+    /// call's price.
     ///
     /// Just above the barrier it climbs to that price faster than any mesh can follow, and the ripples would pass for
-    /// cheap calls. A firm that is unlikely to outlive its notice loses next to nothing by waiting.
-    pub fn least_called(&self, call: usize) -> Option<f64> {
-        let price = self.deal.contract.calls[call].price;
+    /// cheap calls. So close to the barrier the bond is worth less than this if it is not called.
+    pub fn least_called(&self, call: usize, time: f64) -> Option<f64> {
+        let price = self.deal.contract.calls[call].price_at(time);
         self.market.firm.map(|firm| price.min(0.5 * (firm.recovery + price)))
     }
 
