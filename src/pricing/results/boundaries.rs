@@ -9,6 +9,7 @@ use crate::error::{InputError, Result};
 use crate::pde::corner::free_boundary;
 use crate::pde::march::Moment;
 use crate::pricing::claims::{State, States, solve};
+use crate::pricing::grid::Grid;
 use crate::pricing::solve::{Priced, Settings};
 use crate::pricing::terms::{Model, Move, Point, ROUNDING};
 
@@ -99,13 +100,12 @@ impl Deal {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub fn boundaries(&self, settings: &Settings) -> Result<Boundaries> {
+        let stated = settings.grid.filter(|_| Model::new(self.resolved()).market.rates.is_stochastic());
+        stated.map_or(Ok(()), has_room)?;
         let priced = Priced::new(self.resolved(), &settings.clone().greeks(false))?;
         let (model, grid) = (&priced.model, priced.picture_grid(3)?);
         let (mesh, lines) = (&grid.mesh, grid.mesh.lines);
-        if grid.size.time_steps * lines > MOST_ENTRIES {
-            let allowed = format!("at most {MOST_ENTRIES} rate nodes times steps for boundaries");
-            return Err(InputError::new("grid", grid.size, allowed).into());
-        }
+        has_room(grid.size)?;
         let (mut seen, timeline) = (Vec::new(), &model.terms.timeline);
         solve(model, &grid, &priced.method.valuing_shares(false), |march| {
             while let Some(moment) = march.advance()? {
@@ -234,4 +234,13 @@ fn regions(state: &State<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {
         .iter()
         .map(|region| Region { from: region.from * market.unit, to: region.to * market.unit, ..*region })
         .collect()
+}
+
+/// Refuses a grid on which the boundaries would take too much memory.
+fn has_room(grid: Grid) -> Result<()> {
+    if grid.time_steps.saturating_mul(grid.rate_nodes) <= MOST_ENTRIES {
+        return Ok(());
+    }
+    let allowed = format!("at most {MOST_ENTRIES} rate nodes times steps for boundaries");
+    Err(InputError::new("grid", grid, allowed).into())
 }
