@@ -5,14 +5,13 @@
 
 use super::Setting;
 use super::convertible::Bounds;
-use super::follower::Follower;
+use super::follower::{Follower, Owner};
 use crate::pde::Equation;
 use crate::pde::corner::{Corner, Hold, sharp_free_boundary};
 use crate::pde::field::{Field, Jet, Kink};
-use crate::pde::lanes::Simd;
 use crate::pde::obstacles::Panel;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Move, Outcome, Point, ROUNDING};
+use crate::pricing::terms::{Move, Point, ROUNDING};
 
 /// It jumps at a boundary if it is further from its value there than this many cells' change, and this many points.
 const JUMP: [f64; 2] = [6.0, 0.1];
@@ -30,19 +29,8 @@ impl Follower for CashPart {
         firm.recovery
     }
 
-    #[inline(always)]
-    fn coupon(&self, [_, own]: [f64; 2]) -> f64 {
-        own
-    }
-
-    #[inline(always)]
-    fn on_exit<S: Simd>(
-        &self,
-        _: S,
-        outcome: &Outcome<S::Vector>,
-        _: impl FnMut(f64) -> S::Vector,
-    ) -> S::Vector {
-        outcome.risky
+    fn owner(&self) -> Owner {
+        Owner::Holder
     }
 
     /// Where a call pays cash just below the kink and forces conversion just above, the limit of a short notice

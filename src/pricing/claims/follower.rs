@@ -28,16 +28,8 @@ pub(super) trait Follower: Sync {
     /// See [`Claim::at_barrier`].
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64;
 
-    /// What it gets of a date's senior coupon and convertible's coupon.
-    fn coupon(&self, paid: [f64; 2]) -> f64;
-
-    /// Its value in the lanes where the convertible ends. `senior` gives B* once so much cash has left the firm.
-    fn on_exit<S: Simd>(
-        &self,
-        simd: S,
-        outcome: &Outcome<S::Vector>,
-        senior: impl FnMut(f64) -> S::Vector,
-    ) -> S::Vector;
+    /// Whose claim it is.
+    fn owner(&self) -> Owner;
 
     /// Its values just below and just above a kink of the convertible, if an exit just past it gives `above`.
     fn at_kink(
@@ -64,30 +56,56 @@ pub(super) trait Follower: Sync {
     }
 }
 
-/// A follower's value in the lanes where the convertible ends under the `offers`.
-#[inline(always)]
-fn exit<F: Follower, S: Simd>(
-    follower: &F,
-    simd: S,
-    offers: Option<&Offers>,
-    outcome: &Outcome<S::Vector>,
-    senior: impl FnMut(f64) -> S::Vector,
-) -> S::Vector {
-    if !outcome.ended(simd).any() {
-        return simd.splat(0.0);
+/// Who has a follower, which says what it is paid. The kernels take this as data, and so are compiled only once.
+#[derive(Clone, Copy)]
+pub(super) enum Owner {
+    /// It gets the convertible's coupons, and on an exit the cash that is risky.
+    Holder,
+    /// It gets the senior coupons, and on an exit B* of what is left of the firm.
+    SeniorLender,
+}
+
+impl Owner {
+    /// What it gets of a date's senior coupon and convertible's coupon.
+    #[inline(always)]
+    fn coupon(self, [senior, own]: [f64; 2]) -> f64 {
+        match self {
+            Self::Holder => own,
+            Self::SeniorLender => senior,
+        }
     }
-    let value = follower.on_exit(simd, outcome, senior);
-    // A called bond that lives on through a notice has a follower of its own.
-    if offers.is_some_and(Offers::has_notice) {
-        value.replace(outcome.called(simd), outcome.risky)
-    } else {
+
+    /// Its value in the lanes where the convertible ends under the `offers`. `senior` gives B* once so much cash has
+    /// left the firm.
+    #[inline(always)]
+    fn exit<S: Simd>(
+        self,
+        simd: S,
+        offers: Option<&Offers>,
+        outcome: &Outcome<S::Vector>,
+        mut senior: impl FnMut(f64) -> S::Vector,
+    ) -> S::Vector {
+        let (mut value, mut waiting) = (outcome.risky, outcome.ended(simd).bits());
+        if let Self::Holder = self {
+            return value;
+        }
+        // A called bond that lives on through a notice has a follower of its own.
+        if offers.is_some_and(Offers::has_notice) {
+            waiting &= !outcome.called(simd).bits();
+        }
+        while waiting != 0 {
+            let lane = waiting.trailing_zeros();
+            let cash = outcome.cash.lanes()[lane as usize];
+            let alike = (!outcome.cash.differs(simd.splat(cash))).bits() & waiting | 1 << lane;
+            (value, waiting) = (value.replace(simd.mask(alike), senior(cash)), waiting & !alike);
+        }
         value
     }
 }
 
-pub(super) struct Following<F>(pub F);
+pub(super) struct Following(pub &'static dyn Follower);
 
-impl<F: Follower> Claim for Following<F> {
+impl Claim for Following {
     fn role(&self) -> Role {
         Role::Follower
     }
@@ -103,30 +121,35 @@ impl<F: Follower> Claim for Following<F> {
     fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()> {
         let bounds = Bounds { offers, senior: others.field(Role::Senior) };
         let bond = others.field(Role::Convertible).filter(|_| offers.any());
-        let exits = bond.map(|bond| Exits { follower: &self.0, bounds, bond });
+        let exits = bond.map(|bond| Exits { follower: self.0, owner: self.0.owner(), bounds, bond });
         solver.step(step, exits.as_ref().map(|exits| exits as &dyn Obstacles), None)
     }
 
     fn cross(&self, date: &Crossing<'_>, sampler: &mut Sampler, before: &mut Field) {
         if let (Some(bond), Some(after)) = (BondJump::new(date), After::new(date, Role::Follower)) {
-            sampler.sample(&FollowerJump { follower: &self.0, bond, after }, before);
+            sampler.sample(&FollowerJump { owner: self.0.owner(), bond, after }, before);
         }
     }
 
     fn exit_where_ended(&self, bounds: Bounds<'_>, bond: &Field, sheets: Range<usize>, own: &mut Field) {
-        bond.mesh.instructions.run(Exit { exits: &Exits { follower: &self.0, bounds, bond }, sheets, own });
+        bond.mesh.instructions.run(Exit {
+            exits: &Exits { follower: self.0, owner: self.0.owner(), bounds, bond },
+            sheets,
+            own,
+        });
     }
 }
 
 /// Holds a follower to its value on exit, wherever a right has ended the convertible.
-struct Exits<'a, F> {
-    follower: &'a F,
+struct Exits<'a> {
+    follower: &'a dyn Follower,
+    owner: Owner,
     bounds: Bounds<'a>,
     /// The convertible, already stepped.
     bond: &'a Field,
 }
 
-impl<F: Follower> Exits<'_, F> {
+impl Exits<'_> {
     /// B* at `x` on the panel that starts at line `first`. `probe` is the last one used.
     #[inline(always)]
     fn senior<S: Simd>(&self, simd: S, x: f64, first: usize, probe: &mut Probe) -> S::Vector {
@@ -147,8 +170,7 @@ impl<F: Follower> Exits<'_, F> {
         probe: &mut Probe,
     ) -> S::Vector {
         let mesh = &*self.bond.mesh;
-        exit(
-            self.follower,
+        self.owner.exit(
             simd,
             Some(self.bounds.offers),
             outcome,
@@ -180,14 +202,14 @@ impl<F: Follower> Exits<'_, F> {
             SCALAR.splat(-ROUNDING),
         );
         let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
-        let above = exit(self.follower, SCALAR, Some(offers), &outcome, senior).first();
+        let above = self.owner.exit(SCALAR, Some(offers), &outcome, senior).first();
         let [value, above] =
             self.follower.at_kink(above, self.bounds, self.bond, kink, Point { x, parity, ..low });
         Corner { id, lane, cell, x, value, leap: above - value, hold: Hold::Exactly }
     }
 }
 
-impl<F: Follower> Obstacles for Exits<'_, F> {
+impl Obstacles for Exits<'_> {
     fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
         self.bounds.instructions(mesh).run(Fill { exits: self, mesh, panel });
         for lane in 0..mesh.width {
@@ -217,13 +239,13 @@ impl<F: Follower> Obstacles for Exits<'_, F> {
 }
 
 /// Frees the follower at each node where the convertible is held, and fixes it at the rest.
-struct Fill<'a, F> {
-    exits: &'a Exits<'a, F>,
+struct Fill<'a> {
+    exits: &'a Exits<'a>,
     mesh: &'a Mesh,
     panel: &'a mut Panel,
 }
 
-impl<F: Follower> Kernel for Fill<'_, F> {
+impl Kernel for Fill<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -250,13 +272,13 @@ impl<F: Follower> Kernel for Fill<'_, F> {
 }
 
 /// Ends a follower in place, on some sheets, wherever a right is about to end the convertible.
-struct Exit<'a, F> {
-    exits: &'a Exits<'a, F>,
+struct Exit<'a> {
+    exits: &'a Exits<'a>,
     sheets: Range<usize>,
     own: &'a mut Field,
 }
 
-impl<F: Follower> Kernel for Exit<'_, F> {
+impl Kernel for Exit<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -289,13 +311,13 @@ impl<F: Follower> Kernel for Exit<'_, F> {
 }
 
 /// A follower across a date. It goes the way that the convertible does.
-struct FollowerJump<'a, F> {
-    follower: &'a F,
+struct FollowerJump<'a> {
+    owner: Owner,
     bond: BondJump<'a>,
     after: After<'a>,
 }
 
-impl<F: Follower> FollowerJump<'_, F> {
+impl FollowerJump<'_> {
     /// The follower and its label, where it and the convertible are worth `after` just after the date.
     #[inline(always)]
     fn before<S: Simd>(
@@ -306,18 +328,16 @@ impl<F: Follower> FollowerJump<'_, F> {
         after: [S::Vector; 2],
         piece: S::Vector,
     ) -> (S::Vector, S::Vector) {
-        let (bond, follower) = (&self.bond, self.follower);
+        let (bond, owner) = (&self.bond, self.owner);
         let course = bond.course(simd, place, first, after[1], piece);
-        let on_date = exit(
-            follower,
+        let on_date = owner.exit(
             simd,
             bond.date.on_date,
             &course.on_date,
             #[inline(always)]
             |cash| bond.senior_after(simd, place, cash, first),
         );
-        let just_before = exit(
-            follower,
+        let just_before = owner.exit(
             simd,
             bond.date.just_before,
             &course.just_before,
@@ -325,12 +345,12 @@ impl<F: Follower> FollowerJump<'_, F> {
             |cash| bond.senior_before(simd, place, cash, first),
         );
         let held =
-            simd.splat(follower.coupon(place.paid)) + after[0].replace(course.on_date.ended(simd), on_date);
+            simd.splat(owner.coupon(place.paid)) + after[0].replace(course.on_date.ended(simd), on_date);
         (held.replace(course.just_before.ended(simd), just_before), course.label)
     }
 }
 
-impl<F: Follower> Jump for FollowerJump<'_, F> {
+impl Jump for FollowerJump<'_> {
     type Place = BondPlace;
 
     #[inline(always)]
@@ -343,7 +363,7 @@ impl<F: Follower> Jump for FollowerJump<'_, F> {
     }
 
     fn as_sum(&self) -> Option<(&Field, f64)> {
-        self.bond.as_sum().map(|(_, coupon)| (self.after.own, self.follower.coupon([0.0, coupon])))
+        self.bond.as_sum().map(|(_, coupon)| (self.after.own, self.owner.coupon([0.0, coupon])))
     }
 
     fn kink_zone(&self, first: usize) -> KinkZone {

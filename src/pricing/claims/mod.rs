@@ -151,9 +151,9 @@ fn plan(model: &Model<'_>, values_shares: bool) -> Vec<Box<dyn Claim>> {
     }
     claims.push(Box::new(convertible::Convertible { spread: market.spread() }));
     if has_senior && values_shares {
-        claims.push(Box::new(follower::Following(senior::SeniorBeside)));
+        claims.push(Box::new(follower::Following(&senior::SeniorBeside)));
     } else if market.spread().is_some() {
-        claims.push(Box::new(follower::Following(cash_part::CashPart)));
+        claims.push(Box::new(follower::Following(&cash_part::CashPart)));
     }
     claims
 }

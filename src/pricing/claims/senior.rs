@@ -1,18 +1,17 @@
 //! The senior bond: once the convertible is gone, and beside it.
 
 use super::crossing::Crossing;
-use super::follower::Follower;
+use super::follower::{Follower, Owner};
 use super::senior_jump::SeniorJump;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::field::Field;
 use crate::pde::jump::Sampler;
-use crate::pde::lanes::{Mask, Simd, Vector};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Offers, Outcome};
+use crate::pricing::terms::Offers;
 
 /// B*, which sets the conversion value.
 pub(super) struct SeniorAlone;
@@ -56,27 +55,7 @@ impl Follower for SeniorBeside {
         firm.barrier - firm.recovery
     }
 
-    #[inline(always)]
-    fn coupon(&self, [senior, _]: [f64; 2]) -> f64 {
-        senior
-    }
-
-    /// B* of what is left of the firm once the convertible's cash has been paid.
-    #[inline(always)]
-    fn on_exit<S: Simd>(
-        &self,
-        simd: S,
-        outcome: &Outcome<S::Vector>,
-        mut senior: impl FnMut(f64) -> S::Vector,
-    ) -> S::Vector {
-        let (mut value, pays) = (senior(0.0), outcome.cash.differs(simd.splat(0.0)));
-        let mut waiting = (outcome.ended(simd) & pays).bits();
-        while waiting != 0 {
-            let lane = waiting.trailing_zeros();
-            let cash = outcome.cash.lanes()[lane as usize];
-            let alike = !outcome.cash.differs(simd.splat(cash));
-            (value, waiting) = (value.replace(alike, senior(cash)), waiting & !alike.bits() & !(1 << lane));
-        }
-        value
+    fn owner(&self) -> Owner {
+        Owner::SeniorLender
     }
 }
