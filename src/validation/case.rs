@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::deal::Deal;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files::Document;
 
 /// One input, the ways to solve it, and the figures that each way must give.
@@ -143,8 +143,8 @@ impl Numbers {
         (1..=count as u32).map(move |index| (maturity * f64::from(index) / (count + 1.0), fraction))
     }
 
-    /// The input as a closed form's own type.
-    pub fn read<'a, T: Deserialize<'a>>(&'a self) -> Result<T> {
-        T::deserialize(&self.0).map_err(|error| Error::unreadable("input", error))
+    /// The input as the program would read it from a file.
+    pub fn document(&self) -> Result<Document> {
+        self.0.to_string().parse()
     }
 }

@@ -5,12 +5,11 @@ use serde_json::{Value, json};
 use super::case::Numbers;
 use crate::closed_form::catalog;
 use crate::closed_form::coco::CocoSwap;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::roots::root;
 
 pub(super) fn solve(model: &str, input: &Numbers) -> Result<Numbers> {
-    let problem = catalog::find(model)?.read(&input.0).map_err(|error| Error::unreadable(model, error))?;
-    problem.solve().map(Numbers)
+    catalog::find(model)?.read(input.document()?.deserializer())?.solve().map(Numbers)
 }
 
 /// The model's results, and those that its paper prints but its output leaves to the reader.
@@ -20,7 +19,7 @@ pub(super) fn solve_with_extras(model: &str, input: &Numbers) -> Result<Numbers>
         "binomial" => {
             json!({ "riskless_assets": input.get(["firm_value"])[0] - results.get(["risky_assets"])[0] })
         }
-        "coco-swap" => json!({ "break_even_coco_value": break_even(input.read()?) }),
+        "coco-swap" => json!({ "break_even_coco_value": break_even(input.document()?.read()?) }),
         "investment-timing" => timing(input, &results),
         _ => Value::Null,
     };

@@ -36,7 +36,7 @@ pub(super) fn european(input: &Numbers, size: [usize; 3]) -> Result<Value> {
 /// Lewis's classes. With `early`, each may convert at any time, which Proposition 2 says is worthless.
 pub(super) fn classes(input: &Numbers, size: [usize; 3], early: bool) -> Result<Value> {
     let [firm, shares, rate, volatility] = input.get(["firm_value", "shares", "rate", "volatility"]);
-    let (model, market) = (input.read::<MultiClass>()?, Market::new(input, firm, size));
+    let (model, market) = (input.document()?.read::<MultiClass>()?, Market::new(input, firm, size));
     let terms = input.0["classes"].as_array().into_iter().flatten();
     let terms: Vec<_> = terms.map(|class| Numbers(class.clone()).get(["face", "shares"])).collect();
     // A class that converts early holds shares in a firm that still has the other classes.

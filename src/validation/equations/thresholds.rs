@@ -147,7 +147,7 @@ pub(super) fn investment(input: &Numbers, cells: usize) -> Result<Value> {
     let [ebit, loss, straight, convertible] =
         input.get(["ebit", "bankruptcy_cost", "straight_coupon", "convertible_coupon"]);
     let (firm, coupons) = (Perpetuity::new(input), straight + convertible);
-    let model = input.read::<InvestmentTiming>()?.solve()?;
+    let model = input.document()?.read::<InvestmentTiming>()?.solve()?;
     let [multiple, cost] = input.get(["growth.multiple", "growth.cost"]);
     let payoff = |level: f64| {
         let funded = firm.unlevered(multiple * level) > cost;
