@@ -8,7 +8,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use crate::samples::{CSV, JSON, TOML, saved_every_way};
-use crate::workbooks::{ODS, XLSB, with_part};
+use crate::workbooks::{ODS, XLSB, uncompressed, with_part};
 
 const SPLINTERS: [&str; 24] = [
     "\"",
@@ -87,6 +87,11 @@ fn samples() -> Vec<Vec<u8>> {
     samples
 }
 
+fn other_parts() -> Vec<(Vec<u8>, &'static str)> {
+    let parts = [(ODS, "content.xml"), (XLSB, "xl/worksheets/sheet2.bin"), (XLSB, "xl/styles.bin")];
+    parts.map(|(workbook, part)| (uncompressed(workbook), part)).into()
+}
+
 fn read_every_way(bytes: &[u8]) {
     if let Ok(document) = Document::from_reader(bytes) {
         drop(Scenario::list_from_document(&document));
@@ -116,15 +121,15 @@ proptest! {
 
     #[test]
     fn damaged_parts_of_other_workbooks_are_read_or_refused(
-        (workbook, part) in select(&[(ODS, "content.xml"), (XLSB, "xl/worksheets/sheet2.bin"), (XLSB, "xl/styles.bin")][..]),
+        (workbook, part) in select(other_parts()),
         damages in damages(),
     ) {
-        read_every_way(&damaged_inside(workbook, part, &damages));
+        read_every_way(&damaged_inside(&workbook, part, &damages));
     }
 
     #[test]
     fn damaged_parts_of_a_workbook_are_read_or_refused(
-        workbook in Just(crate::workbooks::sample()),
+        workbook in Just(uncompressed(&crate::workbooks::sample())),
         part in select(&["xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml", "xl/workbook.xml"][..]),
         damages in damages(),
     ) {

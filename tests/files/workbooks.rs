@@ -130,6 +130,13 @@ pub fn with_part(workbook: &[u8], name: &str, change: impl FnOnce(Vec<u8>) -> Ve
     copy.finish().unwrap().into_inner()
 }
 
+/// The same workbook with no part compressed, which is much quicker to read unoptimised.
+pub fn uncompressed(workbook: &[u8]) -> Vec<u8> {
+    let archive = zip::ZipArchive::new(Cursor::new(workbook)).unwrap();
+    let names = archive.file_names().map(|name| name.unwrap().into_owned());
+    names.fold(workbook.to_vec(), |workbook, name| with_part(&workbook, &name, |part| part))
+}
+
 fn with_edit(workbook: &[u8], name: &str, change: (&str, &str)) -> Vec<u8> {
     with_part(workbook, name, |part| edited(&String::from_utf8(part).unwrap(), &[change]).into())
 }

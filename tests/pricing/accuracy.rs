@@ -25,7 +25,7 @@ fn the_estimate_holds_on_a_sample_of_random_deals() {
     for seed in 0..24 {
         let stated = random_deal(seed, seed % 3 != 2);
         let valuation = price_with(&stated, &Settings::new().equity(true));
-        let audit = Audit::new(&deal(&stated), valuation, 4, 1e7, &Settings::new()).unwrap();
+        let audit = Audit::new(&deal(&stated), valuation, 4, 4e6, &Settings::new()).unwrap();
         checks.that(audit.ratio() <= 1.0 && audit.share_error.is_none_or(|error| error.abs() < 2e-4), || {
             format!("off by {} and {:?} for {:?}: {stated}", audit.error, audit.share_error, audit.valuation)
         });

@@ -262,8 +262,8 @@ fn a_refusal_gives_the_best_price_of_the_cheaper_call_policy() {
     );
     let callable = with(&plain, json!({ "bond": { "calls": [{ "from": 15, "price": 100 }] } }));
     let [plain, callable] =
-        [plain, callable].map(|stated| match deal(&stated).price_with(&Settings::new().tolerance(1e-4)) {
-            Err(Error::ToleranceNotReached { tolerance: 1e-4, dirty_price, .. }) => dirty_price,
+        [plain, callable].map(|stated| match deal(&stated).price_with(&Settings::new().tolerance(1e-6)) {
+            Err(Error::ToleranceNotReached { tolerance: 1e-6, dirty_price, .. }) => dirty_price,
             other => panic!("expected a refusal, got {other:?}"),
         });
     assert!(callable <= plain + 1e-9, "the issuer need not call: {callable} for {plain}");

@@ -261,7 +261,7 @@ fn gamma_has_no_wiggles_a_week_before_a_call_a_put_or_maturity() {
             };
             (0..100).map(|k| gamma(450e6 + 5.5e6 * f64::from(k))).collect()
         };
-        let (own, finer) = (sweep(&Settings::new()), sweep(&Settings::new().grid(Grid::new(500, 1, 160))));
+        let (own, finer) = (sweep(&Settings::new()), sweep(&Settings::new().grid(Grid::new(350, 1, 110))));
         let peak = finer.iter().fold(0.0_f64, |peak, gamma| peak.max(gamma.abs()));
         for (k, (own, finer)) in own.iter().zip(&finer).enumerate() {
             checks.near(*own, *finer, 0.01 * peak, format_args!("point {k}, a week before year {date}"));

@@ -65,16 +65,19 @@ impl Lattice {
         let mut now = later.clone();
         for index in (0..steps as usize).rev() {
             let time = self.maturity * index as f64 / steps;
-            for node in 1..nodes.len() - 1 {
-                let (down, level, up) = (later[node - 1], later[node], later[node + 1]);
-                let mean = |down: f64, level: f64, up: f64| {
-                    level + side * (up - 2.0 * level + down) + tilts[node] * (up - down)
-                };
+            // Slices and a counter, since the tests are not optimised.
+            let (later_nodes, new, nodes, tilts) = (&later[..], &mut now[..], &nodes[..], &tilts[..]);
+            let (mut node, last) = (1, nodes.len() - 1);
+            while node < last {
+                let (down, level, up) = (later_nodes[node - 1], later_nodes[node], later_nodes[node + 1]);
+                let (fall, stay, rise) = (side - tilts[node], 1.0 - 2.0 * side, side + tilts[node]);
                 let held = Parts {
-                    shares: discount.shares * mean(down.shares, level.shares, up.shares),
-                    cash: discount.cash * mean(down.cash, level.cash, up.cash) + self.coupon * step,
+                    shares: discount.shares * (fall * down.shares + stay * level.shares + rise * up.shares),
+                    cash: discount.cash * (fall * down.cash + stay * level.cash + rise * up.cash)
+                        + self.coupon * step,
                 };
-                now[node] = rights(time, nodes[node], held);
+                new[node] = rights(time, nodes[node], held);
+                node += 1;
             }
             std::mem::swap(&mut now, &mut later);
         }

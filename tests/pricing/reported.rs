@@ -1,10 +1,10 @@
 //! Faults that users have reported in other pricers, in the firm model and under both credit models.
 
-use convertible::{Grid, Settings};
+use convertible::{Greek, Grid, Settings};
 use serde_json::{Value, json};
 
 use crate::formulas::{Issuer, Market, Parts, QUADRATURE};
-use crate::support::{Checks, error, firm_deal, price, price_with, with};
+use crate::support::{Checks, deal, error, firm_deal, price, price_with, with};
 
 const DAY: f64 = 1.0 / 365.0;
 
@@ -158,10 +158,9 @@ fn at_a_rate_of_minus_five_percent_the_price_is_at_least_parity() {
 /// Gamma and theta on grids that are each four times finer.
 fn refined_greeks(stated: &Value) -> [[f64; 2]; 3] {
     [100, 400, 1600].map(|size| {
-        let greeks = price_with(stated, &Settings::new().grid(Grid::new(size, 1, size / 2)).greeks(true))
-            .greeks
-            .unwrap();
-        [greeks.gamma, greeks.theta]
+        let (wanted, grid) = ([Greek::Gamma, Greek::Theta], Grid::new(size, 1, size / 2));
+        let greeks = deal(stated).some_greeks(wanted, &Settings::new().grid(grid)).unwrap().1;
+        wanted.map(|greek| greeks[&greek])
     })
 }
 

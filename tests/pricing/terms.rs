@@ -40,7 +40,8 @@ fn an_accreting_put_matches_a_tree() {
     let mut checks = Checks::default();
     for issuer in Issuer::all() {
         for (price, end_price) in [(101.0, 103.0_f64), (96.0, 110.0)] {
-            let put = |time: f64| Parts::cash(price * (end_price / price).powf(time - 0.5));
+            let growth = (end_price / price).ln();
+            let put = |time: f64| Parts::cash(price * (growth * (time - 0.5)).exp());
             let (expected, slack) = Lattice::new(issuer.market).value(redeemed, |time, _, held| {
                 if (0.5..=1.5).contains(&time) { held.max(put(time)) } else { held }
             });
