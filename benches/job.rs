@@ -29,8 +29,15 @@ fn timer(deal: &Deal, settings: Settings) -> impl FnMut() -> f64 {
 fn greeks() {
     for name in ["ayache-forsyth-vetzal", "soft-call", "lyon", "flagship", "brennan-schwartz-1980"] {
         let deal = example(name);
-        let [alone, all] = medians(21, [&mut timer(&deal, whole()), &mut timer(&deal, whole().greeks(true))]);
-        println!("{name} with all greeks: {:.2} ms, {:.1} prices", 1e3 * all, all / alone);
+        let mut floor = || seconds(|| deal.bond_floor(&whole()).expect("a bond floor"));
+        let [alone, all, floor] =
+            medians(21, [&mut timer(&deal, whole()), &mut timer(&deal, whole().greeks(true)), &mut floor]);
+        println!(
+            "{name} with all greeks: {:.2} ms, {:.1} prices, of which the bond floor is {:.1}",
+            1e3 * all,
+            all / alone,
+            floor / alone
+        );
     }
 }
 
