@@ -99,6 +99,10 @@ impl Panel {
         obstacles.corners(mesh, first, &mut self.corners);
         obstacles.fill(mesh, old, self);
         self.corners.retain(|corner| corner.cell >= 1 && corner.cell + 1 < mesh.rows());
+        // A single line is filled only once a step.
+        if mesh.width == 1 {
+            return;
+        }
         let bounds = |at: usize| (self.lower[at], self.upper[at]);
         self.filled.clear();
         self.filled.extend(self.corners.iter().map(|corner| (*corner, beside(corner).map(bounds))));

@@ -137,11 +137,10 @@ impl Operator {
     pub fn write_conditions(&self, old: &Field, step: &Step, share: f64, right: &mut [f64]) {
         let (mesh, last) = (&old.mesh, old.mesh.rows() - 1);
         for (condition, (row, inner)) in self.ends.iter().zip([(0, 1), (last, last - 1)]) {
-            let right = &mut right[row * mesh.stride..][..mesh.stride];
-            let (outer, inner) = (&old.values[mesh.index(row, 0)..], &old.values[mesh.index(inner, 0)..]);
-            for (line, ((right, outer), inner)) in right.iter_mut().zip(outer).zip(inner).enumerate() {
+            for line in 0..mesh.stride {
                 let Some([constant, own, other]) = condition.weights(mesh, line, step, share) else { break };
-                *right = constant + own * outer + other * inner;
+                right[row * mesh.stride + line] =
+                    constant + own * old.node(row, line) + other * old.node(inner, line);
             }
         }
     }

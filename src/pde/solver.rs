@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Scheme;
 use super::adi::Adi;
+use super::confined::Confined;
 use super::equation::Equation;
 use super::field::Field;
 use super::lanes::Aligned;
@@ -35,6 +36,7 @@ pub(crate) struct Solver {
     operator: Operator,
     method: Method,
     kinks: MovingKinks,
+    confined: Option<Confined>,
 }
 
 impl Solver {
@@ -60,6 +62,7 @@ impl Solver {
             operator: Operator::default(),
             method,
             kinks: MovingKinks::new(mesh),
+            confined: None,
         })
     }
 
@@ -87,6 +90,15 @@ impl Solver {
         self.has_lead = false;
     }
 
+    /// Lets the steps to come leave out all but some rows, or ends that. Renew it every few steps, to keep their ends fresh.
+    pub fn confine(&mut self, confined: Option<Confined>) {
+        if let Some(old) = self.confined.take_if(|old| Some(&*old) != confined.as_ref()) {
+            old.spread(&mut self.field, usize::MAX);
+        }
+        self.confined = confined;
+        self.confined.iter().for_each(|confined| confined.spread(&mut self.field, 1));
+    }
+
     /// Takes a step. `inflow` adds a multiple of another unknown that has yet to take it to the source.
     pub fn step(
         &mut self,
@@ -98,13 +110,15 @@ impl Solver {
             .map(|(scale, other)| (scale, if other.has_lead { &*other.lead } else { &*other.field.values }));
         let task = Task { operator: &self.operator, step, obstacles, inflow };
         if let Method::Adi { adi, .. } = &mut self.method {
-            if adi.step_alike(&task, &mut self.field) {
+            if adi.step_alike(&task, self.confined.as_ref(), &mut self.field) {
                 self.has_lead = false;
                 return Ok(());
             } else if !self.has_lead {
                 adi.restart();
             }
         }
+        // Any other step takes in all the rows.
+        self.confined.take().into_iter().for_each(|confined| confined.spread(&mut self.field, usize::MAX));
         if !std::mem::replace(&mut self.has_lead, true) {
             self.lead.copy_from_slice(&self.field.values);
         }

@@ -66,6 +66,29 @@ pub(super) struct Across<'a> {
     pub scratch: &'a mut Scratch,
 }
 
+/// Takes the place of [`Across`] for a single line, which has nothing to correct.
+pub(super) struct Alone<'a> {
+    pub solved: &'a [f64],
+    pub values: &'a mut [f64],
+    pub lead: &'a mut [f64],
+    pub ahead: f64,
+}
+
+impl Kernel for Alone<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { solved, values, lead, ahead } = self;
+        let (values, lead) = (&mut values[..solved.len()], &mut lead[..solved.len()]);
+        for at in (0..solved.len()).step_by(LANES) {
+            let (old, new) = (simd.load(values, at), simd.load(solved, at));
+            old.plus(simd.splat(ahead), new - old).store(lead, at);
+            new.store(values, at);
+        }
+    }
+}
+
 /// Eight rows' masks of lines, as eight lines' masks of rows.
 #[inline(always)]
 fn transpose_masks(mut bits: u64) -> [u8; LANES] {

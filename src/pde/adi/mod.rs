@@ -16,8 +16,9 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::confined::Confined;
 use super::field::{Field, Kinks};
-use super::lanes::{Aligned, LANES};
+use super::lanes::{Aligned, Instructions, LANES};
 use super::mesh::Mesh;
 use super::obstacles::{FloorRow, Floored};
 use super::task::Task;
@@ -66,6 +67,11 @@ fn share_out<P: Send>(
     scratch.par_iter_mut().for_each(|own| std::iter::from_fn(next).for_each(|piece| work(own, piece)));
 }
 
+/// As `chunks_mut`, for pieces that are all whole. Zipping these takes no division, which a small mesh would feel.
+fn pieces<T>(mut rest: &mut [T], len: usize) -> impl Iterator<Item = &mut [T]> {
+    std::iter::from_fn(move || rest.split_off_mut(..len))
+}
+
 impl Adi {
     pub fn new(mesh: &Mesh) -> Self {
         let (nodes, panels) = (mesh.padded_rows() * mesh.stride, mesh.stride / mesh.width);
@@ -91,11 +97,11 @@ impl Adi {
     }
 
     /// Takes one step of all the sheets with one factorisation, if they allow that. It needs no `lead`, and gives none.
-    pub fn step_alike(&mut self, task: &Task<'_>, field: &mut Field) -> bool {
+    pub fn step_alike(&mut self, task: &Task<'_>, confined: Option<&Confined>, field: &mut Field) -> bool {
         if field.mesh.lines > 1 || field.mesh.sheets == 1 {
             return false;
         }
-        self.stack.prepare(task, &field.mesh);
+        self.stack.prepare(task, &field.mesh, confined);
         let floored = match task.obstacles {
             Some(obstacles) => obstacles.on_one_floor(&field.mesh, &mut self.stack.floor),
             None => {
@@ -147,9 +153,9 @@ impl Adi {
         task.operator.write_conditions(field, task.step, task.step.explicit(), &mut self.right);
 
         let (right, rows) = (&*self.right, mesh.padded_rows());
-        let panels = (self.solved.chunks_mut(rows * mesh.width))
-            .zip(self.contact.chunks_mut(rows).zip(self.pins.chunks_mut(rows)))
-            .zip(field.kinks.chunks_mut(mesh.width));
+        let panels = pieces(&mut self.solved, rows * mesh.width)
+            .zip(pieces(&mut self.contact, rows).zip(pieces(&mut self.pins, rows)))
+            .zip(pieces(&mut field.kinks, mesh.width));
         share_out(
             &mut self.scratch,
             panels.enumerate(),
@@ -206,15 +212,12 @@ impl Adi {
         let (values, lead) = (&mut field.values[nodes.clone()], &mut lead[nodes]);
         let (solved, contact) = (&*self.solved, &*self.contact);
         if mesh.width == 1 {
-            for ((value, lead), &new) in values.iter_mut().zip(lead).zip(solved) {
-                (*value, *lead) = (new, *value + ahead * (new - *value));
-            }
-            return;
+            return Instructions::run_wide(across::Alone { solved, values, lead, ahead });
         }
         self.factors.prepare(task);
         let (factors, rows) = (&self.factors, self.piece_rows(mesh));
-        let pieces = values.chunks_mut(rows * mesh.stride).zip(lead.chunks_mut(rows * mesh.stride));
-        share_out(&mut self.scratch, pieces.enumerate(), |own, (piece, (values, lead))| {
+        let blocks = values.chunks_mut(rows * mesh.stride).zip(lead.chunks_mut(rows * mesh.stride));
+        share_out(&mut self.scratch, blocks.enumerate(), |own, (piece, (values, lead))| {
             let (first_row, scratch) = (piece * rows, &mut own.across);
             mesh.instructions.run_eight(across::Across {
                 mesh,

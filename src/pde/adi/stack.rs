@@ -2,6 +2,9 @@
 //!
 //! Their systems are all the same, so it is factored once. What is left is two multiply-adds a node.
 
+use std::ops::RangeInclusive;
+
+use crate::pde::confined::Confined;
 use crate::pde::lanes::{Aligned, Kernel, LANES, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::{FloorRow, Floored};
@@ -14,44 +17,75 @@ const BLOCK: usize = 4 * LANES;
 /// elimination, and that plus `above · (the row above)` in the end.
 #[derive(Clone, Copy, Debug, Default)]
 struct Row {
-    /// One over its pivot.
-    inverse: f64,
+    /// What it takes of a further source.
+    inflow: f64,
     own: f64,
     source: f64,
     below: f64,
     above: f64,
 }
 
+/// The factored system on the rows from `first` up.
 #[derive(Debug, Default)]
-pub(super) struct Stack {
+struct System {
+    first: usize,
     rows: Vec<Row>,
     /// What the old value next to each end adds to that end's row.
     inner: [f64; 2],
+}
+
+impl System {
+    /// An end row that lies inside the mesh keeps its value.
+    fn factor(&mut self, task: &Task<'_>, mesh: &Mesh, rows: RangeInclusive<usize>) {
+        let (step, y, mut above) = (task.step, mesh.y[0] + task.step.shift, 0.0);
+        let (inverse_step, whole) = (step.inverse_step(), 1.0 + step.explicit());
+        let (ends, outermost) = ([*rows.start(), *rows.end()], [0, mesh.rows() - 1]);
+        (self.first, self.inner) = (ends[0], [0.0; 2]);
+        self.rows.clear();
+        self.rows.extend(rows.clone().zip(&task.operator.rows[rows]).map(|(row, terms)| {
+            let end = ends.iter().position(|&end| end == row);
+            if end.is_some_and(|end| row != outermost[end]) {
+                return Row { own: whole, ..Row::default() };
+            }
+            let inverse = 1.0 / (terms.mass * inverse_step - terms.centre.at(y) - terms.below.at(y) * above);
+            above = terms.above.at(y) * inverse;
+            let usual = [whole * terms.source.at(y), whole * inverse_step, 0.0];
+            let condition =
+                end.and_then(|end| task.operator.ends[end].weights(mesh, 0, step, step.explicit()));
+            let [source, own, inner] = condition.unwrap_or(usual).map(|weight| weight * inverse);
+            end.into_iter().for_each(|end| self.inner[end] = inner);
+            Row {
+                inflow: whole * terms.mass * inverse,
+                own,
+                source,
+                below: terms.below.at(y) * inverse,
+                above,
+            }
+        }));
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Stack {
+    whole: System,
+    confined: System,
+    /// The sheets that need the whole, if others do not.
+    exempt: Option<[usize; 2]>,
     /// For each row.
     pub floor: Vec<FloorRow>,
     eliminated: Aligned,
 }
 
 impl Stack {
-    pub fn prepare(&mut self, task: &Task<'_>, mesh: &Mesh) {
+    pub fn prepare(&mut self, task: &Task<'_>, mesh: &Mesh, confined: Option<&Confined>) {
         if self.floor.is_empty() {
             (self.floor, self.eliminated) =
                 (vec![FloorRow::default(); mesh.rows()], Aligned::new(mesh.rows() * BLOCK));
         }
-        let (step, y, mut above) = (task.step, mesh.y[0] + task.step.shift, 0.0);
-        let (inverse_step, whole) = (step.inverse_step(), 1.0 + step.explicit());
-        self.rows.clear();
-        self.rows.extend(task.operator.rows.iter().map(|terms| {
-            let inverse = 1.0 / (terms.mass * inverse_step - terms.centre.at(y) - terms.below.at(y) * above);
-            above = terms.above.at(y) * inverse;
-            let (own, source) = (whole * inverse_step * inverse, whole * terms.source.at(y) * inverse);
-            Row { inverse, own, source, below: terms.below.at(y) * inverse, above }
-        }));
-        for (end, row) in [0, mesh.rows() - 1].into_iter().enumerate() {
-            let (row, condition) =
-                (&mut self.rows[row], task.operator.ends[end].weights(mesh, 0, step, step.explicit()));
-            let weights = condition.map(|weights| weights.map(|weight| weight * row.inverse));
-            [row.source, row.own, self.inner[end]] = weights.unwrap_or([row.source, row.own, 0.0]);
+        self.whole.factor(task, mesh, 0..=mesh.rows() - 1);
+        self.exempt = confined.map(|confined| confined.whole);
+        if let Some(Confined { rows, .. }) = confined {
+            self.confined.factor(task, mesh, rows.start.saturating_sub(1)..=rows.end.min(mesh.rows() - 1));
         }
     }
 }
@@ -77,10 +111,14 @@ impl Sweep<'_> {
     /// Sweeps `PANELS` panels from line `first` on.
     #[inline(always)]
     fn block<S: Simd, const PANELS: usize>(&mut self, simd: S, first: usize) {
-        let (mesh, Stack { rows, inner, floor, eliminated }) = (self.mesh, &mut *self.stack);
-        let (task, floored, stride, last) = (self.task, self.floored, mesh.stride, rows.len() - 1);
-        let values = &mut self.values[mesh.index(0, first)..];
-        let inflow = task.inflow.map(|(scale, other)| (scale, &other[mesh.index(0, first)..]));
+        let (mesh, task, floored, stride) = (self.mesh, self.task, self.floored, self.mesh.stride);
+        let Stack { whole, confined, exempt, floor, eliminated } = &mut *self.stack;
+        let is_own = |sheet: &usize| (first..first + PANELS * LANES).contains(sheet);
+        let is_whole = exempt.is_none_or(|sheets| sheets.iter().any(is_own));
+        let System { first: lowest, rows, inner } = if is_whole { &*whole } else { &*confined };
+        let (origin, floor, last) = (mesh.index(*lowest, first), &floor[*lowest..], rows.len() - 1);
+        let values = &mut self.values[origin..];
+        let inflow = task.inflow.map(|(scale, other)| (scale, &other[origin..]));
         let mut sums = [simd.splat(0.0); PANELS];
         for (index, (&row, eliminated)) in rows.iter().zip(eliminated.chunks_exact_mut(BLOCK)).enumerate() {
             let known = &values[index * stride..][..PANELS * LANES];
@@ -88,13 +126,8 @@ impl Sweep<'_> {
                 let own = simd.splat(row.source).plus(simd.splat(row.own), simd.load(known, panel * LANES));
                 *sum = own.plus(simd.splat(row.below), *sum);
             }
-            if let Some((scale, other)) = inflow.filter(|_| task.operator.rows[index].mass > 0.0) {
-                add(
-                    simd,
-                    &mut sums,
-                    (1.0 + task.step.explicit()) * scale * row.inverse,
-                    &other[index * stride..],
-                );
+            if let Some((scale, other)) = inflow {
+                add(simd, &mut sums, scale * row.inflow, &other[index * stride..]);
             }
             if index == 0 || index == last {
                 add(simd, &mut sums, inner[index.min(1)], &values[index.abs_diff(1) * stride..]);
@@ -108,7 +141,7 @@ impl Sweep<'_> {
             (0..rows.len()).for_each(|index| values[index * stride..][..PANELS * LANES].fill(0.0));
         }
         for (index, ((&Row { above, .. }, &FloorRow { floor, exit }), eliminated)) in
-            rows.iter().zip(&*floor).zip(eliminated.chunks_exact(BLOCK)).enumerate().rev()
+            rows.iter().zip(floor).zip(eliminated.chunks_exact(BLOCK)).enumerate().rev()
         {
             let values = &mut values[index * stride..][..PANELS * LANES];
             for (panel, sum) in sums.iter_mut().enumerate() {
@@ -118,7 +151,7 @@ impl Sweep<'_> {
                 let new = match floored {
                     Floored::Own => free.max(simd.splat(floor)),
                     Floored::Following(other) => {
-                        let bond = simd.load(&other.values, mesh.index(index, first + panel * LANES));
+                        let bond = simd.load(&other.values, origin + index * stride + panel * LANES);
                         simd.splat(exit).replace(simd.splat(floor).less(bond), free)
                     }
                 };

@@ -7,6 +7,7 @@ use super::convertible::Bounds;
 use super::march::Claims;
 use super::{Others, Role};
 use crate::error::Result;
+use crate::pde::confined::Confined;
 use crate::pde::field::Field;
 use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{Kernel, Simd, Vector};
@@ -146,12 +147,18 @@ impl<'a> Claims<'a> {
 
     /// Goes back through the recording of the close. Gives whether the number of sheets has changed.
     pub(super) fn record_close(&mut self) -> Result<bool> {
-        let Some(Close { link, range, .. }) = self.close() else { return Ok(false) };
+        let Some(Close { link, range, stage, .. }) = self.close() else { return Ok(false) };
         self.cut_zones(&link.triggers, range.map(|range| self.after_dividends(range)));
+        let confined =
+            (range.is_some() && self.grid.mesh.lines == 1 && !self.zones.kept.is_empty()).then(|| Confined {
+                rows: self.zones.kept.clone(),
+                whole: [stage.steady[0], stage.steady[link.triggers.len()]],
+            });
         let (first, sheets) = (self.index(Role::Convertible, 0), link.moves[0].pairs.len());
         let mesh =
             (sheets != self.spares[first].mesh.sheets).then(|| Arc::new(self.grid.mesh.with_sheets(sheets)));
         for (unknown, spare) in self.unknowns.iter_mut().zip(&mut self.spares).skip(first) {
+            unknown.solver.confine(confined.clone());
             let Some(mesh) = &mesh else {
                 self.mixer.close(link, &self.zones, None, &mut unknown.solver.field);
                 unknown.solver.resume();

@@ -155,7 +155,8 @@ impl<'a> Claims<'a> {
         if in_span.is_some() {
             now.span = terms.timeline.span_before(self.date);
         }
-        now.on_layer(planes[layer % planes.len()], terms.hints.ratio.growth, layer >= planes.len())
+        let switched = layer.checked_sub(planes.len());
+        now.on_layer(planes[switched.unwrap_or(layer)], terms.hints.ratio.growth, switched.is_some())
     }
 
     /// Asks the terms for each layer's offers at that moment.
@@ -168,7 +169,7 @@ impl<'a> Claims<'a> {
             self.terms.offer(&now, self.layers[index].offers(in_span.is_some()));
         }
         // All have let go of their called bonds before any is given the next, which can then be reused.
-        for index in 0..self.layers.len() {
+        for index in 0..self.notices.as_ref().map_or(0, |_| self.layers.len()) {
             let now = self.now(index, in_span);
             let Some(notices) = &mut self.notices else { break };
             notices.attach(&now, self.layers[index].offers(in_span.is_some()))?;

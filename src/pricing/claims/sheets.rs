@@ -15,7 +15,7 @@ pub(super) struct Zones {
     weights: Vec<f64>,
     nodes: usize,
     /// The nodes at which a close matters.
-    kept: Range<usize>,
+    pub kept: Range<usize>,
 }
 
 impl Zones {

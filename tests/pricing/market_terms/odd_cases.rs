@@ -181,14 +181,17 @@ fn missing_closes_bring_a_warning() {
     assert!(warns(json!([100])) && !warns(json!([100, 100])));
 }
 
-/// From 100 nodes on, a close leaves out the rows that no count in progress can reach. Days in a row are exact either way.
+/// From 100 nodes on, many sheets are kept only on the rows that a count in progress can reach. Days in a row are
+/// counted exactly either way.
 #[test]
-fn a_count_goes_on_after_a_dividend_that_takes_the_share_far_from_its_trigger() {
+fn counts_go_on_after_a_dividend_that_takes_the_share_far_from_their_triggers() {
     let mut checks = Checks::default();
+    let puts = [(14, 103, 95), (18, 102, 97)]
+        .map(|(days, price, trigger)| counted(days, days, json!({ "price": price, "trigger": trigger })));
     for model in Model::FLAT {
         let stated = model.deal(&json!({
-            "bond": { "maturity": "2026-12-15", "puts": [counted(5, 5, json!({ "price": 102, "trigger": 95 }))] },
-            "share": { "volatility": 0.2, "dividends": [{ "at": "2026-09-01", "fraction": 0.3 }] },
+            "bond": { "maturity": "2027-03-15", "puts": puts },
+            "share": { "volatility": 0.2, "dividends": [{ "at": "2026-12-01", "fraction": 0.35 }] },
         }));
         let on = |nodes| price_with(&stated, &Settings::new().grid(Grid::new(nodes, 1, 300))).dirty_price;
         checks.near(on(100), on(99), 1e-3, &stated);

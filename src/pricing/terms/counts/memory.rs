@@ -66,8 +66,8 @@ pub(crate) struct Close {
     pub range: Option<MovingRange>,
 }
 
-/// Where the moves of a close matter. A share beyond it has kept to its side for a whole window, so its history is
-/// one that the close leaves as it is.
+/// Where the moves of a close matter. A share beyond it has kept to its side for a whole window, so it is on that
+/// side's [steady](Stage::steady) sheet.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MovingRange {
     /// The least and the greatest parity, but for any dividends.

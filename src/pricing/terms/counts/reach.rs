@@ -10,6 +10,12 @@ use super::{Counter, Counts, Gate, RUNS};
 
 const MOST_SHEETS: usize = 40_000;
 
+/// From so many sheets on, a further level of detail keeps to a [`MovingRange`].
+const MANY_SHEETS: usize = 100;
+
+/// That range is of at least so many closes. Over fewer, a weekend or a coarse mesh would carry the share beyond it.
+const SHORTEST_REACH: usize = 20;
+
 /// The history of a count that has been used up.
 const SPENT: History = History::MAX;
 
@@ -131,13 +137,16 @@ impl Builder<'_> {
     }
 
     /// That of a close, if the `earlier` ones have had the same `link` for a whole window. A reset moves the share
-    /// at once, and the fewest histories cost too little to need it.
+    /// at once, and a count that is used up stays so, wherever the share goes.
     fn moving_range(&self, rules: &Rules, link: &Arc<Link>, earlier: &[Close]) -> Option<MovingRange> {
-        let window = rules.live.iter().map(|count| self.counter(count.0).histories.window()).max()?;
+        let counters = || rules.live.iter().map(|count| self.counter(count.0));
+        let forgets = counters().all(|counter| matches!(counter.gate, Gate::Call | Gate::Put));
+        let is_dear = self.runs > RUNS[0] && link.moves[0].pairs.len() >= MANY_SHEETS;
+        let window = counters().map(|counter| counter.histories.window()).max()?;
         let first = earlier.get(earlier.len().checked_sub(window + 1)?)?;
-        let factor = (self.counts.daily_reach * (window as f64).sqrt()).exp();
+        let factor = (self.counts.daily_reach * (window.max(SHORTEST_REACH) as f64).sqrt()).exp();
         let parities = [link.triggers.first()? / factor, link.triggers.last()? * factor];
-        (Arc::ptr_eq(&first.link, link) && !self.counts.has_resets && self.runs > RUNS[0])
+        (is_dear && forgets && !self.counts.has_resets && Arc::ptr_eq(&first.link, link))
             .then_some(MovingRange { parities, since: first.time })
     }
 
