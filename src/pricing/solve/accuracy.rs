@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::attempts::{Attempt, Attempts};
 use super::balance::{grow, shares, with_more_steps};
 use super::detail::Corrections;
-use super::estimate::{Estimate, forecast, of_three, of_two, range};
+use super::estimate::{Estimate, forecast, from_base, of_three, of_two, range};
 use super::held_rate::{HELD, HeldRate};
 use super::ladder::{Ladder, fineness};
 use super::reading::Reading;
@@ -96,13 +96,10 @@ impl Climber<'_> {
             ((tolerance - self.fixed_error(ladder)).max(0.1 * tolerance), self.is_last(ladder));
         let (base, mut top) = (self.read(ladder, first)?, first + 1);
         let mut readings = [base, base, self.read(ladder, top)?];
-        if let Some(estimate) = of_two(layout, top, [&base, &readings[2]]) {
-            let refined = self.conclude(ladder, top, estimate)?;
-            if refined.error <= tolerance {
-                return Ok(Break(refined));
-            }
-        }
         let mut error = forecast(layout, top, [&base, &readings[2]]);
+        if let Some(refined) = self.conclude_early(ladder, [base, readings[2]], error / budget)? {
+            return Ok(Break(refined));
+        }
         // One more rung about halves the error, and costs less than a new ladder.
         while is_last || error <= 2.0 * budget || top < ladder.least_top() {
             top += 1;
@@ -138,6 +135,29 @@ impl Climber<'_> {
             }
         }
         self.next(ladder, top, error / budget).map(Continue)
+    }
+
+    /// The price from a ladder's first two rungs, if they agree closely enough, or if the base grid bears them out. That
+    /// costs a quarter of what the next rung does, and is tried if the `forecast` for that one is within half a budget.
+    fn conclude_early(
+        &mut self,
+        ladder: Ladder,
+        [low, high]: [Reading; 2],
+        forecast: f64,
+    ) -> Result<Option<Refined>> {
+        let (layout, top) = (self.layout, ladder.first + 1);
+        let mut early = self.if_met(ladder, of_two(layout, top, [&low, &high]))?;
+        if early.is_none() && top == 2 && !layout.is_hard() && forecast < 0.5 {
+            let estimate = from_base(layout, &[self.read(ladder, 0)?, low, high]);
+            early = self.if_met(ladder, Some(estimate))?;
+        }
+        Ok(early)
+    }
+
+    fn if_met(&mut self, ladder: Ladder, estimate: Option<Estimate>) -> Result<Option<Refined>> {
+        let refined =
+            estimate.map(|estimate| self.conclude(ladder, ladder.first + 1, estimate)).transpose()?;
+        Ok(refined.filter(|refined| refined.error <= self.tolerance))
     }
 
     fn read(&mut self, ladder: Ladder, step: usize) -> Result<Reading> {

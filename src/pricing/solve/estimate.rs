@@ -22,6 +22,9 @@ const PAIR: [f64; 2] = [1.5, 10.0];
 /// The usual estimate as a multiple of the correction, before there is a disagreement to see.
 const FORECAST: f64 = 0.7;
 
+/// With the base grid as the lowest of three, the estimate is this many times the usual one.
+const FROM_BASE: f64 = 1.5;
+
 /// The best reading, and a bound on its error in points.
 pub(super) type Estimate = (Reading, f64);
 
@@ -56,6 +59,12 @@ pub(super) fn of_three(layout: &Layout, top: usize, readings: &[Reading; 3]) -> 
         (top - 2, low, uneven)
     };
     (high.extrapolated(extrapolation_weight(fineness(base), fineness(top)), reading), error)
+}
+
+/// From the base grid and the two rungs above it.
+pub(super) fn from_base(layout: &Layout, readings: &[Reading; 3]) -> Estimate {
+    let (reading, error) = of_three(layout, 2, readings);
+    (reading, FROM_BASE * error)
 }
 
 pub(super) fn range([low, middle, high]: &[Reading; 3]) -> f64 {
