@@ -1,8 +1,8 @@
 //! The way back from a share's price and volatility to the firm's.
 //!
 //! One solve values the shares at every firm value, so the share price is matched along its line at
-//! no cost. Only the volatility needs more solves. They start on the coarsest grid, and each finer
-//! one needs a correction or two.
+//! no cost. Only the volatility needs more solves. They start on the coarsest grid. A finer
+//! one needs a correction or two, or else misses by so little that a coarser one's slopes will do.
 
 use super::Settings;
 use super::reading::{Reading, read, read_at};
@@ -21,6 +21,9 @@ const VOLATILITIES: (f64, f64) = (0.001, 5.0);
 const SECANT_STEPS: usize = 6;
 /// Firms this near, in the logarithms of their values and volatilities, count as one.
 const SAME_FIRM: f64 = 1e-5;
+
+/// A miss in the shares' volatility of this many tolerances moves a price by well under one.
+const SLIGHT: f64 = 0.03;
 
 /// Whether the issuer is a firm whose value or volatility must be found from its shares.
 pub(crate) fn is_quoted(market: &Market<'_>) -> bool {
@@ -94,6 +97,10 @@ pub(super) struct Calibration<'a> {
     pub share_volatility: Option<f64>,
     /// The last slope seen of ln(share volatility) against ln(firm volatility).
     response: f64,
+    /// The last two readings on one grid that the answer was drawn from, each with its miss.
+    secant: Option<[(Reading, f64); 2]>,
+    /// The largest miss that they may put right on another grid.
+    slight: f64,
 }
 
 impl<'a> Calibration<'a> {
@@ -105,7 +112,7 @@ impl<'a> Calibration<'a> {
             correlation: model.market.rates.law.correlation,
             watcher: settings.watcher.clone(),
         };
-        let mut calibration = Self::unstarted(model, method);
+        let mut calibration = Self { slight: SLIGHT * settings.tolerance, ..Self::unstarted(model, method) };
         if is_quoted(&calibration.model.market) {
             calibration.approach()?;
         }
@@ -115,13 +122,16 @@ impl<'a> Calibration<'a> {
     /// Stands at the model's own value and volatility.
     pub fn unstarted(model: Model<'a>, method: Method) -> Self {
         let (Level { equity, .. }, share_volatility) = Level::of(&model);
-        Self { model, method, equity, share_volatility, response: 1.0 }
+        Self { model, method, equity, share_volatility, response: 1.0, secant: None, slight: 0.0 }
     }
 
     /// For a `model` that differs from this one's only in its level. A quoted firm starts where this one stands.
     pub fn beside(&self, model: &Model<'a>) -> Self {
         let start = if is_quoted(&model.market) { &self.model.market } else { &model.market };
-        Self::unstarted(model.at(start.spot, start.volatility), self.method.clone())
+        Self {
+            slight: self.slight,
+            ..Self::unstarted(model.at(start.spot, start.volatility), self.method.clone())
+        }
     }
 
     pub fn level(&self) -> Level {
@@ -204,14 +214,18 @@ impl<'a> Calibration<'a> {
             if miss.abs() < 1e-8 {
                 return Ok(reading);
             }
+            if let Some([(from, missed), (to, misses)]) = self.secant.filter(|_| step == 0)
+                && miss.abs() < self.slight.min(3.0 * (missed - misses).abs())
+            {
+                return Ok(self.stand_at(reading.shifted(miss / (missed - misses), &from, &to)));
+            }
             if let Some((before, missed)) = last.filter(|last| last.1 != miss) {
                 let response = (miss - missed) / (reading.volatility / before.volatility).ln();
                 self.response = response.clamp(0.02, 10.0);
                 // The rest of the way is so short that a straight line covers it.
                 if (miss * missed).abs() < 1e-6 && miss.abs() < missed.abs() {
-                    let reading = reading.extrapolated(miss / (missed - miss), &before);
-                    self.model.market.volatility = reading.volatility;
-                    return Ok(reading);
+                    self.secant = Some([(before, missed), (reading, miss)]);
+                    return Ok(self.stand_at(reading.extrapolated(miss / (missed - miss), &before)));
                 }
             }
             let mut next = (self.model.market.volatility * (-miss / self.response).clamp(-0.7, 0.7).exp())
@@ -241,6 +255,11 @@ impl<'a> Calibration<'a> {
             reading.share_volatility(&self.model.market)
         );
         Err(Error::no_solution("firm volatility for these shares", reason))
+    }
+
+    fn stand_at(&mut self, reading: Reading) -> Reading {
+        self.model.market.volatility = reading.volatility;
+        reading
     }
 
     /// ln(the shares' volatility over the one quoted).
