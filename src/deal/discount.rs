@@ -6,6 +6,10 @@ use super::resolved::{Dynamics, ShortRate};
 const PATH_STEPS: u16 = 200;
 
 impl ShortRate {
+    pub fn is_stochastic(&self) -> bool {
+        self.dynamics != Dynamics::Flat
+    }
+
     /// What a sure payment of one at `time` is worth today.
     ///
     /// It is exact for flat rates, Hull–White, Vasicek, and CIR without a price of risk. Brennan–Schwartz

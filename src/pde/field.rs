@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::lanes::{Aligned, SCALAR, Simd, Vector};
+use super::lanes::{Aligned, LANES, SCALAR, Simd, Vector};
 use super::mesh::{Mesh, Probe, cubic_weights};
 
 /// A value with its first two derivatives.
@@ -103,6 +103,21 @@ impl KinkZone {
     }
 }
 
+/// Some rows of a field, on one panel.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    values: &'a [f64],
+    stride: usize,
+    is_spread: bool,
+}
+
+impl View<'_> {
+    #[inline(always)]
+    pub fn row<S: Simd>(self, simd: S, row: usize) -> S::Vector {
+        if self.is_spread { simd.splat(self.values[row]) } else { simd.load(self.values, row * self.stride) }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Field {
     pub mesh: Arc<Mesh>,
@@ -129,17 +144,18 @@ impl Field {
         field
     }
 
-    /// A row's values on the panel that starts at line `first`. A field of one sheet serves a mesh of many.
+    /// The rows from `lowest` up, on the panel that starts at line `first`. A single line's lie `along` the lanes, or
+    /// else are the same in all.
     #[inline(always)]
-    pub fn panel<S: Simd>(&self, simd: S, row: usize, first: usize) -> S::Vector {
-        let mesh = &*self.mesh;
-        if mesh.width == 1 {
-            return simd.splat(self.values[mesh.index(row, 0)]);
-        }
-        simd.load(
-            &self.values,
-            mesh.index(row, if first < mesh.stride { first } else { first % mesh.stride }),
-        )
+    pub fn view(&self, lowest: usize, first: usize, along: bool) -> View<'_> {
+        let values = &self.values[self.mesh.index(lowest, self.own_line(first))..];
+        View { values, stride: self.mesh.stride, is_spread: self.mesh.width == 1 && !along }
+    }
+
+    /// A field of one sheet serves a mesh of many.
+    #[inline(always)]
+    fn own_line(&self, line: usize) -> usize {
+        if line < self.mesh.stride { line } else { line % self.mesh.stride }
     }
 
     /// Overwrites the values with a weighted sum of other fields' on the same mesh.
@@ -199,13 +215,22 @@ impl Field {
         simd.load(&self.values, self.mesh.index(row, 0))
     }
 
+    /// The same at each row's x less a `fall`, or at the lowest node. It minds no kink.
+    pub fn rows_after_fall(&self, row: usize, fall: f64) -> [f64; LANES] {
+        let (mesh, mut probe) = (&*self.mesh, Probe::default());
+        std::array::from_fn(|lane| {
+            probe = mesh.probe((mesh.x[row + lane] - fall).max(mesh.x[0]), probe.cell);
+            self.weigh(SCALAR, &probe, 0).first()
+        })
+    }
+
     /// The values at a probe on the panel that starts at line `first`, where no kink is near.
     #[inline(always)]
     pub fn read_panel<S: Simd>(&self, simd: S, probe: &Probe, first: usize) -> S::Vector {
         if S::WIDTH > 1 && self.mesh.width == 1 {
             return simd.splat(self.weigh(SCALAR, probe, 0).first());
         }
-        self.weigh(simd, probe, if first < self.mesh.stride { first } else { first % self.mesh.stride })
+        self.weigh(simd, probe, self.own_line(first))
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::equation::{Affine, Equation};
 use super::field::Field;
+use super::lanes::Aligned;
 use super::mesh::Mesh;
 use super::time::Step;
 
@@ -20,7 +21,6 @@ pub(super) struct Row {
     pub below: Affine,
     pub centre: Affine,
     pub above: Affine,
-    pub source: Affine,
     pub mass: f64,
     /// The first difference in x, times the mixed coefficient's part in x.
     pub mixed: [f64; 3],
@@ -42,6 +42,8 @@ pub(super) enum Condition {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Operator {
     pub rows: Vec<Row>,
+    /// The constant, and the slope in y, of the source at each row and each row of padding.
+    pub sources: [Aligned; 2],
     /// The terms in y: the weights below, at and above each line.
     pub across: [Vec<f64>; 3],
     /// The first difference in y, times the mixed coefficient's part in y.
@@ -53,8 +55,21 @@ pub(super) struct Operator {
 /// The weights of the first and second differences at an inner node.
 fn differences(nodes: &[f64], at: usize) -> ([f64; 3], [f64; 3]) {
     let (left, right) = (nodes[at] - nodes[at - 1], nodes[at + 1] - nodes[at]);
-    let (low, high) = (1.0 / (left * (left + right)), 1.0 / (right * (left + right)));
+    let scale = 1.0 / (left * right * (left + right));
+    let (low, high) = (right * scale, left * scale);
     ([-right * low, right * low - left * high, left * high], [2.0 * low, -2.0 * (low + high), 2.0 * high])
+}
+
+/// The source at the middle one of three nodes `x`, which have the sources `near` and the `second` difference.
+/// Averaging over the cell keeps a kink in it from spoiling the convergence.
+fn mean_source(equation: &Equation<'_>, x: &[f64], near: [Affine; 3], second: [f64; 3]) -> Affine {
+    let bend = (0..3).fold(Affine::default(), |sum, k| sum.plus(second[k], near[k]));
+    if bend.constant.abs() + bend.slope.abs() <= 1e-12 * (second[1] * near[1].constant).abs() {
+        return near[1];
+    }
+    let reach = 0.25 * (x[2] - x[0]).min(4.0 * (x[1] - x[0]));
+    let add = |sum: Affine, share: &f64| sum.plus(0.25, (equation.source)(x[1] + share * reach));
+    [-0.75, -0.25, 0.25, 0.75].iter().fold(Affine::default(), add)
 }
 
 impl Operator {
@@ -68,7 +83,11 @@ impl Operator {
             .iter()
             .filter(|_| bare)
             .fold(0.0, |most: f64, &y| most.max((equation.drift)(x[0]).at(y)));
-        let mut sources = [x[0], x[0], x[1]].map(&equation.source);
+        let mut sources = [(); 2].map(|()| Aligned::new(mesh.padded_rows()));
+        let [constants, slopes] = sources.each_mut().map(|part| &mut **part);
+        let mut set_source =
+            |at: usize, source: Affine| (constants[at], slopes[at]) = (source.constant, source.slope);
+        let mut near = [x[0], x[0], x[1]].map(&equation.source);
         for (at, row) in rows.iter_mut().enumerate().take(last).skip(1) {
             let (first, second) = differences(x, at);
             let (mut diffusion, drift) = ((equation.diffusion)(x[at]), (equation.drift)(x[at]));
@@ -76,23 +95,13 @@ impl Operator {
                 diffusion.constant = diffusion.constant.max(0.5 * escape * (x[at + 1] - x[at]));
             }
             let weight = |k: usize| diffusion.times(second[k]).plus(first[k], drift);
-            // Averaging over the cell keeps a kink in the source from spoiling the convergence.
-            sources = [sources[1], sources[2], (equation.source)(x[at + 1])];
-            let bend = (0..3).fold(Affine::default(), |sum, k| sum.plus(second[k] / second[1], sources[k]));
-            let is_straight = bend.constant.abs() + bend.slope.abs() <= 1e-12 * sources[1].constant.abs();
-            let reach = 0.25 * (x[at + 1] - x[at - 1]).min(4.0 * (x[at] - x[at - 1]));
-            let add = |sum: Affine, share: &f64| sum.plus(0.25, (equation.source)(x[at] + share * reach));
-            let sum = if is_straight {
-                sources[1]
-            } else {
-                [-0.75, -0.25, 0.25, 0.75].iter().fold(Affine::default(), add)
-            };
+            near = [near[1], near[2], (equation.source)(x[at + 1])];
+            set_source(at, mean_source(equation, &x[at - 1..=at + 1], near, second));
             let mixed = (equation.mixed.0)(x[at]);
             *row = Row {
                 below: weight(0),
                 centre: weight(1).plus(-1.0, (equation.decay)(x[at])),
                 above: weight(2),
-                source: sum,
                 mass: 1.0,
                 mixed: first.map(|weight| weight * mixed),
             };
@@ -100,6 +109,7 @@ impl Operator {
         let ends = [(ends[0], 0, 1), (ends[1], last, last - 1)].map(|(end, at, inner)| {
             let condition;
             (rows[at], condition) = end_row(mesh, equation, end, x[at], x[inner]);
+            set_source(at, (equation.source)(x[at]).times(rows[at].mass));
             condition
         });
 
@@ -129,18 +139,25 @@ impl Operator {
         }
         let has_mixed =
             mixed[0][..mesh.lines].iter().any(|&w| w != 0.0) && rows.iter().any(|row| row.mixed[0] != 0.0);
-        Self { rows, across, mixed, has_mixed, ends }
+        Self { rows, sources, across, mixed, has_mixed, ends }
+    }
+
+    #[inline(always)]
+    pub fn source(&self, row: usize) -> Affine {
+        Affine::new(self.sources[0][row], self.sources[1][row])
     }
 
     /// Writes the right-hand sides of the end rows that are conditions, in an array without margins. The
     /// unknown is `new + share · old`.
     pub fn write_conditions(&self, old: &Field, step: &Step, share: f64, right: &mut [f64]) {
-        let (mesh, last) = (&old.mesh, old.mesh.rows() - 1);
-        for (condition, (row, inner)) in self.ends.iter().zip([(0, 1), (last, last - 1)]) {
+        let (mesh, last) = (&*old.mesh, old.mesh.rows() - 1);
+        let row = |row: usize| &old.values[mesh.index(row, 0)..][..mesh.stride];
+        for (condition, (end, inner)) in self.ends.iter().zip([(0, 1), (last, last - 1)]) {
+            let (ends, inners, right) =
+                (row(end), row(inner), &mut right[end * mesh.stride..][..mesh.stride]);
             for line in 0..mesh.stride {
                 let Some([constant, own, other]) = condition.weights(mesh, line, step, share) else { break };
-                right[row * mesh.stride + line] =
-                    constant + own * old.node(row, line) + other * old.node(inner, line);
+                right[line] = constant + own * ends[line] + other * inners[line];
             }
         }
     }
@@ -177,7 +194,7 @@ fn end_row(mesh: &Mesh, equation: &Equation<'_>, end: End, x: f64, inner: f64) -
     }
     let (drift, decay, source) = ((equation.drift)(x), (equation.decay)(x), (equation.source)(x));
     if (equation.diffusion)(x) == Affine::default() && drift == Affine::default() {
-        return (Row { centre: decay.times(-1.0), source, mass: 1.0, ..Row::default() }, Condition::Equation);
+        return (Row { centre: decay.times(-1.0), mass: 1.0, ..Row::default() }, Condition::Equation);
     }
     let one = Affine::from(1.0);
     let row = if inner > x { Row { above: one, ..identity } } else { Row { below: one, ..identity } };

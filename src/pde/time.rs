@@ -77,12 +77,14 @@ impl Span {
     }
 
     /// The step that follows the first `taken`.
+    #[inline]
     pub fn step(&self, taken: usize) -> Step {
         let (from, to, split) = (self.time(taken), self.time(taken + 1), self.pace.damping().len());
         let damped = taken < split || taken >= self.count + split;
         Step { from, to, damped, growth: (to - self.time(taken + 2)) / (from - to), shift: 0.0 }
     }
 
+    #[inline(always)]
     fn time(&self, taken: usize) -> f64 {
         let (Self { start, end, count, pace, .. }, damping) = (*self, self.pace.damping());
         let graded = |k: usize| {

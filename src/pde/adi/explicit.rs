@@ -3,7 +3,7 @@
 //! The sweep along x solves for `new + explicit · old`. Crank–Nicolson's explicit terms in x then
 //! cancel, and this side is `(1 + explicit) (inverse_step · old + source + the terms in y)`.
 
-use crate::pde::lanes::{Kernel, Simd, Vector};
+use crate::pde::lanes::{Kernel, LANES, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::task::Task;
 
@@ -34,15 +34,7 @@ impl<S: Simd> Stencil<S> {
         ])
     }
 
-    #[inline(always)]
-    fn apply(&self, simd: S, values: &Beside<'_>, at: usize) -> S::Vector {
-        let [below, own, above] = values.0;
-        (self.0[0] * simd.load(below, at))
-            .plus(self.0[1], simd.load(own, at))
-            .plus(self.0[2], simd.load(above, at))
-    }
-
-    /// The same, added to a `sum`.
+    /// Adds it, on the `values` from `at` on, to a `sum`.
     #[inline(always)]
     fn add(&self, simd: S, sum: S::Vector, values: &Beside<'_>, at: usize) -> S::Vector {
         let [below, own, above] = values.0;
@@ -68,13 +60,11 @@ impl Kernel for Explicit<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { task, mesh, old, lead, first_row, right } = self;
-        let (operator, step, stride) =
-            (task.operator, task.step, if S::WIDTH == 1 { 1 } else { mesh.stride });
+        let (operator, step, stride) = (task.operator, task.step, mesh.stride);
         let share = 1.0 + step.explicit();
-        let whole = simd.splat(share);
+        let (whole, zero) = (simd.splat(share), simd.splat(0.0));
         let end = mesh.rows().min(first_row + right.len() / stride);
-        let (mixed, block) =
-            (S::WIDTH > 1 && operator.has_mixed, if stride > S::WIDTH { BLOCK } else { end });
+        let block = if stride > LANES { BLOCK } else { end };
         if end <= first_row {
             return;
         }
@@ -83,37 +73,30 @@ impl Kernel for Explicit<'_> {
         // The last row reads a row of padding, with no weight, and the first reads itself.
         let (leads, above) = (Beside::new(lead, origin, len), Beside::new(lead, origin + stride, len));
         let below = Beside::new(lead, mesh.index(first_row.saturating_sub(1), 0), stride);
-        let inflow = task.inflow.map(|(scale, other)| (whole * simd.splat(scale), &other[origin..][..len]));
         for start in (first_row..end).step_by(block.max(1)) {
             let rows = &operator.rows[start..end.min(start + block)];
-            for line in (0..stride).step_by(S::WIDTH) {
+            let [constants, slopes] = operator.sources.each_ref().map(|part| &part[start..][..rows.len()]);
+            for line in (0..stride).step_by(LANES) {
                 let scaled = whole * (simd.load(&mesh.y, line) + simd.splat(step.shift));
                 let mut across = Stencil::new(simd, &operator.across, line, whole);
                 across.0[1] = across.0[1].plus(whole, simd.splat(step.inverse_step()));
                 let first = (start - first_row) * stride + line;
                 let mut at = first;
-                for terms in rows {
-                    let source = simd
-                        .splat(share * terms.source.constant)
-                        .plus(simd.splat(terms.source.slope), scaled);
-                    if S::WIDTH > 1 {
-                        across.add(simd, source, &old, at)
-                    } else {
-                        source.plus(across.0[1], simd.load(old.0[1], at))
-                    }
-                    .store(right, at);
+                for (constant, &slope) in constants.iter().zip(slopes) {
+                    let source = simd.splat(share * constant).plus(simd.splat(slope), scaled);
+                    across.add(simd, source, &old, at).store(right, at);
                     at += stride;
                 }
                 // Each term has a loop of its own, so that its weights fit in the registers.
-                if mixed {
+                if operator.has_mixed {
                     let (difference, mut at) = (Stencil::new(simd, &operator.mixed, line, whole), first);
                     let lower = match at.checked_sub(stride) {
-                        Some(at) => difference.apply(simd, &leads, at),
-                        None => difference.apply(simd, &below, at),
+                        Some(at) => difference.add(simd, zero, &leads, at),
+                        None => difference.add(simd, zero, &below, at),
                     };
-                    let mut slopes = (lower, difference.apply(simd, &leads, at));
+                    let mut slopes = (lower, difference.add(simd, zero, &leads, at));
                     for terms in rows {
-                        let slope = difference.apply(simd, &above, at);
+                        let slope = difference.add(simd, zero, &above, at);
                         (simd.load(right, at).plus(simd.splat(terms.mixed[0]), slopes.0))
                             .plus(simd.splat(terms.mixed[1]), slopes.1)
                             .plus(simd.splat(terms.mixed[2]), slope)
@@ -123,10 +106,42 @@ impl Kernel for Explicit<'_> {
                 }
             }
         }
-        if let Some((scale, other)) = inflow {
-            for (right, other) in right.chunks_exact_mut(S::WIDTH).zip(other.chunks_exact(S::WIDTH)) {
-                simd.load(right, 0).plus(scale, simd.load(other, 0)).store(right, 0);
-            }
+        add_inflow(simd, task, origin, right);
+    }
+}
+
+/// Takes the place of [`Explicit`] for a single line, which has no terms in y. Its rows are in the lanes.
+pub(super) struct Alone<'a> {
+    pub task: &'a Task<'a>,
+    pub mesh: &'a Mesh,
+    pub old: &'a [f64],
+    pub right: &'a mut [f64],
+}
+
+impl Kernel for Alone<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { task: task @ Task { operator, step, .. }, mesh, old, right } = self;
+        let (len, origin) = (right.len(), mesh.index(0, 0));
+        let ([constants, slopes], old) =
+            (operator.sources.each_ref().map(|part| &part[..len]), &old[origin..][..len]);
+        let (whole, y) = (simd.splat(1.0 + step.explicit()), simd.splat(mesh.y[0] + step.shift));
+        for at in (0..len).step_by(LANES) {
+            let source = simd.load(constants, at).plus(simd.load(slopes, at), y);
+            (whole * source.plus(simd.splat(step.inverse_step()), simd.load(old, at))).store(right, at);
         }
+        add_inflow(simd, task, origin, right);
+    }
+}
+
+/// Adds any inflow to the side `right`, which starts at the index `origin` of a field.
+#[inline(always)]
+fn add_inflow<S: Simd>(simd: S, task: &Task<'_>, origin: usize, right: &mut [f64]) {
+    let Some((scale, other)) = task.inflow else { return };
+    let scale = simd.splat((1.0 + task.step.explicit()) * scale);
+    for (right, other) in right.chunks_exact_mut(LANES).zip(other[origin..].chunks_exact(LANES)) {
+        simd.load(right, 0).plus(scale, simd.load(other, 0)).store(right, 0);
     }
 }

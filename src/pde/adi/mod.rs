@@ -54,6 +54,7 @@ const PIECE_NODES: usize = 8_192;
 
 /// Does `work` on every piece, with one thread for each scratch. Each takes the next piece when it is
 /// free, since rows and panels on an obstacle cost less than others.
+#[inline(always)]
 fn share_out<P: Send>(
     scratch: &mut [Scratch],
     pieces: impl Iterator<Item = P> + Send,
@@ -111,7 +112,8 @@ impl Adi {
         };
         let Some(floored) = floored else { return false };
         let Field { mesh, values, kinks } = field;
-        mesh.instructions.run_eight(stack::Sweep { task, mesh, stack: &mut self.stack, floored, values });
+        let stack = &mut self.stack;
+        mesh.instructions.run_eight(stack::Sweep { task, mesh, stack, confined, floored, values });
         if !kinks[0].all().is_empty() {
             kinks.iter_mut().for_each(Kinks::clear);
         }
@@ -132,26 +134,25 @@ impl Adi {
         self.ghosts.withdraw(&mut field.values);
     }
 
-    fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, lead: &[f64], predicting: bool) {
+    /// Forms the right-hand side, with the mixed term taken from `lead`.
+    fn form_right(&mut self, task: &Task<'_>, field: &Field, lead: &[f64]) {
         let (mesh, old) = (&*field.mesh, &*field.values);
-        let (mixed, rows) = (if predicting { old } else { lead }, self.piece_rows(mesh));
-        let open = self.open_rows(task, field);
-        share_out(
-            &mut self.scratch,
-            self.right[..open * mesh.stride].chunks_mut(rows * mesh.stride).enumerate(),
-            |_, (piece, right)| {
-                mesh.instructions.run(explicit::Explicit {
-                    task,
-                    mesh,
-                    old,
-                    lead: mixed,
-                    first_row: piece * rows,
-                    right,
-                });
-            },
-        );
+        if mesh.width == 1 {
+            Instructions::run_wide(explicit::Alone { task, mesh, old, right: &mut self.right });
+        } else {
+            let (open, rows) = (self.open_rows(task, field), self.piece_rows(mesh));
+            let pieces = self.right[..open * mesh.stride].chunks_mut(rows * mesh.stride).enumerate();
+            share_out(&mut self.scratch, pieces, |_, (piece, right)| {
+                let first_row = piece * rows;
+                mesh.instructions.run_eight(explicit::Explicit { task, mesh, old, lead, first_row, right });
+            });
+        }
         task.operator.write_conditions(field, task.step, task.step.explicit(), &mut self.right);
+    }
 
+    fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, lead: &[f64], predicting: bool) {
+        self.form_right(task, field, if predicting { &field.values } else { lead });
+        let (mesh, old) = (&*field.mesh, &*field.values);
         let (right, rows) = (&*self.right, mesh.padded_rows());
         let panels = pieces(&mut self.solved, rows * mesh.width)
             .zip(pieces(&mut self.contact, rows).zip(pieces(&mut self.pins, rows)))
@@ -183,7 +184,7 @@ impl Adi {
         let (Some(obstacles), panel) = (task.obstacles, &mut self.scratch[0].along.panel) else {
             return mesh.rows();
         };
-        if mesh.width == 1 || obstacles.period(mesh) > mesh.width {
+        if obstacles.period(mesh) > mesh.width {
             return mesh.rows();
         }
         panel.fill(obstacles, mesh, values, 0);

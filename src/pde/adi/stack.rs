@@ -49,7 +49,7 @@ impl System {
             }
             let inverse = 1.0 / (terms.mass * inverse_step - terms.centre.at(y) - terms.below.at(y) * above);
             above = terms.above.at(y) * inverse;
-            let usual = [whole * terms.source.at(y), whole * inverse_step, 0.0];
+            let usual = [whole * task.operator.source(row).at(y), whole * inverse_step, 0.0];
             let condition =
                 end.and_then(|end| task.operator.ends[end].weights(mesh, 0, step, step.explicit()));
             let [source, own, inner] = condition.unwrap_or(usual).map(|weight| weight * inverse);
@@ -69,8 +69,6 @@ impl System {
 pub(super) struct Stack {
     whole: System,
     confined: System,
-    /// The sheets that need the whole, if others do not.
-    exempt: Option<[usize; 2]>,
     /// For each row.
     pub floor: Vec<FloorRow>,
     eliminated: Aligned,
@@ -83,7 +81,6 @@ impl Stack {
                 (vec![FloorRow::default(); mesh.rows()], Aligned::new(mesh.rows() * BLOCK));
         }
         self.whole.factor(task, mesh, 0..=mesh.rows() - 1);
-        self.exempt = confined.map(|confined| confined.whole);
         if let Some(Confined { rows, .. }) = confined {
             self.confined.factor(task, mesh, rows.start.saturating_sub(1)..=rows.end.min(mesh.rows() - 1));
         }
@@ -95,6 +92,8 @@ pub(super) struct Sweep<'a> {
     pub task: &'a Task<'a>,
     pub mesh: &'a Mesh,
     pub stack: &'a mut Stack,
+    /// As the stack was prepared with.
+    pub confined: Option<&'a Confined>,
     pub floored: Floored<'a>,
     pub values: &'a mut [f64],
 }
@@ -112,9 +111,9 @@ impl Sweep<'_> {
     #[inline(always)]
     fn block<S: Simd, const PANELS: usize>(&mut self, simd: S, first: usize) {
         let (mesh, task, floored, stride) = (self.mesh, self.task, self.floored, self.mesh.stride);
-        let Stack { whole, confined, exempt, floor, eliminated } = &mut *self.stack;
+        let Stack { whole, confined, floor, eliminated } = &mut *self.stack;
         let is_own = |sheet: &usize| (first..first + PANELS * LANES).contains(sheet);
-        let is_whole = exempt.is_none_or(|sheets| sheets.iter().any(is_own));
+        let is_whole = self.confined.is_none_or(|confined| confined.whole.iter().any(is_own));
         let System { first: lowest, rows, inner } = if is_whole { &*whole } else { &*confined };
         let (origin, floor, last) = (mesh.index(*lowest, first), &floor[*lowest..], rows.len() - 1);
         let values = &mut self.values[origin..];

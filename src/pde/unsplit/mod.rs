@@ -51,7 +51,7 @@ impl Unsplit {
         let (mut system, mut right) = (assemble(task, mesh), vec![0.0; old.len()]);
         for (node, (right, moves)) in right.iter_mut().zip(product(&system, old)).enumerate() {
             let mut source =
-                task.operator.rows[node / mesh.stride].source.at(mesh.y[node % mesh.stride] + step.shift);
+                task.operator.source(node / mesh.stride).at(mesh.y[node % mesh.stride] + step.shift);
             source += task.inflow.map_or(0.0, |(scale, other)| scale * other[nodes.start + node]);
             *right =
                 step.inverse_step() * old[node] + step.explicit() * moves + (1.0 + step.explicit()) * source;

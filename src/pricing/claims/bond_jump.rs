@@ -5,7 +5,7 @@ use super::senior_jump::{SeniorJump, SeniorPlace};
 use super::{Others, Role};
 use crate::pde::field::{Field, KinkZone};
 use crate::pde::jump::{Jump, Sample};
-use crate::pde::lanes::{SCALAR, Simd, Vector};
+use crate::pde::lanes::{LANES, SCALAR, Simd, Vector};
 use crate::pde::mesh::{Blend, Mesh, Probe};
 use crate::pricing::terms::{Ending, Move, Node, Offers, Outcome, ROUNDING, Rule, Settled};
 
@@ -35,15 +35,33 @@ impl<'a> After<'a> {
         (place.planes.map_or(own, |planes| planes.parts().map(read).sum()), piece)
     }
 
-    /// The same value on a panel with no kink near.
+    /// The same on the panel that starts at line `first`, whose kinks lie in a `zone`.
     #[inline(always)]
-    pub fn read_panel<S: Simd>(&self, simd: S, place: &BondPlace, first: usize) -> S::Vector {
-        let Some(planes) = &place.planes else { return self.own.read_panel(simd, &place.left, first) };
-        let mut sum = simd.splat(0.0);
+    pub fn read_panel<S: Simd>(
+        &self,
+        simd: S,
+        place: &BondPlace,
+        first: usize,
+        zone: &KinkZone,
+    ) -> [S::Vector; 2] {
+        let Some(piece) = zone.piece(&place.left) else {
+            let [values, pieces] = self.read_lines(place, first);
+            return [simd.load(&values, 0), simd.load(&pieces, 0)];
+        };
+        let (mut sum, piece) = (simd.splat(0.0), simd.splat(piece.into()));
+        let Some(planes) = &place.planes else {
+            return [self.own.read_panel(simd, &place.left, first), piece];
+        };
         for (plane, weight) in planes.parts() {
             sum = sum.plus(simd.splat(weight), self.planes[plane].read_panel(simd, &place.left, first));
         }
-        sum
+        [sum, piece]
+    }
+
+    #[inline(never)]
+    fn read_lines(&self, place: &BondPlace, first: usize) -> [[f64; LANES]; 2] {
+        let read: [_; LANES] = std::array::from_fn(|lane| self.read(place, first + lane));
+        [read.map(|read| read.0), read.map(|read| read.1.into())]
     }
 }
 
@@ -126,11 +144,19 @@ impl<'a> BondJump<'a> {
         (place, self.after.own.pieces(simd, simd.load(&mesh.x, row)))
     }
 
+    /// B* at such a place, on either side of the date, once `cash` has left the firm.
+    #[inline(always)]
+    fn senior_rows<S: Simd>(&self, simd: S, senior: &Field, place: &BondPlace, cash: f64) -> S::Vector {
+        let row = place.left.cell + senior.mesh.rows() - self.after.own.mesh.rows();
+        if cash == 0.0 { senior.rows(simd, row) } else { simd.load(&senior.rows_after_fall(row, cash), 0) }
+    }
+
     /// B* just after the date, once `cash` more has left the firm.
     #[inline(always)]
     pub fn senior_after<S: Simd>(&self, simd: S, place: &BondPlace, cash: f64, first: usize) -> S::Vector {
         match &self.senior {
             None => simd.splat(0.0),
+            Some(senior) if place.rows => self.senior_rows(simd, senior.after, place, cash),
             Some(senior) if cash == 0.0 => senior.after(simd, &place.senior_left, first),
             Some(senior) => {
                 senior.after(simd, &senior.probe(place.left.x - cash, place.senior_left.cell), first)
@@ -143,6 +169,7 @@ impl<'a> BondJump<'a> {
     pub fn senior_before<S: Simd>(&self, simd: S, place: &BondPlace, cash: f64, first: usize) -> S::Vector {
         match &self.senior {
             None => simd.splat(0.0),
+            Some(senior) if place.rows => self.senior_rows(simd, senior.after, place, cash),
             Some(senior) if cash == 0.0 => senior.before(simd, &place.senior_before, first),
             Some(senior) => senior.before(
                 simd,
@@ -172,7 +199,7 @@ impl<'a> BondJump<'a> {
             let node = place.node(&rule, mesh, left, senior);
             match &date.ending {
                 Some(Ending::Redeemed(redemption)) => {
-                    on_date = redemption.pay(simd, node.x - senior, left - offers.prior_claims);
+                    on_date = redemption.pay(simd, node.x - senior, node.x - simd.splat(offers.prior_claims));
                     labels = label(simd, Stage::Later, place.short, on_date.by);
                 }
                 Some(Ending::Called) => on_date.value = simd.splat(f64::INFINITY),
@@ -244,14 +271,13 @@ impl Jump for BondJump<'_> {
     }
 
     fn as_sum(&self) -> Option<(&Field, f64)> {
-        let Crossing { now, date, coupon, on_date, just_before, .. } = self.date;
+        let Crossing { date, coupon, on_date, just_before, .. } = self.date;
         // A coupon gives no reason to convert just before it.
         let held = on_date.is_none()
             && !just_before.is_some_and(Offers::any_for_cash)
             && !date.right
             && coupon.constant >= 0.0;
-        let plain = !now.market.pays_coupons() && !date.pays_dividend() && coupon.slope == 0.0;
-        (held && plain).then_some((self.after.own, coupon.constant))
+        (held && self.date.keeps_x() && coupon.slope == 0.0).then_some((self.after.own, coupon.constant))
     }
 
     fn kink_zone(&self, first: usize) -> KinkZone {
@@ -272,16 +298,15 @@ impl Jump for BondJump<'_> {
         place: &BondPlace,
         first: usize,
         zone: &KinkZone,
-    ) -> Option<(S::Vector, S::Vector)> {
-        let piece = simd.splat(zone.piece(&place.left)?.into());
-        let course = self.course(simd, place, first, self.after.read_panel(simd, place, first), piece);
-        Some((course.just_before.value, course.label))
+    ) -> (S::Vector, S::Vector) {
+        let [after, piece] = self.after.read_panel(simd, place, first, zone);
+        let course = self.course(simd, place, first, after, piece);
+        (course.just_before.value, course.label)
     }
 
     fn samples_rows(&self) -> bool {
-        let Crossing { now, date, on_date, just_before, .. } = self.date;
-        let stays = !now.market.pays_coupons() && !date.pays_dividend();
-        stays && [on_date, just_before].into_iter().flatten().all(|offers| offers.allow_rows())
+        let offers = [self.date.on_date, self.date.just_before];
+        self.date.keeps_x() && offers.into_iter().flatten().all(Offers::allow_rows)
     }
 
     #[inline(always)]

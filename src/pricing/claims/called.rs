@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::march::Claims;
+use super::march::{Claims, Leftovers};
 use super::notices::Notices;
 use super::{Method, Role};
 use crate::error::Result;
@@ -18,7 +18,7 @@ pub(super) fn notices<'a>(
     method: &'a Method,
 ) -> Option<Notices<'a>> {
     (model.terms.hints.notice > 0.0).then(|| {
-        let mut bonds = CalledBonds { model, grid, method, senior: None };
+        let mut bonds = CalledBonds { model, grid, method, senior: None, last: None };
         Notices::new(model, grid.notice_resolution, Box::new(move |call, time| bonds.called_at(call, time)))
     })
 }
@@ -28,6 +28,8 @@ struct CalledBonds<'a> {
     grid: &'a Discretisation,
     method: &'a Method,
     senior: Option<Box<SeniorAhead<'a>>>,
+    /// The time of the last call that was solved for, and what that left.
+    last: Option<(f64, Leftovers)>,
 }
 
 impl CalledBonds<'_> {
@@ -35,7 +37,8 @@ impl CalledBonds<'_> {
         let model = self.model.called(call, time);
         let (grid, method) =
             (self.grid.for_called(self.model, &model), Method { watcher: None, ..self.method.clone() });
-        let mut claims = Claims::new(&model, &grid, &method, None)?;
+        let leftovers = self.leftovers(&model, time);
+        let mut claims = Claims::new(&model, &grid, &method, leftovers)?;
         let first = claims.index(Role::Convertible, 0);
         for senior in &mut claims.unknowns[..first] {
             self.senior_at(model.maturity(), &mut senior.solver.field)?;
@@ -46,8 +49,17 @@ impl CalledBonds<'_> {
             let bonds = unknowns.iter_mut().filter(|unknown| unknown.role == Role::Convertible);
             bonds.flat_map(|bond| &mut *bond.solver.field.values).for_each(|value| *value = value.max(least));
         }
-        let fields = unknowns.drain(first..).map(|unknown| unknown.solver.field).collect();
+        let fields = unknowns[first..].iter().map(|unknown| unknown.solver.field.clone()).collect();
+        self.last = Some((time, march.unknowns.into_leftovers()));
         Ok(Called { planes: Arc::clone(&grid.planes), fields })
+    }
+
+    /// The last call's solvers, for a bond that is `called` at `time`. They have the equations of that call's first day.
+    fn leftovers(&mut self, called: &Model<'_>, time: f64) -> Leftovers {
+        let Some((last, mut leftovers)) = self.last.take() else { return Leftovers::default() };
+        let between = time.min(last)..=called.maturity().max(last);
+        leftovers.equations_hold = !called.market.knots().any(|knot| between.contains(&knot));
+        leftovers
     }
 
     /// Sets `field` to B* at `time`.

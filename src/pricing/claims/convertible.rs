@@ -6,7 +6,7 @@ use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::corner::{Corner, Hold};
-use crate::pde::field::Field;
+use crate::pde::field::{Field, View};
 use crate::pde::jump::Sampler;
 use crate::pde::lanes::{Instructions, Kernel, LANES, SCALAR, Simd, Vector};
 use crate::pde::mesh::Mesh;
@@ -86,18 +86,21 @@ pub(super) struct Bounds<'a> {
 }
 
 impl Bounds<'_> {
-    /// B* at a row of the convertible's mesh, on the panel that starts at line `first`.
+    /// B* on the rows of the convertible's `mesh`; see [`Field::view`].
     #[inline(always)]
-    pub fn senior_at<S: Simd>(&self, simd: S, mesh: &Mesh, row: usize, first: usize) -> S::Vector {
-        match self.senior {
-            Some(senior) => senior.panel(simd, row + senior.mesh.rows() - mesh.rows(), first),
-            None => simd.splat(0.0),
-        }
+    fn senior_on(&self, mesh: &Mesh, first: usize, along: bool) -> Option<View<'_>> {
+        self.senior.map(|senior| senior.view(senior.mesh.rows() - mesh.rows(), first, along))
+    }
+
+    /// B* at one of its nodes.
+    #[inline(always)]
+    pub fn senior_at(&self, mesh: &Mesh, row: usize, line: usize) -> f64 {
+        self.senior_on(mesh, line, true).map_or(0.0, |senior| senior.row(SCALAR, row).first())
     }
 
     #[inline(always)]
     pub fn point(&self, mesh: &Mesh, row: usize, line: usize) -> Point {
-        self.offers.point(mesh, mesh.x[row], line, self.senior_at(SCALAR, mesh, row, line).first())
+        self.offers.point(mesh, mesh.x[row], line, self.senior_at(mesh, row, line))
     }
 
     /// Those with which to [`Self::visit`] a panel. A single line leaves the lanes free for its rows.
@@ -136,19 +139,12 @@ impl Bounds<'_> {
     ) {
         let along = S::WIDTH > mesh.width;
         let rows = if along { S::WIDTH } else { 1 };
-        let senior = self.senior.map(|Field { mesh: own, values, .. }| {
-            (
-                &values[own.index(own.rows() - mesh.rows(), first % own.stride)..],
-                own.stride,
-                own.width < mesh.width,
-            )
-        });
+        let senior = self.senior_on(mesh, first, along);
         let (x, mut next) = (&mesh.x[..], 0);
         while next < x.len() {
             let row = next.min(x.len() - rows);
             let senior = match senior {
-                Some((values, _, true)) => simd.splat(values[row]),
-                Some((values, stride, _)) => simd.load(values, row * stride),
+                Some(senior) => senior.row(simd, row),
                 None => simd.splat(0.0),
             };
             let node = if along { rule.rows(mesh, row, senior) } else { rule.node(x[row], row, senior) };

@@ -68,6 +68,16 @@ impl<'a> Crossing<'a> {
         }
     }
 
+    /// Whether nothing comes out of x, apart from any coupon of the convertible.
+    pub fn pays_only_bond(&self) -> bool {
+        !self.date.pays_dividend() && self.senior_coupon == Affine::default() && !self.senior_matures
+    }
+
+    /// Whether nothing at all does.
+    pub fn keeps_x(&self) -> bool {
+        self.pays_only_bond() && (!self.now.market.pays_coupons() || self.coupon == Affine::default())
+    }
+
     /// What the firm, or a share, pays out if it is worth `worth`.
     #[inline(always)]
     pub fn dividend(&self, worth: f64) -> f64 {

@@ -1,18 +1,17 @@
 //! A claim that lives and ends with the convertible, and has no choice of its own.
 
-use std::array::from_fn;
 use std::ops::Range;
 
-use super::bond_jump::{After, BondJump, BondPlace};
 use super::convertible::Bounds;
 use super::crossing::Crossing;
+use super::follower_jump::FollowerJump;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
 use crate::pde::corner::{Corner, Hold};
-use crate::pde::field::{Field, Kink, KinkZone};
-use crate::pde::jump::{Jump, Sample, Sampler};
-use crate::pde::lanes::{Kernel, LANES, Mask, SCALAR, Simd, Vector};
+use crate::pde::field::{Field, Kink};
+use crate::pde::jump::Sampler;
+use crate::pde::lanes::{Kernel, Mask, SCALAR, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
 use crate::pde::obstacles::{FloorRow, Floored, Obstacles, Panel};
 use crate::pde::solver::Solver;
@@ -68,7 +67,7 @@ pub(super) enum Owner {
 impl Owner {
     /// What it gets of a date's senior coupon and convertible's coupon.
     #[inline(always)]
-    fn coupon(self, [senior, own]: [f64; 2]) -> f64 {
+    pub fn coupon(self, [senior, own]: [f64; 2]) -> f64 {
         match self {
             Self::Holder => own,
             Self::SeniorLender => senior,
@@ -78,7 +77,7 @@ impl Owner {
     /// Its value in the lanes where the convertible ends under the `offers`. `senior` gives B* once so much cash has
     /// left the firm.
     #[inline(always)]
-    fn exit<S: Simd>(
+    pub fn exit<S: Simd>(
         self,
         simd: S,
         offers: Option<&Offers>,
@@ -121,35 +120,36 @@ impl Claim for Following {
     fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()> {
         let bounds = Bounds { offers, senior: others.field(Role::Senior) };
         let bond = others.field(Role::Convertible).filter(|_| offers.any());
-        let exits = bond.map(|bond| Exits { follower: self.0, owner: self.0.owner(), bounds, bond });
+        let exits = bond.map(|bond| Exits::new(self.0, bounds, bond));
         solver.step(step, exits.as_ref().map(|exits| exits as &dyn Obstacles), None)
     }
 
     fn cross(&self, date: &Crossing<'_>, sampler: &mut Sampler, before: &mut Field) {
-        if let (Some(bond), Some(after)) = (BondJump::new(date), After::new(date, Role::Follower)) {
-            sampler.sample(&FollowerJump { owner: self.0.owner(), bond, after }, before);
+        if let Some(jump) = FollowerJump::new(date, self.0.owner()) {
+            sampler.sample(&jump, before);
         }
     }
 
     fn exit_where_ended(&self, bounds: Bounds<'_>, bond: &Field, sheets: Range<usize>, own: &mut Field) {
-        bond.mesh.instructions.run(Exit {
-            exits: &Exits { follower: self.0, owner: self.0.owner(), bounds, bond },
-            sheets,
-            own,
-        });
+        bond.mesh.instructions.run(Exit { exits: &Exits::new(self.0, bounds, bond), sheets, own });
     }
 }
 
 /// Holds a follower to its value on exit, wherever a right has ended the convertible.
 struct Exits<'a> {
     follower: &'a dyn Follower,
+    /// The follower's, so that no loop has to ask.
     owner: Owner,
     bounds: Bounds<'a>,
     /// The convertible, already stepped.
     bond: &'a Field,
 }
 
-impl Exits<'_> {
+impl<'a> Exits<'a> {
+    fn new(follower: &'a dyn Follower, bounds: Bounds<'a>, bond: &'a Field) -> Self {
+        Self { follower, owner: follower.owner(), bounds, bond }
+    }
+
     /// B* at `x` on the panel that starts at line `first`. `probe` is the last one used.
     #[inline(always)]
     fn senior<S: Simd>(&self, simd: S, x: f64, first: usize, probe: &mut Probe) -> S::Vector {
@@ -175,12 +175,10 @@ impl Exits<'_> {
             Some(self.bounds.offers),
             outcome,
             #[inline(always)]
-            |cash| match cash {
-                0.0 => senior,
-                _ if S::WIDTH > mesh.width => {
-                    let lanes: [f64; LANES] =
-                        from_fn(|lane| self.senior(SCALAR, mesh.x[row + lane] - cash, first, probe).first());
-                    simd.load(&lanes, 0)
+            |cash| match self.bounds.senior {
+                _ if cash == 0.0 => senior,
+                Some(field) if S::WIDTH > mesh.width => {
+                    simd.load(&field.rows_after_fall(row + field.mesh.rows() - mesh.rows(), cash), 0)
                 }
                 _ => self.senior(simd, mesh.x[row] - cash, first, probe),
             },
@@ -229,7 +227,7 @@ impl Obstacles for Exits<'_> {
         let (rule, mut probe) =
             (self.bounds.offers.rule(SCALAR, 0, SCALAR.splat(mesh.y[0])), Probe::default());
         for (index, row) in rows.iter_mut().enumerate() {
-            let senior = self.bounds.senior_at(SCALAR, mesh, index, 0);
+            let senior = SCALAR.splat(self.bounds.senior_at(mesh, index, 0));
             let converted = rule.floor(rule.node(mesh.x[index], index, senior));
             row.exit = self.value(SCALAR, &converted, [index, 0], senior, &mut probe).first();
             row.floor += ROUNDING + 1e-12 * row.floor.abs();
@@ -290,7 +288,7 @@ impl Kernel for Exit<'_> {
             #[inline(always)]
             |[row, first], sides, senior| {
                 for (line, mask) in mesh.panels(sheets.clone(), first) {
-                    let (at, bond) = (mesh.index(row, line), exits.bond.panel(simd, row, line));
+                    let (at, bond) = (mesh.index(row, line), exits.bond.view(row, line, false).row(simd, 0));
                     let held = simd.load(values, at);
                     let settled = sides.mean(
                         simd,
@@ -307,109 +305,5 @@ impl Kernel for Exit<'_> {
                 }
             },
         );
-    }
-}
-
-/// A follower across a date. It goes the way that the convertible does.
-struct FollowerJump<'a> {
-    owner: Owner,
-    bond: BondJump<'a>,
-    after: After<'a>,
-}
-
-impl FollowerJump<'_> {
-    /// The follower and its label, where it and the convertible are worth `after` just after the date.
-    #[inline(always)]
-    fn before<S: Simd>(
-        &self,
-        simd: S,
-        place: &BondPlace,
-        first: usize,
-        after: [S::Vector; 2],
-        piece: S::Vector,
-    ) -> (S::Vector, S::Vector) {
-        let (bond, owner) = (&self.bond, self.owner);
-        let course = bond.course(simd, place, first, after[1], piece);
-        let on_date = owner.exit(
-            simd,
-            bond.date.on_date,
-            &course.on_date,
-            #[inline(always)]
-            |cash| bond.senior_after(simd, place, cash, first),
-        );
-        let just_before = owner.exit(
-            simd,
-            bond.date.just_before,
-            &course.just_before,
-            #[inline(always)]
-            |cash| bond.senior_before(simd, place, cash, first),
-        );
-        let held =
-            simd.splat(owner.coupon(place.paid)) + after[0].replace(course.on_date.ended(simd), on_date);
-        (held.replace(course.just_before.ended(simd), just_before), course.label)
-    }
-}
-
-impl Jump for FollowerJump<'_> {
-    type Place = BondPlace;
-
-    #[inline(always)]
-    fn place(&self, x: f64, near: usize, line: usize) -> BondPlace {
-        self.bond.place(x, near, line)
-    }
-
-    fn shares_places(&self) -> bool {
-        self.bond.shares_places()
-    }
-
-    fn as_sum(&self) -> Option<(&Field, f64)> {
-        self.bond.as_sum().map(|(_, coupon)| (self.after.own, self.owner.coupon([0.0, coupon])))
-    }
-
-    fn kink_zone(&self, first: usize) -> KinkZone {
-        self.bond.kink_zone(first)
-    }
-
-    fn samples_rows(&self) -> bool {
-        self.bond.samples_rows()
-    }
-
-    #[inline(always)]
-    fn sample_rows<S: Simd>(&self, simd: S, row: usize) -> (S::Vector, S::Vector) {
-        let (place, piece) = self.bond.rows(simd, row);
-        self.before(
-            simd,
-            &place,
-            0,
-            [self.after.own.rows(simd, row), self.bond.after.own.rows(simd, row)],
-            piece,
-        )
-    }
-
-    #[inline(never)]
-    fn sample(&self, place: &BondPlace, line: usize) -> Sample {
-        let (own, (bond, piece)) = (self.after.read(place, line).0, self.bond.after.read(place, line));
-        let (value, label) = self.before(
-            SCALAR,
-            place,
-            line,
-            [SCALAR.splat(own), SCALAR.splat(bond)],
-            SCALAR.splat(piece.into()),
-        );
-        (value.first(), label.first())
-    }
-
-    #[inline(always)]
-    fn sample_panel<S: Simd>(
-        &self,
-        simd: S,
-        place: &BondPlace,
-        first: usize,
-        zone: &KinkZone,
-    ) -> Option<(S::Vector, S::Vector)> {
-        let piece = simd.splat(zone.piece(&place.left)?.into());
-        let after =
-            [self.after.read_panel(simd, place, first), self.bond.after.read_panel(simd, place, first)];
-        Some(self.before(simd, place, first, after, piece))
     }
 }

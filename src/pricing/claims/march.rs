@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::called;
 use super::crossing::{Crossing, Part};
 use super::notices::Notices;
 use super::senior::SeniorAlone;
@@ -10,7 +11,7 @@ use super::sheets::{Mixer, Zones};
 use super::watch::Watch;
 use super::{Claim, Layer, Method, Others, Role, Setting, Unknown, plan};
 use crate::error::{InputError, Result};
-use crate::pde::field::Field;
+use crate::pde::field::{Field, Kinks};
 use crate::pde::jump::Sampler;
 use crate::pde::march::Unknowns;
 use crate::pde::operator::End;
@@ -25,6 +26,15 @@ pub(super) struct Shown {
     pub offers: Offers,
     /// The bond, and any follower.
     pub fields: Vec<Field>,
+}
+
+/// The solvers of a march that has ended. A like one on the same grid may take them over.
+#[derive(Default)]
+pub(super) struct Leftovers {
+    pub unknowns: Vec<Unknown>,
+    spares: Vec<Field>,
+    /// Whether their equations are those that it starts with.
+    pub equations_hold: bool,
 }
 
 /// The claims at one moment of their march.
@@ -44,6 +54,8 @@ pub(crate) struct Claims<'a> {
     pub(super) date: usize,
     pub(super) crossed: bool,
     pub(super) time: f64,
+    /// Whether the unknowns came with their first equations.
+    has_equations: bool,
     watch: Watch<'a>,
     /// Room for each unknown's values before a date, and for the work of getting them.
     pub(super) spares: Vec<Field>,
@@ -59,9 +71,10 @@ impl<'a> Claims<'a> {
         model: &'a Model<'a>,
         grid: &'a Discretisation,
         method: &'a Method,
-        notices: Option<Notices<'a>>,
+        leftovers: Leftovers,
     ) -> Result<Self> {
-        Ok(Self { notices, ..Self::planned(plan(model, method.values_shares), model, grid, method)? })
+        let claims = Self::planned(plan(model, method.values_shares), model, grid, method, leftovers)?;
+        Ok(Self { notices: called::notices(model, grid, method), ..claims })
     }
 
     /// B* and nothing else.
@@ -70,7 +83,7 @@ impl<'a> Claims<'a> {
         grid: &'a Discretisation,
         method: &'a Method,
     ) -> Result<Self> {
-        Self::planned(vec![Box::new(SeniorAlone)], model, grid, method)
+        Self::planned(vec![Box::new(SeniorAlone)], model, grid, method, Leftovers::default())
     }
 
     fn planned(
@@ -78,6 +91,7 @@ impl<'a> Claims<'a> {
         model: &'a Model<'a>,
         grid: &'a Discretisation,
         method: &'a Method,
+        Leftovers { mut unknowns, mut spares, equations_hold }: Leftovers,
     ) -> Result<Self> {
         let (terms, timeline) = (&*model.terms, &model.terms.timeline);
         let senior = usize::from(plan[0].role() == Role::Senior);
@@ -92,8 +106,7 @@ impl<'a> Claims<'a> {
         };
         let layers = grid.planes.len() * (1 + usize::from(terms.hints.switch_today.is_some()));
         let own = (0..layers).flat_map(|layer| (senior..plan.len()).map(move |claim| (claim, layer)));
-        let (mut unknowns, mut spares) = (Vec::new(), Vec::new());
-        for (claim, layer) in [(0, 0)].into_iter().take(senior).chain(own) {
+        for (claim, layer) in [(0, 0)].into_iter().take(senior).chain(own).skip(unknowns.len()) {
             let role = plan[claim].role();
             let mesh = grid.senior_mesh.as_ref().filter(|_| role == Role::Senior).unwrap_or(&mesh);
             unknowns.push(Unknown {
@@ -119,6 +132,7 @@ impl<'a> Claims<'a> {
             date,
             crossed: false,
             time: timeline.dates[date].time,
+            has_equations: equations_hold,
             watch: Watch::new(method.watcher.as_ref(), model, grid),
             spares,
             sampler: Sampler::new(&mesh),
@@ -127,6 +141,12 @@ impl<'a> Claims<'a> {
             revised: Vec::new(),
             shown: Vec::new(),
         })
+    }
+
+    pub(super) fn into_leftovers(mut self) -> Leftovers {
+        let kinks = self.unknowns.iter_mut().flat_map(|unknown| &mut unknown.solver.field.kinks);
+        kinks.for_each(Kinks::clear);
+        Leftovers { unknowns: self.unknowns, spares: self.spares, equations_hold: false }
     }
 
     /// How many claims each layer has.
@@ -149,6 +169,7 @@ impl<'a> Claims<'a> {
     }
 
     /// The moment on a layer: at a time in the span before the date reached, or else on that date.
+    #[inline]
     pub(super) fn now(&self, layer: usize, in_span: Option<f64>) -> Now<'a> {
         let (terms, planes) = (&self.model.terms, &self.grid.planes);
         let mut now = Now::on(&self.model.market, in_span.unwrap_or(self.time));
@@ -168,11 +189,13 @@ impl<'a> Claims<'a> {
             let now = self.now(index, in_span);
             self.terms.offer(&now, self.layers[index].offers(in_span.is_some()));
         }
+        if self.notices.is_none() {
+            return Ok(());
+        }
         // All have let go of their called bonds before any is given the next, which can then be reused.
-        for index in 0..self.notices.as_ref().map_or(0, |_| self.layers.len()) {
-            let now = self.now(index, in_span);
-            let Some(notices) = &mut self.notices else { break };
-            notices.attach(&now, self.layers[index].offers(in_span.is_some()))?;
+        for index in 0..self.layers.len() {
+            let (now, offers) = (self.now(index, in_span), self.layers[index].offers(in_span.is_some()));
+            self.notices.as_mut().map_or(Ok(()), |notices| notices.attach(&now, offers))?;
         }
         Ok(())
     }
@@ -251,7 +274,7 @@ impl Unknowns for Claims<'_> {
         for unknown in 0..self.alive() {
             let senior = self.unknowns[unknown].role == Role::Senior;
             let last = if senior { timeline.dates.len() - 1 } else { timeline.maturity };
-            if index == last || date.new_equation || new_mesh {
+            if index == last && !self.has_equations || date.new_equation || new_mesh {
                 self.set_equation(unknown, self.time);
             }
         }

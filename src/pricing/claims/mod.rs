@@ -9,6 +9,7 @@ mod closing;
 mod convertible;
 mod crossing;
 mod follower;
+mod follower_jump;
 mod march;
 mod notices;
 mod senior;
@@ -23,7 +24,7 @@ pub(super) use watch::Watcher;
 
 use std::ops::Range;
 
-use march::Claims;
+use march::{Claims, Leftovers};
 
 use super::grid::Discretisation;
 use super::market::{BalanceSheet, Forces};
@@ -63,7 +64,7 @@ pub(super) fn solve<T: Send>(
 ) -> Result<T> {
     let grid = &*grid.fitted_to(model);
     let run = || {
-        let claims = Claims::new(model, grid, method, called::notices(model, grid, method))?;
+        let claims = Claims::new(model, grid, method, Leftovers::default())?;
         let spans = &grid.spans[..claims.date];
         drive(&mut March::new(claims, spans))
     };

@@ -66,6 +66,10 @@ impl Jump for SeniorJump<'_> {
         self.date.senior_coupon.slope == 0.0
     }
 
+    fn as_sum(&self) -> Option<(&Field, f64)> {
+        self.date.pays_only_bond().then_some((self.after, 0.0))
+    }
+
     #[inline(always)]
     fn sample(&self, place: &SeniorPlace, line: usize) -> Sample {
         (self.before(SCALAR, place, line).first(), place.label.into())
@@ -78,7 +82,7 @@ impl Jump for SeniorJump<'_> {
         place: &SeniorPlace,
         first: usize,
         _: &KinkZone,
-    ) -> Option<(S::Vector, S::Vector)> {
-        Some((self.before(simd, place, first), simd.splat(place.label.into())))
+    ) -> (S::Vector, S::Vector) {
+        (self.before(simd, place, first), simd.splat(place.label.into()))
     }
 }

@@ -14,7 +14,7 @@ pub(super) struct Zones {
     /// For each zone in turn, one weight for each node of a single sheet.
     weights: Vec<f64>,
     nodes: usize,
-    /// The nodes at which a close matters.
+    /// The rows at which a close matters.
     pub kept: Range<usize>,
 }
 
@@ -22,7 +22,7 @@ impl Zones {
     /// Cuts one sheet's `mesh` at the rising `triggers`.
     pub fn cut(&mut self, mesh: &Mesh, bounds: Bounds<'_>, triggers: &[f64]) {
         self.nodes = mesh.padded_rows() * mesh.stride;
-        self.kept = 0..self.nodes;
+        self.kept = 0..mesh.rows();
         self.weights.clear();
         self.weights.resize((triggers.len() + 1) * self.nodes, 0.0);
         self.weights[..self.nodes].fill(1.0);
@@ -50,7 +50,7 @@ impl Zones {
         let parities = |row: usize| (0..mesh.lines).map(move |line| bounds.point(mesh, row, line).parity);
         let first = (0..mesh.rows()).find(|&row| parities(row).any(|parity| parity >= low));
         let last = (0..mesh.rows()).rfind(|&row| parities(row).any(|parity| parity <= high));
-        self.kept = first.unwrap_or(0) * mesh.stride..last.map_or(0, |last| last + 1) * mesh.stride;
+        self.kept = first.unwrap_or(0)..last.map_or(0, |last| last + 1);
     }
 
     pub fn weights(&self, zone: usize) -> &[f64] {
@@ -203,7 +203,8 @@ impl Kernel for Mix<'_> {
     fn run<S: Simd>(self, simd: S) {
         let Self { mixer, link, zones, after, field } = self;
         let (sources, sums, sheets) = (&mut *mixer.after, &mut *mixer.before, field.mesh.sheets);
-        for strip in zones.kept.start / LANES..zones.kept.end.div_ceil(LANES) {
+        let pitch = field.mesh.pitch;
+        for strip in zones.kept.start * pitch / LANES..(zones.kept.end * pitch).div_ceil(LANES) {
             take(simd, after.unwrap_or(field), strip, sources);
             let sources = sources.as_chunks().0;
             for start in (0..sheets).step_by(BATCH) {

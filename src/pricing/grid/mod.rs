@@ -93,7 +93,7 @@ impl Layout {
     pub fn around(model: &Model<'_>, tolerance: f64, width: f64) -> Self {
         let reach = (2.0 * (1e3 / tolerance.min(0.01)).ln()).sqrt();
         let (market, timeline) = (&model.market, &model.terms.timeline);
-        let (horizon, random) = (timeline.horizon(), market.rates.is_stochastic());
+        let (horizon, random) = (timeline.horizon(), market.rates.law.is_stochastic());
         let rate = random.then(|| RateAxis::new(&market.rates, horizon, reach - 0.5, market.volatility));
         let has_cash_part = market.spread().is_some_and(|spread| spread > 0.0);
         Self {

@@ -17,10 +17,6 @@ pub(crate) fn decayed_time(speed: f64, time: f64) -> f64 {
 }
 
 impl RateModel {
-    pub fn is_stochastic(&self) -> bool {
-        self.law.dynamics != Dynamics::Flat
-    }
-
     /// Today's y.
     pub fn start(&self) -> f64 {
         match self.law.dynamics {

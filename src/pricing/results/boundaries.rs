@@ -100,7 +100,7 @@ impl Deal {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub fn boundaries(&self, settings: &Settings) -> Result<Boundaries> {
-        let stated = settings.grid.filter(|_| Model::new(self.resolved()).market.rates.is_stochastic());
+        let stated = settings.grid.filter(|_| self.resolved().rates.is_stochastic());
         stated.map_or(Ok(()), has_room)?;
         let priced = Priced::new(self.resolved(), &settings.clone().greeks(false))?;
         let (model, grid) = (&priced.model, priced.picture_grid(3)?);

@@ -38,8 +38,7 @@ impl Called {
         let (mesh, x, mut sums) = (&*self.fields[0].mesh, node.x.first() * multiple, [simd.splat(0.0); 2]);
         if node.rows || self.planes.len() == 1 && mesh.x[node.near] == x {
             for (sum, field) in sums.iter_mut().zip(&self.fields) {
-                *sum =
-                    if node.rows { field.rows(simd, node.near) } else { field.panel(simd, node.near, first) };
+                *sum = field.view(node.near, first, node.rows).row(simd, 0);
             }
             return sums;
         }

@@ -108,7 +108,9 @@ impl<'a> Now<'a> {
     /// The same moment on a `plane` of the conversion ratio, which also grows steadily by `growth` a year.
     pub fn on_layer(self, plane: f64, growth: f64, switched_on: bool) -> Self {
         let log = plane + growth * self.time;
-        Self { multiple: if log == 0.0 { 1.0 } else { log.exp() }, plane, switched_on, ..self }
+        // Left to itself the compiler would work out the exponential either way, on every step.
+        let multiple = if log == 0.0 { 1.0 } else { std::hint::black_box(log).exp() };
+        Self { multiple, plane, switched_on, ..self }
     }
 
     /// Whether a right's count, if it has one, is met.

@@ -40,13 +40,13 @@ impl Redemption {
     /// Nyborg's (26), where x − B* is `equity` and the issuer has the cash `available`. In place of a move
     /// it gives a number, from one up, for each smooth piece of the payoff.
     #[inline(always)]
-    pub fn pay<S: Simd>(&self, simd: S, equity: S::Vector, available: f64) -> Outcome<S::Vector> {
+    pub fn pay<S: Simd>(&self, simd: S, equity: S::Vector, available: S::Vector) -> Outcome<S::Vector> {
         let (zero, promised) = (simd.splat(0.0), simd.splat(self.promised));
         let Some(most) = self.most else {
-            let cash = self.promised.min(available.max(0.0));
-            let piece = if cash == self.promised { 1.0 } else { 2.0 + f64::from(cash > 0.0) };
-            let cash = simd.splat(cash);
-            return Outcome { value: cash, cash, risky: cash, by: simd.splat(piece) };
+            let cash = promised.min(available.max(zero));
+            let short = simd.splat(2.0).replace(zero.less(cash), simd.splat(3.0));
+            let by = simd.splat(1.0).replace(cash.less(promised), short);
+            return Outcome { value: cash, cash, risky: cash, by };
         };
         let (least, most) = (simd.splat(self.least) * equity, simd.splat(most) * equity.max(zero));
         let by = simd

@@ -52,7 +52,7 @@ impl<'a> Sensitivities<'a> {
     }
 
     fn has_random_rates(&self) -> bool {
-        self.priced.model.market.rates.is_stochastic()
+        self.priced.model.market.rates.law.is_stochastic()
     }
 
     fn has(&self, greek: Greek) -> bool {
