@@ -16,6 +16,20 @@ pub(crate) struct Confined {
 }
 
 impl Confined {
+    /// The runs of some `sheets` whose values on a `row` will be read again.
+    #[inline(always)]
+    pub fn needed(
+        this: Option<&Self>,
+        row: usize,
+        sheets: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
+        let runs = match this.filter(|this| !this.rows.contains(&row)) {
+            Some(this) => this.whole.map(|sheet| sheet.max(sheets.start)..sheets.end.min(sheet + 1)),
+            None => [sheets, 0..0],
+        };
+        runs.into_iter().filter(|run| !run.is_empty())
+    }
+
     /// Gives every sheet its values on the rows beyond, to a `depth` on each side.
     pub(super) fn spread(&self, Field { mesh, values, .. }: &mut Field, depth: usize) {
         let below = (0..self.rows.start).rev().take(depth).map(|row| (row, self.whole[0]));

@@ -36,7 +36,7 @@ pub(crate) struct Solver {
     operator: Operator,
     method: Method,
     kinks: MovingKinks,
-    confined: Option<Confined>,
+    pub confined: Option<Confined>,
 }
 
 impl Solver {

@@ -39,7 +39,7 @@ impl<'a> Claims<'a> {
                 let (earlier, rest) = self.unknowns.split_at_mut(bond);
                 let bounds = Bounds { offers: &offers, senior: Others::all(earlier, 0).field(Role::Senior) };
                 let (bond, follower) = rest[..own].split_at_mut(1);
-                let bond = &mut bond[0].solver.field;
+                let Solver { field: bond, confined, .. } = &mut bond[0].solver;
                 // The follower goes first, while the convertible still shows what it is worth if held.
                 if let (Some(follower), Some(claim), true) =
                     (follower.first_mut(), self.plan.last(), offers.any_for_cash())
@@ -47,7 +47,8 @@ impl<'a> Claims<'a> {
                     claim.exit_where_ended(bounds, bond, class.sheets.clone(), &mut follower.solver.field);
                 }
                 if offers.any_for_cash() {
-                    bond.mesh.instructions.run(Settle { bounds, sheets: class.sheets.clone(), bond });
+                    let (sheets, confined) = (class.sheets.clone(), confined.as_ref());
+                    bond.mesh.instructions.run(Settle { bounds, sheets, confined, bond });
                 }
             }
         }
@@ -185,6 +186,7 @@ fn moves(stage: &Stage, sheets: Range<usize>) -> impl Iterator<Item = (usize, us
 struct Settle<'a> {
     bounds: Bounds<'a>,
     sheets: Range<usize>,
+    confined: Option<&'a Confined>,
     bond: &'a mut Field,
 }
 
@@ -193,7 +195,7 @@ impl Kernel for Settle<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { bounds, sheets, bond: Field { mesh, values, .. } } = self;
+        let Self { bounds, sheets, confined, bond: Field { mesh, values, .. } } = self;
         let values = &mut **values;
         bounds.visit_sides(
             simd,
@@ -201,19 +203,23 @@ impl Kernel for Settle<'_> {
             #[inline(always)]
             |[row, first], sides, _| {
                 let values = &mut values[mesh.index(row, 0)..];
-                let sides = sides.map(
-                    #[inline(always)]
-                    |choices| choices.bounds(),
-                );
-                for (line, mask) in mesh.panels(sheets.clone(), first) {
-                    let held = simd.load(values, line);
-                    let settled = sides.mean(
-                        simd,
+                let (own, beyond) = (
+                    sides[0].bounds(),
+                    sides.get(1).map(
                         #[inline(always)]
-                        |&[least, most]| held.min(most).max(least),
-                    );
-                    if mask == S::ALL { settled } else { held.replace(simd.mask(mask), settled) }
-                        .store(values, line);
+                        |side| side.bounds(),
+                    ),
+                );
+                for sheets in Confined::needed(confined, row, sheets.clone()) {
+                    for (line, mask) in mesh.panels(sheets, first) {
+                        let held = simd.load(values, line);
+                        let mut settled = held.min(own[1]).max(own[0]);
+                        if let Some([least, most]) = beyond {
+                            settled = simd.splat(0.5) * (settled + held.min(most).max(least));
+                        }
+                        if mask == S::ALL { settled } else { held.replace(simd.mask(mask), settled) }
+                            .store(values, line);
+                    }
                 }
             },
         );

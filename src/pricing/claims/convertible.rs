@@ -51,32 +51,6 @@ impl Claim for Convertible {
 /// An x within this share of a node's is on it.
 const ON_NODE: f64 = 1e-6;
 
-/// What holds at a node, and just beyond it if the cap leaps there.
-pub(super) struct Sides<T> {
-    own: T,
-    beyond: Option<T>,
-}
-
-impl<T> Sides<T> {
-    #[inline(always)]
-    pub fn map<U>(&self, each: impl Fn(&T) -> U) -> Sides<U> {
-        match &self.beyond {
-            Some(beyond) => Sides { own: each(&self.own), beyond: Some(each(beyond)) },
-            None => Sides { own: each(&self.own), beyond: None },
-        }
-    }
-
-    /// The mean of a `value` over them. With one side alone the error would be of first order.
-    #[inline(always)]
-    pub fn mean<S: Simd>(&self, simd: S, mut value: impl FnMut(&T) -> S::Vector) -> S::Vector {
-        let own = value(&self.own);
-        match &self.beyond {
-            Some(beyond) => simd.splat(0.5) * (own + value(beyond)),
-            None => own,
-        }
-    }
-}
-
 /// The convertible's floor and cap.
 #[derive(Clone, Copy)]
 pub(super) struct Bounds<'a> {
@@ -117,14 +91,14 @@ impl Bounds<'_> {
         simd: S,
         mesh: &Mesh,
         first: usize,
-        mut each: impl FnMut(usize, Choices<S::Vector>, S::Vector),
+        each: impl FnMut(usize, Choices<S::Vector>, S::Vector),
     ) {
         let y = if S::WIDTH > mesh.width { simd.splat(mesh.y[0]) } else { simd.load(&mesh.y, first) };
         let rule = self.offers.rule(simd, first, y);
         // A loop of its own keeps the usual offers in the registers.
         match rule.plain().filter(|_| S::WIDTH > 1) {
-            Some(plain) => self.visit_with(simd, &plain, mesh, first, &mut each),
-            None => self.visit_with(simd, &rule, mesh, first, &mut each),
+            Some(plain) => self.visit_with(simd, &plain, mesh, first, each),
+            None => self.visit_with(simd, &rule, mesh, first, each),
         }
     }
 
@@ -135,7 +109,7 @@ impl Bounds<'_> {
         rule: &Rule<'_, S>,
         mesh: &Mesh,
         first: usize,
-        each: &mut impl FnMut(usize, Choices<S::Vector>, S::Vector),
+        mut each: impl FnMut(usize, Choices<S::Vector>, S::Vector),
     ) {
         let along = S::WIDTH > mesh.width;
         let rows = if along { S::WIDTH } else { 1 };
@@ -153,13 +127,14 @@ impl Bounds<'_> {
         }
     }
 
-    /// As [`Self::visit`], for rights that are used at one instant. They leave a jump where the cap leaps.
+    /// As [`Self::visit`], for rights that are used at one instant. They leave a jump where the cap leaps, so a node there
+    /// has the choices just beyond it too. It takes the mean of both sides, as either alone would leave an error of first order.
     #[inline(always)]
     pub fn visit_sides<S: Simd>(
         &self,
         simd: S,
         mesh: &Mesh,
-        mut each: impl FnMut([usize; 2], Sides<Choices<S::Vector>>, S::Vector),
+        mut each: impl FnMut([usize; 2], &[Choices<S::Vector>], S::Vector),
     ) {
         let leaps = self.offers.leaps().map(|x| {
             let (x, cell) = x.map(|x| (x, mesh.cell(x, 0)))?;
@@ -167,17 +142,18 @@ impl Bounds<'_> {
         });
         for first in (0..mesh.pitch).step_by(S::WIDTH) {
             let rule = self.offers.rule(simd, first, simd.load(&mesh.y, first));
-            self.visit(
+            self.visit_with(
                 simd,
+                &rule,
                 mesh,
                 first,
                 #[inline(always)]
                 |row, own, senior| {
-                    let beyond = leaps.iter().flatten().find(|leap| leap.0 == row).map(
-                        #[inline(always)]
-                        |&(_, x)| rule.choices(rule.node(x, row, senior)),
-                    );
-                    each([row, first], Sides { own, beyond }, senior);
+                    let (mut sides, leap) = ([own; 2], leaps.iter().flatten().find(|leap| leap.0 == row));
+                    if let Some(&(_, x)) = leap {
+                        sides[1] = rule.choices(rule.node(x, row, senior));
+                    }
+                    each([row, first], &sides[..1 + usize::from(leap.is_some())], senior);
                 },
             );
         }

@@ -287,20 +287,15 @@ impl Kernel for Exit<'_> {
             mesh,
             #[inline(always)]
             |[row, first], sides, senior| {
+                let share = simd.splat(1.0 / sides.len() as f64);
                 for (line, mask) in mesh.panels(sheets.clone(), first) {
                     let (at, bond) = (mesh.index(row, line), exits.bond.view(row, line, false).row(simd, 0));
-                    let held = simd.load(values, at);
-                    let settled = sides.mean(
-                        simd,
-                        #[inline(always)]
-                        |choices| {
-                            let outcome = choices.settle(simd, bond, simd.splat(ROUNDING));
-                            held.replace(
-                                outcome.ended(simd),
-                                exits.value(simd, &outcome, [row, first], senior, &mut probe),
-                            )
-                        },
-                    );
+                    let (held, mut settled) = (simd.load(values, at), simd.splat(0.0));
+                    for choices in sides {
+                        let outcome = choices.settle(simd, bond, simd.splat(ROUNDING));
+                        let exit = exits.value(simd, &outcome, [row, first], senior, &mut probe);
+                        settled = settled.plus(share, held.replace(outcome.ended(simd), exit));
+                    }
                     held.replace(simd.mask(mask), settled).store(values, at);
                 }
             },

@@ -20,7 +20,7 @@ const RESERVE: f64 = 0.02;
 
 /// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling. The second is
 /// for a [hard](Layout::is_hard) deal, where they cancel more often.
-const LEAST: [f64; 2] = [0.4, 0.6];
+const LEAST: [f64; 2] = [0.4, 0.8];
 
 /// Refinement has stopped helping if so many times the work, with the same lines and with more, does not halve the
 /// estimate. At second order it would leave a fortieth.
