@@ -1,6 +1,9 @@
 //! Checks that the models share: ranges of inputs, and results that are all numbers.
 
+use std::io;
+
 use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 
 use crate::error::{Error, InputError, Result, require};
 
@@ -34,6 +37,9 @@ pub(crate) fn market(rate: f64, volatility: f64, maturity: f64) -> Result<(), In
 
 /// Passes `output` if every number in it is finite. A field may be `None`; an item of a list may not.
 pub(crate) fn finite<T: Serialize>(output: T) -> Result<T> {
+    if output.serialize(&mut Serializer::with_formatter(io::sink(), NoNull)).is_ok() {
+        return Ok(output);
+    }
     // TOML keeps NaN and infinity, which JSON would turn into null.
     let reason = match toml::Value::try_from(&output).map(|tree| first_overflow(&tree)) {
         Ok(None) => return Ok(output),
@@ -41,6 +47,19 @@ pub(crate) fn finite<T: Serialize>(output: T) -> Result<T> {
         Err(error) => error.to_string(),
     };
     Err(Error::no_solution("finite result", reason))
+}
+
+/// Refuses a null, and skips the numbers. Building a tree would take far longer than most formulas do.
+struct NoNull;
+
+impl Formatter for NoNull {
+    fn write_null<W: ?Sized + io::Write>(&mut self, _: &mut W) -> io::Result<()> {
+        Err(io::ErrorKind::InvalidData.into())
+    }
+
+    fn write_f64<W: ?Sized + io::Write>(&mut self, _: &mut W, _: f64) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// The dotted key of the first number that is not finite.

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::audit::Audit;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, firm_deal, price_with, share_deal, with};
+use crate::support::{Checks, deal, firm_deal, price_with, share_deal, solves, with};
 
 /// From an independent solver, good to 0.0002; see `validation/`.
 const FLAGSHIP: f64 = 109.4845;
@@ -39,6 +39,20 @@ fn the_flagship_converges_at_second_order() {
     let order = ((middle - coarse) / (fine - middle)).log2();
     assert!(order >= 1.8, "the order is {order}");
     assert!((fine + (fine - middle) / 3.0 - FLAGSHIP).abs() < 3e-4);
+}
+
+#[test]
+fn the_base_grid_spares_a_fourth_rung_where_it_bears_the_others_out() {
+    let bond = json!({
+        "coupon": { "rate": 0.08, "frequency": 2 }, "final_coupon_on_conversion": false,
+        "calls": [{ "from": 2, "price": 110 }], "puts": [{ "at": 3, "price": 105 }],
+    });
+    let market = json!({ "share": { "price": 100, "volatility": 0.2 }, "rates": { "rate": 0.05 } });
+    let (got, nodes) = solves(&with(&with(&share_deal(), market), json!({ "bond": bond })));
+    let base = nodes.iter().min().unwrap() - 1;
+    assert_eq!(nodes, [2, 3, 1].map(|times| times * base + 1));
+    // Ayache, Forsyth and Vetzal's bond without default.
+    assert!((got.dirty_price - 125.9529).abs() < got.error_estimate.unwrap(), "{got:?}");
 }
 
 #[test]

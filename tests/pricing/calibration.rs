@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::formulas::lesser_of;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, firm_deal, price_with, with};
+use crate::support::{Checks, deal, firm_deal, price_with, solves, with};
 use crate::traded_deals::traded_deal;
 
 fn value(stated: &Value) -> Valuation {
@@ -45,6 +45,15 @@ fn a_share_price_and_volatility_lead_back_to_the_firm() {
             checks.near(back.firm_volatility.unwrap() / there.firm_volatility.unwrap(), 1.0, 1e-4, &stated);
         }
     }
+}
+
+#[test]
+fn a_quoted_firms_finest_grid_is_solved_once_and_still_meets_the_quotes() {
+    let bond = json!({ "calls": [{ "from": 2, "price": 100 }], "call_notice_days": 30 });
+    let (got, nodes) = solves(&quoted(&with(&firm_deal(), json!({ "bond": bond })), 85.0, Some(0.35)));
+    assert_eq!(nodes.iter().filter(|&&nodes| nodes == got.grid.value_nodes).count(), 1, "{nodes:?}");
+    assert!((got.share_price.unwrap() - 85.0).abs() < 1e-4, "{got:?}");
+    assert!((got.share_volatility.unwrap() - 0.35).abs() < 1e-6, "{got:?}");
 }
 
 #[test]

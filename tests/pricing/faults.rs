@@ -327,3 +327,18 @@ fn a_call_that_forces_a_closed_conversion_needs_no_more_steps_for_more_nodes() {
         checks.near(got.dirty_price, 112.1331, 0.002, nodes);
     }
 }
+
+/// Each called bond takes over the solvers of the one before, whose volatility may be another.
+#[test]
+fn a_call_with_notice_has_the_volatility_of_its_own_days() {
+    let mut checks = Checks::default();
+    let curve = json!([{ "at": 1, "volatility": 0.2 }, { "at": 5, "volatility": 0.5 }]);
+    let base = with(
+        &share_deal(),
+        json!({ "bond": { "call_notice_days": 90 }, "share": { "volatility": null, "volatility_curve": curve } }),
+    );
+    let (cheap, dear) = (json!({ "at": 0.5, "price": 95 }), json!({ "at": 2, "price": 1e4 }));
+    let [both, one] =
+        [json!([cheap, dear]), json!([cheap])].map(|calls| json!({ "bond": { "calls": calls } }));
+    checks.same(&with(&base, both), &with(&base, one));
+}

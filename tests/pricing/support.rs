@@ -1,5 +1,8 @@
 //! Deals as JSON, and comparisons that allow the engine its own error estimate and no more.
 
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
+
 use convertible::{Deal, Settings, Valuation};
 use serde_json::{Value, json};
 
@@ -53,6 +56,17 @@ pub fn price_with(stated: &Value, settings: &Settings) -> Valuation {
 #[track_caller]
 pub fn price(stated: &Value) -> Valuation {
     price_with(stated, &Settings::new())
+}
+
+/// The valuation, and the value nodes of each solve that it took.
+pub fn solves(stated: &Value) -> (Valuation, Vec<usize>) {
+    let nodes = Arc::new(Mutex::new(Vec::new()));
+    let seen = Arc::clone(&nodes);
+    let settings = Settings::new().progress(move |progress| {
+        seen.lock().unwrap().extend((progress.done == 0.0).then_some(progress.grid.value_nodes));
+        ControlFlow::Continue(())
+    });
+    (price_with(stated, &settings), nodes.lock().unwrap().clone())
 }
 
 /// The error that a valuation admits to.

@@ -108,8 +108,11 @@ impl<S: Simd> System<'_, S> {
             |ties: &[Tie], row: usize| ties.first().map_or(usize::MAX, |tie| tie.row).min(row | 15);
         let mut stop = next_stop(ties, 0);
         let (right, olds, stride) = (self.right, &self.old[self.stride..], self.stride);
-        let outputs = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact_mut(S::WIDTH));
-        for (row, ((terms, pins), (solved, ratio))) in self.rows.iter().zip(pins).zip(outputs).enumerate() {
+        let (rows, len) = (&self.rows[..pins.len()], pins.len() * S::WIDTH);
+        let (solved, ratios) = (&mut solved[..len], &mut scratch.ratio[..len]);
+        for row in 0..rows.len() {
+            let (terms, pins, nodes) = (&rows[row], &mut pins[row], row * S::WIDTH..(row + 1) * S::WIDTH);
+            let (solved, ratio) = (&mut solved[nodes.clone()], &mut ratios[nodes]);
             let (below, above) = (terms.below.in_lanes(simd, self.y), terms.above.in_lanes(simd, self.y));
             let diagonal = simd.splat(terms.mass * self.inverse_step - terms.centre.constant);
             let diagonal = diagonal.minus(simd.splat(terms.centre.slope), self.y);
@@ -185,21 +188,21 @@ fn substitute_and_clip<S: Simd>(
 ) -> bool {
     let (mut above, noise) = (simd.splat(0.0), simd.splat(1e-12));
     let (mut top_run, mut changed) = (trusted, 0);
-    let bounds = scratch.panel.lower.chunks_exact(S::WIDTH).zip(scratch.panel.upper.chunks_exact(S::WIDTH));
-    let nodes = solved.chunks_exact_mut(S::WIDTH).zip(scratch.ratio.chunks_exact(S::WIDTH));
-    for (((solved, ratio), (lower, upper)), (contact, pins)) in
-        nodes.zip(bounds).zip(contact.iter_mut().zip(pins)).rev()
-    {
-        let (lower, upper) = (simd.load(lower, 0), simd.load(upper, 0));
-        let free = simd.load(solved, 0).plus(simd.load(ratio, 0), above);
+    let (pins, len) = (&mut pins[..contact.len()], contact.len() * S::WIDTH);
+    let (lower, upper) = (&scratch.panel.lower[..len], &scratch.panel.upper[..len]);
+    let (solved, ratio) = (&mut solved[..len], &scratch.ratio[..len]);
+    for row in (0..contact.len()).rev() {
+        let (contact, pins, at) = (&mut contact[row], &mut pins[row], row * S::WIDTH);
+        let (lower, upper) = (simd.load(lower, at), simd.load(upper, at));
+        let free = simd.load(solved, at).plus(simd.load(ratio, at), above);
         // Where nothing is clipped, the next row need not wait for the clipping.
         if (lower.less(free) & free.less(upper)).all() && *pins == [0; 2] {
             (above, *contact, top_run) = (free, 0, 0);
-            above.store(solved, 0);
+            above.store(solved, at);
             continue;
         }
         above = lower.max(upper.min(free));
-        above.store(solved, 0);
+        above.store(solved, at);
         let clipped = ((noise * free.abs()).less((above - free).abs()) | !lower.less(upper)).bits();
         *contact = clipped;
         top_run &= clipped;

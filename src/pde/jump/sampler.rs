@@ -15,8 +15,8 @@ pub(crate) struct Sampler {
     labels: [Vec<f64>; 2],
     zones: Vec<KinkZone>,
     kinked: Vec<KinkedCell>,
-    /// The rows whose lines differ in their labels.
-    ragged: Vec<usize>,
+    /// `[row, line]` of the nodes whose labels differ from those a line below.
+    ragged: Vec<[usize; 2]>,
     changes: Changes,
 }
 
@@ -24,7 +24,7 @@ impl Sampler {
     pub fn new(mesh: &Mesh) -> Self {
         let stride = mesh.stride;
         Self {
-            ragged: Vec::with_capacity(mesh.rows()),
+            ragged: Vec::with_capacity(if mesh.lines > 1 { 2 * mesh.rows() * mesh.sheets } else { 0 }),
             labels: [(); 2].map(|()| vec![0.0; stride]),
             zones: Vec::with_capacity(stride),
             kinked: Vec::with_capacity(12 * stride),
@@ -57,9 +57,9 @@ impl Sampler {
             self.sample_nodes(jump, mesh, values);
         }
         self.average_kinks(jump, mesh, values);
-        for first in mesh.sheet_starts().filter(|_| mesh.lines > 1) {
-            smooth_across(jump, mesh, first, &self.ragged, values);
-            for row in (0..mesh.rows()).filter(|_| mesh.pitch > mesh.lines) {
+        self.ragged.iter().for_each(|&node| smooth_across(jump, mesh, node, values));
+        for first in mesh.sheet_starts().filter(|_| mesh.pitch > mesh.lines) {
+            for row in 0..mesh.rows() {
                 let (line, padding) = values[mesh.index(row, first)..][..mesh.pitch].split_at_mut(mesh.lines);
                 padding.fill(line[mesh.lines - 1]);
             }
@@ -93,8 +93,9 @@ impl Sampler {
                     kinked.push(KinkedCell { cell: row - 1, line, labels: [last[line], labels[line]] });
                 }
             }
-            if bends_across && row > 0 && labels.iter().any(|&label| label != labels[0]) {
-                ragged.push(row);
+            for first in mesh.sheet_starts().take_while(|_| bends_across && row > 0) {
+                let inner = first + 2..first + mesh.lines - 1;
+                ragged.extend(inner.filter(|&line| labels[line] != labels[line - 1]).map(|line| [row, line]));
             }
             std::mem::swap(&mut labels, &mut last);
         }

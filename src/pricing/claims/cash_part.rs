@@ -5,7 +5,8 @@
 
 use super::Setting;
 use super::convertible::Bounds;
-use super::follower::{Follower, Owner};
+use super::follower::Follower;
+use super::owner::Owner;
 use crate::pde::Equation;
 use crate::pde::corner::{Corner, Hold, sharp_free_boundary};
 use crate::pde::field::{Field, Jet, Kink};

@@ -3,7 +3,7 @@
 use super::Role;
 use super::bond_jump::{After, BondJump, BondPlace};
 use super::crossing::Crossing;
-use super::follower::Owner;
+use super::owner::Owner;
 use crate::pde::field::{Field, KinkZone};
 use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{SCALAR, Simd, Vector};

@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::called;
 use super::crossing::{Crossing, Part};
 use super::notices::Notices;
 use super::senior::SeniorAlone;
@@ -73,8 +72,7 @@ impl<'a> Claims<'a> {
         method: &'a Method,
         leftovers: Leftovers,
     ) -> Result<Self> {
-        let claims = Self::planned(plan(model, method.values_shares), model, grid, method, leftovers)?;
-        Ok(Self { notices: called::notices(model, grid, method), ..claims })
+        Self::planned(plan(model, method.values_shares), model, grid, method, leftovers)
     }
 
     /// B* and nothing else.

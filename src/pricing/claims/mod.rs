@@ -12,6 +12,7 @@ mod follower;
 mod follower_jump;
 mod march;
 mod notices;
+mod owner;
 mod senior;
 mod senior_jump;
 mod sheets;
@@ -64,7 +65,8 @@ pub(super) fn solve<T: Send>(
 ) -> Result<T> {
     let grid = &*grid.fitted_to(model);
     let run = || {
-        let claims = Claims::new(model, grid, method, Leftovers::default())?;
+        let mut claims = Claims::new(model, grid, method, Leftovers::default())?;
+        claims.notices = called::notices(model, grid, method);
         let spans = &grid.spans[..claims.date];
         drive(&mut March::new(claims, spans))
     };

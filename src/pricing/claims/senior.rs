@@ -1,7 +1,8 @@
 //! The senior bond: once the convertible is gone, and beside it.
 
 use super::crossing::Crossing;
-use super::follower::{Follower, Owner};
+use super::follower::Follower;
+use super::owner::Owner;
 use super::senior_jump::SeniorJump;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
