@@ -19,7 +19,7 @@ use crate::pricing::grid::{Detail, Grid, Layout, Resolution};
 const RESERVE: f64 = 0.02;
 
 /// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling. The second is
-/// for a [hard](Layout::is_hard) deal, where they cancel more often.
+/// for a [hard](Layout::is_hard) deal or the base grid, where they cancel more often.
 const LEAST: [f64; 2] = [0.4, 0.8];
 
 /// Refinement has stopped helping if so many times the work, with the same lines and with more, does not halve the
@@ -148,8 +148,8 @@ impl Climber<'_> {
         let (layout, top) = (self.layout, ladder.first + 1);
         let mut early = self.if_met(ladder, of_two(layout, top, [&low, &high]))?;
         if early.is_none() && top == 2 && !layout.is_hard() && forecast < 0.5 {
-            let estimate = from_base(layout, &[self.read(ladder, 0)?, low, high]);
-            early = self.if_met(ladder, Some(estimate))?;
+            let (reading, error) = from_base(layout, &[self.read(ladder, 0)?, low, high]);
+            early = self.if_met(ladder, Some((reading, error.max(LEAST[1] * self.tolerance))))?;
         }
         Ok(early)
     }
