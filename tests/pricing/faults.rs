@@ -342,3 +342,21 @@ fn a_call_with_notice_has_the_volatility_of_its_own_days() {
         [json!([cheap, dear]), json!([cheap])].map(|calls| json!({ "bond": { "calls": calls } }));
     checks.same(&with(&base, both), &with(&base, one));
 }
+
+/// The bond ends once what the firm has left reaches the call's price, so a dearer put's own price is never paid.
+#[test]
+fn a_weak_firms_put_that_is_dearer_than_its_call_is_worth_the_same_at_any_price() {
+    let mut checks = Checks::default();
+    let firm = json!({ "value": 560, "volatility": 0.4, "shares": 9, "senior": { "principal": 500, "maturity": 9 } });
+    let weak = with(&firm_deal(), json!({ "firm": firm, "bond": { "calls": [{ "from": 0, "price": 95 }] } }));
+    for (notice, least) in [(0, 95), (30, 96)] {
+        let [cheap, dear] = [least, 103].map(|price| {
+            let stated = with(
+                &weak,
+                json!({ "bond": { "call_notice_days": notice, "puts": [{ "from": 0, "price": price }] } }),
+            );
+            price_with(&stated, &Settings::new().grid(Grid::new(100, 1, 100))).dirty_price
+        });
+        checks.near(dear, cheap, 1e-3, format_args!("with {notice} days of notice"));
+    }
+}

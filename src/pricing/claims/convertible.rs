@@ -14,7 +14,7 @@ use crate::pde::obstacles::{FloorRow, Floored, Obstacles, Panel};
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Choices, Offers, Point, ROUNDING, Rule};
+use crate::pricing::terms::{Choices, Move, Offers, Point, ROUNDING, Rule};
 
 pub(super) struct Convertible {
     /// The credit spread on its cash part, if it has one.
@@ -50,6 +50,9 @@ impl Claim for Convertible {
 
 /// An x within this share of a node's is on it.
 const ON_NODE: f64 = 1e-6;
+
+/// Rounds that find where a called bond is worth all that the firm has left. It hardly changes with x there.
+const CALLED_ROUNDS: usize = 3;
 
 /// The convertible's floor and cap.
 #[derive(Clone, Copy)]
@@ -184,16 +187,22 @@ impl Bounds<'_> {
         Some((cell, Point { x, y: mesh.y[line], line, parity: level }))
     }
 
-    /// Lists the corner at which a put takes all that the firm has.
+    /// Lists the corner at which a put takes all that the firm has; or sooner, at which that reaches a cheaper call.
     fn put_corners(&self, mesh: &Mesh, first: usize, corners: &mut Vec<Corner>) {
-        let Some(put) = self.offers.put else { return };
+        let (offers, Some(put)) = (self.offers, self.offers.put) else { return };
+        let cell_of =
+            |x: f64| (mesh.x[0] < x && x < mesh.x[mesh.rows() - 1]).then(|| mesh.cell(x.next_down(), 0));
         for lane in 0..mesh.width {
-            let value = put.at(mesh.y[first + lane]);
-            let x = self.offers.prior_claims + value;
-            if mesh.x[0] < x && x < mesh.x[mesh.rows() - 1] {
-                let cell = mesh.cell(x.next_down(), 0);
-                corners.push(Corner { id: 0, lane, cell, x, value, leap: 0.0, hold: Hold::AtLeast });
+            let (line, price) = (first + lane, put.at(mesh.y[first + lane]));
+            let Some(near) = cell_of(offers.prior_claims + price) else { continue };
+            let (point, mut value) = (self.point(mesh, near, line), price);
+            for _ in 0..if offers.has_notice() { CALLED_ROUNDS } else { 1 } {
+                let cap = offers.cap(Point { x: offers.prior_claims + value, ..point });
+                value = if matches!(cap.by, Move::Call(_)) { cap.value.min(price) } else { price };
             }
+            let hold = if value < price { Hold::Exactly } else { Hold::AtLeast };
+            let x = offers.prior_claims + value;
+            corners.extend(cell_of(x).map(|cell| Corner { id: 0, lane, cell, x, value, leap: 0.0, hold }));
         }
     }
 
