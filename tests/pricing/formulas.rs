@@ -20,27 +20,34 @@ pub struct Parts {
     pub cash: f64,
 }
 
+// The trees call these at every node, and the tests are not optimised.
 impl Parts {
+    #[inline(always)]
     pub fn shares(shares: f64) -> Self {
         Self { shares, cash: 0.0 }
     }
 
+    #[inline(always)]
     pub fn cash(cash: f64) -> Self {
         Self { shares: 0.0, cash }
     }
 
+    #[inline(always)]
     pub fn total(self) -> f64 {
         self.shares + self.cash
     }
 
+    #[inline(always)]
     pub fn plus_cash(self, cash: f64) -> Self {
         Self { cash: self.cash + cash, ..self }
     }
 
+    #[inline(always)]
     pub fn max(self, other: Self) -> Self {
         if other.total() > self.total() { other } else { self }
     }
 
+    #[inline(always)]
     pub fn min(self, other: Self) -> Self {
         if other.total() < self.total() { other } else { self }
     }

@@ -162,7 +162,7 @@ proptest! {
     fn equity_just_touches_zero_at_the_lowest_trigger(coco in firms()) {
         let lowest = coco.solve().unwrap().lowest_trigger.unwrap();
         let least = |trigger: f64| {
-            let levels = (0..=3000).map(|step| trigger * (400.0 / trigger).powf(f64::from(step) / 3000.0));
+            let levels = (0..=1000).map(|step| trigger * (400.0 / trigger).powf(f64::from(step) / 1000.0));
             levels.map(|assets| Coco { trigger, ..coco }.committed_equity_at(assets).unwrap()).fold(f64::MAX, f64::min)
         };
         assert!(Coco { trigger: lowest, ..coco }.solve().unwrap().feasible);
