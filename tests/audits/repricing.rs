@@ -197,9 +197,17 @@ impl<'a> Repricing<'a> {
 
         let after = |days| self.price(|deal| age(deal, days));
         if self.wanted.contains(&theta) && !self.has_event_within(2) {
-            figures.insert(theta, 2.0 * after(1.0)? - 0.5 * after(2.0)? - 1.5 * after(0.0)?);
+            let days = self.days_for_theta();
+            figures.insert(theta, (2.0 * after(days)? - 0.5 * after(2.0 * days)? - 1.5 * after(0.0)?) / days);
         }
         Ok(())
+    }
+
+    /// Each day has a grid of its own, whose error can change by more than a small theta. So theta is taken over
+    /// several, up to a tenth of the time to the next event or its notice. That costs about 0.25% of it.
+    fn days_for_theta(&self) -> f64 {
+        let notice = self.level("/bond/call_notice_days") as i32;
+        f64::from([8, 4, 2].into_iter().find(|days| !self.has_event_within(10 * days + notice)).unwrap_or(1))
     }
 
     /// Whether a date in the file, or a coupon of either bond, falls within so many days. Where closes are
