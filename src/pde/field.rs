@@ -133,6 +133,12 @@ impl Field {
         Self { mesh: Arc::clone(mesh), values, kinks }
     }
 
+    /// Overwrites it with another on the same mesh.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.values.copy_from_slice(&other.values);
+        self.kinks.copy_from_slice(&other.kinks);
+    }
+
     /// One sheet, on a `mesh` that has no other.
     pub fn sheet(&self, sheet: usize, mesh: &Arc<Mesh>) -> Self {
         let (mut field, first) = (Self::new(mesh), sheet * mesh.pitch);

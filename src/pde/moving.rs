@@ -26,7 +26,7 @@ pub(super) struct MovingKinks {
     /// Room to look at a step's corners before it is taken.
     corners: Vec<Corner>,
     /// Where the first line's last kink was, one step back.
-    last_kink: f64,
+    pub last_kink: f64,
     moves: Vec<Move>,
     /// The field and its lead before a step that may be taken again.
     saved: Option<(Field, Aligned)>,
@@ -87,8 +87,7 @@ impl MovingKinks {
 }
 
 fn copy(from: (&Field, &[f64]), to: (&mut Field, &mut [f64])) {
-    to.0.values.copy_from_slice(&from.0.values);
-    to.0.kinks.copy_from_slice(&from.0.kinks);
+    to.0.copy_from(from.0);
     to.1.copy_from_slice(from.1);
 }
 

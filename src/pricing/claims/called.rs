@@ -1,5 +1,6 @@
 //! The called bond, through its notice. It is a short deal of its own, solved on the convertible's mesh.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::sync::Arc;
 
 use super::march::{Claims, Leftovers};
@@ -18,7 +19,7 @@ pub(super) fn notices<'a>(
     method: &'a Method,
 ) -> Option<Notices<'a>> {
     (model.terms.hints.notice > 0.0).then(|| {
-        let mut bonds = CalledBonds { model, grid, method, senior: None, last: None };
+        let mut bonds = CalledBonds { model, grid, method, seniors: HashMap::new(), last: None };
         Notices::new(model, grid.notice_resolution, Box::new(move |call, time| bonds.called_at(call, time)))
     })
 }
@@ -27,7 +28,8 @@ struct CalledBonds<'a> {
     model: &'a Model<'a>,
     grid: &'a Discretisation,
     method: &'a Method,
-    senior: Option<Box<SeniorAhead<'a>>>,
+    /// One for each call, since only its own times fall steadily.
+    seniors: HashMap<usize, SeniorAhead<'a>>,
     /// The time of the last call that was solved for, and what that left.
     last: Option<(f64, Leftovers)>,
 }
@@ -41,7 +43,7 @@ impl CalledBonds<'_> {
         let mut claims = Claims::new(&model, &grid, &method, leftovers)?;
         let first = claims.index(Role::Convertible, 0);
         for senior in &mut claims.unknowns[..first] {
-            self.senior_at(model.maturity(), &mut senior.solver.field)?;
+            self.senior_at(call, model.maturity(), &mut senior.solver.field)?;
         }
         let mut march = March::new(claims, &grid.spans);
         let unknowns = &mut march.finish()?.unknowns;
@@ -62,14 +64,14 @@ impl CalledBonds<'_> {
         leftovers
     }
 
-    /// Sets `field` to B* at `time`.
-    fn senior_at(&mut self, time: f64, field: &mut Field) -> Result<()> {
-        let ahead = match &mut self.senior {
-            Some(ahead) if time <= ahead.later.0 => ahead,
+    /// Sets `field` to B* at `time`, for a `call`.
+    fn senior_at(&mut self, call: usize, time: f64, field: &mut Field) -> Result<()> {
+        let ahead = match self.seniors.entry(call) {
+            Entry::Occupied(ahead) if time <= ahead.get().later.0 => ahead.into_mut(),
             slot => {
                 let march =
                     March::new(Claims::senior_alone(self.model, self.grid, self.method)?, &self.grid.spans);
-                slot.insert(Box::new(SeniorAhead { march, later: (f64::INFINITY, field.clone()) }))
+                slot.insert_entry(SeniorAhead { march, later: (f64::INFINITY, field.clone()) }).into_mut()
             }
         };
         loop {
@@ -80,7 +82,7 @@ impl CalledBonds<'_> {
                 break;
             }
             ahead.later.0 = now;
-            ahead.later.1.blend([(1.0, senior)]);
+            ahead.later.1.copy_from(senior);
             if ahead.march.advance()?.is_none() {
                 break;
             }
