@@ -2,7 +2,7 @@
 
 use super::clock::Clock;
 use super::limits::{Checked, tidy};
-use super::resolved::{Count, Credit, Resolved, Right, SAME_TIME, Underlying, Window};
+use super::resolved::{Count, Credit, Resolved, SAME_TIME, Underlying, Window};
 use super::rights::When;
 use super::trading::TradingDays;
 use super::{Bond, Coupon, DealSpec};
@@ -96,12 +96,9 @@ fn coupon_without_rate(key: &str, coupon: &Coupon) -> Option<Warning> {
 }
 
 fn riskless_call_cash(spec: &DealSpec, deal: &Resolved) -> Option<Warning> {
-    let (Underlying::Share(share), contract) = (&deal.underlying, &deal.contract) else { return None };
-    // Above its price, a trigger leaves only calls that force conversion.
-    let pays_cash = |call: &Right| call.trigger <= call.price.max(call.price_at(call.window.to));
+    let Underlying::Share(share) = &deal.underlying else { return None };
     let matters = matches!(share.credit, Credit::Spread(spread) if spread > 0.0)
-        && contract.call_notice == 0.0
-        && contract.calls.iter().any(pays_cash);
+        && deal.contract.has_instant_cash_call();
     let rest = "is not given, so cash paid on a call bears no credit spread, as in Tsiveriotis and Fernandes \
                 (1998), which can overstate the price by points; write \"risky\" (recommended) or \"riskless\"";
     (matters && spec.credit.as_ref()?.call_cash.is_none())

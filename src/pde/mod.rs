@@ -22,6 +22,7 @@
 
 pub(crate) mod adi;
 pub(crate) mod axis;
+pub(crate) mod checkpoint;
 pub(crate) mod confined;
 pub(crate) mod corner;
 mod equation;

@@ -31,11 +31,11 @@ enum Method {
 pub(crate) struct Solver {
     pub field: Field,
     /// The field extrapolated to the middle of the next step, if the last step gave that.
-    lead: Aligned,
-    has_lead: bool,
+    pub(super) lead: Aligned,
+    pub(super) has_lead: bool,
     operator: Operator,
     method: Method,
-    kinks: MovingKinks,
+    pub(super) kinks: MovingKinks,
     pub confined: Option<Confined>,
 }
 
@@ -90,6 +90,19 @@ impl Solver {
         self.has_lead = false;
     }
 
+    /// What is expected at the middle of the next step.
+    pub(super) fn lead(&self) -> &[f64] {
+        if self.has_lead { &self.lead } else { &self.field.values }
+    }
+
+    /// Prepares for a next step that is `ratio` times as long as the last one said.
+    pub fn rescale_lead(&mut self, ratio: f64) {
+        if ratio != 1.0 {
+            let nodes = self.lead.iter_mut().zip(self.field.values.iter());
+            nodes.for_each(|(lead, value)| *lead = value + ratio * (*lead - value));
+        }
+    }
+
     /// Lets the steps to come leave out all but some rows, or ends that. Renew it every few steps, to keep their ends fresh.
     pub fn confine(&mut self, confined: Option<Confined>) {
         if let Some(old) = self.confined.take_if(|old| Some(&*old) != confined.as_ref()) {
@@ -106,8 +119,7 @@ impl Solver {
         obstacles: Option<&dyn Obstacles>,
         inflow: Option<(f64, &Self)>,
     ) -> Result<()> {
-        let inflow = inflow
-            .map(|(scale, other)| (scale, if other.has_lead { &*other.lead } else { &*other.field.values }));
+        let inflow = inflow.map(|(scale, other)| (scale, other.lead()));
         let task = Task { operator: &self.operator, step, obstacles, inflow };
         if let Method::Adi { adi, .. } = &mut self.method {
             if adi.step_alike(&task, self.confined.as_ref(), &mut self.field) {

@@ -5,6 +5,8 @@
 pub(crate) struct Step {
     pub from: f64,
     pub to: f64,
+    /// The date that its span goes back from.
+    pub date: f64,
     /// Fully implicit, where others are Crank–Nicolson.
     pub damped: bool,
     /// The next step's length over this one's; zero if a date comes first.
@@ -15,7 +17,8 @@ pub(crate) struct Step {
 
 impl Step {
     /// An endless implicit step, which lands on the steady state.
-    pub const STEADY: Self = Self { from: f64::INFINITY, to: 0.0, damped: true, growth: 0.0, shift: 0.0 };
+    pub const STEADY: Self =
+        Self { from: f64::INFINITY, to: 0.0, date: f64::INFINITY, damped: true, growth: 0.0, shift: 0.0 };
 
     /// The weight of the explicit half over that of the implicit half.
     #[inline(always)]
@@ -81,7 +84,14 @@ impl Span {
     pub fn step(&self, taken: usize) -> Step {
         let (from, to, split) = (self.time(taken), self.time(taken + 1), self.pace.damping().len());
         let damped = taken < split || taken >= self.count + split;
-        Step { from, to, damped, growth: (to - self.time(taken + 2)) / (from - to), shift: 0.0 }
+        Step {
+            from,
+            to,
+            date: self.end,
+            damped,
+            growth: (to - self.time(taken + 2)) / (from - to),
+            shift: 0.0,
+        }
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 mod accuracy;
 mod audit;
 mod calibration;
+mod cash_part;
 mod draw;
 mod faults;
 mod formulas;

@@ -74,6 +74,13 @@ impl Contract {
         let all = rights.chain(self.resets.iter().map(|reset| (reset.window, reset.count)));
         all.filter_map(|(window, count)| Some((window, count?)))
     }
+
+    /// Whether a call without notice can be paid in cash. Above its price, a trigger leaves only calls that force
+    /// conversion.
+    pub fn has_instant_cash_call(&self) -> bool {
+        let pays_cash = |call: &Right| call.trigger <= call.price.max(call.price_at(call.window.to));
+        self.call_notice == 0.0 && self.calls.iter().any(pays_cash)
+    }
 }
 
 /// A span that includes both ends; a single date has `from == to`.

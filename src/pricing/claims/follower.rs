@@ -20,6 +20,11 @@ use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
 use crate::pricing::terms::{Node, Offers, Outcome, Point, ROUNDING};
 
+/// For so many years back from a date, a follower does not end with the bond. A bond that starts on a bound, as one that
+/// is callable at par does at maturity, takes that long to leave it by more than rounding. To end the cash part
+/// meanwhile would hold it on that bound for good.
+const UNDECIDED: f64 = 1e-6;
+
 /// What sets one follower apart from another.
 pub(super) trait Follower: Sync {
     /// See [`Claim::equation`].
@@ -73,7 +78,8 @@ impl Claim for Following {
 
     fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()> {
         let bounds = Bounds { offers, senior: others.field(Role::Senior) };
-        let bond = others.field(Role::Convertible).filter(|_| offers.any());
+        let is_early = step.date - step.to < UNDECIDED && step.growth > 0.0;
+        let bond = others.field(Role::Convertible).filter(|_| offers.any() && !is_early);
         let exits = bond.map(|bond| Exits::new(self.0, bounds, bond));
         solver.step(step, exits.as_ref().map(|exits| exits as &dyn Obstacles), None)
     }

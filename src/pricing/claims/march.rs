@@ -7,6 +7,7 @@ use super::crossing::{Crossing, Part};
 use super::notices::Notices;
 use super::senior::SeniorAlone;
 use super::sheets::{Mixer, Zones};
+use super::splitting::{Splitter, Stepped};
 use super::watch::Watch;
 use super::{Claim, Layer, Method, Others, Role, Setting, Unknown, plan};
 use crate::error::{InputError, Result};
@@ -49,6 +50,7 @@ pub(crate) struct Claims<'a> {
     pub(super) terms: Live<'a>,
     pub(super) memory: Option<&'a Memory>,
     pub(super) notices: Option<Notices<'a>>,
+    pub(super) splitter: Option<Splitter>,
     /// The last date reached, and whether it has been crossed.
     pub(super) date: usize,
     pub(super) crossed: bool,
@@ -127,6 +129,7 @@ impl<'a> Claims<'a> {
             terms: terms.live_at(model.maturity()),
             memory,
             notices: None,
+            splitter: None,
             date,
             crossed: false,
             time: timeline.dates[date].time,
@@ -282,6 +285,15 @@ impl Unknowns for Claims<'_> {
 
     fn step(&mut self, step: &Step) -> Result<()> {
         self.watch.step(self.spares.iter().map(|field| field.values.len()))?;
+        let Some(mut splitter) = self.splitter.take() else { return self.step_whole(step) };
+        splitter.step(self, step)?;
+        self.splitter = Some(splitter);
+        Ok(())
+    }
+}
+
+impl Stepped for Claims<'_> {
+    fn step_whole(&mut self, step: &Step) -> Result<()> {
         let step = &Step { shift: self.model.market.rates.mean_path(step.to, step.from), ..*step };
         self.time = step.to;
         if self.model.terms.hints.equation_varies && self.has_bond() {
@@ -300,5 +312,9 @@ impl Unknowns for Claims<'_> {
             self.plan[*claim].step(solver, step, &self.layers[*layer].in_span, others)?;
         }
         Ok(())
+    }
+
+    fn unknowns(&mut self) -> (&mut [Unknown], &[Layer]) {
+        (&mut self.unknowns, &self.layers)
     }
 }

@@ -16,6 +16,7 @@ mod owner;
 mod senior;
 mod senior_jump;
 mod sheets;
+mod splitting;
 mod state;
 mod watch;
 
@@ -67,6 +68,7 @@ pub(super) fn solve<T: Send>(
     let run = || {
         let mut claims = Claims::new(model, grid, method, Leftovers::default())?;
         claims.notices = called::notices(model, grid, method);
+        claims.splitter = splitting::Splitter::new(model, grid, &claims.unknowns);
         let spans = &grid.spans[..claims.date];
         drive(&mut March::new(claims, spans))
     };

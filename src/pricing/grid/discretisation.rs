@@ -23,7 +23,7 @@ pub(crate) struct Discretisation {
     pub today: usize,
     pub spans: Vec<Span>,
     /// How many times the base grid's steps those are.
-    pub(super) time_resolution: usize,
+    pub time_resolution: usize,
     /// The same for a called bond.
     pub notice_resolution: usize,
     pub(super) stiffness: Stiffness,

@@ -78,6 +78,8 @@ pub(super) struct Layout {
     /// is used, so the error is less regular, and more so the wider the spread.
     pub roughness: f64,
     pub has_cash_part: bool,
+    /// Whether a call can take the cash part away, and so lift the bond to its price nearby.
+    pub call_spreads: bool,
     pub is_firm: bool,
     /// Whether the error changes unevenly from one grid to the next, as it does then, or with a notice.
     pub is_uneven: bool,
@@ -105,6 +107,10 @@ impl Layout {
             },
             is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
             has_cash_part,
+            call_spreads: has_cash_part
+                && !market.has_risky_call_cash()
+                && !model.never_calls()
+                && model.deal.contract.has_instant_cash_call(),
             is_firm: market.firm.is_some(),
             rate,
             rates: market.rates.clone(),

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::attempts::{Attempt, Attempts};
-use super::balance::{grow, shares, with_more_steps};
+use super::balance::{grow, shares};
 use super::detail::Corrections;
-use super::estimate::{Estimate, forecast, from_base, of_three, of_two, range};
+use super::estimate::{Estimate, forecast, from_base, of_three, of_two};
+use super::front::unit_for_front;
 use super::held_rate::{HELD, HeldRate};
 use super::ladder::{Ladder, fineness};
 use super::reading::Reading;
@@ -18,9 +19,8 @@ use crate::pricing::grid::{Detail, Grid, Layout, Resolution};
 /// The share of the tolerance that is added for the ends of the axes, which refinement does not move.
 const RESERVE: f64 = 0.02;
 
-/// No estimate is less than this share of the tolerance: one that small is mostly errors cancelling. The second is
-/// for a [hard](Layout::is_hard) deal or the base grid, where they cancel more often.
-const LEAST: [f64; 2] = [0.4, 0.8];
+/// No estimate is less than this share of the tolerance: a smaller one may be errors cancelling.
+const LEAST: f64 = 0.8;
 
 /// Refinement has stopped helping if so many times the work, with the same lines and with more, does not halve the
 /// estimate. At second order it would leave a fortieth.
@@ -65,7 +65,13 @@ pub(crate) fn refine(
 ) -> Result<Refined> {
     let mut measure = |grid: &_| measure(grid);
     let (mut trials, mut untried) = (Trials::new(layout, scheme, &mut measure), HELD.into_iter());
-    let mut ladder = Ladder::new(layout, HeldRate::find(&mut trials, &mut untried, tolerance)?, tolerance);
+    let mut ladder = match unit_for_front(&mut trials, tolerance)? {
+        Some(unit) => {
+            untried.by_ref().for_each(drop);
+            Ladder::new(layout, None, tolerance).with(unit)
+        }
+        None => Ladder::new(layout, HeldRate::find(&mut trials, &mut untried, tolerance)?, tolerance),
+    };
     let for_detail = FOR_DETAIL[usize::from(layout.is_hard())] * tolerance - ladder.rate_error();
     let corrections = Corrections::new(&mut trials, for_detail)?;
     let mut climber =
@@ -120,13 +126,6 @@ impl Climber<'_> {
                 error: refined.error,
             });
             error = estimate.1;
-            if is_last
-                && error > 1.5 * budget
-                && let Some(next) =
-                    with_more_steps(&mut self.trials, ladder, [top - 2, top].map(fineness), range(&readings))?
-            {
-                return Ok(Continue(Ladder { first: top - 2, ..next }));
-            }
             let at_limit = !affordable(layout, ladder.step(top + 1), self.trials.scheme);
             if let Some(advice) = self.cause_to_give_up(ladder, [error, refined.error], is_last, at_limit) {
                 return Err(self.attempts.failure(tolerance, advice));
@@ -148,8 +147,8 @@ impl Climber<'_> {
         let (layout, top) = (self.layout, ladder.first + 1);
         let mut early = self.if_met(ladder, of_two(layout, top, [&low, &high]))?;
         if early.is_none() && top == 2 && !layout.is_hard() && forecast < 0.5 {
-            let (reading, error) = from_base(layout, &[self.read(ladder, 0)?, low, high]);
-            early = self.if_met(ladder, Some((reading, error.max(LEAST[1] * self.tolerance))))?;
+            let estimate = from_base(layout, &[self.read(ladder, 0)?, low, high]);
+            early = self.if_met(ladder, Some(estimate))?;
         }
         Ok(early)
     }
@@ -178,10 +177,9 @@ impl Climber<'_> {
 
     /// Adds to an estimate from the rungs up to `top` all that the ladder leaves out.
     fn conclude(&mut self, ladder: Ladder, top: usize, (reading, error): Estimate) -> Result<Refined> {
-        let least = LEAST[usize::from(self.layout.is_hard())] * self.tolerance;
         Ok(Refined {
             reading: self.corrections.apply(ladder.held.map_or(reading, |held| held.apply(reading))),
-            error: (error + self.fixed_error(ladder)).max(least),
+            error: (error + self.fixed_error(ladder)).max(LEAST * self.tolerance),
             grid: self.trials.solve(ladder.step(top), Detail::default())?.1,
             ladder,
             top: top - 1,

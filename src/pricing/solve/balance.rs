@@ -11,37 +11,6 @@ use crate::pricing::grid::{Detail, Layout};
 const AIM: f64 = 0.8;
 const MOST_GROWTH: f64 = 8.0;
 
-/// A ladder that lacks steps gives way to one with this many times as many, up to so many times the first ladder's.
-const MORE_STEPS: usize = 4;
-const MOST_STEPS: usize = 64;
-
-/// The first ladder climbs to this many times its coarsest rung before that. With very short steps a cash part's
-/// boundary clings to the nodes, and coarse grids then agree on an error of first order.
-const FIRST_CLIMB: usize = 12;
-
-/// The `ladder` with more steps, if those move the price on the `low` rung by much of its `range` up to the `high` one.
-///
-/// A right starts or ceases to be used between two steps, and a cash part then takes or loses its value on exit at once.
-/// The price is out by a part of that step, however close the nodes are.
-pub(super) fn with_more_steps(
-    trials: &mut Trials<'_>,
-    ladder: Ladder,
-    [low, high]: [usize; 2],
-    range: f64,
-) -> Result<Option<Ladder>> {
-    let (layout, [x, rate, time]) = (trials.layout, ladder.unit);
-    let next = ladder.with([x, rate, MORE_STEPS * time]);
-    if !layout.has_cash_part
-        || high < FIRST_CLIMB * layout.coarsest()
-        || MORE_STEPS * time > MOST_STEPS
-        || !affordable(layout, next.at(high), trials.scheme)
-    {
-        return Ok(None);
-    }
-    let mut read = |ladder: Ladder| trials.read(ladder.at(low), Detail::default());
-    Ok((change(&read(ladder)?, &read(next)?) > 0.5 * range).then_some(next))
-}
-
 /// Each axis's share of the error on a rung of a `ladder`, from doubling that axis alone.
 pub(super) fn shares(trials: &mut Trials<'_>, ladder: Ladder, fineness: usize) -> Result<[f64; 3]> {
     let at = ladder.at(fineness);

@@ -67,6 +67,6 @@ pub(super) fn from_base(layout: &Layout, readings: &[Reading; 3]) -> Estimate {
     (reading, FROM_BASE * error)
 }
 
-pub(super) fn range([low, middle, high]: &[Reading; 3]) -> f64 {
+fn range([low, middle, high]: &[Reading; 3]) -> f64 {
     change(low, high).max(change(middle, high)).max(change(low, middle))
 }

@@ -7,7 +7,7 @@ use crate::pricing::grid::{Layout, Resolution};
 /// Below this tolerance a cash part starts with so many times the steps. Where its boundary crosses cells within a
 /// step it leaves an error of a few thousandths, which stays the same up a ladder and so is not seen.
 const FINE_TOLERANCE: f64 = 0.005;
-const CASH_STEPS: usize = 4;
+const CASH_STEPS: usize = 2;
 
 /// That of each step up a ladder. Step zero lies below the usual lowest rung, for deals whose base grid is fine already.
 pub(super) fn fineness(step: usize) -> usize {

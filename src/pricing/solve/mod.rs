@@ -7,6 +7,7 @@ mod calibration;
 mod detail;
 mod estimate;
 mod family;
+mod front;
 mod held_rate;
 mod ladder;
 mod other_firm;

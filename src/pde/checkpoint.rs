@@ -1,0 +1,59 @@
+//! A solver at the start of a step, so that the step can be judged, and taken back.
+
+use super::field::Field;
+use super::lanes::{Aligned, LANES};
+use super::solver::Solver;
+
+pub(crate) struct Checkpoint {
+    field: Field,
+    lead: Aligned,
+    has_lead: bool,
+    last_kink: f64,
+}
+
+impl Checkpoint {
+    pub fn of(solver: &Solver) -> Self {
+        let Solver { field, lead, has_lead, kinks, .. } = solver;
+        Self { field: field.clone(), lead: lead.clone(), has_lead: *has_lead, last_kink: kinks.last_kink }
+    }
+
+    /// The same, in place.
+    pub fn save(&mut self, solver: &Solver) {
+        self.field.copy_from(&solver.field);
+        self.lead.copy_from_slice(solver.lead());
+        (self.has_lead, self.last_kink) = (solver.has_lead, solver.kinks.last_kink);
+    }
+
+    pub fn restore(&self, solver: &mut Solver) {
+        solver.field.copy_from(&self.field);
+        solver.lead.copy_from_slice(&self.lead);
+        (solver.has_lead, solver.kinks.last_kink) = (self.has_lead, self.last_kink);
+    }
+
+    pub fn field(&self) -> &Field {
+        &self.field
+    }
+
+    /// How far a step has left the node at an index both from where it was, and from where it was heading.
+    pub fn surprise_at(&self, now: &Field, at: usize) -> f64 {
+        surprise(self.field.values[at], self.lead[at], now.values[at])
+    }
+
+    /// The sum of that over all the nodes, and the padding.
+    pub fn surprise(&self, now: &Field) -> f64 {
+        let [old, lead, new] =
+            [&self.field.values, &self.lead, &now.values].map(|all| all.as_chunks::<LANES>().0);
+        let mut sums = [0.0; LANES];
+        for ((old, lead), new) in old.iter().zip(lead).zip(new) {
+            (0..LANES).for_each(|lane| sums[lane] += surprise(old[lane], lead[lane], new[lane]));
+        }
+        sums.iter().sum()
+    }
+}
+
+/// `lead` is what was expected half-way from `old` to `new`.
+#[inline(always)]
+fn surprise(old: f64, lead: f64, new: f64) -> f64 {
+    let (moved, missed) = ((new - old).abs(), (new + old - 2.0 * lead).abs());
+    if moved < missed { moved } else { missed }
+}

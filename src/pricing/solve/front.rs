@@ -1,0 +1,30 @@
+//! Finds a call that spreads across rates in a front.
+//!
+//! A call that takes the cash part away lifts the bond beside it, and so spreads to higher rates. Lines that are far
+//! apart hold it back, and can agree with each other on a price that is too low.
+
+use super::trials::{Trials, affordable, change};
+use crate::error::Result;
+use crate::pricing::grid::{Detail, Resolution};
+
+/// The rate's resolutions that are compared, on the coarsest grid along x.
+const LINES: [usize; 3] = [2, 4, 16];
+
+/// At second order the last changes the price by 0.31 of what the one before did. There is a front if it does so by more
+/// than this share of that, and of the tolerance.
+const EVEN: [f64; 2] = [0.5, 0.2];
+
+/// The unit of a ladder whose lowest rung has the most of those lines, if the deal has a front.
+pub(super) fn unit_for_front(trials: &mut Trials<'_>, tolerance: f64) -> Result<Option<Resolution>> {
+    let (layout, [.., most]) = (trials.layout, LINES);
+    let (coarsest, steps) = (layout.coarsest(), |lines| layout.stable_time(lines).max(layout.coarsest()));
+    let third_rung = [2 * coarsest, 2 * most, steps(2 * most)];
+    let may_have = layout.call_spreads && layout.has_rate_axis() && !layout.has_sheets();
+    if !may_have || !affordable(layout, third_rung, trials.scheme) {
+        return Ok(None);
+    }
+    let mut read = |lines| trials.read([coarsest, lines, steps(most)], Detail::default());
+    let [few, more, many] = [read(LINES[0])?, read(LINES[1])?, read(most)?];
+    let has_front = change(&more, &many) > (EVEN[0] * change(&few, &more)).max(EVEN[1] * tolerance);
+    Ok(has_front.then(|| third_rung.map(|resolution| resolution.div_ceil(2 * coarsest))))
+}

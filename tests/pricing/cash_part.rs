@@ -1,0 +1,52 @@
+//! Calls that take the cash part away, against solvers with very many implicit steps.
+
+use convertible::{Grid, Settings};
+use serde_json::{Value, json};
+
+use crate::support::{Checks, error, price, price_with};
+
+/// A bond that is near its end, and callable at par until then.
+fn callable_at_par(dates: [&str; 3], [coupon, rate, spread]: [f64; 3], share: Value) -> Value {
+    let [today, callable, maturity] = dates;
+    json!({
+        "valuation_date": today,
+        "bond": {
+            "face": 1000, "maturity": maturity, "conversion_ratio": 10, "calls": [{ "from": callable, "price": 100 }],
+            "coupon": { "rate": coupon, "frequency": 4, "day_count": "30/360" },
+        },
+        "share": share, "credit": { "spread": spread }, "rates": { "rate": rate },
+    })
+}
+
+#[test]
+fn a_bond_that_matures_at_its_call_price_is_not_called_for_that_in_very_short_steps() {
+    let share = json!({ "price": 89, "volatility": 0.2 });
+    let stated = callable_at_par(["2027-10-02", "2027-10-02", "2027-10-27"], [0.016, 0.013, 0.007], share);
+    let got = price_with(&stated, &Settings::new().grid(Grid::new(200, 1, 20_000)));
+    // A solver that takes BDF2 steps on a logarithmic grid gives this on two grids.
+    Checks::default().near(got.dirty_price, 100.26354, 1e-4, &stated);
+}
+
+#[test]
+fn a_call_that_spreads_within_a_step_is_followed() {
+    let share = json!({ "price": 93, "volatility": 0.4 });
+    let stated = callable_at_par(["2027-09-25", "2027-11-27", "2027-12-12"], [0.029, 0.02, 0.0115], share);
+    let got = price_with(&stated, &Settings::new().grid(Grid::new(400, 1, 100)));
+    // That solver gives 103.6011, 103.6022 and 103.6028 as its grid is doubled.
+    Checks::default().near(got.dirty_price, 103.6033, 0.003, &stated);
+}
+
+#[test]
+fn a_call_that_spreads_across_rates_gets_the_lines_to_show_it() {
+    let stated = json!({
+        "bond": {
+            "face": 1000, "maturity": 4, "conversion_ratio": 1e-6, "calls": [{ "from": 2.5, "price": 100 }],
+            "coupon": { "rate": 0.06, "frequency": "continuous" },
+        },
+        "rates": { "rate": 0.03, "model": "hull-white", "volatility": 0.007, "reversion": 0.1 },
+        "share": { "price": 80, "volatility": 0.3 }, "credit": { "spread": 0.01 },
+    });
+    let got = price(&stated);
+    // Implicit steps in the rate alone give 107.04107 on 1,600 cells, and 107.04111 on 3,200.
+    Checks::default().near(got.dirty_price, 107.0411, 1e-4 + error(&got), &stated);
+}
