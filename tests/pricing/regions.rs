@@ -133,3 +133,19 @@ fn the_surface_is_the_formula_wherever_the_deal_is_likely_to_go() {
         }
     }
 }
+
+#[test]
+fn a_bond_that_is_called_with_notice_even_on_worthless_shares_has_a_surface() {
+    let bond = json!({
+        "coupon": { "rate": 0.1, "frequency": "continuous" }, "calls": [{ "price": 100 }], "call_notice_days": 73,
+    });
+    let stated = with(
+        &share_deal(),
+        json!({ "bond": bond, "share": { "volatility": 1.5 }, "rates": { "rate": 0.02 } }),
+    );
+    let surface = deal(&stated).surface(&Settings::new()).unwrap();
+    let discount = (-0.02 * 0.2_f64).exp();
+    let called = 100.0 * discount + 10.0 * (1.0 - discount) / 0.02;
+    assert_eq!(surface.states[0], 0.0);
+    Checks::default().near(surface.dirty_price[[0, 0]], called, 1e-3, &stated);
+}

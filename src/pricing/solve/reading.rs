@@ -237,7 +237,9 @@ impl State<'_> {
             let point = self.point(x, line);
             part(self.offers.cap(Point { parity: point.parity.max(own.parity), ..point }))
         };
-        let along = [0.0, 1e-4, 2e-4, 3e-4].map(|rise| (rise * x, at(x + rise * x, line)));
+        // A share's lowest node is at zero.
+        let rises = [0.0, 1e-4, 2e-4, 3e-4].map(|share| share * x.max(mesh.x[1]));
+        let along = rises.map(|rise| (rise, at(x + rise, line)));
         let across =
             (line.saturating_sub(1)..mesh.lines.min(line + 2)).map(|other| (mesh.y[other], at(x, other)));
         Local { along: Jet::through(along.into_iter(), 0.0), rate: Jet::through(across, own.y).slope }
