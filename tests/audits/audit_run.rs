@@ -1,9 +1,12 @@
 //! What the audits share: which deals to draw, and working through them on every core.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
+use convertible::Settings;
 use serde_json::Value;
 
 use crate::traded_deals::traded_deal;
@@ -23,6 +26,9 @@ pub struct Sample {
     /// Skip the seeds of other kinds; may be repeated
     #[arg(long, value_name = "KIND")]
     only: Vec<Kind>,
+    /// A valuation, or its check, is cut short after so many seconds
+    #[arg(long, default_value_t = 600)]
+    seconds: u64,
     /// Print the deals as JSON lines, each named by its seed, and stop
     #[arg(long)]
     print: bool,
@@ -55,6 +61,12 @@ impl Kind {
 }
 
 impl Sample {
+    /// Settings whose time runs from now.
+    pub fn settings(&self) -> Settings {
+        let end = Instant::now() + Duration::from_secs(self.seconds);
+        Settings::new().progress(move |_| if Instant::now() < end { Continue(()) } else { Break(()) })
+    }
+
     /// Each deal with its seed; or `None` once they have been printed, if that is all that was asked.
     pub fn to_audit(&self) -> Option<Vec<(u64, Value)>> {
         let deals = self.draw();

@@ -12,14 +12,12 @@ mod draw;
 #[path = "../pricing/traded_deals/mod.rs"]
 mod traded_deals;
 
-use std::ops::ControlFlow::{Break, Continue};
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
 
 use audit::Audit;
 use audit_run::{Kind, Sample};
 use clap::Parser;
-use convertible::{Deal, Error, Settings};
+use convertible::{Deal, Error};
 use cpu_time::ThreadTime;
 use serde_json::Value;
 
@@ -37,17 +35,6 @@ struct Options {
     /// The node-steps beyond which it is made less fine
     #[arg(long, default_value_t = 4e8)]
     work: f64,
-    /// A price, or its finer solve, is cut short after so many seconds, and does not count as within its estimate
-    #[arg(long, default_value_t = 600)]
-    seconds: u64,
-}
-
-impl Options {
-    /// Settings whose time runs from now.
-    fn settings(&self) -> Settings {
-        let end = Instant::now() + Duration::from_secs(self.seconds);
-        Settings::new().progress(move |_| if Instant::now() < end { Continue(()) } else { Break(()) })
-    }
 }
 
 struct Outcome {
@@ -64,15 +51,15 @@ struct Outcome {
 fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
     let deal: Deal = stated.to_string().parse().expect("a valid deal");
     let clock = ThreadTime::now();
-    let priced = deal.price_with(&options.settings().tolerance(options.tolerance).equity(true));
+    let priced = deal.price_with(&options.sample.settings().tolerance(options.tolerance).equity(true));
     let seconds = Kind::OneFactor.includes(stated).then(|| clock.elapsed().as_secs_f64());
     let audit = priced.map(|valuation| {
         if !options.sample.clauses {
-            return Audit::new(&deal, valuation, options.fineness, options.work, &options.settings());
+            return Audit::new(&deal, valuation, options.fineness, options.work, &options.sample.settings());
         }
         // A fixed grid has few histories and planes, and only a tolerance refines them.
-        let finer =
-            deal.price_with(&options.settings().tolerance(options.tolerance / options.fineness as f64))?;
+        let finer = deal
+            .price_with(&options.sample.settings().tolerance(options.tolerance / options.fineness as f64))?;
         Ok(Audit { error: valuation.dirty_price - finer.dirty_price, share_error: None, valuation })
     });
     match &audit {

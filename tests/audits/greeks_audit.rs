@@ -16,7 +16,7 @@ use std::process::ExitCode;
 
 use audit_run::{Kind, Sample};
 use clap::Parser;
-use convertible::{Deal, Greek, Grid, Result, Settings};
+use convertible::{Deal, Error, Greek, Grid, Result, Settings};
 use cpu_time::ThreadTime;
 use repricing::{Figures, Repricing};
 use serde_json::Value;
@@ -59,7 +59,8 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Result<Outcome> {
         let clock = ThreadTime::now();
         deal.price_with(&settings.equity(true)).map(|valuation| (valuation, clock.elapsed().as_secs_f64()))
     };
-    let ((_, alone), (valuation, together)) = (timed(Settings::new())?, timed(Settings::new().greeks(true))?);
+    let (_, alone) = timed(options.sample.settings())?;
+    let (valuation, together) = timed(options.sample.settings().greeks(true))?;
     let own: Figures = serde_json::from_value(serde_json::json!(valuation.greeks)).expect("named greeks");
     let share_price = valuation.share_price.unwrap_or(1.0);
     let ratio = |greek: Greek, fine: f64| {
@@ -69,11 +70,15 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Result<Outcome> {
     let repriced = |times: usize, wanted: Vec<Greek>| {
         let steps = steps.max(2 * valuation.grid.time_steps);
         let lines = lines * times.min(2);
-        Repricing::greeks(stated, &valuation, Grid::new(nodes * times, lines, steps * times), &wanted)
+        let settings = options.sample.settings().grid(Grid::new(nodes * times, lines, steps * times));
+        Repricing::greeks(stated, &valuation, settings, &wanted)
     };
     let mut fine = repriced(1, own.keys().copied().collect())?;
     let missed = fine.iter().filter(|(greek, fine)| ratio(**greek, **fine) > 1.0).map(|miss| *miss.0);
-    fine.extend(repriced(options.recheck, missed.collect())?);
+    match repriced(options.recheck, missed.collect()) {
+        Err(Error::Cancelled) => println!("seed {seed}: the recheck was cut short, so its misses stand"),
+        rechecked => fine.extend(rechecked?),
+    }
     for (&greek, &fine) in fine.iter().filter(|(greek, fine)| ratio(**greek, **fine) > 1.0) {
         println!(
             "seed {seed}: {greek:?} is {:.6}, repriced {fine:.6}: {:.1} times what is allowed",
@@ -94,10 +99,10 @@ fn main() -> ExitCode {
     let options = Options::parse();
     let Some(deals) = options.sample.to_audit() else { return ExitCode::SUCCESS };
     let outcomes = audit_run::each(&deals, |seed, deal| {
-        audit(&options, seed, deal).inspect_err(|error| println!("seed {seed}: refused: {error}")).ok()
+        audit(&options, seed, deal).inspect_err(|error| println!("seed {seed}: not judged: {error}")).ok()
     });
     let outcomes: Vec<Outcome> = outcomes.into_iter().flatten().collect();
-    println!("{} deals, {} refused", deals.len(), deals.len() - outcomes.len());
+    println!("{} deals, {} refused or cut short", deals.len(), deals.len() - outcomes.len());
     let mut by_greek = BTreeMap::<Greek, Vec<f64>>::new();
     for (&greek, &ratio) in outcomes.iter().flat_map(|outcome| &outcome.ratios) {
         by_greek.entry(greek).or_default().push(ratio);

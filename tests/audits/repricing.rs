@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use convertible::pricing::Surface;
-use convertible::{Deal, Greek, Grid, Result, Settings, Valuation};
+use convertible::{Deal, Greek, Result, Settings, Valuation};
 use jiff::ToSpan;
 use jiff::civil::Date;
 use serde_json::{Value, json};
@@ -100,9 +100,13 @@ fn age(deal: &mut Value, days: f64) {
 
 impl<'a> Repricing<'a> {
     /// Each `wanted` greek that a change to the file can give. That leaves out `parallel_rho` under `cir` and
-    /// `brennan-schwartz`, and theta within two days of a payment.
-    pub fn greeks(stated: &Value, valuation: &Valuation, grid: Grid, wanted: &'a [Greek]) -> Result<Figures> {
-        let settings = Settings::new().grid(grid);
+    /// `brennan-schwartz`, and theta within two days of a payment. The `settings` have a fixed grid.
+    pub fn greeks(
+        stated: &Value,
+        valuation: &Valuation,
+        settings: Settings,
+        wanted: &'a [Greek],
+    ) -> Result<Figures> {
         let own = Self { stated: stated.clone(), settings: settings.clone(), wanted };
         let mut figures = Figures::new();
         let mut fixed = stated.clone();

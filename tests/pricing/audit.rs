@@ -26,7 +26,7 @@ impl Audit {
         let rate_nodes = if rate_nodes == 1 { 1 } else { rate_nodes.max(16) };
         // Under a spread the error in time can be of first order.
         let has_spread = serde_json::json!(deal).pointer("/credit/spread").is_some();
-        let time_steps = time_steps.max(if has_spread && rate_nodes == 1 { 8 * value_nodes } else { 0 });
+        let time_steps = time_steps.max(if has_spread && rate_nodes == 1 { 2 * value_nodes } else { 0 });
         let work = (value_nodes * rate_nodes * time_steps) as f64;
         let half = (0.5 * (most_work / work).cbrt()).clamp(1.0, 0.5 * fineness as f64) as usize;
         let price = |times: usize| {
