@@ -119,6 +119,19 @@ fn traded_firms_are_found_from_their_shares() {
     }
 }
 
+/// There the shares' worth steps on a coarse grid, and the quote can lie within the step.
+#[test]
+fn a_firm_on_its_call_boundary_is_found_from_its_shares() {
+    let stated = traded_deal(2_500_991, false);
+    let found = price_with(&stated, &Settings::new().tolerance(0.1));
+    let firm = json!({
+        "value": found.firm_value, "volatility": found.firm_volatility, "share_price": null, "share_volatility": null,
+    });
+    let fine = Settings::new().grid(Grid::new(600, 1, 200)).equity(true);
+    let back = price_with(&with(&stated, json!({ "firm": firm })), &fine).share_price.unwrap();
+    Checks::default().near(back / stated["firm"]["share_price"].as_f64().unwrap(), 1.0, 1e-3, &stated);
+}
+
 #[test]
 fn an_impossible_pair_is_refused() {
     // The rate alone moves these geared shares by more than 0.1% a year.

@@ -25,6 +25,9 @@ const SAME_FIRM: f64 = 1e-5;
 /// A miss in the shares' volatility of this many tolerances moves a price by well under one.
 const SLIGHT: f64 = 0.03;
 
+/// Over the nodes along x, this is the share of their worth by which the shares may step at a free boundary.
+const STEP: f64 = 0.3;
+
 /// Whether the issuer is a firm whose value or volatility must be found from its shares.
 pub(crate) fn is_quoted(market: &Market<'_>) -> bool {
     let quotes = market.firm.into_iter().flat_map(|firm| [firm.stated.value, firm.stated.volatility]);
@@ -79,10 +82,11 @@ impl Level {
         root(excess, nodes[above - 1], nodes[above]).unwrap_or(nodes[above])
     }
 
-    /// The shares' worth steps slightly where a reading changes from holding the bond to ending it.
-    fn is_met_by(self, reading: &Reading) -> bool {
+    /// The shares' worth steps where a reading changes from holding the bond to ending it, by less on a finer `grid`.
+    fn is_met_by(self, reading: &Reading, grid: &Discretisation) -> bool {
+        let step = (STEP / grid.mesh.rows() as f64).max(1e-4);
         self.equity.is_none_or(|equity| {
-            (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot + 1e-4 * equity
+            (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot + step * equity
         })
     }
 }
@@ -149,7 +153,7 @@ impl<'a> Calibration<'a> {
     /// Today's figures at several levels, from one solve.
     pub fn read_each(&self, levels: &[Level], grid: &Discretisation) -> Result<Vec<Reading>> {
         let readings = self.read_levels(&self.model, levels, grid, Root::Highest)?;
-        match levels.iter().zip(&readings).find(|(level, reading)| !level.is_met_by(reading)) {
+        match levels.iter().zip(&readings).find(|(level, reading)| !level.is_met_by(reading, grid)) {
             Some((_, nearest)) => Err(self.unreachable_price(nearest)),
             None => Ok(readings),
         }
@@ -284,7 +288,7 @@ impl<'a> Calibration<'a> {
     ) -> Result<(Reading, bool)> {
         let level = Level { spot: model.market.spot, equity: self.equity };
         let reading = self.read_levels(model, &[level], grid, which)?[0];
-        Ok((reading, level.is_met_by(&reading)))
+        Ok((reading, level.is_met_by(&reading, grid)))
     }
 
     fn unreachable_price(&self, nearest: &Reading) -> Error {
