@@ -11,6 +11,7 @@ mod greeks;
 mod implied;
 mod lattice;
 mod market_terms;
+mod notice;
 mod properties;
 mod random_deals;
 mod rates;

@@ -53,7 +53,7 @@ pub(crate) struct Hints {
     pub(super) trigger_windows: Vec<Window>,
     /// The years from a call to its settlement.
     pub notice: f64,
-    /// Whether a call can be made where the called bond bends sharply.
+    /// Whether a call can be made where the called bond bends sharply, or meets a free boundary.
     pub notice_is_sharp: bool,
     /// The x − P at which the payoff bends.
     pub conversion: Option<f64>,

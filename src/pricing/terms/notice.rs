@@ -1,7 +1,7 @@
 //! The notice period. A called bond is a deal of its own, from the notice to its settlement.
 
 use super::{Ending, Event, Hints, Model, Now, Offers, Term};
-use crate::deal::resolved::{Contract, Dividend, Period, SAME_TIME, Window};
+use crate::deal::resolved::{Contract, Dividend, Period, Right, SAME_TIME, Window};
 use crate::pricing::market::Market;
 
 /// A call's worth jumps, or bends, where its notice starts or ceases to take in a payment. So a called bond
@@ -10,6 +10,10 @@ const INSIDE: f64 = 1e-7;
 
 /// Over a change of less than this in its shape, a called bond is straight in time to 2e-4 points.
 const STRAIGHT: f64 = 0.02;
+
+/// The gaps between samples, for each unit of resolution, that a whole bend takes. The second is for the stretch that
+/// starts today, whose slope in time is theta's.
+const FOR_BENDS: [f64; 2] = [2.0, 4.0];
 
 /// About how many points a year a called bond may drift by, for all that is not its price or its coupon.
 const RATES: f64 = 0.3;
@@ -21,6 +25,9 @@ pub(super) struct Notice {
     length: f64,
     /// The lowest call price, if a call can be made near it, where the notice rounds the cap's corner off.
     corner: Option<f64>,
+    /// Whether a call can be made near where a called holder starts to convert early, for the sake of a yield. With few
+    /// steps that starts too low, and all grids agree that the call is worth parity.
+    meets_boundary: bool,
 }
 
 /// The dates of all that a called bond is paid, or misses.
@@ -37,10 +44,13 @@ impl Notice {
             .iter()
             .filter(|call| call.count.is_none() && call.trigger < call.price * (1.0 + reach));
         let corner = near.map(|call| call.price * (1.0 + 0.25 * reach)).reduce(f64::min);
+        let is_near_boundary =
+            |call: &Right| call.count.is_none() && call.trigger < call.price * (1.5 * reach).exp();
         Self {
             dates: payments(contract, market).map(|time| time - contract.call_notice).collect(),
             length: contract.call_notice,
             corner,
+            meets_boundary: market.has_carry() && contract.calls.iter().any(is_near_boundary),
         }
     }
 }
@@ -49,7 +59,7 @@ impl Term for Notice {
     fn declare(&self, hints: &mut Hints) {
         hints.dates_if_callable.extend(&self.dates);
         hints.notice = self.length;
-        hints.notice_is_sharp = self.corner.is_some();
+        hints.notice_is_sharp = self.corner.is_some() || self.meets_boundary;
         hints.sharp.extend(self.corner.map(|parity| (parity, 0.25 * self.length)));
     }
 }
@@ -80,6 +90,8 @@ pub(crate) struct Stretch {
     pub times: Window,
     /// About how many times over the called bond changes its shape.
     change: f64,
+    /// How much of that is in bends, which a cubic does not follow.
+    bends: f64,
 }
 
 impl Stretch {
@@ -93,7 +105,7 @@ impl Stretch {
     }
 
     /// The times to solve for, rising, and closer towards the ends. The error of a cubic through them falls
-    /// as the square of the `resolution`, as do the grid's.
+    /// as the square of the `resolution`, as do the grid's. A bend needs more of them for that.
     pub fn samples(&self, resolution: usize) -> Vec<f64> {
         let (first, length) = (self.times.from + INSIDE, self.times.to - self.times.from - 2.0 * INSIDE);
         if length < INSIDE {
@@ -102,7 +114,9 @@ impl Stretch {
         let gaps = if self.change < STRAIGHT && resolution < 8 {
             1.0
         } else {
-            ((0.7 + self.change) * (1.5 * resolution as f64).sqrt()).round().clamp(2.0, 200.0)
+            let smooth = (0.7 + self.change) * (1.5 * resolution as f64).sqrt();
+            let bent = FOR_BENDS[usize::from(self.times.from == 0.0)] * self.bends.sqrt() * resolution as f64;
+            smooth.max(bent).round().clamp(2.0, 200.0)
         };
         let share = |index: usize| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / gaps).cos();
         (0..=gaps as usize).map(|index| first + length * share(index)).collect()
@@ -134,7 +148,7 @@ impl Model<'_> {
         let (call, time) = (&contract.calls[call], Stretch::time_of(now));
         let last = call.window.to.min(contract.maturity - contract.call_notice);
         if time > last {
-            return Stretch { times: Window { from: last, to: last + INSIDE }, change: 0.0 };
+            return Stretch { times: Window { from: last, to: last + INSIDE }, change: 0.0, bends: 0.0 };
         }
         let next = breaks.partition_point(|&known| known < time);
         let from = next.checked_sub(1).map_or(0.0, |before| breaks[before]).max(call.window.from);
@@ -159,6 +173,10 @@ impl Model<'_> {
         };
         let bend = if contract.coupons.periods.iter().any(bends) { 1.5 } else { 0.0 };
         let nearing = ((3.0 * dividends / width).min(1.0) + bend) * (to - from) / length;
-        Stretch { times: Window { from, to }, change: (drift + RATES * (to - from)) / width + nearing }
+        Stretch {
+            times: Window { from, to },
+            change: (drift + RATES * (to - from)) / width + nearing,
+            bends: nearing,
+        }
     }
 }
