@@ -92,6 +92,25 @@ fn a_fine_tolerance_sees_a_cash_parts_error_in_time() {
 }
 
 #[test]
+fn conversion_for_a_dividend_just_below_a_trigger_is_seen() {
+    let dividends: Vec<_> =
+        (2027..2035).map(|year| json!({ "at": format!("{year}-01-04"), "amount": 3.75 })).collect();
+    let stated = json!({
+        "valuation_date": "2026-03-16",
+        "bond": {
+            "face": 1000, "maturity": "2034-02-12", "conversion_ratio": 10, "puts": [{ "at": "2032-03-03", "price": 97 }],
+            "coupon": { "rate": 0.026, "frequency": 1, "day_count": "30/360" },
+            "calls": [{ "from": "2027-02-12", "price": 100, "trigger": 150 }],
+        },
+        "share": { "price": 78, "volatility": 0.217, "dividends": dividends },
+        "credit": { "hazard": 0.218, "recovery": 0.4 }, "rates": { "rate": 0.045 },
+    });
+    let got = price_with(&stated, &Settings::new());
+    // A solver that takes BDF2 steps on a logarithmic grid gives 93.2734, 93.2725 and 93.2723 as that is doubled.
+    assert!((got.dirty_price - 93.2722).abs() < got.error_estimate.unwrap(), "{got:?}");
+}
+
+#[test]
 fn both_schemes_converge_to_the_same_price() {
     let prices = |grid| [Scheme::Adi, Scheme::Unsplit].map(|scheme| flagship_on(grid, scheme));
     let (coarse, fine) = (prices(Grid::new(37, 8, 76)), prices(Grid::new(73, 16, 134)));

@@ -92,15 +92,16 @@ impl StateAxis {
         if let Some(soon) = soon.filter(|&soon| soon < 0.3 * scale) {
             foci.push(Focus { centre: scaled(spot), width: soon.max(0.01 * scale).max(width), weight: 0.35 });
         }
-        // Conversion may start to pay close to a trigger. A cash part and a called bond feel that, as does a spot beside it.
+        // Conversion may start to pay close to a trigger. Before a dated dividend it does so in a narrow band. For a yield,
+        // only a cash part and a called bond feel it, or a spot beside it.
         if let Some(x) = hints
             .triggers
             .last()
             .map(|parity| parity / model.terms.parity_per_x + principal)
             .filter(|x| x.is_finite())
         {
-            let converts_early = market.has_carry() || !market.dividends.is_empty();
-            let felt = converts_early && (market.spread().is_some() || hints.notice > 0.0)
+            let felt = !market.dividends.is_empty()
+                || market.has_carry() && (market.spread().is_some() || hints.notice > 0.0)
                 || (x / spot).ln().abs() < 0.05 + width;
             foci.extend(felt.then(|| Focus {
                 centre: scaled(x),
