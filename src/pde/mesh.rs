@@ -184,6 +184,18 @@ impl Blend {
         Self { first, count, weights }
     }
 
+    /// The same from a `range` of the nodes alone.
+    #[inline]
+    pub fn cubic_among(nodes: &[f64], range: Range<usize>, at: f64) -> Self {
+        let (skipped, blend) = (range.start, Self::cubic(&nodes[range], at));
+        Self { first: skipped + blend.first, ..blend }
+    }
+
+    /// The straight line from node `first` to the next, at a `share` of the way.
+    pub fn straight(first: usize, share: f64) -> Self {
+        Self { first, count: 2, weights: [1.0 - share, share, 0.0, 0.0] }
+    }
+
     /// Each node's index and weight.
     #[inline(always)]
     pub fn parts(&self) -> impl Iterator<Item = (usize, f64)> {

@@ -237,8 +237,8 @@ impl Jump for BondJump<'_> {
         } else if let Some(adjustment) = date.on_dividend {
             let multiple = date.now.multiple;
             let adjusted = adjustment.apply(x, multiple, date.dividend(x / multiple));
-            planes = (date.planes.len() > 1)
-                .then(|| Blend::cubic(date.planes, date.now.plane + adjusted.factor.ln()));
+            planes =
+                (date.planes.len() > 1).then(|| date.planes.blend(date.now.plane + adjusted.factor.ln()));
             (adjusted.x, [coupons[0], coupons[1] + adjusted.cash], adjusted.piece)
         } else {
             let (left, _, short) = date.pay(x, [0.0; 2], 0.0);

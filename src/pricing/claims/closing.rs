@@ -13,7 +13,7 @@ use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{Kernel, Simd, Vector};
 use crate::pde::mesh::{Blend, Probe};
 use crate::pde::solver::Solver;
-use crate::pricing::terms::{Adjustment, Close, Event, MovingRange, Now, Offers, Revision, Stage};
+use crate::pricing::terms::{Adjustment, Close, Event, MovingRange, Now, Offers, Planes, Revision, Stage};
 
 impl<'a> Claims<'a> {
     /// The close that is counted on the date reached, if there is one.
@@ -230,7 +230,7 @@ impl Kernel for Settle<'_> {
 struct Revised<'a> {
     adjustment: &'a dyn Adjustment,
     now: Now<'a>,
-    planes: &'a [f64],
+    planes: &'a Planes,
     /// The claim on each plane.
     after: Vec<&'a Field>,
     first_line: usize,
@@ -241,7 +241,7 @@ impl Jump for Revised<'_> {
 
     fn place(&self, x: f64, near: usize, _: usize) -> Self::Place {
         let adjusted = self.adjustment.apply(x, self.now.multiple, 0.0);
-        let planes = Blend::cubic(self.planes, self.now.plane + adjusted.factor.ln());
+        let planes = self.planes.blend(self.now.plane + adjusted.factor.ln());
         (self.after[0].mesh.probe(adjusted.x, near), planes, adjusted.piece)
     }
 

@@ -5,7 +5,7 @@
 
 use super::{Layer, Others};
 use crate::pde::Affine;
-use crate::pricing::terms::{Adjustment, Date, Ending, Event, Model, Now, Offers};
+use crate::pricing::terms::{Adjustment, Date, Ending, Event, Model, Now, Offers, Planes};
 
 /// How much of a date to cross at once. Kinks are found best in one go, but a close comes between the two parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub(super) enum Part {
 /// What happens in a part of a date, on one layer.
 pub(super) struct Crossing<'a> {
     pub now: Now<'a>,
-    pub planes: &'a [f64],
+    pub planes: &'a Planes,
     pub date: Date,
     pub on_dividend: Option<&'a dyn Adjustment>,
     pub ending: Option<Ending>,
@@ -46,7 +46,7 @@ impl<'a> Crossing<'a> {
         part: Part,
         layer: &'a Layer,
         claims: Others<'a>,
-        (now, planes): (Now<'a>, &'a [f64]),
+        (now, planes): (Now<'a>, &'a Planes),
     ) -> Self {
         let (market, timeline, pays) = (&model.market, &model.terms.timeline, part != Part::Rights);
         let date = if pays { timeline.dates[index] } else { timeline.dates[index].without_payments() };

@@ -7,7 +7,7 @@ use super::Grid;
 use super::steps::{Steps, Stiffness};
 use crate::pde::mesh::Mesh;
 use crate::pde::time::Span;
-use crate::pricing::terms::Model;
+use crate::pricing::terms::{Model, Planes};
 
 /// One grid.
 #[derive(Clone, Debug)]
@@ -15,8 +15,7 @@ pub(crate) struct Discretisation {
     pub mesh: Arc<Mesh>,
     /// The same rows, and more below them down to the senior bond's own barrier.
     pub senior_mesh: Option<Arc<Mesh>>,
-    /// The log of each plane's conversion ratio over today's.
-    pub planes: Arc<[f64]>,
+    pub planes: Arc<Planes>,
     /// The level of detail of the histories.
     pub history_level: usize,
     /// The line of today's rate.

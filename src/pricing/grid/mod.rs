@@ -17,7 +17,7 @@ use state_axis::StateAxis;
 use steps::{Steps, Stiffness};
 
 use super::market::RateModel;
-use super::terms::{Counts, Model};
+use super::terms::{Counts, Model, Planes};
 use crate::deal::resolved::Window;
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
@@ -140,6 +140,12 @@ impl Layout {
         !self.counts.is_empty()
     }
 
+    /// Whether a solve with the rate held still errs along x as one with lines does. Senior debt puts a trigger at
+    /// another x on each line.
+    pub fn lines_err_alike(&self) -> bool {
+        self.has_rate_axis() && !self.has_senior
+    }
+
     /// The range of x, and of the mesh's lines, that the deal is likely to reach.
     pub fn likely(&self, mesh: &Mesh) -> ((f64, f64), (usize, usize)) {
         let (y, (low, high)) =
@@ -151,9 +157,9 @@ impl Layout {
         ((self.state.likely.0.max(mesh.x[0]), self.state.likely.1.min(mesh.x[mesh.rows() - 1])), lines)
     }
 
-    /// The kinds of discrete state that the lowest level of detail leaves an error in.
+    /// The kinds of discrete state that the lowest level of detail leaves an error in. The cheaper comes first.
     pub fn inexact_kinds(&self) -> Vec<Kind> {
-        [Kind::History, Kind::Planes].into_iter().filter(|&kind| !self.is_exact(kind, 0)).collect()
+        [Kind::Planes, Kind::History].into_iter().filter(|&kind| !self.is_exact(kind, 0)).collect()
     }
 
     pub fn is_exact(&self, kind: Kind, level: usize) -> bool {
@@ -203,7 +209,7 @@ impl Layout {
                 self.counts.memory(history)?.sheets().map(|(time, sheets)| share(time) * sheets as f64).sum();
             steps += sheets * (time.max(x) + 1) as f64;
         }
-        let layers = self.planes.map_or(1, |_| PlaneAxis::count(planes)) * self.equations;
+        let layers = self.planes.as_ref().map_or(1, |axis| axis.count(planes)) * self.equations;
         (planes < PLANE_LEVELS)
             .then_some(((self.state.base_cells() * x * lines) as f64, steps * layers as f64))
     }
@@ -285,7 +291,7 @@ impl Layout {
             .as_ref()
             .filter(|_| lines > 0)
             .map_or((vec![self.rates.start()], 0), |rate| rate.nodes(lines));
-        let planes = self.planes.map_or(Arc::from([0.0]), |axis| axis.planes(planes));
+        let planes = Arc::new(self.planes.as_ref().map_or_else(Planes::single, |axis| axis.planes(planes)));
         let with_senior = || self.state.nodes_below(cells, times).chain(x.iter().copied()).collect();
         let senior_mesh = self.has_senior.then(|| Arc::new(Mesh::new(with_senior(), y.clone())));
         let stiffness = Stiffness {

@@ -1,24 +1,28 @@
-//! The planes of the conversion ratio.
+//! Where the planes of the conversion ratio go.
 //!
 //! x is the share's price times the ratio over today's, so a change in the ratio mostly just moves x. Planes
 //! are needed only if the ratio can change while something depends on the share's price in money.
 
-use std::sync::Arc;
+use crate::pricing::terms::{Model, Planes};
 
-use crate::pricing::terms::Model;
-
-/// The gaps between planes at the lowest level of detail. Each level doubles them.
+/// The gaps in each piece at the lowest level of detail. Each level doubles them.
 const GAPS: usize = 3;
 pub(super) const PLANE_LEVELS: usize = 5;
 
 /// No plane has a ratio of more than the exponential of this times today's.
 const HIGHEST: f64 = 3.0;
 
-#[derive(Clone, Copy, Debug)]
+/// Logs of the ratio that are closer than this count as one.
+const APART: f64 = 1e-6;
+
+/// Only so many floors get a plane of their own: those nearest today's ratio.
+const MOST_BENDS: usize = 2;
+
+#[derive(Clone, Debug)]
 pub(super) struct PlaneAxis {
-    /// The log of the highest plane's ratio over today's.
-    top: f64,
-    /// Whether a floor makes that a limit. If not, the planes crowd near today's ratio.
+    /// The logs of the ratio over today's at which pieces start and end. The price bends at a reset's floor, so each is one.
+    ends: Vec<f64>,
+    /// Whether the last is a floor too. If not, the last piece's planes crowd near its start.
     bounded: bool,
 }
 
@@ -27,27 +31,37 @@ impl PlaneAxis {
     pub fn new(model: &Model<'_>) -> Option<Self> {
         let (market, hints) = (&model.market, &model.terms.hints);
         let ratio = &hints.ratio;
+        // A ratio that is sure to grow has less far to go, the later a reset opens.
+        let mut floors: Vec<f64> = ratio.floors.iter().map(|(log, from)| log - ratio.growth * from).collect();
+        floors.sort_by(f64::total_cmp);
         // Resets follow the share down, as far as it is at all likely to go.
         let fall =
             (hints.raised_to / market.spot).ln().max(0.0) + 4.0 * market.volatility * model.maturity().sqrt();
-        let by_resets = ratio.reset_room.clamp(0.0, fall);
+        let by_resets = floors.last().map_or(0.0, |floor| floor.clamp(0.0, fall));
         let top = (by_resets + ratio.protection_room + if hints.notice > 0.0 { ratio.on_call } else { 0.0 })
             .min(HIGHEST);
-        let needed = top > 1e-6 && (ratio.needs_share_price || market.needs_share_price());
-        needed.then_some(Self { top, bounded: ratio.protection_room == 0.0 && by_resets == ratio.reset_room })
+        if top <= APART || !(ratio.needs_share_price || market.needs_share_price()) {
+            return None;
+        }
+        let bounded = floors.iter().any(|floor| (floor - top).abs() <= APART);
+        floors.retain(|&floor| APART < floor && floor < top - APART);
+        floors.dedup_by(|higher, lower| *higher - *lower <= APART);
+        let ends = [0.0].into_iter().chain(floors.into_iter().take(MOST_BENDS)).chain([top]).collect();
+        Some(Self { ends, bounded })
     }
 
-    pub fn count(level: usize) -> usize {
-        (GAPS << level) + 1
+    pub fn count(&self, level: usize) -> usize {
+        (self.ends.len() - 1) * (GAPS << level) + 1
     }
 
-    /// The log of each plane's ratio over today's.
-    pub fn planes(&self, level: usize) -> Arc<[f64]> {
-        let gaps = GAPS << level;
-        let share = |plane: usize| plane as f64 / gaps as f64;
-        (0..=gaps)
-            .map(share)
-            .map(|share| self.top * if self.bounded { share } else { share * (0.3 + 0.7 * share) })
-            .collect()
+    pub fn planes(&self, level: usize) -> Planes {
+        let (gaps, last) = (GAPS << level, self.ends.len() - 2);
+        let log = |plane: usize| {
+            let piece = (plane / gaps).min(last);
+            let share = (plane - piece * gaps) as f64 / gaps as f64;
+            let share = if piece < last || self.bounded { share } else { share * (0.3 + 0.7 * share) };
+            self.ends[piece] + share * (self.ends[piece + 1] - self.ends[piece])
+        };
+        Planes::new((0..self.count(level)).map(log).collect(), gaps)
     }
 }

@@ -160,7 +160,7 @@ impl Climber<'_> {
     }
 
     fn read(&mut self, ladder: Ladder, step: usize) -> Result<Reading> {
-        self.trials.read(ladder.step(step), Detail::default())
+        self.trials.rung(ladder.step(step))
     }
 
     /// The error that no rung of a ladder lessens.

@@ -5,7 +5,7 @@ use super::trials::{Trials, affordable, change};
 use crate::error::Result;
 use crate::pde::Scheme;
 use crate::pde::refine::rung;
-use crate::pricing::grid::{Detail, Layout};
+use crate::pricing::grid::Layout;
 
 /// The share of the budget that a new ladder aims at, and the most that it grows an axis.
 const AIM: f64 = 0.8;
@@ -14,12 +14,12 @@ const MOST_GROWTH: f64 = 8.0;
 /// Each axis's share of the error on a rung of a `ladder`, from doubling that axis alone.
 pub(super) fn shares(trials: &mut Trials<'_>, ladder: Ladder, fineness: usize) -> Result<[f64; 3]> {
     let at = ladder.at(fineness);
-    let (layout, base) = (trials.layout, trials.read(at, Detail::default())?);
+    let (layout, base) = (trials.layout, trials.rung(at)?);
     let mut changes = [0.0; 3];
     for axis in (0..3).filter(|&axis| axis != 1 || ladder.refines_rate()) {
         let mut doubled = at;
         doubled[axis] *= 2;
-        changes[axis] = change(&base, &trials.read(doubled, Detail::default())?) + f64::MIN_POSITIVE;
+        changes[axis] = change(&base, &trials.rung(doubled)?) + f64::MIN_POSITIVE;
     }
     if layout.is_uneven {
         [changes[0], changes[2]] = [changes[0].max(changes[2]); 2];

@@ -4,14 +4,13 @@
 //! found once, on the coarsest grid, and each rung costs only as much as eight lines do.
 
 use super::reading::Reading;
-use super::trials::{Trials, affordable, change};
+use super::trials::{FULL_LANES, Trials, affordable, change};
 use crate::error::Result;
 use crate::pde::refine::extrapolation_weight;
 use crate::pricing::grid::{Detail, Resolution};
 
-/// The resolutions that the first two ladders try to hold. The first fills the vector lanes once, and the second saves
-/// nothing on the first ladder.
-pub(super) const HELD: [usize; 2] = [2, 4];
+/// The resolutions that the first two ladders try to hold. The second saves nothing on the first ladder.
+pub(super) const HELD: [usize; 2] = [FULL_LANES, 2 * FULL_LANES];
 
 /// The share of the tolerance that doubling the lines may change.
 const FOR_RATE: f64 = 0.3;

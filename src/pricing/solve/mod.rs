@@ -4,6 +4,7 @@ mod accuracy;
 mod attempts;
 mod balance;
 mod calibration;
+mod correction;
 mod detail;
 mod estimate;
 mod family;

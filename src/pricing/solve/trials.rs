@@ -6,6 +6,12 @@ use crate::pde::Scheme;
 use crate::pde::unsplit::MOST_UNSPLIT_NODES;
 use crate::pricing::grid::{Detail, Discretisation, Grid, Layout, Resolution};
 
+/// The rate's resolution at which its lines fill the vector lanes once. Fewer cost as much.
+pub(super) const FULL_LANES: usize = 2;
+
+/// With the rate held still, sheets fill the vector lanes. A grid so many times as fine may then cost less than lines do.
+const STILL_FINER: usize = 3;
+
 /// Solves on one grid.
 pub(crate) type Measure<'a> = dyn FnMut(&Discretisation) -> Result<Reading> + 'a;
 
@@ -23,6 +29,18 @@ impl<'a> Trials<'a> {
 
     pub fn read(&mut self, resolution: Resolution, detail: Detail) -> Result<Reading> {
         Ok(self.solve(resolution, detail)?.0)
+    }
+
+    /// The reading for a rung of a ladder. Where that pays, its error with the rate held still is traded for that
+    /// of a finer grid.
+    pub fn rung(&mut self, resolution @ [x, _, time]: Resolution) -> Result<Reading> {
+        let own = self.read(resolution, Detail::default())?;
+        let work = |at| self.work(at, Detail::default());
+        if !self.layout.lines_err_alike() || work(still(STILL_FINER)) > 0.5 * work([1, FULL_LANES, 1]) {
+            return Ok(own);
+        }
+        let mut finer = |times: usize| self.read([times * x, 0, times * time], Detail::default());
+        Ok(own.shifted(1.0, &finer(1)?, &finer(STILL_FINER)?))
     }
 
     /// The reading, and the size of its grid.
@@ -47,6 +65,11 @@ impl<'a> Trials<'a> {
     pub fn work(&self, resolution: Resolution, detail: Detail) -> f64 {
         self.layout.detailed_work(resolution, detail).map_or(f64::INFINITY, |(nodes, steps)| nodes * steps)
     }
+}
+
+/// A resolution with the rate held still.
+pub(super) fn still(fineness: usize) -> Resolution {
+    [fineness, 0, fineness]
 }
 
 /// The most nodes, and the most node-steps, of a solve that the ladder may choose.

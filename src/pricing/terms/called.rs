@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Node;
+use super::{Node, Planes};
 use crate::pde::field::Field;
 use crate::pde::lanes::{Simd, Vector};
 use crate::pde::mesh::Blend;
@@ -10,8 +10,7 @@ use crate::pde::mesh::Blend;
 /// A called bond at the moment of the notice.
 #[derive(Clone, Debug)]
 pub(crate) struct Called {
-    /// The log of each plane's conversion ratio over today's.
-    pub planes: Arc<[f64]>,
+    pub planes: Arc<Planes>,
     /// On each plane: the bond, and then the claim that follows it if there is one.
     pub fields: Vec<Field>,
 }
@@ -43,11 +42,7 @@ impl Called {
             return sums;
         }
         let (probe, claims) = (mesh.probe(x, node.near), self.fields.len() / self.planes.len());
-        let planes = if self.planes.len() == 1 {
-            Blend::only(0)
-        } else {
-            Blend::cubic(&self.planes, plane + multiple.ln())
-        };
+        let planes = self.planes.blend(plane + multiple.ln());
         for (plane, weight) in planes.parts() {
             for (sum, field) in sums.iter_mut().zip(&self.fields[plane * claims..][..claims]) {
                 *sum = sum.plus(simd.splat(weight), field.read_panel(simd, &probe, first));

@@ -23,12 +23,12 @@ pub(super) enum Change {
 }
 
 /// How the conversion ratio can change. Sizes are logs of what it is multiplied by.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct RatioMoves {
     /// What it is sure to grow by each year.
     pub growth: f64,
-    /// The most that resets can add, which is infinite without a floor.
-    pub reset_room: f64,
+    /// For each reset: what takes the ratio to its floor, which is infinite if it has none; and when it opens.
+    pub floors: Vec<(f64, f64)>,
     /// The most that dated dividends are at all likely to add.
     pub protection_room: f64,
     /// The most that a call adds.

@@ -18,6 +18,7 @@ mod make_whole;
 mod model;
 mod notice;
 mod offers;
+mod planes;
 mod protection;
 mod put;
 mod redemption;
@@ -33,6 +34,7 @@ pub(super) use hints::Hints;
 pub(super) use model::Model;
 pub(super) use notice::Stretch;
 pub(super) use offers::{Income, Offers, ROUNDING};
+pub(super) use planes::Planes;
 pub(super) use rule::{Choices, Move, Node, Outcome, Point, Rule, Settled};
 pub(super) use timeline::{Date, Timeline};
 

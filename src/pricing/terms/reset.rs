@@ -30,7 +30,7 @@ impl Term for Reset<'_> {
             hints.revision_at(self.terms.window.to);
         }
         hints.raised_to = hints.raised_to.max(self.target());
-        hints.ratio.reset_room = hints.ratio.reset_room.max((self.at_par / self.floor).ln());
+        hints.ratio.floors.push(((self.at_par / self.floor).ln(), self.terms.window.from.max(0.0)));
         hints.ratio.needs_share_price |= self.floor > 0.0;
     }
 

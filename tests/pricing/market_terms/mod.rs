@@ -4,6 +4,7 @@ mod limits;
 mod odd_cases;
 mod results;
 mod simulated;
+mod states;
 
 use serde_json::{Value, json};
 

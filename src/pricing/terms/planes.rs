@@ -1,0 +1,46 @@
+//! The conversion ratios at which the bond is solved, and how it is read between them.
+
+use std::ops::Deref;
+
+use crate::pde::mesh::Blend;
+
+/// The log of each plane's ratio over today's, from zero up. They form pieces with as many gaps each, and the price
+/// may bend where two pieces meet.
+#[derive(Debug)]
+pub(crate) struct Planes {
+    logs: Vec<f64>,
+    gaps: usize,
+}
+
+impl Planes {
+    pub fn new(logs: Vec<f64>, gaps: usize) -> Self {
+        Self { logs, gaps }
+    }
+
+    /// Today's ratio alone.
+    pub fn single() -> Self {
+        Self::new(vec![0.0], 1)
+    }
+
+    /// The weights at a `log` of the ratio, from the planes of its own piece. Past the last the price goes
+    /// straight on for one more gap: a corner there would be carried down to today's plane by the dividends.
+    #[inline]
+    pub fn blend(&self, log: f64) -> Blend {
+        let last = self.logs.len() - 1;
+        if let [.., below, top] = self.logs[..]
+            && log > top
+        {
+            return Blend::straight(last - 1, ((log - below) / (top - below)).min(2.0));
+        }
+        let first = (0..last).step_by(self.gaps).rfind(|&first| self.logs[first] <= log).unwrap_or(0);
+        Blend::cubic_among(&self.logs, first..last.min(first + self.gaps) + 1, log)
+    }
+}
+
+impl Deref for Planes {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.logs
+    }
+}
