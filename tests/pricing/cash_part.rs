@@ -3,6 +3,7 @@
 use convertible::{Grid, Settings};
 use serde_json::{Value, json};
 
+use crate::formulas::normal_cdf;
 use crate::support::{Checks, error, price, price_with};
 
 /// A bond that is near its end, and callable at par until then.
@@ -49,4 +50,24 @@ fn a_call_that_spreads_across_rates_gets_the_lines_to_show_it() {
     let got = price(&stated);
     // Implicit steps in the rate alone give 107.04107 on 1,600 cells, and 107.04111 on 3,200.
     Checks::default().near(got.dirty_price, 107.0411, 1e-4 + error(&got), &stated);
+}
+
+/// A straight zero with one call. Its cash is riskless if the rate is low on that day, and risky if not.
+#[test]
+fn a_dated_call_breaks_the_cash_part_between_two_rates() {
+    let (day, maturity, strike, rate, spread, reversion, noise) = (3.0, 10.0, 70.0, 0.04, 0.01, 0.05, 0.015);
+    let stated = json!({
+        "bond": { "face": 100, "maturity": maturity, "conversion_ratio": 1e-3, "calls": [{ "at": day, "price": strike }] },
+        "share": { "price": 100, "volatility": 0.3 },
+        "credit": { "spread": spread, "call_cash": "riskless" },
+        "rates": { "rate": rate, "model": "hull-white", "reversion": reversion, "volatility": noise },
+    });
+    // Jamshidian's formula, with each side discounted as its cash is.
+    let decayed = |speed: f64, time: f64| -(-speed * time).exp_m1() / speed;
+    let deviation = noise * decayed(reversion, maturity - day) * decayed(2.0 * reversion, day).sqrt();
+    let forward = 100.0 * f64::exp(-(rate + spread) * (maturity - day));
+    let above = (forward / strike).ln() / deviation + 0.5 * deviation;
+    let (called, held) = (strike * normal_cdf(above - deviation), forward * normal_cdf(-above));
+    let expected = f64::exp(-rate * day) * (called + f64::exp(-spread * day) * held);
+    Checks::default().worth(&stated, expected, 0.0);
 }

@@ -2,7 +2,6 @@
 
 use std::array::from_fn;
 
-use super::Jump;
 use crate::pde::mesh::Mesh;
 
 /// Halvings of a cell that find a kink, and that find a break in the value.
@@ -125,23 +124,5 @@ fn keep_within(changes: [&mut f64; 2], values: [f64; 2], obstacles: [[f64; 2]; 2
     });
     for (node, change) in changes.into_iter().enumerate() {
         *change += excess[1 - node] * widths[1 - node] / widths[node] - excess[node];
-    }
-}
-
-/// Corrects a row for a kink between a line and the one below, both inner ones. The trapezoid rule misses the integral of max(0, d) by
-/// |Δd| h B₂(θ)/2, where d crosses zero a share θ of the way through a cell. B₂ has no mean, so a kink
-/// that slants across the lines, and has been dealt with along them, is left alone on balance.
-pub(super) fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, [row, line]: [usize; 2], values: &mut [f64]) {
-    let y = &mesh.y;
-    let [below, above] =
-        [line - 1, line].map(|line| jump.overshoots(&jump.place(mesh.x[row], row, line), line));
-    for ((before, after), sign) in below.into_iter().zip(above).zip([1.0, -1.0]) {
-        if (before > 0.0) != (after > 0.0) && (before - after).is_finite() {
-            let share = before / (before - after);
-            let mass =
-                sign * (before - after).abs() * (y[line] - y[line - 1]) * (share * share - share + 1.0 / 6.0);
-            values[mesh.index(row, line - 1)] += mass * (1.0 - share) / (y[line] - y[line - 2]);
-            values[mesh.index(row, line)] += mass * share / (y[line + 1] - y[line - 1]);
-        }
     }
 }

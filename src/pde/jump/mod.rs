@@ -4,6 +4,7 @@
 //! which defeats extrapolation. So the nodes of such a cell take the function's local averages
 //! instead, sharpened so that a smooth function would be left as it is.
 
+mod across;
 mod kinks;
 mod sampler;
 
@@ -72,7 +73,7 @@ pub(crate) trait Jump {
         [f64::NEG_INFINITY, f64::INFINITY]
     }
 
-    /// Whether the function may bend from one line to the next, as [`Self::overshoots`] tells.
+    /// Whether the function may bend or break from one line to the next, as [`Self::overshoots`] tells.
     fn bends_across(&self) -> bool {
         false
     }
@@ -80,5 +81,11 @@ pub(crate) trait Jump {
     /// For a smooth function that has been clipped: how far it lies below its floor, and above its cap.
     fn overshoots(&self, _place: &Self::Place, _line: usize) -> [f64; 2] {
         [f64::NEG_INFINITY; 2]
+    }
+
+    /// For a function that breaks where another is clipped, and has that one's overshoots: what it gains at the floor,
+    /// and at the cap.
+    fn leaps(&self, _place: &Self::Place, _line: usize) -> Option<[f64; 2]> {
+        None
     }
 }

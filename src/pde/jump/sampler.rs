@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use super::Jump;
-use super::kinks::{Changes, KINK_DEPTH, KinkedCell, Samples, excess_moments, smooth_across};
+use super::across::smooth_across;
+use super::kinks::{Changes, KINK_DEPTH, KinkedCell, Samples, excess_moments};
 use crate::pde::field::{Field, KinkZone};
 use crate::pde::lanes::{Instructions, Kernel, LANES, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;

@@ -179,6 +179,13 @@ impl<'a> BondJump<'a> {
         }
     }
 
+    /// The floor and the cap of the date itself.
+    pub fn bounds_on_date(&self, place: &BondPlace, line: usize) -> Option<[Settled; 2]> {
+        let (offers, senior) = (self.date.on_date?, self.senior_after(SCALAR, place, 0.0, line));
+        let point = offers.point(&self.after.own.mesh, place.left.x, line, senior.first());
+        Some([offers.floor(point), offers.cap(point)])
+    }
+
     /// The course of a bond that is worth `after` just after the date, on that `piece` between its kinks.
     #[inline(always)]
     pub fn course<S: Simd>(
@@ -339,10 +346,8 @@ impl Jump for BondJump<'_> {
     }
 
     fn overshoots(&self, place: &BondPlace, line: usize) -> [f64; 2] {
-        let Some(offers) = self.date.on_date else { return [f64::NEG_INFINITY; 2] };
-        let (held, senior) = (self.after.read(place, line).0, self.senior_after(SCALAR, place, 0.0, line));
-        let point = offers.point(&self.after.own.mesh, place.left.x, line, senior.first());
-        let (floor, cap) = (offers.floor(point), offers.cap(point));
+        let Some([floor, cap]) = self.bounds_on_date(place, line) else { return [f64::NEG_INFINITY; 2] };
+        let held = self.after.read(place, line).0;
         // Only cash makes the choice turn on the rate.
         let gain = |bound: Settled, gain: f64| {
             if matches!(bound.by, Move::Put | Move::Call(_)) { gain - ROUNDING } else { f64::NEG_INFINITY }

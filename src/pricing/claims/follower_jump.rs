@@ -113,4 +113,18 @@ impl Jump for FollowerJump<'_> {
         let [bond, piece] = self.bond.after.read_panel(simd, place, first, zone);
         self.before(simd, place, first, [own, bond], piece)
     }
+
+    /// A cash part does. The senior bond moves only the shares, which have no error bound.
+    fn bends_across(&self) -> bool {
+        matches!(self.owner, Owner::Holder) && self.bond.bends_across()
+    }
+
+    fn overshoots(&self, place: &BondPlace, line: usize) -> [f64; 2] {
+        self.bond.overshoots(place, line)
+    }
+
+    fn leaps(&self, place: &BondPlace, line: usize) -> Option<[f64; 2]> {
+        let held = self.after.read(place, line).0;
+        Some(self.bond.bounds_on_date(place, line)?.map(|bound| bound.risky - held))
+    }
 }
