@@ -77,6 +77,20 @@ impl Kinks {
         }
     }
 
+    /// The nearest at or below `x`, and the nearest above it.
+    #[inline(always)]
+    fn around(&self, x: f64) -> [Option<&Kink>; 2] {
+        let [mut below, mut above] = [None::<&Kink>; 2];
+        for kink in self.all() {
+            if kink.x <= x {
+                below = below.filter(|known| known.x > kink.x).or(Some(kink));
+            } else {
+                above = above.filter(|known| known.x <= kink.x).or(Some(kink));
+            }
+        }
+        [below, above]
+    }
+
     #[inline(always)]
     pub fn all(&self) -> &[Kink] {
         &self.kinks[..self.count]
@@ -262,10 +276,23 @@ impl Field {
     }
 
     /// The same from the given `rows` alone, with fewer points where that makes them one-sided.
+    ///
+    /// The node beside a kink is tied to a parabola that ends on it. So a curvature that took the kink in would be of
+    /// first order, and it comes from the nodes alone.
     pub fn jet_among(&self, x: f64, line: usize, rows: Range<usize>) -> Jet {
-        let cell = self.mesh.cell(x, 0);
-        let lopsided = rows.start > cell.saturating_sub(2) || rows.end < (cell + 4).min(self.mesh.rows());
-        Jet::through(self.piece(x, cell, line, if lopsided { 4 } else { 6 }, rows), x)
+        let (cell, [below, above]) = (self.mesh.cell(x, 0), self.kinks[line].around(x));
+        let count = |rows: &Range<usize>| {
+            let lopsided = rows.start > cell.saturating_sub(2) || rows.end < (cell + 4).min(self.mesh.rows());
+            if lopsided { 4 } else { 6 }
+        };
+        let own = below.map_or(0, |kink| kink.cell + 1).max(rows.start)
+            ..above.map_or(rows.end, |kink| kink.cell + 1).min(rows.end);
+        let jet = Jet::through(self.piece(x, cell, line, count(&rows), rows.clone()), x);
+        if own == rows || own.len() < 4 {
+            return jet;
+        }
+        let nodes = nearest(cell, count(&own), own).map(|row| (self.mesh.x[row], self.node(row, line)));
+        Jet { curvature: Jet::through(nodes, x).curvature, ..jet }
     }
 
     /// The `count` points that are nearest to a cell, of the smooth piece that holds `within`.
@@ -278,14 +305,7 @@ impl Field {
         count: usize,
         rows: Range<usize>,
     ) -> impl ExactSizeIterator<Item = (f64, f64)> {
-        let (nodes, mut below, mut above) = (&self.mesh.x, None::<&Kink>, None::<&Kink>);
-        for kink in self.kinks[line].all() {
-            if kink.x <= within {
-                below = below.filter(|known| known.x > kink.x).or(Some(kink));
-            } else {
-                above = above.filter(|known| known.x <= kink.x).or(Some(kink));
-            }
-        }
+        let (nodes, [below, above]) = (&self.mesh.x, self.kinks[line].around(within));
         let above = above.filter(|above| below.is_none_or(|below| below.cell != above.cell));
         // A kink stands in for the node beside it, which may be too near to divide by.
         let first = below.map_or(0, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
@@ -293,8 +313,7 @@ impl Field {
             above.map_or(nodes.len() - 1, |kink| kink.cell + usize::from(kink.x > middle(nodes, kink.cell)));
         let (lowest, highest) = (first.max(rows.start), last.min(rows.end - 1));
         let (lowest, highest) = if lowest < highest { (lowest, highest) } else { (first, last) };
-        let start = (cell + 1).saturating_sub(count / 2).min((highest + 1).saturating_sub(count)).max(lowest);
-        (start..(highest.max(start) + 1).min(start + count)).map(move |row| match (below, above) {
+        nearest(cell, count, lowest..highest + 1).map(move |row| match (below, above) {
             (Some(kink), _) if row == first => (kink.x, kink.value + kink.leap),
             (_, Some(kink)) if row == last => (kink.x, kink.value),
             _ => (nodes[row], self.node(row, line)),
@@ -320,6 +339,13 @@ impl Field {
             });
         self.jet(x, within, other)
     }
+}
+
+/// Those of the `rows` that are nearest to a cell: `count` at most, and one at least.
+#[inline(always)]
+fn nearest(cell: usize, count: usize, rows: Range<usize>) -> Range<usize> {
+    let start = (cell + 1).saturating_sub(count / 2).min(rows.end.saturating_sub(count)).max(rows.start);
+    start..rows.end.max(start + 1).min(start + count)
 }
 
 fn middle(nodes: &[f64], cell: usize) -> f64 {

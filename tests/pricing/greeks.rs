@@ -158,14 +158,16 @@ fn gamma_just_below_a_trigger_satisfies_the_pricing_equation() {
     });
     let (price, volatility, rate, hazard) = (129.9, 0.282, 0.0234, 0.0538);
     let stated = dated(bond, price, volatility, date(2026, 7, 7), 1.89);
-    let valuation = price_with(&stated, &with_greeks());
-    let greeks = valuation.greeks.unwrap();
-    // In points, of which a bond's money has ten. Default leaves the shares, which are worth more than the recovery.
-    let others = 365.0 * greeks.theta + (rate + 0.7 * hazard) * price * greeks.delta / 10.0
-        - (rate + hazard) * valuation.dirty_price
-        + hazard * 0.3 * price;
-    let expected = -10.0 * others / (0.5 * (volatility * price).powi(2));
-    assert!((greeks.gamma - expected).abs() < 6e-4, "{} against {expected}", greeks.gamma);
+    for settings in [with_greeks(), with_greeks().grid(Grid::new(200, 1, 200))] {
+        let valuation = price_with(&stated, &settings);
+        let greeks = valuation.greeks.unwrap();
+        // In points, of which a bond's money has ten. Default leaves the shares, which are worth more than the recovery.
+        let others = 365.0 * greeks.theta + (rate + 0.7 * hazard) * price * greeks.delta / 10.0
+            - (rate + hazard) * valuation.dirty_price
+            + hazard * 0.3 * price;
+        let expected = -10.0 * others / (0.5 * (volatility * price).powi(2));
+        assert!((greeks.gamma - expected).abs() < 6e-4, "{} against {expected}", greeks.gamma);
+    }
 }
 
 #[test]
