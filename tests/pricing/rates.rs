@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use convertible::Settings;
+use convertible::{Grid, Settings};
 use serde_json::{Value, json};
 
 use crate::formulas::{discount, discount_convertible, field, figures, gaussian_convertible};
@@ -194,4 +194,20 @@ fn a_dated_floating_coupon_is_worth_the_forward_rate_of_its_date() {
             checks.worth(&with(&stated, json!({ "bond": bond })), expected, 1e-6);
         }
     }
+}
+
+#[test]
+fn a_rate_that_lingers_at_zero_converges_evenly_with_its_lines() {
+    let rates =
+        json!({ "model": "cir", "rate": 0.02, "mean": 0.033, "reversion": 0.02, "volatility": 0.083 });
+    let stated =
+        with(&share_deal(), json!({ "bond": { "maturity": 18, "conversion_ratio": 0 }, "rates": rates }));
+    let scaled_errors = [8, 12, 16, 24, 32, 48].map(|lines| {
+        let got = price_with(&stated, &Settings::new().grid(Grid::new(41, lines, 100))).dirty_price;
+        (got - 100.0 * discount(&rates, 18.0)) * (lines * lines) as f64
+    });
+    assert!(
+        scaled_errors.iter().all(|error| (error / scaled_errors[2] - 1.0).abs() < 0.15),
+        "{scaled_errors:?}"
+    );
 }

@@ -1,5 +1,6 @@
 //! Where the nodes of the rate axis go.
 
+use super::BASE_LINES;
 use crate::deal::resolved::Dynamics;
 use crate::pde::axis::{Focus, Stretch};
 use crate::pricing::market::{RateModel, decayed_time};
@@ -105,17 +106,33 @@ impl RateAxis {
 
     /// At least four nodes, and the index of today's among them. Their spacing is exactly in inverse
     /// proportion to their number, so the ends float by up to a cell.
+    ///
+    /// An end at zero must not, since the rate can linger there. Unless today's rate is near an end, its node is then
+    /// a whole number of base cells above zero, and the spacing changes smoothly to suit.
     pub fn nodes(&self, lines: usize) -> (Vec<f64>, usize) {
-        let (spacing, (start, even)) = (self.stretch.length() / lines as f64, self.start);
-        let on_floor = even < 1e-4 * self.stretch.length();
-        let today = if on_floor { 0 } else { ((even / spacing).round() as usize).clamp(1, lines - 2) };
+        let (length, (start, even)) = (self.stretch.length(), self.start);
+        let (share, count) = (even / length, lines as f64);
         let reaches_zero = !matches!(self.scale, Scale::Linear) && self.stretch.at(0.0) == 0.0;
+        let cells = (share * BASE_LINES as f64).round();
+        let is_pinned = reaches_zero && 0.0 < cells && cells < BASE_LINES as f64;
+        let place = if is_pinned { cells / BASE_LINES as f64 } else { share };
+        let today = if share < 1e-4 { 0 } else { ((place * count).round() as usize).clamp(1, lines - 2) };
+        let share_at = |line: usize| {
+            if is_pinned {
+                // The odds of a node's share of the axis are in proportion to those of its index.
+                let odds =
+                    share / (1.0 - share) * (line * (lines - today)) as f64 / (today * (lines - line)) as f64;
+                odds / (1.0 + odds)
+            } else {
+                share + (line as f64 - today as f64) / count
+            }
+        };
         let node = |line: usize| match line {
             _ if line == today => start,
             0 if reaches_zero => 0.0,
             _ => {
-                let even = even + (line as f64 - today as f64) * spacing;
-                let beyond = (even - self.stretch.length()).max(0.0);
+                let even = share_at(line) * length;
+                let beyond = (even - length).max(0.0);
                 self.scale.back(self.stretch.at((even - beyond).max(0.0)) + beyond * 1e-3)
             }
         };
