@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::audit::Audit;
 use crate::random_deals::random_deal;
 use crate::support::{Checks, deal, firm_deal, price_with, share_deal, solves, with};
+use crate::traded_deals::traded_deal;
 
 /// From an independent solver, good to 0.0002; see `validation/`.
 const FLAGSHIP: f64 = 109.4845;
@@ -73,6 +74,15 @@ fn a_rate_that_keeps_few_lines_is_corrected_for_the_rest() {
         with(&share_deal(), json!({ "bond": { "maturity": 10, "conversion_ratio": 1e-6 }, "rates": rates }));
     let got = price_with(&stated, &Settings::new());
     assert!(got.grid.rate_nodes == 8 && (got.dirty_price - 100.0 * (-0.4_f64).exp()).abs() < 5e-4, "{got:?}");
+}
+
+#[test]
+fn a_later_ladder_keeps_as_many_lines_as_the_rate_needs() {
+    let stated = traded_deal(3_200_363, false);
+    let valuation = price_with(&stated, &Settings::new());
+    assert_eq!(valuation.grid.rate_nodes, 32);
+    let audit = Audit::new(&deal(&stated), valuation, 2, 0.0, &Settings::new()).unwrap();
+    assert!(audit.ratio() < 1.0, "off by {}", audit.error);
 }
 
 #[test]

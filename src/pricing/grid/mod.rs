@@ -65,7 +65,8 @@ pub(super) struct Layout {
     rates: RateModel,
     has_senior: bool,
     equations: usize,
-    has_notice: bool,
+    /// The share of the bond's life in which called bonds are solved for.
+    notice_share: f64,
     planes: Option<PlaneAxis>,
     counts: Arc<Counts>,
     /// When a call or a put is open between closes.
@@ -117,7 +118,7 @@ impl Layout {
             has_senior: market.senior().is_some(),
             equations: (1 + usize::from(market.senior().is_some() || market.spread().is_some()))
                 * (1 + usize::from(model.terms.hints.switch_today.is_some())),
-            has_notice: model.terms.hints.notice > 0.0,
+            notice_share: model.terms.hints.notice_share(),
             planes: PlaneAxis::new(model),
             counts: Arc::clone(&model.terms.counts),
             uncounted: model.terms.hints.uncounted.clone(),
@@ -190,8 +191,9 @@ impl Layout {
         let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
         let plain = |time: usize| self.steps.at(time, x).map(|count| count + 1).sum::<usize>();
         let mut steps = plain(time) as f64;
-        if self.has_notice && !self.has_sheets() {
-            steps += ((NOTICE_COST - 1) * plain(time.min(self.most_for_notice(x)))) as f64;
+        if self.notice_share > 0.0 && !self.has_sheets() {
+            steps +=
+                self.notice_share * ((NOTICE_COST - 1) * plain(time.min(self.most_for_notice(x)))) as f64;
         }
         if self.has_sheets() {
             // Sheets in the lanes cost a fraction of a single line each, unless each has its own corners.

@@ -3,14 +3,14 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::attempts::{Attempt, Attempts};
-use super::balance::{grow, shares};
+use super::balance::{changes, grow};
 use super::detail::Corrections;
-use super::estimate::{Estimate, forecast, from_base, of_three, of_two};
+use super::estimate::{Estimate, forecast, from_base, from_doubling, of_three, of_two};
 use super::front::unit_for_front;
-use super::held_rate::{HELD, HeldRate};
+use super::held_rate::HeldRate;
 use super::ladder::{Ladder, fineness};
 use super::reading::Reading;
-use super::trials::{Measure, Trials, affordable, most_work};
+use super::trials::{FULL_LANES, Measure, Trials, affordable, most_work};
 use crate::error::Result;
 use crate::pde::Scheme;
 use crate::pde::refine::rung;
@@ -33,6 +33,9 @@ const PATIENCE: f64 = 8.0;
 /// The share of the tolerance that the discrete states may take, since they cost the most to refine. The second is
 /// for a hard deal, where the grid costs much too.
 const FOR_DETAIL: [f64; 2] = [0.85, 0.7];
+
+/// A ladder that starts to hold the rate allows for so many times the error that its coarsest grids foretell.
+const MARGIN: f64 = 2.0;
 
 const TOO_FINE: &str = "ask for a larger tolerance, or give a fixed grid";
 const TOO_MANY_STATES: &str = "the counted triggers or the changes in the conversion ratio need too many states; ask for a larger tolerance";
@@ -64,18 +67,22 @@ pub(crate) fn refine(
     measure: &mut Measure<'_>,
 ) -> Result<Refined> {
     let mut measure = |grid: &_| measure(grid);
-    let (mut trials, mut untried) = (Trials::new(layout, scheme, &mut measure), HELD.into_iter());
-    let mut ladder = match unit_for_front(&mut trials, tolerance)? {
-        Some(unit) => {
-            untried.by_ref().for_each(drop);
-            Ladder::new(layout, None, tolerance).with(unit)
-        }
-        None => Ladder::new(layout, HeldRate::find(&mut trials, &mut untried, tolerance)?, tolerance),
+    let mut trials = Trials::new(layout, scheme, &mut measure);
+    let front = unit_for_front(&mut trials, tolerance)?;
+    let mut ladder = match front {
+        Some(unit) => Ladder::new(layout, None, tolerance).with(unit),
+        None => Ladder::new(layout, HeldRate::find(&mut trials, FULL_LANES, tolerance)?, tolerance),
     };
     let for_detail = FOR_DETAIL[usize::from(layout.is_hard())] * tolerance - ladder.rate_error();
     let corrections = Corrections::new(&mut trials, for_detail)?;
-    let mut climber =
-        Climber { layout, trials, tolerance, untried, corrections, attempts: Attempts::default() };
+    let mut climber = Climber {
+        layout,
+        trials,
+        tolerance,
+        may_hold: front.is_none(),
+        corrections,
+        attempts: Attempts::default(),
+    };
     loop {
         match climber.climb(ladder)? {
             Break(refined) => return Ok(refined),
@@ -88,8 +95,8 @@ struct Climber<'a> {
     layout: &'a Layout,
     trials: Trials<'a>,
     tolerance: f64,
-    /// The resolutions at which the rate may yet be held.
-    untried: std::array::IntoIter<usize, { HELD.len() }>,
+    /// Whether a later ladder may hold the rate. The coarsest grid does not show all that some deals need of it.
+    may_hold: bool,
     corrections: Corrections,
     attempts: Attempts,
 }
@@ -116,7 +123,7 @@ impl Climber<'_> {
                 return Ok(Break(refined));
             }
             if ladder.held.is_some() && HeldRate::is_too_coarse_for(&readings[2], tolerance) {
-                self.attempts = Attempts::default();
+                (self.attempts, self.may_hold) = (Attempts::default(), false);
                 return Ok(Continue(Ladder::new(layout, None, tolerance)));
             }
             let (nodes, steps) = layout.work(ladder.step(top));
@@ -133,7 +140,7 @@ impl Climber<'_> {
                 break;
             }
         }
-        self.next(ladder, top, error / budget).map(Continue)
+        self.next(ladder, top, error, budget).map(Continue)
     }
 
     /// The price from a ladder's first two rungs, if they agree closely enough, or if the base grid bears them out. That
@@ -211,18 +218,27 @@ impl Climber<'_> {
         (hopeless && is_last || futile || no_room && own < fixed).then_some(advice)
     }
 
-    /// The ladder to follow one whose `top` rung left an `excess` of so many budgets.
-    fn next(&mut self, mut ladder: Ladder, top: usize, excess: f64) -> Result<Ladder> {
-        let first = ladder.first;
-        let excess = excess * (fineness(top.max(first + 2)) as f64 / rung(3) as f64).powi(2);
-        let excess = shares(&mut self.trials, ladder, fineness(first.max(1)))?.map(|share| share * excess);
-        if ladder.refines_rate() {
-            ladder.held = HeldRate::find(&mut self.trials, &mut self.untried, self.tolerance)?;
+    /// The ladder to follow one whose `top` rung left an `error`, where there is a `budget` for so much.
+    fn next(&mut self, ladder: Ladder, top: usize, error: f64, budget: f64) -> Result<Ladder> {
+        let (layout, scheme, first) = (self.layout, self.trials.scheme, ladder.first);
+        let error = error * (fineness(top.max(first + 2)) as f64 / rung(3) as f64).powi(2);
+        let probed = fineness(first.max(1));
+        let changes = changes(&mut self.trials, ladder, probed)?;
+        let total: f64 = changes.iter().sum();
+        let grown = |ladder, error: f64, must_grow| {
+            let excess = changes.map(|change| change / total * error / budget);
+            // Later ladders skip the coarsest rung, where errors are not yet of second order.
+            Ladder { first: 2, ..grow(layout, ladder, excess, must_grow, scheme) }
+        };
+        let next = grown(ladder, error, top >= 4 || first > 1);
+        if !(ladder.refines_rate() && self.may_hold) {
+            return Ok(next);
         }
-        // Later ladders skip the coarsest rung, where errors are not yet of second order.
-        Ok(Ladder {
-            first: 2,
-            ..grow(self.layout, ladder, excess, top >= 4 || first > 1, self.trials.scheme)
-        })
+        // More lines than its middle rung has would save nothing.
+        Ok(HeldRate::find(&mut self.trials, next.step(3)[1], self.tolerance)?.map_or(next, |held| {
+            // A few lines err unevenly, and what that added to the estimate goes with them.
+            let error = error.min(MARGIN * from_doubling(layout, probed, total, rung(3)));
+            grown(Ladder { held: Some(held), ..ladder }, error, false)
+        }))
     }
 }

@@ -11,8 +11,8 @@ use crate::pricing::grid::Layout;
 const AIM: f64 = 0.8;
 const MOST_GROWTH: f64 = 8.0;
 
-/// Each axis's share of the error on a rung of a `ladder`, from doubling that axis alone.
-pub(super) fn shares(trials: &mut Trials<'_>, ladder: Ladder, fineness: usize) -> Result<[f64; 3]> {
+/// What doubling each axis alone does to a rung of a `ladder`, in points. Together they are never zero.
+pub(super) fn changes(trials: &mut Trials<'_>, ladder: Ladder, fineness: usize) -> Result<[f64; 3]> {
     let at = ladder.at(fineness);
     let (layout, base) = (trials.layout, trials.rung(at)?);
     let mut changes = [0.0; 3];
@@ -24,8 +24,7 @@ pub(super) fn shares(trials: &mut Trials<'_>, ladder: Ladder, fineness: usize) -
     if layout.is_uneven {
         [changes[0], changes[2]] = [changes[0].max(changes[2]); 2];
     }
-    let total: f64 = changes.iter().sum();
-    Ok(changes.map(|change| change / total))
+    Ok(changes)
 }
 
 /// The next ladder, given each axis's error as a multiple of the budget. Errors fall with the square of

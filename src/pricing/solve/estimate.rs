@@ -42,6 +42,12 @@ pub(super) fn forecast(layout: &Layout, top: usize, [low, high]: [&Reading; 2]) 
     layout.roughness * FORECAST * correction * (fineness(top) as f64 / fineness(top + 1) as f64).powi(2)
 }
 
+/// What the estimate on the rung at `fineness` is likely to be, if doubling one at `from` makes a `change`.
+pub(super) fn from_doubling(layout: &Layout, from: usize, change: f64, fineness: usize) -> f64 {
+    let error = change * (1.0 + extrapolation_weight(1, 2));
+    layout.roughness * FORECAST * error * (from as f64 / fineness as f64).powi(2)
+}
+
 /// From the three rungs up to `top`. The coarsest three can agree by chance, so their range counts only past them.
 pub(super) fn of_three(layout: &Layout, top: usize, readings: &[Reading; 3]) -> Estimate {
     let [low, middle, high] = readings;

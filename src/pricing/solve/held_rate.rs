@@ -9,8 +9,8 @@ use crate::error::Result;
 use crate::pde::refine::extrapolation_weight;
 use crate::pricing::grid::{Detail, Resolution};
 
-/// The resolutions that the first two ladders try to hold. The second saves nothing on the first ladder.
-pub(super) const HELD: [usize; 2] = [FULL_LANES, 2 * FULL_LANES];
+/// The finest resolution that is held.
+const MOST_HELD: usize = 8 * FULL_LANES;
 
 /// The share of the tolerance that doubling the lines may change.
 const FOR_RATE: f64 = 0.3;
@@ -28,13 +28,15 @@ pub(super) struct HeldRate {
 }
 
 impl HeldRate {
-    /// The next of the `untried` resolutions, if it will do.
-    pub fn find(
-        trials: &mut Trials<'_>,
-        untried: &mut impl Iterator<Item = usize>,
-        tolerance: f64,
-    ) -> Result<Option<Self>> {
-        let (layout, Some(resolution)) = (trials.layout, untried.next()) else { return Ok(None) };
+    /// The fewest lines that will do, from those that fill the lanes up to a resolution of `most`.
+    pub fn find(trials: &mut Trials<'_>, most: usize, tolerance: f64) -> Result<Option<Self>> {
+        let resolutions = std::iter::successors(Some(FULL_LANES), |resolution| Some(2 * resolution));
+        let mut tried = resolutions.take_while(|&resolution| resolution <= most.min(MOST_HELD));
+        tried.find_map(|resolution| Self::at(trials, resolution, tolerance).transpose()).transpose()
+    }
+
+    fn at(trials: &mut Trials<'_>, resolution: usize, tolerance: f64) -> Result<Option<Self>> {
+        let layout = trials.layout;
         let at = [layout.coarsest(), resolution, layout.coarsest()];
         // Steps that stability sets would be the same on the low rungs, and hide their error.
         let is_stiff = || layout.stable_time(resolution) > at[2];

@@ -83,6 +83,13 @@ impl Hints {
         Self { maturity, parity_per_x, ..Self::default() }
     }
 
+    /// About the share of the bond's life in which a call with notice is open. One on a single date counts as a month.
+    pub fn notice_share(&self) -> f64 {
+        let open = |window: &Window| (window.to - window.from.max(0.0)).max(1.0 / 12.0);
+        let years: f64 = self.issuer_windows.iter().filter(|_| self.notice > 0.0).map(open).sum();
+        (years / self.maturity).min(1.0)
+    }
+
     /// Makes dates of both ends of a right's window.
     pub(super) fn window(&mut self, window: Window) {
         self.dates.extend([window.from, window.to].map(|time| (time, Change::Right)));
