@@ -1,4 +1,4 @@
-//! Inputs that are valid, but probably not what was meant.
+//! Inputs that are valid but probably not what was meant, and results that are in doubt.
 
 use std::fmt;
 
@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 pub struct Warning {
     /// What is doubtful.
     pub kind: WarningKind,
-    /// The dotted key to look at, such as `bond.puts[0].price`.
+    /// The dotted key to look at, such as `bond.puts[0].price`; or for a result, such as `greeks.vega`, its own.
     pub key: String,
     /// A sentence that names the key, says what was assumed, and says how to settle it.
     pub message: String,
@@ -55,6 +55,8 @@ pub enum WarningKind {
     ShiftedCells,
     /// A row's quote is no price, and was passed over.
     UnusableQuote,
+    /// A greek still moved by several percent between the two finest grids that could be afforded.
+    UnsettledGreek,
 }
 
 impl Warning {

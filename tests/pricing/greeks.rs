@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use convertible::closed_form::european::European;
-use convertible::{Deal, Greek, Grid, Settings};
+use convertible::{Deal, Greek, Grid, Settings, WarningKind};
 use jiff::ToSpan;
 use jiff::civil::{Date, date};
 use serde_json::{Value, json};
@@ -269,4 +269,41 @@ fn gamma_has_no_wiggles_a_week_before_a_call_a_put_or_maturity() {
             checks.near(*own, *finer, 0.01 * peak, format_args!("point {k}, a week before year {date}"));
         }
     }
+}
+
+#[test]
+fn a_floater_that_ends_today_moves_with_its_accrued_interest() {
+    let mut checks = Checks::default();
+    let rates = json!({ "model": "hull-white", "reversion": 0.1, "volatility": 0.01 });
+    let (call, put) = (json!([{ "from": 0, "price": 100 }]), json!([{ "from": 0, "price": 130 }]));
+    for (terms, parity) in [
+        (json!({ "calls": call }), 50.0),
+        (json!({ "puts": put }), 50.0),
+        (json!({ "calls": call, "accrued_on_conversion": true }), 150.0),
+    ] {
+        // A tenth of a year has accrued, at the short rate plus the spread.
+        let spread = if terms["puts"].is_null() { 0.03 } else { -0.01 };
+        let bond = with(&terms, json!({ "maturity": 4.9, "coupon": { "spread": spread, "frequency": 4 } }));
+        let stated =
+            with(&share_deal(), json!({ "bond": bond, "share": { "price": parity }, "rates": rates }));
+        let greeks = price_with(&stated, &with_greeks()).greeks.unwrap();
+        checks.near(greeks.rho, 0.1, 1e-6, &stated);
+        checks.near(greeks.theta, 100.0 * (0.04 + spread) / 365.0, 2e-5, &stated);
+    }
+}
+
+#[test]
+fn a_greek_that_does_not_settle_brings_a_warning() {
+    assert_eq!(price_with(&example("flagship"), &with_greeks()).warnings, []);
+    // Under so wide a spread the price leaps about, and on which deal two grids agree by chance is up to rounding.
+    let warnings = |price: f64| {
+        let bond = json!({ "maturity": 10, "coupon": { "rate": 0.06, "frequency": 4 } });
+        let share = json!({ "price": price, "volatility": 0.18 });
+        let stated =
+            with(&share_deal(), json!({ "bond": bond, "share": share, "credit": { "spread": 0.2 } }));
+        let found = crate::support::deal(&stated).some_greeks([Greek::Rho], &Settings::new().tolerance(0.3));
+        found.map_or(Vec::new(), |found| found.0.warnings)
+    };
+    let warning = [50.0, 48.0, 46.0, 44.0, 42.0, 40.0].into_iter().flat_map(warnings).next().unwrap();
+    assert_eq!((warning.kind, &*warning.key), (WarningKind::UnsettledGreek, "greeks.rho"));
 }

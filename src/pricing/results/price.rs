@@ -48,7 +48,10 @@ impl Deal {
     ) -> Result<(Valuation, BTreeMap<Greek, f64>)> {
         let settings = &settings.clone().greeks(false);
         let priced = Priced::new(self.resolved(), settings)?;
-        Ok((priced.valuation_with(self, settings)?, priced.some_greeks(self, wanted.into_iter().collect())?))
+        let mut valuation = priced.valuation_with(self, settings)?;
+        let found = priced.some_greeks(self, wanted.into_iter().collect())?;
+        valuation.warnings.extend(found.warnings);
+        Ok((valuation, found.values))
     }
 
     /// The dirty price of the same bond without conversion, in points. Its calls and puts remain.
@@ -90,7 +93,9 @@ impl Priced<'_> {
         if settings.greeks {
             let (floor, greeks) =
                 rayon::join(|| self.calibrated(deal)?.bond_floor(settings), || self.greeks(deal));
-            (valuation.bond_floor, valuation.greeks) = (Some(floor?), Some(greeks?));
+            let (floor, (greeks, warnings)) = (floor?, greeks?);
+            (valuation.bond_floor, valuation.greeks) = (Some(floor), Some(greeks));
+            valuation.warnings.extend(warnings);
         }
         Ok(valuation)
     }

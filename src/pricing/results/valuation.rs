@@ -53,7 +53,7 @@ pub struct Valuation {
     /// The sensitivities, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub greeks: Option<Greeks>,
-    /// What is valid in the deal, but probably not meant. As a rule it is empty.
+    /// What is valid in the deal, but probably not meant, and any greek that did not settle. As a rule it is empty.
     #[serde(default)]
     pub warnings: Vec<Warning>,
 }

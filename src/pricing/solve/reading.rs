@@ -134,8 +134,7 @@ impl State<'_> {
             _ => None,
         };
         if let Some(by) = bound {
-            let point = self.point(x, line);
-            let value = if by.is_call() { offers.cap(point) } else { offers.floor(point) }.value;
+            let value = offers.bound(self.point(x, line), by.is_call()).value;
             if value.is_finite() {
                 return (Jet { value, ..Jet::default() }, None);
             }
@@ -199,14 +198,15 @@ impl State<'_> {
         let alone = senior(x);
         let parity = Local::default().plus(offers.parity_per_x, Local::identity(x).plus(-1.0, alone));
         let (outcome, along, rows) = self.settle(x, line);
+        let cash = Local { rate: self.cash_slope(x, line, outcome.by), ..Local::default() };
         let mut bond = match outcome.by {
             Move::Hold => Local { along, rate: self.bond.cross_slope(x, line) },
             by if self.lives_on(outcome) || by == Move::Force && !offers.converts_plainly() => {
                 self.called(x, line, |called| called.value)
             }
-            Move::Convert | Move::Force => parity,
+            Move::Convert | Move::Force => parity.plus(1.0, cash),
             Move::PutShort => Local::identity(x),
-            Move::Call(_) | Move::Put => Local::default(),
+            Move::Call(_) | Move::Put => cash,
         };
         bond.along.value = outcome.value;
         let outstanding = match self.follower.filter(|_| self.senior.is_some()) {
@@ -214,7 +214,10 @@ impl State<'_> {
                 Local { along: follower.jet_among(x, line, rows), rate: follower.cross_slope(x, line) }
             }
             Some(_) if self.lives_on(outcome) => self.called(x, line, |called| called.risky),
-            Some(_) => senior(x - outcome.cash),
+            Some(_) => {
+                let left = senior(x - outcome.cash);
+                left.plus(-left.along.slope, cash)
+            }
             None => alone,
         };
         let equity = Local::identity(x).plus(-1.0, bond).plus(-1.0, outstanding);
@@ -228,6 +231,15 @@ impl State<'_> {
             senior_gain: outstanding.plus(-1.0, alone),
             ..Reading::default()
         }
+    }
+
+    /// The slope in the rate of the cash that a move pays, which a floating coupon's accrued interest gives it.
+    fn cash_slope(&self, x: f64, line: usize, by: Move) -> f64 {
+        const STEP: f64 = 1e-6;
+        let own = self.point(x, line);
+        let [here, beside] =
+            [0.0, STEP].map(|rise| self.offers.bound(Point { y: own.y + rise, ..own }, by.is_call()));
+        if beside.by == by { (beside.cash - here.cash) / STEP } else { 0.0 }
     }
 
     /// One part of what a call pays, by differences. Below a trigger there is no call, so they stay above it.

@@ -364,6 +364,11 @@ impl Offers {
         rule.cap(node).first()
     }
 
+    /// The cap at one point, or else the floor.
+    pub fn bound(&self, point: Point, capped: bool) -> Settled {
+        if capped { self.cap(point) } else { self.floor(point) }
+    }
+
     /// [`Rule::settle`] at one point.
     pub fn settle(&self, point: Point, held: f64, margin: f64) -> Settled {
         let (rule, node) = self.at(point);

@@ -12,6 +12,7 @@ pub(super) use on_grid::{hedge, share_price};
 use crate::deal::Deal;
 use crate::error::Result;
 use crate::pricing::solve::Priced;
+use crate::warning::Warning;
 
 /// Sensitivities of the dirty price. In the firm model each holds the firm's value and volatility
 /// fixed, unless it is the one that moves. Those named `quoted` hold the deal's own figures fixed instead.
@@ -74,13 +75,25 @@ macro_rules! greeks {
             $(#[doc = concat!("See [`Greeks::", stringify!($optional), "`].")] $sometimes,)*
         }
 
+        impl Greek {
+            /// The name of its field.
+            fn key(self) -> &'static str {
+                match self {
+                    $(Self::$always => stringify!($field),)*
+                    $(Self::$sometimes => stringify!($optional),)*
+                }
+            }
+        }
+
         impl Priced<'_> {
-            pub(super) fn greeks(&self, deal: &Deal) -> Result<Greeks> {
+            /// All that the deal has, and a warning for each that did not settle.
+            pub(super) fn greeks(&self, deal: &Deal) -> Result<(Greeks, Vec<Warning>)> {
                 let found = self.some_greeks(deal, vec![$(Greek::$always,)* $(Greek::$sometimes,)*])?;
-                Ok(Greeks {
-                    $($field: found[&Greek::$always],)*
-                    $($optional: found.get(&Greek::$sometimes).copied(),)*
-                })
+                let greeks = Greeks {
+                    $($field: found.values[&Greek::$always],)*
+                    $($optional: found.values.get(&Greek::$sometimes).copied(),)*
+                };
+                Ok((greeks, found.warnings))
             }
         }
     };

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::pde::refine::extrapolation_weight;
 use crate::pricing::grid::Resolution;
 use crate::pricing::solve::{Priced, Route, affordable, all_lines, doubled};
+use crate::warning::{Warning, WarningKind};
 
 /// The aim is each greek to within this share of itself, or else to within its slack.
 const AIM: f64 = 0.01;
@@ -23,7 +24,22 @@ const MOST_WORK: f64 = 1e7;
 const FOR_RATE: f64 = 0.75;
 const MOST_HELD: usize = 8;
 
-type Found = BTreeMap<Greek, f64>;
+/// A greek is unsettled if the last doubling moved it by so many times its aim. At second order a third of that is left.
+const UNSETTLED: f64 = 3.0;
+
+/// Some greeks, and a warning for each that refinement left unsettled.
+#[derive(Default)]
+pub(in crate::pricing::results) struct Found {
+    pub values: BTreeMap<Greek, f64>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Found {
+    fn extend(&mut self, other: Self) {
+        self.values.extend(other.values);
+        self.warnings.extend(other.warnings);
+    }
+}
 
 impl Priced<'_> {
     /// Those of the `wanted` greeks that the deal has.
@@ -36,7 +52,8 @@ impl Priced<'_> {
         let refined = match &self.route {
             Route::Fixed(grid) => {
                 let figures = sensitivities.on(grid, &wanted)?;
-                return Ok(figures.into_iter().map(|(greek, figure)| (greek, figure.value)).collect());
+                let values = figures.into_iter().map(|(greek, figure)| (greek, figure.value)).collect();
+                return Ok(Found { values, warnings: Vec::new() });
             }
             Route::Refined(refined) => refined,
         };
@@ -49,7 +66,10 @@ impl Priced<'_> {
         for [less, more] in self.layout.further_detail().filter(|_| !wanted.is_empty()) {
             let (less, more) =
                 (refiner.sensitivities.on(&less, &wanted)?, refiner.sensitivities.on(&more, &wanted)?);
-            found.iter_mut().for_each(|(greek, value)| *value += more[greek].value - less[greek].value);
+            found
+                .values
+                .iter_mut()
+                .for_each(|(greek, value)| *value += more[greek].value - less[greek].value);
         }
         Ok(found)
     }
@@ -71,7 +91,7 @@ impl Refiner<'_> {
 
     /// Each greek with the fewest lines that it needs, from the price's `rate` up, and what more of them add.
     fn holding(&self, mut rate: usize, wanted: &[Greek]) -> Result<Found> {
-        let ([x, _, time], mut found, mut wanted) = (self.lowest[0], Found::new(), wanted.to_vec());
+        let ([x, _, time], mut found, mut wanted) = (self.lowest[0], Found::default(), wanted.to_vec());
         let mut less = self.on([x, rate, time], &wanted)?;
         while !wanted.is_empty() && rate < MOST_HELD {
             let more = self.on(doubled([x, rate, time]), &wanted)?;
@@ -80,8 +100,9 @@ impl Refiner<'_> {
             (calm, wanted) = wanted
                 .iter()
                 .partition(|greek| change(greek).abs() <= FOR_RATE * room(more[greek], self.share));
-            let own = self.climb(Some(rate), Some(less.clone()), calm)?;
-            found.extend(own.into_iter().map(|(greek, value)| (greek, value + all_lines() * change(&greek))));
+            let mut own = self.climb(Some(rate), Some(less.clone()), calm)?;
+            own.values.iter_mut().for_each(|(greek, value)| *value += all_lines() * change(greek));
+            found.extend(own);
             (less, rate) = (more, 2 * rate);
         }
         found.extend(self.climb(Some(rate), Some(less), wanted)?);
@@ -96,7 +117,7 @@ impl Refiner<'_> {
         mut wanted: Vec<Greek>,
     ) -> Result<Found> {
         // Each grid's resolution along x, and its figures.
-        let (mut found, mut tried) = (Found::new(), Vec::new());
+        let (mut found, mut tried) = (Found::default(), Vec::new());
         for at in self.resolutions(held) {
             if wanted.is_empty() {
                 break;
@@ -106,9 +127,17 @@ impl Refiner<'_> {
                 let figures: Vec<_> =
                     tried.iter().map(|(fineness, figures)| (*fineness, figures[&greek])).collect();
                 let (value, settled) = conclude(&figures, self.share, self.sensitivities.needs_bumps(greek));
-                found.insert(greek, value);
+                found.values.insert(greek, value);
                 !settled
             });
+        }
+        if let [.., (_, coarse), (_, fine)] = &tried[..] {
+            let doubt = |greek: Greek| {
+                let (coarse, fine) = (coarse[&greek].value, fine[&greek]);
+                let is_far = (fine.value - coarse).abs() > UNSETTLED * room(fine, 2.0 * self.share);
+                is_far.then(|| unsettled(greek, [coarse, fine.value]))
+            };
+            found.warnings = wanted.into_iter().filter_map(doubt).collect();
         }
         Ok(found)
     }
@@ -128,6 +157,15 @@ impl Refiner<'_> {
         let own = self.lowest.map(hold).into_iter().filter(move |at| at[0] < twice[0]);
         own.chain(std::iter::successors(Some(twice), finer).take(MOST_DOUBLINGS))
     }
+}
+
+/// The warning for a greek that has these `values` on the two finest grids.
+fn unsettled(greek: Greek, values: [f64; 2]) -> Warning {
+    let [coarse, fine] = values.map(|value| format!("{value:.3e}"));
+    let rest = format!(
+        "did not settle: the two finest grids give {coarse} and {fine}. Reprice with a larger move of the input instead"
+    );
+    Warning::new(WarningKind::UnsettledGreek, format_args!("greeks.{}", greek.key()), rest)
 }
 
 /// How far a figure may be out, at a `share` of the aim.
