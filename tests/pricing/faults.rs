@@ -251,6 +251,13 @@ fn no_node_stays_held_on_a_bound_that_has_gone() {
 }
 
 #[test]
+fn a_cheap_ladder_is_not_given_up_just_short_of_its_tolerance() {
+    // The bond lies on parity, and the estimate stays level for four rungs before it falls.
+    let got = price_with(&traded_deal(3_200_780, false), &Settings::new().tolerance(0.001));
+    assert!((got.dirty_price - got.parity).abs() < 1e-9 && error(&got) < 0.0011, "{got:?}");
+}
+
+#[test]
 fn a_refusal_gives_the_best_price_of_the_cheaper_call_policy() {
     // The spread is nearly three times the variance, and no grid settles the price.
     let plain = with(

@@ -205,7 +205,8 @@ impl Climber<'_> {
     ) -> Option<&'static str> {
         let (layout, tolerance, fixed) = (self.layout, self.tolerance, self.fixed_error(ladder));
         let patience = if whole < NEARLY * tolerance { PATIENCE } else { 1.0 };
-        let futile = self.attempts.are_futile(patience * FUTILE_WORK[usize::from(ladder.refines_rate())]);
+        let futile = self.attempts.are_futile(patience * FUTILE_WORK[usize::from(ladder.refines_rate())])
+            && !self.attempts.are_worth_another(tolerance);
         let hopeless = at_limit
             || layout.has_cash_part
                 && self.attempts.are_hopeless(tolerance, most_work(layout, self.trials.scheme).1);

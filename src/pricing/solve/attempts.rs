@@ -5,6 +5,12 @@ use crate::error::Error;
 /// The first few estimates can fall far faster than at second order.
 const EARLY: usize = 4;
 
+/// A solve of fewer node-steps than this takes a fraction of a second.
+const CHEAP: f64 = 1e7;
+
+/// Uneven estimates can stay level for several rungs, and then fall by this factor.
+const FALL: f64 = 8.0;
+
 /// A ladder's top rung that missed the tolerance.
 pub(super) struct Attempt {
     pub work: f64,
@@ -19,6 +25,11 @@ impl Attempts {
     /// Whether the last `factor` of work has failed to halve the best estimate.
     pub fn are_futile(&self, factor: f64) -> bool {
         self.0.last().is_some_and(|last| self.best(f64::INFINITY) > 0.5 * self.best(last.work / factor))
+    }
+
+    /// Whether another costs little, and may yet meet the `tolerance`.
+    pub fn are_worth_another(&self, tolerance: f64) -> bool {
+        self.0.last().is_some_and(|last| last.work < CHEAP) && self.best(f64::INFINITY) < FALL * tolerance
     }
 
     /// Whether the best estimate would still miss the `tolerance` with the `most` work, even at second order from now on.
