@@ -154,6 +154,16 @@ fn many_rate_nodes_and_few_steps_stay_stable() {
 }
 
 #[test]
+fn steps_that_are_long_for_their_lines_keep_the_bond_on_its_floor() {
+    let stated = traded_deal(3_301_728, false);
+    let on = |steps| price_with(&stated, &Settings::new().grid(Grid::new(117, 128, steps))).dirty_price;
+    // From `unsplit` on the first of these grids.
+    for steps in [149, 300] {
+        assert!((on(steps) - 83.6239).abs() < 5e-4, "{} in {steps} steps", on(steps));
+    }
+}
+
+#[test]
 fn many_value_nodes_leave_no_bias_beside_the_forced_conversion_edge() {
     let flagship = serde_json::to_value(Deal::example("flagship").unwrap()).unwrap();
     let bond = json!({ "maturity": 2.3, "calls": [{ "from": 0, "price": 108 }], "puts": null });

@@ -133,7 +133,8 @@ impl Kernel for OpenRows<'_> {
 
 /// When y is stiff its explicit terms swing far past the answer, until the correction across the lines
 /// brings them back. Clipping the swing would pin the wrong nodes, and set off a larger one. So an
-/// obstacle counts only at the nodes that are on course to reach it.
+/// obstacle counts only at the nodes that are on it, or on course to reach it. One that has just been put back on it
+/// seems to be leaving, and would otherwise fall through at every other step.
 #[inline(always)]
 fn lift_far_obstacles<S: Simd>(
     simd: S,
@@ -149,10 +150,12 @@ fn lift_far_obstacles<S: Simd>(
     for (row, ((lowers, uppers), pins)) in bounds.zip(pins).enumerate() {
         let (lead, lower, upper) =
             (simd.load(lead, row * stride), simd.load(lowers, 0), simd.load(uppers, 0));
-        let half = lead - simd.load(old, row * stride);
+        let old = simd.load(old, row * stride);
+        let half = lead - old;
         let (expected, slack) = (lead + half, (doubt * half.abs()).plus(noise, lead.abs()));
         let apart = lower.less(upper);
-        let far = [(lower + slack).less(expected) & apart, (expected + slack).less(upper) & apart];
+        let (least, most) = (expected.min(old), expected.max(old));
+        let far = [(lower + slack).less(least) & apart, (most + slack).less(upper) & apart];
         lower.replace(far[0], simd.splat(f64::NEG_INFINITY)).store(lowers, 0);
         upper.replace(far[1], simd.splat(f64::INFINITY)).store(uppers, 0);
         *pins = [pins[0] & !far[0].bits(), pins[1] & !far[1].bits()];
