@@ -142,3 +142,10 @@ fn an_impossible_pair_is_refused() {
         "{refusal}"
     );
 }
+
+#[test]
+fn a_quoted_firms_call_with_notice_needs_no_fine_grid() {
+    let got = price_with(&traded_deal(3_201_930, false), &Settings::new());
+    // With the senior bond held at the nodes alone, 1,345 of them give 117.933, good to 0.004.
+    assert!((got.dirty_price - 117.933).abs() < 0.01 && got.grid.value_nodes < 300, "{got:?}");
+}

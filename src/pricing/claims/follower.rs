@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::convertible::Bounds;
 use super::crossing::Crossing;
 use super::follower_jump::FollowerJump;
+use super::free_corners::add_free_corners;
 use super::owner::Owner;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
@@ -12,7 +13,7 @@ use crate::pde::Equation;
 use crate::pde::corner::{Corner, Hold};
 use crate::pde::field::{Field, Kink};
 use crate::pde::jump::Sampler;
-use crate::pde::lanes::{Kernel, SCALAR, Simd, Vector};
+use crate::pde::lanes::{Kernel, Mask, SCALAR, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
 use crate::pde::obstacles::{FloorRow, Floored, Obstacles, Panel};
 use crate::pde::solver::Solver;
@@ -36,6 +37,9 @@ pub(super) trait Follower: Sync {
     /// Whose claim it is.
     fn owner(&self) -> Owner;
 
+    /// Whether it meets the free boundaries of these `offers` at so great an angle that each must be a corner.
+    fn needs_free_corners(&self, offers: &Offers) -> bool;
+
     /// Its values just below and just above a kink of the convertible, if an exit just past it gives `above`.
     fn at_kink(
         &self,
@@ -46,18 +50,6 @@ pub(super) trait Follower: Sync {
         _point: Point,
     ) -> [f64; 2] {
         [above; 2]
-    }
-
-    /// Makes corners of one line's free boundaries, if it meets them at an angle. `old` holds its own values at
-    /// the start of the step.
-    fn add_free_corners(
-        &self,
-        _bounds: Bounds<'_>,
-        _bond: &Field,
-        _old: &[f64],
-        _panel: &mut Panel,
-        _lane: usize,
-    ) {
     }
 }
 
@@ -145,6 +137,16 @@ impl<'a> Exits<'a> {
         )
     }
 
+    /// The follower's value at `x` in a `cell`, if the convertible ends there on its cap or else on its floor.
+    fn on_bound(&self, x: f64, capped: bool, cell: usize, line: usize) -> Option<f64> {
+        let (offers, y) = (self.bounds.offers, SCALAR.splat(self.bond.mesh.y[line]));
+        let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
+        let rule = offers.rule(SCALAR, line, y);
+        let node = rule.node(x, cell, senior(0.0));
+        let outcome = if capped { rule.cap(node) } else { rule.floor(node) };
+        outcome.ended(SCALAR).any().then(|| self.owner.exit(SCALAR, Some(offers), &outcome, senior).first())
+    }
+
     /// The follower's corner where the convertible has a kink.
     fn corner(&self, kink: &Kink, first: usize, lane: usize) -> Corner {
         let (mesh, line, offers, &Kink { id, cell, x, value, .. }) =
@@ -170,8 +172,14 @@ impl<'a> Exits<'a> {
 impl Obstacles for Exits<'_> {
     fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
         self.bounds.instructions(mesh).run(Fill { exits: self, mesh, panel });
+        if !self.follower.needs_free_corners(self.bounds.offers) {
+            return;
+        }
         for lane in 0..mesh.width {
-            self.follower.add_free_corners(self.bounds, self.bond, old, panel, lane);
+            let line = panel.first + lane;
+            add_free_corners(self.bounds, self.bond, old, panel, lane, |x, capped, cell| {
+                self.on_bound(x, capped, cell, line)
+            });
         }
     }
 

@@ -10,6 +10,7 @@ mod convertible;
 mod crossing;
 mod follower;
 mod follower_jump;
+mod free_corners;
 mod march;
 mod notices;
 mod owner;
