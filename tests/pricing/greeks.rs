@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use crate::formulas::Market;
 use crate::support::{Checks, firm_deal, price_with, share_deal, with};
+use crate::traded_deals::traded_deal;
 
 fn example(name: &str) -> Value {
     serde_json::to_value(Deal::example(name).unwrap()).unwrap()
@@ -306,4 +307,21 @@ fn a_greek_that_does_not_settle_brings_a_warning() {
     };
     let warning = [50.0, 48.0, 46.0, 44.0, 42.0, 40.0].into_iter().flat_map(warnings).next().unwrap();
     assert_eq!((warning.kind, &*warning.key), (WarningKind::UnsettledGreek, "greeks.rho"));
+}
+
+#[test]
+fn theta_of_a_bond_called_today_is_its_slope_today() {
+    // A dividend falls late in the notice, so the called bond's worth bends from one day to the next.
+    let stated = traded_deal(3_440_078, false);
+    let [today, tomorrow, after] = ["2026-04-22", "2026-04-23", "2026-04-24"].map(|day| {
+        price_with(
+            &with(&stated, json!({ "valuation_date": day })),
+            &Settings::new().grid(Grid::new(125, 1, 1800)),
+        )
+        .dirty_price
+    });
+    let expected = 2.0 * tomorrow - 0.5 * after - 1.5 * today;
+    let theta =
+        crate::support::deal(&stated).some_greeks([Greek::Theta], &Settings::new()).unwrap().1[&Greek::Theta];
+    assert!((theta / expected - 1.0).abs() < 0.03, "{theta} against {expected}");
 }

@@ -8,7 +8,8 @@ use crate::pricing::market::Market;
 /// is solved this much, in years, inside such times, and they are never in doubt.
 const INSIDE: f64 = 1e-7;
 
-/// Over a change of less than this in its shape, a called bond is straight in time to 2e-4 points.
+/// Over a change of less than this in its shape, a called bond is straight enough in time for the price, though not
+/// for theta.
 const STRAIGHT: f64 = 0.02;
 
 /// The gaps between samples, for each unit of resolution, that a whole bend takes. The second is for the stretch that
@@ -111,11 +112,12 @@ impl Stretch {
         if length < INSIDE {
             return vec![first];
         }
-        let gaps = if self.change < STRAIGHT && resolution < 8 {
+        let starts_today = self.times.from == 0.0;
+        let gaps = if self.change < STRAIGHT && resolution < 8 && !starts_today {
             1.0
         } else {
             let smooth = (0.7 + self.change) * (1.5 * resolution as f64).sqrt();
-            let bent = FOR_BENDS[usize::from(self.times.from == 0.0)] * self.bends.sqrt() * resolution as f64;
+            let bent = FOR_BENDS[usize::from(starts_today)] * self.bends.sqrt() * resolution as f64;
             smooth.max(bent).round().clamp(2.0, 200.0)
         };
         let share = |index: usize| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / gaps).cos();

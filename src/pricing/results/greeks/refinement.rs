@@ -132,12 +132,14 @@ impl Refiner<'_> {
             });
         }
         if let [.., (_, coarse), (_, fine)] = &tried[..] {
-            let doubt = |greek: Greek| {
+            for greek in wanted {
                 let (coarse, fine) = (coarse[&greek].value, fine[&greek]);
-                let is_far = (fine.value - coarse).abs() > UNSETTLED * room(fine, 2.0 * self.share);
-                is_far.then(|| unsettled(greek, [coarse, fine.value]))
-            };
-            found.warnings = wanted.into_iter().filter_map(doubt).collect();
+                if (fine.value - coarse).abs() > UNSETTLED * room(fine, 2.0 * self.share) {
+                    // Extrapolation would only magnify so uneven an error.
+                    found.values.insert(greek, fine.value);
+                    found.warnings.push(unsettled(greek, [coarse, fine.value]));
+                }
+            }
         }
         Ok(found)
     }
