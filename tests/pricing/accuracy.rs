@@ -102,6 +102,13 @@ fn a_fine_tolerance_sees_a_cash_parts_error_in_time() {
 }
 
 #[test]
+fn a_coupon_tomorrow_is_seen_from_just_below_a_trigger() {
+    let stated = traded_deal(3_500_346, false);
+    // Grids of 700 and 1,400 nodes that do not crowd there give 149.8637 and 149.8636.
+    Checks::default().worth(&stated, 149.8636, 1e-4);
+}
+
+#[test]
 fn conversion_for_a_dividend_just_below_a_trigger_is_seen() {
     let dividends: Vec<_> =
         (2027..2035).map(|year| json!({ "at": format!("{year}-01-04"), "amount": 3.75 })).collect();

@@ -7,13 +7,16 @@ use super::rate_axis::RateAxis;
 use crate::deal::DAYS_A_YEAR;
 use crate::pde::axis::{Focus, Stretch};
 use crate::pricing::market::{Market, decayed_time};
-use crate::pricing::terms::Model;
+use crate::pricing::terms::{Date, Model};
 
 /// Cells of the base grid for each unit of a stretch's length.
 const CELLS_A_UNIT: f64 = 3.6;
 
 /// The base grid's spacing where something happens within a short time, in deviations of x over that time.
 const SHARP_SPACING: f64 = 1.4;
+
+/// A jump within so many years of today is still steep when it is read. Its nodes are as close as for this share of that time.
+const FRESH_JUMP: [f64; 2] = [7.5 / DAYS_A_YEAR, 1.0 / 16.0];
 
 /// The fewest cells that can be solved on.
 const FLAT_CELLS: usize = 4;
@@ -126,7 +129,14 @@ impl StateAxis {
         let banded = hints.ratio.on_call > 0.0 && hints.notice == 0.0 && market.has_risky_call_cash();
         let gap = timeline.crowded_gap().or(banded.then_some(1.0 / DAYS_A_YEAR));
         let at_calls = calls.map(|calls| calls.0).zip(gap).filter(|_| model.terms.counts.is_empty());
-        for (x, time) in sharp.chain(at_calls) {
+        let is_fresh = |date: &&Date| date.time < FRESH_JUMP[0] && date.pays() && date.jumps();
+        let fresh = timeline.dates[1..].iter().find(is_fresh).filter(|_| model.terms.counts.is_empty());
+        let at_jump = hints.triggers.iter().filter_map(|parity| {
+            let (x, time) = (parity / per_x + principal, fresh?.time);
+            let is_near = (x / spot).ln().abs() < 3.0 * market.volatility * time.sqrt() + width;
+            is_near.then_some((x, FRESH_JUMP[1] * time.max(1.0 / DAYS_A_YEAR)))
+        });
+        for (x, time) in sharp.chain(at_calls).chain(at_jump) {
             // Any closer, and a crowd's even steps would no longer damp the shortest waves.
             let (centre, deviation) = (scaled(x), market.volatility * time.sqrt());
             let wanted = nearness(x).max(0.5).sqrt() / (SHARP_SPACING * deviation * CELLS_A_UNIT);
