@@ -86,6 +86,15 @@ fn a_later_ladder_keeps_as_many_lines_as_the_rate_needs() {
 }
 
 #[test]
+fn held_lines_are_tried_again_far_above_the_coarsest_grid() {
+    // The coarsest grid misjudges what more lines add, by most of the tolerance.
+    let stated = traded_deal(3_510_052, false);
+    let valuation = price_with(&stated, &Settings::new().tolerance(0.001));
+    let audit = Audit::new(&deal(&stated), valuation, 2, 0.0, &Settings::new()).unwrap();
+    assert!(audit.ratio() < 0.5, "off by {}", audit.error);
+}
+
+#[test]
 fn a_fine_tolerance_sees_a_cash_parts_error_in_time() {
     let stated = json!({
         "valuation_date": "2027-08-17",

@@ -120,11 +120,10 @@ impl Climber<'_> {
             let estimate = of_three(layout, top, &readings);
             let refined = self.conclude(ladder, top, estimate)?;
             if refined.error <= tolerance {
-                return Ok(Break(refined));
+                return self.confirm(refined, estimate.1);
             }
             if ladder.held.is_some() && HeldRate::is_too_coarse_for(&readings[2], tolerance) {
-                (self.attempts, self.may_hold) = (Attempts::default(), false);
-                return Ok(Continue(Ladder::new(layout, None, tolerance)));
+                return Ok(Continue(self.free_the_rate()));
             }
             let (nodes, steps) = layout.work(ladder.step(top));
             self.attempts.0.push(Attempt {
@@ -141,6 +140,27 @@ impl Climber<'_> {
             }
         }
         self.next(ladder, top, error, budget).map(Continue)
+    }
+
+    /// Accepts a price whose ladder has an error of its `own`, unless the held lines must be tried on a finer grid. The
+    /// ladder is then climbed again, which takes no solve if the same lines will do.
+    fn confirm(&mut self, refined: Refined, own: f64) -> Result<ControlFlow<Refined, Ladder>> {
+        let (ladder, [lowest, _]) = (refined.ladder, refined.lowest);
+        if ladder.held.is_none_or(|held| held.reaches(lowest)) {
+            return Ok(Break(refined));
+        }
+        let room = self.tolerance - own - self.fixed_error(Ladder { held: None, ..ladder });
+        self.attempts = Attempts::default();
+        Ok(Continue(match HeldRate::find_on(&mut self.trials, lowest, self.tolerance, room)? {
+            None => self.free_the_rate(),
+            held => Ladder { held, ..ladder },
+        }))
+    }
+
+    /// Starts anew, with a ladder that refines the rate.
+    fn free_the_rate(&mut self) -> Ladder {
+        (self.attempts, self.may_hold) = (Attempts::default(), false);
+        Ladder::new(self.layout, None, self.tolerance)
     }
 
     /// The price from a ladder's first two rungs, if they agree closely enough, or if the base grid bears them out. That

@@ -58,7 +58,7 @@ impl Ladder {
 
     /// The rate's resolution on every rung, if it is held.
     pub fn held_rate(self) -> Option<usize> {
-        self.held.map(|held| held.resolution)
+        self.held.map(|held| held.resolution())
     }
 
     /// A bound on what holding the rate leaves, in points.
