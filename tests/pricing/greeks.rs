@@ -325,3 +325,12 @@ fn theta_of_a_bond_called_today_is_its_slope_today() {
         crate::support::deal(&stated).some_greeks([Greek::Theta], &Settings::new()).unwrap().1[&Greek::Theta];
     assert!((theta / expected - 1.0).abs() < 0.03, "{theta} against {expected}");
 }
+
+#[test]
+fn a_bump_keeps_to_its_side_of_a_trigger_beside_the_spot() {
+    // The share stands a hair above the trigger, so the bond is called and worth its parity at any rate.
+    let found = crate::support::deal(&traded_deal(3_840_130, false))
+        .some_greeks([Greek::QuotedParallelRho], &Settings::new());
+    let rho = found.unwrap().1[&Greek::QuotedParallelRho];
+    assert!(rho.abs() < 0.005, "{rho}");
+}

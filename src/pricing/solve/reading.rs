@@ -41,7 +41,9 @@ pub(crate) struct Reading {
     pub volatility: f64,
     /// Today's value.
     pub bond: Local,
-    /// What that gains by being paid for at settlement, as a decimal.
+    /// Whether it is called, put or converted today.
+    pub is_exercised: bool,
+    /// What its value gains by being paid for at settlement, as a decimal.
     pub to_settlement: f64,
     /// The bond's change a year, at a fixed x and rate.
     pub theta: f64,
@@ -225,6 +227,7 @@ impl State<'_> {
             spot: x,
             volatility: market.volatility,
             bond,
+            is_exercised: outcome.by != Move::Hold,
             to_settlement: market.to_settlement,
             parity: parity.along.value,
             equity,

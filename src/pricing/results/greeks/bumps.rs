@@ -19,43 +19,65 @@ pub(super) enum Response {
     Uneven,
 }
 
+/// What a solve gives.
+pub(super) struct Figures<const N: usize> {
+    pub values: [f64; N],
+    /// Whether a right is used today. The figures bend, or even jump, where that changes.
+    pub is_exercised: bool,
+}
+
 /// A deal with an input moved by small amounts, each with its weight in the slope.
+type Stencil = Vec<(Deal, f64)>;
+
 pub(super) struct Bump {
-    moved: Vec<(Deal, f64)>,
+    /// The best first.
+    stencils: Vec<Stencil>,
 }
 
 impl Bump {
-    /// One tiny step if the `response` is smooth. Otherwise central differences; or at the
-    /// input's limit, one-sided ones of the same order.
+    /// One tiny step if the `response` is smooth. Otherwise central differences, or one-sided ones of the same order,
+    /// as far as the input's limits allow.
     pub fn new(deal: &Deal, input: Input, response: Response) -> Result<Self> {
         let reading = input.read(deal)?;
         let value = reading.value.unwrap_or(0.0);
         let room = [value - reading.range.start(), reading.range.end() - value];
         let step = step(input, value, response).min(0.4 * room[0].max(room[1]));
         let inwards = if room[1] > room[0] { step } else { -step };
-        let moves = if response == Response::Smooth {
+        let one_sided = |step: f64| vec![(step, 2.0 / step), (2.0 * step, -0.5 / step)];
+        let stencils = if response == Response::Smooth {
             let tiny = TANGENT * inwards;
-            vec![(tiny, 1.0 / tiny)]
-        } else if room[0].min(room[1]) > step {
-            vec![(-step, -0.5 / step), (step, 0.5 / step)]
+            vec![vec![(tiny, 1.0 / tiny)]]
         } else {
-            vec![(inwards, 2.0 / inwards), (2.0 * inwards, -0.5 / inwards)]
+            let least = room[0].min(room[1]);
+            let central = (least > step).then(|| vec![(-step, -0.5 / step), (step, 0.5 / step)]);
+            let outwards = (least > 2.0 * step).then(|| one_sided(-inwards));
+            [central, Some(one_sided(inwards)), outwards].into_iter().flatten().collect()
         };
-        let moved = moves.into_iter().map(|(by, weight)| Ok((input.shift(deal, by)?, weight)));
-        Ok(Self { moved: moved.collect::<Result<_>>()? })
+        let moved = |(by, weight)| Ok((input.shift(deal, by)?, weight));
+        let stencils = stencils.into_iter().map(|moves| moves.into_iter().map(moved).collect());
+        Ok(Self { stencils: stencils.collect::<Result<_>>()? })
     }
 
-    /// The slopes of the figures that `solve` gives, per unit of the input. Unmoved, they are `base`.
+    /// The slopes of the figures that `solve` gives, per unit of the input. Unmoved, they are `base`. They are from the
+    /// best stencil that keeps to its side of today's boundaries, or else from the best.
     pub fn slopes<const N: usize>(
         &self,
-        base: [f64; N],
-        solve: impl Fn(&Deal) -> Result<[f64; N]> + Sync,
+        base: &Figures<N>,
+        solve: impl Fn(&Deal) -> Result<Figures<N>> + Sync,
     ) -> Result<[f64; N]> {
-        let terms = self.moved.par_iter().map(|(deal, weight)| Ok((solve(deal)?, weight)));
-        let terms: Vec<_> = terms.collect::<Result<_>>()?;
-        Ok(std::array::from_fn(|k| {
-            terms.iter().map(|(figures, weight)| *weight * (figures[k] - base[k])).sum()
-        }))
+        let mut best = None;
+        for stencil in &self.stencils {
+            let terms = stencil.par_iter().map(|(deal, weight)| Ok((solve(deal)?, weight)));
+            let terms: Vec<_> = terms.collect::<Result<_>>()?;
+            let slopes = std::array::from_fn(|k| {
+                terms.iter().map(|(figures, weight)| *weight * (figures.values[k] - base.values[k])).sum()
+            });
+            if terms.iter().all(|(figures, _)| figures.is_exercised == base.is_exercised) {
+                return Ok(slopes);
+            }
+            best.get_or_insert(slopes);
+        }
+        Ok(best.expect("there is always a stencil"))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::Greek;
-use super::bumps::{Bump, Response};
+use super::bumps::{Bump, Figures, Response};
 use super::quoted::{Drifts, Quotes, Slopes};
 use crate::deal::DAYS_A_YEAR;
 use crate::deal::Deal;
@@ -107,9 +107,9 @@ impl<'a> Sensitivities<'a> {
         let method = self.priced.method.valuing_shares(quotes.is_some());
         let figures = |reading: &Reading, model: &Model<'_>| {
             let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(reading, &model.market));
-            [reading.price(), level, volatility]
+            Figures { values: [reading.price(), level, volatility], is_exercised: reading.is_exercised }
         };
-        let [price, level, volatility] = bump.slopes(figures(base, &self.priced.model), |deal| {
+        let [price, level, volatility] = bump.slopes(&figures(base, &self.priced.model), |deal| {
             let (calling, never_calling) = Model::new(deal.resolved()).call_policies();
             let model = never_calling.filter(|_| self.never_calls).unwrap_or(calling);
             Ok(figures(&read(&model, grid, &method)?, &model))
