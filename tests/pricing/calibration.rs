@@ -101,18 +101,24 @@ fn a_second_firm_with_the_same_shares_is_named() {
     assert!(value(&quoted(&stated, 51.84, Some(0.5))).warnings.is_empty());
 }
 
+/// The firm that was `found` for a deal, stated by its value and volatility, on a fine grid.
+fn restated(stated: &Value, found: &Valuation) -> Valuation {
+    let firm = json!({
+        "value": found.firm_value, "volatility": found.firm_volatility, "share_price": null, "share_volatility": null,
+    });
+    let fine = Settings::new().grid(Grid::new(600, 1, 1000)).equity(true);
+    price_with(&with(stated, json!({ "firm": firm })), &fine)
+}
+
 #[test]
 fn traded_firms_are_found_from_their_shares() {
     let mut checks = Checks::default();
     let is_quick =
         |stated: &Value| stated["firm"]["share_price"].is_f64() && stated["rates"]["model"].is_null();
-    for stated in (0..).map(|seed| traded_deal(seed, false)).filter(is_quick).take(12) {
-        let found = value(&stated);
-        let firm = json!({
-            "value": found.firm_value, "volatility": found.firm_volatility, "share_price": null, "share_volatility": null,
-        });
-        let fine = Settings::new().grid(Grid::new(600, 1, 200)).equity(true);
-        let back = price_with(&with(&stated, json!({ "firm": firm })), &fine);
+    let calm_near_its_barrier = traded_deal(3_810_353, false);
+    let drawn = (0..).map(|seed| traded_deal(seed, false)).filter(is_quick).take(12);
+    for stated in drawn.chain([calm_near_its_barrier]) {
+        let back = restated(&stated, &value(&stated));
         for (key, got) in [("share_price", back.share_price), ("share_volatility", back.share_volatility)] {
             checks.near(got.unwrap() / stated["firm"][key].as_f64().unwrap(), 1.0, 3e-3, &stated);
         }
@@ -123,12 +129,7 @@ fn traded_firms_are_found_from_their_shares() {
 #[test]
 fn a_firm_on_its_call_boundary_is_found_from_its_shares() {
     let stated = traded_deal(2_500_991, false);
-    let found = price_with(&stated, &Settings::new().tolerance(0.1));
-    let firm = json!({
-        "value": found.firm_value, "volatility": found.firm_volatility, "share_price": null, "share_volatility": null,
-    });
-    let fine = Settings::new().grid(Grid::new(600, 1, 200)).equity(true);
-    let back = price_with(&with(&stated, json!({ "firm": firm })), &fine).share_price.unwrap();
+    let back = restated(&stated, &price_with(&stated, &Settings::new().tolerance(0.1))).share_price.unwrap();
     Checks::default().near(back / stated["firm"]["share_price"].as_f64().unwrap(), 1.0, 1e-3, &stated);
 }
 

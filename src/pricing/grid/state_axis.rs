@@ -18,6 +18,9 @@ const SHARP_SPACING: f64 = 1.4;
 /// A jump within so many years of today is still steep when it is read. Its nodes are as close as for this share of that time.
 const FRESH_JUMP: [f64; 2] = [7.5 / DAYS_A_YEAR, 1.0 / 16.0];
 
+/// In years. A firm that leaves its barrier sooner has no closer nodes there.
+const LEAST_ESCAPE: f64 = 1.0 / DAYS_A_YEAR;
+
 /// The fewest cells that can be solved on.
 const FLAT_CELLS: usize = 4;
 
@@ -136,7 +139,11 @@ impl StateAxis {
             let is_near = (x / spot).ln().abs() < 3.0 * market.volatility * time.sqrt() + width;
             is_near.then_some((x, FRESH_JUMP[1] * time.max(1.0 / DAYS_A_YEAR)))
         });
-        for (x, time) in sharp.chain(at_calls).chain(at_jump) {
+        // A calm firm that drifts away from its barrier feels it only within a thin layer, which it leaves in this time.
+        let escape = (0.5 * market.volatility * hints.maturity / own.drift).powi(2);
+        let at_barrier = (barrier > 0.0 && low == barrier && own.drift > 0.0 && escape < hints.maturity)
+            .then_some((barrier, escape.max(LEAST_ESCAPE)));
+        for (x, time) in sharp.chain(at_calls).chain(at_jump).chain(at_barrier) {
             // Any closer, and a crowd's even steps would no longer damp the shortest waves.
             let (centre, deviation) = (scaled(x), market.volatility * time.sqrt());
             let wanted = nearness(x).max(0.5).sqrt() / (SHARP_SPACING * deviation * CELLS_A_UNIT);
