@@ -23,6 +23,8 @@ pub(crate) struct Mesh {
     /// Numbers from one row to the next.
     pub stride: usize,
     pub instructions: Instructions,
+    /// The largest negative weight that a drift in y may put on a neighbouring line. The rest of it is taken upwind.
+    pub most_drift: f64,
 }
 
 impl Mesh {
@@ -32,7 +34,17 @@ impl Mesh {
         let width = if lines == 1 { 1 } else { LANES };
         let stride = lines.next_multiple_of(width);
         y.resize(stride, y[lines - 1]);
-        Self { x, y, lines, sheets: 1, pitch: stride, width, stride, instructions: Instructions::best(lines) }
+        Self {
+            x,
+            y,
+            lines,
+            sheets: 1,
+            pitch: stride,
+            width,
+            stride,
+            instructions: Instructions::best(lines),
+            most_drift: f64::INFINITY,
+        }
     }
 
     /// The same axes with so many sheets. With one factor they fill the lanes.

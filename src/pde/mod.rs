@@ -38,6 +38,7 @@ mod problem;
 pub(crate) mod refine;
 mod solution;
 pub(crate) mod solver;
+pub(crate) mod stiffness;
 mod task;
 #[cfg(test)]
 mod tests;

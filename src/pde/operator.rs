@@ -53,7 +53,7 @@ pub(super) struct Operator {
 }
 
 /// The weights of the first and second differences at an inner node.
-fn differences(nodes: &[f64], at: usize) -> ([f64; 3], [f64; 3]) {
+pub(super) fn differences(nodes: &[f64], at: usize) -> ([f64; 3], [f64; 3]) {
     let (left, right) = (nodes[at] - nodes[at - 1], nodes[at + 1] - nodes[at]);
     let scale = 1.0 / (left * right * (left + right));
     let (low, high) = (right * scale, left * scale);
@@ -129,6 +129,8 @@ impl Operator {
             // Where the spacing changes fast a central drift can feed a node's own growth, which is unstable
             // beside held nodes. The diffusion that cancels it is of second order.
             let diffusion = diffusion.max(-drift * first[1] / second[1]);
+            let least = |k: usize| (-mesh.most_drift - drift * first[k]) / second[k];
+            let diffusion = diffusion.max(least(0)).max(least(2));
             for k in 0..3 {
                 across[k][line] = diffusion * second[k] + drift * first[k];
                 mixed[k][line] = covariance * first[k];

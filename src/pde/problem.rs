@@ -15,7 +15,8 @@ use super::obstacles::{Obstacles, Panel};
 use super::operator::End;
 use super::solution::Solution;
 use super::solver::Solver;
-use super::time::{Pace, STIFFNESS_LIMIT, Span, Step, stable_steps, stiffness};
+use super::stiffness::{AcrossStiffness, STIFFNESS_LIMIT};
+use super::time::{Pace, Span, Step};
 use crate::error::{Error, InputError, Result, require};
 
 const MOST_NODES: usize = 16_000_000;
@@ -156,12 +157,13 @@ impl<'a> Problem<'a> {
         let solver = self.solver(self.scheme)?;
         let mesh = Arc::clone(&solver.field.mesh);
         let projected = self.scheme == Scheme::Adi && (self.lower.is_some() || self.upper.is_some());
+        let lines = if projected { &mesh.y[..mesh.lines] } else { &[] };
         let stiffness =
-            if projected { stiffness(&mesh.y[..mesh.lines], &self.equation.second_diffusion) } else { 0.0 };
+            AcrossStiffness::new(lines, 0, &self.equation.second_diffusion, &self.equation.second_drift);
         let span = |pair: &[f64]| {
             let (start, end) = (pair[0], pair[1]);
             let count = ((end - start) / horizon * steps as f64).round().max(2.0) as usize;
-            let count = count.max(stable_steps(end - start, stiffness, STIFFNESS_LIMIT));
+            let count = count.max(stiffness.stable_steps(end - start, STIFFNESS_LIMIT));
             Span { start, end, count, pace: Pace::AfterKink, lands: start == 0.0 }
         };
         let spans: Vec<Span> = dates.windows(2).map(span).collect();

@@ -112,20 +112,3 @@ impl Span {
         }
     }
 }
-
-/// How far a diffusion along `nodes` outruns a unit of time: the largest `diffusion / spacing²`.
-pub(crate) fn stiffness(nodes: &[f64], diffusion: impl Fn(f64) -> f64) -> f64 {
-    nodes
-        .windows(3)
-        .map(|near| diffusion(near[1]) / ((near[1] - near[0]) * (near[2] - near[1])))
-        .fold(0.0, f64::max)
-}
-
-/// The fewest graded steps over `length` that keep `stiffness` times the longest within `limit`.
-pub(crate) fn stable_steps(length: f64, stiffness: f64, limit: f64) -> usize {
-    (4.0 / 3.0 * length * stiffness / limit).ceil() as usize
-}
-
-/// The factored scheme finds contact before it corrects along y, so a free boundary must not cross many
-/// lines in one step. At this stiffness times step it crosses about two.
-pub(crate) const STIFFNESS_LIMIT: f64 = 5.0;

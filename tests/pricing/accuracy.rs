@@ -180,6 +180,17 @@ fn steps_that_are_long_for_their_lines_keep_the_bond_on_its_floor() {
 }
 
 #[test]
+fn a_call_stays_stable_where_the_drift_outweighs_the_rates_noise() {
+    // The rate starts at 0.4% and is drawn to 4.7%, and the bond is called only near zero.
+    let stated = with(&traded_deal(3_810_203, false), json!({ "bond": { "call_notice_days": null } }));
+    for grid in [Grid::new(67, 32, 100), Grid::new(67, 48, 170), Grid::new(67, 96, 170)] {
+        let price = price_with(&stated, &Settings::new().grid(grid)).dirty_price;
+        // From `unsplit` on 133x48x340.
+        assert!((price - 73.4366).abs() < 2e-3, "{price} on {grid}");
+    }
+}
+
+#[test]
 fn many_value_nodes_leave_no_bias_beside_the_forced_conversion_edge() {
     let flagship = serde_json::to_value(Deal::example("flagship").unwrap()).unwrap();
     let bond = json!({ "maturity": 2.3, "calls": [{ "from": 0, "price": 108 }], "puts": null });

@@ -6,8 +6,8 @@ use crate::pde::lanes::{Kernel, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::Panel;
 use crate::pde::operator::Condition;
+use crate::pde::stiffness::STIFFNESS_LIMIT;
 use crate::pde::task::Task;
-use crate::pde::time::STIFFNESS_LIMIT;
 
 /// Solves the panel that starts at `line`.
 pub(super) struct Along<'a> {

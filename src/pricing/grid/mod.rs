@@ -21,7 +21,7 @@ use super::terms::{Counts, Model, Planes};
 use crate::deal::resolved::Window;
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
-use crate::pde::time::stiffness;
+use crate::pde::stiffness::{AcrossStiffness, STIFFNESS_LIMIT, stiffness};
 
 /// Rate nodes on the base grid. The coarsest rung doubles this, to fill the vector lanes.
 const BASE_LINES: usize = 4;
@@ -270,12 +270,23 @@ impl Layout {
 
     /// The least resolution in time at which no span of the bond's life is stiff across rates.
     pub fn stable_time(&self, rate: usize) -> usize {
-        self.steps
-            .stable(self.rate.as_ref().map_or(0.0, |axis| self.across(&axis.nodes(BASE_LINES * rate).0)))
+        self.least_time(rate, STIFFNESS_LIMIT)
     }
 
-    fn across(&self, y: &[f64]) -> f64 {
-        stiffness(y, |y| 0.5 * self.rates.noise(y).powi(2))
+    /// The same for the rate's drift alone.
+    pub fn drift_time(&self, rate: usize) -> usize {
+        self.least_time(rate, f64::INFINITY)
+    }
+
+    fn least_time(&self, rate: usize, limit: f64) -> usize {
+        let nodes = self.rate.as_ref().map(|axis| axis.nodes(BASE_LINES * rate));
+        nodes.map_or(0, |(y, today)| self.steps.stable(self.across(&y, today), limit))
+    }
+
+    /// Lines crowd below `today`'s, and would need many steps. But where the drift outweighs the noise there, the rate
+    /// does not go against it, so it can be taken upwind instead.
+    fn across(&self, y: &[f64], today: usize) -> AcrossStiffness {
+        AcrossStiffness::new(y, today, |y| 0.5 * self.rates.noise(y).powi(2), |y| self.rates.drift(y))
     }
 
     /// The grid with `times · cells` cells along x, and so many graded steps in each span.
@@ -294,18 +305,19 @@ impl Layout {
             .filter(|_| lines > 0)
             .map_or((vec![self.rates.start()], 0), |rate| rate.nodes(lines));
         let planes = Arc::new(self.planes.as_ref().map_or_else(Planes::single, |axis| axis.planes(planes)));
-        let with_senior = || self.state.nodes_below(cells, times).chain(x.iter().copied()).collect();
-        let senior_mesh = self.has_senior.then(|| Arc::new(Mesh::new(with_senior(), y.clone())));
         let stiffness = Stiffness {
             along: stiffness(&x, |x| 0.5 * (self.volatility * x).powi(2)),
-            across: self.across(&y),
+            across: self.across(&y, today),
         };
         let spans = self.steps.spans(counts, stiffness);
         let (steps, time_resolution) = self.steps.count(&spans);
         let size = Grid::new(x.len(), y.len(), steps);
+        let most_drift = self.steps.bearable_drift(&spans);
+        let mesh = |x, y| Arc::new(Mesh { most_drift, ..Mesh::new(x, y) });
+        let with_senior = || self.state.nodes_below(cells, times).chain(x.iter().copied()).collect();
         Discretisation {
-            mesh: Arc::new(Mesh::new(x, y)),
-            senior_mesh,
+            senior_mesh: self.has_senior.then(|| mesh(with_senior(), y.clone())),
+            mesh: mesh(x, y),
             planes,
             history_level,
             today,

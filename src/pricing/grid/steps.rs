@@ -1,14 +1,15 @@
 //! How many time steps each span gets, and how they are graded.
 
-use crate::pde::time::{Pace, STIFFNESS_LIMIT, Span, stable_steps};
+use crate::pde::stiffness::{AcrossStiffness, STIFFNESS_LIMIT, bearable_drift};
+use crate::pde::time::{Pace, Span};
 use crate::pricing::terms::{Date, Model};
 
 /// A span on the base grid.
 #[derive(Clone, Copy, Debug)]
 struct BaseSpan {
     span: Span,
-    /// The stiffness across rates that its obstacles bear.
-    limit: f64,
+    /// The stiffness across rates that its obstacles bear, if it has any.
+    limit: Option<f64>,
 }
 
 impl BaseSpan {
@@ -17,11 +18,11 @@ impl BaseSpan {
     }
 }
 
-/// How fast the two factors outrun a unit of time on one mesh: the largest diffusion over spacing squared.
+/// How fast the two factors outrun a unit of time on one mesh.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Stiffness {
     pub along: f64,
-    pub across: f64,
+    pub across: AcrossStiffness,
 }
 
 /// The steps of one deal, at any resolution.
@@ -62,7 +63,7 @@ impl Steps {
             };
             // A put's boundary can lie along the lines. Those of calls and conversion cut across them, and bear more.
             let limit = if pair[1].puttable { STIFFNESS_LIMIT } else { 4.0 * STIFFNESS_LIMIT };
-            let limit = if end > maturity { f64::INFINITY } else { limit };
+            let limit = (end <= maturity).then_some(limit);
             BaseSpan { span: Span { start, end, count: count as usize, pace, lands }, limit }
         });
         Self { spans: spans.collect(), own: timeline.maturity }
@@ -104,25 +105,28 @@ impl Steps {
         })
     }
 
-    /// The least resolution at which no span of the bond's life is stiff across rates.
-    pub fn stable(&self, across: f64) -> usize {
-        let least =
-            |base: &BaseSpan| stable_steps(base.length(), across, STIFFNESS_LIMIT).div_ceil(base.span.count);
+    /// The least resolution at which no span of the bond's life is stiff across rates, with this `limit` for their diffusion.
+    pub fn stable(&self, across: AcrossStiffness, limit: f64) -> usize {
+        let least = |base: &BaseSpan| across.stable_steps(base.length(), limit).div_ceil(base.span.count);
         self.spans[..self.own].iter().map(least).max().unwrap_or(0)
     }
 
     /// The spans with so many graded steps, or with more if stability needs them.
     pub fn spans(&self, counts: impl Iterator<Item = usize>, stiffness: Stiffness) -> Vec<Span> {
         let span = |(count, base): (usize, &BaseSpan)| {
-            let least = stable_steps(base.length(), stiffness.across, base.limit)
-                .max(1 + usize::from(base.span.lands));
-            let count = count.max(least);
+            let stable = base.limit.map_or(0, |limit| stiffness.across.stable_steps(base.length(), limit));
+            let count = count.max(stable).max(1 + usize::from(base.span.lands));
             // Even steps damp the shortest waves by about exp(−count² / (stiffness · length)).
             let rings = base.span.pace == Pace::Even
                 && stiffness.along * base.length() > 2.0 * (count * count) as f64;
             Span { count, pace: if rings { Pace::AfterJump } else { base.span.pace }, ..base.span }
         };
         counts.zip(&self.spans).map(span).collect()
+    }
+
+    /// The most drift across rates that the `spans` of the bond's life bear.
+    pub fn bearable_drift(&self, spans: &[Span]) -> f64 {
+        bearable_drift(&spans[..self.own])
     }
 
     /// All the steps in the convertible's life, and about how many times the base grid's they are.

@@ -153,7 +153,7 @@ impl Climber<'_> {
         self.attempts = Attempts::default();
         Ok(Continue(match HeldRate::find_on(&mut self.trials, lowest, self.tolerance, room)? {
             None => self.free_the_rate(),
-            held => Ladder { held, ..ladder },
+            held => ladder.holding(held),
         }))
     }
 
@@ -259,7 +259,7 @@ impl Climber<'_> {
         Ok(HeldRate::find(&mut self.trials, next.step(3)[1], self.tolerance)?.map_or(next, |held| {
             // A few lines err unevenly, and what that added to the estimate goes with them.
             let error = error.min(MARGIN * from_doubling(layout, probed, total, rung(3)));
-            grown(Ladder { held: Some(held), ..ladder }, error, false)
+            grown(Ladder { held: Some(held), ..ladder }, error, false).holding(Some(held))
         }))
     }
 }

@@ -30,6 +30,8 @@ pub(super) struct HeldRate {
     pair: [Reading; 2],
     /// A bound on the error that is left, in points.
     pub error: f64,
+    /// The resolution in time that the rate's drift needs on those lines.
+    pub least_time: usize,
 }
 
 impl HeldRate {
@@ -62,6 +64,7 @@ impl HeldRate {
 
     fn at(trials: &mut Trials<'_>, at: Resolution, most_change: f64) -> Result<Option<Self>> {
         let layout = trials.layout;
+        let at = [at[0], at[1], at[2].max(layout.drift_time(2 * at[1]))];
         // Steps that stability sets would be the same on the low rungs, and hide their error.
         let is_stiff = || layout.stable_time(at[1]) > at[2];
         if !layout.has_rate_axis() || is_stiff() || !affordable(layout, doubled(at), trials.scheme) {
@@ -69,7 +72,12 @@ impl HeldRate {
         }
         let pair = [trials.read(at, Detail::default())?, trials.read(doubled(at), Detail::default())?];
         let size = change(&pair[0], &pair[1]);
-        Ok((size <= most_change).then_some(Self { tried_on: at, pair, error: LEFT * size }))
+        Ok((size <= most_change).then_some(Self {
+            tried_on: at,
+            pair,
+            error: LEFT * size,
+            least_time: layout.drift_time(at[1]),
+        }))
     }
 
     /// The rate's resolution.

@@ -28,13 +28,17 @@ pub(crate) struct Ladder {
 impl Ladder {
     /// The first of a deal.
     pub(super) fn new(layout: &Layout, held: Option<HeldRate>, tolerance: f64) -> Self {
-        let plain =
-            Self { unit: [1; 3], first: layout.coarsest() - 1, has_rate_axis: layout.has_rate_axis(), held };
+        let plain = Self {
+            unit: [1; 3],
+            first: layout.coarsest() - 1,
+            has_rate_axis: layout.has_rate_axis(),
+            held: None,
+        };
         let needs_steps = layout.has_cash_part
             && tolerance < FINE_TOLERANCE
-            && !plain.refines_rate()
+            && !plain.holding(held).refines_rate()
             && !layout.has_sheets();
-        plain.with([1, 1, if needs_steps { CASH_STEPS } else { 1 }])
+        plain.with([1, 1, if needs_steps { CASH_STEPS } else { 1 }]).holding(held)
     }
 
     pub fn at(self, fineness: usize) -> Resolution {
@@ -54,6 +58,12 @@ impl Ladder {
 
     pub(super) fn with(self, unit: Resolution) -> Self {
         Self { unit, ..self }
+    }
+
+    /// With those lines on every rung, and enough steps for them on the lowest.
+    pub(super) fn holding(self, held: Option<HeldRate>) -> Self {
+        let ([x, rate, time], least) = (self.unit, held.map_or(0, |held| held.least_time));
+        Self { held, unit: [x, rate, time.max(least.div_ceil(fineness(self.first)))], ..self }
     }
 
     /// The rate's resolution on every rung, if it is held.
