@@ -34,6 +34,16 @@ fn the_estimate_holds_on_a_sample_of_random_deals() {
 }
 
 #[test]
+fn coarse_grids_that_agree_by_chance_do_not_settle_a_fine_tolerance() {
+    let stated = traded_deal(3_910_026, false);
+    let fine = price_with(&stated, &Settings::new().grid(Grid::new(1600, 1, 2000))).dirty_price;
+    for tolerance in [1e-3, 3e-4] {
+        let got = price_with(&stated, &Settings::new().tolerance(tolerance));
+        assert!((got.dirty_price - fine).abs() < got.error_estimate.unwrap(), "{got:?} against {fine}");
+    }
+}
+
+#[test]
 fn the_flagship_converges_at_second_order() {
     let [coarse, middle, fine] =
         [1, 2, 4].map(|k| flagship_on(Grid::new(100 * k, 16 * k, 150 * k), Scheme::Adi));

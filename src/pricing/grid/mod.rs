@@ -7,6 +7,7 @@ mod size;
 mod state_axis;
 mod steps;
 
+use std::f64::consts::LN_10;
 use std::sync::Arc;
 
 pub(super) use discretisation::{Discretisation, GridId};
@@ -94,7 +95,9 @@ impl Layout {
 
     /// The same for any spot whose log is within `width` of the model's.
     pub fn around(model: &Model<'_>, tolerance: f64, width: f64) -> Self {
-        let reach = (2.0 * (1e3 / tolerance.min(0.01)).ln()).sqrt();
+        // Tolerances of one decade share their grids, so a looser one has all the ladder of a tighter.
+        let decade = (tolerance.min(0.01).log10() + 1e-9).floor();
+        let reach = (2.0 * LN_10 * (3.0 - decade)).sqrt();
         let (market, timeline) = (&model.market, &model.terms.timeline);
         let (horizon, random) = (timeline.horizon(), market.rates.law.is_stochastic());
         let rate = random.then(|| RateAxis::new(&market.rates, horizon, reach - 0.5, market.volatility));

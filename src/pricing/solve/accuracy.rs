@@ -8,7 +8,7 @@ use super::detail::Corrections;
 use super::estimate::{Estimate, forecast, from_base, from_doubling, of_three, of_two};
 use super::front::unit_for_front;
 use super::held_rate::HeldRate;
-use super::ladder::{Ladder, fineness};
+use super::ladder::{FINE_TOLERANCE, Ladder, fineness};
 use super::reading::Reading;
 use super::trials::{FULL_LANES, Measure, Trials, affordable, most_work};
 use crate::error::Result;
@@ -21,6 +21,9 @@ const RESERVE: f64 = 0.02;
 
 /// No estimate is less than this share of the tolerance: a smaller one may be errors cancelling.
 const LEAST: f64 = 0.8;
+
+/// Rungs below this resolution along x can share an uneven error, which a fine tolerance has no room for.
+const BEYOND_CHANCE: usize = 8;
 
 /// Refinement has stopped helping if so many times the work, with the same lines and with more, does not halve the
 /// estimate. At second order it would leave a fortieth.
@@ -119,8 +122,12 @@ impl Climber<'_> {
             readings = [readings[1], readings[2], self.read(ladder, top)?];
             let estimate = of_three(layout, top, &readings);
             let refined = self.conclude(ladder, top, estimate)?;
+            error = estimate.1;
             if refined.error <= tolerance {
-                return self.confirm(refined, estimate.1);
+                if self.is_too_coarse(ladder, top) {
+                    continue;
+                }
+                return self.confirm(refined, error);
             }
             if ladder.held.is_some() && HeldRate::is_too_coarse_for(&readings[2], tolerance) {
                 return Ok(Continue(self.free_the_rate()));
@@ -131,7 +138,6 @@ impl Climber<'_> {
                 price: refined.reading.price(),
                 error: refined.error,
             });
-            error = estimate.1;
             let at_limit = !affordable(layout, ladder.step(top + 1), self.trials.scheme);
             if let Some(advice) = self.cause_to_give_up(ladder, [error, refined.error], is_last, at_limit) {
                 return Err(self.attempts.failure(tolerance, advice));
@@ -172,12 +178,23 @@ impl Climber<'_> {
         forecast: f64,
     ) -> Result<Option<Refined>> {
         let (layout, top) = (self.layout, ladder.first + 1);
+        if self.is_too_coarse(ladder, top) {
+            return Ok(None);
+        }
         let mut early = self.if_met(ladder, of_two(layout, top, [&low, &high]))?;
         if early.is_none() && top == 2 && !layout.is_hard() && forecast < 0.5 {
             let estimate = from_base(layout, &[self.read(ladder, 0)?, low, high]);
             early = self.if_met(ladder, Some(estimate))?;
         }
         Ok(early)
+    }
+
+    /// Whether the rungs up to `top` may agree to within the tolerance by chance, and a finer one can be had.
+    fn is_too_coarse(&self, ladder: Ladder, top: usize) -> bool {
+        !self.layout.has_sheets()
+            && self.tolerance < FINE_TOLERANCE
+            && ladder.step(top)[0] < BEYOND_CHANCE
+            && affordable(self.layout, ladder.step(top + 1), self.trials.scheme)
     }
 
     fn if_met(&mut self, ladder: Ladder, estimate: Option<Estimate>) -> Result<Option<Refined>> {

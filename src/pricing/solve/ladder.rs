@@ -4,9 +4,11 @@ use super::held_rate::HeldRate;
 use crate::pde::refine::rung;
 use crate::pricing::grid::{Layout, Resolution};
 
-/// Below this tolerance a cash part starts with so many times the steps. Where its boundary crosses cells within a
-/// step it leaves an error of a few thousandths, which stays the same up a ladder and so is not seen.
-const FINE_TOLERANCE: f64 = 0.005;
+/// A tolerance below this is fine: it has no room for errors of a few thousandths that a ladder does not show.
+pub(super) const FINE_TOLERANCE: f64 = 0.005;
+
+/// A cash part then starts with so many times the steps. Where its boundary crosses cells within a step it leaves
+/// an error that stays the same up a ladder.
 const CASH_STEPS: usize = 2;
 
 /// That of each step up a ladder. Step zero lies below the usual lowest rung, for deals whose base grid is fine already.
