@@ -95,7 +95,7 @@ impl Layout {
 
     /// The same for any spot whose log is within `width` of the model's.
     pub fn around(model: &Model<'_>, tolerance: f64, width: f64) -> Self {
-        // Tolerances of one decade share their grids, so a looser one has all the ladder of a tighter.
+        // Tolerances of one decade share their axes, so that an uneven error does not change between them.
         let decade = (tolerance.min(0.01).log10() + 1e-9).floor();
         let reach = (2.0 * LN_10 * (3.0 - decade)).sqrt();
         let (market, timeline) = (&model.market, &model.terms.timeline);

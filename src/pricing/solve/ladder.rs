@@ -30,15 +30,11 @@ pub(crate) struct Ladder {
 impl Ladder {
     /// The first of a deal.
     pub(super) fn new(layout: &Layout, held: Option<HeldRate>, tolerance: f64) -> Self {
-        let plain = Self {
-            unit: [1; 3],
-            first: layout.coarsest() - 1,
-            has_rate_axis: layout.has_rate_axis(),
-            held: None,
-        };
+        let plain =
+            Self { unit: [1; 3], first: layout.coarsest() - 1, has_rate_axis: layout.has_rate_axis(), held };
         let needs_steps = layout.has_cash_part
             && tolerance < FINE_TOLERANCE
-            && !plain.holding(held).refines_rate()
+            && !plain.refines_rate()
             && !layout.has_sheets();
         plain.with([1, 1, if needs_steps { CASH_STEPS } else { 1 }]).holding(held)
     }
