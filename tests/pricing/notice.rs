@@ -1,7 +1,7 @@
-//! Soft calls with notice, on a share just below the trigger. The figures are those of a solver that takes BDF2 steps on
-//! a logarithmic grid, and solves the called bond for each day.
+//! Calls with notice. The figures are those of a solver that takes BDF2 steps on a logarithmic grid,
+//! and solves the called bond for each day.
 
-use convertible::Settings;
+use convertible::{Grid, Settings};
 use serde_json::json;
 
 use crate::support::{Checks, error, price, price_with};
@@ -36,4 +36,24 @@ fn gamma_follows_a_dividend_that_nears_within_the_notice() {
     let gamma = json!(price_with(&stated, &Settings::new().greeks(true)).greeks)["gamma"].as_f64().unwrap();
     // It gives 0.02586, 0.02638 and 0.02653.
     Checks::default().near(gamma, 0.02657, 2.5e-4, &stated);
+}
+
+/// The called bond's cash part falls by five points for each point of parity where this one is called.
+#[test]
+fn a_steep_cash_part_is_tied_to_the_call_boundary_wherever_that_lies_in_its_cell() {
+    let stated = json!({
+        "valuation_date": "2027-04-26",
+        "bond": {
+            "face": 1000, "maturity": "2035-05-08", "conversion_ratio": 10, "call_notice_days": 15,
+            "coupon": { "rate": 0.03, "frequency": 2, "day_count": "30/360" }, "calls": [{ "price": 104 }],
+        },
+        "share": { "price": 86, "volatility": 0.41, "dividend_yield": 0.03 }, "rates": { "rate": 0.015 },
+        "credit": { "spread": 0.047, "call_cash": "risky" },
+    });
+    let mut checks = Checks::default();
+    for nodes in [100, 108, 120] {
+        let got = price_with(&stated, &Settings::new().grid(Grid::new(nodes, 1, 600)));
+        // It gives 100.5881, 100.5845 and 100.5826.
+        checks.near(got.dirty_price, 100.581, 0.007, nodes);
+    }
 }

@@ -30,6 +30,9 @@ const BASE_LINES: usize = 4;
 /// About how many times as much work a call's notice makes of a solve.
 pub(super) const NOTICE_COST: usize = 8;
 
+/// A called bond's resolution in time that is ample at a tolerance of 0.01.
+const AMPLE_FOR_NOTICE: f64 = 4.0;
+
 /// The value nodes from which a fixed grid has each further level of detail. Histories have only the first.
 const FIXED_DETAIL: [usize; 2] = [100, 400];
 
@@ -68,6 +71,8 @@ pub(super) struct Layout {
     equations: usize,
     /// The share of the bond's life in which called bonds are solved for.
     notice_share: f64,
+    /// The resolution in time that leaves them an error far within the tolerance.
+    ample_for_notice: f64,
     planes: Option<PlaneAxis>,
     counts: Arc<Counts>,
     /// When a call or a put is open between closes.
@@ -122,6 +127,7 @@ impl Layout {
             equations: (1 + usize::from(market.senior().is_some() || market.spread().is_some()))
                 * (1 + usize::from(model.terms.hints.switch_today.is_some())),
             notice_share: model.terms.hints.notice_share(),
+            ample_for_notice: AMPLE_FOR_NOTICE * 10f64.powf(-1.0 - 0.5 * decade),
             planes: PlaneAxis::new(model),
             counts: Arc::clone(&model.terms.counts),
             uncounted: model.terms.hints.uncounted.clone(),
@@ -138,6 +144,10 @@ impl Layout {
     /// Whether the error is uneven, or there are two factors.
     pub fn is_hard(&self) -> bool {
         self.is_uneven || self.has_rate_axis()
+    }
+
+    pub fn has_notice(&self) -> bool {
+        self.notice_share > 0.0
     }
 
     pub fn has_sheets(&self) -> bool {
@@ -194,9 +204,8 @@ impl Layout {
         let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
         let plain = |time: usize| self.steps.at(time, x).map(|count| count + 1).sum::<usize>();
         let mut steps = plain(time) as f64;
-        if self.notice_share > 0.0 && !self.has_sheets() {
-            steps +=
-                self.notice_share * ((NOTICE_COST - 1) * plain(time.min(self.most_for_notice(x)))) as f64;
+        if self.has_notice() && !self.has_sheets() {
+            steps += self.notice_share * ((NOTICE_COST - 1) * plain(self.for_notice(x, time))) as f64;
         }
         if self.has_sheets() {
             // Sheets in the lanes cost a fraction of a single line each, unless each has its own corners.
@@ -236,12 +245,15 @@ impl Layout {
 
     pub fn detailed(&self, [x, rate, time]: Resolution, detail: Detail) -> Discretisation {
         let grid = self.build(self.state.base_cells(), x, BASE_LINES * rate, self.steps.at(time, x), detail);
-        Discretisation { notice_resolution: grid.notice_resolution.min(self.most_for_notice(x)), ..grid }
+        Discretisation { notice_resolution: self.for_notice(x, grid.time_resolution), ..grid }
     }
 
-    /// The finest resolution in time that a called bond has use for. Under a spread the bond itself may need far more.
-    fn most_for_notice(&self, x: usize) -> usize {
-        if self.has_cash_part { 2 * x } else { usize::MAX }
+    /// A called bond's resolution in time. Under a spread the bond itself may need far more.
+    ///
+    /// Past what is ample it grows only as a root. Its slight error is then of first order, which a ladder still bounds.
+    fn for_notice(&self, x: usize, time: usize) -> usize {
+        let even = if self.has_cash_part { time.min(x) } else { time };
+        even.min((self.ample_for_notice * even as f64).sqrt().round() as usize)
     }
 
     /// The grid of a given size. Damped steps count towards its steps. Its detail follows its value nodes.

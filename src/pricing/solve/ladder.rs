@@ -8,7 +8,7 @@ use crate::pricing::grid::{Layout, Resolution};
 pub(super) const FINE_TOLERANCE: f64 = 0.005;
 
 /// A cash part then starts with so many times the steps. Where its boundary crosses cells within a step it leaves
-/// an error that stays the same up a ladder.
+/// an error that stays the same up a ladder. With a notice it always does, as its own steps then cost little.
 const CASH_STEPS: usize = 2;
 
 /// That of each step up a ladder. Step zero lies below the usual lowest rung, for deals whose base grid is fine already.
@@ -33,7 +33,7 @@ impl Ladder {
         let plain =
             Self { unit: [1; 3], first: layout.coarsest() - 1, has_rate_axis: layout.has_rate_axis(), held };
         let needs_steps = layout.has_cash_part
-            && tolerance < FINE_TOLERANCE
+            && (tolerance < FINE_TOLERANCE || layout.has_notice())
             && !plain.refines_rate()
             && !layout.has_sheets();
         plain.with([1, 1, if needs_steps { CASH_STEPS } else { 1 }]).holding(held)

@@ -8,7 +8,7 @@ use crate::pde::Affine;
 pub(super) struct Coupon<'a>(pub &'a Contract);
 
 /// What a year of a period pays, in points, as a function of the short rate.
-fn yearly(period: &Period) -> Affine {
+pub(super) fn yearly(period: &Period) -> Affine {
     Affine::new(100.0 * period.fixed, 100.0 * period.floating)
 }
 

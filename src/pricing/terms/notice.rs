@@ -1,5 +1,6 @@
 //! The notice period. A called bond is a deal of its own, from the notice to its settlement.
 
+use super::coupon::yearly;
 use super::{Ending, Event, Hints, Model, Now, Offers, Term};
 use crate::deal::resolved::{Contract, Dividend, Period, Right, SAME_TIME, Window};
 use crate::pricing::market::Market;
@@ -15,6 +16,9 @@ const STRAIGHT: f64 = 0.02;
 /// The gaps between samples, for each unit of resolution, that a whole bend takes. The second is for the stretch that
 /// starts today, whose slope in time is theta's.
 const FOR_BENDS: [f64; 2] = [2.0, 4.0];
+
+/// That stretch has one more sample, at this share of its first gap.
+const FOR_THETA: f64 = 0.1;
 
 /// About how many points a year a called bond may drift by, for all that is not its price or its coupon.
 const RATES: f64 = 0.3;
@@ -121,7 +125,11 @@ impl Stretch {
             smooth.max(bent).round().clamp(2.0, 200.0)
         };
         let share = |index: usize| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / gaps).cos();
-        (0..=gaps as usize).map(|index| first + length * share(index)).collect()
+        let mut times: Vec<f64> = (0..=gaps as usize).map(|index| first + length * share(index)).collect();
+        if starts_today {
+            times.insert(1, first + FOR_THETA * (times[1] - first));
+        }
+        times
     }
 }
 
@@ -170,7 +178,7 @@ impl Model<'_> {
         // A small coupon is worth the yield that waiting for it gives up only from some day on, which is a bend.
         let given_up = 1.5 * call.trigger.max(call.price) * self.market.dividend_yield * length;
         let bends = |period: &Period| {
-            let coupon = period.fixed * period.accrual;
+            let coupon = yearly(period).at(self.market.rates.law.rate) * period.accrual;
             falls_within(period.end) && 0.0 < coupon && coupon < given_up
         };
         let bend = if contract.coupons.periods.iter().any(bends) { 1.5 } else { 0.0 };
@@ -180,5 +188,27 @@ impl Model<'_> {
             change: (drift + RATES * (to - from)) / width + nearing,
             bends: nearing,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Deal;
+
+    /// Through the notice a holder at 150 gives up 0.6 points of yield.
+    #[test]
+    fn only_a_coupon_below_the_yield_given_up_bends_a_called_bond() {
+        let bends = |rate: f64| {
+            let text = format!(
+                "bond = {{ face = 100, maturity = 3, conversion_ratio = 1, call_notice_days = 30, \
+                 calls = [{{ price = 100 }}], coupon = {{ rate = {rate}, frequency = 1 }} }}\n\
+                 share = {{ price = 100, volatility = 0.3, dividend_yield = 0.05 }}\nrates = {{ rate = 0.03 }}"
+            );
+            let deal: Deal = text.parse().unwrap();
+            let model = Model::new(deal.resolved());
+            model.notice_stretch(0, &Now::on(&model.market, 0.95)).bends
+        };
+        assert!(bends(0.005) > 0.0 && bends(0.01) == 0.0);
     }
 }
