@@ -100,7 +100,7 @@ fn age(deal: &mut Value, days: f64) {
 
 impl<'a> Repricing<'a> {
     /// Each `wanted` greek that a change to the file can give. That leaves out `parallel_rho` under `cir` and
-    /// `brennan-schwartz`, and theta within two days of a payment. The `settings` have a fixed grid.
+    /// `brennan-schwartz`, and theta within two days of a payment, or of its entering a notice. The `settings` have a fixed grid.
     pub fn greeks(
         stated: &Value,
         valuation: &Valuation,
@@ -200,8 +200,9 @@ impl<'a> Repricing<'a> {
         }
 
         let after = |days| self.price(|deal| age(deal, days));
-        if self.wanted.contains(&theta) && !self.has_event_within(2) {
-            let days = self.days_for_theta();
+        let notice = self.level("/bond/call_notice_days") as i32;
+        if self.wanted.contains(&theta) && !self.has_event_on((1..=2).chain(notice + 1..=notice + 2)) {
+            let days = self.days_for_theta(notice);
             figures.insert(theta, (2.0 * after(days)? - 0.5 * after(2.0 * days)? - 1.5 * after(0.0)?) / days);
         }
         Ok(())
@@ -209,14 +210,13 @@ impl<'a> Repricing<'a> {
 
     /// Each day has a grid of its own, whose error can change by more than a small theta. So theta is taken over
     /// several, up to a tenth of the time to the next event or its notice. That costs about 0.25% of it.
-    fn days_for_theta(&self) -> f64 {
-        let notice = self.level("/bond/call_notice_days") as i32;
-        f64::from([8, 4, 2].into_iter().find(|days| !self.has_event_within(10 * days + notice)).unwrap_or(1))
+    fn days_for_theta(&self, notice: i32) -> f64 {
+        f64::from([8, 4, 2].into_iter().find(|days| !self.has_event_on(1..=10 * days + notice)).unwrap_or(1))
     }
 
-    /// Whether a date in the file, or a coupon of either bond, falls within so many days. Where closes are
+    /// Whether a date in the file, or a coupon of either bond, falls so many `days` from today. Where closes are
     /// counted, or settlement is later, one always does.
-    fn has_event_within(&self, days: i32) -> bool {
+    fn has_event_on(&self, mut days: impl Iterator<Item = i32>) -> bool {
         let (text, today) = (self.stated.to_string(), date(&self.stated["valuation_date"]));
         let pays_on = |bond: &Value, day: Date| {
             let Some(frequency) = bond["coupon"]["frequency"].as_i64() else { return false };
@@ -229,7 +229,7 @@ impl<'a> Repricing<'a> {
             text.contains(&day.to_string()) || bonds.iter().any(|bond| pays_on(bond, day))
         };
         ["trigger_days", "settlement_days", "ex_days"].iter().any(|key| text.contains(key))
-            || (1..=days).any(|count| is_event(today + count.days()))
+            || days.any(|count| is_event(today + count.days()))
     }
 
     /// Delta and gamma, from a cubic through the prices at the four nearest nodes on the spot's side of

@@ -133,6 +133,21 @@ fn a_firm_on_its_call_boundary_is_found_from_its_shares() {
     Checks::default().near(back / stated["firm"]["share_price"].as_f64().unwrap(), 1.0, 1e-3, &stated);
 }
 
+/// The shares' volatility jumps where holders convert, and these are quoted inside the jump.
+#[test]
+fn a_firm_on_its_conversion_boundary_has_a_bond_worth_its_shares() {
+    let plain = with(&traded_deal(4_030_266, true), json!({ "settlement_days": null }));
+    let mut checks = Checks::default();
+    for (stated, tolerance) in [(&plain, 0.1), (&plain, 0.001), (&traded_deal(3_901_547, false), 0.1)] {
+        let got = price_with(stated, &Settings::new().tolerance(tolerance));
+        // Ten shares for 1,000 of face.
+        let [price, volatility] =
+            ["share_price", "share_volatility"].map(|key| stated["firm"][key].as_f64().unwrap());
+        checks.near(got.dirty_price, price, 1e-4, stated);
+        checks.near(got.share_volatility.unwrap(), volatility, 1e-3, stated);
+    }
+}
+
 #[test]
 fn an_impossible_pair_is_refused() {
     // The rate alone moves these geared shares by more than 0.1% a year.

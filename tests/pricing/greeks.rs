@@ -334,3 +334,30 @@ fn a_bump_keeps_to_its_side_of_a_trigger_beside_the_spot() {
     let rho = found.unwrap().1[&Greek::QuotedParallelRho];
     assert!(rho.abs() < 0.005, "{rho}");
 }
+
+#[test]
+fn gamma_a_hair_below_the_conversion_boundary_is_that_of_a_held_bond() {
+    let stated = traded_deal(4_050_356, false);
+    let input = |pointer| stated.pointer(pointer).and_then(Value::as_f64).unwrap();
+    // There the bond is worth its ten shares and does not age, so its curvature makes up for the yield less the recovery.
+    let (price, recovery) =
+        (input("/share/price"), 100.0 * input("/credit/hazard") * input("/credit/recovery"));
+    let expected = 20.0 * (input("/share/dividend_yield") * price - recovery)
+        / (input("/share/volatility") * price).powi(2);
+    let found = crate::support::deal(&stated).some_greeks([Greek::Gamma], &Settings::new());
+    Checks::default().near(found.unwrap().1[&Greek::Gamma], expected, 0.01 * expected, &stated);
+}
+
+#[test]
+fn rho_near_a_boundary_that_stands_still_is_not_taken_from_two_coarse_grids() {
+    let stated = traded_deal(4_040_014, false);
+    let [down, up] = [-1e-3, 1e-3].map(|by| {
+        let mut moved = stated.clone();
+        for point in moved["rates"]["curve"].as_array_mut().unwrap() {
+            point["rate"] = json!(point["rate"].as_f64().unwrap() + by);
+        }
+        price_with(&moved, &Settings::new().grid(Grid::new(2000, 1, 400))).dirty_price
+    });
+    let found = crate::support::deal(&stated).some_greeks([Greek::Rho], &Settings::new());
+    Checks::default().near(found.unwrap().1[&Greek::Rho], 5.0 * (up - down), 0.004, &stated);
+}

@@ -5,6 +5,7 @@
 //! one needs a correction or two, or else misses by so little that a coarser one's slopes will do.
 
 use super::Settings;
+use super::bracket::Bracket;
 use super::reading::{Reading, read, read_at};
 use crate::deal::resolved::Quote;
 use crate::error::{Error, Result};
@@ -19,8 +20,6 @@ const VOLATILITIES: (f64, f64) = (0.001, 5.0);
 
 /// Steps after which a search that has passed the answer halves its bracket instead.
 const SECANT_STEPS: usize = 6;
-/// Firms this near, in the logarithms of their values and volatilities, count as one.
-const SAME_FIRM: f64 = 1e-5;
 
 /// A miss in the shares' volatility of this many tolerances moves a price by well under one.
 const SLIGHT: f64 = 0.03;
@@ -236,15 +235,13 @@ impl<'a> Calibration<'a> {
                 .clamp(VOLATILITIES.0, VOLATILITIES.1);
             last = Some((reading, miss));
             ends[usize::from(miss > 0.0)] = last;
-            if let [Some((calm, under)), Some((wild, over))] = ends {
-                // Where the shares have a kink their volatility jumps, and one firm has all that lie between.
-                let apart =
-                    (wild.volatility / calm.volatility).ln().abs() + (wild.spot / calm.spot).ln().abs();
-                if apart < SAME_FIRM {
-                    return Ok(calm.extrapolated(under / (over - under), &wild));
+            if let [Some(calm), Some(wild)] = ends {
+                if let Some(reading) = Bracket([calm, wild]).at_jump(self.equity, &grid.mesh) {
+                    return Ok(self.stand_at(reading));
                 }
-                if step >= SECANT_STEPS || (next - calm.volatility) * (next - wild.volatility) >= 0.0 {
-                    next = calm.volatility.midpoint(wild.volatility);
+                let [calm, wild] = [calm.0.volatility, wild.0.volatility];
+                if step >= SECANT_STEPS || (next - calm) * (next - wild) >= 0.0 {
+                    next = calm.midpoint(wild);
                 }
             }
             if std::mem::replace(&mut self.model.market.volatility, next) == next {

@@ -3,6 +3,8 @@
 mod accuracy;
 mod attempts;
 mod balance;
+mod boundary;
+mod bracket;
 mod calibration;
 mod correction;
 mod detail;

@@ -1,15 +1,12 @@
 //! Today's figures, read off a solve.
 
-use std::ops::Range;
-
 use crate::error::{Error, Result};
-use crate::pde::corner::free_boundary;
-use crate::pde::field::{Field, Jet, Kink};
+use crate::pde::field::{Field, Jet};
 use crate::pde::march::Moment;
 use crate::pricing::claims::{Method, State, solve};
 use crate::pricing::grid::Discretisation;
 use crate::pricing::market::Market;
-use crate::pricing::terms::{Model, Move, Point, ROUNDING, Settled};
+use crate::pricing::terms::{Model, Move, Point, Settled};
 
 /// A claim's value near today's state: its jet in x, and its slope in the rate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,6 +55,8 @@ pub(crate) struct Reading {
     /// What the price may be hiding by lying on a call or put price. Every coarse grid can hold it there
     /// when the free boundary is within a cell or so across rates, and then they all agree.
     pub doubt: f64,
+    /// The cells between the spot and a free boundary along x, if they are few.
+    pub to_boundary: Option<usize>,
 }
 
 impl Reading {
@@ -108,75 +107,6 @@ impl Reading {
 }
 
 impl State<'_> {
-    /// The bond at `x` before today's rights are weighed, and the rows that it was read from. Its
-    /// curvature jumps at a free boundary, so those lie on one side. There are none if it is on a bound.
-    fn held(&self, x: f64, line: usize) -> (Jet, Option<Range<usize>>) {
-        let (offers, bond, mesh) = (self.offers, self.bond, &*self.bond.mesh);
-        let node = |row: usize| self.node(row, line);
-        let on_bound = |row: usize| {
-            let outcome = offers.settle(node(row).0, node(row).1, -ROUNDING);
-            (outcome.by != Move::Hold && (outcome.value - node(row).1).abs() < 1e-7).then_some(outcome.by)
-        };
-        // A kink on a node bends both its cells. The price leaves it at an angle, and not as it leaves a free boundary.
-        let on_node = |kink: &Kink, row: usize| (kink.x - mesh.x[row]).abs() < 1e-8 * mesh.x[row];
-        let kinked =
-            |cell: usize| bond.kinks[line].all().iter().any(|kink| kink.cell == cell || on_node(kink, cell));
-        let cell = mesh.cell(x, 0);
-        let (first, last) = (cell.saturating_sub(5), (cell + 6).min(mesh.rows() - 1));
-        let bound = match [on_bound(cell), on_bound(cell + 1)] {
-            _ if kinked(cell) => None,
-            [Some(below), Some(above)] if below == above => Some(below),
-            [Some(by), None] | [None, Some(by)] => {
-                let (held, free) = if on_bound(cell).is_some() { (cell, cell + 1) } else { (cell + 1, cell) };
-                let gap = |row: usize| offers.gap(node(row).0, node(row).1, by.is_call());
-                Some(by).filter(|_| {
-                    (x - free_boundary(&mesh.x, held, free, gap)) * (mesh.x[held] - mesh.x[free]) >= 0.0
-                })
-            }
-            _ => None,
-        };
-        if let Some(by) = bound {
-            let value = offers.bound(self.point(x, line), by.is_call()).value;
-            if value.is_finite() {
-                return (Jet { value, ..Jet::default() }, None);
-            }
-        }
-        let start = (first..=cell)
-            .rfind(|&row| on_bound(row).is_some() && on_bound(row + 1).is_none() && !kinked(row));
-        let end = (cell + 1..=last)
-            .find(|&row| on_bound(row).is_some() && on_bound(row - 1).is_none() && !kinked(row - 1));
-        let rows = Some(start.map_or(0, |row| row + 1)..end.unwrap_or(mesh.rows()))
-            .filter(|rows| rows.len() >= 4)
-            .unwrap_or(0..mesh.rows());
-        (bond.jet_among(x, line, rows.clone()), Some(rows))
-    }
-
-    /// What becomes of the bond at `x`, its jet if it is held, and the rows to read beside it.
-    fn settle(&self, x: f64, line: usize) -> (Settled, Jet, Range<usize>) {
-        let (jet, rows) = self.held(x, line);
-        let margin = if rows.is_some() { ROUNDING } else { -ROUNDING };
-        (
-            self.offers.settle(self.point(x, line), jet.value, margin),
-            jet,
-            rows.unwrap_or(0..self.bond.mesh.rows()),
-        )
-    }
-
-    /// See [`Reading::doubt`]. The gap from a bound grows as the square of the distance from it.
-    fn doubt(&self, x: f64, line: usize) -> f64 {
-        let by = self.settle(x, line).0.by;
-        if !matches!(by, Move::Call(_) | Move::Put) || self.held(x, line).1.is_some() {
-            return 0.0;
-        }
-        let others = line.saturating_sub(2)..self.bond.mesh.lines.min(line + 3);
-        let gap =
-            |other: usize| self.offers.gap(self.point(x, other), self.settle(x, other).0.value, by.is_call());
-        let scaled = others
-            .filter(|&other| other != line)
-            .map(|other| 0.5 * gap(other) / other.abs_diff(line).pow(2) as f64);
-        scaled.filter(|gap| gap.is_finite()).fold(0.0, f64::max)
-    }
-
     /// The shares' worth at `x`: what the convertible and the senior bond leave of it.
     pub fn equity(&self, x: f64, line: usize) -> f64 {
         let (outcome, _, rows) = self.settle(x, line);
@@ -302,7 +232,7 @@ pub(crate) fn read_at(
                 (x * (-apart).exp()).max(0.5 * (x + nodes[0])),
                 (x * apart.exp()).min(nodes[nodes.len() - 1]),
             ];
-            reading.doubt = state.doubt(x, line);
+            (reading.doubt, reading.to_boundary) = (state.doubt(x, line), state.to_boundary(x, line));
             reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
             reading
         };

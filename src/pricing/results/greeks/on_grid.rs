@@ -20,6 +20,8 @@ use crate::pricing::terms::Model;
 pub(super) struct Figure {
     pub value: f64,
     pub slack: f64,
+    /// See [`Reading::to_boundary`].
+    pub to_boundary: Option<usize>,
 }
 
 pub(super) struct Sensitivities<'a> {
@@ -173,7 +175,7 @@ impl<'a> Sensitivities<'a> {
             Greek::EffectiveDuration => (0.0, 0.0),
             Greek::Correlation => (0.01 * moved.price, 2e-4),
         };
-        Figure { value, slack }
+        Figure { value, slack, to_boundary: reading.to_boundary }
     }
 }
 

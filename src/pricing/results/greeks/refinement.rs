@@ -27,6 +27,9 @@ const MOST_HELD: usize = 8;
 /// A greek is unsettled if the last doubling moved it by so many times its aim. At second order a third of that is left.
 const UNSETTLED: f64 = 3.0;
 
+/// A grid settles nothing if it has a free boundary within so many cells of the spot's, as it may have the wrong side.
+const BESIDE: usize = 1;
+
 /// Some greeks, and a warning for each that refinement left unsettled.
 #[derive(Default)]
 pub(in crate::pricing::results) struct Found {
@@ -171,14 +174,17 @@ fn unsettled(greek: Greek, values: [f64; 2]) -> Warning {
 }
 
 /// How far a figure may be out, at a `share` of the aim.
-fn room(Figure { value, slack }: Figure, share: f64) -> f64 {
+fn room(Figure { value, slack, .. }: Figure, share: f64) -> f64 {
     (share * (AIM * value.abs()).max(slack)).max(f64::MIN_POSITIVE)
 }
 
 /// A greek's best value from its `figures` on ever finer grids, and whether those agree to a `share` of the aim.
 /// Close grids can agree by chance. So they must agree more closely, and a third must bear them out unless that is `dear`.
+/// Near a free boundary it must in any case, as a bump feels where in its cell that lies.
 fn conclude(figures: &[(usize, Figure)], share: f64, dear: bool) -> (f64, bool) {
-    let &[ref earlier @ .., (fineness, last @ Figure { value, .. })] = figures else { return (0.0, false) };
+    let &[ref earlier @ .., (fineness, last @ Figure { value, to_boundary, .. })] = figures else {
+        return (0.0, false);
+    };
     let room = room(last, share);
     let beside = |&(coarse, figure): &(usize, Figure)| {
         let change = value - figure.value;
@@ -186,10 +192,11 @@ fn conclude(figures: &[(usize, Figure)], share: f64, dear: bool) -> (f64, bool) 
     };
     let half = earlier.iter().rfind(|each| 2 * each.0 <= fineness).map(beside);
     let close = earlier.last().filter(|each| 2 * each.0 > fineness).map(beside);
-    match (half, close) {
+    let (best, agree) = match (half, close) {
         (Some((_, gap)), Some((best, near))) if gap > 1.0 && gap <= 3.0 && near <= 0.5 => (best, true),
         (Some((best, gap)), _) => (best, gap <= 1.0),
-        (None, Some((best, near))) => (best, dear && near <= 0.5),
+        (None, Some((best, near))) => (best, dear && to_boundary.is_none() && near <= 0.5),
         (None, None) => (value, false),
-    }
+    };
+    (best, agree && to_boundary.is_none_or(|cells| cells > BESIDE))
 }
