@@ -4,7 +4,8 @@ use convertible::{Grid, Settings};
 use serde_json::{Value, json};
 
 use crate::formulas::normal_cdf;
-use crate::support::{Checks, error, price, price_with};
+use crate::support::{Checks, error, price, price_with, solves};
+use crate::traded_deals::traded_deal;
 
 /// A bond that is near its end, and callable at par until then.
 fn callable_at_par(dates: [&str; 3], [coupon, rate, spread]: [f64; 3], share: Value) -> Value {
@@ -70,4 +71,11 @@ fn a_dated_call_breaks_the_cash_part_between_two_rates() {
     let (called, held) = (strike * normal_cdf(above - deviation), forward * normal_cdf(-above));
     let expected = f64::exp(-rate * day) * (called + f64::exp(-spread * day) * held);
     Checks::default().worth(&stated, expected, 0.0);
+}
+
+/// Never calling costs the issuer about 0.05 more, and its price wanders by 0.03 on every grid.
+#[test]
+fn a_call_policy_that_loses_need_not_settle() {
+    let (_, nodes) = solves(&traded_deal(3_900_859, false));
+    assert!(nodes.iter().all(|&nodes| nodes < 1000), "{nodes:?}");
 }

@@ -40,6 +40,9 @@ const FOR_DETAIL: [f64; 2] = [0.85, 0.7];
 /// A ladder that starts to hold the rate allows for so many times the error that its coarsest grids foretell.
 const MARGIN: f64 = 2.0;
 
+/// A price is above a bar if it is so by this many estimates.
+const CLEARLY: f64 = 2.0;
+
 const TOO_FINE: &str = "ask for a larger tolerance, or give a fixed grid";
 const TOO_MANY_STATES: &str = "the counted triggers or the changes in the conversion ratio need too many states; ask for a larger tolerance";
 const UNSETTLED: &str = "under this credit.spread the price settles slowly, or not at all; \
@@ -62,10 +65,11 @@ pub(crate) struct Refined {
 }
 
 /// Climbs a ladder of grids. If that is not enough, finds which axes hold the error and starts a finer ladder, until
-/// the estimate meets the tolerance.
+/// the estimate meets the tolerance, or the price is seen to lie above a `bar`.
 pub(crate) fn refine(
     layout: &Layout,
     tolerance: f64,
+    bar: f64,
     scheme: Scheme,
     measure: &mut Measure<'_>,
 ) -> Result<Refined> {
@@ -82,6 +86,7 @@ pub(crate) fn refine(
         layout,
         trials,
         tolerance,
+        bar,
         may_hold: front.is_none(),
         corrections,
         attempts: Attempts::default(),
@@ -98,6 +103,7 @@ struct Climber<'a> {
     layout: &'a Layout,
     trials: Trials<'a>,
     tolerance: f64,
+    bar: f64,
     /// Whether a later ladder may hold the rate. The coarsest grid does not show all that some deals need of it.
     may_hold: bool,
     corrections: Corrections,
@@ -123,7 +129,9 @@ impl Climber<'_> {
             let estimate = of_three(layout, top, &readings);
             let refined = self.conclude(ladder, top, estimate)?;
             error = estimate.1;
-            if refined.error <= tolerance {
+            if refined.reading.price() - CLEARLY * refined.error > self.bar {
+                return Ok(Break(refined));
+            } else if refined.error <= tolerance {
                 if self.is_too_coarse(ladder, top) {
                     continue;
                 }

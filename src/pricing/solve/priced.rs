@@ -53,27 +53,29 @@ impl<'a> Priced<'a> {
         other: Option<Policy<'a>>,
         settings: &Settings,
     ) -> Result<Self> {
-        let Some(mut other) = other else { return Self::under(likely, settings) };
+        let Some(mut other) = other else { return Self::under(likely, settings, f64::INFINITY) };
         let glances = [likely.glance()?, other.glance()?];
         if glances[1] < glances[0] {
             std::mem::swap(&mut likely, &mut other);
         }
-        let best = Candidate::new(likely, settings)?;
+        let best = Candidate::new(likely, settings, f64::INFINITY)?;
         // Refine the other policy only as far as it takes to see that it loses.
         let (mut lead, mut doubt) = (glances[0].max(glances[1]) - best.price, GLANCE_ERROR);
+        let bar = best.price - settings.tolerance;
         while lead < doubt && doubt > settings.tolerance && !best.is_on_floor() {
             let tolerance = if settings.grid.is_some() { 0.0 } else { (0.5 * lead).min(0.3 * doubt) };
             let tolerance = tolerance.max(settings.tolerance);
-            let rival = Candidate::new(other.clone(), &settings.clone().tolerance(tolerance))?;
+            let rival = Candidate::new(other.clone(), &settings.clone().tolerance(tolerance), bar)?;
             (lead, doubt) = (rival.price - best.price, tolerance);
-            if tolerance == settings.tolerance || rival.priced.is_err() {
+            if tolerance == settings.tolerance || rival.priced.is_err() || rival.error > tolerance {
                 return best.or_cheaper(rival, settings.tolerance).finish(settings.tolerance);
             }
         }
         best.finish(settings.tolerance)
     }
 
-    fn under(mut policy: Policy<'a>, settings: &Settings) -> Result<Self> {
+    /// Refinement ends early if the price is seen to lie above the `bar`.
+    fn under(mut policy: Policy<'a>, settings: &Settings, bar: f64) -> Result<Self> {
         let (layout, method) = (Arc::clone(&policy.layout), policy.calibration.method.clone());
         let (reading, route) = match settings.grid {
             Some(size) => {
@@ -85,7 +87,7 @@ impl<'a> Priced<'a> {
                 // Delta and gamma need the shares on every grid.
                 policy.calibration.method.values_shares &= gain.is_none() || settings.greeks;
                 let refined =
-                    refine(&layout, settings.tolerance, settings.scheme, &mut |grid| policy.read(grid))?;
+                    refine(&layout, settings.tolerance, bar, settings.scheme, &mut |grid| policy.read(grid))?;
                 (
                     gain.map_or(refined.reading, |gain| refined.reading.with_senior_gain(gain)),
                     Route::Refined(Box::new(refined)),
@@ -128,8 +130,8 @@ struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    fn new(policy: Policy<'a>, settings: &Settings) -> Result<Self> {
-        match Priced::under(policy, settings) {
+    fn new(policy: Policy<'a>, settings: &Settings, bar: f64) -> Result<Self> {
+        match Priced::under(policy, settings, bar) {
             Ok(priced) => {
                 let error = if let Route::Refined(refined) = &priced.route { refined.error } else { 0.0 };
                 Ok(Self { price: priced.price(), error, priced: Ok(priced) })
