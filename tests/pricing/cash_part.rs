@@ -4,7 +4,7 @@ use convertible::{Grid, Settings};
 use serde_json::{Value, json};
 
 use crate::formulas::normal_cdf;
-use crate::support::{Checks, error, price, price_with, solves};
+use crate::support::{Checks, error, price, price_with, solves, with};
 use crate::traded_deals::traded_deal;
 
 /// A bond that is near its end, and callable at par until then.
@@ -78,4 +78,14 @@ fn a_dated_call_breaks_the_cash_part_between_two_rates() {
 fn a_call_policy_that_loses_need_not_settle() {
     let (_, nodes) = solves(&traded_deal(3_900_859, false));
     assert!(nodes.iter().all(|&nodes| nodes < 1000), "{nodes:?}");
+}
+
+/// On eight lines calling looks the cheaper by 0.66, but it is the dearer by 0.36.
+#[test]
+fn a_call_policy_that_only_seems_to_win_is_dropped() {
+    let stated = traded_deal(4_118_526, false);
+    let (got, nodes) = solves(&stated);
+    let never_called = price(&with(&stated, json!({ "bond": { "calls": null } })));
+    Checks::default().near(got.dirty_price, never_called.dirty_price, error(&got), &stated);
+    assert!(nodes.len() < 24, "{nodes:?}");
 }

@@ -33,9 +33,12 @@ fn gamma_follows_a_dividend_that_nears_within_the_notice() {
         "share": { "price": 127, "volatility": 0.667, "dividends": [{ "at": "2026-12-16", "amount": 1.7 }] },
         "rates": { "rate": 0.015 },
     });
-    let gamma = json!(price_with(&stated, &Settings::new().greeks(true)).greeks)["gamma"].as_f64().unwrap();
-    // It gives 0.02586, 0.02638 and 0.02653.
-    Checks::default().near(gamma, 0.02657, 2.5e-4, &stated);
+    // Gamma's small amount is 6e-4 here, and grids must agree to half of it.
+    for (tolerance, allowed) in [(0.01, 3e-4), (0.003, 5e-5)] {
+        let greeks = price_with(&stated, &Settings::new().tolerance(tolerance).greeks(true)).greeks;
+        // It gives 0.02586, 0.02638 and 0.02653.
+        Checks::default().near(greeks.unwrap().gamma, 0.02657, allowed, tolerance);
+    }
 }
 
 /// The called bond's cash part falls by five points for each point of parity where this one is called.

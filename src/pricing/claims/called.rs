@@ -20,7 +20,11 @@ pub(super) fn notices<'a>(
 ) -> Option<Notices<'a>> {
     (model.terms.hints.notice > 0.0).then(|| {
         let mut bonds = CalledBonds { model, grid, method, seniors: HashMap::new(), last: None };
-        Notices::new(model, grid.notice_resolution, Box::new(move |call, time| bonds.called_at(call, time)))
+        Notices::new(
+            model,
+            grid.notice_resolution,
+            Box::new(move |call, time, resolution| bonds.called_at(call, time, resolution)),
+        )
     })
 }
 
@@ -35,10 +39,12 @@ struct CalledBonds<'a> {
 }
 
 impl CalledBonds<'_> {
-    fn called_at(&mut self, call: usize, time: f64) -> Result<Called> {
+    fn called_at(&mut self, call: usize, time: f64, resolution: usize) -> Result<Called> {
         let model = self.model.called(call, time);
-        let (grid, method) =
-            (self.grid.for_called(self.model, &model), Method { watcher: None, ..self.method.clone() });
+        let (grid, method) = (
+            self.grid.for_called(self.model, &model, resolution),
+            Method { watcher: None, ..self.method.clone() },
+        );
         let leftovers = self.leftovers(&model, time);
         let mut claims = Claims::new(&model, &grid, &method, leftovers)?;
         let first = claims.index(Role::Convertible, 0);

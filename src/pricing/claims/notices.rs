@@ -9,13 +9,14 @@ use crate::error::Result;
 use crate::pde::mesh::Blend;
 use crate::pricing::terms::{Called, Model, Now, Offers, Stretch};
 
-/// Solves the bond that the call with an index leaves, if it is made at a time. It is asked for falling times.
-pub(super) type SolveCalled<'a> = dyn FnMut(usize, f64) -> Result<Called> + 'a;
+/// Solves the bond that the call with an index leaves, if it is made at a time, at a resolution. It is asked for
+/// falling times.
+pub(super) type SolveCalled<'a> = dyn FnMut(usize, f64, usize) -> Result<Called> + 'a;
 
 pub(super) struct Notices<'a> {
     model: &'a Model<'a>,
-    /// The grid's, in time.
-    resolution: usize,
+    /// In time: for the stretch that starts today, and for the others.
+    resolution: [usize; 2],
     called: Box<SolveCalled<'a>>,
     /// One for each call that has been open lately.
     solved: Vec<Solved>,
@@ -33,7 +34,7 @@ struct Solved {
 }
 
 impl<'a> Notices<'a> {
-    pub fn new(model: &'a Model<'a>, resolution: usize, called: Box<SolveCalled<'a>>) -> Self {
+    pub fn new(model: &'a Model<'a>, resolution: [usize; 2], called: Box<SolveCalled<'a>>) -> Self {
         Self { model, resolution, called, solved: Vec::new() }
     }
 
@@ -60,9 +61,13 @@ impl<'a> Notices<'a> {
     }
 
     fn solve(&mut self, call: usize, stretch: Stretch) -> Result<Solved> {
-        let times = stretch.samples(self.resolution);
-        let mut bonds =
-            times.iter().rev().map(|&time| (self.called)(call, time)).collect::<Result<Vec<_>>>()?;
+        let resolution = self.resolution[usize::from(!stretch.starts_today())];
+        let times = stretch.samples(resolution);
+        let mut bonds = times
+            .iter()
+            .rev()
+            .map(|&time| (self.called)(call, time, resolution))
+            .collect::<Result<Vec<_>>>()?;
         bonds.reverse();
         Ok(Solved { call, stretch, times, current: (f64::NAN, Arc::new(bonds[0].clone())), bonds })
     }

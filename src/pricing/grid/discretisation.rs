@@ -23,8 +23,8 @@ pub(crate) struct Discretisation {
     pub spans: Vec<Span>,
     /// How many times the base grid's steps those are.
     pub time_resolution: usize,
-    /// The same for a called bond.
-    pub notice_resolution: usize,
+    /// The same for a bond that is called in the stretch that starts today, and in a later one.
+    pub notice_resolution: [usize; 2],
     pub(super) stiffness: Stiffness,
     /// That of ln x to maturity, as it was laid out. It stays still while a firm's volatility is sought.
     pub deviation: f64,
@@ -54,8 +54,8 @@ impl Discretisation {
     }
 
     /// The same for a `called` bond, of the given `model`.
-    pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>) -> Self {
-        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), self.notice_resolution)
+    pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>, resolution: usize) -> Self {
+        self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), resolution)
     }
 
     fn with_steps(&self, steps: &Steps, resolution: usize) -> Self {

@@ -205,7 +205,7 @@ impl Layout {
         let plain = |time: usize| self.steps.at(time, x).map(|count| count + 1).sum::<usize>();
         let mut steps = plain(time) as f64;
         if self.has_notice() && !self.has_sheets() {
-            steps += self.notice_share * ((NOTICE_COST - 1) * plain(self.for_notice(x, time))) as f64;
+            steps += self.notice_share * ((NOTICE_COST - 1) * plain(self.for_notice(x, time)[1])) as f64;
         }
         if self.has_sheets() {
             // Sheets in the lanes cost a fraction of a single line each, unless each has its own corners.
@@ -248,12 +248,13 @@ impl Layout {
         Discretisation { notice_resolution: self.for_notice(x, grid.time_resolution), ..grid }
     }
 
-    /// A called bond's resolution in time. Under a spread the bond itself may need far more.
+    /// See [`Discretisation::notice_resolution`]. Under a spread the bond itself may need far more.
     ///
-    /// Past what is ample it grows only as a root. Its slight error is then of first order, which a ladder still bounds.
-    fn for_notice(&self, x: usize, time: usize) -> usize {
+    /// Today's shapes gamma and theta. Past what is ample the later ones grow only as a root. Their slight error is then of
+    /// first order, which a ladder still bounds.
+    fn for_notice(&self, x: usize, time: usize) -> [usize; 2] {
         let even = if self.has_cash_part { time.min(x) } else { time };
-        even.min((self.ample_for_notice * even as f64).sqrt().round() as usize)
+        [even, even.min((self.ample_for_notice * even as f64).sqrt().round() as usize)]
     }
 
     /// The grid of a given size. Damped steps count towards its steps. Its detail follows its value nodes.
@@ -338,7 +339,7 @@ impl Layout {
             today,
             spans,
             time_resolution,
-            notice_resolution: time_resolution,
+            notice_resolution: [time_resolution; 2],
             stiffness,
             deviation: self.deviation,
             size,

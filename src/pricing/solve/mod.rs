@@ -6,6 +6,7 @@ mod balance;
 mod boundary;
 mod bracket;
 mod calibration;
+mod choice;
 mod correction;
 mod detail;
 mod estimate;

@@ -7,13 +7,10 @@ use super::accuracy::{Refined, refine};
 use super::policy::{Policy, Solved};
 use super::reading::{Reading, read, within_bounds};
 use crate::deal::resolved::Resolved;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::pricing::claims::Method;
 use crate::pricing::grid::{Discretisation, Grid, Layout};
 use crate::pricing::terms::Model;
-
-/// How far a price on the coarsest grid may be out, in points.
-const GLANCE_ERROR: f64 = 1.0;
 
 /// How the price was reached.
 pub(crate) enum Route {
@@ -47,35 +44,8 @@ impl<'a> Priced<'a> {
         Self::choosing(Policy::new(calling, settings)?, never_calling, settings)
     }
 
-    /// Prices under the issuer's better policy.
-    pub(super) fn choosing(
-        mut likely: Policy<'a>,
-        other: Option<Policy<'a>>,
-        settings: &Settings,
-    ) -> Result<Self> {
-        let Some(mut other) = other else { return Self::under(likely, settings, f64::INFINITY) };
-        let glances = [likely.glance()?, other.glance()?];
-        if glances[1] < glances[0] {
-            std::mem::swap(&mut likely, &mut other);
-        }
-        let best = Candidate::new(likely, settings, f64::INFINITY)?;
-        // Refine the other policy only as far as it takes to see that it loses.
-        let (mut lead, mut doubt) = (glances[0].max(glances[1]) - best.price, GLANCE_ERROR);
-        let bar = best.price - settings.tolerance;
-        while lead < doubt && doubt > settings.tolerance && !best.is_on_floor() {
-            let tolerance = if settings.grid.is_some() { 0.0 } else { (0.5 * lead).min(0.3 * doubt) };
-            let tolerance = tolerance.max(settings.tolerance);
-            let rival = Candidate::new(other.clone(), &settings.clone().tolerance(tolerance), bar)?;
-            (lead, doubt) = (rival.price - best.price, tolerance);
-            if tolerance == settings.tolerance || rival.priced.is_err() || rival.error > tolerance {
-                return best.or_cheaper(rival, settings.tolerance).finish(settings.tolerance);
-            }
-        }
-        best.finish(settings.tolerance)
-    }
-
     /// Refinement ends early if the price is seen to lie above the `bar`.
-    fn under(mut policy: Policy<'a>, settings: &Settings, bar: f64) -> Result<Self> {
+    pub(super) fn under(mut policy: Policy<'a>, settings: &Settings, bar: f64) -> Result<Self> {
         let (layout, method) = (Arc::clone(&policy.layout), policy.calibration.method.clone());
         let (reading, route) = match settings.grid {
             Some(size) => {
@@ -118,62 +88,6 @@ impl<'a> Priced<'a> {
             Route::Fixed(grid) => grid.size,
             Route::Refined(refined) => refined.grid,
         }
-    }
-}
-
-/// A policy's best price, whether or not that met its tolerance.
-struct Candidate<'a> {
-    price: f64,
-    error: f64,
-    /// Or else the advice with which refinement gave up.
-    priced: std::result::Result<Priced<'a>, &'static str>,
-}
-
-impl<'a> Candidate<'a> {
-    fn new(policy: Policy<'a>, settings: &Settings, bar: f64) -> Result<Self> {
-        match Priced::under(policy, settings, bar) {
-            Ok(priced) => {
-                let error = if let Route::Refined(refined) = &priced.route { refined.error } else { 0.0 };
-                Ok(Self { price: priced.price(), error, priced: Ok(priced) })
-            }
-            Err(Error::ToleranceNotReached { dirty_price, error_estimate, advice, .. }) => {
-                Ok(Self { price: dirty_price, error: error_estimate, priced: Err(advice) })
-            }
-            Err(other) => Err(other),
-        }
-    }
-
-    /// No policy takes a bond below that.
-    fn is_on_floor(&self) -> bool {
-        self.priced.as_ref().is_ok_and(|priced| {
-            self.price
-                <= within_bounds(&priced.model, &Reading { bond: Default::default(), ..priced.reading })
-        })
-    }
-
-    /// The cheaper of two. The other's error counts only as far as it reaches below that one's price.
-    fn or_cheaper(self, other: Self, tolerance: f64) -> Self {
-        let (best, rival) = if other.price < self.price { (other, self) } else { (self, other) };
-        let reach = rival.error - (rival.price - best.price);
-        let priced = match rival.priced {
-            Err(advice) if reach > tolerance => Err(advice),
-            _ => best.priced,
-        };
-        Self { price: best.price, error: best.error.max(reach), priced }
-    }
-
-    fn finish(self, tolerance: f64) -> Result<Priced<'a>> {
-        let Self { price: dirty_price, error: error_estimate, priced } = self;
-        let mut priced = priced.map_err(|advice| Error::ToleranceNotReached {
-            tolerance,
-            dirty_price,
-            error_estimate,
-            advice,
-        })?;
-        if let Route::Refined(refined) = &mut priced.route {
-            refined.error = error_estimate;
-        }
-        Ok(priced)
     }
 }
 

@@ -109,6 +109,10 @@ impl Stretch {
         (self.times.from..=self.times.to).contains(&Self::time_of(now))
     }
 
+    pub fn starts_today(&self) -> bool {
+        self.times.from == 0.0
+    }
+
     /// The times to solve for, rising, and closer towards the ends. The error of a cubic through them falls
     /// as the square of the `resolution`, as do the grid's. A bend needs more of them for that.
     pub fn samples(&self, resolution: usize) -> Vec<f64> {
@@ -116,7 +120,7 @@ impl Stretch {
         if length < INSIDE {
             return vec![first];
         }
-        let starts_today = self.times.from == 0.0;
+        let starts_today = self.starts_today();
         let gaps = if self.change < STRAIGHT && resolution < 8 && !starts_today {
             1.0
         } else {
