@@ -7,7 +7,7 @@ use super::owner::Owner;
 use crate::pde::Equation;
 use crate::pde::field::{Field, Jet, Kink};
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Move, Offers, Point, ROUNDING};
+use crate::pricing::terms::{Move, Point, ROUNDING};
 
 pub(super) struct CashPart;
 
@@ -24,10 +24,6 @@ impl Follower for CashPart {
 
     fn owner(&self) -> Owner {
         Owner::Holder
-    }
-
-    fn needs_free_corners(&self, _: &Offers) -> bool {
-        true
     }
 
     /// Where a call pays cash just below the kink and forces conversion just above, the limit of a short notice

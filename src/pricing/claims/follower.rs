@@ -37,9 +37,6 @@ pub(super) trait Follower: Sync {
     /// Whose claim it is.
     fn owner(&self) -> Owner;
 
-    /// Whether it meets the free boundaries of these `offers` at so great an angle that each must be a corner.
-    fn needs_free_corners(&self, offers: &Offers) -> bool;
-
     /// Its values just below and just above a kink of the convertible, if an exit just past it gives `above`.
     fn at_kink(
         &self,
@@ -172,9 +169,6 @@ impl<'a> Exits<'a> {
 impl Obstacles for Exits<'_> {
     fn fill(&self, mesh: &Mesh, old: &[f64], panel: &mut Panel) {
         self.bounds.instructions(mesh).run(Fill { exits: self, mesh, panel });
-        if !self.follower.needs_free_corners(self.bounds.offers) {
-            return;
-        }
         for lane in 0..mesh.width {
             let line = panel.first + lane;
             add_free_corners(self.bounds, self.bond, old, panel, lane, |x, capped, cell| {

@@ -59,9 +59,4 @@ impl Follower for SeniorBeside {
     fn owner(&self) -> Owner {
         Owner::SeniorLender
     }
-
-    /// A notice turns a call's kink into a free boundary. At the others the angle is too slight to repay the search.
-    fn needs_free_corners(&self, offers: &Offers) -> bool {
-        offers.has_notice()
-    }
 }
