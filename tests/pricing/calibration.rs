@@ -148,6 +148,19 @@ fn a_firm_on_its_conversion_boundary_has_a_bond_worth_its_shares() {
     }
 }
 
+/// The three coarsest grids of these fall in line by chance.
+#[test]
+fn the_estimate_allows_for_a_senior_bond_that_sets_the_quotes() {
+    let mut checks = Checks::default();
+    for stated in [3_916_141, 3_918_958].map(|seed| traded_deal(seed, false)) {
+        checks.worth(
+            &stated,
+            price_with(&stated, &Settings::new().grid(Grid::new(800, 1, 800))).dirty_price,
+            5e-4,
+        );
+    }
+}
+
 #[test]
 fn an_impossible_pair_is_refused() {
     // The rate alone moves these geared shares by more than 0.1% a year.

@@ -82,7 +82,8 @@ pub(super) struct Layout {
     /// Of ln x, at maturity.
     deviation: f64,
     /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks wherever a right
-    /// is used, so the error is less regular, and more so the wider the spread.
+    /// is used, so the error is less regular, and more so the wider the spread. So does a senior bond, which
+    /// moves the price if the firm is found from its shares.
     pub roughness: f64,
     pub has_cash_part: bool,
     /// Whether a call can take the cash part away, and so lift the bond to its price nearby.
@@ -111,6 +112,8 @@ impl Layout {
             state: StateAxis::new(model, rate.as_ref(), reach, width),
             roughness: if has_cash_part {
                 (25.0 * market.spread().unwrap_or(0.0)).clamp(2.0, 4.0)
+            } else if market.is_quoted() && market.senior().is_some() {
+                2.0
             } else {
                 1.0
             },

@@ -11,7 +11,7 @@ pub(super) use balance_sheet::BalanceSheet;
 pub(super) use credit::{Credit, Hazard};
 pub(super) use short_rate::{RateModel, decayed_time};
 
-use crate::deal::resolved::{Dividend, Resolved, Senior, Underlying};
+use crate::deal::resolved::{Dividend, Quote, Resolved, Senior, Underlying};
 use crate::pde::{Affine, Equation};
 
 #[derive(Clone, Debug)]
@@ -107,6 +107,12 @@ impl<'a> Market<'a> {
         self.firm.map_or(ratio, |firm| {
             firm.stated.count * ratio / (firm.stated.shares + firm.stated.count * ratio)
         })
+    }
+
+    /// Whether the issuer is a firm whose value or volatility must be found from its shares.
+    pub fn is_quoted(&self) -> bool {
+        let mut quotes = self.firm.into_iter().flat_map(|firm| [firm.stated.value, firm.stated.volatility]);
+        quotes.any(|quote| matches!(quote, Quote::Share(_)))
     }
 
     pub fn senior(&self) -> Option<&'a Senior> {

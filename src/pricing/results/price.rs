@@ -7,7 +7,7 @@ use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::deal::yields::yields;
 use crate::error::Result;
-use crate::pricing::solve::{Priced, Route, Settings, is_quoted, price_family};
+use crate::pricing::solve::{Priced, Route, Settings, price_family};
 use crate::pricing::terms::Model;
 
 impl Deal {
@@ -60,7 +60,7 @@ impl Deal {
     pub fn bond_floor(&self, settings: &Settings) -> Result<f64> {
         let settings = &settings.clone().greeks(false).equity(false);
         let model = Model::new(self.resolved());
-        if is_quoted(&model.market) {
+        if model.market.is_quoted() {
             return Priced::new(self.resolved(), settings)?.calibrated(self)?.bond_floor(settings);
         }
         Ok(Priced::of(&model.straight(), settings)?.price())
@@ -81,7 +81,7 @@ impl Priced<'_> {
     /// The `deal` that was priced, with its firm's own value and volatility in place of any quotes of its shares.
     pub(super) fn calibrated(&self, deal: &Deal) -> Result<Deal> {
         let market = &self.model.market;
-        if !is_quoted(market) {
+        if !market.is_quoted() {
             return Ok(deal.clone());
         }
         Input::FirmVolatility.set(&Input::FirmValue.set(deal, market.spot * market.unit)?, market.volatility)

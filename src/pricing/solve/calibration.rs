@@ -11,7 +11,6 @@ use crate::deal::resolved::Quote;
 use crate::error::{Error, Result};
 use crate::pricing::claims::{Method, State};
 use crate::pricing::grid::{Discretisation, Layout};
-use crate::pricing::market::Market;
 use crate::pricing::terms::Model;
 use crate::roots::root;
 
@@ -26,12 +25,6 @@ const SLIGHT: f64 = 0.03;
 
 /// Over the nodes along x, this is the share of their worth by which the shares may step at a free boundary.
 const STEP: f64 = 0.3;
-
-/// Whether the issuer is a firm whose value or volatility must be found from its shares.
-pub(crate) fn is_quoted(market: &Market<'_>) -> bool {
-    let quotes = market.firm.into_iter().flat_map(|firm| [firm.stated.value, firm.stated.volatility]);
-    quotes.filter_map(of_shares).count() > 0
-}
 
 fn of_shares(quote: Quote) -> Option<f64> {
     if let Quote::Share(value) = quote { Some(value) } else { None }
@@ -111,12 +104,12 @@ impl<'a> Calibration<'a> {
     pub fn new(model: Model<'a>, settings: &Settings) -> Result<Self> {
         let method = Method {
             scheme: settings.scheme,
-            values_shares: settings.equity || settings.greeks || is_quoted(&model.market),
+            values_shares: settings.equity || settings.greeks || model.market.is_quoted(),
             correlation: model.market.rates.law.correlation,
             watcher: settings.watcher.clone(),
         };
         let mut calibration = Self { slight: SLIGHT * settings.tolerance, ..Self::unstarted(model, method) };
-        if is_quoted(&calibration.model.market) {
+        if calibration.model.market.is_quoted() {
             calibration.approach()?;
         }
         Ok(calibration)
@@ -130,7 +123,7 @@ impl<'a> Calibration<'a> {
 
     /// For a `model` that differs from this one's only in its level. A quoted firm starts where this one stands.
     pub fn beside(&self, model: &Model<'a>) -> Self {
-        let start = if is_quoted(&model.market) { &self.model.market } else { &model.market };
+        let start = if model.market.is_quoted() { &self.model.market } else { &model.market };
         Self {
             slight: self.slight,
             ..Self::unstarted(model.at(start.spot, start.volatility), self.method.clone())
@@ -201,7 +194,7 @@ impl<'a> Calibration<'a> {
 
     /// Today's figures on one grid, at the firm value and volatility that match the shares there.
     pub fn read(&mut self, grid: &Discretisation) -> Result<Reading> {
-        if !is_quoted(&self.model.market) {
+        if !self.model.market.is_quoted() {
             return read(&self.model, grid, &self.method);
         }
         let mut last: Option<(Reading, f64)> = None;

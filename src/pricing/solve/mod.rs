@@ -22,7 +22,6 @@ mod settings;
 mod shares;
 mod trials;
 
-pub(super) use calibration::is_quoted;
 pub(super) use family::price_family;
 pub(super) use held_rate::{all_lines, doubled};
 pub(super) use priced::{Priced, Route, rough_price};

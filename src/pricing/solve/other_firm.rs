@@ -4,7 +4,7 @@
 //! gains from a covenant, or loses by a put, only until the convertible goes. Where its holders are about
 //! to convert, the shares' volatility can fall as the firm's rises, and then meet the quote again.
 
-use super::calibration::{Calibration, Root, is_quoted};
+use super::calibration::{Calibration, Root};
 use super::priced::Priced;
 use super::reading::{Reading, within_bounds};
 use crate::error::Result;
@@ -36,7 +36,7 @@ impl Priced<'_> {
         let (model, market) = (&self.model, &self.model.market);
         let has_covenant = market.firm.is_some_and(|firm| firm.stated.recovery.is_some());
         let may_fold = market.senior().is_some() && (has_covenant || !model.deal.contract.puts.is_empty());
-        if !(may_fold && is_quoted(market)) {
+        if !(may_fold && market.is_quoted()) {
             return Ok(None);
         }
         let search = Search(Calibration::unstarted(model.clone(), self.method.clone()));

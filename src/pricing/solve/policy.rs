@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Settings;
-use super::calibration::{Calibration, Level, is_quoted};
+use super::calibration::{Calibration, Level};
 use super::reading::{Reading, within_bounds};
 use crate::error::Result;
 use crate::pricing::grid::{Detail, Discretisation, GridId, Layout};
@@ -102,6 +102,6 @@ impl<'a> Policy<'a> {
             has_shares: *has_shares,
             read: read[self.member],
         });
-        own.filter(|_| !is_quoted(&self.calibration.model.market)).collect()
+        own.filter(|_| !self.calibration.model.market.is_quoted()).collect()
     }
 }

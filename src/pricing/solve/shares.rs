@@ -4,7 +4,6 @@
 //! and its [gain](Reading::senior_gain) from the convertible, which takes as long to solve for as all the rest. That
 //! gain is small, and as a rule the two coarsest grids agree on it.
 
-use super::calibration::is_quoted;
 use super::policy::Policy;
 use super::reading::{Local, Reading};
 use crate::error::Result;
@@ -18,7 +17,7 @@ impl Policy<'_> {
         let market = &self.calibration.model.market;
         let follows = self.calibration.method.values_shares && market.senior().is_some();
         if !follows
-            || is_quoted(market)
+            || market.is_quoted()
             || self.layout.has_sheets()
             || !self.layout.inexact_kinds().is_empty()
         {
