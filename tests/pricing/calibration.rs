@@ -38,7 +38,7 @@ fn a_share_price_and_volatility_lead_back_to_the_firm() {
     let mut checks = Checks::default();
     let flagship = serde_json::to_value(Deal::example("flagship").unwrap()).unwrap();
     for stated in [flagship].into_iter().chain((0..12).map(|seed| random_deal(seed, true))) {
-        let there = value(&stated);
+        let there = price_with(&stated, &Settings::new().tolerance(0.001).equity(true));
         for volatility in [None, there.share_volatility] {
             let back = value(&quoted(&stated, there.share_price.unwrap(), volatility));
             checks.near(back.firm_value.unwrap() / there.firm_value.unwrap(), 1.0, 1e-4, &stated);
