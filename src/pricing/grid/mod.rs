@@ -86,7 +86,9 @@ pub(super) struct Layout {
     /// moves the price if the firm is found from its shares.
     pub roughness: f64,
     pub has_cash_part: bool,
-    /// Whether a call can take the cash part away, and so lift the bond to its price nearby.
+    /// Whether a call can set the cash part at once, which breaks it across rates.
+    pub call_breaks_cash: bool,
+    /// Whether that takes it away, and so lifts the bond to the call's price nearby.
     pub call_spreads: bool,
     pub is_firm: bool,
     /// Whether the error changes unevenly from one grid to the next, as it does then, or with a notice.
@@ -108,6 +110,8 @@ impl Layout {
         let (horizon, random) = (timeline.horizon(), market.rates.law.is_stochastic());
         let rate = random.then(|| RateAxis::new(&market.rates, horizon, reach - 0.5, market.volatility));
         let has_cash_part = market.spread().is_some_and(|spread| spread > 0.0);
+        let call_breaks_cash =
+            has_cash_part && !model.never_calls() && model.deal.contract.has_instant_cash_call();
         Self {
             state: StateAxis::new(model, rate.as_ref(), reach, width),
             roughness: if has_cash_part {
@@ -119,10 +123,8 @@ impl Layout {
             },
             is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
             has_cash_part,
-            call_spreads: has_cash_part
-                && !market.has_risky_call_cash()
-                && !model.never_calls()
-                && model.deal.contract.has_instant_cash_call(),
+            call_breaks_cash,
+            call_spreads: call_breaks_cash && !market.has_risky_call_cash(),
             is_firm: market.firm.is_some(),
             rate,
             rates: market.rates.clone(),

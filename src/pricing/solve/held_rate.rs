@@ -71,7 +71,12 @@ impl HeldRate {
             return Ok(None);
         }
         let pair = [trials.read(at, Detail::default())?, trials.read(doubled(at), Detail::default())?];
-        let size = change(&pair[0], &pair[1]);
+        let mut size = change(&pair[0], &pair[1]);
+        let further = doubled(doubled(at));
+        if layout.call_breaks_cash && !layout.has_sheets() && at[1] == FULL_LANES && size <= most_change {
+            // A cash part that breaks between so few lines can agree with twice as many by chance.
+            size = size.max(change(&pair[1], &trials.read(further, Detail::default())?));
+        }
         Ok((size <= most_change).then_some(Self {
             tried_on: at,
             pair,
