@@ -82,7 +82,7 @@ pub(super) struct Layout {
     /// Of ln x, at maturity.
     deviation: f64,
     /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks wherever a right
-    /// is used, so the error is less regular, and more so the wider the spread. So does a senior bond, which
+    /// is used, so the error is less regular, and more so the wider the spread. A senior bond breaks there too, and
     /// moves the price if the firm is found from its shares.
     pub roughness: f64,
     pub has_cash_part: bool,
@@ -255,7 +255,7 @@ impl Layout {
 
     /// See [`Discretisation::notice_resolution`]. Under a spread the bond itself may need far more.
     ///
-    /// Today's shapes gamma and theta. Past what is ample the later ones grow only as a root. Their slight error is then of
+    /// The first shapes gamma and theta. Past what is ample the later ones grow only as a root. Their slight error is then of
     /// first order, which a ladder still bounds.
     fn for_notice(&self, x: usize, time: usize) -> [usize; 2] {
         let even = if self.has_cash_part { time.min(x) } else { time };

@@ -26,7 +26,7 @@ impl State<'_> {
     }
 
     /// How many cells from that of `x` the nearest free boundary lies, if one is near.
-    pub(super) fn to_boundary(&self, x: f64, line: usize) -> Option<usize> {
+    pub(super) fn cells_to_boundary(&self, x: f64, line: usize) -> Option<usize> {
         let (own, cells) = (self.bond.mesh.cell(x, 0), self.bond.mesh.rows() - 1);
         let has_one = |&cell: &usize| {
             self.on_bound(cell, line).is_some() != self.on_bound(cell + 1, line).is_some()

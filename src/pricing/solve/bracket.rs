@@ -49,9 +49,11 @@ impl Bracket {
 impl Reading {
     /// The bond a short way along x, where the shares are worth `equity`.
     fn at_equity(mut self, equity: f64) -> Self {
-        let share = (equity - self.equity.along.value) / self.equity.along.slope;
-        self.bond.along.value += if share.is_finite() { share * self.bond.along.slope } else { 0.0 };
-        self.parity *= equity / self.equity.along.value;
+        let own = self.equity.along;
+        if own.value > 0.0 && own.slope > 0.0 {
+            self.bond.along.value += (equity - own.value) / own.slope * self.bond.along.slope;
+            self.parity *= equity / own.value;
+        }
         self
     }
 

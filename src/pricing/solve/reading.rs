@@ -232,7 +232,7 @@ pub(crate) fn read_at(
                 (x * (-apart).exp()).max(0.5 * (x + nodes[0])),
                 (x * apart.exp()).min(nodes[nodes.len() - 1]),
             ];
-            (reading.doubt, reading.to_boundary) = (state.doubt(x, line), state.to_boundary(x, line));
+            (reading.doubt, reading.to_boundary) = (state.doubt(x, line), state.cells_to_boundary(x, line));
             reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
             reading
         };
