@@ -90,6 +90,17 @@ impl Solver {
         self.has_lead = false;
     }
 
+    /// Changes the value at an index of the field, but not its course.
+    pub fn add(&mut self, at: usize, change: f64) {
+        self.field.values[at] += change;
+        self.lead[at] += change;
+    }
+
+    /// The mean weight of an inner line's two neighbours in its equation, a year.
+    pub fn exchange(&self, line: usize) -> f64 {
+        self.operator.across[0][line].midpoint(self.operator.across[2][line]).max(0.0)
+    }
+
     /// What is expected at the middle of the next step.
     pub(super) fn lead(&self) -> &[f64] {
         if self.has_lead { &self.lead } else { &self.field.values }

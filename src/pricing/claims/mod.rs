@@ -3,6 +3,7 @@
 //! Nothing here knows a clause by name: the claims see only what the terms offer.
 
 mod bond_jump;
+mod call_front;
 mod called;
 mod cash_part;
 mod closing;

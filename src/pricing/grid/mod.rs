@@ -86,9 +86,8 @@ pub(super) struct Layout {
     /// moves the price if the firm is found from its shares.
     pub roughness: f64,
     pub has_cash_part: bool,
-    /// Whether a call can set the cash part at once, which breaks it across rates.
+    /// See [`Model::call_breaks_cash`] and [`Model::call_spreads`].
     pub call_breaks_cash: bool,
-    /// Whether that takes it away, and so lifts the bond to the call's price nearby.
     pub call_spreads: bool,
     pub is_firm: bool,
     /// Whether the error changes unevenly from one grid to the next, as it does then, or with a notice.
@@ -109,9 +108,7 @@ impl Layout {
         let (market, timeline) = (&model.market, &model.terms.timeline);
         let (horizon, random) = (timeline.horizon(), market.rates.law.is_stochastic());
         let rate = random.then(|| RateAxis::new(&market.rates, horizon, reach - 0.5, market.volatility));
-        let has_cash_part = market.spread().is_some_and(|spread| spread > 0.0);
-        let call_breaks_cash =
-            has_cash_part && !model.never_calls() && model.deal.contract.has_instant_cash_call();
+        let has_cash_part = market.has_cash_part();
         Self {
             state: StateAxis::new(model, rate.as_ref(), reach, width),
             roughness: if has_cash_part {
@@ -123,8 +120,8 @@ impl Layout {
             },
             is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
             has_cash_part,
-            call_breaks_cash,
-            call_spreads: call_breaks_cash && !market.has_risky_call_cash(),
+            call_breaks_cash: model.call_breaks_cash(),
+            call_spreads: model.call_spreads(),
             is_firm: market.firm.is_some(),
             rate,
             rates: market.rates.clone(),

@@ -50,6 +50,7 @@ impl Steps {
     pub fn new(model: &Model<'_>) -> Self {
         let (timeline, maturity) = (&model.terms.timeline, model.maturity());
         let (first, gap) = (timeline.dates[0].time, timeline.crowded_gap());
+        let others_bear = if model.call_spreads() { 2.0 } else { 4.0 };
         let spans = timeline.dates.windows(2).map(|pair| {
             let (start, end, lands) = (pair[0].time, pair[1].time, pair[0].time == 0.0);
             let (length, life) =
@@ -61,8 +62,9 @@ impl Steps {
                 Some(gap) if pace == Pace::Even => (length / gap).sqrt().round().max(1.0),
                 _ => (6.0 * length / life).ceil().max(1.0 + f64::from(length > life / 16.0)),
             };
-            // A put's boundary can lie along the lines. Those of calls and conversion cut across them, and bear more.
-            let limit = if pair[1].puttable { STIFFNESS_LIMIT } else { 4.0 * STIFFNESS_LIMIT };
+            // A put's boundary can lie along the lines, as can the front of a call that spreads. Those of other calls and of
+            // conversion cut across them, and bear more.
+            let limit = STIFFNESS_LIMIT * if pair[1].puttable { 1.0 } else { others_bear };
             let limit = (end <= maturity).then_some(limit);
             BaseSpan { span: Span { start, end, count: count as usize, pace, lands }, limit }
         });

@@ -111,8 +111,18 @@ impl<'a> Market<'a> {
 
     /// Whether the issuer is a firm whose value or volatility must be found from its shares.
     pub fn is_quoted(&self) -> bool {
-        let mut quotes = self.firm.into_iter().flat_map(|firm| [firm.stated.value, firm.stated.volatility]);
-        quotes.any(|quote| matches!(quote, Quote::Share(_)))
+        self.quoted().contains(&true)
+    }
+
+    /// Whether a firm's value, and its volatility, are given as those of its shares.
+    pub fn quoted(&self) -> [bool; 2] {
+        let of_shares = |quote| matches!(quote, Quote::Share(_));
+        self.firm.map_or([false; 2], |firm| [firm.stated.value, firm.stated.volatility].map(of_shares))
+    }
+
+    /// Whether a spread sets a part of the bond apart.
+    pub fn has_cash_part(&self) -> bool {
+        self.spread().is_some_and(|spread| spread > 0.0)
     }
 
     pub fn senior(&self) -> Option<&'a Senior> {

@@ -87,6 +87,7 @@ pub(crate) fn refine(
         trials,
         tolerance,
         bar,
+        has_front: front.is_some(),
         may_hold: front.is_none(),
         corrections,
         attempts: Attempts::default(),
@@ -104,6 +105,8 @@ struct Climber<'a> {
     trials: Trials<'a>,
     tolerance: f64,
     bar: f64,
+    /// Whether the lines err unevenly too.
+    has_front: bool,
     /// Whether a later ladder may hold the rate. The coarsest grid does not show all that some deals need of it.
     may_hold: bool,
     corrections: Corrections,
@@ -223,7 +226,7 @@ impl Climber<'_> {
     /// Uneven errors say nothing of which axis holds them, and with the same lines a ladder is cheap to climb.
     fn is_last(&self, ladder: Ladder) -> bool {
         let next = ladder.with(ladder.unit.map(|unit| unit + unit.div_ceil(2)));
-        self.layout.is_uneven && !ladder.refines_rate()
+        self.layout.is_uneven && (self.has_front || !ladder.refines_rate())
             || !affordable(self.layout, next.at(rung(3)), self.trials.scheme)
     }
 

@@ -17,6 +17,9 @@ use crate::roots::root;
 /// The firm volatilities that are searched.
 const VOLATILITIES: (f64, f64) = (0.001, 5.0);
 
+/// While the grid still moves with the firm, only these slopes of ln(share volatility) are trusted.
+const USUAL_RESPONSE: std::ops::Range<f64> = 0.25..3.0;
+
 /// Steps after which a search that has passed the answer halves its bracket instead.
 const SECANT_STEPS: usize = 6;
 
@@ -110,6 +113,9 @@ impl<'a> Calibration<'a> {
         };
         let mut calibration = Self { slight: SLIGHT * settings.tolerance, ..Self::unstarted(model, method) };
         if calibration.model.market.is_quoted() {
+            if calibration.model.terms.hints.notice > 0.0 {
+                calibration.approach_sketch()?;
+            }
             calibration.approach()?;
         }
         Ok(calibration)
@@ -164,8 +170,21 @@ impl<'a> Calibration<'a> {
         })
     }
 
+    /// Goes most of the way on a [sketch](Model::sketch).
+    fn approach_sketch(&mut self) -> Result<()> {
+        (self.model.market.spot, self.model.market.volatility, self.response) =
+            self.model.sketch(|model| {
+                let mut sketch = Calibration::unstarted(model, self.method.clone());
+                let stands = |sketch: &Calibration<'_>| {
+                    (sketch.model.market.spot, sketch.model.market.volatility, sketch.response)
+                };
+                sketch.approach().map(|()| stands(&sketch))
+            })?;
+        Ok(())
+    }
+
     fn approach(&mut self) -> Result<()> {
-        let mut near = 0;
+        let (mut near, mut last) = (0, None::<(f64, f64)>);
         for _ in 0..40 {
             let grid = Layout::new(&self.model, 0.01).at([2, 2, 2]);
             let (spot, volatility) = (self.model.market.spot, self.model.market.volatility);
@@ -174,9 +193,14 @@ impl<'a> Calibration<'a> {
             let too_wild =
                 !found && self.share_volatility.is_some() && Some(reading.equity.along.value) > self.equity;
             let miss = if found { self.miss(&reading) } else { 0.3 * f64::from(too_wild) };
+            if let Some((before, missed)) = std::mem::replace(&mut last, found.then_some((volatility, miss)))
+            {
+                let response = (miss - missed) / (volatility / before).ln();
+                self.response = if found && USUAL_RESPONSE.contains(&response) { response } else { 1.0 };
+            }
             self.model.market.spot = if too_wild { spot } else { reading.spot };
-            self.model.market.volatility =
-                (volatility * (-miss.clamp(-1.0, 1.0)).exp()).clamp(VOLATILITIES.0, VOLATILITIES.1);
+            self.model.market.volatility = (volatility * (-miss / self.response).clamp(-1.0, 1.0).exp())
+                .clamp(VOLATILITIES.0, VOLATILITIES.1);
             let moved =
                 (self.model.market.spot / spot).ln().abs() / (volatility * self.model.maturity().sqrt());
             // Going on a little longer gives nearly the grid that the firm's own figures would, so the

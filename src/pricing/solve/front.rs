@@ -10,9 +10,11 @@ use crate::pricing::grid::{Detail, Resolution};
 /// The rate's resolutions that are compared, on the coarsest grid along x.
 const LINES: [usize; 3] = [2, 4, 16];
 
-/// At second order the last changes the price by 0.31 of what the one before did. There is a front if it does so by more
-/// than this share of that, and of the tolerance.
-const EVEN: [f64; 2] = [0.5, 0.2];
+/// At second order the last changes the price by this share of what the one before did.
+const SECOND_ORDER: f64 = 0.3125;
+
+/// There is a front if it misses that by more than this share of the one before, and of the tolerance.
+const UNEVEN: f64 = 0.2;
 
 /// The unit of a ladder whose lowest rung has the most of those lines, if the deal has a front.
 pub(super) fn unit_for_front(trials: &mut Trials<'_>, tolerance: f64) -> Result<Option<Resolution>> {
@@ -25,6 +27,7 @@ pub(super) fn unit_for_front(trials: &mut Trials<'_>, tolerance: f64) -> Result<
     }
     let mut read = |lines| trials.read([coarsest, lines, steps(most)], Detail::default());
     let [few, more, many] = [read(LINES[0])?, read(LINES[1])?, read(most)?];
-    let has_front = change(&more, &many) > (EVEN[0] * change(&few, &more)).max(EVEN[1] * tolerance);
+    let has_front =
+        change(&more.extrapolated(SECOND_ORDER, &few), &many) > UNEVEN * change(&few, &more).max(tolerance);
     Ok(has_front.then(|| third_rung.map(|resolution| resolution.div_ceil(2 * coarsest))))
 }

@@ -73,7 +73,8 @@ impl HeldRate {
         let pair = [trials.read(at, Detail::default())?, trials.read(doubled(at), Detail::default())?];
         let mut size = change(&pair[0], &pair[1]);
         let further = doubled(doubled(at));
-        if layout.call_breaks_cash && !layout.has_sheets() && at[1] == FULL_LANES && size <= most_change {
+        let is_few = layout.call_breaks_cash && !layout.has_sheets() && at[1] == FULL_LANES;
+        if is_few && size <= most_change && affordable(layout, further, trials.scheme) {
             // A cash part that breaks between so few lines can agree with twice as many by chance.
             size = size.max(change(&pair[1], &trials.read(further, Detail::default())?));
         }

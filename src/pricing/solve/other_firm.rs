@@ -95,11 +95,9 @@ impl Search<'_> {
 
     /// Tries volatilities up to `most`, the shares' own, and looks closer wherever the miss falls.
     fn scan(&self, most: f64) -> Result<Option<Reading>> {
-        let (mut volatility, mut rough) = (self.0.model.market.volatility / STRIDE.powf(1.5), Vec::new());
-        while volatility < most * STRIDE.sqrt() && rough.last().is_none_or(|last: &Trial| last.found) {
-            rough.push(self.trial(volatility, ROUGH)?);
-            volatility *= STRIDE;
-        }
+        let Calibration { model, method, .. } = &self.0;
+        let rough =
+            model.sketch(|sketch| Search(Calibration::unstarted(sketch, method.clone())).stride_to(most))?;
         let falls = |index: &usize| rough[*index].miss < rough[index - 1].miss;
         let is_bottom = |index: &usize| falls(index) && (index + 1 == rough.len() || !falls(&(index + 1)));
         for index in (1..rough.len()).filter(is_bottom) {
@@ -108,6 +106,16 @@ impl Search<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Rough trials, from a little below the firm's volatility up to `most`.
+    fn stride_to(&self, most: f64) -> Result<Vec<Trial>> {
+        let (mut volatility, mut rough) = (self.0.model.market.volatility / STRIDE.powf(1.5), Vec::new());
+        while volatility < most * STRIDE.sqrt() && rough.last().is_none_or(|last: &Trial| last.found) {
+            rough.push(self.trial(volatility, ROUGH)?);
+            volatility *= STRIDE;
+        }
+        Ok(rough)
     }
 
     /// A firm that fits, on either side of the least miss within a stride of `volatility`.

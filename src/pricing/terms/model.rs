@@ -29,6 +29,14 @@ impl<'a> Model<'a> {
         Self { market: self.market.at(spot, volatility), ..self.clone() }
     }
 
+    /// Hands `work` a sketch of this model, whose calls need no notice. Called bonds are most of a solve's cost.
+    pub fn sketch<T>(&self, work: impl FnOnce(Model<'_>) -> T) -> T {
+        let mut deal = self.deal.clone();
+        deal.contract.call_notice = 0.0;
+        let sketch = Model::counting(&deal, Market::new(&deal), self.counted);
+        work(sketch.at(self.market.spot, self.market.volatility))
+    }
+
     /// The bond once the call with the given index has been made at `time`.
     pub fn called(&self, call: usize, time: f64) -> Self {
         let contract = &self.deal.contract;
@@ -58,6 +66,16 @@ impl<'a> Model<'a> {
     /// Whether the issuer's policy is never to call.
     pub fn never_calls(&self) -> bool {
         !self.counted.calls
+    }
+
+    /// Whether a call can set the cash part at once, which breaks it across rates.
+    pub fn call_breaks_cash(&self) -> bool {
+        self.market.has_cash_part() && !self.never_calls() && self.deal.contract.has_instant_cash_call()
+    }
+
+    /// Whether that takes it away, and so lifts the bond to the call's price nearby.
+    pub fn call_spreads(&self) -> bool {
+        self.call_breaks_cash() && !self.market.has_risky_call_cash()
     }
 
     /// Years to maturity.

@@ -3,7 +3,6 @@
 //! When an input moves, the firm's value and volatility move with it so as to keep both quotes. How far
 //! follows from the quotes' own slopes, so nothing is calibrated again.
 
-use crate::deal::resolved::Quote;
 use crate::error::Result;
 use crate::pde::field::Jet;
 use crate::pde::march::Moment;
@@ -48,8 +47,7 @@ impl Slopes {
 impl Quotes {
     /// `None` unless the deal is a firm with at least one figure quoted by its shares.
     pub fn of(market: &Market<'_>) -> Option<Self> {
-        let firm = market.firm?.stated;
-        let [level, volatility] = [firm.value, firm.volatility].map(|quote| matches!(quote, Quote::Share(_)));
+        let [level, volatility] = market.quoted();
         (level || volatility).then_some(Self { level, volatility })
     }
 
