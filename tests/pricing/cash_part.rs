@@ -99,3 +99,13 @@ fn a_cash_part_that_breaks_across_rates_is_not_held_to_few_lines_by_chance() {
     let got = price_with(&stated, &Settings::new().tolerance(0.02));
     Checks::default().near(got.dirty_price, fine + (fine - coarse) / 3.0, error(&got), &stated);
 }
+
+/// If its front lags, this deal needs over 500 lines.
+#[test]
+fn a_call_that_spreads_across_rates_settles() {
+    let stated = traded_deal(4_122_529, false);
+    let got = price(&stated);
+    let fine = price_with(&stated, &Settings::new().grid(Grid::new(150, 400, 500)));
+    Checks::default().near(got.dirty_price, fine.dirty_price, error(&got), &stated);
+    assert!(got.grid.rate_nodes <= 256, "{}", got.grid);
+}

@@ -10,8 +10,8 @@ use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::terms::{Move, ROUNDING};
 
-/// The further loss beside a sheer step, as a multiple of what diffusion takes. It is fitted to straight callable bonds
-/// on some thousands of lines. Any multiple has the same limit, and this one leaves about an eighth of the lag.
+/// The further loss beside a sheer step, as a multiple of what diffusion takes. Any multiple has the same limit. This
+/// one was fitted to solves with hundreds of lines or more.
 const SHEER: f64 = 2.5;
 
 /// Takes that loss off the `cash` part, for the `step` that it is about to take.
@@ -34,6 +34,33 @@ pub(super) fn draw_ahead(cash: &mut Solver, step: &Step, bounds: Bounds<'_>) {
             let rate = SHEER * cash.exchange(line) * (step.from - step.to) / (1.0 - ramp);
             let left = (1.0 + rate * ramp) / (1.0 + rate * (own / next).min(1.0));
             cash.add(mesh.index(row, first + line), (left - 1.0) * own);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::pricing::claims::Method;
+    use crate::pricing::grid::Layout;
+    use crate::pricing::solve::read;
+    use crate::pricing::terms::Model;
+    use crate::{Deal, Scheme};
+
+    /// The issuer does better never to call this bond, so only the model shows the front.
+    #[test]
+    fn a_front_keeps_up_on_few_lines() {
+        let text = "bond = { face = 100, maturity = 2, conversion_ratio = 1e-6, calls = [{ from = 1, price = 100 }], \
+                    coupon = { rate = 0.05, frequency = 'continuous' } }\n\
+                    rates = { rate = 0.04, mean = 0.04, model = 'vasicek', volatility = 0.012, reversion = 0.1 }\n\
+                    share = { price = 80, volatility = 0.3 }\ncredit = { spread = 0.03 }";
+        let deal: Deal = text.parse().unwrap();
+        let model = Model::new(deal.resolved());
+        let method = Method { scheme: Scheme::Adi, values_shares: false, correlation: 0.0, watcher: None };
+        for rate in [32, 48, 64] {
+            let price = read(&model, &Layout::new(&model, 0.01).at([1, rate, 24]), &method).unwrap().price();
+            // Explicit steps in the rate alone, with nothing drawn ahead, give 97.747 on 320 cells. On 2,560, 5,120 and
+            // 10,240 they give 97.8123, 97.8177 and 97.8203.
+            assert!((price - 97.823).abs() < 0.02, "{price} at {rate}");
         }
     }
 }

@@ -172,14 +172,13 @@ impl<'a> Calibration<'a> {
 
     /// Goes most of the way on a [sketch](Model::sketch).
     fn approach_sketch(&mut self) -> Result<()> {
+        let approach = |model: Model<'_>| -> Result<_> {
+            let mut sketch = Calibration::unstarted(model, self.method.clone());
+            sketch.approach()?;
+            Ok((sketch.model.market.spot, sketch.model.market.volatility, sketch.response))
+        };
         (self.model.market.spot, self.model.market.volatility, self.response) =
-            self.model.sketch(|model| {
-                let mut sketch = Calibration::unstarted(model, self.method.clone());
-                let stands = |sketch: &Calibration<'_>| {
-                    (sketch.model.market.spot, sketch.model.market.volatility, sketch.response)
-                };
-                sketch.approach().map(|()| stands(&sketch))
-            })?;
+            self.model.sketch(approach)?;
         Ok(())
     }
 

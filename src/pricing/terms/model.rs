@@ -58,8 +58,7 @@ impl<'a> Model<'a> {
             true => self.clone(),
             false => Self::counting(self.deal, self.market.clone(), Counted { calls, ..self.counted }),
         };
-        let could_gain =
-            !self.deal.contract.calls.is_empty() && self.market.spread().is_some_and(|spread| spread > 0.0);
+        let could_gain = !self.deal.contract.calls.is_empty() && self.market.has_cash_part();
         (with(true), could_gain.then(|| with(false)))
     }
 
