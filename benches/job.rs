@@ -85,8 +85,10 @@ fn dates() {
         json!({ "rate": 0.04 }),
         json!({ "model": "hull-white", "rate": 0.04, "reversion": 0.1, "volatility": 0.01 }),
     ] {
-        let [short, long] = [3, 30].map(|years| {
-            let calls = (1..=252 * years).map(|day| json!({ "at": f64::from(day) / 252.0, "price": 110 }));
+        let deals = [(3, 1), (30, 10), (30, 1)].map(|(years, every)| {
+            let calls = (every..=252 * years)
+                .step_by(every as usize)
+                .map(|day| json!({ "at": f64::from(day) / 252.0, "price": 110 }));
             let bond = json!({
                 "face": 100, "maturity": years, "conversion_ratio": 1, "coupon": { "rate": 0.03 },
                 "calls": Vec::from_iter(calls),
@@ -94,9 +96,11 @@ fn dates() {
             let stated = json!({ "bond": bond, "share": { "price": 85, "volatility": 0.3 }, "rates": rates });
             stated.to_string().parse::<Deal>().expect("a deal")
         });
-        let [short, long] = medians(3, [&mut timer(&short, whole()), &mut timer(&long, whole())]);
+        let [mut short, mut sparse, mut long] = deals.each_ref().map(|deal| timer(deal, whole()));
+        let [short, sparse, long] = medians(3, [&mut short, &mut sparse, &mut long]);
         println!(
-            "30 years of daily calls, {rates}: {long:.2} s, {:.1} times as long as 3 years",
+            "30 years of daily calls, {rates}: {long:.2} s, {:.1} times as long as with every tenth, and {:.1} as 3 years",
+            long / sparse,
             long / short
         );
     }
