@@ -109,3 +109,11 @@ fn a_call_that_spreads_across_rates_settles() {
     Checks::default().near(got.dirty_price, fine.dirty_price, error(&got), &stated);
     assert!(got.grid.rate_nodes <= 256, "{}", got.grid);
 }
+
+/// With the coarsest grid's steps, 16 lines add 0.0025 to what 8 give. With twice the steps they take 0.004 away.
+#[test]
+fn lines_beside_a_call_that_may_spread_are_compared_with_steps_enough() {
+    let stated = traded_deal(4_113_984, false);
+    let (got, fine) = (price(&stated), price_with(&stated, &Settings::new().grid(Grid::new(200, 32, 200))));
+    Checks::default().near(got.dirty_price, fine.dirty_price, 0.5 * error(&got), &stated);
+}

@@ -16,18 +16,30 @@ const SECOND_ORDER: f64 = 0.3125;
 /// There is a front if it misses that by more than this share of the one before, and of the tolerance.
 const UNEVEN: f64 = 0.2;
 
-/// The unit of a ladder whose lowest rung has the most of those lines, if the deal has a front.
-pub(super) fn unit_for_front(trials: &mut Trials<'_>, tolerance: f64) -> Result<Option<Resolution>> {
-    let (layout, [.., most]) = (trials.layout, LINES);
-    let (coarsest, steps) = (layout.coarsest(), |lines| layout.stable_time(lines).max(layout.coarsest()));
-    let third_rung = [2 * coarsest, 2 * most, steps(2 * most)];
+fn steps(trials: &Trials<'_>, lines: usize) -> usize {
+    trials.layout.stable_time(lines).max(trials.layout.coarsest())
+}
+
+/// That of a ladder whose lowest rung has the most of those lines.
+fn third_rung(trials: &Trials<'_>) -> Resolution {
+    [2 * trials.layout.coarsest(), 2 * LINES[2], steps(trials, 2 * LINES[2])]
+}
+
+/// The resolution in time at which lines are compared, if the deal may have a front. With fewer steps even the sign of
+/// what more lines add can be wrong.
+pub(super) fn time_for_front(trials: &Trials<'_>) -> Option<usize> {
+    let layout = trials.layout;
     let may_have = layout.call_spreads && layout.has_rate_axis() && !layout.has_sheets();
-    if !may_have || !affordable(layout, third_rung, trials.scheme) {
-        return Ok(None);
-    }
-    let mut read = |lines| trials.read([coarsest, lines, steps(most)], Detail::default());
-    let [few, more, many] = [read(LINES[0])?, read(LINES[1])?, read(most)?];
+    (may_have && affordable(layout, third_rung(trials), trials.scheme)).then(|| steps(trials, LINES[2]))
+}
+
+/// The unit of that ladder, if the deal has a front.
+pub(super) fn unit_for_front(trials: &mut Trials<'_>, tolerance: f64) -> Result<Option<Resolution>> {
+    let Some(time) = time_for_front(trials) else { return Ok(None) };
+    let coarsest = trials.layout.coarsest();
+    let mut read = |lines| trials.read([coarsest, lines, time], Detail::default());
+    let [few, more, many] = [read(LINES[0])?, read(LINES[1])?, read(LINES[2])?];
     let has_front =
         change(&more.extrapolated(SECOND_ORDER, &few), &many) > UNEVEN * change(&few, &more).max(tolerance);
-    Ok(has_front.then(|| third_rung.map(|resolution| resolution.div_ceil(2 * coarsest))))
+    Ok(has_front.then(|| third_rung(trials).map(|resolution| resolution.div_ceil(2 * coarsest))))
 }

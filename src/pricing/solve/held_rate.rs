@@ -4,6 +4,7 @@
 //! found on the coarsest grid, and each rung costs only as much as eight lines do. That grid can be blind to the
 //! lines by chance, so a ladder that ends far above it tries them again.
 
+use super::front::time_for_front;
 use super::reading::Reading;
 use super::trials::{FULL_LANES, Trials, affordable, change};
 use crate::error::Result;
@@ -70,6 +71,7 @@ impl HeldRate {
         if !layout.has_rate_axis() || is_stiff() || !affordable(layout, doubled(at), trials.scheme) {
             return Ok(None);
         }
+        let at = [at[0], at[1], at[2].max(time_for_front(trials).unwrap_or(0))];
         let pair = [trials.read(at, Detail::default())?, trials.read(doubled(at), Detail::default())?];
         let mut size = change(&pair[0], &pair[1]);
         let further = doubled(doubled(at));
