@@ -13,8 +13,9 @@ const LINES: [usize; 3] = [2, 4, 16];
 /// At second order the last changes the price by this share of what the one before did.
 const SECOND_ORDER: f64 = 0.3125;
 
-/// There is a front if it misses that by more than this share of the one before, and of the tolerance.
-const UNEVEN: f64 = 0.2;
+/// There is a front if it misses that by more than this share of the one before, and of the tolerance. Uneven errors along x
+/// can pass for a slight one, and its ladder is dear.
+const UNEVEN: [f64; 2] = [0.2, 0.5];
 
 fn steps(trials: &Trials<'_>, lines: usize) -> usize {
     trials.layout.stable_time(lines).max(trials.layout.coarsest())
@@ -39,7 +40,7 @@ pub(super) fn unit_for_front(trials: &mut Trials<'_>, tolerance: f64) -> Result<
     let coarsest = trials.layout.coarsest();
     let mut read = |lines| trials.read([coarsest, lines, time], Detail::default());
     let [few, more, many] = [read(LINES[0])?, read(LINES[1])?, read(LINES[2])?];
-    let has_front =
-        change(&more.extrapolated(SECOND_ORDER, &few), &many) > UNEVEN * change(&few, &more).max(tolerance);
+    let miss = change(&more.extrapolated(SECOND_ORDER, &few), &many);
+    let has_front = miss > (UNEVEN[0] * change(&few, &more)).max(UNEVEN[1] * tolerance);
     Ok(has_front.then(|| third_rung(trials).map(|resolution| resolution.div_ceil(2 * coarsest))))
 }
