@@ -96,9 +96,10 @@ impl Solver {
         self.lead[at] += change;
     }
 
-    /// The mean weight of an inner line's two neighbours in its equation, a year.
-    pub fn exchange(&self, line: usize) -> f64 {
-        self.operator.across[0][line].midpoint(self.operator.across[2][line]).max(0.0)
+    /// The diffusion and the drift in y on an inner line, a year, with its cell as the unit of y.
+    pub fn across(&self, line: usize) -> [f64; 2] {
+        let [below, _, above] = self.operator.across.each_ref().map(|weights| weights[line]);
+        [below.midpoint(above).max(0.0), above - below]
     }
 
     /// What is expected at the middle of the next step.

@@ -5,19 +5,19 @@
 //! thinner than a cell, the lines see too little of it, and the front lags by an error of first order. So the next line
 //! loses more, in proportion as its cash part has the shape of a step and not of a ramp.
 
-use super::convertible::Bounds;
+use crate::pde::field::Field;
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
-use crate::pricing::terms::{Move, ROUNDING};
+use crate::pricing::terms::{Move, Offers, ROUNDING};
 
 /// The further loss beside a sheer step, as a multiple of what diffusion takes. Any multiple has the same limit. This
 /// one was fitted to solves with hundreds of lines or more.
 const SHEER: f64 = 2.5;
 
-/// Takes that loss off the `cash` part, for the `step` that it is about to take.
-pub(super) fn draw_ahead(cash: &mut Solver, step: &Step, bounds: Bounds<'_>) {
-    let mesh = std::sync::Arc::clone(&cash.field.mesh);
-    if mesh.lines == 1 || !bounds.offers.any_for_cash() || bounds.offers.has_notice() {
+/// Takes that loss off the `cash` part, for the `step` that it and the `bond` are about to take.
+pub(super) fn draw_ahead(cash: &mut Solver, bond: &Field, spread: f64, step: &Step, offers: &Offers) {
+    let mesh = &*bond.mesh;
+    if !offers.any_for_cash() || offers.has_notice() {
         return;
     }
     for (first, row) in mesh.sheet_starts().flat_map(|first| (0..mesh.rows()).map(move |row| (first, row))) {
@@ -27,14 +27,22 @@ pub(super) fn draw_ahead(cash: &mut Solver, step: &Step, bounds: Bounds<'_>) {
         let Some(&[own, next]) = values.get(line..line + 2).filter(|_| line > 0) else { continue };
         let [own, next] = [own, next].map(|value| value - values[0]);
         let ramp = (mesh.y[line] - mesh.y[line - 1]) / (mesh.y[line + 1] - mesh.y[line - 1]);
+        let called = first + line - 1;
         let is_called =
-            || matches!(bounds.offers.cap(bounds.point(&mesh, row, first + line - 1)).by, Move::Call(_));
-        if next > 0.0 && own > ramp * next && is_called() {
-            // Implicitly, so that it never falls below the ramp.
-            let rate = SHEER * cash.exchange(line) * (step.from - step.to) / (1.0 - ramp);
-            let left = (1.0 + rate * ramp) / (1.0 + rate * (own / next).min(1.0));
-            cash.add(mesh.index(row, first + line), (left - 1.0) * own);
+            || matches!(offers.cap(offers.point(mesh, mesh.x[row], called, 0.0)).by, Move::Call(_));
+        if next <= 0.0 || own <= ramp * next || !is_called() {
+            continue;
         }
+        // A thin layer moves through the rates at this speed, in lines a year. As far as their drift holds it still, the
+        // lines see it rightly.
+        let ([diffusion, drift], gap) =
+            (cash.across(line), bond.node(row, called) - bond.node(row, called + 2));
+        let speed = (spread * next * diffusion / gap.max(ROUNDING)).sqrt();
+        let moving = (1.0 - drift / speed.max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        // Implicitly, so that it never falls below the ramp.
+        let pull = SHEER * moving * diffusion * (step.from - step.to) / (1.0 - ramp);
+        let left = (1.0 + pull * ramp) / (1.0 + pull * (own / next).min(1.0));
+        cash.add(mesh.index(row, first + line), (left - 1.0) * own);
     }
 }
 

@@ -1,14 +1,11 @@
 //! Tsiveriotis and Fernandes's cash-only part, which is discounted at the credit spread.
 
 use super::Setting;
-use super::call_front::draw_ahead;
 use super::convertible::Bounds;
 use super::follower::Follower;
 use super::owner::Owner;
 use crate::pde::Equation;
 use crate::pde::field::{Field, Jet, Kink};
-use crate::pde::solver::Solver;
-use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
 use crate::pricing::terms::{Move, Point, ROUNDING};
 
@@ -27,10 +24,6 @@ impl Follower for CashPart {
 
     fn owner(&self) -> Owner {
         Owner::Holder
-    }
-
-    fn before_step(&self, solver: &mut Solver, step: &Step, bounds: Bounds<'_>) {
-        draw_ahead(solver, step, bounds);
     }
 
     /// Where a call pays cash just below the kink and forces conversion just above, the limit of a short notice

@@ -37,9 +37,6 @@ pub(super) trait Follower: Sync {
     /// Whose claim it is.
     fn owner(&self) -> Owner;
 
-    /// Readies its values for a step that ends on the convertible's `bounds`.
-    fn before_step(&self, _solver: &mut Solver, _step: &Step, _bounds: Bounds<'_>) {}
-
     /// Its values just below and just above a kink of the convertible, if an exit just past it gives `above`.
     fn at_kink(
         &self,
@@ -73,7 +70,6 @@ impl Claim for Following {
         let is_early = step.date - step.to < UNDECIDED && step.growth > 0.0;
         let bond = others.field(Role::Convertible).filter(|_| offers.any() && !is_early);
         let exits = bond.map(|bond| Exits::new(self.0, bounds, bond));
-        self.0.before_step(solver, step, bounds);
         solver.step(step, exits.as_ref().map(|exits| exits as &dyn Obstacles), None)
     }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::call_front::draw_ahead;
 use super::crossing::{Crossing, Part};
 use super::notices::Notices;
 use super::senior::SeniorAlone;
@@ -57,6 +58,8 @@ pub(crate) struct Claims<'a> {
     pub(super) time: f64,
     /// Whether the unknowns came with their first equations.
     has_equations: bool,
+    /// Whether a call may spread across the lines.
+    has_front: bool,
     watch: Watch<'a>,
     /// Room for each unknown's values before a date, and for the work of getting them.
     pub(super) spares: Vec<Field>,
@@ -134,6 +137,7 @@ impl<'a> Claims<'a> {
             crossed: false,
             time: timeline.dates[date].time,
             has_equations: equations_hold,
+            has_front: mesh.lines > 1 && model.call_spreads(),
             watch: Watch::new(method.watcher.as_ref(), model, grid),
             spares,
             sampler: Sampler::new(&mesh),
@@ -304,6 +308,20 @@ impl Stepped for Claims<'_> {
             (0..self.alive()).for_each(|index| self.set_equation(index, middle));
         }
         self.offer(Some(step.to))?;
+        if let Some(spread) = self.model.market.spread().filter(|_| self.has_front) {
+            for layer in 0..self.layers.len() {
+                let first = self.index(Role::Convertible, layer);
+                if let [bond, cash, ..] = &mut self.unknowns[first..] {
+                    draw_ahead(
+                        &mut cash.solver,
+                        &bond.solver.field,
+                        spread,
+                        step,
+                        &self.layers[layer].in_span,
+                    );
+                }
+            }
+        }
         for index in 0..self.alive() {
             let (earlier, rest) = self.unknowns.split_at_mut(index);
             let (own, later) = rest.split_at_mut(1);

@@ -50,7 +50,7 @@ impl Steps {
     pub fn new(model: &Model<'_>) -> Self {
         let (timeline, maturity) = (&model.terms.timeline, model.maturity());
         let (first, gap) = (timeline.dates[0].time, timeline.crowded_gap());
-        let others_bear = if model.call_spreads() { 2.0 } else { 4.0 };
+        let call_spreads = model.call_spreads();
         let spans = timeline.dates.windows(2).map(|pair| {
             let (start, end, lands) = (pair[0].time, pair[1].time, pair[0].time == 0.0);
             let (length, life) =
@@ -64,7 +64,8 @@ impl Steps {
             };
             // A put's boundary can lie along the lines, as can the front of a call that spreads. Those of other calls and of
             // conversion cut across them, and bear more.
-            let limit = STIFFNESS_LIMIT * if pair[1].puttable { 1.0 } else { others_bear };
+            let limit = STIFFNESS_LIMIT
+                * if pair[1].puttable || call_spreads && pair[1].callable { 1.0 } else { 4.0 };
             let limit = (end <= maturity).then_some(limit);
             BaseSpan { span: Span { start, end, count: count as usize, pace, lands }, limit }
         });
