@@ -17,7 +17,7 @@ const SHEER: f64 = 2.5;
 /// Takes that loss off the `cash` part, for the `step` that it and the `bond` are about to take.
 pub(super) fn draw_ahead(cash: &mut Solver, bond: &Field, spread: f64, step: &Step, offers: &Offers) {
     let mesh = &*bond.mesh;
-    if !offers.any_for_cash() || offers.has_notice() {
+    if !offers.any_for_cash() {
         return;
     }
     for (first, row) in mesh.sheet_starts().flat_map(|first| (0..mesh.rows()).map(move |row| (first, row))) {

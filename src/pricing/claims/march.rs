@@ -309,17 +309,9 @@ impl Stepped for Claims<'_> {
         }
         self.offer(Some(step.to))?;
         if let Some(spread) = self.model.market.spread().filter(|_| self.has_front) {
-            for layer in 0..self.layers.len() {
-                let first = self.index(Role::Convertible, layer);
-                if let [bond, cash, ..] = &mut self.unknowns[first..] {
-                    draw_ahead(
-                        &mut cash.solver,
-                        &bond.solver.field,
-                        spread,
-                        step,
-                        &self.layers[layer].in_span,
-                    );
-                }
+            // Under a spread each layer has the bond and its cash part, and nothing else.
+            for ([bond, cash], layer) in self.unknowns.as_chunks_mut().0.iter_mut().zip(&self.layers) {
+                draw_ahead(&mut cash.solver, &bond.solver.field, spread, step, &layer.in_span);
             }
         }
         for index in 0..self.alive() {

@@ -86,8 +86,8 @@ pub(super) struct Layout {
     /// moves the price if the firm is found from its shares.
     pub roughness: f64,
     pub has_cash_part: bool,
-    /// See [`Model::call_breaks_cash`] and [`Model::call_spreads`].
-    pub call_breaks_cash: bool,
+    /// See [`Model::calls_for_cash`] and [`Model::call_spreads`].
+    pub calls_for_cash: bool,
     pub call_spreads: bool,
     pub is_firm: bool,
     /// Whether the error changes unevenly from one grid to the next, as it does then, or with a notice.
@@ -120,7 +120,7 @@ impl Layout {
             },
             is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
             has_cash_part,
-            call_breaks_cash: model.call_breaks_cash(),
+            calls_for_cash: model.calls_for_cash(),
             call_spreads: model.call_spreads(),
             is_firm: market.firm.is_some(),
             rate,

@@ -64,8 +64,8 @@ impl Steps {
             };
             // A put's boundary can lie along the lines, as can the front of a call that spreads. Those of other calls and of
             // conversion cut across them, and bear more.
-            let limit = STIFFNESS_LIMIT
-                * if pair[1].puttable || call_spreads && pair[1].callable { 1.0 } else { 4.0 };
+            let lies_along = pair[1].puttable || call_spreads && pair[1].callable;
+            let limit = if lies_along { STIFFNESS_LIMIT } else { 4.0 * STIFFNESS_LIMIT };
             let limit = (end <= maturity).then_some(limit);
             BaseSpan { span: Span { start, end, count: count as usize, pace, lands }, limit }
         });

@@ -75,9 +75,9 @@ impl HeldRate {
         let pair = [trials.read(at, Detail::default())?, trials.read(doubled(at), Detail::default())?];
         let mut size = change(&pair[0], &pair[1]);
         let further = doubled(doubled(at));
-        let is_few = layout.call_breaks_cash && !layout.has_sheets() && at[1] == FULL_LANES;
+        let is_few = layout.calls_for_cash && !layout.has_sheets() && at[1] == FULL_LANES;
         if is_few && size <= most_change && affordable(layout, further, trials.scheme) {
-            // A cash part that breaks between so few lines can agree with twice as many by chance.
+            // With a call's boundary between so few lines, they can agree with twice as many by chance.
             size = size.max(change(&pair[1], &trials.read(further, Detail::default())?));
         }
         Ok((size <= most_change).then_some(Self {

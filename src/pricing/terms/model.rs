@@ -67,14 +67,14 @@ impl<'a> Model<'a> {
         !self.counted.calls
     }
 
-    /// Whether a call can set the cash part at once, which breaks it across rates.
-    pub fn call_breaks_cash(&self) -> bool {
-        self.market.has_cash_part() && !self.never_calls() && self.deal.contract.has_instant_cash_call()
+    /// Whether a call can pay cash at once. It is then made below some rate, which lies between two lines.
+    pub fn calls_for_cash(&self) -> bool {
+        !self.never_calls() && self.deal.contract.has_instant_cash_call()
     }
 
-    /// Whether that takes it away, and so lifts the bond to the call's price nearby.
+    /// Whether that takes a cash part away, and so lifts the bond to the call's price nearby.
     pub fn call_spreads(&self) -> bool {
-        self.call_breaks_cash() && !self.market.has_risky_call_cash()
+        self.calls_for_cash() && self.market.has_cash_part() && !self.market.has_risky_call_cash()
     }
 
     /// Years to maturity.
