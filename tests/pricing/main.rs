@@ -21,3 +21,4 @@ mod solver;
 mod support;
 mod terms;
 mod traded_deals;
+mod unsettled;
