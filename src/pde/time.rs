@@ -61,6 +61,10 @@ impl Pace {
 const LANDING: [f64; LANDING_STEPS] = [0.62, 0.42, 0.22, 0.02];
 const LANDING_STEPS: usize = 4;
 
+/// One step in so many comes before the late implicit one. That is then about an eighth as long as the mean step, so
+/// its error is of second order and slight.
+const LATE_DAMPING: usize = 32;
+
 /// The time between two dates, and the steps back across it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span {
@@ -83,7 +87,8 @@ impl Span {
     #[inline]
     pub fn step(&self, taken: usize) -> Step {
         let (from, to, split) = (self.time(taken), self.time(taken + 1), self.pace.damping().len());
-        let damped = taken < split || taken >= self.count + split;
+        let damped =
+            taken < split || taken >= self.count + split || self.late_damping() == Some(taken - split);
         Step {
             from,
             to,
@@ -92,6 +97,12 @@ impl Span {
             growth: (to - self.time(taken + 2)) / (from - to),
             shift: 0.0,
         }
+    }
+
+    /// The graded step that is implicit too, after a jump. With many steps the first ones are too short to damp all
+    /// that the later ones carry, and an obstacle that clips those waves turns them into a bias.
+    fn late_damping(&self) -> Option<usize> {
+        (self.pace == Pace::AfterJump && self.count >= LATE_DAMPING).then_some(self.count / LATE_DAMPING)
     }
 
     #[inline(always)]

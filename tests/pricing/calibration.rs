@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::formulas::lesser_of;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, firm_deal, price_with, solves, with};
+use crate::support::{Checks, deal, error, firm_deal, price_with, solves, with};
 use crate::traded_deals::traded_deal;
 
 fn value(stated: &Value) -> Valuation {
@@ -125,6 +125,24 @@ fn traded_firms_are_found_from_their_shares() {
     }
 }
 
+/// A guess that takes the bond to be worth par lies many deviations from these firms.
+#[test]
+fn a_firm_is_found_days_before_a_maturity_that_pays_far_from_par() {
+    let mut checks = Checks::default();
+    let mandatory =
+        json!({ "conversion_ratio": null, "mandatory": { "lower_price": 400, "upper_price": 480 } });
+    for (bond, days) in [(mandatory.clone(), 1), (mandatory, 18), (json!({ "redemption": 300 }), 1)] {
+        let soon = json!({ "bond": { "maturity": f64::from(days) / 365.0 }, "firm": { "volatility": 0.1 } });
+        let stated = with(&with(&firm_deal(), json!({ "bond": bond })), soon);
+        let direct = value(&stated);
+        for volatility in [None, direct.share_volatility] {
+            let back = value(&quoted(&stated, direct.share_price.unwrap(), volatility));
+            checks.near(back.dirty_price, direct.dirty_price, 0.01, &stated);
+            checks.near(back.firm_volatility.unwrap(), 0.1, 1e-3, &stated);
+        }
+    }
+}
+
 /// There the shares' worth steps on a coarse grid, and the quote can lie within the step.
 #[test]
 fn a_firm_on_its_call_boundary_is_found_from_its_shares() {
@@ -146,6 +164,15 @@ fn a_firm_on_its_conversion_boundary_has_a_bond_worth_its_shares() {
         checks.near(got.dirty_price, price, 1e-4, stated);
         checks.near(got.share_volatility.unwrap(), volatility, 1e-3, stated);
     }
+}
+
+/// The coarsest grids all have this firm just inside its call's boundary, and a price that is 0.09 too high.
+#[test]
+fn a_firm_beside_a_free_boundary_is_not_settled_on_coarse_grids() {
+    let stated = traded_deal(4_917_404, false);
+    let [got, fine] = [Settings::new().tolerance(0.07), Settings::new().grid(Grid::new(500, 1, 500))]
+        .map(|settings| price_with(&stated, &settings));
+    Checks::default().near(got.dirty_price, fine.dirty_price, error(&got), &stated);
 }
 
 /// The three coarsest grids of these fall in line by chance.

@@ -90,16 +90,6 @@ fn a_call_policy_that_only_seems_to_win_is_dropped() {
     assert!(nodes.len() < 24, "{nodes:?}");
 }
 
-/// On the coarsest grid 8 and 16 lines agree, and are both 0.02 too low.
-#[test]
-fn a_cash_part_that_breaks_across_rates_is_not_held_to_few_lines_by_chance() {
-    let stated = traded_deal(4_200_170, false);
-    let [coarse, fine] = [105, 209]
-        .map(|nodes| price_with(&stated, &Settings::new().grid(Grid::new(nodes, 96, 300))).dirty_price);
-    let got = price_with(&stated, &Settings::new().tolerance(0.02));
-    Checks::default().near(got.dirty_price, fine + (fine - coarse) / 3.0, error(&got), &stated);
-}
-
 /// If its front lags, this deal needs over 500 lines.
 #[test]
 fn a_call_that_spreads_across_rates_settles() {

@@ -367,13 +367,3 @@ fn a_weak_firms_put_that_is_dearer_than_its_call_is_worth_the_same_at_any_price(
         checks.near(dear, cheap, 1e-3, format_args!("with {notice} days of notice"));
     }
 }
-
-/// On the coarsest grid 8 and 16 lines agree, and are both 0.02 too low. There is no spread.
-#[test]
-fn a_call_at_low_rates_is_not_held_to_few_lines_by_chance() {
-    let stated = crate::traded_deals::traded_deal(4_601_162, false);
-    let [coarse, fine] = [170, 339]
-        .map(|nodes| price_with(&stated, &Settings::new().grid(Grid::new(nodes, 64, 300))).dirty_price);
-    let got = price(&stated);
-    Checks::default().near(got.dirty_price, fine + (fine - coarse) / 3.0, error(&got), &stated);
-}

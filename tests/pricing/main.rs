@@ -18,6 +18,7 @@ mod rates;
 mod regions;
 mod reported;
 mod solver;
+mod steps;
 mod support;
 mod terms;
 mod traded_deals;

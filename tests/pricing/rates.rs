@@ -6,7 +6,8 @@ use convertible::{Grid, Settings};
 use serde_json::{Value, json};
 
 use crate::formulas::{discount, discount_convertible, field, figures, gaussian_convertible};
-use crate::support::{Checks, firm_deal, price_with, share_deal, with};
+use crate::support::{Checks, error, firm_deal, price_with, share_deal, with};
+use crate::traded_deals::traded_deal;
 
 fn rates(model: &str) -> Value {
     let volatility = match model {
@@ -210,4 +211,19 @@ fn a_rate_that_lingers_at_zero_converges_evenly_with_its_lines() {
         scaled_errors.iter().all(|error| (error / scaled_errors[2] - 1.0).abs() < 0.15),
         "{scaled_errors:?}"
     );
+}
+
+/// On the coarsest grid 8 and 16 lines agree, and are both 0.02 too low. The first deal has a call at low rates, and the
+/// second a cash part that breaks across rates.
+#[test]
+fn a_deal_is_not_held_to_few_lines_by_chance() {
+    let mut checks = Checks::default();
+    for (seed, nodes, lines, tolerance) in [(4_601_162, 170, 64, 0.01), (4_200_170, 105, 96, 0.02)] {
+        let stated = traded_deal(seed, false);
+        let [coarse, fine] = [nodes, 2 * nodes - 1].map(|nodes| {
+            price_with(&stated, &Settings::new().grid(Grid::new(nodes, lines, 300))).dirty_price
+        });
+        let got = price_with(&stated, &Settings::new().tolerance(tolerance));
+        checks.near(got.dirty_price, fine + (fine - coarse) / 3.0, error(&got), &stated);
+    }
 }

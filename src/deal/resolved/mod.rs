@@ -75,11 +75,14 @@ impl Contract {
         all.filter_map(|(window, count)| Some((window, count?)))
     }
 
-    /// Whether a call without notice can be paid in cash. Above its price, a trigger leaves only calls that force
-    /// conversion.
+    /// Whether a call can be paid in cash. Above its price, a trigger leaves only calls that force conversion.
+    pub fn has_cash_call(&self) -> bool {
+        self.calls.iter().any(|call| call.trigger <= call.price.max(call.price_at(call.window.to)))
+    }
+
+    /// Whether it can without notice.
     pub fn has_instant_cash_call(&self) -> bool {
-        let pays_cash = |call: &Right| call.trigger <= call.price.max(call.price_at(call.window.to));
-        self.call_notice == 0.0 && self.calls.iter().any(pays_cash)
+        self.call_notice == 0.0 && self.has_cash_call()
     }
 }
 

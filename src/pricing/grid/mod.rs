@@ -86,6 +86,8 @@ pub(super) struct Layout {
     /// moves the price if the firm is found from its shares.
     pub roughness: f64,
     pub has_cash_part: bool,
+    /// Whether a senior bond moves the price in that way.
+    pub senior_sets_quotes: bool,
     /// See [`Model::calls_for_cash`] and [`Model::call_spreads`].
     pub calls_for_cash: bool,
     pub call_spreads: bool,
@@ -108,18 +110,20 @@ impl Layout {
         let (market, timeline) = (&model.market, &model.terms.timeline);
         let (horizon, random) = (timeline.horizon(), market.rates.law.is_stochastic());
         let rate = random.then(|| RateAxis::new(&market.rates, horizon, reach - 0.5, market.volatility));
-        let has_cash_part = market.has_cash_part();
+        let (has_cash_part, senior_sets_quotes) =
+            (market.has_cash_part(), market.is_quoted() && market.senior().is_some());
         Self {
             state: StateAxis::new(model, rate.as_ref(), reach, width),
             roughness: if has_cash_part {
                 (25.0 * market.spread().unwrap_or(0.0)).clamp(2.0, 4.0)
-            } else if market.is_quoted() && market.senior().is_some() {
+            } else if senior_sets_quotes {
                 2.0
             } else {
                 1.0
             },
             is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
             has_cash_part,
+            senior_sets_quotes,
             calls_for_cash: model.calls_for_cash(),
             call_spreads: model.call_spreads(),
             is_firm: market.firm.is_some(),

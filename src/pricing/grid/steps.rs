@@ -50,7 +50,7 @@ impl Steps {
     pub fn new(model: &Model<'_>) -> Self {
         let (timeline, maturity) = (&model.terms.timeline, model.maturity());
         let (first, gap) = (timeline.dates[0].time, timeline.crowded_gap());
-        let call_spreads = model.call_spreads();
+        let has_cash_call = model.deal.contract.has_cash_call();
         let spans = timeline.dates.windows(2).map(|pair| {
             let (start, end, lands) = (pair[0].time, pair[1].time, pair[0].time == 0.0);
             let (length, life) =
@@ -62,9 +62,9 @@ impl Steps {
                 Some(gap) if pace == Pace::Even => (length / gap).sqrt().round().max(1.0),
                 _ => (6.0 * length / life).ceil().max(1.0 + f64::from(length > life / 16.0)),
             };
-            // A put's boundary can lie along the lines, as can the front of a call that spreads. Those of other calls and of
-            // conversion cut across them, and bear more.
-            let lies_along = pair[1].puttable || call_spreads && pair[1].callable;
+            // The boundary of a right to cash can lie along the lines. Those of triggers and of conversion cut across
+            // them, and bear more.
+            let lies_along = pair[1].puttable || has_cash_call && pair[1].callable;
             let limit = if lies_along { STIFFNESS_LIMIT } else { 4.0 * STIFFNESS_LIMIT };
             let limit = (end <= maturity).then_some(limit);
             BaseSpan { span: Span { start, end, count: count as usize, pace, lands }, limit }

@@ -135,7 +135,7 @@ impl Climber<'_> {
             if refined.reading.price() - CLEARLY * refined.error > self.bar {
                 return Ok(Break(refined));
             } else if refined.error <= tolerance {
-                if self.is_too_coarse(ladder, top) {
+                if self.is_too_coarse(ladder, top, &readings[2]) {
                     continue;
                 }
                 return self.confirm(refined, error);
@@ -189,7 +189,7 @@ impl Climber<'_> {
         forecast: f64,
     ) -> Result<Option<Refined>> {
         let (layout, top) = (self.layout, ladder.first + 1);
-        if self.is_too_coarse(ladder, top) {
+        if self.is_too_coarse(ladder, top, &high) {
             return Ok(None);
         }
         let mut early = self.if_met(ladder, of_two(layout, top, [&low, &high]))?;
@@ -200,10 +200,12 @@ impl Climber<'_> {
         Ok(early)
     }
 
-    /// Whether the rungs up to `top` may agree to within the tolerance by chance, and a finer one can be had.
-    fn is_too_coarse(&self, ladder: Ladder, top: usize) -> bool {
+    /// Whether the rungs up to `top`, which gave a `reading`, may agree to within the tolerance by chance, and a finer one
+    /// can be had. They may all have a firm on the wrong side of a free boundary, where its shares' volatility jumps.
+    fn is_too_coarse(&self, ladder: Ladder, top: usize, reading: &Reading) -> bool {
+        let may_cross = self.layout.senior_sets_quotes && reading.to_boundary.is_some_and(|cells| cells <= 1);
         !self.layout.has_sheets()
-            && self.tolerance < FINE_TOLERANCE
+            && (self.tolerance < FINE_TOLERANCE || may_cross)
             && ladder.step(top)[0] < BEYOND_CHANCE
             && affordable(self.layout, ladder.step(top + 1), self.trials.scheme)
     }

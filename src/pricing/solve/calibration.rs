@@ -188,16 +188,21 @@ impl<'a> Calibration<'a> {
             let grid = Layout::new(&self.model, 0.01).at([2, 2, 2]);
             let (spot, volatility) = (self.model.market.spot, self.model.market.volatility);
             let (reading, found) = self.match_price(&self.model, &grid, Root::Highest)?;
+            let (barrier, lacking) = match self.equity.filter(|_| !found) {
+                Some(equity) => (self.model.market.barrier(), equity - reading.equity.along.value),
+                None => (0.0, 0.0),
+            };
             // Shares that are too dear even at the barrier need a calmer firm.
-            let too_wild =
-                !found && self.share_volatility.is_some() && Some(reading.equity.along.value) > self.equity;
+            let too_wild = self.share_volatility.is_some() && lacking < 0.0 && grid.mesh.x[0] <= barrier;
             let miss = if found { self.miss(&reading) } else { 0.3 * f64::from(too_wild) };
             if let Some((before, missed)) = std::mem::replace(&mut last, found.then_some((volatility, miss)))
             {
                 let response = (miss - missed) / (volatility / before).ln();
                 self.response = if found && USUAL_RESPONSE.contains(&response) { response } else { 1.0 };
             }
-            self.model.market.spot = if too_wild { spot } else { reading.spot };
+            // Past an end of the axis, the firm must move by at least what its shares lack.
+            let nearer = (reading.spot + lacking).max(barrier.midpoint(reading.spot));
+            self.model.market.spot = if too_wild { spot } else { nearer };
             self.model.market.volatility = (volatility * (-miss / self.response).clamp(-1.0, 1.0).exp())
                 .clamp(VOLATILITIES.0, VOLATILITIES.1);
             let moved =
