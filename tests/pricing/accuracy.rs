@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::audit::Audit;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, firm_deal, price_with, share_deal, solves, with};
+use crate::support::{Checks, deal, dirty_on, firm_deal, price_with, share_deal, solves, with};
 use crate::traded_deals::traded_deal;
 
 /// From an independent solver, good to 0.0002; see `validation/`.
@@ -36,7 +36,7 @@ fn the_estimate_holds_on_a_sample_of_random_deals() {
 #[test]
 fn coarse_grids_that_agree_by_chance_do_not_settle_a_fine_tolerance() {
     let stated = traded_deal(3_910_026, false);
-    let fine = price_with(&stated, &Settings::new().grid(Grid::new(1600, 1, 2000))).dirty_price;
+    let fine = dirty_on(&stated, 1600, 1, 2000);
     for tolerance in [1e-3, 3e-4] {
         let got = price_with(&stated, &Settings::new().tolerance(tolerance));
         assert!((got.dirty_price - fine).abs() < got.error_estimate.unwrap(), "{got:?} against {fine}");
@@ -182,7 +182,7 @@ fn many_rate_nodes_and_few_steps_stay_stable() {
 #[test]
 fn steps_that_are_long_for_their_lines_keep_the_bond_on_its_floor() {
     let stated = traded_deal(3_301_728, false);
-    let on = |steps| price_with(&stated, &Settings::new().grid(Grid::new(117, 128, steps))).dirty_price;
+    let on = |steps| dirty_on(&stated, 117, 128, steps);
     // From `unsplit` on the first of these grids.
     for steps in [149, 300] {
         assert!((on(steps) - 83.6239).abs() < 5e-4, "{} in {steps} steps", on(steps));
@@ -205,7 +205,7 @@ fn many_value_nodes_leave_no_bias_beside_the_forced_conversion_edge() {
     let flagship = serde_json::to_value(Deal::example("flagship").unwrap()).unwrap();
     let bond = json!({ "maturity": 2.3, "calls": [{ "from": 0, "price": 108 }], "puts": null });
     let stated = with(&flagship, json!({ "bond": bond, "firm": { "value": 850e6 } }));
-    let price = price_with(&stated, &Settings::new().grid(Grid::new(1600, 32, 100))).dirty_price;
+    let price = dirty_on(&stated, 1600, 32, 100);
     // From an independent solver, good to 0.0003.
     assert!((price - 108.1340).abs() < 4e-4, "{price}");
 }
@@ -214,7 +214,7 @@ fn many_value_nodes_leave_no_bias_beside_the_forced_conversion_edge() {
 fn a_price_that_coarse_grids_pin_to_the_call_price_is_not_trusted() {
     // Callable today, at a rate just above that at which the issuer calls.
     let stated = random_deal(10186, true);
-    let fine = price_with(&stated, &Settings::new().grid(Grid::new(200, 128, 400))).dirty_price;
+    let fine = dirty_on(&stated, 200, 128, 400);
     Checks::default().worth(&stated, fine, 1e-3);
 }
 
@@ -222,6 +222,6 @@ fn a_price_that_coarse_grids_pin_to_the_call_price_is_not_trusted() {
 fn an_inflow_at_a_firm_value_of_zero_is_stable() {
     let firm = json!({ "dividend_flow": -50, "repayments": [{ "at": 1, "amount": 300 }] });
     let stated = with(&firm_deal(), json!({ "firm": firm, "bond": { "coupon": { "rate": 0.04 } } }));
-    let fine = price_with(&stated, &Settings::new().grid(Grid::new(3200, 1, 800))).dirty_price;
+    let fine = dirty_on(&stated, 3200, 1, 800);
     Checks::default().worth(&stated, fine, 2e-3);
 }

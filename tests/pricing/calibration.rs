@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::formulas::lesser_of;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, error, firm_deal, price_with, solves, with};
+use crate::support::{Checks, deal, dirty_on, error, firm_deal, price_with, solves, with};
 use crate::traded_deals::traded_deal;
 
 fn value(stated: &Value) -> Valuation {
@@ -180,11 +180,7 @@ fn a_firm_beside_a_free_boundary_is_not_settled_on_coarse_grids() {
 fn the_estimate_allows_for_a_senior_bond_that_sets_the_quotes() {
     let mut checks = Checks::default();
     for stated in [3_916_141, 3_918_958].map(|seed| traded_deal(seed, false)) {
-        checks.worth(
-            &stated,
-            price_with(&stated, &Settings::new().grid(Grid::new(800, 1, 800))).dirty_price,
-            5e-4,
-        );
+        checks.worth(&stated, dirty_on(&stated, 800, 1, 800), 5e-4);
     }
 }
 

@@ -3,7 +3,7 @@
 use convertible::{Error, Grid, Scheme, Settings, WarningKind};
 use serde_json::{Value, json};
 
-use crate::support::{Checks, deal, error, firm_deal, price, price_with, share_deal, with};
+use crate::support::{Checks, deal, dirty_on, error, firm_deal, price, price_with, share_deal, with};
 use crate::traded_deals::traded_deal;
 
 #[test]
@@ -212,9 +212,7 @@ fn a_put_window_under_a_spread_is_the_limit_of_its_dates() {
         });
         with(&share_deal(), changes)
     };
-    let on = |stated: &Value, nodes, steps| {
-        price_with(stated, &Settings::new().grid(Grid::new(nodes, 1, steps))).dirty_price
-    };
+    let on = |stated: &Value, nodes, steps| dirty_on(stated, nodes, 1, steps);
     let [few, many] = [50, 100].map(|count| {
         let dates =
             (0..=count).map(|k| json!({ "at": 1.12 + f64::from(k) / f64::from(count), "price": 100 }));
@@ -246,7 +244,7 @@ fn a_share_just_above_a_trigger_is_not_called_while_the_issuer_does_better_to_wa
 #[test]
 fn no_node_stays_held_on_a_bound_that_has_gone() {
     let stated = traded_deal(100_022, false);
-    let on_grid = price_with(&stated, &Settings::new().grid(Grid::new(200, 1, 200))).dirty_price;
+    let on_grid = dirty_on(&stated, 200, 1, 200);
     Checks::default().worth(&stated, on_grid, 0.005);
 }
 
@@ -293,8 +291,7 @@ fn a_call_with_notice_that_is_too_dear_to_use_costs_a_weak_firms_bond_nothing() 
         );
         let callable =
             with(&plain, json!({ "bond": { "calls": [{ "price": 1000 }], "call_notice_days": 20 } }));
-        let [coarse, fine] = [101, 201]
-            .map(|nodes| price_with(&callable, &Settings::new().grid(Grid::new(nodes, 1, 200))).dirty_price);
+        let [coarse, fine] = [101, 201].map(|nodes| dirty_on(&callable, nodes, 1, 200));
         let expected = price_with(&plain, &Settings::new().tolerance(1e-3)).dirty_price;
         checks.near(fine + (fine - coarse) / 3.0, expected, 0.003, &callable);
     }
@@ -362,7 +359,7 @@ fn a_weak_firms_put_that_is_dearer_than_its_call_is_worth_the_same_at_any_price(
                 &weak,
                 json!({ "bond": { "call_notice_days": notice, "puts": [{ "from": 0, "price": price }] } }),
             );
-            price_with(&stated, &Settings::new().grid(Grid::new(100, 1, 100))).dirty_price
+            dirty_on(&stated, 100, 1, 100)
         });
         checks.near(dear, cheap, 1e-3, format_args!("with {notice} days of notice"));
     }

@@ -11,7 +11,7 @@ use jiff::civil::{Date, date};
 use serde_json::{Value, json};
 
 use crate::formulas::Market;
-use crate::support::{Checks, firm_deal, price_with, share_deal, with};
+use crate::support::{Checks, dirty_on, firm_deal, price_with, share_deal, with};
 use crate::traded_deals::traded_deal;
 
 fn example(name: &str) -> Value {
@@ -356,7 +356,7 @@ fn rho_near_a_boundary_that_stands_still_is_not_taken_from_two_coarse_grids() {
         for point in moved["rates"]["curve"].as_array_mut().unwrap() {
             point["rate"] = json!(point["rate"].as_f64().unwrap() + by);
         }
-        price_with(&moved, &Settings::new().grid(Grid::new(2000, 1, 400))).dirty_price
+        dirty_on(&moved, 2000, 1, 400)
     });
     let found = crate::support::deal(&stated).some_greeks([Greek::Rho], &Settings::new());
     Checks::default().near(found.unwrap().1[&Greek::Rho], 5.0 * (up - down), 0.004, &stated);

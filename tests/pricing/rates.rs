@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use convertible::{Grid, Settings};
+use convertible::Settings;
 use serde_json::{Value, json};
 
 use crate::formulas::{discount, discount_convertible, field, figures, gaussian_convertible};
-use crate::support::{Checks, error, firm_deal, price_with, share_deal, with};
+use crate::support::{Checks, dirty_on, error, firm_deal, price_with, share_deal, with};
 use crate::traded_deals::traded_deal;
 
 fn rates(model: &str) -> Value {
@@ -204,7 +204,7 @@ fn a_rate_that_lingers_at_zero_converges_evenly_with_its_lines() {
     let stated =
         with(&share_deal(), json!({ "bond": { "maturity": 18, "conversion_ratio": 0 }, "rates": rates }));
     let scaled_errors = [8, 12, 16, 24, 32, 48].map(|lines| {
-        let got = price_with(&stated, &Settings::new().grid(Grid::new(41, lines, 100))).dirty_price;
+        let got = dirty_on(&stated, 41, lines, 100);
         (got - 100.0 * discount(&rates, 18.0)) * (lines * lines) as f64
     });
     assert!(
@@ -220,9 +220,7 @@ fn a_deal_is_not_held_to_few_lines_by_chance() {
     let mut checks = Checks::default();
     for (seed, nodes, lines, tolerance) in [(4_601_162, 170, 64, 0.01), (4_200_170, 105, 96, 0.02)] {
         let stated = traded_deal(seed, false);
-        let [coarse, fine] = [nodes, 2 * nodes - 1].map(|nodes| {
-            price_with(&stated, &Settings::new().grid(Grid::new(nodes, lines, 300))).dirty_price
-        });
+        let [coarse, fine] = [nodes, 2 * nodes - 1].map(|nodes| dirty_on(&stated, nodes, lines, 300));
         let got = price_with(&stated, &Settings::new().tolerance(tolerance));
         checks.near(got.dirty_price, fine + (fine - coarse) / 3.0, error(&got), &stated);
     }

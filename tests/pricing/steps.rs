@@ -1,15 +1,10 @@
 //! Fixed grids with many nodes or lines for their steps.
 
-use convertible::{Grid, Settings};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::formulas::normal_cdf;
-use crate::support::{Checks, price_with, share_deal, with};
+use crate::support::{Checks, dirty_on, share_deal, with};
 use crate::traded_deals::traded_deal;
-
-fn on(stated: &Value, nodes: usize, lines: usize, steps: usize) -> f64 {
-    price_with(stated, &Settings::new().grid(Grid::new(nodes, lines, steps))).dirty_price
-}
 
 /// So far in the money, the bond is its shares, and its last coupon unless the trigger is met first.
 #[test]
@@ -32,7 +27,7 @@ fn a_jump_at_a_trigger_leaves_no_waves_for_conversion_to_clip() {
     let expected = spot + coupon * (-rate * life).exp() * uncalled;
     let mut checks = Checks::default();
     for (nodes, steps) in [(450, 55), (900, 110), (900, 220), (1800, 220), (1800, 440)] {
-        checks.near(on(&stated, nodes, 1, steps), expected, 1e-4, format_args!("{nodes}x1x{steps}"));
+        checks.near(dirty_on(&stated, nodes, 1, steps), expected, 1e-4, format_args!("{nodes}x1x{steps}"));
     }
 }
 
@@ -40,5 +35,10 @@ fn a_jump_at_a_trigger_leaves_no_waves_for_conversion_to_clip() {
 #[test]
 fn more_lines_do_not_lift_a_bond_that_is_called_for_cash() {
     let stated = traded_deal(4_820_491, false);
-    Checks::default().near(on(&stated, 175, 240, 261), on(&stated, 175, 48, 1000), 0.002, &stated);
+    Checks::default().near(
+        dirty_on(&stated, 175, 240, 261),
+        dirty_on(&stated, 175, 48, 1000),
+        0.002,
+        &stated,
+    );
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-use convertible::{Deal, Settings, Valuation};
+use convertible::{Deal, Grid, Settings, Valuation};
 use serde_json::{Value, json};
 
 /// Differences below this, in points, are rounding.
@@ -56,6 +56,11 @@ pub fn price_with(stated: &Value, settings: &Settings) -> Valuation {
 #[track_caller]
 pub fn price(stated: &Value) -> Valuation {
     price_with(stated, &Settings::new())
+}
+
+/// The dirty price on a fixed grid.
+pub fn dirty_on(stated: &Value, nodes: usize, lines: usize, steps: usize) -> f64 {
+    price_with(stated, &Settings::new().grid(Grid::new(nodes, lines, steps))).dirty_price
 }
 
 /// The valuation, and the value nodes of each solve that it took.

@@ -1,11 +1,11 @@
 //! Counts and resets at the edges of the calendar. `validation/combinations.json` has more, under a hazard.
 
-use convertible::{Grid, Settings, WarningKind};
+use convertible::WarningKind;
 use serde_json::{Value, json};
 
 use super::{Model, TODAY, bond, level_table};
 use crate::formulas::normal_cdf;
-use crate::support::{Checks, deal, error, price, price_with, with};
+use crate::support::{Checks, deal, dirty_on, error, price, with};
 
 /// Interest from 15 March, in points.
 const ACCRUED: f64 = 6.0 * 92.0 / 365.0;
@@ -145,7 +145,7 @@ fn extra_shares_on_a_sure_counted_call_are_a_pair_of_digital_options() {
     }));
     let years = 60.0_f64 / 365.0;
     let above = |edge: f64| normal_cdf(((100.0 / edge).ln() + (0.04 + 0.125) * years) / (0.5 * years.sqrt()));
-    let got = price_with(&stated, &Settings::new().grid(Grid::new(400, 1, 400))).dirty_price;
+    let got = dirty_on(&stated, 400, 1, 400);
     Checks::default().near(got, 100.0 + 20.0 * (above(90.0) - above(115.0)), 0.002, &stated);
 }
 
@@ -164,7 +164,7 @@ fn a_sure_counted_call_pays_risky_cash_just_where_the_extra_shares_stop() {
         |edge: f64, drift: f64| normal_cdf(((100.0 / edge).ln() + drift * years) / (0.5 * years.sqrt()));
     let cash = 105.0 * (-0.34 * years).exp() * (1.0 - above(90.0, 0.04 - 0.125));
     let shares = 120.0 * above(90.0, 0.04 + 0.125) - 20.0 * above(115.0, 0.04 + 0.125);
-    let got = price_with(&stated, &Settings::new().grid(Grid::new(400, 1, 400))).dirty_price;
+    let got = dirty_on(&stated, 400, 1, 400);
     Checks::default().near(got, cash + shares, 0.002, &stated);
 }
 
@@ -193,7 +193,7 @@ fn counts_go_on_after_a_dividend_that_takes_the_share_far_from_their_triggers() 
             "bond": { "maturity": "2027-03-15", "puts": puts },
             "share": { "volatility": 0.2, "dividends": [{ "at": "2026-12-01", "fraction": 0.35 }] },
         }));
-        let on = |nodes| price_with(&stated, &Settings::new().grid(Grid::new(nodes, 1, 300))).dirty_price;
+        let on = |nodes| dirty_on(&stated, nodes, 1, 300);
         checks.near(on(100), on(99), 1e-3, &stated);
     }
 }
