@@ -32,19 +32,14 @@ pub struct Warning {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum WarningKind {
-    /// Under a credit spread, a call without notice can be paid in cash, and `credit.call_cash` does not
-    /// say whether that cash is risky.
-    RisklessCallCash,
     /// A price in percent of face is likelier to be money for one bond.
     PriceLooksLikeMoney,
     /// A right was dropped, since it ended before the bond was issued or many years ago.
     RightLongPast,
     /// A coupon has a frequency or a day count but no rate, and is taken to be zero.
     CouponWithoutRate,
-    /// A counted trigger looks back at closes that are not given, which count as misses.
+    /// A counted trigger looks back at closes that are not given, so the price is a mean over them.
     ClosesNotGiven,
-    /// A firm of another value and volatility has the same share price and share volatility.
-    AnotherFirmFits,
     /// A number or a date could be read in another way, as `1,234` or `28/05/30` can.
     AmbiguousValue,
     /// A currency or percent sign gives an unlikely value, or means nothing for its key.

@@ -45,7 +45,11 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         output::print_json(&to_json(&implied)?)?;
     } else {
         output::warn(&implied.valuation.warnings);
-        output::print(format_args!("{}\n{}", answer(&implied), super::price::table(&implied.valuation)))?;
+        output::print(format_args!(
+            "{}\n{}",
+            answer(&implied),
+            super::price::table(&implied.deal, &implied.valuation)
+        ))?;
     }
     Ok(SUCCESS)
 }
@@ -64,6 +68,12 @@ fn to_json(implied: &Implied) -> serde_json::Result<Value> {
 fn answer(implied: &Implied) -> Table {
     let unit = match implied.input {
         ImpliedInput::ConversionRatio => "shares a bond".to_owned(),
+        ImpliedInput::Volatility => {
+            let (has_curve, has_fx) = super::price::volatility_kind(&implied.deal);
+            let term = if has_curve { " to the curve's first date" } else { "" };
+            let money = if has_fx { ", in the share's own money" } else { "" };
+            format!("{:.2}% a year{term}{money}", 100.0 * implied.value)
+        }
         _ => format!("{:.2}% a year", 100.0 * implied.value),
     };
     let mut table = Table::new("<><");

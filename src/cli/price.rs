@@ -5,7 +5,7 @@ pub mod progress;
 use super::flags::{Accuracy, DealFile, Global};
 use super::output::{self, Table};
 use super::{Outcome, SUCCESS};
-use crate::pricing::Valuation;
+use crate::{Deal, Valuation};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,7 +26,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         output::print_json(&valuation)?;
     } else {
         output::warn(&valuation.warnings);
-        output::print(table(&valuation))?;
+        output::print(table(&deal, &valuation))?;
     }
     Ok(SUCCESS)
 }
@@ -34,10 +34,15 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
 /// A label, a figure if the deal has it, and its unit.
 type Line = (&'static str, Option<String>, &'static str);
 
-pub fn table(valuation: &Valuation) -> Table {
+pub fn table(deal: &Deal, valuation: &Valuation) -> Table {
     let mut table = Table::new("<><");
-    let groups =
-        [prices(valuation), yields(valuation), issuer(valuation), greeks(valuation), accuracy(valuation)];
+    let groups = [
+        prices(valuation),
+        yields(valuation),
+        issuer(deal, valuation),
+        greeks(valuation),
+        accuracy(valuation),
+    ];
     let shown = groups.into_iter().filter(|group| group.iter().any(|line| line.1.is_some()));
     for (index, group) in shown.enumerate() {
         if index > 0 {
@@ -73,10 +78,22 @@ fn yields(valuation: &Valuation) -> Vec<Line> {
     ]
 }
 
-fn issuer(valuation: &Valuation) -> Vec<Line> {
+/// Whether the deal has a curve of volatilities, and whether its share is in another money.
+pub fn volatility_kind(deal: &Deal) -> (bool, bool) {
+    let spec = deal.spec();
+    (spec.share.as_ref().is_some_and(|share| !share.volatility_curve.is_empty()), spec.fx.is_some())
+}
+
+fn issuer(deal: &Deal, valuation: &Valuation) -> Vec<Line> {
+    let (volatility, unit) = match volatility_kind(deal) {
+        (false, false) => ("Share volatility", "% a year"),
+        (true, false) => ("Volatility to maturity", "% a year, from the curve"),
+        (false, true) => ("Composite volatility", "% a year, of the share in the bond's money"),
+        (true, true) => ("Composite volatility", "% a year to maturity, of the share in the bond's money"),
+    };
     vec![
         ("Share price", valuation.share_price.map(figure), "money"),
-        ("Share volatility", valuation.share_volatility.map(percent), "% a year"),
+        (volatility, valuation.share_volatility.map(percent), unit),
         ("Firm value", valuation.firm_value.map(figure), "money"),
         ("Firm volatility", valuation.firm_volatility.map(percent), "% a year"),
         ("Senior debt", valuation.senior_debt.map(figure), "money"),
@@ -101,7 +118,11 @@ fn greeks(valuation: &Valuation) -> Vec<Line> {
         ("Vega", matching(greeks.quoted_vega, greeks.vega), vega_unit),
         ("Rho", matching(greeks.quoted_rho, greeks.rho), "points per 0.01 of the short rate"),
         ("Parallel rho", parallel.map(figure), "points per 0.01 of all rates"),
-        ("Theta", matching(greeks.quoted_theta, greeks.theta), "points of dirty price a day"),
+        (
+            "Theta",
+            matching(greeks.quoted_theta, greeks.theta),
+            "points of dirty price by tomorrow, with any payment",
+        ),
         (
             "Effective duration",
             matching(duration.filter(|years| years.is_finite()), greeks.effective_duration),

@@ -10,6 +10,9 @@ use super::{Date, Time};
 
 pub(crate) const DAYS_A_YEAR: f64 = 365.0;
 
+/// One calendar day, in years.
+pub(crate) const DAY: f64 = 1.0 / DAYS_A_YEAR;
+
 /// A hundred calendar years, leap days included.
 const LONGEST_LIFE: f64 = 36_525.0 / DAYS_A_YEAR;
 
@@ -19,13 +22,20 @@ const FARTHEST_YEARS: f64 = 1000.0;
 /// Today's date, and every time met so far, so that times within [`SAME_TIME`] come out equal.
 pub(super) struct Clock {
     today: Option<Date>,
+    /// The years from the day for which the deal was stated to today.
+    elapsed: f64,
     /// Rising.
     known: Vec<f64>,
 }
 
 impl Clock {
     pub(super) fn new(today: Option<Date>) -> Self {
-        Self { today, known: vec![0.0] }
+        Self { today, elapsed: 0.0, known: vec![0.0] }
+    }
+
+    /// For a deal whose times in years were stated `elapsed` years before today.
+    pub(super) fn after(self, elapsed: f64) -> Self {
+        Self { elapsed, ..self }
     }
 
     /// The time already met that `years` cannot be told from, or else `years` itself.
@@ -49,7 +59,7 @@ impl Clock {
     pub(super) fn years(&mut self, key: impl Display, time: Time) -> Checked<f64> {
         let years = match time {
             Time::Date(date) => self.today(key, date)?.days_until(date) / DAYS_A_YEAR,
-            Time::Years(years) if years.abs() <= FARTHEST_YEARS => years,
+            Time::Years(years) if years.abs() <= FARTHEST_YEARS => years - self.elapsed,
             Time::Years(_) => {
                 let allowed =
                     format!("years from today (within ±{FARTHEST_YEARS}), or a date such as 2031-04-01");
@@ -86,6 +96,24 @@ impl Clock {
             before = Some(time);
         }
         Ok(all)
+    }
+
+    /// The years to each point of the curve at `key`. As time passes a curve keeps its quotes, so a time in years
+    /// stays a tenor. A dated point that has been reached keeps half its time, so that the curve keeps its first level.
+    pub(super) fn tenors(
+        &mut self,
+        key: &str,
+        times: impl ExactSizeIterator<Item = Option<Time>>,
+    ) -> Checked<Vec<f64>> {
+        let (today, elapsed) = (self.today, self.elapsed);
+        let tenor = |time: Time| match (time, today) {
+            (Time::Years(years), _) => Time::Years(years + elapsed),
+            (Time::Date(date), Some(today)) if date <= today && elapsed > 0.0 => {
+                Time::Years(0.5 * (today.days_until(date) / DAYS_A_YEAR + elapsed) + elapsed)
+            }
+            (Time::Date(_), _) => time,
+        };
+        self.rising(key, "at", times.map(|time| time.map(tenor)))
     }
 
     /// A bond's maturity, which lies ahead.

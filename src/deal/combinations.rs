@@ -77,6 +77,9 @@ pub(super) fn check_resolved(bond: &Bond, deal: &Resolved) -> Checked<()> {
         let reason = "under a credit spread: it says what default pays, which needs credit.hazard";
         forbid_all([("bond.exchangeable", contract.exchangeable.is_some())], reason)?;
     }
+    if let Some(terms) = &bond.dividend_protection {
+        terms.check_thresholds(share)?;
+    }
     match contract.protection {
         Some(terms)
             if terms.kind == ProtectionKind::Price && share.dividend_yield > terms.threshold_yield =>

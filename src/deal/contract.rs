@@ -49,6 +49,7 @@ impl Bond {
         let conversion =
             rights::remaining(stated.when().stated("bond.conversion", maturity, clock)?, maturity);
         let points = 100.0 * ratio * setting.fx_rate / face;
+        let parity = 100.0 * ratio * setting.share_price.unwrap_or(0.0) / face;
         let protection = self.dividend_protection.as_ref().map(|terms| terms.resolve(setting.fx_rate));
         let coupon_make_whole = self.coupon_make_whole.as_ref().map(|terms| terms.resolve(maturity, clock));
         let accrued = schedule.accrual(setting.settlement, clock);
@@ -75,7 +76,9 @@ impl Bond {
                 .transpose()?,
             coupon_make_whole: coupon_make_whole.transpose()?.flatten(),
             protection: protection.transpose()?.filter(|_| ratio > 0.0),
-            contingent: stated.contingent(maturity, setting.trading, clock)?.filter(|_| conversion.is_some()),
+            contingent: stated
+                .contingent(parity, maturity, setting.trading, clock)?
+                .filter(|_| conversion.is_some()),
             exchangeable: self.exchangeable,
             takeover: None,
         };

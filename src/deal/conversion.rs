@@ -2,7 +2,7 @@
 
 use super::Time;
 use super::clock::{Clock, Maturity};
-use super::limits::{Checked, PRICE, forbid};
+use super::limits::{Checked, PRICE, forbid, tidy};
 use super::macros::table;
 use super::resolved::Contingent;
 use super::rights::When;
@@ -26,9 +26,10 @@ impl Conversion {
         When { at: self.at, from: self.from, to: self.to }
     }
 
-    /// `None` if no trigger gates conversion any longer.
+    /// `None` if no trigger gates conversion any longer. `parity` is today's, in points.
     pub(super) fn contingent(
         &self,
+        parity: f64,
         maturity: Maturity,
         trading: &TradingDays,
         clock: &mut Clock,
@@ -41,7 +42,7 @@ impl Conversion {
         };
         trading.needed_by("bond.conversion.trigger")?;
         let until = clock.years("bond.conversion.trigger_to", self.trigger_to.unwrap_or(maturity.given))?;
-        let met = self.trigger_met.unwrap_or(false);
+        let met = self.trigger_met.unwrap_or(tidy(parity).0 >= trigger);
         Ok((until > 0.0).then_some(Contingent { trigger, until: until.min(maturity.years), met }))
     }
 }

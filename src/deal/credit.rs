@@ -23,9 +23,9 @@ pub(crate) enum CreditModel {
 pub enum CallCash {
     /// At the short rate, as in Tsiveriotis and Fernandes (1998). A bond that is sure to be called for
     /// cash then has almost no credit risk.
-    #[default]
     Riskless,
     /// At the short rate plus the spread, like all other cash. It is the limit of a short notice.
+    #[default]
     Risky,
 }
 
@@ -52,7 +52,8 @@ table! {
     /// use convertible::{CallCash, Credit};
     ///
     /// let share_halves_on_default = Credit::hazard(0.02).recovery(0.4).share_drop(0.5);
-    /// let three_hundred_basis_points = Credit::spread(0.03).call_cash(CallCash::Risky);
+    /// let three_hundred_basis_points = Credit::spread(0.03);
+    /// let as_in_the_1998_paper = Credit::spread(0.03).call_cash(CallCash::Riskless);
     /// let from_swaps = Credit::cds([(3.0, 0.025), (5.0, 0.032)]).recovery(0.35);
     /// ```
     pub struct Credit {
@@ -101,11 +102,11 @@ impl Credit {
     }
 
     setters! {
-        /// With a hazard, the fraction of face paid on default; 0 by default.
+        /// With a hazard, the fraction of face paid on default; by default `cds_recovery` beside swaps, and otherwise 0.
         recovery(f64) => recovery;
         /// With a hazard, the fraction of its price that the share loses on default; 1 by default.
         share_drop(f64) => share_drop;
-        /// With a spread, how a call's cash is discounted. [`CallCash::Risky`] is recommended.
+        /// With a spread, how a call's cash is discounted; [`CallCash::Risky`] by default.
         call_cash(CallCash) => call_cash;
         /// The recovery that the swaps' quotes assume; 0.4 by default.
         cds_recovery(f64) => cds_recovery;
@@ -119,7 +120,7 @@ impl Credit {
         self.cds_recovery.unwrap_or(0.4)
     }
 
-    /// Gives `share` this default risk. Keys of the model that is not in use are checked, and then ignored.
+    /// Gives `share` this default risk. A model that is picked by name checks the other's keys, and then ignores them.
     pub(super) fn apply(
         &self,
         share: &mut resolved::Share,
@@ -130,7 +131,9 @@ impl Credit {
         let maturity = contract.maturity;
         FRACTION.optional("credit.spread", self.spread)?;
         let steps = self.hazard_steps(maturity, rates, clock)?;
-        let recovery = FRACTION.optional("credit.recovery", self.recovery)?.unwrap_or(0.0);
+        let recovery = FRACTION.optional("credit.recovery", self.recovery)?;
+        // A hazard that is fitted to swaps means little beside another recovery than theirs.
+        let recovery = recovery.unwrap_or(if self.cds.is_empty() { 0.0 } else { self.swap_recovery() });
         let share_drop = FRACTION.optional("credit.share_drop", self.share_drop)?;
         let share_drop = share_drop.unwrap_or(if contract.exchangeable.is_some() { 0.0 } else { 1.0 });
         let hazard_power = HAZARD_POWER.optional("credit.hazard_power", self.hazard_power)?.unwrap_or(0.0);
@@ -144,14 +147,16 @@ impl Credit {
                 Err(missing("credit.hazard", allowed))
             }
             (Some(CreditModel::Hazard), ..) | (None, false, None) => {
+                self.forbid_unused(CreditModel::Hazard)?;
                 let hazard = curve::mean(&steps, maturity, |hazard| hazard);
                 share.credit = resolved::Credit::Hazard { hazard, recovery, share_drop };
                 (share.hazard_steps, share.hazard_power) = (curve::unless_flat(steps), hazard_power);
                 Ok(())
             }
             (Some(CreditModel::Spread), _, spread) | (None, true, spread @ Some(_)) => {
+                self.forbid_unused(CreditModel::Spread)?;
                 share.credit = resolved::Credit::Spread(FRACTION.required("credit.spread", spread)?);
-                share.risky_call_cash = self.call_cash == Some(CallCash::Risky);
+                share.risky_call_cash = self.call_cash.unwrap_or_default() == CallCash::Risky;
                 Ok(())
             }
             _ => Err(missing(
@@ -159,6 +164,26 @@ impl Credit {
                 "\"hazard\" (with credit.hazard) or \"spread\" (with credit.spread)",
             )),
         }
+    }
+
+    /// Refuses a key that the model `in_use` would pass over, unless that model was picked by name.
+    fn forbid_unused(&self, in_use: CreditModel) -> Checked<()> {
+        if self.model.is_some() {
+            return Ok(());
+        }
+        if in_use == CreditModel::Hazard {
+            let riskless = (self.call_cash == Some(CallCash::Riskless)).then_some("\"riskless\"");
+            forbid("credit.call_cash", riskless, "under a hazard: it goes with credit.spread")?;
+            let reason = "unless credit.cds is given: what default pays is credit.recovery";
+            let stands_alone = self.cds.is_empty() && self.recovery.is_none();
+            return forbid("credit.cds_recovery", self.cds_recovery.filter(|_| stands_alone), reason);
+        }
+        let reason = "beside credit.spread, which has no default event. Give credit.hazard = spread / (1 - recovery) \
+                      in place of the spread, or write credit.model = \"spread\" to ignore it";
+        forbid("credit.recovery", self.recovery, reason)?;
+        forbid("credit.cds_recovery", self.cds_recovery, reason)?;
+        forbid("credit.share_drop", self.share_drop, reason)?;
+        forbid("credit.hazard_power", self.hazard_power, reason)
     }
 
     /// The hazard in whichever form it is given: a step for each point or quote, and none if it is absent.

@@ -11,7 +11,7 @@ pub(super) fn points(
     points: impl ExactSizeIterator<Item = (Option<Time>, Option<f64>)> + Clone,
     clock: &mut Clock,
 ) -> Checked<Vec<(f64, f64)>> {
-    let times = clock.rising(key, "at", points.clone().map(|point| point.0))?;
+    let times = clock.tenors(key, points.clone().map(|point| point.0))?;
     let check = |(index, ((given, level), time)): (usize, ((Option<Time>, _), f64))| match given {
         Some(given) if time <= 0.0 => Err(refuse(format_args!("{key}[{index}].at"), given, "after today")),
         _ => Ok((time, limit.required(format_args!("{key}[{index}].{name}"), level)?)),

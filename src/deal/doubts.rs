@@ -2,9 +2,8 @@
 
 use super::clock::Clock;
 use super::limits::{Checked, tidy};
-use super::resolved::{Count, Credit, Resolved, SAME_TIME, Underlying, Window};
+use super::resolved::{Calendar, Resolved};
 use super::rights::When;
-use super::trading::TradingDays;
 use super::{Bond, Coupon, DealSpec};
 use crate::warning::{Warning, WarningKind};
 
@@ -16,7 +15,6 @@ pub(super) fn gather(
     spec: &DealSpec,
     bond: &Bond,
     deal: &Resolved,
-    trading: &TradingDays,
     clock: &mut Clock,
 ) -> Checked<Vec<Warning>> {
     let senior = spec.firm.as_ref().and_then(|firm| firm.senior.as_ref());
@@ -27,8 +25,7 @@ pub(super) fn gather(
     let mut warnings = prices_like_money(spec, bond, deal.contract.face);
     warnings.extend(rights_long_past(bond, clock)?);
     warnings.extend(coupons.into_iter().filter_map(|(key, coupon)| coupon_without_rate(key, coupon?)));
-    warnings.extend(riskless_call_cash(spec, deal));
-    warnings.extend(closes_not_given(spec.closes().0, deal, trading));
+    warnings.extend(closes_not_given(spec.closes().0, &deal.calendar));
     Ok(warnings)
 }
 
@@ -95,32 +92,11 @@ fn coupon_without_rate(key: &str, coupon: &Coupon) -> Option<Warning> {
         .then(|| Warning::new(WarningKind::CouponWithoutRate, format_args!("{key}.rate"), rest))
 }
 
-fn riskless_call_cash(spec: &DealSpec, deal: &Resolved) -> Option<Warning> {
-    let Underlying::Share(share) = &deal.underlying else { return None };
-    let matters = matches!(share.credit, Credit::Spread(spread) if spread > 0.0)
-        && deal.contract.has_instant_cash_call();
-    let rest = "is not given, so cash paid on a call bears no credit spread, as in Tsiveriotis and Fernandes \
-                (1998), which can overstate the price by points; write \"risky\" (recommended) or \"riskless\"";
-    (matters && spec.credit.as_ref()?.call_cash.is_none())
-        .then(|| Warning::new(WarningKind::RisklessCallCash, "credit.call_cash", rest))
-}
-
-fn closes_not_given(key: &str, deal: &Resolved, trading: &TradingDays) -> Option<Warning> {
-    let calendar = &deal.calendar;
-    // How many closes before today the first test of a count looks at.
-    let reach = |(window, count): (Window, Count)| {
-        let today = usize::from(calendar.trades_today);
-        let ahead = if window.from > 0.0 {
-            today + calendar.closes.partition_point(|&close| close < window.from)
-        } else {
-            0
-        };
-        let earlier = trading.earlier().take((count.window - 1).saturating_sub(ahead));
-        earlier.take_while(|&close| close >= count.from - SAME_TIME).count()
-    };
-    let (needed, given) = (deal.contract.counts().map(reach).max()?, calendar.past.len());
+fn closes_not_given(key: &str, calendar: &Calendar) -> Option<Warning> {
     let rest = format_args!(
-        "has {given} of the {needed} closes before today that a trigger looks at, so the rest count as misses"
+        "lacks {} of the closes before today that a trigger looks at, so the price is the mean over the paths that \
+         the share may have taken, good to about 0.1; give them for the price on the true path",
+        calendar.unknown.len()
     );
-    (given < needed).then(|| Warning::new(WarningKind::ClosesNotGiven, key, rest))
+    (!calendar.unknown.is_empty()).then(|| Warning::new(WarningKind::ClosesNotGiven, key, rest))
 }

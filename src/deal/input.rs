@@ -20,7 +20,7 @@ const MARGIN: f64 = 1e-4;
 pub(crate) enum Input {
     /// Whichever volatility the deal quotes: the share's in its own money, or the firm's.
     Volatility,
-    /// One share's price, which replaces a firm's value. The price that anchors a hazard stays still.
+    /// One share's price, which replaces a firm's value. The past stays still, as does the price that anchors a hazard.
     SharePrice,
     /// The firm's own value, which replaces its share price.
     FirmValue,
@@ -169,6 +169,14 @@ impl Input {
             (Self::SharePrice, None, Some(share)) => {
                 if let Some(credit) = spec.credit.as_mut().filter(|credit| credit.hazard_power.is_some()) {
                     credit.hazard_price = credit.hazard_price.or(share.price);
+                }
+                if let Some((stated, gate)) =
+                    bond.conversion.as_mut().zip(deal.resolved().contract.contingent)
+                {
+                    stated.trigger_met = Some(gate.met);
+                }
+                if !deal.resolved().calendar.unknown.is_empty() {
+                    spec.unmoved_price = spec.unmoved_price.or(share.price);
                 }
                 share.price = given;
             }

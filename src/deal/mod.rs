@@ -25,6 +25,7 @@ mod limits;
 mod macros;
 mod make_whole;
 mod mandatory;
+mod next_day;
 mod payments;
 mod protection;
 mod rates;
@@ -51,7 +52,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 pub use bond::{Bond, BondBuilder, Roll};
 pub use cash_flows::CashFlow;
-pub(crate) use clock::DAYS_A_YEAR;
+pub(crate) use clock::{DAY, DAYS_A_YEAR};
 pub use coupon::{Coupon, Fixing, Frequency};
 pub use credit::{CallCash, Credit};
 pub use day_count::DayCount;

@@ -1,8 +1,8 @@
 //! What the holder gets when the share pays a dividend.
 
-use super::limits::{AMOUNT, BELOW_ONE, Checked};
+use super::limits::{AMOUNT, BELOW_ONE, Checked, missing, tidy};
 use super::macros::{setters, table};
-use super::resolved::{Protection, ProtectionKind};
+use super::resolved::{Protection, ProtectionKind, Share};
 use super::units::{decimal, money};
 
 table! {
@@ -42,6 +42,27 @@ impl DividendProtection {
         threshold(f64) => threshold;
         /// The part of the dividend yield that is not protected, as a decimal a year.
         threshold_yield(f64) => threshold_yield;
+    }
+
+    /// Each threshold applies to one form of dividend. Given alone beside the other form, it would leave that protected
+    /// in full.
+    pub(super) fn check_thresholds(&self, share: &Share) -> Checked<()> {
+        match (self.threshold, self.threshold_yield) {
+            (Some(amount), None) if amount > 0.0 && share.dividend_yield > 0.0 => {
+                let allowed = format!(
+                    "given, since threshold applies only to dated dividends and not to share.dividend_yield: write \
+                     a year's thresholds over the share's price ({} for one a year), or 0 to protect the whole yield",
+                    tidy(amount * share.fx_rate / share.price)
+                );
+                Err(missing("bond.dividend_protection.threshold_yield", allowed))
+            }
+            (None, Some(level)) if level > 0.0 && !share.dividends.is_empty() => {
+                let allowed = "given, since threshold_yield does not apply to dated share.dividends: write the money \
+                               a share that each may pay unprotected, or 0 to protect them in full";
+                Err(missing("bond.dividend_protection.threshold", allowed))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn resolve(&self, fx_rate: f64) -> Checked<Protection> {

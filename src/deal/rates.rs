@@ -118,7 +118,9 @@ impl Rates {
             Some(RateModel::HullWhite) => Dynamics::HullWhite,
             Some(RateModel::Flat) => Dynamics::Flat,
             // A rate or a curve alone can mean nothing else.
-            None if self.mean.or(self.reversion).or(self.volatility).is_none() => Dynamics::Flat,
+            None if self.mean.or(self.reversion).or(self.volatility).is_none() && !self.needs_noise() => {
+                Dynamics::Flat
+            }
             None => return Err(missing("rates.model", models)),
         };
         let (level, volatility) = limits(dynamics);
@@ -151,10 +153,15 @@ impl Rates {
         })
     }
 
+    /// Whether a key is given that only a random rate would feel.
+    fn needs_noise(&self) -> bool {
+        [self.correlation, self.risk_price].into_iter().flatten().any(|value| value != 0.0)
+    }
+
     /// Today's short rate, and the curve's points after today.
     fn term_structure(&self, clock: &mut Clock) -> Checked<(f64, Vec<(f64, f64)>)> {
         let given = RATE.optional("rates.rate", self.rate)?;
-        let times = clock.rising("rates.curve", "at", self.curve.iter().map(|point| point.at))?;
+        let times = clock.tenors("rates.curve", self.curve.iter().map(|point| point.at))?;
         let mut curve = Vec::with_capacity(times.len());
         for (index, (point, at)) in self.curve.iter().zip(times).enumerate() {
             if let Some(time) = point.at.filter(|_| at < 0.0) {

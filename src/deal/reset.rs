@@ -91,7 +91,11 @@ pub(super) fn resolve(
         let premium = PREMIUM.optional(format_args!("{key}.premium"), reset.premium)?.unwrap_or(0.0);
         let probability =
             FRACTION.optional(format_args!("{key}.probability"), reset.probability)?.unwrap_or(1.0);
-        if let Some(window) = remaining(reset.when().stated(key, maturity, clock)?, maturity) {
+        let mut stated = reset.when().stated(key, maturity, clock)?;
+        if count.is_some() && reset.when().has_start() {
+            stated = setting.trading.with_a_close(key, stated, maturity, clock)?;
+        }
+        if let Some(window) = remaining(stated, maturity) {
             live.push(resolved::Reset { window, trigger, count, floor, premium, probability });
         }
     }

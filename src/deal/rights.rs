@@ -198,8 +198,11 @@ pub(super) fn resolve<E: Exercise>(
     let mut live = Vec::new();
     for (index, terms) in check(rights)?.into_iter().enumerate() {
         let key = format_args!("{}[{index}]", E::KEY);
-        let stated = terms.when.stated(key, maturity, clock)?;
+        let mut stated = terms.when.stated(key, maturity, clock)?;
         let count = terms.counting.resolve(key, terms.trigger, trading, clock)?;
+        if count.is_some() && terms.when.has_start() {
+            stated = trading.with_a_close(key, stated, maturity, clock)?;
+        }
         let Some(window) = remaining(stated, maturity) else { continue };
         let accretion = match terms.end_price {
             None => 0.0,
@@ -227,6 +230,11 @@ pub(super) fn resolve<E: Exercise>(
 }
 
 impl When {
+    /// Whether it opens at a stated time, and not whenever today is.
+    pub(super) fn has_start(&self) -> bool {
+        self.at.or(self.from).is_some()
+    }
+
     /// The window as stated, which may reach into the past or beyond maturity.
     pub(super) fn stated(&self, key: impl Display, maturity: Maturity, clock: &mut Clock) -> Checked<Window> {
         if self.at.is_some() {

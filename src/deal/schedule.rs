@@ -1,6 +1,6 @@
 //! Lays out the coupons that are still to be paid.
 
-use super::clock::{Clock, Maturity};
+use super::clock::{Clock, DAYS_A_YEAR, Maturity};
 use super::day_count::Cycle;
 use super::limits::{Checked, check_length, missing, refuse};
 use super::resolved::{Coupons, Period, SAME_TIME};
@@ -42,6 +42,10 @@ impl Schedule {
             if let Some(name) = coupon.irregular().next() {
                 return Err(refuse(format_args!("{key}.{name}"), "given", "left out of a continuous coupon"));
             }
+            if coupon.day_count == Some(DayCount::Actual360) {
+                let allowed = "left out of a continuous coupon: multiply its rate by 365/360 instead";
+                return Err(refuse(format_args!("{key}.day_count"), "\"ACT/360\"", allowed));
+            }
             if let Some(issue) = issue
                 && issue > clock.today("bond.issue_date", issue)?
             {
@@ -59,7 +63,8 @@ impl Schedule {
             if let Some(name) = coupon.irregular().find(|name| ["last_date", "ex_days"].contains(name)) {
                 maturity.date(format_args!("{key}.{name}"))?;
             }
-            schedule.lay_out_years(key, maturity.years, clock)?;
+            let year = if coupon.day_count == Some(DayCount::Actual360) { DAYS_A_YEAR / 360.0 } else { 1.0 };
+            schedule.lay_out_years(key, maturity.years, year, clock)?;
         }
         Ok(schedule)
     }
@@ -74,7 +79,8 @@ impl Schedule {
         self.coupons.periods.push(period);
     }
 
-    fn lay_out_years(&mut self, key: &str, maturity: f64, clock: &mut Clock) -> Checked<()> {
+    /// A year of model time accrues the fraction `year`.
+    fn lay_out_years(&mut self, key: &str, maturity: f64, year: f64, clock: &mut Clock) -> Checked<()> {
         let frequency = f64::from(self.coupons.frequency);
         let count = ((maturity - SAME_TIME) * frequency).ceil().max(1.0) as usize;
         check_length(key, count)?;
@@ -83,7 +89,7 @@ impl Schedule {
         for periods in (0..count).rev() {
             let end = time(periods);
             if end > 0.0 {
-                self.push(start, end, start.min(0.0).abs(), 1.0 / frequency);
+                self.push(start, end, year * start.min(0.0).abs(), year / frequency);
             }
             start = end;
         }

@@ -10,4 +10,6 @@ pub(super) struct Setting<'a> {
     pub settlement: f64,
     /// The bond's money for one unit of the share's.
     pub fx_rate: f64,
+    /// See [`Calendar::share_price`](super::resolved::Calendar::share_price).
+    pub share_price: Option<f64>,
 }

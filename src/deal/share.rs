@@ -120,7 +120,7 @@ impl ShareSpec {
             dividends,
             fx_rate: exchange.rate,
             credit: resolved::Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 1.0 },
-            risky_call_cash: false,
+            risky_call_cash: true,
             hazard_steps: Vec::new(),
             hazard_power: 0.0,
             hazard_price: exchange.rate * price,

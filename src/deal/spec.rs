@@ -65,21 +65,29 @@ table! {
         /// Added to the short rate at all times. No file has it.
         #[serde(skip)]
         parallel_shift: f64,
+        /// The share's price before a scenario moved it. Closes that are not given lead up to this one.
+        #[serde(skip)]
+        unmoved_price: Option<f64>,
+        /// The years that have passed since the times in years were stated.
+        #[serde(skip)]
+        elapsed: f64,
     }
 }
 
 impl DealSpec {
     pub(super) fn resolve(&self) -> Checked<Resolved> {
         self.version.map(Version::check).transpose()?;
-        let clock = &mut Clock::new(self.valuation_date);
+        let clock = &mut Clock::new(self.valuation_date).after(self.elapsed);
         let bond =
             self.bond.as_ref().ok_or_else(|| missing("bond", "given: a table of the convertible's terms"))?;
         combinations::check_stated(self, bond)?;
         let trading = &TradingDays::new(self.valuation_date, &self.holidays)?;
         let settlement = trading.settlement(self.settlement_days, clock)?;
         let exchange = self.fx.as_ref().map_or(Ok(Exchange::NONE), Fx::resolve)?;
-        let (mut contract, maturity) =
-            bond.resolve(Setting { trading, settlement, fx_rate: exchange.rate }, clock)?;
+        let share_price =
+            self.unmoved_price.or_else(|| self.share.as_ref()?.price).map(|price| exchange.rate * price);
+        let setting = Setting { trading, settlement, fx_rate: exchange.rate, share_price };
+        let (mut contract, maturity) = bond.resolve(setting, clock)?;
         contract.takeover = self.takeover.as_ref().map_or(Ok(None), Takeover::resolve)?;
         let mut underlying = self.underlying(bond.count, contract.face, maturity, exchange, clock)?;
         let rates = self
@@ -97,10 +105,10 @@ impl DealSpec {
 
         let (key, closes) = self.closes();
         let past = trading.past(key, closes, exchange.rate, clock)?;
-        let calendar = trading.calendar(&contract, past, settlement, clock);
+        let calendar = trading.calendar(&contract, past, (settlement, share_price), clock);
         let mut deal = Resolved { rates, contract, underlying, calendar, warnings: Vec::new() };
         combinations::check_resolved(bond, &deal)?;
-        deal.warnings = doubts::gather(self, bond, &deal, trading, clock)?;
+        deal.warnings = doubts::gather(self, bond, &deal, clock)?;
         Ok(deal)
     }
 

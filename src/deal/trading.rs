@@ -3,9 +3,9 @@
 use std::fmt::Display;
 
 use super::Date;
-use super::clock::{Clock, DAYS_A_YEAR};
-use super::limits::{Checked, POSITIVE, SETTLEMENT_DAYS, check_length, missing};
-use super::resolved::{Calendar, Contract};
+use super::clock::{Clock, DAYS_A_YEAR, Maturity};
+use super::limits::{Checked, POSITIVE, SETTLEMENT_DAYS, check_length, missing, refuse};
+use super::resolved::{Calendar, Contract, Count, SAME_TIME, Window};
 
 /// Tells which days trade. A day is a count of calendar days from today.
 pub(super) struct TradingDays {
@@ -46,13 +46,33 @@ impl TradingDays {
     }
 
     /// The times of the trading days before today, latest first.
-    pub(super) fn earlier(&self) -> impl Iterator<Item = f64> {
+    fn earlier(&self) -> impl Iterator<Item = f64> {
         (i32::MIN..0).rev().filter(|&day| self.trades(day)).map(years)
     }
 
     /// The time of the first trading day on or after the date at `time`.
     pub(super) fn following(&self, time: f64, clock: &mut Clock) -> f64 {
         self.starting(day(time)).next().map_or(time, |day| clock.snap(years(day)))
+    }
+
+    /// The `stated` window of the right at `key`, which holds only at closes. One that has no close moves to the next.
+    pub(super) fn with_a_close(
+        &self,
+        key: impl Display,
+        stated: Window,
+        maturity: Maturity,
+        clock: &mut Clock,
+    ) -> Checked<Window> {
+        let first = ((stated.from - SAME_TIME) * DAYS_A_YEAR).ceil();
+        let close = self.following(first / DAYS_A_YEAR, clock);
+        if stated.from > 0.0 && close >= maturity.years {
+            let allowed = format!(
+                "open on a trading day before bond.maturity ({}), since its trigger is tested at closes",
+                maturity.given
+            );
+            return Err(refuse(key, "open too late", allowed));
+        }
+        Ok(if close > stated.to { Window { from: close, to: close } } else { stated })
     }
 
     /// The time at which a trade settles, `lag` trading days from today.
@@ -87,7 +107,7 @@ impl TradingDays {
         &self,
         contract: &Contract,
         past: Vec<(f64, f64)>,
-        settlement: f64,
+        (settlement, share_price): (f64, Option<f64>),
         clock: &mut Clock,
     ) -> Calendar {
         let (mut closes, mut quarter_ends) = (Vec::new(), Vec::new());
@@ -105,7 +125,30 @@ impl TradingDays {
                 }
             }
         }
-        Calendar { closes, quarter_ends, trades_today: self.trades(0), past, settlement }
+        let (trades_today, is_after_close) = (self.trades(0), false);
+        let looked_at = contract.counts().map(|count| self.looks_back(count, &closes)).max().unwrap_or(0);
+        let mut unknown: Vec<f64> = self.earlier().take(looked_at).map(|time| clock.snap(time)).collect();
+        unknown.retain(|time| past.binary_search_by(|known| known.0.total_cmp(time)).is_err());
+        unknown.reverse();
+        Calendar {
+            closes,
+            quarter_ends,
+            trades_today,
+            past,
+            unknown,
+            share_price,
+            is_after_close,
+            settlement,
+        }
+    }
+
+    /// How many closes before today the first test of a count looks at. The `closes` are those after today.
+    fn looks_back(&self, (window, count): (Window, Count), closes: &[f64]) -> usize {
+        let before_window =
+            usize::from(self.trades(0)) + closes.partition_point(|&close| close < window.from);
+        let ahead = if window.from > 0.0 { before_window } else { 0 };
+        let earlier = self.earlier().take((count.window - 1).saturating_sub(ahead));
+        earlier.take_while(|&close| close >= count.from - SAME_TIME).count()
     }
 }
 

@@ -153,14 +153,17 @@ impl Field {
         self.kinks.copy_from_slice(&other.kinks);
     }
 
-    /// One sheet, on a `mesh` that has no other.
-    pub fn sheet(&self, sheet: usize, mesh: &Arc<Mesh>) -> Self {
-        let (mut field, first) = (Self::new(mesh), sheet * mesh.pitch);
-        for row in 0..mesh.rows() {
-            let lines = &self.values[self.mesh.index(row, first)..][..mesh.pitch];
-            field.values[mesh.index(row, 0)..][..mesh.pitch].copy_from_slice(lines);
+    /// The weighted mean of some `sheets`, on a `mesh` of one. It has the first one's kinks.
+    pub fn mean_sheet(&self, sheets: &[(usize, f64)], mesh: &Arc<Mesh>) -> Self {
+        let mut field = Self::new(mesh);
+        for (row, &(sheet, weight)) in
+            (0..mesh.rows()).flat_map(|row| sheets.iter().map(move |sheet| (row, sheet)))
+        {
+            let lines = &self.values[self.mesh.index(row, sheet * mesh.pitch)..][..mesh.pitch];
+            let sums = &mut field.values[mesh.index(row, 0)..];
+            sums.iter_mut().zip(lines).for_each(|(sum, value)| *sum += weight * value);
         }
-        field.kinks.copy_from_slice(&self.kinks[first..][..mesh.pitch]);
+        field.kinks.copy_from_slice(&self.kinks[sheets[0].0 * mesh.pitch..][..mesh.pitch]);
         field
     }
 

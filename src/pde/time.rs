@@ -57,7 +57,7 @@ impl Pace {
 }
 
 /// How much of the last graded step is left after each of the steps that replace it. All but the first
-/// are implicit: three to kill what waves remain, and a short one to read the time derivative from.
+/// are implicit: three to kill what waves remain, and a short one, since these are only of first order.
 const LANDING: [f64; LANDING_STEPS] = [0.62, 0.42, 0.22, 0.02];
 const LANDING_STEPS: usize = 4;
 

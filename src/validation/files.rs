@@ -33,6 +33,7 @@ const PRICED_DEALS: &[(File, &str)] = &[
     (built_in!("hard.json"), "independent"),
     (built_in!("terms.json"), "independent"),
     (built_in!("combinations.json"), "independent"),
+    (built_in!("defaults.json"), "independent"),
 ];
 
 #[derive(Deserialize)]

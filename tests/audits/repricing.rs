@@ -78,29 +78,20 @@ fn response(deal: &Value) -> impl Fn(f64) -> f64 + use<> {
     move |time| (1.0 - (-speed * time).exp()) / speed
 }
 
-/// The same deal some days later, with forward rates and forward variances as they were.
-fn age(deal: &mut Value, days: f64) {
-    let (gone, before) = (days * DAY, deal.clone());
-    if before["rates"]["mean"].is_null() {
-        let (growth, response) = (growth(&before), response(&before));
-        let variance = before["rates"]["volatility"].as_f64().unwrap_or(0.0).powi(2);
-        let convexity = |time: f64| 0.5 * variance * response(time).powi(2) * gone;
-        set_curve(deal, days, |time| growth(time + gone) - growth(gone) + convexity(time));
+/// The same file a day later. Today's price joins its closes, if today trades.
+fn age(deal: &mut Value) {
+    let today = date(&deal["valuation_date"]);
+    let price = deal["share"]["price"].clone();
+    let is_holiday = deal["holidays"].to_string().contains(&today.to_string());
+    if let Some(closes) = deal.pointer_mut("/share/closes").and_then(Value::as_array_mut) {
+        closes.extend((today.weekday().to_monday_zero_offset() < 5 && !is_holiday).then_some(price));
     }
-    if let Some(curve) = deal.pointer_mut("/share/volatility_curve").and_then(Value::as_array_mut) {
-        let spent = number(&curve[0]["volatility"]).powi(2) * gone;
-        for point in curve {
-            let time = years(&before, point);
-            let variance = number(&point["volatility"]).powi(2) * time - spent;
-            point["volatility"] = json!((variance / (time - gone)).sqrt());
-        }
-    }
-    deal["valuation_date"] = json!(date(&before["valuation_date"]) + (days as i32).days());
+    deal["valuation_date"] = json!(today + 1.days());
 }
 
 impl<'a> Repricing<'a> {
     /// Each `wanted` greek that a change to the file can give. That leaves out `parallel_rho` under `cir` and
-    /// `brennan-schwartz`, and theta within two days of a payment, or of its entering a notice. The `settings` have a fixed grid.
+    /// `brennan-schwartz`, and theta on the day of an event or before one. The `settings` have a fixed grid.
     pub fn greeks(
         stated: &Value,
         valuation: &Valuation,
@@ -199,37 +190,22 @@ impl<'a> Repricing<'a> {
             figures.insert(rho, self.slope(STEP, move_short_rate)?);
         }
 
-        let after = |days| self.price(|deal| age(deal, days));
-        let notice = self.level("/bond/call_notice_days") as i32;
-        if self.wanted.contains(&theta) && !self.has_event_on((1..=2).chain(notice + 1..=notice + 2)) {
-            let days = self.days_for_theta(notice);
-            figures.insert(theta, (2.0 * after(days)? - 0.5 * after(2.0 * days)? - 1.5 * after(0.0)?) / days);
+        if self.wanted.contains(&theta) && !self.is_eventful() {
+            figures.insert(theta, self.price(age)? - self.price(|_| {})?);
         }
         Ok(())
     }
 
-    /// Each day has a grid of its own, whose error can change by more than a small theta. So theta is taken over
-    /// several, up to a tenth of the time to the next event or its notice. That costs about 0.25% of it.
-    fn days_for_theta(&self, notice: i32) -> f64 {
-        f64::from([8, 4, 2].into_iter().find(|days| !self.has_event_on(1..=10 * days + notice)).unwrap_or(1))
-    }
-
-    /// Whether a date in the file, or a coupon of either bond, falls so many `days` from today. Where closes are
-    /// counted, or settlement is later, one always does.
-    fn has_event_on(&self, mut days: impl Iterator<Item = i32>) -> bool {
-        let (text, today) = (self.stated.to_string(), date(&self.stated["valuation_date"]));
-        let pays_on = |bond: &Value, day: Date| {
-            let Some(frequency) = bond["coupon"]["frequency"].as_i64() else { return false };
-            let last = date(bond["coupon"].get("last_date").unwrap_or(&bond["maturity"]));
-            let is_month = i64::from(last.month() - day.month()) % (12 / frequency) == 0;
-            is_month && (day.day() == last.day() || day == day.last_of_month() && last.day() >= 28)
-        };
-        let is_event = |day: Date| {
-            let bonds = [&self.stated["bond"], &self.stated["firm"]["senior"]];
-            text.contains(&day.to_string()) || bonds.iter().any(|bond| pays_on(bond, day))
-        };
-        ["trigger_days", "settlement_days", "ex_days"].iter().any(|key| text.contains(key))
-            || days.any(|count| is_event(today + count.days()))
+    /// Whether today or tomorrow has a coupon or another date of the file, or a coupon may go ex. The file would then
+    /// need more changes than its date.
+    fn is_eventful(&self) -> bool {
+        let today = date(&self.stated["valuation_date"]);
+        let text = self.stated.to_string().replacen(&today.to_string(), "", 1);
+        let flows = |deal: &Value| deal.to_string().parse::<Deal>().map(|deal| deal.cash_flows().len()).ok();
+        let mut next = self.stated.clone();
+        age(&mut next);
+        [today, today + 1.days()].iter().any(|day| text.contains(&day.to_string()))
+            || flows(&next) != flows(&self.stated)
     }
 
     /// Delta and gamma, from a cubic through the prices at the four nearest nodes on the spot's side of

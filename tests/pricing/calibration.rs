@@ -1,6 +1,6 @@
 //! The shareholders' claim, and the way back from it to the firm.
 
-use convertible::{Deal, Error, Grid, Settings, Valuation, WarningKind};
+use convertible::{Deal, Error, Grid, Settings, Valuation};
 use serde_json::{Value, json};
 
 use crate::formulas::lesser_of;
@@ -78,24 +78,28 @@ fn a_second_firm_with_the_same_shares_is_named() {
     });
     let near_its_covenant = value(&stated);
     assert!(near_its_covenant.warnings.is_empty());
-    let calm =
-        value(&quoted(&stated, near_its_covenant.share_price.unwrap(), near_its_covenant.share_volatility));
-    assert!(calm.firm_volatility.unwrap() < 0.25 && calm.dirty_price > 110.0, "{calm:?}");
+    let (share_price, share_volatility) =
+        (near_its_covenant.share_price.unwrap(), near_its_covenant.share_volatility);
+    let ambiguous = deal(&quoted(&stated, share_price, share_volatility));
+    let message = ambiguous.price().unwrap_err().to_string();
+    assert!(ambiguous.surface(&Settings::new()).is_err() && ambiguous.bond_floor(&Settings::new()).is_err());
 
-    let [warning] = &calm.warnings[..] else { panic!("{:?}", calm.warnings) };
-    assert_eq!(warning.kind, WarningKind::AnotherFirmFits);
-    let figures: Vec<f64> = warning
-        .message
-        .split(' ')
-        .filter_map(|word| word.trim_end_matches([',', ';', '.']).parse().ok())
-        .collect();
-    let expected = [&calm, &near_its_covenant]
-        .map(|firm| [firm.firm_value.unwrap(), firm.firm_volatility.unwrap(), firm.clean_price]);
-    let agree = figures
-        .iter()
-        .zip(expected.as_flattened())
-        .all(|(got, expected)| (got / expected - 1.0).abs() < 0.005);
-    assert!(figures.len() == 6 && agree, "{warning} against {expected:?}");
+    // Each firm, pasted as it is written, has those shares and the price that the message gives.
+    let firms = message.split_once("you mean: ").unwrap().1.split("; or ").map(|firm| {
+        let (keys, price) = firm.trim_end_matches(')').split_once(" (clean price ").unwrap();
+        let changes = keys.split(", ").map(|key| key.split_once(" = ").unwrap());
+        let pasted =
+            deal(&stated).with_all(changes).unwrap().price_with(&Settings::new().equity(true)).unwrap();
+        assert!((pasted.share_price.unwrap() / share_price - 1.0).abs() < 0.01, "{pasted:?}");
+        assert!(
+            (pasted.share_volatility.unwrap() / share_volatility.unwrap() - 1.0).abs() < 0.01,
+            "{pasted:?}"
+        );
+        assert!((pasted.clean_price - price.parse::<f64>().unwrap()).abs() < 0.1, "{pasted:?}");
+        pasted.clean_price
+    });
+    let [calm, wild] = firms.collect::<Vec<_>>()[..] else { panic!("{message}") };
+    assert!(calm > 110.0 && (wild - near_its_covenant.clean_price).abs() < 0.3, "{message}");
 
     // Calmer shares fit only the calm kind of firm.
     assert!(value(&quoted(&stated, 51.84, Some(0.5))).warnings.is_empty());

@@ -16,7 +16,7 @@ fn callable_at_par(dates: [&str; 3], [coupon, rate, spread]: [f64; 3], share: Va
             "face": 1000, "maturity": maturity, "conversion_ratio": 10, "calls": [{ "from": callable, "price": 100 }],
             "coupon": { "rate": coupon, "frequency": 4, "day_count": "30/360" },
         },
-        "share": share, "credit": { "spread": spread }, "rates": { "rate": rate },
+        "share": share, "credit": { "spread": spread, "call_cash": "riskless" }, "rates": { "rate": rate },
     })
 }
 
@@ -46,7 +46,7 @@ fn a_call_that_spreads_across_rates_gets_the_lines_to_show_it() {
             "coupon": { "rate": 0.06, "frequency": "continuous" },
         },
         "rates": { "rate": 0.03, "model": "hull-white", "volatility": 0.007, "reversion": 0.1 },
-        "share": { "price": 80, "volatility": 0.3 }, "credit": { "spread": 0.01 },
+        "share": { "price": 80, "volatility": 0.3 }, "credit": { "spread": 0.01, "call_cash": "riskless" },
     });
     let got = price(&stated);
     // Implicit steps in the rate alone give 107.04107 on 1,600 cells, and 107.04111 on 3,200.

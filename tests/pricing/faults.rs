@@ -1,29 +1,10 @@
 //! Deals that were once priced wrongly or refused. `validation/hard.json` has those with another solver's price.
 
-use convertible::{Error, Grid, Scheme, Settings, WarningKind};
+use convertible::{Error, Grid, Scheme, Settings};
 use serde_json::{Value, json};
 
 use crate::support::{Checks, deal, dirty_on, error, firm_deal, price, price_with, share_deal, with};
 use crate::traded_deals::traded_deal;
-
-#[test]
-fn a_call_paid_in_cash_is_risky_if_the_deal_says_so_and_else_brings_a_warning() {
-    let silent = with(
-        &share_deal(),
-        json!({
-            "bond": { "coupon": { "rate": 0.1, "frequency": 2 }, "calls": [{ "at": 2, "price": 100 }] },
-            "share": { "price": 20, "volatility": 0.2 }, "credit": { "spread": 0.03 },
-        }),
-    );
-    let risky = with(&silent, json!({ "credit": { "call_cash": "risky" } }));
-    let coupons: f64 = (1..=4).map(|half| 5.0 * (-0.035 * f64::from(half)).exp()).sum();
-    let mut checks = Checks::default();
-    checks.worth(&risky, coupons + 100.0 * (-0.14_f64).exp(), 1e-4);
-    checks.worth(&silent, coupons + 100.0 * (-0.08_f64).exp(), 1e-4);
-    let warned =
-        |stated| price(stated).warnings.iter().any(|warning| warning.kind == WarningKind::RisklessCallCash);
-    assert!(warned(&silent) && !warned(&risky));
-}
 
 #[test]
 fn a_very_wide_spread_is_priced_truly_or_refused_with_advice() {

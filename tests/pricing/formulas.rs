@@ -149,7 +149,7 @@ impl Issuer {
             ),
             issuer(
                 share_deal(),
-                json!({ "credit": { "spread": 0.03 } }),
+                json!({ "credit": { "spread": 0.03, "call_cash": "riskless" } }),
                 Market { spread: 0.03, ..plain },
                 0.0,
             ),

@@ -230,7 +230,8 @@ fn some_greeks_are_the_same_as_all_and_take_fewer_solves() {
 fn the_bond_floor_takes_the_call_policy_that_the_surface_does() {
     // Called, the bond would be riskless cash, so the issuer leaves it: it is the plain risky bond.
     let bond = json!({ "coupon": { "rate": 0.09 }, "calls": [{ "from": 3, "price": 100 }] });
-    let stated = with(&share_deal(), json!({ "bond": bond, "credit": { "spread": 0.04 } }));
+    let stated =
+        with(&share_deal(), json!({ "bond": bond, "credit": { "spread": 0.04, "call_cash": "riskless" } }));
     let risky = |time: f64| (-0.08 * time).exp();
     let expected =
         100.0 * risky(5.0) + (1..=10).map(|period| 4.5 * risky(0.5 * f64::from(period))).sum::<f64>();
@@ -307,23 +308,6 @@ fn a_greek_that_does_not_settle_brings_a_warning() {
     };
     let warning = [50.0, 48.0, 46.0, 44.0, 42.0, 40.0].into_iter().flat_map(warnings).next().unwrap();
     assert_eq!((warning.kind, &*warning.key), (WarningKind::UnsettledGreek, "greeks.rho"));
-}
-
-#[test]
-fn theta_of_a_bond_called_today_is_its_slope_today() {
-    // A dividend falls late in the notice, so the called bond's worth bends from one day to the next.
-    let stated = traded_deal(3_440_078, false);
-    let [today, tomorrow, after] = ["2026-04-22", "2026-04-23", "2026-04-24"].map(|day| {
-        price_with(
-            &with(&stated, json!({ "valuation_date": day })),
-            &Settings::new().grid(Grid::new(125, 1, 1800)),
-        )
-        .dirty_price
-    });
-    let expected = 2.0 * tomorrow - 0.5 * after - 1.5 * today;
-    let theta =
-        crate::support::deal(&stated).some_greeks([Greek::Theta], &Settings::new()).unwrap().1[&Greek::Theta];
-    assert!((theta / expected - 1.0).abs() < 0.03, "{theta} against {expected}");
 }
 
 #[test]

@@ -175,7 +175,7 @@ fn gamma_and_theta_converge() {
         };
         let delta = |low: f64, high: f64| (bond(high, 2.0) - bond(low, 2.0)) / (share(high) - share(low));
         let gamma = (delta(90.0, 90.01) - delta(89.99, 90.0)) / (0.5 * (share(90.01) - share(89.99)));
-        let theta = (bond(90.0, 2.0 - 1e-4) - bond(90.0, 2.0 + 1e-4)) / 2e-4 * DAY;
+        let theta = bond(90.0, 2.0 - DAY) - bond(90.0, 2.0);
         let (plain, full) = (refined_greeks(&issuer.stated), refined_greeks(&issuer.bond(full_terms())));
         for (greek, (name, exact)) in [("gamma", gamma), ("theta", theta)].into_iter().enumerate() {
             checks.near(

@@ -1,5 +1,5 @@
-//! `first/` holds the first release's example files. Each line of `first/outputs.jsonl` has a command,
-//! and the JSON that that release printed for it, to eight digits.
+//! `first/` holds the first release's example files, and `second/` those that the second added. Each line of an
+//! `outputs.jsonl` has a command, and the JSON that the release printed for it, to eight digits.
 
 use std::process::Command;
 
@@ -43,13 +43,12 @@ fn compare(place: &str, was: &Value, now: &Value, faults: &mut Vec<String>) {
     }
 }
 
-#[test]
-fn the_first_releases_files_give_what_they_gave() {
-    let mut faults = Vec::new();
-    for record in include_str!("first/outputs.jsonl").lines() {
+fn assert_unchanged(release: &str) {
+    let (folder, mut faults) = (format!("{}/released/{release}", env!("CARGO_MANIFEST_DIR")), Vec::new());
+    for record in std::fs::read_to_string(format!("{folder}/outputs.jsonl")).unwrap().lines() {
         let (command, was): (String, Value) = serde_json::from_str(record).unwrap();
         let done = Command::new(env!("CARGO_BIN_EXE_convertible-under-test"))
-            .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/released/first"))
+            .current_dir(&folder)
             .args(command.split(' ').chain(["--json"]))
             .output()
             .unwrap();
@@ -58,6 +57,16 @@ fn the_first_releases_files_give_what_they_gave() {
         compare(&command, &was, &printed.map(Result::unwrap).collect(), &mut faults);
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn the_first_releases_files_give_what_they_gave() {
+    assert_unchanged("first");
+}
+
+#[test]
+fn the_second_releases_files_give_what_they_gave() {
+    assert_unchanged("second");
 }
 
 #[test]

@@ -16,6 +16,12 @@ pub(crate) struct Calendar {
     pub trades_today: bool,
     /// `(time, share price in the bond's money)` for the known closes before today, oldest first.
     pub past: Vec<(f64, f64)>,
+    /// The trading days before today that a count looks back at, and whose closes are not given. Rising.
+    pub unknown: Vec<f64>,
+    /// The share's price in the bond's money, as the deal states it and before any scenario. `None` for a firm.
+    pub share_price: Option<f64>,
+    /// Whether today's resets have been decided, and the puts that hold only once have had their chance.
+    pub is_after_close: bool,
     /// Zero or more, and before maturity.
     pub settlement: f64,
 }
@@ -77,6 +83,13 @@ pub(crate) struct Protection {
     pub threshold: f64,
     /// With [`ProtectionKind::Price`], at least the dividend yield.
     pub threshold_yield: f64,
+}
+
+impl Protection {
+    /// The part of a dividend yield that is made good.
+    pub fn excess_yield(&self, dividend_yield: f64) -> f64 {
+        (dividend_yield - self.threshold_yield).max(0.0)
+    }
 }
 
 /// How a dividend's excess over the threshold reaches the holder.

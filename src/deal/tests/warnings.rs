@@ -18,26 +18,6 @@ fn built_in_deals_have_no_warnings() {
 }
 
 #[test]
-fn a_cash_call_under_a_spread_asks_how_its_cash_is_discounted() {
-    let call = "credit = { spread = 0.03 }; bond.calls = [{ from = 2, price = 100 }]";
-    let expected = [(WarningKind::RisklessCallCash, "credit.call_cash")];
-    assert_warns(call, &expected);
-    assert_warns(
-        &format!("{call}; bond.calls = [{{ price = 100, end_price = 140, trigger = 130 }}]"),
-        &expected,
-    );
-    for settled in [
-        "credit.call_cash = 'risky'",
-        "credit.call_cash = 'riskless'",
-        "bond.call_notice_days = 30",
-        "bond.calls = [{ price = 100, trigger = 130 }]",
-        "credit = { hazard = 0.03 }",
-    ] {
-        assert_warns(&format!("{call}; {settled}"), &[]);
-    }
-}
-
-#[test]
 fn a_price_near_the_face_looks_like_money() {
     let kind = WarningKind::PriceLooksLikeMoney;
     assert_warns("bond.face = 1000; bond.puts = [{ at = 3, price = 1020 }]", &[(kind, "bond.puts[0].price")]);

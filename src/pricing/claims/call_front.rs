@@ -60,7 +60,7 @@ mod tests {
         let text = "bond = { face = 100, maturity = 2, conversion_ratio = 1e-6, calls = [{ from = 1, price = 100 }], \
                     coupon = { rate = 0.05, frequency = 'continuous' } }\n\
                     rates = { rate = 0.04, mean = 0.04, model = 'vasicek', volatility = 0.012, reversion = 0.1 }\n\
-                    share = { price = 80, volatility = 0.3 }\ncredit = { spread = 0.03 }";
+                    share = { price = 80, volatility = 0.3 }\ncredit = { spread = 0.03, call_cash = 'riskless' }";
         let deal: Deal = text.parse().unwrap();
         let model = Model::new(deal.resolved());
         let method = Method { scheme: Scheme::Adi, values_shares: false, correlation: 0.0, watcher: None };

@@ -244,9 +244,11 @@ impl Unknowns for Claims<'_> {
         (self.date, self.crossed, self.time) = (date, false, self.model.terms.timeline.dates[date].time);
         self.terms.go_back_to(self.time);
         self.offer(None)?;
-        // Today's rights are weighed when the price is read, but its resets are still to come.
+        // Today's rights are weighed when the price is read. They cannot wait for that if a reset is to follow them,
+        // or if the reading is a mean over pasts.
         let event = self.terms.event(&self.now(0, None));
-        if date == 0 && !event.revisions.is_empty() && self.has_bond() {
+        let is_early = !event.revisions.is_empty() || self.memory.is_some_and(Memory::has_several_pasts);
+        if date == 0 && is_early && self.has_bond() {
             self.use_counted_rights()?;
             self.revise(&event);
         }

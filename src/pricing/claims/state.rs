@@ -16,8 +16,6 @@ pub(crate) struct State<'a> {
     pub market: &'a Market<'a>,
     /// What is on offer; `bond` may not reflect the offers of a single date.
     pub offers: &'a Offers,
-    /// What stays on offer in the span that has just been stepped through.
-    pub lasting: &'a Offers,
     pub bond: &'a Field,
     /// B*.
     pub senior: Option<&'a Field>,
@@ -87,19 +85,21 @@ impl Claims<'_> {
             let triggers = close.map_or(&[][..], |close| &close.link.triggers);
             let edge = |zone: usize| triggers.get(zone).map_or(f64::INFINITY, |trigger| trigger - ROUNDING);
             for zone in 0..=triggers.len() {
-                let sheet = match close {
-                    Some(close) if close.time == 0.0 => close.link.moves[zone].pairs[0].0 as usize,
-                    Some(_) => stage.steady[zone],
-                    None => 0,
+                let sheets: Vec<(usize, f64)> = match close {
+                    Some(close) if close.time > 0.0 => vec![(stage.steady[zone], 1.0)],
+                    _ => memory.today(zone).collect(),
                 };
                 let mut offers = self.offers_now(layer).clone();
                 if !self.crossed && self.close().is_some() {
-                    let class = stage.classes.iter().find(|class| class.sheets.contains(&sheet));
-                    self.counted_offers(layer, class.map_or(&[], |class| &class.met), &mut offers)?;
+                    let mut met = stage.met(sheets[0].0).to_vec();
+                    met.retain(|id| sheets.iter().all(|sheet| stage.met(sheet.0).contains(id)));
+                    self.counted_offers(layer, &met, &mut offers)?;
                 }
                 let own = &self.unknowns[self.index(Role::Convertible, layer)..][..self.own_claims()];
-                let fields =
-                    own.iter().map(|unknown| unknown.solver.field.sheet(sheet, &self.grid.mesh)).collect();
+                let fields = own
+                    .iter()
+                    .map(|unknown| unknown.solver.field.mean_sheet(&sheets, &self.grid.mesh))
+                    .collect();
                 let parities = zone.checked_sub(1).map_or(f64::NEG_INFINITY, edge)..edge(zone);
                 self.shown.push(Shown { parities, offers, fields });
             }
@@ -109,7 +109,6 @@ impl Claims<'_> {
             time: self.time,
             market: &self.model.market,
             offers: self.offers_now(layer),
-            lasting: &self.layers[layer].in_span,
             bond: &self.unknowns[self.index(Role::Convertible, layer)].solver.field,
             senior: all.field(Role::Senior),
             follower: all.field(Role::Follower),

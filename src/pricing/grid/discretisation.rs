@@ -7,7 +7,7 @@ use super::Grid;
 use super::steps::{Steps, Stiffness};
 use crate::pde::mesh::Mesh;
 use crate::pde::time::Span;
-use crate::pricing::terms::{Model, Planes};
+use crate::pricing::terms::{Date, Model, Planes};
 
 /// One grid.
 #[derive(Clone, Debug)]
@@ -53,13 +53,30 @@ impl Discretisation {
         }
     }
 
+    /// The same meshes for the deal as it stands `elapsed` years later. Each span keeps its steps, so that the two
+    /// solves err alike.
+    pub fn later(&self, model: &Model<'_>, elapsed: f64) -> Self {
+        let count = |pair: &[Date]| {
+            let middle = elapsed + pair[0].time.midpoint(pair[1].time);
+            let own =
+                self.spans[self.spans.partition_point(|span| span.end < middle).min(self.spans.len() - 1)];
+            if pair[0].time == 0.0 { own.count.max(self.spans[0].count) } else { own.count }
+        };
+        self.with_spans(
+            Steps::new(model).spans(model.terms.timeline.dates.windows(2).map(count), self.stiffness),
+        )
+    }
+
     /// The same for a `called` bond, of the given `model`.
     pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>, resolution: usize) -> Self {
         self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), resolution)
     }
 
     fn with_steps(&self, steps: &Steps, resolution: usize) -> Self {
-        let spans = steps.spans(steps.at(resolution, 0), self.stiffness);
+        self.with_spans(steps.spans(steps.at(resolution, 0), self.stiffness))
+    }
+
+    fn with_spans(&self, spans: Vec<Span>) -> Self {
         Self {
             mesh: Arc::clone(&self.mesh),
             senior_mesh: self.senior_mesh.clone(),

@@ -11,7 +11,8 @@ use crate::deal::Deal;
 use crate::deal::input::{Input, Reading};
 use crate::error::{Error, InputError, Result, require};
 use crate::pricing::market::Market;
-use crate::pricing::solve::{Settings, rough_price};
+use crate::pricing::solve::{Priced, Settings, rough_price};
+use crate::pricing::terms::Model;
 use crate::roots::inversion::{Search, Zeros};
 
 /// How far the coarsest grid's price may be out, as a share of the price or of par, whichever is more.
@@ -227,7 +228,7 @@ impl Deal {
                 if let Some((_, known)) = priced.iter().find(|priced| priced.0 == value) {
                     return Ok(known.clean_price - clean_price);
                 }
-                let valuation = moved(value)?.price_with(&price_alone)?;
+                let valuation = Priced::of(&Model::new(moved(value)?.resolved()), &price_alone)?.valuation();
                 let miss = valuation.clean_price - clean_price;
                 priced.push((value, valuation));
                 Ok(miss)
@@ -251,7 +252,9 @@ impl Deal {
             }
         };
         let deal = moved(value)?;
-        let known = priced.into_iter().find(|priced| priced.0 == value && !settings.greeks);
+        // The search has not looked for a second firm that fits the answer.
+        let is_whole = !settings.greeks && !Market::new(deal.resolved()).is_quoted();
+        let known = priced.into_iter().find(|priced| priced.0 == value && is_whole);
         let valuation = known.map_or_else(|| deal.price_with(settings), |priced| Ok(priced.1))?;
         Ok(Implied { input, key, value, deal, valuation })
     }

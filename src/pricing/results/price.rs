@@ -30,7 +30,7 @@ impl Deal {
     }
 
     /// The valuation, and those of the `wanted` greeks that the deal has. Only the solves that they need are
-    /// made: delta, gamma and theta together cost about one more price.
+    /// made: delta and gamma together cost about one more price.
     ///
     /// ```
     /// use convertible::{Deal, Greek, Settings};
@@ -89,7 +89,6 @@ impl Priced<'_> {
 
     pub(super) fn valuation_with(&self, deal: &Deal, settings: &Settings) -> Result<Valuation> {
         let mut valuation = self.valuation();
-        valuation.warnings.extend(self.other_firm()?);
         if settings.greeks {
             let (floor, greeks) =
                 rayon::join(|| self.calibrated(deal)?.bond_floor(settings), || self.greeks(deal));
@@ -100,7 +99,7 @@ impl Priced<'_> {
         Ok(valuation)
     }
 
-    fn valuation(&self) -> Valuation {
+    pub(super) fn valuation(&self) -> Valuation {
         let (model, reading) = (&self.model, &self.reading);
         let dirty_price = self.price();
         let accrued = model.accrued();

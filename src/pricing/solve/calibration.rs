@@ -4,6 +4,8 @@
 //! no cost. Only the volatility needs more solves. They start on the coarsest grid. A finer
 //! one needs a correction or two, or else misses by so little that a coarser one's slopes will do.
 
+use std::sync::Arc;
+
 use super::Settings;
 use super::bracket::Bracket;
 use super::reading::{Reading, read, read_at};
@@ -11,7 +13,7 @@ use crate::deal::resolved::Quote;
 use crate::error::{Error, Result};
 use crate::pricing::claims::{Method, State};
 use crate::pricing::grid::{Discretisation, Layout};
-use crate::pricing::terms::Model;
+use crate::pricing::terms::{Model, Pasts};
 use crate::roots::root;
 
 /// The firm volatilities that are searched.
@@ -118,7 +120,23 @@ impl<'a> Calibration<'a> {
             }
             calibration.approach()?;
         }
+        calibration.find_pasts()?;
         Ok(calibration)
+    }
+
+    /// Closes that are not given follow from the shares' price and volatility, which for a firm take a solve.
+    fn find_pasts(&mut self) -> Result<()> {
+        let Model { deal, market, terms, .. } = &self.model;
+        if market.firm.is_none() || deal.calendar.unknown.is_empty() || terms.counts.is_empty() {
+            return Ok(());
+        }
+        let grid = Layout::new(&self.model, 0.01).at([1, 2, 1]);
+        let reading = read(&self.model, &grid, &self.method.valuing_shares(true))?;
+        let volatility = self.share_volatility.unwrap_or_else(|| reading.share_volatility(market));
+        if volatility.is_finite() {
+            self.model = self.model.after(&Arc::new(Pasts::new(deal, reading.parity, volatility)));
+        }
+        Ok(())
     }
 
     /// Stands at the model's own value and volatility.
@@ -130,10 +148,8 @@ impl<'a> Calibration<'a> {
     /// For a `model` that differs from this one's only in its level. A quoted firm starts where this one stands.
     pub fn beside(&self, model: &Model<'a>) -> Self {
         let start = if model.market.is_quoted() { &self.model.market } else { &model.market };
-        Self {
-            slight: self.slight,
-            ..Self::unstarted(model.at(start.spot, start.volatility), self.method.clone())
-        }
+        let model = model.after(&self.model.pasts).at(start.spot, start.volatility);
+        Self { slight: self.slight, ..Self::unstarted(model, self.method.clone()) }
     }
 
     pub fn level(&self) -> Level {

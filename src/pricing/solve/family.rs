@@ -41,7 +41,8 @@ pub(crate) fn price_family<'a>(
             let together = policies.next().map(|(calling, never)| Priced::choosing(calling, never, settings));
             // A grid of its own may succeed where a shared one has not.
             let together = together.filter(|priced| priced.is_ok() || near.len() == 1);
-            each(index, together.unwrap_or_else(|| Priced::of(&models[index], settings)));
+            let priced = together.unwrap_or_else(|| Priced::of(&models[index], settings));
+            each(index, priced.and_then(Priced::of_one_firm));
         }
         rest = later;
     }

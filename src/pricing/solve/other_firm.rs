@@ -7,10 +7,9 @@
 use super::calibration::{Calibration, Root};
 use super::priced::Priced;
 use super::reading::{Reading, within_bounds};
-use crate::error::Result;
+use crate::error::{InputError, Result};
 use crate::pricing::grid::{Layout, Resolution};
 use crate::roots::try_root;
-use crate::warning::{Warning, WarningKind};
 
 /// The ratio between the volatilities of the scan.
 const STRIDE: f64 = 1.25;
@@ -31,13 +30,13 @@ struct Trial {
 }
 
 impl Priced<'_> {
-    /// A warning that gives both firms, if a second one fits.
-    pub fn other_firm(&self) -> Result<Option<Warning>> {
+    /// Refuses a deal whose quotes a second firm fits, and gives both firms.
+    pub fn of_one_firm(self) -> Result<Self> {
         let (model, market) = (&self.model, &self.model.market);
         let has_covenant = market.firm.is_some_and(|firm| firm.stated.recovery.is_some());
         let may_fold = market.senior().is_some() && (has_covenant || !model.deal.contract.puts.is_empty());
         if !(may_fold && market.is_quoted()) {
-            return Ok(None);
+            return Ok(self);
         }
         let search = Search(Calibration::unstarted(model.clone(), self.method.clone()));
         let other = match search.0.share_volatility {
@@ -45,23 +44,19 @@ impl Priced<'_> {
             None if has_covenant => search.lower_value()?,
             None => None,
         };
+        let Some(other) = other else { return Ok(self) };
         let describe = |reading: &Reading, price: f64| {
             let (value, volatility, clean) =
                 (reading.spot * market.unit, reading.volatility, price - model.accrued());
-            format!(
-                "firm.value = {value:.4e} and firm.volatility = {volatility:.4}, with a clean price of {clean:.2}"
-            )
+            format!("firm.value = {value:.6e}, firm.volatility = {volatility:.6} (clean price {clean:.2})")
         };
-        Ok(other.map(|other| {
-            let key = if search.0.equity.is_some() { "firm.share_price" } else { "firm.share_volatility" };
-            let rest = format!(
-                "fits more than one firm. The one priced has {}; another has about {}. To choose, give those \
-                 two keys in place of the shares' figures",
-                describe(&self.reading, self.price()),
-                describe(&other, within_bounds(model, &other)),
-            );
-            Warning::new(WarningKind::AnotherFirmFits, key, rest)
-        }))
+        let key = if search.0.equity.is_some() { "firm.share_price" } else { "firm.share_volatility" };
+        let allowed = format!(
+            "replaced by the figures of the firm that you mean: {}; or {}",
+            describe(&self.reading, self.price()),
+            describe(&other, within_bounds(model, &other)),
+        );
+        Err(InputError::new(key, "that of two different firms", allowed).into())
     }
 }
 

@@ -33,10 +33,10 @@ pub(crate) struct Priced<'a> {
 
 impl<'a> Priced<'a> {
     pub fn new(deal: &'a Resolved, settings: &Settings) -> Result<Self> {
-        Self::of(&Model::new(deal), settings)
+        Self::of(&Model::new(deal), settings)?.of_one_firm()
     }
 
-    /// Prices a model that may leave out some of its deal's terms.
+    /// Prices a model that may leave out some of its deal's terms. It does not look for a second firm.
     pub fn of(model: &Model<'a>, settings: &Settings) -> Result<Self> {
         settings.check()?;
         let (calling, never_calling) = model.call_policies();

@@ -2,7 +2,6 @@
 
 use crate::error::{Error, Result};
 use crate::pde::field::{Field, Jet};
-use crate::pde::march::Moment;
 use crate::pricing::claims::{Method, State, solve};
 use crate::pricing::grid::Discretisation;
 use crate::pricing::market::Market;
@@ -42,8 +41,6 @@ pub(crate) struct Reading {
     pub is_exercised: bool,
     /// What its value gains by being paid for at settlement, as a decimal.
     pub to_settlement: f64,
-    /// The bond's change a year, at a fixed x and rate.
-    pub theta: f64,
     pub parity: f64,
     /// x less the convertible and the senior bond, as far as that was valued.
     pub equity: Local,
@@ -67,7 +64,7 @@ impl Reading {
 
     fn is_finite(&self) -> bool {
         let sum = |local: Local| local.along.value + local.along.slope + local.along.curvature + local.rate;
-        (sum(self.bond) + sum(self.equity) + self.theta + self.parity).is_finite()
+        (sum(self.bond) + sum(self.equity) + self.parity).is_finite()
     }
 
     /// `self + scale · (self − other)`.
@@ -83,7 +80,6 @@ impl Reading {
             spot: number(&|reading| reading.spot),
             volatility: number(&|reading| reading.volatility),
             bond: local(|reading| reading.bond),
-            theta: number(&|reading| reading.theta),
             parity: number(&|reading| reading.parity),
             equity: local(|reading| reading.equity),
             senior_gain: local(|reading| reading.senior_gain),
@@ -121,7 +117,7 @@ impl State<'_> {
         x - outcome.value - outstanding
     }
 
-    /// The figures at `x`, without theta or the nearby values.
+    /// The figures at `x`, without the nearby values.
     pub fn read(&self, x: f64, line: usize) -> Reading {
         let (offers, market) = (self.offers, self.market);
         let senior = |x: f64| {
@@ -205,28 +201,13 @@ pub(crate) fn read_at(
     spots: &[f64],
     locate: impl Fn(&State<'_>, usize) -> f64 + Sync,
 ) -> Result<Vec<Reading>> {
-    let (market, line) = (&model.market, grid.today);
+    let line = grid.today;
     let readings = solve(model, grid, method, |march| {
-        // The time and the prices one very short step from today.
-        let mut soon = vec![(1.0, 0.0); spots.len()];
-        while let Some(moment) = march.advance()? {
-            if let Moment::Within { date: 1, left: 1, .. } = moment {
-                let states = march.unknowns.states()?;
-                for (soon, &spot) in soon.iter_mut().zip(spots) {
-                    let state = states.at(spot, line);
-                    *soon = (state.time, state.settle(spot, line).0.value);
-                }
-            }
-        }
-        let states = march.unknowns.states()?;
-        let read = |(index, (&spot, soon)): (usize, (&f64, (f64, f64)))| {
+        let states = march.finish()?.states()?;
+        let read = |(index, &spot): (usize, &f64)| {
             let state = states.at(spot, line);
             let (x, nodes) = (locate(&state, index), &state.bond.mesh.x);
             let mut reading = state.read(x, line);
-            // A right that lapses tonight has no part in the passing of time.
-            let held = state.lasting.settle(state.point(x, line), state.held(x, line).0.value, 0.0).value;
-            let path = market.rates.path(soon.0) - market.rates.path(0.0);
-            reading.theta = (soon.1 - held - path * reading.bond.rate) / soon.0;
             let apart = 0.25 * grid.deviation.min(1.0);
             let nearby = [
                 (x * (-apart).exp()).max(0.5 * (x + nodes[0])),
@@ -236,7 +217,7 @@ pub(crate) fn read_at(
             reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
             reading
         };
-        Ok(spots.iter().zip(soon).enumerate().map(read).collect::<Vec<_>>())
+        Ok(spots.iter().enumerate().map(read).collect::<Vec<_>>())
     })?;
     if readings.iter().all(Reading::is_finite) {
         return Ok(readings);

@@ -7,6 +7,8 @@ use crate::deal::resolved::{Contract, Exchangeable};
 pub(super) struct OnDefault {
     redemption: Redemption,
     exchangeable: Option<Exchangeable>,
+    /// What a recovery is a part of, in points. A mandatory has no principal.
+    principal: f64,
     /// When the right to take shares lapses.
     shares_until: f64,
 }
@@ -14,8 +16,9 @@ pub(super) struct OnDefault {
 impl OnDefault {
     /// For a holder who may convert until `converts_until`. A mandatory settles in shares whatever that is.
     pub fn new(contract: &Contract, redemption: Redemption, converts_until: f64) -> Self {
-        let shares_until = if contract.mandatory_ratio.is_some() { f64::INFINITY } else { converts_until };
-        Self { redemption, exchangeable: contract.exchangeable, shares_until }
+        let (principal, shares_until) =
+            if contract.mandatory_ratio.is_some() { (0.0, f64::INFINITY) } else { (100.0, converts_until) };
+        Self { redemption, exchangeable: contract.exchangeable, principal, shares_until }
     }
 }
 
@@ -29,9 +32,9 @@ impl Term for OnDefault {
         Some(Box::new(move |x| {
             let shares = if lapsed { 0.0 } else { self.redemption.in_shares(x * (1.0 - hazard.share_drop)) };
             let payout = match self.exchangeable {
-                None => shares.max(100.0 * hazard.recovery),
-                Some(Exchangeable::Unsecured) => 100.0 * hazard.recovery,
-                Some(Exchangeable::Pledged) => shares + hazard.recovery * (100.0 - shares).max(0.0),
+                None => shares.max(self.principal * hazard.recovery),
+                Some(Exchangeable::Unsecured) => self.principal * hazard.recovery,
+                Some(Exchangeable::Pledged) => shares + hazard.recovery * (self.principal - shares).max(0.0),
             };
             Income { total: (hazard.at(now.inside(), x / now.multiple) * payout).into(), ..Income::default() }
         }))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::call::Call;
 use super::contingent::Contingent;
 use super::conversion::Conversion;
-use super::counts::{Counts, Gate};
+use super::counts::{Counts, Gate, Pasts};
 use super::coupon::Coupon;
 use super::coupon_make_whole::CouponsMadeWhole;
 use super::default::OnDefault;
@@ -31,13 +31,13 @@ impl<'a> Clauses<'a> {
 
 impl<'a> Terms<'a> {
     /// The bond's terms. Without conversion it has none of those that turn on the share.
-    pub(super) fn new(deal: &'a Resolved, market: &Market<'_>, counted: Counted) -> Self {
+    pub(super) fn new(deal: &'a Resolved, market: &Market<'_>, counted: Counted, pasts: Arc<Pasts>) -> Self {
         let (contract, converts) = (&deal.contract, counted.conversion);
         let redemption = Redemption::new(contract, market, counted);
         let (per_x, maturity) = (redemption.parity_per_x(), contract.maturity);
-        let parity = 100.0 * contract.ratio / contract.face;
+        let is_after_close = deal.calendar.is_after_close;
         let mut counts =
-            Counts::new(&deal.calendar, parity, market.share_volatility(), !contract.resets.is_empty());
+            Counts::new(&deal.calendar, pasts, market.share_volatility(), !contract.resets.is_empty());
         let mut count = |gate: Gate, trigger: f64, count: Option<Count>, window: Window| {
             let gate = if count?.once { Gate::PutOnce } else { gate };
             Some(counts.add(gate, trigger, count?, window))
@@ -62,6 +62,7 @@ impl<'a> Terms<'a> {
             .with(contract.puts.iter().filter(applies).map(|right| Put {
                 right,
                 count: count(Gate::Put, right.trigger, right.count, right.window),
+                has_lapsed_today: is_after_close && right.count.is_some_and(|count| count.once),
             }))
             .with(calls.map(|(index, right)| {
                 let count = count(Gate::Call, right.trigger, right.count, right.window);
@@ -70,7 +71,13 @@ impl<'a> Terms<'a> {
             .with(noticed.then(|| Notice::new(contract, market)))
             .with(contract.resets.iter().filter(|_| converts).map(|terms| {
                 let count = count(Gate::Reset, terms.trigger, terms.count, terms.window);
-                Reset { terms, count, at_par: 100.0 / per_x, floor: terms.floor / market.unit }
+                Reset {
+                    terms,
+                    count,
+                    at_par: 100.0 / per_x,
+                    floor: terms.floor / market.unit,
+                    is_after_close,
+                }
             }))
             .with(protection(contract, market, per_x))
             .with([OnDefault::new(contract, redemption, converts_until)])

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Counted, Now, Offers, Terms};
+use super::{Counted, Event, Now, Offers, Pasts, Terms};
 use crate::deal::resolved::Resolved;
 use crate::pricing::market::Market;
 
@@ -12,16 +12,36 @@ pub(crate) struct Model<'a> {
     pub deal: &'a Resolved,
     pub market: Market<'a>,
     pub terms: Arc<Terms<'a>>,
+    pub pasts: Arc<Pasts>,
     counted: Counted,
 }
 
 impl<'a> Model<'a> {
     pub fn new(deal: &'a Resolved) -> Self {
-        Self::counting(deal, Market::new(deal), Counted { calls: true, conversion: true })
+        let market = Market::new(deal);
+        // For a firm both figures are first guesses, which a solve improves on.
+        let parity = market.parity_per_x(deal.contract.ratio)
+            * deal.calendar.share_price.map_or(market.spot - market.principal(), |price| price / market.unit);
+        let pasts = Arc::new(Pasts::new(deal, parity, market.share_volatility()));
+        Self::counting(deal, market, Counted { calls: true, conversion: true }, &pasts)
     }
 
-    fn counting(deal: &'a Resolved, market: Market<'a>, counted: Counted) -> Self {
-        Self { deal, terms: Arc::new(Terms::new(deal, &market, counted)), market, counted }
+    fn counting(deal: &'a Resolved, market: Market<'a>, counted: Counted, pasts: &Arc<Pasts>) -> Self {
+        let terms = Arc::new(Terms::new(deal, &market, counted, Arc::clone(pasts)));
+        Self { deal, terms, market, counted, pasts: Arc::clone(pasts) }
+    }
+
+    /// Another deal with these `pasts`, under this model's call policy.
+    pub fn for_deal<'b>(&self, deal: &'b Resolved, pasts: &Arc<Pasts>) -> Model<'b> {
+        Model::counting(deal, Market::new(deal), self.counted, pasts)
+    }
+
+    /// The same deal after other `pasts`.
+    pub fn after(&self, pasts: &Arc<Pasts>) -> Self {
+        match self.pasts == *pasts {
+            true => self.clone(),
+            false => Self::counting(self.deal, self.market.clone(), self.counted, pasts),
+        }
     }
 
     /// The same deal at another x and volatility.
@@ -33,8 +53,7 @@ impl<'a> Model<'a> {
     pub fn sketch<T>(&self, work: impl FnOnce(Model<'_>) -> T) -> T {
         let mut deal = self.deal.clone();
         deal.contract.call_notice = 0.0;
-        let sketch = Model::counting(&deal, Market::new(&deal), self.counted);
-        work(sketch.at(self.market.spot, self.market.volatility))
+        work(self.for_deal(&deal, &self.pasts).at(self.market.spot, self.market.volatility))
     }
 
     /// The bond once the call with the given index has been made at `time`.
@@ -46,7 +65,12 @@ impl<'a> Model<'a> {
 
     /// The same bond without conversion.
     pub fn straight(&self) -> Self {
-        Self::counting(self.deal, self.market.clone(), Counted { conversion: false, ..self.counted })
+        Self::counting(
+            self.deal,
+            self.market.clone(),
+            Counted { conversion: false, ..self.counted },
+            &self.pasts,
+        )
     }
 
     /// The deal under each call policy that could be the issuer's best: calling when it pays, and never.
@@ -56,7 +80,9 @@ impl<'a> Model<'a> {
     pub fn call_policies(&self) -> (Self, Option<Self>) {
         let with = |calls: bool| match self.counted.calls == calls {
             true => self.clone(),
-            false => Self::counting(self.deal, self.market.clone(), Counted { calls, ..self.counted }),
+            false => {
+                Self::counting(self.deal, self.market.clone(), Counted { calls, ..self.counted }, &self.pasts)
+            }
         };
         let could_gain = !self.deal.contract.calls.is_empty() && self.market.has_cash_part();
         (with(true), could_gain.then(|| with(false)))
@@ -91,6 +117,11 @@ impl<'a> Model<'a> {
     pub fn offers_today(&self) -> Offers {
         let switched_on = self.terms.hints.switch_today == Some(true);
         self.terms.offers(&Now::on(&self.market, 0.0).on_layer(0.0, 0.0, switched_on))
+    }
+
+    /// What the terms do today.
+    pub fn event_today(&self) -> Event<'_> {
+        self.terms.live_at(0.0).event(&Now::on(&self.market, 0.0))
     }
 
     /// The accrued interest that a buyer pays, in points.

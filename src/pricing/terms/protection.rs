@@ -17,7 +17,7 @@ pub(super) struct Protection {
 
 impl Protection {
     pub fn new(terms: resolved::Protection, market: &Market<'_>, parity_per_x: f64) -> Self {
-        let excess_yield = (market.dividend_yield - terms.threshold_yield).max(0.0);
+        let excess_yield = terms.excess_yield(market.dividend_yield);
         let mut own = Self {
             kind: terms.kind,
             threshold: terms.threshold / market.unit,

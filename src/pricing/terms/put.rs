@@ -8,6 +8,8 @@ pub(super) struct Put<'a> {
     pub right: &'a Right,
     /// The id of its count, if it has one.
     pub count: Option<usize>,
+    /// Whether today's chance to use it has passed.
+    pub has_lapsed_today: bool,
 }
 
 impl Term for Put<'_> {
@@ -23,7 +25,10 @@ impl Term for Put<'_> {
     }
 
     fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
-        if now.within(self.right.window) && now.meets(self.count) {
+        if now.within(self.right.window)
+            && now.meets(self.count)
+            && !(self.has_lapsed_today && now.time == 0.0)
+        {
             offers.holder_may_put(
                 Affine::from(self.right.price_at(now.time))
                     .plus(offers.accrual_on(self.right), offers.coupon),

@@ -11,6 +11,8 @@ pub(super) struct Reset<'a> {
     pub at_par: f64,
     /// The lowest conversion price, in points.
     pub floor: f64,
+    /// Whether it has been decided for today.
+    pub is_after_close: bool,
 }
 
 impl Reset<'_> {
@@ -34,7 +36,10 @@ impl Term for Reset<'_> {
         hints.ratio.needs_share_price |= self.floor > 0.0;
     }
 
-    fn on_date<'a>(&'a self, _: &Now<'_>, event: &mut Event<'a>) {
+    fn on_date<'a>(&'a self, now: &Now<'_>, event: &mut Event<'a>) {
+        if self.is_after_close && now.time == 0.0 {
+            return;
+        }
         event.revisions.push(Revision {
             count: self.count,
             probability: self.terms.probability,

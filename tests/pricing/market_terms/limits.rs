@@ -62,7 +62,7 @@ fn known_closes_bring_a_call_forward() {
     let call = calls(json!([{ "to": "2026-06-16", "price": 100, "trigger": LOW, "trigger_days": 4 }]));
     let after = |closes: Value| with(&call, json!({ "share": { "closes": closes } }));
     let pairs = [
-        (after(json!([100, 100])), calls(json!([{ "at": "2026-06-16", "price": 100 }]))),
+        (after(json!([1, 100, 100])), calls(json!([{ "at": "2026-06-16", "price": 100 }]))),
         (after(json!([100, 1, 100])), none()),
     ];
     alike(Model::ALL, none(), pairs);
@@ -198,8 +198,11 @@ fn a_reset_that_must_reach_its_floor_is_a_lower_conversion_price() {
 fn contingent_conversion_becomes_a_window() {
     let conversion = |terms: Value| bond(json!({ "conversion": terms }));
     let pairs = [
-        (conversion(json!({ "trigger": LOW, "trigger_met": true })), none()),
-        (conversion(json!({ "trigger": LOW })), conversion(json!({ "from": "2026-06-30" }))),
+        (conversion(json!({ "trigger": LOW })), none()),
+        (
+            conversion(json!({ "trigger": LOW, "trigger_met": false })),
+            conversion(json!({ "from": "2026-06-30" })),
+        ),
         (
             conversion(json!({ "trigger": HIGH, "trigger_to": "2026-08-17" })),
             conversion(json!({ "from": "2026-08-17" })),

@@ -108,8 +108,8 @@ fn a_count_that_cannot_be_met_before_maturity_adds_nothing() {
             let plain = model.deal(&json!({ "bond": { "maturity": maturity }, "share": { "price": 102 } }));
             // No close is counted at maturity, which would be the sixth.
             let rights = json!({
-                "calls": [counted(6, 30, json!({ "trigger": 90, "price": 50 }))],
-                "puts": [counted(6, 6, json!({ "trigger": 120, "price": 130 }))],
+                "calls": [counted(6, 30, json!({ "trigger": 90, "trigger_from": TODAY, "price": 50 }))],
+                "puts": [counted(6, 6, json!({ "from": TODAY, "trigger": 120, "price": 130 }))],
             });
             checks.same(&with(&plain, bond(rights)), &plain);
         }

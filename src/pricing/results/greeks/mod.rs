@@ -4,6 +4,7 @@ mod bumps;
 mod on_grid;
 mod quoted;
 mod refinement;
+mod theta;
 
 use serde::{Deserialize, Serialize};
 
@@ -27,7 +28,8 @@ pub struct Greeks {
     pub vega: f64,
     /// Points per 0.01 of today's short rate. A `flat` rate or curve moves at all maturities.
     pub rho: f64,
-    /// Points per calendar day. It is of the dirty price, so it includes the day's interest.
+    /// What the next calendar day brings at an unchanged market, in points, with any payment added back. It is of
+    /// the dirty price, so it includes the day's interest.
     pub theta: f64,
     /// The relative fall in price per unit of parallel rise in all zero rates, in years.
     pub effective_duration: f64,

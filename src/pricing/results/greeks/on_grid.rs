@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::Greek;
 use super::bumps::{Bump, Figures, Response};
 use super::quoted::{Drifts, Quotes, Slopes};
-use crate::deal::DAYS_A_YEAR;
+use super::theta::NextDay;
 use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::error::Result;
@@ -29,18 +29,21 @@ pub(super) struct Sensitivities<'a> {
     /// With a firm's own value and volatility, so that they stay still.
     deal: Deal,
     quotes: Option<Quotes>,
-    /// Whether the issuer does best by never calling. A bump keeps to the same policy.
-    never_calls: bool,
     bumps: Vec<(Input, Bump)>,
+    /// Only if a theta is wanted.
+    next_day: Option<NextDay>,
 }
 
 impl<'a> Sensitivities<'a> {
     /// Drops those of the `wanted` greeks that the deal does not have.
     pub fn new(priced: &'a Priced<'a>, deal: &Deal, wanted: &mut Vec<Greek>) -> Result<Self> {
         let (model, deal) = (&priced.model, priced.calibrated(deal)?);
-        let (quotes, never_calls) = (Quotes::of(&model.market), model.never_calls());
-        let mut new = Self { priced, deal, quotes, never_calls, bumps: Vec::new() };
+        let quotes = Quotes::of(&model.market);
+        let mut new = Self { priced, deal, quotes, bumps: Vec::new(), next_day: None };
         wanted.retain(|&greek| new.has(greek));
+        if wanted.iter().any(|&greek| is_theta(greek)) {
+            new.next_day = Some(NextDay::new(&new.deal, model, priced.reading.parity)?);
+        }
         let response = match quotes {
             _ if priced.layout.is_uneven => Response::Uneven,
             // A senior bond that sets a quote jumps wherever a right is used.
@@ -66,7 +69,7 @@ impl<'a> Sensitivities<'a> {
         }
     }
 
-    /// The input that a greek moves, unless it is read off the grid.
+    /// The input that a greek moves, unless it is read off the grid or is a theta.
     fn input(&self, greek: Greek) -> Option<Input> {
         match greek {
             Greek::Delta | Greek::Gamma | Greek::FirmValue | Greek::Theta | Greek::QuotedTheta => None,
@@ -83,7 +86,7 @@ impl<'a> Sensitivities<'a> {
     }
 
     pub fn needs_bumps(&self, greek: Greek) -> bool {
-        !self.inputs(&[greek]).is_empty()
+        is_theta(greek) || !self.inputs(&[greek]).is_empty()
     }
 
     /// The inputs that some greeks move. Whatever moves, a quoted firm's volatility must move too to keep its quotes.
@@ -98,7 +101,12 @@ impl<'a> Sensitivities<'a> {
         inputs
     }
 
-    /// The slopes of the price in an input, and of the `quotes` if they are given.
+    /// Solves a deal that is near the one priced, with the same call policy.
+    fn solve(&self, model: &Model<'_>, quotes: Option<Quotes>, grid: &Discretisation) -> Result<Figures<3>> {
+        Ok(figures(&read(model, grid, &self.priced.method.valuing_shares(quotes.is_some()))?, model, quotes))
+    }
+
+    /// The slopes of the price in an input, and of the `quotes` if they are given. The past stays as it is.
     fn bump(
         &self,
         bump: &Bump,
@@ -106,17 +114,25 @@ impl<'a> Sensitivities<'a> {
         grid: &Discretisation,
         base: &Reading,
     ) -> Result<Slopes> {
-        let method = self.priced.method.valuing_shares(quotes.is_some());
-        let figures = |reading: &Reading, model: &Model<'_>| {
-            let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(reading, &model.market));
-            Figures { values: [reading.price(), level, volatility], is_exercised: reading.is_exercised }
-        };
-        let [price, level, volatility] = bump.slopes(&figures(base, &self.priced.model), |deal| {
-            let (calling, never_calling) = Model::new(deal.resolved()).call_policies();
-            let model = never_calling.filter(|_| self.never_calls).unwrap_or(calling);
-            Ok(figures(&read(&model, grid, &method)?, &model))
-        })?;
-        Ok(Slopes { price, quotes: [level, volatility] })
+        let model = &self.priced.model;
+        let solve = |deal: &Deal| self.solve(&model.for_deal(deal.resolved(), &model.pasts), quotes, grid);
+        bump.slopes(&figures(base, model, quotes), solve).map(Slopes::from)
+    }
+
+    /// The next day's change in the price, and in the `quotes` if they are given.
+    fn overnight(
+        &self,
+        next: &NextDay,
+        quotes: Option<Quotes>,
+        grid: &Discretisation,
+        base: &Reading,
+    ) -> Result<Slopes> {
+        let own = &self.priced.model;
+        let change = next.change(figures(base, own, quotes).values, |deal, pasts, elapsed| {
+            let model = own.for_deal(deal, pasts);
+            Ok(self.solve(&model, quotes, &grid.later(&model, elapsed))?.values)
+        });
+        change.map(Slopes::from)
     }
 
     /// Makes only the solves that the `wanted` greeks need. The deal must have each of them.
@@ -127,18 +143,25 @@ impl<'a> Sensitivities<'a> {
         let hedges = wanted.iter().any(|greek| matches!(greek, Greek::Delta | Greek::Gamma));
         let reading = self.priced.read(grid, hedges || quotes.is_some())?;
         let bumps = self.bumps.par_iter().filter(|(input, _)| inputs.contains(input));
-        let (drifts, bumped) = rayon::join(
-            || quotes.map(|quotes| quotes.drifts(model, grid, &method)).transpose(),
+        let next_day = self.next_day.as_ref().filter(|_| wanted.iter().any(|&greek| is_theta(greek)));
+        let ((drifts, overnight), bumped) = rayon::join(
+            || {
+                rayon::join(
+                    || quotes.map(|quotes| quotes.drifts(model, grid, &method)).transpose(),
+                    || next_day.map(|next| self.overnight(next, quotes, grid, &reading)).transpose(),
+                )
+            },
             || {
                 bumps
                     .map(|(input, bump)| Ok((*input, self.bump(bump, quotes, grid, &reading)?)))
                     .collect::<Result<Vec<_>>>()
             },
         );
-        let (drifts, bumped) = (drifts?.unwrap_or_default(), bumped?);
+        let (drifts, overnight, bumped) = (drifts?.unwrap_or_default(), overnight?, bumped?);
         let slopes = |input| bumped.iter().find(|each| Some(each.0) == input).map(|each| each.1);
         let in_volatility = slopes(Some(Input::Volatility)).unwrap_or_default();
-        let figure = |greek| self.figure(greek, slopes(self.input(greek)), &reading, &drifts, in_volatility);
+        let moved = |greek| if is_theta(greek) { overnight } else { slopes(self.input(greek)) };
+        let figure = |greek| self.figure(greek, moved(greek), &reading, &drifts, in_volatility);
         Ok(wanted.iter().map(|&greek| (greek, figure(greek))).collect())
     }
 
@@ -153,7 +176,6 @@ impl<'a> Sensitivities<'a> {
         let (model, price) = (&self.priced.model, self.priced.price());
         let paid = 1.0 + reading.to_settlement;
         let in_value = Slopes { price: paid * reading.bond.along.slope, quotes: drifts.value };
-        let in_time = Slopes { price: paid * reading.theta, quotes: drifts.time };
         let moved = bumped.unwrap_or(Slopes { price: paid * reading.bond.rate, quotes: drifts.rate });
         let held = |slopes: Slopes| slopes.at_fixed_quotes(in_value, in_volatility);
         // The shares that are worth the face, and 1% of the price of one.
@@ -163,8 +185,8 @@ impl<'a> Sensitivities<'a> {
             Greek::Delta => (hedge(model, reading).0, 1e-3 * shares),
             Greek::Gamma => (hedge(model, reading).1, 1e-4 * shares / percent),
             Greek::FirmValue => (0.01 * reading.spot * in_value.price, 1e-3),
-            Greek::Theta => (in_time.price / DAYS_A_YEAR, 2e-4),
-            Greek::QuotedTheta => (held(in_time) / DAYS_A_YEAR, 2e-4),
+            Greek::Theta => (moved.price, 1e-3),
+            Greek::QuotedTheta => (held(moved), 1e-3),
             Greek::Vega => (0.01 * moved.price, 2e-3),
             Greek::QuotedVega => (0.01 * held(Slopes { price: 0.0, quotes: [0.0, -1.0] }), 2e-3),
             Greek::Rho | Greek::ParallelRho | Greek::Credit => (0.01 * moved.price, 5e-3),
@@ -177,6 +199,16 @@ impl<'a> Sensitivities<'a> {
         };
         Figure { value, slack, to_boundary: reading.to_boundary }
     }
+}
+
+/// The price, and the quoted level and volatility if there are `quotes`.
+fn figures(reading: &Reading, model: &Model<'_>, quotes: Option<Quotes>) -> Figures<3> {
+    let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(reading, &model.market));
+    Figures { values: [reading.price(), level, volatility], is_exercised: reading.is_exercised }
+}
+
+fn is_theta(greek: Greek) -> bool {
+    matches!(greek, Greek::Theta | Greek::QuotedTheta)
 }
 
 fn is_quoted(greek: Greek) -> bool {

@@ -5,7 +5,6 @@
 
 use crate::error::Result;
 use crate::pde::field::Jet;
-use crate::pde::march::Moment;
 use crate::pricing::claims::{Method, solve};
 use crate::pricing::grid::Discretisation;
 use crate::pricing::market::Market;
@@ -24,7 +23,6 @@ pub(super) struct Quotes {
 pub(super) struct Drifts {
     pub value: [f64; 2],
     pub rate: [f64; 2],
-    pub time: [f64; 2],
 }
 
 /// The slopes in one input, at a fixed firm, of the price and of the quoted level and volatility.
@@ -32,6 +30,12 @@ pub(super) struct Drifts {
 pub(super) struct Slopes {
     pub price: f64,
     pub quotes: [f64; 2],
+}
+
+impl From<[f64; 3]> for Slopes {
+    fn from([price, level, volatility]: [f64; 3]) -> Self {
+        Self { price, quotes: [level, volatility] }
+    }
 }
 
 impl Slopes {
@@ -64,15 +68,7 @@ impl Quotes {
         let first = line.saturating_sub(1).min(mesh.lines.saturating_sub(3));
         let lines = first..mesh.lines.min(first + 3);
         solve(model, grid, method, |march| {
-            // The last two moments before today. Rights that lapse tonight play no part in either.
-            let mut soon = [(1.0, Reading::default()); 2];
-            while let Some(moment) = march.advance()? {
-                if let Moment::Within { date: 1, left: left @ (1 | 2), .. } = moment {
-                    let state = march.unknowns.states()?.at(market.spot, line);
-                    soon[left - 1] = (state.time, state.read(market.spot, line));
-                }
-            }
-            let state = march.unknowns.states()?.at(market.spot, line);
+            let state = march.finish()?.states()?.at(market.spot, line);
             let shares: Vec<_> =
                 lines.map(|line| (mesh.y[line], state.read(market.spot, line).equity.along)).collect();
             let across = |figure: fn(&Jet) -> f64| {
@@ -84,11 +80,7 @@ impl Quotes {
                 self.along(&today, market, bends, (1.0, 0.0)),
                 self.along(&today, market, bends, (0.0, 1.0)),
             );
-
-            let [near, far] = soon.map(|(time, reading)| (time, self.at(&reading, market)));
-            let path = market.rates.path(far.0) - market.rates.path(near.0);
-            let time = [0, 1].map(|k| (far.1[k] - near.1[k] - path * rate[k]) / (far.0 - near.0));
-            Ok(Drifts { value, rate, time })
+            Ok(Drifts { value, rate })
         })
     }
 

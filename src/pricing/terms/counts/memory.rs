@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::history::History;
+use crate::pricing::terms::ROUNDING;
 
 /// The most counts that may matter at one close.
 pub(super) const MOST_COUNTS: usize = 6;
@@ -35,6 +36,11 @@ pub(crate) struct Stage {
 impl Stage {
     pub fn sheets(&self) -> usize {
         self.histories.len()
+    }
+
+    /// The ids of the counts that a sheet meets.
+    pub fn met(&self, sheet: usize) -> &[usize] {
+        self.classes.iter().find(|class| class.sheets.contains(&sheet)).map_or(&[], |class| &class.met)
     }
 }
 
@@ -79,8 +85,10 @@ pub(crate) struct MovingRange {
 /// A deal's sheets at all times, at one level of detail.
 #[derive(Debug)]
 pub(crate) struct Memory {
-    /// The one sheet that the past closes leave.
+    /// The sheets that the past closes leave.
     pub(super) first: Stage,
+    /// For each past, its sheet among those and its chance.
+    pub(super) starts: Vec<(usize, f64)>,
     pub(super) closes: Vec<Close>,
     /// Whether no history was compressed.
     pub exact: bool,
@@ -95,6 +103,24 @@ impl Memory {
     /// The sheets at `time`, after its close.
     pub fn stage(&self, time: f64) -> &Stage {
         self.last_close(time).map_or(&self.first, |close| &close.stage)
+    }
+
+    /// For each past, its sheet today and its chance. Today's close, if there is one, lies in the `zone`.
+    pub fn today(&self, zone: usize) -> impl Iterator<Item = (usize, f64)> {
+        let moves = self.last_close(0.0).map(|close| &close.link.moves[zone]);
+        let after = move |sheet: usize| moves.map_or(sheet, |moves| moves.pairs[sheet].0 as usize);
+        self.starts.iter().map(move |&(sheet, chance)| (after(sheet), chance))
+    }
+
+    /// For each past, the ids of the counts that today's close meets at this `parity`.
+    pub fn met_today(&self, parity: f64) -> Vec<&[usize]> {
+        let Some(close) = self.last_close(0.0) else { return vec![&[]; self.starts.len()] };
+        let zone = close.link.triggers.partition_point(|trigger| trigger - ROUNDING <= parity);
+        self.today(zone).map(|(sheet, _)| close.stage.met(sheet)).collect()
+    }
+
+    pub fn has_several_pasts(&self) -> bool {
+        self.first.sheets() > 1
     }
 
     /// The time of each close, and the sheets that follow it.

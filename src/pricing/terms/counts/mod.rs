@@ -5,13 +5,15 @@
 
 mod history;
 mod memory;
+mod pasts;
 mod reach;
 
 use std::ops::RangeInclusive;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use history::Histories;
 pub(crate) use memory::{Close, Link, Memory, Moves, MovingRange, Stage};
+pub(crate) use pasts::Pasts;
 
 use super::{Hints, Term};
 use crate::deal::resolved::{Calendar, Count, Window};
@@ -51,8 +53,9 @@ struct Counter {
 #[derive(Debug, Default)]
 pub(crate) struct Counts {
     counters: Vec<Counter>,
-    /// Every close, with its parity if it lies in the past.
-    closes: Vec<(f64, Option<f64>)>,
+    /// The time of every close. Those of the pasts come first.
+    closes: Vec<f64>,
+    pasts: Arc<Pasts>,
     /// The log of the move in parity that is all but impossible within one close. It grows as their root.
     daily_reach: f64,
     has_resets: bool,
@@ -60,17 +63,17 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
-    /// `parity` is that of one unit of the share's price, and `volatility` is the share's.
-    pub(super) fn new(calendar: &Calendar, parity: f64, volatility: f64, has_resets: bool) -> Self {
-        let past = calendar.past.iter().map(|&(time, price)| (time, Some(parity * price)));
-        let ahead = calendar.trades_today.then_some(0.0).into_iter().chain(calendar.closes.iter().copied());
-        let closes = past.chain(ahead.map(|time| (time, None))).collect();
-        Self { closes, daily_reach: 3.5 * volatility / CLOSES_A_YEAR.sqrt(), has_resets, ..Self::default() }
+    /// `volatility` is the share's.
+    pub(super) fn new(calendar: &Calendar, pasts: Arc<Pasts>, volatility: f64, has_resets: bool) -> Self {
+        let today = calendar.trades_today.then_some(&0.0);
+        let closes = pasts.times.iter().chain(today).chain(&calendar.closes).copied().collect();
+        let daily_reach = 3.5 * volatility / CLOSES_A_YEAR.sqrt();
+        Self { closes, pasts, daily_reach, has_resets, ..Self::default() }
     }
 
     /// Adds the count of a right that is open in `window`, and gives its id.
     pub(super) fn add(&mut self, gate: Gate, trigger: f64, count: Count, window: Window) -> usize {
-        let index = |time: f64| self.closes.partition_point(|close| close.0 < time);
+        let index = |time: f64| self.closes.partition_point(|&close| close < time);
         let opens = if window.from > 0.0 || window.from == window.to { window.from } else { count.from };
         let (opening, end) = (index(opens), index(window.to.next_up()));
         let first = index(count.from).max((opening + 1).saturating_sub(count.window));
@@ -104,7 +107,7 @@ impl Counts {
     /// The indices of the closes from today on at which the sheets move.
     fn moving_closes(&self) -> impl Iterator<Item = usize> {
         let matters = |close: usize| self.live(close).next().is_some();
-        let ahead = (0..self.closes.len()).filter(|&close| self.closes[close].1.is_none());
+        let ahead = self.pasts.times.len()..self.closes.len();
         ahead.filter(move |&close| matters(close) || close > 0 && matters(close - 1))
     }
 
@@ -114,9 +117,9 @@ impl Counts {
     }
 }
 
-impl Term for std::sync::Arc<Counts> {
+impl Term for Arc<Counts> {
     fn declare(&self, hints: &mut Hints) {
-        self.moving_closes().for_each(|close| hints.close(self.closes[close].0));
+        self.moving_closes().for_each(|close| hints.close(self.closes[close]));
         for counter in self.counters.iter().filter(|counter| !counter.closes.is_empty()) {
             hints.daily_trigger(counter.trigger);
         }

@@ -32,20 +32,8 @@ impl Memory {
     /// With histories of at most so many `runs`; `None` if that takes too many sheets.
     pub(super) fn new(counts: &Counts, runs: usize) -> Option<Self> {
         let mut builder = Builder { counts, runs, exact: true, blend: Vec::new(), parts: Vec::new() };
-        let (mut live, mut joint) = (Vec::new(), Joint::default());
-        for (close, parity) in counts.closes.iter().map_while(|close| close.1).enumerate() {
-            let rules = builder.rules(close, 0)?;
-            joint =
-                builder.close(&rules, &builder.carry(&live, &joint, &rules), &builder.zone(&rules, parity))
-                    [0]
-                .0;
-            live = rules.live.iter().map(|count| count.0).collect();
-        }
-        let mut found = Found::default();
-        found.add(joint);
-        let first = builder.stage(live, found, &[]).0;
-
-        let today = counts.closes.partition_point(|close| close.0 <= 0.0);
+        let (first, starts) = builder.first_stage()?;
+        let today = counts.closes.partition_point(|&close| close <= 0.0);
         let (mut closes, mut repeating) = (Vec::<Close>::new(), None);
         // Known closes are kept as they are until they have left every window, if there is anything to keep.
         let mut known_for = 0;
@@ -63,7 +51,7 @@ impl Memory {
                     let stage = Arc::new(stage);
                     repeating = again.map(|again| (rules, Arc::new(again), Arc::clone(&stage)));
                     closes.push(Close {
-                        time: counts.closes[close].0,
+                        time: counts.closes[close],
                         link: Arc::new(entry),
                         stage,
                         range: None,
@@ -73,9 +61,9 @@ impl Memory {
             };
             let range = builder.moving_range(&rules, &link, &closes);
             repeating = Some((rules, Arc::clone(&link), Arc::clone(&stage)));
-            closes.push(Close { time: counts.closes[close].0, link, stage, range });
+            closes.push(Close { time: counts.closes[close], link, stage, range });
         }
-        Some(Self { first, closes, exact: builder.exact })
+        Some(Self { first, starts, closes, exact: builder.exact })
     }
 }
 
@@ -118,11 +106,37 @@ impl Builder<'_> {
         &self.counts.counters[id]
     }
 
+    /// The sheets that the past closes leave, and for each past its sheet and its chance.
+    fn first_stage(&mut self) -> Option<(Stage, Vec<(usize, f64)>)> {
+        let pasts = &self.counts.pasts;
+        let (mut live, mut joints) = (Vec::new(), vec![Joint::default(); pasts.all.len()]);
+        for close in 0..pasts.times.len() {
+            let rules = self.rules(close, 0)?;
+            let now_live: Vec<usize> = rules.live.iter().map(|count| count.0).collect();
+            for (joint, past) in joints.iter_mut().zip(&pasts.all) {
+                let (carried, zone) =
+                    (self.carry(&live, joint, &rules), self.zone(&rules, past.parities[close]));
+                *joint = self.close(&rules, &carried, &zone)[0].0;
+                if pasts.before_reset == Some(close + 1) {
+                    *joint = self.after_reset(&now_live, *joint);
+                }
+            }
+            live = now_live;
+        }
+        let mut found = Found::default();
+        let indices: Vec<usize> = joints.into_iter().map(|joint| found.add(joint)).collect();
+        let (stage, sheets) = self.stage(live, found, &[]);
+        Some((
+            stage,
+            indices.iter().zip(&pasts.all).map(|(&index, past)| (sheets[index], past.chance)).collect(),
+        ))
+    }
+
     fn rules(&self, close: usize, unknown: usize) -> Option<Rules> {
         let was_open = |counter: &Counter| {
             matches!(counter.gate, Gate::PutOnce | Gate::Reset)
                 && (counter.opens <= counter.from
-                    || close > 0 && counter.opens <= self.counts.closes[close - 1].0)
+                    || close > 0 && counter.opens <= self.counts.closes[close - 1])
         };
         let live: Vec<_> = self.counts.live(close).map(|id| (id, was_open(self.counter(id)))).collect();
         (live.len() <= MOST_COUNTS).then_some(Rules { live, unknown })

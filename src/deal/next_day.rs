@@ -1,0 +1,121 @@
+//! A deal on the next calendar day, at an unchanged market.
+
+use super::clock::DAY;
+use super::limits::{Checked, refuse};
+use super::resolved::{Contract, Period, Resolved, SAME_TIME, Underlying, Window};
+use super::{Date, Deal, DealSpec, Fixing};
+
+/// The life that is left to a bond on the day that it matures, in years. It is too short for anything to move.
+const LAST_MOMENT: f64 = 100.0 * SAME_TIME;
+
+impl Deal {
+    /// The bond's terms are a day nearer. Prices, volatilities and the curves' quotes are today's.
+    ///
+    /// The calendar's past closes mean nothing in the result: today's close must be added to today's past.
+    pub(crate) fn next_day(&self) -> Checked<Resolved> {
+        let (mut spec, today) = (DealSpec { elapsed: DAY, ..self.spec.clone() }, &self.resolved);
+        if today.contract.maturity <= DAY + SAME_TIME {
+            return Ok(today.at_maturity());
+        }
+        if let Some(date) = &mut spec.valuation_date {
+            let last = || refuse("valuation_date", *date, "before the calendar's last day");
+            *date = Date(date.0.tomorrow().map_err(|_| last())?);
+        }
+        if let Some(bond) = &mut spec.bond {
+            if let Some((stated, contingent)) = bond.conversion.as_mut().zip(today.contract.contingent) {
+                let is_tested =
+                    today.calendar.quarter_ends.first().is_some_and(|&end| end <= DAY + SAME_TIME);
+                stated.trigger_met = (!is_tested).then_some(contingent.met);
+            }
+            // A period that is under way tomorrow, and not today, has been fixed at today's forward rate.
+            let periods = &today.contract.coupons.periods;
+            let holds = periods.iter().find(|period| period.end > DAY + SAME_TIME);
+            let fresh = holds.filter(|period| period.accrual_at_start == 0.0);
+            if let Some((coupon, period)) = bond.coupon.as_mut().zip(fresh)
+                && coupon.fixing == Some(Fixing::Advance)
+            {
+                coupon.current_rate = coupon.spread.map(|spread| period.fixed - spread);
+            }
+        }
+        spec.resolve().or_else(|error| {
+            // Tomorrow's trade would settle too late, so it is quoted for the day of maturity.
+            spec.settlement_days.take().ok_or(error)?;
+            let mut next = spec.resolve()?;
+            next.calendar.settlement = next.contract.maturity;
+            Ok(next)
+        })
+    }
+}
+
+impl Resolved {
+    /// The deal just before it pays its last coupon and is redeemed or converted.
+    fn at_maturity(&self) -> Self {
+        let (mut deal, contract) = (self.clone(), &self.contract);
+        let last = contract.coupons.periods.last().map(|&period| Period {
+            start: 0.0,
+            end: LAST_MOMENT,
+            paid: LAST_MOMENT + period.paid - period.end,
+            accrual_at_start: period.accrual,
+            ..period
+        });
+        let converts = contract.conversion.is_some_and(|window| window.to == contract.maturity);
+        deal.contract = Contract {
+            maturity: LAST_MOMENT,
+            redemption_paid: LAST_MOMENT + contract.redemption_paid - contract.maturity,
+            conversion: converts.then_some(Window { from: 0.0, to: LAST_MOMENT }),
+            calls: Vec::new(),
+            puts: Vec::new(),
+            resets: Vec::new(),
+            contingent: None,
+            ..deal.contract
+        };
+        deal.contract.coupons.periods = last.into_iter().collect();
+        (deal.calendar.closes, deal.calendar.settlement) = (Vec::new(), 0.0);
+        deal
+    }
+
+    /// The coupons that a buyer gets today, and no longer gets on the `next` day, in points.
+    pub(crate) fn coupons_lost_by(&self, next: &Self, short_rate: f64) -> f64 {
+        let amount = |period: &Period| 100.0 * (period.fixed + period.floating * short_rate) * period.accrual;
+        let coupons = &self.contract.coupons;
+        let later = next.contract.coupons.periods.iter().rev().map(amount).chain(std::iter::repeat(0.0));
+        let pairs = coupons.periods.iter().rev().map(amount).zip(later);
+        // A floater's later coupons move a little with the curve, and those are not paid.
+        let dated: f64 =
+            pairs.filter(|&(now, then)| now == 0.0 || then == 0.0).map(|(now, then)| now - then).sum();
+        let flow = 100.0 * (coupons.fixed + coupons.floating * short_rate) * DAY.min(self.contract.maturity);
+        if coupons.continuous { flow } else { dated }
+    }
+
+    /// Whether a right lapses before tomorrow.
+    pub(crate) fn has_lapsing_right(&self) -> bool {
+        let Contract { calls, puts, conversion, .. } = &self.contract;
+        calls.iter().chain(puts).map(|right| right.window).chain(*conversion).any(lapses)
+    }
+
+    /// The deal that goes on once today's rights have lapsed, and its resets have been decided.
+    pub(crate) fn after_close(mut self) -> Self {
+        let contract = &mut self.contract;
+        contract.calls.retain(|right| !lapses(right.window));
+        contract.puts.retain(|right| !lapses(right.window));
+        contract.conversion.take_if(|window| lapses(*window));
+        self.calendar.is_after_close = true;
+        self
+    }
+
+    /// The deal once a reset has multiplied its ratio by `factor`. The result keeps the ratio, and has so many shares
+    /// joined into one instead. So it fits the same grid.
+    pub(crate) fn after_reset(mut self, factor: f64) -> Self {
+        self.contract.resets.iter_mut().for_each(|reset| reset.floor *= factor);
+        self.contract.protection.iter_mut().for_each(|protection| protection.threshold *= factor);
+        if let Underlying::Share(share) = &mut self.underlying {
+            (share.price, share.hazard_price) = (factor * share.price, factor * share.hazard_price);
+            share.dividends.iter_mut().for_each(|dividend| dividend.amount *= factor);
+        }
+        self
+    }
+}
+
+fn lapses(window: Window) -> bool {
+    window.to < DAY - SAME_TIME
+}
