@@ -53,6 +53,7 @@ pub mod pde;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod pricing;
+mod refine;
 mod roots;
 pub mod validation;
 mod warning;

@@ -11,7 +11,7 @@ type Names = Vec<String>;
 type Graph = BTreeMap<String, BTreeSet<String>>;
 
 /// Each may import those before it.
-const ROOMS: [&str; 6] = ["market", "terms", "grid", "claims", "solve", "results"];
+const ROOMS: [&str; 8] = ["market", "terms", "grid", "claims", "read", "firm", "solve", "results"];
 
 /// The code of each module under `folder`, without comments or tests.
 fn read_modules(folder: &Path, module: &Names, modules: &mut BTreeMap<Names, String>) {
@@ -117,12 +117,17 @@ fn the_rooms_of_pricing_import_one_way_over_the_deal_and_the_solver() {
     }
     assert_eq!(graphs["pricing"].len(), ROOMS.len() - 1, "every room but the first imports another");
     for (module, below) in
-        [("pricing", &["deal", "pde", "warning"][..]), ("deal", &["warning"]), ("pde", &[])]
+        [("pricing", &["deal", "pde", "refine", "warning"][..]), ("deal", &["warning"]), ("pde", &[])]
     {
         let imports =
             graphs[""][module].iter().filter(|import| !["error", "roots"].contains(&import.as_str()));
         assert_eq!(imports.collect::<Vec<_>>(), below, "{module}");
     }
+}
+
+#[test]
+fn error_control_reads_nothing_of_the_deal() {
+    assert_eq!(graphs()[""]["refine"], BTreeSet::from(["error".to_owned()]));
 }
 
 #[test]

@@ -5,7 +5,7 @@ pub mod progress;
 use super::flags::{Accuracy, DealFile, Global};
 use super::output::{self, Table};
 use super::{Outcome, SUCCESS};
-use crate::{Deal, Valuation};
+use crate::{Deal, Greek, Valuation};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -103,35 +103,36 @@ fn issuer(deal: &Deal, valuation: &Valuation) -> Vec<Line> {
 /// Those that move the deal's own inputs: for a firm that is quoted by its shares, the quoted ones.
 fn greeks(valuation: &Valuation) -> Vec<Line> {
     let Some(greeks) = &valuation.greeks else { return Vec::new() };
-    let is_quoted = greeks.quoted_vega.is_some();
-    let matching = |quoted: Option<f64>, own: f64| Some(figure(quoted.unwrap_or(own)));
-    let has_random_rates = greeks.correlation.is_some();
-    let parallel = greeks.quoted_parallel_rho.or(greeks.parallel_rho).filter(|_| has_random_rates);
-    let duration = greeks.quoted_parallel_rho.map(|rho| -100.0 * rho / valuation.dirty_price);
+    let is_quoted = greeks.has(Greek::QuotedVega);
+    let shown = |value: Option<f64>| value.map_or("unsettled".into(), figure);
+    let own = |greek: Greek| greeks.has(greek).then(|| shown(greeks.get(greek)));
+    let matching = |quoted: Greek, plain: Greek| own(if is_quoted { quoted } else { plain });
+    let parallel =
+        matching(Greek::QuotedParallelRho, Greek::ParallelRho).filter(|_| greeks.has(Greek::Correlation));
+    let duration = match is_quoted && valuation.dirty_price > 0.0 {
+        true => Some(shown(greeks.quoted_parallel_rho.map(|rho| -100.0 * rho / valuation.dirty_price))),
+        false => own(Greek::EffectiveDuration),
+    };
     let (vega_unit, at_fixed_firm) = match is_quoted {
         true => ("points per 0.01 of the volatility given", "points per 0.01 of it, for a fixed firm"),
         false => ("points per 0.01 of volatility", "points per 0.01 of it"),
     };
     vec![
-        ("Delta", Some(figure(greeks.delta)), "shares a bond"),
-        ("Gamma", Some(figure(greeks.gamma)), "shares a bond, per unit of share price"),
-        ("Vega", matching(greeks.quoted_vega, greeks.vega), vega_unit),
-        ("Rho", matching(greeks.quoted_rho, greeks.rho), "points per 0.01 of the short rate"),
-        ("Parallel rho", parallel.map(figure), "points per 0.01 of all rates"),
+        ("Delta", own(Greek::Delta), "shares a bond"),
+        ("Gamma", own(Greek::Gamma), "shares a bond, per unit of share price"),
+        ("Vega", matching(Greek::QuotedVega, Greek::Vega), vega_unit),
+        ("Rho", matching(Greek::QuotedRho, Greek::Rho), "points per 0.01 of the short rate"),
+        ("Parallel rho", parallel, "points per 0.01 of all rates"),
         (
             "Theta",
-            matching(greeks.quoted_theta, greeks.theta),
+            matching(Greek::QuotedTheta, Greek::Theta),
             "points of dirty price by tomorrow, with any payment",
         ),
-        (
-            "Effective duration",
-            matching(duration.filter(|years| years.is_finite()), greeks.effective_duration),
-            "years",
-        ),
-        ("To credit", greeks.credit.map(figure), "points per 0.01 of hazard or spread"),
-        ("To firm value", greeks.firm_value.map(figure), "points per 1% of it"),
-        ("To rate volatility", greeks.rate_volatility.map(figure), at_fixed_firm),
-        ("To correlation", greeks.correlation.map(figure), at_fixed_firm),
+        ("Effective duration", duration, "years"),
+        ("To credit", own(Greek::Credit), "points per 0.01 of hazard or spread"),
+        ("To firm value", own(Greek::FirmValue), "points per 1% of it"),
+        ("To rate volatility", own(Greek::RateVolatility), at_fixed_firm),
+        ("To correlation", own(Greek::Correlation), at_fixed_firm),
     ]
 }
 

@@ -35,7 +35,6 @@ mod moving;
 pub(crate) mod obstacles;
 pub(crate) mod operator;
 mod problem;
-pub(crate) mod refine;
 mod solution;
 pub(crate) mod solver;
 pub(crate) mod stiffness;

@@ -4,8 +4,10 @@
 //! holds what they take and give.
 
 mod claims;
+mod firm;
 mod grid;
 mod market;
+mod read;
 mod results;
 mod solve;
 mod terms;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::case::{Case, Method, Numbers};
 use super::{deals, equations, formulas};
 use crate::error::Result;
-use crate::pde::refine::extrapolation_weight;
+use crate::refine::extrapolation_weight;
 
 /// Cells of the value, cells of the rate, and steps. Zero is an axis that is not there.
 pub(super) type Size = [usize; 3];

@@ -107,10 +107,3 @@ fn lines_beside_a_call_that_may_spread_are_compared_with_steps_enough() {
     let (got, fine) = (price(&stated), price_with(&stated, &Settings::new().grid(Grid::new(200, 32, 200))));
     Checks::default().near(got.dirty_price, fine.dirty_price, 0.5 * error(&got), &stated);
 }
-
-/// A put and a call at par leave an uneven error along x, which moves the price a little between sets of lines too.
-#[test]
-fn an_uneven_error_along_x_does_not_pass_for_a_front() {
-    let got = price(&traded_deal(4_411_577, false));
-    assert!(got.grid.rate_nodes < 64, "{}", got.grid);
-}

@@ -230,8 +230,8 @@ fn no_node_stays_held_on_a_bound_that_has_gone() {
 }
 
 #[test]
-fn a_cheap_ladder_is_not_given_up_just_short_of_its_tolerance() {
-    // The bond lies on parity, and the estimate stays level for four rungs before it falls.
+fn noise_far_from_the_spot_does_not_refuse_a_bond_on_parity() {
+    // The bond lies on parity, and the estimate stays level for four levels before it falls.
     let got = price_with(&traded_deal(3_200_780, false), &Settings::new().tolerance(0.001));
     assert!((got.dirty_price - got.parity).abs() < 1e-9 && error(&got) < 0.0011, "{got:?}");
 }

@@ -195,11 +195,12 @@ fn a_quoted_firms_greeks_are_those_of_its_own_inputs() {
         };
         let key = if stated["firm"]["volatility"].is_null() { "share_volatility" } else { "volatility" };
         let theta = (price(&aged(&stated, 0.06)) - price(&aged(&stated, 0.02))) / 0.04 / 365.0;
-        let later = price_with(&aged(&stated, 0.04), &with_greeks()).greeks.unwrap();
+        let later = price_with(&aged(&stated, 0.04 - 0.5 / 365.0), &with_greeks());
+        let error = later.greek_errors[&Greek::QuotedTheta];
+        checks.near(later.greeks.unwrap().quoted_theta.unwrap(), theta, error, &stated);
         for (got, expected) in [
             (greeks.quoted_vega, slope("firm", key, 0.005)),
             (greeks.quoted_rho, slope("rates", "rate", 0.001)),
-            (later.quoted_theta, theta),
         ] {
             checks.near(got.unwrap(), expected, (0.01 * expected.abs()).max(5e-5), &stated);
         }

@@ -10,7 +10,7 @@ use crate::deal::input::Input;
 use crate::error::Result;
 use crate::plot::chart::Chart;
 use crate::plot::figure::Figure;
-use crate::pricing::{Settings, Surface};
+use crate::pricing::{Greek, Settings, Surface};
 
 const POINTS: usize = 401;
 
@@ -78,6 +78,7 @@ fn across_rates(surface: &Surface, state: f64) -> f64 {
 pub(super) fn greeks(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let surface = &deal.surface(settings)?;
     let today = &surface.valuation;
+    let (_, settled) = deal.some_greeks([Greek::Delta, Greek::Gamma, Greek::Vega, Greek::Rho], settings)?;
     let volatility = today.firm_volatility.or(today.share_volatility).unwrap_or_default();
     let vega = bumped(deal, surface, (Input::Volatility, 0.04 * volatility), settings)?;
     let is_flat = surface.rates.len() == 1;
@@ -97,21 +98,23 @@ pub(super) fn greeks(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let widest = states.iter().map(|&state| share(state)).fold(share(now), f64::max);
     let least_delta = 0.01 * RESOLUTION * deal.resolved().contract.face / widest;
     let panels = [
-        ("Delta", "Shares a bond", &delta as &dyn Fn(f64) -> f64, least_delta),
-        ("Gamma", "Delta per unit of share price", &gamma, least_delta / widest),
-        ("Vega", "Points per 0.01 of volatility", &vega, 0.01 * RESOLUTION),
-        ("Rho", "Points per 0.01 of rate", &rho, 0.01 * RESOLUTION),
+        (Greek::Delta, "Shares a bond", &delta as &dyn Fn(f64) -> f64, least_delta),
+        (Greek::Gamma, "Delta per unit of share price", &gamma, least_delta / widest),
+        (Greek::Vega, "Points per 0.01 of volatility", &vega, 0.01 * RESOLUTION),
+        (Greek::Rho, "Points per 0.01 of rate", &rho, 0.01 * RESOLUTION),
     ];
     let subtitle =
         format!("At today's rate. Vega moves {owner} volatility, and rho {rate}. A point is 1% of face");
     Ok(panels.into_iter().fold(Figure::new("").subtitle(subtitle), |figure, (name, unit, greek, least)| {
-        let level = if greek(now).abs() < least { 0.0 } else { greek(now) };
+        let level = settled.get(&name).copied().unwrap_or_else(|| greek(now));
+        let level = if level.abs() < least { 0.0 } else { level };
         let varies = states.iter().any(|&state| (greek(state) - level).abs() >= least);
         let point = |state: f64| {
             let value = if varies && state != now { greek(state) } else { level };
             (share(state) / axis.unit, value)
         };
-        let chart = Chart::new(axis.label(), unit).title(format!("{name}: {} today", brief(level)));
+        let figure_today = if settled.contains_key(&name) { brief(level) } else { "unsettled".into() };
+        let chart = Chart::new(axis.label(), unit).title(format!("{name:?}: {figure_today} today"));
         figure.chart(chart.line("", states.iter().map(|&state| point(state))).points("Today", [point(now)]))
     }))
 }

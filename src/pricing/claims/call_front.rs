@@ -49,8 +49,8 @@ pub(super) fn draw_ahead(cash: &mut Solver, bond: &Field, spread: f64, step: &St
 #[cfg(test)]
 mod tests {
     use crate::pricing::claims::Method;
-    use crate::pricing::grid::Layout;
-    use crate::pricing::solve::read;
+    use crate::pricing::grid::{Layout, Resolution};
+    use crate::pricing::read::read;
     use crate::pricing::terms::Model;
     use crate::{Deal, Scheme};
 
@@ -65,7 +65,13 @@ mod tests {
         let model = Model::new(deal.resolved());
         let method = Method { scheme: Scheme::Adi, values_shares: false, correlation: 0.0, watcher: None };
         for rate in [32, 48, 64] {
-            let price = read(&model, &Layout::new(&model, 0.01).at([1, rate, 24]), &method).unwrap().price();
+            let price = read(
+                &model,
+                &Layout::new(&model, 0.01).at(Resolution { time: 24, ..Resolution::even(1, rate) }),
+                &method,
+            )
+            .unwrap()
+            .price();
             // Explicit steps in the rate alone, with nothing drawn ahead, give 97.747 on 320 cells. On 2,560, 5,120 and
             // 10,240 they give 97.8123, 97.8177 and 97.8203.
             assert!((price - 97.823).abs() < 0.02, "{price} at {rate}");

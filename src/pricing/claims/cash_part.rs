@@ -2,7 +2,7 @@
 
 use super::Setting;
 use super::convertible::Bounds;
-use super::follower::Follower;
+use super::dependent::Dependent;
 use super::owner::Owner;
 use crate::pde::Equation;
 use crate::pde::field::{Field, Jet, Kink};
@@ -11,7 +11,7 @@ use crate::pricing::terms::{Move, Point, ROUNDING};
 
 pub(super) struct CashPart;
 
-impl Follower for CashPart {
+impl Dependent for CashPart {
     fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
         setting
             .equation(setting.now.market.spread().unwrap_or(0.0))

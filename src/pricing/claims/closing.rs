@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::convertible::Bounds;
 use super::march::Claims;
-use super::{Others, Role};
+use super::{Others, Role, Unknown};
 use crate::error::Result;
 use crate::pde::confined::Confined;
 use crate::pde::field::Field;
@@ -37,16 +37,22 @@ impl<'a> Claims<'a> {
                 self.counted_offers(layer, &class.met, &mut offers)?;
                 let (bond, own) = (self.index(Role::Convertible, layer), self.own_claims());
                 let (earlier, rest) = self.unknowns.split_at_mut(bond);
-                let bounds = Bounds { offers: &offers, senior: Others::all(earlier, 0).field(Role::Senior) };
-                let (bond, follower) = rest[..own].split_at_mut(1);
+                let senior = Others::all(earlier, 0).field(Role::Senior);
+                let (bond, dependents) = rest[..own].split_at_mut(1);
                 let Solver { field: bond, confined, .. } = &mut bond[0].solver;
-                // The follower goes first, while the convertible still shows what it is worth if held.
-                if let (Some(follower), Some(claim), true) =
-                    (follower.first_mut(), self.plan.last(), offers.any_for_cash())
-                {
-                    claim.exit_where_ended(bounds, bond, class.sheets.clone(), &mut follower.solver.field);
-                }
                 if offers.any_for_cash() {
+                    // The dependent claims go first, while the convertible still has its continuation value.
+                    for Unknown { claim, role, solver, .. } in dependents {
+                        offers.reader = role.place();
+                        let bounds = Bounds { offers: &offers, senior };
+                        self.plan.claims[*claim].exit_where_ended(
+                            bounds,
+                            bond,
+                            class.sheets.clone(),
+                            &mut solver.field,
+                        );
+                    }
+                    let bounds = Bounds { offers: &offers, senior };
                     let (sheets, confined) = (class.sheets.clone(), confined.as_ref());
                     bond.mesh.instructions.run(Settle { bounds, sheets, confined, bond });
                 }
@@ -151,7 +157,7 @@ impl<'a> Claims<'a> {
         let Some(Close { link, range, stage, .. }) = self.close() else { return Ok(false) };
         self.cut_zones(&link.triggers, range.map(|range| self.after_dividends(range)));
         let confined =
-            (range.is_some() && self.grid.mesh.lines == 1 && !self.zones.kept.is_empty()).then(|| Confined {
+            (std::env::var("NO_CONFINED").is_err() && /* TRACE */ range.is_some() && self.grid.mesh.lines == 1 && !self.zones.kept.is_empty()).then(|| Confined {
                 rows: self.zones.kept.clone(),
                 whole: [stage.steady[0], stage.steady[link.triggers.len()]],
             });

@@ -17,8 +17,8 @@ use crate::pricing::market::BalanceSheet;
 use crate::pricing::terms::{Choices, Move, Offers, Point, ROUNDING, Rule};
 
 pub(super) struct Convertible {
-    /// The credit spread on its cash part, if it has one.
-    pub spread: Option<f64>,
+    /// The credit spread, and the claim that bears it.
+    pub cash_part: Option<(f64, Role)>,
 }
 
 impl Claim for Convertible {
@@ -37,7 +37,7 @@ impl Claim for Convertible {
     fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()> {
         let bounds = Bounds { offers, senior: others.field(Role::Senior) };
         // The whole bond is discounted at r, less the spread on its cash part.
-        let inflow = self.spread.zip(others.solver(Role::Follower)).map(|(spread, cash)| (-spread, cash));
+        let inflow = self.cash_part.and_then(|(spread, cash)| Some((-spread, others.solver(cash)?)));
         solver.step(step, offers.any().then_some(&bounds), inflow)
     }
 

@@ -1,4 +1,4 @@
-//! A follower's corners at the convertible's free boundaries.
+//! A dependent claim's corners at the convertible's free boundaries.
 //!
 //! One that meets a boundary at an angle feels where in its cell that lies. Holding only the nodes would cost an error
 //! of first order.
@@ -9,11 +9,11 @@ use crate::pde::field::Field;
 use crate::pde::obstacles::Panel;
 use crate::pricing::terms::ROUNDING;
 
-/// A follower jumps at a boundary if it is further from its value there than so many cells' change in itself and in its
+/// A dependent claim jumps at a boundary if it is further from its value there than so many cells' change in itself and in its
 /// value on exit, and so many points.
 const JUMP: [f64; 3] = [6.0, 2.0, 0.1];
 
-/// Makes corners of the `bond`'s free boundaries on one lane. `old` holds the follower at the start of the step. `exit`
+/// Makes corners of the `bond`'s free boundaries on one lane. `old` holds the dependent claim at the start of the step. `exit`
 /// gives its value at an x, on the cap or else on the floor, in a cell; if there is such a bound.
 pub(super) fn add_free_corners(
     bounds: Bounds<'_>,
@@ -46,7 +46,7 @@ pub(super) fn add_free_corners(
         // Just after a date it may still jump here. Tying it to the boundary would move the jump a cell.
         let [own, beyond] = [next, far].map(|row| old[mesh.index(row, line)]);
         let (excess, on_node) = ((own - value).abs() - JUMP[0] * (beyond - own).abs(), panel.lower[at(row)]);
-        // A steep exit leaves a follower that was held at the node as far out as a jump would.
+        // A steep exit leaves a dependent claim that was held at the node as far out as a jump would.
         let steepness = || exit(x[near], capped, found).map_or(0.0, |beside| (beside - on_node).abs());
         if past && !held(inner) || excess > JUMP[2] && excess > JUMP[1] * steepness() + JUMP[2] {
             continue;

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use super::call_front::draw_ahead;
 use super::crossing::{Crossing, Part};
-use super::notices::Notices;
-use super::senior::SeniorAlone;
+use super::notice::Notices;
 use super::sheets::{Mixer, Zones};
 use super::splitting::{Splitter, Stepped};
 use super::watch::Watch;
-use super::{Claim, Layer, Method, Others, Role, Setting, Unknown, plan};
+use super::{Layer, Method, Others, Plan, Role, Setting, Unknown};
 use crate::error::{InputError, Result};
 use crate::pde::field::{Field, Kinks};
 use crate::pde::jump::Sampler;
@@ -25,7 +24,7 @@ use crate::pricing::terms::{Event, Live, Memory, Model, Now, Offers};
 pub(super) struct Shown {
     pub parities: Range<f64>,
     pub offers: Offers,
-    /// The bond, and any follower.
+    /// The bond, and then its dependent claims.
     pub fields: Vec<Field>,
 }
 
@@ -43,7 +42,7 @@ pub(crate) struct Claims<'a> {
     pub(super) model: &'a Model<'a>,
     pub(super) grid: &'a Discretisation,
     pub(super) method: &'a Method,
-    pub(super) plan: Vec<Box<dyn Claim>>,
+    pub(super) plan: Arc<Plan>,
     /// Every plane with the switch off, and then, if there is a switch, with it on.
     pub(super) layers: Vec<Layer>,
     /// B* if it is planned, and then the other claims for each layer in turn.
@@ -72,35 +71,17 @@ pub(crate) struct Claims<'a> {
 
 impl<'a> Claims<'a> {
     pub(super) fn new(
-        model: &'a Model<'a>,
-        grid: &'a Discretisation,
-        method: &'a Method,
-        leftovers: Leftovers,
-    ) -> Result<Self> {
-        Self::planned(plan(model, method.values_shares), model, grid, method, leftovers)
-    }
-
-    /// B* and nothing else.
-    pub(super) fn senior_alone(
-        model: &'a Model<'a>,
-        grid: &'a Discretisation,
-        method: &'a Method,
-    ) -> Result<Self> {
-        Self::planned(vec![Box::new(SeniorAlone)], model, grid, method, Leftovers::default())
-    }
-
-    fn planned(
-        plan: Vec<Box<dyn Claim>>,
+        plan: Arc<Plan>,
         model: &'a Model<'a>,
         grid: &'a Discretisation,
         method: &'a Method,
         Leftovers { mut unknowns, mut spares, equations_hold }: Leftovers,
     ) -> Result<Self> {
         let (terms, timeline) = (&*model.terms, &model.terms.timeline);
-        let senior = usize::from(plan[0].role() == Role::Senior);
+        let senior = plan.shared();
         let too_many =
             || InputError::new("trigger_days", "given on too many rights at once", "on fewer, or shorter");
-        let counted = plan.len() > senior && !terms.counts.is_empty();
+        let counted = !plan.own().is_empty() && !terms.counts.is_empty();
         let memory =
             counted.then(|| terms.counts.memory(grid.history_level).ok_or_else(too_many)).transpose()?;
         let mesh = match memory {
@@ -108,9 +89,10 @@ impl<'a> Claims<'a> {
             None => Arc::clone(&grid.mesh),
         };
         let layers = grid.planes.len() * (1 + usize::from(terms.hints.switch_today.is_some()));
-        let own = (0..layers).flat_map(|layer| (senior..plan.len()).map(move |claim| (claim, layer)));
+        let planned = plan.claims.len();
+        let own = (0..layers).flat_map(|layer| (senior..planned).map(move |claim| (claim, layer)));
         for (claim, layer) in [(0, 0)].into_iter().take(senior).chain(own).skip(unknowns.len()) {
-            let role = plan[claim].role();
+            let role = plan.claims[claim].role();
             let mesh = grid.senior_mesh.as_ref().filter(|_| role == Role::Senior).unwrap_or(&mesh);
             unknowns.push(Unknown {
                 claim,
@@ -137,7 +119,7 @@ impl<'a> Claims<'a> {
             crossed: false,
             time: timeline.dates[date].time,
             has_equations: equations_hold,
-            has_front: mesh.lines > 1 && model.call_spreads(),
+            has_front: mesh.lines > 1 && model.call_spreads() && std::env::var("NO_FRONT").is_err(), // TRACE
             watch: Watch::new(method.watcher.as_ref(), model, grid),
             spares,
             sampler: Sampler::new(&mesh),
@@ -156,12 +138,12 @@ impl<'a> Claims<'a> {
 
     /// How many claims each layer has.
     pub(super) fn own_claims(&self) -> usize {
-        self.plan.len() - usize::from(self.unknowns[0].role == Role::Senior)
+        self.plan.own().len()
     }
 
-    /// Where the convertible, or its follower, stands among the unknowns.
+    /// Where the convertible, or a dependent claim, stands among the unknowns.
     pub(super) fn index(&self, role: Role, layer: usize) -> usize {
-        self.plan.len() - self.own_claims() + layer * self.own_claims() + usize::from(role == Role::Follower)
+        self.plan.shared() + layer * self.own_claims() + role.place()
     }
 
     /// How many of the unknowns are alive in the span before the date.
@@ -209,7 +191,7 @@ impl<'a> Claims<'a> {
     fn set_equation(&mut self, index: usize, time: f64) {
         let Unknown { claim, layer, .. } = self.unknowns[index];
         let (claim, now, forces) =
-            (&self.plan[claim], self.now(layer, Some(time)), self.model.terms.hints.forces);
+            (&self.plan.claims[claim], self.now(layer, Some(time)), self.model.terms.hints.forces);
         let setting = Setting { now, forces, terms: &self.terms, offers: &self.layers[layer].in_span };
         let solver = &mut self.unknowns[index].solver;
         let firm = self.model.market.firm.filter(|firm| solver.field.mesh.x[0] <= firm.barrier);
@@ -222,7 +204,8 @@ impl<'a> Claims<'a> {
     fn cross_part(&mut self, event: &Event<'_>, part: Part) {
         let alive = usize::from(part == Part::Rights && self.unknowns[0].role == Role::Senior)..self.alive();
         for index in alive.clone() {
-            let Unknown { claim, layer, .. } = self.unknowns[index];
+            let Unknown { claim, layer, role, .. } = self.unknowns[index];
+            self.layers[layer].offer_to(role);
             let (claims, now) = (Others::all(&self.unknowns, layer), self.now(layer, None));
             let crossing = Crossing::new(
                 self.model,
@@ -233,7 +216,7 @@ impl<'a> Claims<'a> {
                 claims,
                 (now, &self.grid.planes),
             );
-            self.plan[claim].cross(&crossing, &mut self.sampler, &mut self.spares[index]);
+            self.plan.claims[claim].cross(&crossing, &mut self.sampler, &mut self.spares[index]);
         }
         alive.for_each(|index| self.unknowns[index].solver.restart(&mut self.spares[index]));
     }
@@ -310,18 +293,28 @@ impl Stepped for Claims<'_> {
             (0..self.alive()).for_each(|index| self.set_equation(index, middle));
         }
         self.offer(Some(step.to))?;
-        if let Some(spread) = self.model.market.spread().filter(|_| self.has_front) {
-            // Under a spread each layer has the bond and its cash part, and nothing else.
-            for ([bond, cash], layer) in self.unknowns.as_chunks_mut().0.iter_mut().zip(&self.layers) {
-                draw_ahead(&mut cash.solver, &bond.solver.field, spread, step, &layer.in_span);
+        if let Some((spread, cash)) =
+            self.model.market.spread().zip(self.plan.cash_part).filter(|_| self.has_front)
+        {
+            for layer in 0..self.layers.len() {
+                let (bond, cash) = (self.index(Role::Convertible, layer), self.index(cash, layer));
+                let (earlier, rest) = self.unknowns.split_at_mut(cash);
+                draw_ahead(
+                    &mut rest[0].solver,
+                    &earlier[bond].solver.field,
+                    spread,
+                    step,
+                    &self.layers[layer].in_span,
+                );
             }
         }
         for index in 0..self.alive() {
             let (earlier, rest) = self.unknowns.split_at_mut(index);
             let (own, later) = rest.split_at_mut(1);
-            let Unknown { claim, layer, solver, .. } = &mut own[0];
+            let Unknown { claim, layer, solver, role } = &mut own[0];
+            self.layers[*layer].offer_to(*role);
             let others = Others { unknowns: [earlier, later], layer: *layer };
-            self.plan[*claim].step(solver, step, &self.layers[*layer].in_span, others)?;
+            self.plan.claims[*claim].step(solver, step, &self.layers[*layer].in_span, others)?;
         }
         Ok(())
     }

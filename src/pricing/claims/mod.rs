@@ -4,17 +4,17 @@
 
 mod bond_jump;
 mod call_front;
-mod called;
 mod cash_part;
 mod closing;
 mod convertible;
 mod crossing;
-mod follower;
-mod follower_jump;
+mod dependent;
+mod dependent_jump;
 mod free_corners;
 mod march;
-mod notices;
+mod notice;
 mod owner;
+mod plan;
 mod senior;
 mod senior_jump;
 mod sheets;
@@ -27,8 +27,10 @@ pub use watch::Progress;
 pub(super) use watch::Watcher;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use march::{Claims, Leftovers};
+use plan::{Plan, Role};
 
 use super::grid::Discretisation;
 use super::market::{BalanceSheet, Forces};
@@ -66,11 +68,21 @@ pub(super) fn solve<T: Send>(
     method: &Method,
     drive: impl FnOnce(&mut March<'_, Claims<'_>>) -> Result<T> + Send,
 ) -> Result<T> {
+    solve_plan(&Arc::new(Plan::new(model, method.values_shares)), model, grid, method, drive)
+}
+
+fn solve_plan<T: Send>(
+    plan: &Arc<Plan>,
+    model: &Model<'_>,
+    grid: &Discretisation,
+    method: &Method,
+    drive: impl FnOnce(&mut March<'_, Claims<'_>>) -> Result<T> + Send,
+) -> Result<T> {
     let grid = &*grid.fitted_to(model);
     let run = || {
-        let mut claims = Claims::new(model, grid, method, Leftovers::default())?;
-        claims.notices = called::notices(model, grid, method);
-        claims.splitter = splitting::Splitter::new(model, grid, &claims.unknowns);
+        let mut claims = Claims::new(Arc::clone(plan), model, grid, method, Leftovers::default())?;
+        claims.notices = notice::Notices::new(plan, model, grid, method);
+        claims.splitter = splitting::Splitter::new(model, grid, plan.cash_part, &claims.unknowns);
         let spans = &grid.spans[..claims.date];
         drive(&mut March::new(claims, spans))
     };
@@ -90,16 +102,11 @@ impl Layer {
     fn offers(&mut self, in_span: bool) -> &mut Offers {
         if in_span { &mut self.in_span } else { &mut self.on_date }
     }
-}
 
-/// What a claim is to the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Role {
-    /// B*, the senior bond once the convertible is gone. It has its own mesh, and outlives the rest.
-    Senior,
-    Convertible,
-    /// A claim that lives and ends with the convertible.
-    Follower,
+    /// Readies the offers for the claim that is to read them next.
+    fn offer_to(&mut self, role: Role) {
+        (self.on_date.reader, self.in_span.reader) = (role.place(), role.place());
+    }
 }
 
 /// All that an equation depends on.
@@ -124,7 +131,7 @@ impl Setting<'_> {
 }
 
 /// One unknown of a solve.
-trait Claim: Sync {
+trait Claim: Send + Sync {
     fn role(&self) -> Role;
 
     fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a>;
@@ -147,22 +154,6 @@ trait Claim: Sync {
         _own: &mut Field,
     ) {
     }
-}
-
-/// The claims that a solve needs, in the order that they step.
-fn plan(model: &Model<'_>, values_shares: bool) -> Vec<Box<dyn Claim>> {
-    let (market, mut claims) = (&model.market, Vec::<Box<dyn Claim>>::with_capacity(3));
-    let has_senior = market.senior().is_some() && (values_shares || model.terms.hints.conversion.is_some());
-    if has_senior {
-        claims.push(Box::new(senior::SeniorAlone));
-    }
-    claims.push(Box::new(convertible::Convertible { spread: market.spread() }));
-    if has_senior && values_shares {
-        claims.push(Box::new(follower::Following(&senior::SeniorBeside)));
-    } else if market.spread().is_some() {
-        claims.push(Box::new(follower::Following(&cash_part::CashPart)));
-    }
-    claims
 }
 
 /// A claim being solved, on one layer.

@@ -1,9 +1,9 @@
-//! What a follower is paid, on a date and when the convertible ends.
+//! What a dependent claim is paid, on a date and when the convertible ends.
 
 use crate::pde::lanes::{Mask, Simd, Vector};
 use crate::pricing::terms::{Offers, Outcome};
 
-/// Who has a follower, which says what it is paid. The kernels take this as data, and so are compiled only once.
+/// Who has a dependent claim, which says what it is paid. The kernels take this as data, and so are compiled only once.
 #[derive(Clone, Copy)]
 pub(super) enum Owner {
     /// It gets the convertible's coupons, and on an exit the cash that is risky.
@@ -36,7 +36,7 @@ impl Owner {
         if let Self::Holder = self {
             return value;
         }
-        // A called bond that lives on through a notice has a follower of its own.
+        // A called bond that lives on through a notice has a dependent claim of its own.
         if offers.is_some_and(Offers::has_notice) {
             waiting &= !outcome.called(simd).bits();
         }

@@ -1,7 +1,7 @@
 //! The senior bond: once the convertible is gone, and beside it.
 
 use super::crossing::Crossing;
-use super::follower::Follower;
+use super::dependent::Dependent;
 use super::owner::Owner;
 use super::senior_jump::SeniorJump;
 use super::{Claim, Others, Role, Setting};
@@ -46,7 +46,7 @@ impl Claim for SeniorAlone {
 /// The senior bond while the convertible is outstanding. With it, the shares are what is left of the firm.
 pub(super) struct SeniorBeside;
 
-impl Follower for SeniorBeside {
+impl Dependent for SeniorBeside {
     fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
         let coupon = setting.now.market.firm.map(|firm| firm.senior_flow()).unwrap_or_default();
         setting.equation(0.0).source(move |_| coupon)

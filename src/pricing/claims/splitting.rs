@@ -37,6 +37,7 @@ pub(super) trait Stepped {
 
 pub(super) struct Splitter {
     spread: f64,
+    cash_part: Role,
     /// The leap that a step may hold, in points summed over the nodes.
     allowed: f64,
     /// The length, in years, that the next part may have.
@@ -47,12 +48,22 @@ pub(super) struct Splitter {
 
 impl Splitter {
     /// `None` without a cash part, or where closes keep the steps short.
-    pub fn new(model: &Model<'_>, grid: &Discretisation, unknowns: &[Unknown]) -> Option<Self> {
+    pub fn new(
+        model: &Model<'_>,
+        grid: &Discretisation,
+        cash_part: Option<Role>,
+        unknowns: &[Unknown],
+    ) -> Option<Self> {
+        if std::env::var("NO_SPLIT").is_ok() {
+            return None;
+        } // TRACE
+        let cash_part = cash_part?;
         let spread = model.market.spread().filter(|&spread| spread > 0.0 && model.terms.counts.is_empty())?;
-        let cash_parts = unknowns.iter().filter(|unknown| unknown.role == Role::Follower).count();
+        let cash_parts = unknowns.iter().filter(|unknown| unknown.role == cash_part).count();
         let nodes = (grid.mesh.rows() * grid.mesh.lines * cash_parts) as f64;
         Some(Self {
             spread,
+            cash_part,
             allowed: ALLOWED * nodes / grid.time_resolution.pow(2) as f64,
             longest: f64::INFINITY,
             saved: unknowns.iter().map(|unknown| Checkpoint::of(&unknown.solver)).collect(),
@@ -105,7 +116,7 @@ impl Splitter {
         unknowns
             .iter()
             .zip(&self.saved)
-            .filter(|(own, _)| own.role == Role::Follower)
+            .filter(|(own, _)| own.role == self.cash_part)
             .filter_map(of_one)
             .sum()
     }

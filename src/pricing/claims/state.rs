@@ -19,8 +19,8 @@ pub(crate) struct State<'a> {
     pub bond: &'a Field,
     /// B*.
     pub senior: Option<&'a Field>,
-    /// The senior bond beside the convertible, or the cash part.
-    pub follower: Option<&'a Field>,
+    /// The senior bond while the convertible is outstanding.
+    pub senior_beside: Option<&'a Field>,
 }
 
 impl State<'_> {
@@ -50,14 +50,16 @@ impl State<'_> {
 pub(crate) struct States<'a> {
     base: State<'a>,
     shown: &'a [Shown],
+    senior_beside: Option<Role>,
 }
 
 impl<'a> States<'a> {
     /// Each state, with the range of parity in which it holds, from the lowest up.
     pub fn all(&self) -> impl Iterator<Item = (Range<f64>, State<'a>)> {
-        let (base, only) = (self.base, self.shown.is_empty());
+        let (base, only, beside) = (self.base, self.shown.is_empty(), self.senior_beside);
         let of = move |Shown { parities, offers, fields }: &'a Shown| {
-            (parities.clone(), State { offers, bond: &fields[0], follower: fields.get(1), ..base })
+            let senior_beside = beside.map(|role| &fields[role.place()]);
+            (parities.clone(), State { offers, bond: &fields[0], senior_beside, ..base })
         };
         only.then_some((f64::NEG_INFINITY..f64::INFINITY, base)).into_iter().chain(self.shown.iter().map(of))
     }
@@ -78,7 +80,8 @@ impl Claims<'_> {
     /// The claims as they stand, at today's ratio. Until maturity has been crossed only the senior bond has
     /// values. Until the next close the history is today's; after it, that of a share that has stayed where it is.
     pub fn states(&mut self) -> Result<States<'_>> {
-        let layer = self.layer_today();
+        let (layer, senior_beside) = (self.layer_today(), self.plan.senior_beside);
+        self.layers[layer].offer_to(senior_beside.unwrap_or(Role::Convertible));
         self.shown.clear();
         if let Some(memory) = self.memory {
             let (close, stage) = (memory.last_close(self.instant()), memory.stage(self.instant()));
@@ -111,9 +114,9 @@ impl Claims<'_> {
             offers: self.offers_now(layer),
             bond: &self.unknowns[self.index(Role::Convertible, layer)].solver.field,
             senior: all.field(Role::Senior),
-            follower: all.field(Role::Follower),
+            senior_beside: senior_beside.and_then(|role| all.field(role)),
         };
-        Ok(States { base, shown: &self.shown })
+        Ok(States { base, shown: &self.shown, senior_beside })
     }
 
     /// Whether rights that hold only at closes are in play, and this moment is between two of them.

@@ -1,6 +1,7 @@
 //! The family of grids for one deal: the two axes and the steps, at any resolution.
 
 mod discretisation;
+mod family;
 mod planes;
 mod rate_axis;
 mod size;
@@ -11,6 +12,7 @@ use std::f64::consts::LN_10;
 use std::sync::Arc;
 
 pub(super) use discretisation::{Discretisation, GridId};
+pub(super) use family::{FULL_LANES, HISTORIES, PLANES, RATE, Refinable};
 use planes::{PLANE_LEVELS, PlaneAxis};
 use rate_axis::RateAxis;
 pub use size::Grid;
@@ -22,9 +24,9 @@ use super::terms::{Counts, Model, Planes};
 use crate::deal::resolved::Window;
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
-use crate::pde::stiffness::{AcrossStiffness, STIFFNESS_LIMIT, stiffness};
+use crate::pde::stiffness::{AcrossStiffness, stiffness};
 
-/// Rate nodes on the base grid. The coarsest rung doubles this, to fill the vector lanes.
+/// Rate nodes for each unit of resolution.
 const BASE_LINES: usize = 4;
 
 /// About how many times as much work a call's notice makes of a solve.
@@ -41,27 +43,26 @@ pub(super) fn has_planes(model: &Model<'_>) -> bool {
     PlaneAxis::new(model).is_some()
 }
 
-/// Multiples of the base counts along x, the rate and time. At zero the rate is held still.
-pub(super) type Resolution = [usize; 3];
-
-/// A kind of discrete state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
-    History,
-    Planes,
+/// How fine one of a layout's grids is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Resolution {
+    /// Multiples of the base grid's cells along x, of its rate nodes and of its steps. At zero the rate is not random.
+    pub x: usize,
+    pub rate: usize,
+    pub time: usize,
+    /// The levels of the path states, from zero.
+    pub histories: usize,
+    pub planes: usize,
 }
 
-/// The level of detail of each [`Kind`], from zero.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Detail([usize; 2]);
-
-impl Detail {
-    pub fn with(mut self, kind: Kind, level: usize) -> Self {
-        self.0[kind as usize] = level;
-        self
+impl Resolution {
+    /// As `fine` in time as along x, with the fewest path states.
+    pub fn even(fine: usize, rate: usize) -> Self {
+        Self { x: fine, rate, time: fine, histories: 0, planes: 0 }
     }
 }
 
+/// Where one deal's nodes and steps go, at any resolution.
 #[derive(Clone, Debug)]
 pub(super) struct Layout {
     state: StateAxis,
@@ -81,19 +82,11 @@ pub(super) struct Layout {
     volatility: f64,
     /// Of ln x, at maturity.
     deviation: f64,
-    /// How many times the usual error estimate to allow. Under a credit spread the cash part breaks wherever a right
-    /// is used, so the error is less regular, and more so the wider the spread. A senior bond breaks there too, and
-    /// moves the price if the firm is found from its shares.
-    pub roughness: f64,
-    pub has_cash_part: bool,
-    /// Whether a senior bond moves the price in that way.
-    pub senior_sets_quotes: bool,
-    /// See [`Model::calls_for_cash`] and [`Model::call_spreads`].
-    pub calls_for_cash: bool,
-    pub call_spreads: bool,
-    pub is_firm: bool,
-    /// Whether the error changes unevenly from one grid to the next, as it does then, or with a notice.
-    pub is_uneven: bool,
+    has_cash_part: bool,
+    /// The lowest useful level along x. A firm cannot be found from its shares on a grid coarser than a [rough](Self::rough) one.
+    lowest_level: usize,
+    /// A bound on what the ends of the axes cost the price, in points.
+    pub truncation: f64,
 }
 
 impl Layout {
@@ -110,23 +103,11 @@ impl Layout {
         let (market, timeline) = (&model.market, &model.terms.timeline);
         let (horizon, random) = (timeline.horizon(), market.rates.law.is_stochastic());
         let rate = random.then(|| RateAxis::new(&market.rates, horizon, reach - 0.5, market.volatility));
-        let (has_cash_part, senior_sets_quotes) =
-            (market.has_cash_part(), market.is_quoted() && market.senior().is_some());
         Self {
             state: StateAxis::new(model, rate.as_ref(), reach, width),
-            roughness: if has_cash_part {
-                (25.0 * market.spread().unwrap_or(0.0)).clamp(2.0, 4.0)
-            } else if senior_sets_quotes {
-                2.0
-            } else {
-                1.0
-            },
-            is_uneven: has_cash_part || model.terms.hints.notice > 0.0,
-            has_cash_part,
-            senior_sets_quotes,
-            calls_for_cash: model.calls_for_cash(),
-            call_spreads: model.call_spreads(),
-            is_firm: market.firm.is_some(),
+            has_cash_part: market.has_cash_part(),
+            lowest_level: usize::from(market.is_quoted() && model.terms.counts.is_empty()),
+            truncation: 10f64.powf(decade - 2.0),
             rate,
             rates: market.rates.clone(),
             has_senior: market.senior().is_some(),
@@ -147,12 +128,7 @@ impl Layout {
         self.rate.is_some()
     }
 
-    /// Whether the error is uneven, or there are two factors.
-    pub fn is_hard(&self) -> bool {
-        self.is_uneven || self.has_rate_axis()
-    }
-
-    pub fn has_notice(&self) -> bool {
+    fn has_notice(&self) -> bool {
         self.notice_share > 0.0
     }
 
@@ -160,10 +136,22 @@ impl Layout {
         !self.counts.is_empty()
     }
 
-    /// Whether a solve with the rate held still errs along x as one with lines does. Senior debt puts a trigger at
-    /// another x on each line.
-    pub fn lines_err_alike(&self) -> bool {
-        self.has_rate_axis() && !self.has_senior
+    fn has_planes(&self) -> bool {
+        self.planes.is_some()
+    }
+
+    fn has_exact_histories(&self, level: usize) -> bool {
+        self.counts.is_empty() || self.counts.memory(level).is_some_and(|memory| memory.exact)
+    }
+
+    /// The rate's lowest useful resolution. Histories fill the vector lanes by themselves, and then any lines are dear.
+    pub fn lowest_rate(&self) -> usize {
+        if self.has_rate_axis() && !self.has_sheets() { FULL_LANES } else { 0 }
+    }
+
+    /// A grid for a first look, which is good to a point or so. A step a day is fine enough already.
+    pub fn rough(&self) -> Discretisation {
+        self.at(Resolution::even(if self.has_sheets() { 1 } else { 2 }, FULL_LANES))
     }
 
     /// The range of x, and of the mesh's lines, that the deal is likely to reach.
@@ -177,36 +165,9 @@ impl Layout {
         ((self.state.likely.0.max(mesh.x[0]), self.state.likely.1.min(mesh.x[mesh.rows() - 1])), lines)
     }
 
-    /// The kinds of discrete state that the lowest level of detail leaves an error in. The cheaper comes first.
-    pub fn inexact_kinds(&self) -> Vec<Kind> {
-        [Kind::Planes, Kind::History].into_iter().filter(|&kind| !self.is_exact(kind, 0)).collect()
-    }
-
-    pub fn is_exact(&self, kind: Kind, level: usize) -> bool {
-        match kind {
-            Kind::History => {
-                self.counts.is_empty() || self.counts.memory(level).is_none_or(|memory| memory.exact)
-            }
-            Kind::Planes => self.planes.is_none(),
-        }
-    }
-
-    /// The coarsest resolution that is of any use. A step a day is fine enough already.
-    pub fn coarsest(&self) -> usize {
-        if self.has_sheets() { 1 } else { 2 }
-    }
-
-    /// Nodes in a time level, and the steps of the whole solve, for all its equations.
-    pub fn work(&self, resolution: Resolution) -> (f64, f64) {
-        self.detailed_work(resolution, Detail::default()).unwrap_or((f64::INFINITY, f64::INFINITY))
-    }
-
-    /// The same at a level of detail; `None` if there is no such level.
-    pub fn detailed_work(
-        &self,
-        [x, rate, time]: Resolution,
-        Detail([history, planes]): Detail,
-    ) -> Option<(f64, f64)> {
+    /// Nodes in a time level, and the steps of the whole solve, for all its equations. `None` if there are no such path
+    /// states.
+    pub fn work(&self, Resolution { x, rate, time, histories, planes }: Resolution) -> Option<(f64, f64)> {
         let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
         let plain = |time: usize| self.steps.at(time, x).map(|count| count + 1).sum::<usize>();
         let mut steps = plain(time) as f64;
@@ -225,8 +186,12 @@ impl Layout {
                     0.1
                 }
             };
-            let sheets: f64 =
-                self.counts.memory(history)?.sheets().map(|(time, sheets)| share(time) * sheets as f64).sum();
+            let sheets: f64 = self
+                .counts
+                .memory(histories)?
+                .sheets()
+                .map(|(time, sheets)| share(time) * sheets as f64)
+                .sum();
             steps += sheets * (time.max(x) + 1) as f64;
         }
         let layers = self.planes.as_ref().map_or(1, |axis| axis.count(planes)) * self.equations;
@@ -234,30 +199,16 @@ impl Layout {
             .then_some(((self.state.base_cells() * x * lines) as f64, steps * layers as f64))
     }
 
-    /// The grid at a resolution, with the detail that costs little.
-    pub fn at(&self, resolution: Resolution) -> Discretisation {
-        self.detailed(resolution, Detail([0, usize::from(!self.has_sheets())]))
-    }
-
-    /// For each kind of discrete state that [`Self::at`] leaves at its lowest level: the coarsest grid with that
-    /// level, and with the next.
-    pub fn further_detail(&self) -> impl Iterator<Item = [Discretisation; 2]> {
-        let kinds = self.inexact_kinds().into_iter().filter(|_| self.has_sheets());
-        let next = kinds
-            .map(|kind| Detail::default().with(kind, 1))
-            .filter(|&next| self.detailed_work([1; 3], next).is_some());
-        next.map(|next| [Detail::default(), next].map(|detail| self.detailed([1; 3], detail)))
-    }
-
-    pub fn detailed(&self, [x, rate, time]: Resolution, detail: Detail) -> Discretisation {
-        let grid = self.build(self.state.base_cells(), x, BASE_LINES * rate, self.steps.at(time, x), detail);
+    pub fn at(&self, Resolution { x, rate, time, histories, planes }: Resolution) -> Discretisation {
+        let steps = self.steps.at(time, x);
+        let grid = self.build(self.state.base_cells(), x, BASE_LINES * rate, steps, [histories, planes]);
         Discretisation { notice_resolution: self.for_notice(x, grid.time_resolution), ..grid }
     }
 
     /// See [`Discretisation::notice_resolution`]. Under a spread the bond itself may need far more.
     ///
-    /// The first shapes gamma and theta. Past what is ample the later ones grow only as a root. Their slight error is then of
-    /// first order, which a ladder still bounds.
+    /// The stretch that starts today shapes gamma and theta. Past what is ample the later ones grow only as a root. Their
+    /// slight error is then of first order, which the estimate still bounds.
     fn for_notice(&self, x: usize, time: usize) -> [usize; 2] {
         let even = if self.has_cash_part { time.min(x) } else { time };
         [even, even.min((self.ample_for_notice * even as f64).sqrt().round() as usize)]
@@ -276,7 +227,7 @@ impl Layout {
         let level = FIXED_DETAIL.partition_point(|&nodes| nodes <= grid.value_nodes);
         let history = usize::from(level > 0 && !self.counts.is_empty() && self.counts.memory(1).is_some());
         let counts = self.steps.sharing(grid.time_steps);
-        let built = self.build(grid.value_nodes - 1, 1, grid.rate_nodes, counts, Detail([history, level]));
+        let built = self.build(grid.value_nodes - 1, 1, grid.rate_nodes, counts, [history, level]);
         let steps: f64 = built.spans.iter().map(|span| span.count as f64).sum();
         let sheets =
             self.counts.memory(history).map_or(1, |memory| memory.most_sheets()) * built.planes.len();
@@ -290,19 +241,10 @@ impl Layout {
         Ok(built)
     }
 
-    /// The least resolution in time at which no span of the bond's life is stiff across rates.
-    pub fn stable_time(&self, rate: usize) -> usize {
-        self.least_time(rate, STIFFNESS_LIMIT)
-    }
-
-    /// The same for the rate's drift alone.
-    pub fn drift_time(&self, rate: usize) -> usize {
-        self.least_time(rate, f64::INFINITY)
-    }
-
-    fn least_time(&self, rate: usize, limit: f64) -> usize {
-        let nodes = self.rate.as_ref().map(|axis| axis.nodes(BASE_LINES * rate));
-        nodes.map_or(0, |(y, today)| self.steps.stable(self.across(&y, today), limit))
+    /// The least resolution in time at which the steps are stable, for a resolution of the `rate`.
+    fn stable_time(&self, rate: usize) -> usize {
+        let nodes = self.rate.as_ref().filter(|_| rate > 0).map(|axis| axis.nodes(BASE_LINES * rate));
+        nodes.map_or(0, |(y, today)| self.steps.stable(self.across(&y, today)))
     }
 
     /// Lines crowd below `today`'s, and would need many steps. But where the drift outweighs the noise there, the rate
@@ -318,7 +260,7 @@ impl Layout {
         times: usize,
         lines: usize,
         counts: impl Iterator<Item = usize>,
-        Detail([history_level, planes]): Detail,
+        [history_level, planes]: [usize; 2],
     ) -> Discretisation {
         let x = self.state.nodes(cells, times);
         let (y, today) = self

@@ -108,10 +108,11 @@ impl Steps {
         })
     }
 
-    /// The least resolution at which no span of the bond's life is stiff across rates, with this `limit` for their diffusion.
-    pub fn stable(&self, across: AcrossStiffness, limit: f64) -> usize {
-        let least = |base: &BaseSpan| across.stable_steps(base.length(), limit).div_ceil(base.span.count);
-        self.spans[..self.own].iter().map(least).max().unwrap_or(0)
+    /// The least resolution at which no span needs more steps to be stable.
+    pub fn stable(&self, across: AcrossStiffness) -> usize {
+        let least =
+            |base: &BaseSpan| Some(across.stable_steps(base.length(), base.limit?).div_ceil(base.span.count));
+        self.spans.iter().filter_map(least).max().unwrap_or(0)
     }
 
     /// The spans with so many graded steps, or with more if stability needs them.

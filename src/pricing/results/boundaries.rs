@@ -103,7 +103,7 @@ impl Deal {
         let stated = settings.grid.filter(|_| self.resolved().rates.is_stochastic());
         stated.map_or(Ok(()), has_room)?;
         let priced = Priced::new(self.resolved(), &settings.clone().greeks(false))?;
-        let (model, grid) = (&priced.model, priced.picture_grid(3)?);
+        let (model, grid) = (&priced.model, priced.picture_grid(3));
         let (mesh, lines) = (&grid.mesh, grid.mesh.lines);
         has_room(grid.size)?;
         let (mut seen, timeline) = (Vec::new(), &model.terms.timeline);

@@ -4,15 +4,19 @@ use serde::{Deserialize, Serialize};
 
 use crate::deal::Deal;
 use crate::error::{Error, Result};
-use crate::pde::refine::{extrapolation_weight, rung};
 use crate::pricing::claims::Method;
-use crate::pricing::grid::Grid;
-use crate::pricing::solve::{Priced, Settings, affordable, read};
+use crate::pricing::grid::{Grid, Refinable, Resolution};
+use crate::pricing::read::read;
+use crate::pricing::solve::{Priced, Settings};
+use crate::refine::{extrapolation_weight, fineness};
 
-/// The rungs of a study: the last is sixteen times as fine as the first.
-const RUNGS: usize = 9;
+/// The levels of a study: the last is sixteen times as fine as the first.
+const LEVELS: std::ops::RangeInclusive<usize> = 1..=9;
 
-/// Prices on a ladder of grids, without extrapolation.
+/// The node-steps beyond which a study ends, once it has the five levels that its order needs.
+const MOST_WORK: f64 = 2e8;
+
+/// Prices on ever finer grids, without extrapolation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Convergence {
@@ -46,14 +50,19 @@ impl Deal {
         let (layout, method) =
             (&priced.layout, Method { scheme: settings.scheme, ..priced.method.valuing_shares(false) });
         let mut levels = Vec::new();
-        for index in 0..RUNGS {
-            let (nodes, steps) = layout.work([rung(index); 3]);
-            if index > 4 && (nodes * steps > 2e8 || !affordable(layout, [rung(index); 3], method.scheme)) {
+        let affordable = Refinable::new(layout, method.scheme).within(MOST_WORK);
+        for fine in LEVELS.map(fineness) {
+            let resolution = Resolution::even(fine, fine);
+            if levels.len() >= 5 && affordable.cost(resolution).is_none() {
                 break;
             }
-            let grid = layout.at([rung(index); 3]);
+            let grid = layout.at(resolution);
             let dirty_price = read(&priced.model, &grid, &method)?.price();
-            levels.push(Level { grid: grid.size, spacing: rung(0) as f64 / rung(index) as f64, dirty_price });
+            levels.push(Level {
+                grid: grid.size,
+                spacing: fineness(*LEVELS.start()) as f64 / fine as f64,
+                dirty_price,
+            });
         }
         let [.., coarse, _, middle, _, fine] = levels[..] else {
             return Err(Error::no_solution("convergence study", "it needs five grids"));

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::{Greek, Valuation};
+use super::{Greek, Greeks, Valuation};
 use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::deal::yields::yields;
 use crate::error::Result;
-use crate::pricing::solve::{Priced, Route, Settings, price_family};
+use crate::pricing::solve::{Priced, Settings, price_family};
 use crate::pricing::terms::Model;
 
 impl Deal {
@@ -29,7 +29,7 @@ impl Deal {
         Priced::new(self.resolved(), settings)?.valuation_with(self, settings)
     }
 
-    /// The valuation, and those of the `wanted` greeks that the deal has. Only the solves that they need are
+    /// The valuation, and those of the `wanted` greeks that the deal has and that settle. Only the solves that they need are
     /// made: delta and gamma together cost about one more price.
     ///
     /// ```
@@ -49,9 +49,10 @@ impl Deal {
         let settings = &settings.clone().greeks(false);
         let priced = Priced::new(self.resolved(), settings)?;
         let mut valuation = priced.valuation_with(self, settings)?;
-        let found = priced.some_greeks(self, wanted.into_iter().collect())?;
-        valuation.warnings.extend(found.warnings);
-        Ok((valuation, found.values))
+        let found = priced.greeks(self, wanted.into_iter().collect())?;
+        valuation.add_greek_errors(&found);
+        let settled = found.iter().filter(|(_, found)| found.is_settled);
+        Ok((valuation, settled.map(|(&greek, found)| (greek, found.value)).collect()))
     }
 
     /// The dirty price of the same bond without conversion, in points. Its calls and puts remain.
@@ -90,11 +91,13 @@ impl Priced<'_> {
     pub(super) fn valuation_with(&self, deal: &Deal, settings: &Settings) -> Result<Valuation> {
         let mut valuation = self.valuation();
         if settings.greeks {
-            let (floor, greeks) =
-                rayon::join(|| self.calibrated(deal)?.bond_floor(settings), || self.greeks(deal));
-            let (floor, (greeks, warnings)) = (floor?, greeks?);
-            (valuation.bond_floor, valuation.greeks) = (Some(floor), Some(greeks));
-            valuation.warnings.extend(warnings);
+            let (floor, greeks) = rayon::join(
+                || self.calibrated(deal)?.bond_floor(settings),
+                || self.greeks(deal, Greek::ALL.to_vec()),
+            );
+            let (floor, found) = (floor?, greeks?);
+            (valuation.bond_floor, valuation.greeks) = (Some(floor), Some(Greeks::new(&found)));
+            valuation.add_greek_errors(&found);
         }
         Ok(valuation)
     }
@@ -110,12 +113,8 @@ impl Priced<'_> {
             clean_price,
             accrued,
             parity,
-            error_estimate: if let Route::Refined(refined) = &self.route {
-                Some(refined.error)
-            } else {
-                None
-            },
-            grid: self.grid(),
+            error_estimate: self.error(),
+            grid: self.grid,
             conversion_premium: Some(clean_price / parity - 1.0)
                 .filter(|premium| parity > 0.0 && premium.is_finite()),
             yield_to_maturity: yields.to_maturity,
@@ -128,6 +127,7 @@ impl Priced<'_> {
             senior_debt: None,
             bond_floor: None,
             greeks: None,
+            greek_errors: BTreeMap::new(),
             warnings: model.deal.warnings.clone(),
         };
         if let Some(firm) = model.market.firm {

@@ -2,22 +2,29 @@
 
 use std::ops::RangeInclusive;
 
-use ndarray::{Array1, Array2};
+use foldhash::HashMap;
+use ndarray::{Array1, Array2, Zip};
 use serde::{Deserialize, Serialize};
 
 use super::Valuation;
 use super::greeks::{hedge, share_price};
 use crate::deal::Deal;
 use crate::error::{Error, Result};
-use crate::pde::refine::rung;
 use crate::pricing::claims::{Method, solve};
-use crate::pricing::grid::{Detail, Discretisation};
-use crate::pricing::solve::{Priced, Reading, Route, Settings, affordable, read};
-use crate::pricing::terms::Model;
+use crate::pricing::grid::{Discretisation, FULL_LANES, Refinable, Resolution};
+use crate::pricing::read::Reading;
+use crate::pricing::solve::{Priced, Route, Settings};
+use crate::pricing::terms::{Model, ROUNDING};
+use crate::refine::{Levels, Sample, Target, fineness, refine};
 
-/// The index of the coarsest rung that makes a smooth picture, and of the one that must do where closes are counted.
-const PICTURE_RUNG: usize = 4;
-const COUNTED_RUNG: usize = 2;
+/// The lowest level that makes a smooth picture; and the one that must do where closes are counted, whose grids start fine.
+const SMOOTH_LEVEL: [usize; 2] = [5, 3];
+
+/// The states, evenly through those that are likely, at which a surface's error is measured.
+const CHECKS: usize = 12;
+
+/// A surface's solves may take so many node-steps, or else so many times those of the price's dearest.
+const MOST_WORK: (f64, f64) = (2e8, 8.0);
 
 /// Today's solution on the whole grid. Arrays are indexed by `[state, rate]`, where the state is the
 /// firm's value in the firm model and the share price in the share model.
@@ -40,6 +47,9 @@ pub struct Surface {
     pub delta: Array2<f64>,
     /// The change in delta per unit of share price.
     pub gamma: Array2<f64>,
+    /// A bound on the error of the dirty prices at the likely states, in points; `None` on a fixed grid.
+    #[serde(default)]
+    pub error_estimate: Option<f64>,
     /// Where the deal stands on the grid.
     pub view: View,
     /// The deal's own valuation.
@@ -61,42 +71,78 @@ pub struct View {
     pub rate_indices: RangeInclusive<usize>,
 }
 
+/// Today's figures and the bond floor at each node, and a bound on the prices' error.
+type Nodes = (Array2<Reading>, Array2<f64>, Option<f64>);
+
 impl Priced<'_> {
-    /// The fixed grid; or else one on which today's price meets the tolerance without extrapolation.
-    /// That one then gets `detail` times the nodes along x. Where closes are counted, the work grows too fast
-    /// for either, and the price's own grid will do.
-    pub(super) fn picture_grid(&self, detail: usize) -> Result<Discretisation> {
-        let refined = match &self.route {
-            Route::Fixed(grid) => return Ok(grid.clone()),
-            Route::Refined(refined) => refined,
-        };
-        // A picture needs its lines, even if the price did not.
-        let at = |index: usize| {
-            let [x, rate, time] = refined.ladder.at(rung(index));
-            [x, rate.max(rung(index.min(PICTURE_RUNG))), time]
-        };
-        if !self.model.terms.counts.is_empty() {
-            return Ok(self.layout.at(at(refined.top.max(COUNTED_RUNG))));
+    /// The grids of a picture, which needs its lines even if the price did not, and the level from which it is smooth.
+    fn picture_family(&self, reached: Levels) -> (Refinable<'_>, Resolution) {
+        let (family, mut level) = (self.refinable(), SMOOTH_LEVEL[usize::from(self.layout.has_sheets())]);
+        let mut resolution = Resolution::even(fineness(level), fineness(level).max(family.rate(reached)));
+        while level > 1 && family.cost(resolution).is_none() {
+            level -= 1;
+            resolution = Resolution::even(fineness(level), fineness(level).max(FULL_LANES));
         }
-        let method = self.method.valuing_shares(false);
-        let within = |index: usize| affordable(&self.layout, at(index), method.scheme);
-        let mut index = if within(PICTURE_RUNG) { refined.top.max(PICTURE_RUNG) } else { refined.top };
-        loop {
-            let grid = self.layout.at(at(index));
-            let plain = self.layout.detailed(at(index), Detail::default());
-            let miss =
-                refined.corrections.apply(read(&self.model, &plain, &method)?).price() - self.reading.price();
-            if miss.abs() <= 0.5 * self.tolerance || !within(index + 1) {
-                let [x, rate, time] = at(index);
-                let detailed = [detail * x, rate, time];
-                return Ok(if affordable(&self.layout, detailed, method.scheme) {
-                    self.layout.at(detailed)
-                } else {
-                    grid
-                });
+        (family.for_picture([level - 1, level], resolution.rate), resolution)
+    }
+
+    /// The fixed grid; or else one that makes a smooth picture and is as fine as the price's, with `detail` times the
+    /// nodes along x if those can be afforded. Where closes are counted they would need as many more steps, and are not.
+    pub(super) fn picture_grid(&self, detail: usize) -> Discretisation {
+        let reached = match &self.route {
+            Route::Fixed(grid) => return grid.clone(),
+            Route::Refined(outcome) => outcome.reached,
+        };
+        let (family, smooth) = self.picture_family(reached);
+        let fine = smooth.x.max(fineness(reached[0]));
+        let (detail, planes) = if self.layout.has_sheets() { (1, 0) } else { (detail, 1) };
+        let choices = [detail * fine, fine].map(|x| Resolution { x, time: fine, planes, ..smooth });
+        self.layout.at(choices.into_iter().find(|&choice| family.cost(choice).is_some()).unwrap_or(smooth))
+    }
+
+    /// Today's figures at the nodes of the `picture`, the bond floor there, and a bound on the prices' error.
+    fn refined_surface(&self, picture: &Discretisation, reached: Levels) -> Result<Nodes> {
+        let (states, ((low, high), _)) = (&picture.mesh.x, self.layout.likely(&picture.mesh));
+        let row = |x: f64| states.partition_point(|&node| node < x).min(states.len() - 1);
+        let likely = (0..CHECKS).map(|index| low + (high - low) * (index as f64 + 0.5) / CHECKS as f64);
+        let checked: Vec<usize> = [self.model.market.spot].into_iter().chain(likely).map(row).collect();
+
+        let family = self.picture_family(reached).0.within(MOST_WORK.0.max(MOST_WORK.1 * self.work()));
+        let target = Target { allowed: &|_| self.tolerance, truncation: &|_| self.layout.truncation };
+        let mut solves = HashMap::default();
+        let outcome = refine(&family, target, &mut |resolution| {
+            let grid = self.layout.at(resolution);
+            let readings = today(&self.model, &grid, &self.method, states)?;
+            let values = checked.iter().map(|&row| readings[[row, grid.today]].price()).collect();
+            solves.insert(resolution, (readings, grid));
+            Ok(Sample { values, ..Sample::default() })
+        })?;
+
+        let (finest, (straight, alone)) =
+            (&solves[&outcome.leading[0].0].0, (self.model.straight(), self.method.valuing_shares(false)));
+        let (mut readings, mut bond_floor) = (finest.clone(), Array2::zeros(finest.dim()));
+        for &(resolution, weight) in &outcome.leading {
+            let (own, grid) = &solves[&resolution];
+            // Only the price is extrapolated. Its curvature jumps at a free boundary, which each grid has in its own place.
+            Zip::from(&mut readings).and(own).and(finest).for_each(|sum, own, finest| {
+                sum.bond.along.value += weight * (own.bond.along.value - finest.bond.along.value);
+                sum.parity += weight * (own.parity - finest.parity);
+            });
+            bond_floor.scaled_add(weight, &today(&straight, grid, &alone, states)?.map(Reading::price));
+        }
+        // What path states add at today's rate serves every rate.
+        for &(resolution, weight) in &outcome.corrections {
+            let (own, grid) = &solves[&resolution];
+            for ((row, _), sum) in readings.indexed_iter_mut() {
+                sum.bond.along = sum.bond.along.plus(weight, own[[row, grid.today]].bond.along);
             }
-            index += 1;
         }
+        Zip::from(&mut readings).and(finest).for_each(|sum, finest| {
+            // A sum of solves can fall a hair below the conversion value, where no solve does.
+            let least = if finest.bond.along.value >= finest.parity - ROUNDING { sum.parity } else { 0.0 };
+            sum.bond.along.value = sum.bond.along.value.max(least);
+        });
+        Ok((readings, bond_floor, Some(outcome.error.min(f64::MAX))))
     }
 
     pub(super) fn view(&self, grid: &Discretisation) -> View {
@@ -111,14 +157,19 @@ impl Priced<'_> {
     }
 }
 
-/// Today's figures at every node, under the issuer's better call policy there.
-fn today(model: &Model<'_>, grid: &Discretisation, method: &Method) -> Result<Array2<Reading>> {
+/// Today's figures at some `states` on every line, under the issuer's better call policy there.
+fn today(
+    model: &Model<'_>,
+    grid: &Discretisation,
+    method: &Method,
+    states: &[f64],
+) -> Result<Array2<Reading>> {
     let (mesh, (calling, never_calling)) = (&grid.mesh, model.call_policies());
     let under = |model: &Model<'_>| {
         solve(model, grid, method, |march| {
-            let states = march.finish()?.states()?;
-            Ok(Array2::from_shape_fn((mesh.rows(), mesh.lines), |(row, line)| {
-                states.at(mesh.x[row], line).read(mesh.x[row], line)
+            let claims = march.finish()?.states()?;
+            Ok(Array2::from_shape_fn((states.len(), mesh.lines), |(row, line)| {
+                claims.at(states[row], line).read(states[row], line)
             }))
         })
     };
@@ -144,11 +195,15 @@ impl Deal {
     /// ```
     pub fn surface(&self, settings: &Settings) -> Result<Surface> {
         let priced = Priced::new(self.resolved(), &settings.clone().equity(true))?;
-        let (model, grid) = (&priced.model, priced.picture_grid(2)?);
+        let (model, grid) = (&priced.model, priced.picture_grid(2));
         let mesh = &grid.mesh;
-        let readings = today(model, &grid, &priced.method)?;
-        let bond_floor =
-            today(&model.straight(), &grid, &priced.method.valuing_shares(false))?.map(Reading::price);
+        let (readings, bond_floor, error_estimate) = match &priced.route {
+            Route::Refined(outcome) => priced.refined_surface(&grid, outcome.reached)?,
+            Route::Fixed(_) => {
+                let floor = today(&model.straight(), &grid, &priced.method.valuing_shares(false), &mesh.x)?;
+                (today(model, &grid, &priced.method, &mesh.x)?, floor.map(Reading::price), None)
+            }
+        };
         let surface = Surface {
             states: mesh.x.iter().map(|x| x * model.market.unit).collect(),
             rates: mesh.y[..mesh.lines].iter().map(|y| y + model.market.rates.path(0.0)).collect(),
@@ -158,6 +213,7 @@ impl Deal {
             share_price: readings.map(|reading| share_price(model, reading).max(0.0)),
             delta: readings.map(|reading| hedge(model, reading).0),
             gamma: readings.map(|reading| hedge(model, reading).1),
+            error_estimate,
             view: priced.view(&grid),
             valuation: priced.valuation_with(self, settings)?,
         };

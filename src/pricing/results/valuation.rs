@@ -1,12 +1,15 @@
 //! What pricing gives back.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::Greeks;
+use super::greeks::Found;
+use super::{Greek, Greeks};
 use crate::pricing::grid::Grid;
 use crate::pricing::market::Market;
-use crate::pricing::solve::Reading;
-use crate::warning::Warning;
+use crate::pricing::read::Reading;
+use crate::warning::{Warning, WarningKind};
 
 /// A deal's price, and the figures that go with it. Points are percent of face.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,7 +25,7 @@ pub struct Valuation {
     pub parity: f64,
     /// A bound on the price's numerical error, in points; `None` on a fixed grid.
     pub error_estimate: Option<f64>,
-    /// The finest grid solved.
+    /// The largest grid that the price is drawn from.
     pub grid: Grid,
     /// The clean price over parity, less one, as a decimal; `None` where parity is zero.
     pub conversion_premium: Option<f64>,
@@ -53,12 +56,27 @@ pub struct Valuation {
     /// The sensitivities, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub greeks: Option<Greeks>,
+    /// A bound on the numerical error of each greek that was asked for, in its own unit. A fixed grid has none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub greek_errors: BTreeMap<Greek, f64>,
     /// What is valid in the deal, but probably not meant, and any greek that did not settle. As a rule it is empty.
     #[serde(default)]
     pub warnings: Vec<Warning>,
 }
 
 impl Valuation {
+    /// Adds the estimates of some greeks, and a warning for each that did not settle.
+    pub(super) fn add_greek_errors(&mut self, found: &BTreeMap<Greek, Found>) {
+        for (&greek, found) in found {
+            self.greek_errors.extend(found.error.map(|error| (greek, error.min(f64::MAX))));
+            let rest = "did not settle on the grids that can be afforded, and is left out. \
+                        Reprice with a larger move of the input instead";
+            let warning =
+                || Warning::new(WarningKind::UnsettledGreek, format_args!("greeks.{}", greek.key()), rest);
+            self.warnings.extend((!found.is_settled).then(warning));
+        }
+    }
+
     /// Adds a firm's shares and senior bond, from a reading that valued them. With the convertible they
     /// add up to the firm.
     pub(super) fn add_shares(&mut self, market: &Market<'_>, reading: &Reading) {

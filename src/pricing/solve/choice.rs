@@ -3,8 +3,8 @@
 use super::Settings;
 use super::policy::Policy;
 use super::priced::{Priced, Route};
-use super::reading::{Reading, within_bounds};
 use crate::error::{Error, Result};
+use crate::pricing::read::{Reading, within_bounds};
 
 /// How far a price on the coarsest grid may be out, in points.
 const GLANCE_ERROR: f64 = 1.0;
@@ -70,8 +70,7 @@ impl<'a> Candidate<'a> {
     fn new(policy: Policy<'a>, settings: &Settings, bar: f64) -> Result<Self> {
         match Priced::under(policy, settings, bar) {
             Ok(priced) => {
-                let error = if let Route::Refined(refined) = &priced.route { refined.error } else { 0.0 };
-                Ok(Self { price: priced.price(), error, priced: Ok(priced) })
+                Ok(Self { price: priced.price(), error: priced.error().unwrap_or(0.0), priced: Ok(priced) })
             }
             Err(Error::ToleranceNotReached { dirty_price, error_estimate, advice, .. }) => {
                 Ok(Self { price: dirty_price, error: error_estimate, priced: Err(advice) })
@@ -107,8 +106,8 @@ impl<'a> Candidate<'a> {
             error_estimate,
             advice,
         })?;
-        if let Route::Refined(refined) = &mut priced.route {
-            refined.error = error_estimate;
+        if let Route::Refined(outcome) = &mut priced.route {
+            outcome.error = error_estimate;
         }
         Ok(priced)
     }

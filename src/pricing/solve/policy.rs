@@ -5,10 +5,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Settings;
-use super::calibration::{Calibration, Level};
-use super::reading::{Reading, within_bounds};
 use crate::error::Result;
-use crate::pricing::grid::{Detail, Discretisation, GridId, Layout};
+use crate::pricing::claims::Method;
+use crate::pricing::firm::{Calibration, Level};
+use crate::pricing::grid::{Discretisation, GridId, Layout};
+use crate::pricing::read::{Reading, within_bounds};
 use crate::pricing::terms::Model;
 
 /// A fixed grid has no tolerance; its axes reach as far as this one would need.
@@ -55,7 +56,14 @@ impl<'a> Policy<'a> {
     /// One for each of some `models` that differ only in their levels, which rise.
     pub fn sharing(models: &[Model<'a>], settings: &Settings) -> Result<Vec<Self>> {
         let tolerance = if settings.grid.is_some() { FIXED_GRID_TOLERANCE } else { settings.tolerance };
-        let middle = Calibration::new(models[models.len() / 2].clone(), settings)?;
+        let model = models[models.len() / 2].clone();
+        let method = Method {
+            scheme: settings.scheme,
+            values_shares: settings.equity || settings.greeks || model.market.is_quoted(),
+            correlation: model.market.rates.law.correlation,
+            watcher: settings.watcher.clone(),
+        };
+        let middle = Calibration::new(model, method, settings.tolerance)?;
         let members: Vec<_> = models.iter().map(|model| middle.beside(model)).collect();
         let levels: Vec<_> = members.iter().map(Calibration::level).collect();
         let width = levels.iter().map(|level| (level.log() - middle.level().log()).abs()).fold(0.0, f64::max);
@@ -88,9 +96,9 @@ impl<'a> Policy<'a> {
         Ok(own)
     }
 
-    /// The dirty price on the coarsest grid.
+    /// The dirty price on a [rough](Layout::rough) grid.
     pub fn glance(&mut self) -> Result<f64> {
-        let reading = self.read(&self.layout.detailed([self.layout.coarsest(); 3], Detail::default()))?;
+        let reading = self.read(&self.layout.rough())?;
         Ok(within_bounds(&self.calibration.model, &reading))
     }
 

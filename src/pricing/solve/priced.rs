@@ -2,20 +2,26 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::Settings;
-use super::accuracy::{Refined, refine};
 use super::policy::{Policy, Solved};
-use super::reading::{Reading, read, within_bounds};
 use crate::deal::resolved::Resolved;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::pricing::claims::Method;
-use crate::pricing::grid::{Discretisation, Grid, Layout};
+use crate::pricing::firm::refuse_two_firms;
+use crate::pricing::grid::{Discretisation, Grid, HISTORIES, Layout, PLANES, RATE, Refinable, Resolution};
+use crate::pricing::read::{Reading, read, within_bounds};
 use crate::pricing::terms::Model;
+use crate::refine::{Outcome, Sample, Shortfall, Target, refine};
+
+/// The finest resolution along x at which the price is [sampled far from the spot](Sample::further).
+const FURTHER_UP_TO: usize = 16;
 
 /// How the price was reached.
 pub(crate) enum Route {
     Fixed(Discretisation),
-    Refined(Box<Refined>),
+    Refined(Outcome<Resolution>),
 }
 
 /// A priced deal, with all that is needed to solve it again.
@@ -27,6 +33,8 @@ pub(crate) struct Priced<'a> {
     pub tolerance: f64,
     pub route: Route,
     pub reading: Reading,
+    /// The largest grid that the reading is drawn from.
+    pub grid: Grid,
     /// The solves that were made of that very model.
     solved: Vec<Solved<Reading>>,
 }
@@ -44,29 +52,51 @@ impl<'a> Priced<'a> {
         Self::choosing(Policy::new(calling, settings)?, never_calling, settings)
     }
 
-    /// Refinement ends early if the price is seen to lie above the `bar`.
+    /// Refuses a deal whose quotes a second firm fits.
+    pub(super) fn of_one_firm(self) -> Result<Self> {
+        refuse_two_firms(&self.model, &self.method, &self.reading).map(|()| self)
+    }
+
+    /// Refinement ends early if the price is seen to lie above the `bar`, by twice its estimate.
     pub(super) fn under(mut policy: Policy<'a>, settings: &Settings, bar: f64) -> Result<Self> {
         let (layout, method) = (Arc::clone(&policy.layout), policy.calibration.method.clone());
-        let (reading, route) = match settings.grid {
+        let (reading, grid, route) = match settings.grid {
             Some(size) => {
                 let grid = layout.fixed(size)?;
-                (policy.calibration.read(&grid)?, Route::Fixed(grid))
+                (policy.calibration.read(&grid)?, grid.size, Route::Fixed(grid))
             }
             None => {
                 let gain = policy.settled_gain()?;
                 // Delta and gamma need the shares on every grid.
                 policy.calibration.method.values_shares &= gain.is_none() || settings.greeks;
-                let refined =
-                    refine(&layout, settings.tolerance, bar, settings.scheme, &mut |grid| policy.read(grid))?;
-                (
-                    gain.map_or(refined.reading, |gain| refined.reading.with_senior_gain(gain)),
-                    Route::Refined(Box::new(refined)),
-                )
+                let allowed = |price: f64| settings.tolerance.max(0.5 * (price - bar));
+                let (reading, grid, outcome) = policy.refined(&allowed)?;
+                if let Some(shortfall) = outcome.shortfall {
+                    return Err(Error::ToleranceNotReached {
+                        tolerance: settings.tolerance,
+                        dirty_price: outcome.value,
+                        error_estimate: outcome.error,
+                        advice: advice(shortfall, &policy.calibration.model),
+                    });
+                }
+                (gain.map_or(reading, |gain| reading.with_senior_gain(gain)), grid, Route::Refined(outcome))
             }
         };
         let (solved, model) =
             (policy.solved(), policy.calibration.model.at(reading.spot, reading.volatility));
-        Ok(Self { model, layout, method, tolerance: policy.tolerance, route, reading, solved })
+        Ok(Self { model, layout, method, tolerance: policy.tolerance, route, reading, grid, solved })
+    }
+
+    /// The grids that error control may choose from.
+    pub fn refinable(&self) -> Refinable<'_> {
+        Refinable::new(&self.layout, self.method.scheme)
+    }
+
+    /// The node-steps of the dearest solve that the price is drawn from.
+    pub fn work(&self) -> f64 {
+        let Route::Refined(outcome) = &self.route else { return 0.0 };
+        let works = outcome.parts().filter_map(|(resolution, _)| self.layout.work(resolution));
+        works.map(|(nodes, steps)| nodes * steps).fold(0.0, f64::max)
     }
 
     /// Today's figures on one of the layout's grids, from a solve already made if that will do.
@@ -82,16 +112,55 @@ impl<'a> Priced<'a> {
         within_bounds(&self.model, &self.reading)
     }
 
-    /// The finest grid solved.
-    pub fn grid(&self) -> Grid {
-        match &self.route {
-            Route::Fixed(grid) => grid.size,
-            Route::Refined(refined) => refined.grid,
+    /// A bound on the price's error, in points; `None` on a fixed grid.
+    pub fn error(&self) -> Option<f64> {
+        if let Route::Refined(outcome) = &self.route { Some(outcome.error) } else { None }
+    }
+}
+
+impl Policy<'_> {
+    /// Today's figures once the price's error is as small as is `allowed` at that price, and the largest grid among them.
+    fn refined(&mut self, allowed: &dyn Fn(f64) -> f64) -> Result<(Reading, Grid, Outcome<Resolution>)> {
+        let (layout, mut solves) = (Arc::clone(&self.layout), HashMap::default());
+        let (family, truncation) =
+            (Refinable::new(&layout, self.calibration.method.scheme), layout.truncation);
+        let outcome = refine(&family, Target { allowed, truncation: &|_| truncation }, &mut |resolution| {
+            let grid = layout.at(resolution);
+            let reading = self.read(&grid)?;
+            solves.insert(resolution, (reading, grid.size));
+            let sample = reading.sample();
+            Ok(if resolution.x <= FURTHER_UP_TO { sample } else { Sample { further: Vec::new(), ..sample } })
+        })?;
+        let reading =
+            Reading::combined(outcome.parts().map(|(resolution, weight)| (solves[&resolution].0, weight)));
+        let grids = outcome.parts().map(|(resolution, _)| solves[&resolution].1);
+        let largest = grids.max_by_key(|grid| grid.value_nodes * grid.rate_nodes * grid.time_steps);
+        Ok((reading, largest.unwrap_or(Grid::new(0, 0, 0)), outcome))
+    }
+}
+
+/// What to tell a user whose price has missed its tolerance.
+fn advice(shortfall: Shortfall, model: &Model<'_>) -> &'static str {
+    match shortfall {
+        Shortfall::Noise if model.market.has_cash_part() => {
+            "under this credit.spread the price settles slowly, or not at all; use credit.hazard in its place, \
+             or ask for a larger tolerance"
+        }
+        Shortfall::Noise => "finer grids have stopped lessening the error; ask for a larger tolerance",
+        Shortfall::OutOfLevels(RATE) => "the rate would need too many nodes; ask for a larger tolerance",
+        Shortfall::OutOfLevels(HISTORIES) => {
+            "the counted triggers would need too many states; ask for a larger tolerance"
+        }
+        Shortfall::OutOfLevels(PLANES) => {
+            "the changes in the conversion ratio would need too many states; ask for a larger tolerance"
+        }
+        Shortfall::OutOfLevels(_) => {
+            "it would take too many value nodes and time steps; ask for a larger tolerance, or give a fixed grid"
         }
     }
 }
 
-/// The clean price on the coarsest grid.
+/// The clean price on a rough grid.
 pub(crate) fn rough_price(deal: &Resolved, settings: &Settings) -> Result<f64> {
     let (calling, never_calling) = Model::new(deal).call_policies();
     let (settings, accrued) =

@@ -2,13 +2,13 @@
 //!
 //! They are what the convertible and the senior bond leave of the firm. The senior bond is B*, which every solve has,
 //! and its [gain](Reading::senior_gain) from the convertible, which takes as long to solve for as all the rest. That
-//! gain is small, and as a rule the two coarsest grids agree on it.
+//! gain is small, and as a rule two coarse grids agree on it.
 
 use super::policy::Policy;
-use super::reading::{Local, Reading};
 use crate::error::Result;
-use crate::pde::refine::extrapolation_weight;
-use crate::pricing::grid::Detail;
+use crate::pricing::grid::{FULL_LANES, Resolution};
+use crate::pricing::read::{Local, Reading};
+use crate::refine::extrapolation_weight;
 
 impl Policy<'_> {
     /// The senior bond's gain, if it is wanted and those grids agree on it: so closely that the shares' price and
@@ -16,15 +16,10 @@ impl Policy<'_> {
     pub(super) fn settled_gain(&mut self) -> Result<Option<Local>> {
         let market = &self.calibration.model.market;
         let follows = self.calibration.method.values_shares && market.senior().is_some();
-        if !follows
-            || market.is_quoted()
-            || self.layout.has_sheets()
-            || !self.layout.inexact_kinds().is_empty()
-        {
+        if !follows || market.is_quoted() || self.layout.has_sheets() {
             return Ok(None);
         }
-        let mut read =
-            |fineness| self.read(&self.layout.detailed([fineness, 2, fineness], Detail::default()));
+        let mut read = |fineness| self.read(&self.layout.at(Resolution::even(fineness, FULL_LANES)));
         let (coarse, fine) = (read(2)?, read(3)?);
         let gain = fine.extrapolated(extrapolation_weight(2, 3), &coarse).senior_gain;
         let (market, best) = (&self.calibration.model.market, fine.with_senior_gain(gain));

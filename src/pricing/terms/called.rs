@@ -11,7 +11,7 @@ use crate::pde::mesh::Blend;
 #[derive(Clone, Debug)]
 pub(crate) struct Called {
     pub planes: Arc<Planes>,
-    /// On each plane: the bond, and then the claim that follows it if there is one.
+    /// On each plane: the bond, and then its dependent claims.
     pub fields: Vec<Field>,
 }
 
@@ -23,29 +23,33 @@ impl Called {
         }
     }
 
-    /// The bond and its follower at a node, on the panel that starts at line `first`. They are called on a `plane`,
+    /// The bond, and the claim whose place is `reader`, at a node, on the panel that starts at line `first`. They are called on a `plane`,
     /// and convert into `multiple` times its shares.
     #[inline(always)]
     pub(super) fn read<S: Simd>(
         &self,
         simd: S,
         node: Node<S::Vector>,
-        first: usize,
+        [first, reader]: [usize; 2],
         plane: f64,
         multiple: f64,
     ) -> [S::Vector; 2] {
         let (mesh, x, mut sums) = (&*self.fields[0].mesh, node.x.first() * multiple, [simd.splat(0.0); 2]);
+        let places = &[0, reader][..1 + usize::from(reader > 0)];
         if node.rows || self.planes.len() == 1 && mesh.x[node.near] == x {
-            for (sum, field) in sums.iter_mut().zip(&self.fields) {
-                *sum = field.view(node.near, first, node.rows).row(simd, 0);
+            for (sum, &place) in sums.iter_mut().zip(places) {
+                *sum = self.fields[place].view(node.near, first, node.rows).row(simd, 0);
             }
             return sums;
         }
         let (probe, claims) = (mesh.probe(x, node.near), self.fields.len() / self.planes.len());
         let planes = self.planes.blend(plane + multiple.ln());
         for (plane, weight) in planes.parts() {
-            for (sum, field) in sums.iter_mut().zip(&self.fields[plane * claims..][..claims]) {
-                *sum = sum.plus(simd.splat(weight), field.read_panel(simd, &probe, first));
+            for (sum, &place) in sums.iter_mut().zip(places) {
+                *sum = sum.plus(
+                    simd.splat(weight),
+                    self.fields[plane * claims + place].read_panel(simd, &probe, first),
+                );
             }
         }
         sums

@@ -88,19 +88,10 @@ impl<'a> Model<'a> {
         (with(true), could_gain.then(|| with(false)))
     }
 
-    /// Whether the issuer's policy is never to call.
-    pub fn never_calls(&self) -> bool {
-        !self.counted.calls
-    }
-
-    /// Whether a call can pay cash at once. It is then made below some rate, which lies between two lines.
-    pub fn calls_for_cash(&self) -> bool {
-        !self.never_calls() && self.deal.contract.has_instant_cash_call()
-    }
-
-    /// Whether that takes a cash part away, and so lifts the bond to the call's price nearby.
+    /// Whether a call takes the cash part away, and so lifts the bond to the call's price at the rates nearby.
     pub fn call_spreads(&self) -> bool {
-        self.calls_for_cash() && self.market.has_cash_part() && !self.market.has_risky_call_cash()
+        let is_riskless = self.market.has_cash_part() && !self.market.has_risky_call_cash();
+        self.counted.calls && is_riskless && self.deal.contract.has_instant_cash_call()
     }
 
     /// Years to maturity.

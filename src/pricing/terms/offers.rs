@@ -90,6 +90,8 @@ pub(crate) struct Offers {
     pub(super) calls: Vec<CallLevel>,
     /// Whether any of these starts or lapses at this moment.
     pub changes: bool,
+    /// The place, among a called bond's claims, of the one that reads these offers. The convertible's is zero.
+    pub reader: usize,
 }
 
 impl Offers {
@@ -108,6 +110,7 @@ impl Offers {
             put: None,
             calls: Vec::with_capacity(4),
             changes: false,
+            reader: 0,
         }
     }
 

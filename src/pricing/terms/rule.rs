@@ -53,7 +53,7 @@ pub(crate) struct Outcome<V, M = V> {
     pub value: V,
     /// How much of it is paid in cash.
     pub cash: V,
-    /// The cash that bears the credit spread; or for a call with notice, the claim that follows the called bond.
+    /// The cash that bears the credit spread; or for a call with notice, what the claim that reads the offers is worth once called.
     pub risky: V,
     /// The move, or its [code](Move::code).
     pub by: M,
@@ -246,7 +246,7 @@ impl<S: Simd> Rule<'_, S> {
                     let [value, risky] = called.read(
                         simd,
                         node,
-                        self.first,
+                        [self.first, self.offers.reader],
                         self.offers.plane,
                         self.multiple(&level.payout, node),
                     );

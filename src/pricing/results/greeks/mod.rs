@@ -3,21 +3,23 @@
 mod bumps;
 mod on_grid;
 mod quoted;
-mod refinement;
+mod settle;
 mod theta;
 
-use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize, Serializer};
 
 pub(super) use on_grid::{hedge, share_price};
-
-use crate::deal::Deal;
-use crate::error::Result;
-use crate::pricing::solve::Priced;
-use crate::warning::Warning;
+pub(super) use settle::Found;
 
 /// Sensitivities of the dirty price. In the firm model each holds the firm's value and volatility
 /// fixed, unless it is the one that moves. Those named `quoted` hold the deal's own figures fixed instead.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+///
+/// A greek that did not settle serializes as null, and [`Greeks::get`] leaves it out. Its field is `None`; or if it
+/// cannot be, the best value, which is good only to its [error estimate](crate::Valuation::greek_errors).
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(from = "Saved")]
 #[non_exhaustive]
 pub struct Greeks {
     /// Shares that hedge one bond.
@@ -35,33 +37,25 @@ pub struct Greeks {
     pub effective_duration: f64,
     /// Points per 0.01 of all zero rates at once, in any rate model. Only a valuation that was saved
     /// without it has `None`.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub parallel_rho: Option<f64>,
     /// Points per 1% of the firm's value. Firm model only.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub firm_value: Option<f64>,
     /// Points per 0.01 of `rates.volatility`. Stochastic rates only.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub rate_volatility: Option<f64>,
     /// Points per 0.01 of `rates.correlation`. Stochastic rates only.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub correlation: Option<f64>,
     /// Points per 0.01 of `credit.hazard` or `credit.spread`. Share model only.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub credit: Option<f64>,
     /// Points per 0.01 of the volatility that the deal gives, at the share price or firm value that it
     /// gives. Only for a firm with `share_price` or `share_volatility`.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub quoted_vega: Option<f64>,
     /// For such a firm, `rho` with both of those figures held still.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub quoted_rho: Option<f64>,
     /// For such a firm, `parallel_rho` with both held still.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub quoted_parallel_rho: Option<f64>,
     /// For such a firm, `theta` with both held still.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub quoted_theta: Option<f64>,
+    unsettled: BTreeSet<Greek>,
 }
 
 /// Declares [`Greek`] from the fields of [`Greeks`]: first those that every deal has, then the rest.
@@ -78,8 +72,10 @@ macro_rules! greeks {
         }
 
         impl Greek {
+            pub(super) const ALL: &[Self] = &[$(Self::$always,)* $(Self::$sometimes,)*];
+
             /// The name of its field.
-            fn key(self) -> &'static str {
+            pub(super) fn key(self) -> &'static str {
                 match self {
                     $(Self::$always => stringify!($field),)*
                     $(Self::$sometimes => stringify!($optional),)*
@@ -87,15 +83,42 @@ macro_rules! greeks {
             }
         }
 
-        impl Priced<'_> {
-            /// All that the deal has, and a warning for each that did not settle.
-            pub(super) fn greeks(&self, deal: &Deal) -> Result<(Greeks, Vec<Warning>)> {
-                let found = self.some_greeks(deal, vec![$(Greek::$always,)* $(Greek::$sometimes,)*])?;
-                let greeks = Greeks {
-                    $($field: found.values[&Greek::$always],)*
-                    $($optional: found.values.get(&Greek::$sometimes).copied(),)*
+        impl Greeks {
+            /// From all that a deal has.
+            pub(super) fn new(found: &BTreeMap<Greek, Found>) -> Self {
+                let settled = |greek| found.get(&greek).filter(|found| found.is_settled).map(|found| found.value);
+                Self {
+                    $($field: found[&Greek::$always].value,)*
+                    $($optional: settled(Greek::$sometimes),)*
+                    unsettled: found.keys().copied().filter(|&greek| settled(greek).is_none()).collect(),
+                }
+            }
+
+            /// One greek; `None` if the deal does not have it, or it did not settle.
+            pub fn get(&self, greek: Greek) -> Option<f64> {
+                let value = match greek {
+                    $(Greek::$always => Some(self.$field),)*
+                    $(Greek::$sometimes => self.$optional,)*
                 };
-                Ok((greeks, found.warnings))
+                value.filter(|_| !self.unsettled.contains(&greek))
+            }
+        }
+
+        /// [`Greeks`] as they are read back.
+        #[derive(Deserialize)]
+        struct Saved {
+            $($field: Option<f64>,)*
+            $($optional: Option<f64>,)*
+        }
+
+        impl From<Saved> for Greeks {
+            fn from(saved: Saved) -> Self {
+                let missing = [$(saved.$field.is_none().then_some(Greek::$always),)*];
+                Self {
+                    $($field: saved.$field.unwrap_or(0.0),)*
+                    $($optional: saved.$optional,)*
+                    unsettled: missing.into_iter().flatten().collect(),
+                }
             }
         }
     };
@@ -106,4 +129,18 @@ greeks! {
     ParallelRho parallel_rho, FirmValue firm_value, RateVolatility rate_volatility, Correlation correlation,
     Credit credit, QuotedVega quoted_vega, QuotedRho quoted_rho, QuotedParallelRho quoted_parallel_rho,
     QuotedTheta quoted_theta
+}
+
+impl Greeks {
+    /// Whether the deal has a greek, even if that did not settle.
+    pub fn has(&self, greek: Greek) -> bool {
+        self.get(greek).is_some() || self.unsettled.contains(&greek)
+    }
+}
+
+impl Serialize for Greeks {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        let own: Vec<_> = Greek::ALL.iter().filter(|&&greek| self.has(greek)).collect();
+        output.collect_map(own.into_iter().map(|&greek| (greek.key(), self.get(greek))))
+    }
 }

@@ -1,8 +1,6 @@
 //! The greeks on one grid: read off a solve where they can be, and otherwise from bumps.
 
-use std::collections::BTreeMap;
-
-use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 use super::Greek;
 use super::bumps::{Bump, Figures, Response};
@@ -11,19 +9,20 @@ use super::theta::NextDay;
 use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::error::Result;
-use crate::pricing::grid::Discretisation;
-use crate::pricing::solve::{Priced, Reading, read};
+use crate::pricing::grid::{Discretisation, GridId};
+use crate::pricing::read::{Local, Reading, read};
+use crate::pricing::solve::Priced;
 use crate::pricing::terms::Model;
+use crate::refine::Sample;
 
-/// A greek, and an amount of it too small to matter.
-#[derive(Clone, Copy)]
-pub(super) struct Figure {
-    pub value: f64,
-    pub slack: f64,
-    /// See [`Reading::to_boundary`].
-    pub to_boundary: Option<usize>,
+/// What is changed, and solved for again, to find a greek.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    Input(Input),
+    NextDay,
 }
 
+/// The deals near one that has been priced.
 pub(super) struct Sensitivities<'a> {
     priced: &'a Priced<'a>,
     /// With a firm's own value and volatility, so that they stay still.
@@ -32,6 +31,8 @@ pub(super) struct Sensitivities<'a> {
     bumps: Vec<(Input, Bump)>,
     /// Only if a theta is wanted.
     next_day: Option<NextDay>,
+    /// The unchanged deal's figures on each grid so far, and whether they have the shares.
+    readings: Mutex<Vec<(GridId, bool, Reading)>>,
 }
 
 impl<'a> Sensitivities<'a> {
@@ -39,13 +40,14 @@ impl<'a> Sensitivities<'a> {
     pub fn new(priced: &'a Priced<'a>, deal: &Deal, wanted: &mut Vec<Greek>) -> Result<Self> {
         let (model, deal) = (&priced.model, priced.calibrated(deal)?);
         let quotes = Quotes::of(&model.market);
-        let mut new = Self { priced, deal, quotes, bumps: Vec::new(), next_day: None };
+        let mut new =
+            Self { priced, deal, quotes, bumps: Vec::new(), next_day: None, readings: Mutex::default() };
         wanted.retain(|&greek| new.has(greek));
         if wanted.iter().any(|&greek| is_theta(greek)) {
             new.next_day = Some(NextDay::new(&new.deal, model, priced.reading.parity)?);
         }
         let response = match quotes {
-            _ if priced.layout.is_uneven => Response::Uneven,
+            _ if model.market.has_cash_part() || model.terms.hints.notice > 0.0 => Response::Uneven,
             // A senior bond that sets a quote jumps wherever a right is used.
             Some(_) => Response::Jolted,
             None => Response::Smooth,
@@ -85,8 +87,18 @@ impl<'a> Sensitivities<'a> {
         }
     }
 
-    pub fn needs_bumps(&self, greek: Greek) -> bool {
-        is_theta(greek) || !self.inputs(&[greek]).is_empty()
+    fn change(&self, greek: Greek) -> Option<Change> {
+        if is_theta(greek) { Some(Change::NextDay) } else { self.input(greek).map(Change::Input) }
+    }
+
+    /// Greeks of one group need the same solves. Those of a quoted firm all need the volatility's.
+    pub fn group(&self, greek: Greek) -> usize {
+        match self.change(greek) {
+            _ if self.quotes.is_some() => 0,
+            None => 0,
+            Some(Change::NextDay) => 1,
+            Some(Change::Input(input)) => 2 + input as usize,
+        }
     }
 
     /// The inputs that some greeks move. Whatever moves, a quoted firm's volatility must move too to keep its quotes.
@@ -101,110 +113,141 @@ impl<'a> Sensitivities<'a> {
         inputs
     }
 
-    /// Solves a deal that is near the one priced, with the same call policy.
-    fn solve(&self, model: &Model<'_>, quotes: Option<Quotes>, grid: &Discretisation) -> Result<Figures<3>> {
-        Ok(figures(&read(model, grid, &self.priced.method.valuing_shares(quotes.is_some()))?, model, quotes))
+    /// The unchanged deal's figures. Two threads may both solve for them, since waiting could stall the pool.
+    fn reading(&self, grid: &Discretisation, values_shares: bool) -> Result<Reading> {
+        let values_shares = values_shares && self.priced.model.market.senior().is_some();
+        let known = || self.readings.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = known()
+            .iter()
+            .find(|known| (known.0, known.1) == (grid.id(), values_shares))
+            .map(|known| known.2);
+        let reading = found.map_or_else(|| self.priced.read(grid, values_shares), Ok)?;
+        known().extend(found.is_none().then_some((grid.id(), values_shares, reading)));
+        Ok(reading)
     }
 
-    /// The slopes of the price in an input, and of the `quotes` if they are given. The past stays as it is.
-    fn bump(
-        &self,
-        bump: &Bump,
-        quotes: Option<Quotes>,
-        grid: &Discretisation,
-        base: &Reading,
-    ) -> Result<Slopes> {
-        let model = &self.priced.model;
-        let solve = |deal: &Deal| self.solve(&model.for_deal(deal.resolved(), &model.pasts), quotes, grid);
-        bump.slopes(&figures(base, model, quotes), solve).map(Slopes::from)
-    }
-
-    /// The next day's change in the price, and in the `quotes` if they are given.
-    fn overnight(
-        &self,
-        next: &NextDay,
-        quotes: Option<Quotes>,
-        grid: &Discretisation,
-        base: &Reading,
-    ) -> Result<Slopes> {
-        let own = &self.priced.model;
-        let change = next.change(figures(base, own, quotes).values, |deal, pasts, elapsed| {
-            let model = own.for_deal(deal, pasts);
-            Ok(self.solve(&model, quotes, &grid.later(&model, elapsed))?.values)
-        });
-        change.map(Slopes::from)
-    }
-
-    /// Makes only the solves that the `wanted` greeks need. The deal must have each of them.
-    pub fn on(&self, grid: &Discretisation, wanted: &[Greek]) -> Result<BTreeMap<Greek, Figure>> {
-        let (model, method) = (&self.priced.model, self.priced.method.valuing_shares(true));
-        let (quotes, inputs) =
-            (self.quotes.filter(|_| wanted.iter().any(|&greek| is_quoted(greek))), self.inputs(wanted));
-        let hedges = wanted.iter().any(|greek| matches!(greek, Greek::Delta | Greek::Gamma));
-        let reading = self.priced.read(grid, hedges || quotes.is_some())?;
-        let bumps = self.bumps.par_iter().filter(|(input, _)| inputs.contains(input));
-        let next_day = self.next_day.as_ref().filter(|_| wanted.iter().any(|&greek| is_theta(greek)));
-        let ((drifts, overnight), bumped) = rayon::join(
-            || {
-                rayon::join(
-                    || quotes.map(|quotes| quotes.drifts(model, grid, &method)).transpose(),
-                    || next_day.map(|next| self.overnight(next, quotes, grid, &reading)).transpose(),
-                )
-            },
-            || {
-                bumps
-                    .map(|(input, bump)| Ok((*input, self.bump(bump, quotes, grid, &reading)?)))
-                    .collect::<Result<Vec<_>>>()
-            },
-        );
-        let (drifts, overnight, bumped) = (drifts?.unwrap_or_default(), overnight?, bumped?);
-        let slopes = |input| bumped.iter().find(|each| Some(each.0) == input).map(|each| each.1);
-        let in_volatility = slopes(Some(Input::Volatility)).unwrap_or_default();
-        let moved = |greek| if is_theta(greek) { overnight } else { slopes(self.input(greek)) };
-        let figure = |greek| self.figure(greek, moved(greek), &reading, &drifts, in_volatility);
-        Ok(wanted.iter().map(|&greek| (greek, figure(greek))).collect())
-    }
-
-    fn figure(
-        &self,
-        greek: Greek,
-        bumped: Option<Slopes>,
-        reading: &Reading,
-        drifts: &Drifts,
-        in_volatility: Slopes,
-    ) -> Figure {
-        let (model, price) = (&self.priced.model, self.priced.price());
-        let paid = 1.0 + reading.to_settlement;
-        let in_value = Slopes { price: paid * reading.bond.along.slope, quotes: drifts.value };
-        let moved = bumped.unwrap_or(Slopes { price: paid * reading.bond.rate, quotes: drifts.rate });
-        let held = |slopes: Slopes| slopes.at_fixed_quotes(in_value, in_volatility);
-        // The shares that are worth the face, and 1% of the price of one.
-        let share_price = share_price(model, reading).max(f64::MIN_POSITIVE);
-        let (shares, percent) = (model.face() / (share_price * model.market.fx_rate), 0.01 * share_price);
-        let (value, slack) = match greek {
-            Greek::Delta => (hedge(model, reading).0, 1e-3 * shares),
-            Greek::Gamma => (hedge(model, reading).1, 1e-4 * shares / percent),
-            Greek::FirmValue => (0.01 * reading.spot * in_value.price, 1e-3),
-            Greek::Theta => (moved.price, 1e-3),
-            Greek::QuotedTheta => (held(moved), 1e-3),
-            Greek::Vega => (0.01 * moved.price, 2e-3),
-            Greek::QuotedVega => (0.01 * held(Slopes { price: 0.0, quotes: [0.0, -1.0] }), 2e-3),
-            Greek::Rho | Greek::ParallelRho | Greek::Credit => (0.01 * moved.price, 5e-3),
-            // A volatility in proportion to the rate is a larger number, and 0.01 of it a smaller move.
-            Greek::RateVolatility => (0.01 * moved.price, 1e-4 / model.market.rates.law.volatility.max(0.02)),
-            Greek::QuotedRho | Greek::QuotedParallelRho => (0.01 * held(moved), 5e-3),
-            Greek::EffectiveDuration if price > 0.0 => (-moved.price / price, 0.5 / price),
-            Greek::EffectiveDuration => (0.0, 0.0),
-            Greek::Correlation => (0.01 * moved.price, 2e-4),
+    /// What a `change` does to the price and to any quotes, with the same call policy and the same past.
+    fn slopes(&self, change: Change, grid: &Discretisation, base: &Reading) -> Result<Slopes> {
+        let (own, method) = (&self.priced.model, self.priced.method.valuing_shares(self.quotes.is_some()));
+        let solve = |model: &Model<'_>, grid: &Discretisation| {
+            Ok(figures(&read(model, grid, &method)?, model, self.quotes))
         };
-        Figure { value, slack, to_boundary: reading.to_boundary }
+        let base = figures(base, own, self.quotes);
+        let bump = self.bumps.iter().find(|bump| Change::Input(bump.0) == change);
+        let slopes = match (bump, &self.next_day) {
+            (Some((_, bump)), _) => {
+                bump.slopes(&base, |deal| solve(&own.for_deal(deal.resolved(), &own.pasts), grid))?
+            }
+            (None, Some(next)) => next.change(base.values, |deal, pasts, elapsed| {
+                let model = own.for_deal(deal, pasts);
+                Ok(solve(&model, &grid.later(&model, elapsed))?.values)
+            })?,
+            (None, None) => Default::default(),
+        };
+        Ok(slopes.into())
+    }
+
+    /// An amount of a greek that is too small to matter, in its own unit.
+    pub fn small_amount(&self, greek: Greek) -> f64 {
+        let model = &self.priced.model;
+        // The shares that are worth the face, and 1% of the price of one.
+        let share_price = share_price(model, &self.priced.reading).max(f64::MIN_POSITIVE);
+        let (shares, percent) = (model.face() / (share_price * model.market.fx_rate), 0.01 * share_price);
+        match greek {
+            Greek::Delta => 1e-3 * shares,
+            Greek::Gamma => 1e-4 * shares / percent,
+            Greek::FirmValue | Greek::Theta | Greek::QuotedTheta => 1e-3,
+            Greek::Vega | Greek::QuotedVega => 2e-3,
+            Greek::Rho | Greek::ParallelRho | Greek::QuotedRho | Greek::QuotedParallelRho | Greek::Credit => {
+                5e-3
+            }
+            // A volatility in proportion to the rate is a larger number, and 0.01 of it a smaller move.
+            Greek::RateVolatility => 1e-4 / model.market.rates.law.volatility.max(0.02),
+            Greek::EffectiveDuration => 0.5 / self.priced.price().max(1e-9),
+            Greek::Correlation => 2e-4,
+        }
     }
 }
 
-/// The price, and the quoted level and volatility if there are `quotes`.
-fn figures(reading: &Reading, model: &Model<'_>, quotes: Option<Quotes>) -> Figures<3> {
+/// Finds greeks on one grid after another, and makes each solve once.
+pub(super) struct OnGrids<'a> {
+    sensitivities: &'a Sensitivities<'a>,
+    slopes: Vec<(GridId, Change, Slopes)>,
+    drifts: Vec<(GridId, Drifts)>,
+}
+
+impl<'a> OnGrids<'a> {
+    pub fn new(sensitivities: &'a Sensitivities<'a>) -> Self {
+        Self { sensitivities, slopes: Vec::new(), drifts: Vec::new() }
+    }
+
+    fn slopes(&mut self, change: Change, grid: &Discretisation, base: &Reading) -> Result<Slopes> {
+        if let Some(known) = self.slopes.iter().find(|known| (known.0, known.1) == (grid.id(), change)) {
+            return Ok(known.2);
+        }
+        let slopes = self.sensitivities.slopes(change, grid, base)?;
+        self.slopes.push((grid.id(), change, slopes));
+        Ok(slopes)
+    }
+
+    fn drifts(&mut self, quotes: Quotes, grid: &Discretisation) -> Result<Drifts> {
+        if let Some(known) = self.drifts.iter().find(|known| known.0 == grid.id()) {
+            return Ok(known.1);
+        }
+        let Priced { model, method, .. } = self.sensitivities.priced;
+        let drifts = quotes.drifts(model, grid, &method.valuing_shares(true))?;
+        self.drifts.push((grid.id(), drifts));
+        Ok(drifts)
+    }
+
+    /// A greek at the spot and beside it, and whether a free boundary lies within a cell of the spot's.
+    pub fn sample(&mut self, greek: Greek, grid: &Discretisation) -> Result<(Sample, bool)> {
+        let Sensitivities { priced, quotes, .. } = *self.sensitivities;
+        let hedges = matches!(greek, Greek::Delta | Greek::Gamma);
+        let reading = self.sensitivities.reading(grid, hedges || quotes.is_some())?;
+        let paid = 1.0 + reading.to_settlement;
+        let points = [reading.bond, reading.nearby[0], reading.nearby[1]];
+        let slopes = |part: fn(Local) -> f64, quotes| Slopes {
+            prices: points.map(|point| paid * part(point)),
+            quotes,
+        };
+
+        let drifts =
+            quotes.filter(|_| is_quoted(greek)).map(|quotes| self.drifts(quotes, grid)).transpose()?;
+        let mut moved = match self.sensitivities.change(greek) {
+            _ if greek == Greek::QuotedVega => Slopes { prices: [0.0; 3], quotes: [0.0, -1.0] },
+            Some(change) => self.slopes(change, grid, &reading)?,
+            None => slopes(|point| point.rate, drifts.unwrap_or_default().rate),
+        };
+        if let Some(drifts) = drifts {
+            let in_volatility = self.slopes(Change::Input(Input::Volatility), grid, &reading)?;
+            moved.prices =
+                moved.at_fixed_quotes(slopes(|point| point.along.slope, drifts.value), in_volatility);
+        }
+
+        let value = |point: usize| {
+            let (delta, gamma) = hedge(&priced.model, &reading.with_bond(points[point]));
+            match greek {
+                Greek::Delta => delta,
+                Greek::Gamma => gamma,
+                Greek::FirmValue => 0.01 * reading.spot * paid * points[point].along.slope,
+                Greek::Theta | Greek::QuotedTheta => moved.prices[point],
+                Greek::EffectiveDuration if priced.price() > 0.0 => -moved.prices[point] / priced.price(),
+                Greek::EffectiveDuration => 0.0,
+                _ => 0.01 * moved.prices[point],
+            }
+        };
+        let sample =
+            Sample { values: vec![value(0)], further: vec![value(1), value(2)], ..Sample::default() };
+        Ok((sample, reading.to_boundary.is_some_and(|cells| cells <= 1)))
+    }
+}
+
+/// The price at the spot and beside it, and the quoted level and volatility if there are `quotes`.
+fn figures(reading: &Reading, model: &Model<'_>, quotes: Option<Quotes>) -> Figures<5> {
     let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(reading, &model.market));
-    Figures { values: [reading.price(), level, volatility], is_exercised: reading.is_exercised }
+    let [below, above] = reading.nearby.map(|local| local.along.value);
+    Figures { values: [reading.price(), below, above, level, volatility], is_exercised: reading.is_exercised }
 }
 
 fn is_theta(greek: Greek) -> bool {

@@ -8,7 +8,7 @@ use crate::pde::field::Jet;
 use crate::pricing::claims::{Method, solve};
 use crate::pricing::grid::Discretisation;
 use crate::pricing::market::Market;
-use crate::pricing::solve::Reading;
+use crate::pricing::read::Reading;
 use crate::pricing::terms::Model;
 
 /// Whether the level, and the volatility, that a deal gives are those of the shares.
@@ -19,32 +19,37 @@ pub(super) struct Quotes {
 }
 
 /// The slopes of the quoted level and volatility that one solve shows.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Drifts {
     pub value: [f64; 2],
     pub rate: [f64; 2],
 }
 
-/// The slopes in one input, at a fixed firm, of the price and of the quoted level and volatility.
+/// The slopes in one input, at a fixed firm, of the price at the spot and beside it, and of the quoted level and volatility.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Slopes {
-    pub price: f64,
+    pub prices: [f64; 3],
     pub quotes: [f64; 2],
 }
 
-impl From<[f64; 3]> for Slopes {
-    fn from([price, level, volatility]: [f64; 3]) -> Self {
-        Self { price, quotes: [level, volatility] }
+impl From<[f64; 5]> for Slopes {
+    fn from([price, below, above, level, volatility]: [f64; 5]) -> Self {
+        Self { prices: [price, below, above], quotes: [level, volatility] }
     }
 }
 
 impl Slopes {
-    /// The price's slope once the firm's value and volatility have moved to restore the quotes. It is zero
-    /// where they cannot.
-    pub fn at_fixed_quotes(self, value: Self, volatility: Self) -> f64 {
+    /// The prices' slopes once the firm's value and volatility have moved to restore the quotes. They are zero
+    /// where those cannot.
+    pub fn at_fixed_quotes(self, value: Self, volatility: Self) -> [f64; 3] {
         let cross = |a: Self, b: Self| a.quotes[0] * b.quotes[1] - a.quotes[1] * b.quotes[0];
-        let moves = value.price * cross(self, volatility) + volatility.price * cross(value, self);
-        Some(self.price - moves / cross(value, volatility)).filter(|slope| slope.is_finite()).unwrap_or(0.0)
+        std::array::from_fn(|point| {
+            let moves =
+                value.prices[point] * cross(self, volatility) + volatility.prices[point] * cross(value, self);
+            Some(self.prices[point] - moves / cross(value, volatility))
+                .filter(|slope| slope.is_finite())
+                .unwrap_or(0.0)
+        })
     }
 }
 

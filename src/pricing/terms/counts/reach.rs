@@ -142,11 +142,11 @@ impl Builder<'_> {
         (live.len() <= MOST_COUNTS).then_some(Rules { live, unknown })
     }
 
-    /// The longest window that holds known closes with too many runs, or zero.
+    /// The longest window that holds both hits and misses among its known closes, or zero.
     fn known_window(&self, today: &Stage) -> usize {
         let histories = today.histories.iter().flat_map(|joint| today.live.iter().zip(joint));
         let long = histories.map(|(&id, &history)| (self.counter(id).histories, history));
-        let long = long.filter(|&(kind, history)| history != SPENT && !kind.is_short(history, self.runs));
+        let long = long.filter(|&(kind, history)| history != SPENT && !kind.is_short(history, 1));
         long.map(|(kind, _)| kind.window()).max().unwrap_or(0)
     }
 

@@ -3,8 +3,8 @@
 //! The shares have a kink where the bond is called or converted, so one firm has every volatility between those of
 //! the two sides. On a grid their worth steps there too, and the search ends between two firms that are a little apart.
 
-use super::reading::Reading;
 use crate::pde::mesh::Mesh;
+use crate::pricing::read::Reading;
 
 /// Volatilities this near, in their logarithms, count as one. The second is for a firm that is sure to be on a boundary.
 const SAME_VOLATILITY: [f64; 2] = [1e-5, 1e-3];
@@ -24,14 +24,14 @@ impl Bracket {
         let cells = mesh.cell(one.spot, 0).abs_diff(mesh.cell(other.spot, 0));
         let between = one.extrapolated(missed.exp_m1() / (misses.exp() - missed.exp()), &other);
         let (reading, is_sure) = match self.on_boundary(equity) {
-            Some((ended, doubt)) => (between.priced_as(&ended, doubt), doubt == 0.0),
+            Some((ended, error)) => (between.priced_as(&ended, error), error == 0.0),
             None => (between, false),
         };
         (cells <= 1 && apart < SAME_VOLATILITY[usize::from(is_sure)]).then_some(reading)
     }
 
     /// If only one of them ends today: that one, which has the boundary's own price. The firm may yet lie on the way there
-    /// from the other, and the grid's boundary be as far out again. That is the [doubt](Reading::doubt) beside it.
+    /// from the other, and the grid's boundary be as far out again. The figure beside it bounds that error.
     fn on_boundary(&self, equity: Option<f64>) -> Option<(Reading, f64)> {
         let [(held, missed), (ended, misses)] = match self.0.map(|end| end.0.is_exercised) {
             [false, true] => self.0,
@@ -58,8 +58,15 @@ impl Reading {
     }
 
     /// With the price of a bond that has `ended`. The values nearby turn on where the grid has the boundary, and that does not.
-    fn priced_as(mut self, ended: &Self, doubt: f64) -> Self {
+    fn priced_as(mut self, ended: &Self, error: f64) -> Self {
         self.bond.along.value = ended.bond.along.value;
-        Self { is_exercised: true, parity: ended.parity, nearby: [ended.bond.along.value; 2], doubt, ..self }
+        self.hidden[0] = error;
+        Self {
+            is_exercised: true,
+            parity: ended.parity,
+            nearby: [self.bond; 2],
+            further: [self.bond.along.value; 4],
+            ..self
+        }
     }
 }

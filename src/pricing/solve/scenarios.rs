@@ -2,11 +2,11 @@
 //! their grids. Each is still refined until its own estimate meets the tolerance.
 
 use super::Settings;
-use super::calibration::Calibration;
 use super::policy::Policy;
 use super::priced::Priced;
 use crate::deal::resolved::Resolved;
 use crate::error::Result;
+use crate::pricing::firm::Calibration;
 use crate::pricing::grid::has_planes;
 use crate::pricing::terms::Model;
 

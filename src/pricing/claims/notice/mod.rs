@@ -3,21 +3,23 @@
 //! That is smooth in the time of the call, but for a few dates. So it is solved for a few times in each stretch,
 //! and interpolated between.
 
+mod called;
+
 use std::sync::Arc;
 
+use called::CalledBonds;
+
+use super::{Method, Plan};
 use crate::error::Result;
 use crate::pde::mesh::Blend;
+use crate::pricing::grid::Discretisation;
 use crate::pricing::terms::{Called, Model, Now, Offers, Stretch};
-
-/// Solves the bond that the call with an index leaves, if it is made at a time, at a resolution. It is asked for
-/// falling times.
-pub(super) type SolveCalled<'a> = dyn FnMut(usize, f64, usize) -> Result<Called> + 'a;
 
 pub(super) struct Notices<'a> {
     model: &'a Model<'a>,
     /// In time: for the stretch that starts today, and for the others.
     resolution: [usize; 2],
-    called: Box<SolveCalled<'a>>,
+    called: Box<CalledBonds<'a>>,
     /// One for each call that has been open lately.
     solved: Vec<Solved>,
 }
@@ -34,8 +36,17 @@ struct Solved {
 }
 
 impl<'a> Notices<'a> {
-    pub fn new(model: &'a Model<'a>, resolution: [usize; 2], called: Box<SolveCalled<'a>>) -> Self {
-        Self { model, resolution, called, solved: Vec::new() }
+    /// `None` if the model has no notice.
+    pub fn new(
+        plan: &Arc<Plan>,
+        model: &'a Model<'a>,
+        grid: &'a Discretisation,
+        method: &'a Method,
+    ) -> Option<Self> {
+        (model.terms.hints.notice > 0.0).then(|| {
+            let called = Box::new(CalledBonds::new(Arc::clone(plan), model, grid, method));
+            Self { model, resolution: grid.notice_resolution, called, solved: Vec::new() }
+        })
     }
 
     /// Completes the `offers` of this moment.
@@ -66,7 +77,7 @@ impl<'a> Notices<'a> {
         let mut bonds = times
             .iter()
             .rev()
-            .map(|&time| (self.called)(call, time, resolution))
+            .map(|&time| self.called.called_at(call, time, resolution))
             .collect::<Result<Vec<_>>>()?;
         bonds.reverse();
         Ok(Solved { call, stretch, times, current: (f64::NAN, Arc::new(bonds[0].clone())), bonds })

@@ -85,8 +85,9 @@ impl State<'_> {
         )
     }
 
-    /// See [`Reading::doubt`]. The gap from a bound grows as the square of the distance from it.
-    pub(super) fn doubt(&self, x: f64, line: usize) -> f64 {
+    /// What a price may be out by if it lies on a call or put price. With the free boundary a cell or so away across
+    /// rates, every coarse grid can put it there. The gap from a bound grows as the square of the distance from it.
+    pub(super) fn error_on_bound(&self, x: f64, line: usize) -> f64 {
         let by = self.settle(x, line).0.by;
         if !matches!(by, Move::Call(_) | Move::Put) || self.held(x, line).1.is_some() {
             return 0.0;

@@ -3,32 +3,16 @@
 use std::collections::hash_map::{Entry, HashMap};
 use std::sync::Arc;
 
-use super::march::{Claims, Leftovers};
-use super::notices::Notices;
-use super::{Method, Role};
 use crate::error::Result;
 use crate::pde::field::Field;
 use crate::pde::march::March;
+use crate::pricing::claims::march::{Claims, Leftovers};
+use crate::pricing::claims::{Method, Plan, Role};
 use crate::pricing::grid::Discretisation;
 use crate::pricing::terms::{Called, Model};
 
-/// The called bonds of a model; `None` if it has no notice.
-pub(super) fn notices<'a>(
-    model: &'a Model<'a>,
-    grid: &'a Discretisation,
-    method: &'a Method,
-) -> Option<Notices<'a>> {
-    (model.terms.hints.notice > 0.0).then(|| {
-        let mut bonds = CalledBonds { model, grid, method, seniors: HashMap::new(), last: None };
-        Notices::new(
-            model,
-            grid.notice_resolution,
-            Box::new(move |call, time, resolution| bonds.called_at(call, time, resolution)),
-        )
-    })
-}
-
-struct CalledBonds<'a> {
+pub(super) struct CalledBonds<'a> {
+    plan: Arc<Plan>,
     model: &'a Model<'a>,
     grid: &'a Discretisation,
     method: &'a Method,
@@ -38,22 +22,30 @@ struct CalledBonds<'a> {
     last: Option<(f64, Leftovers)>,
 }
 
-impl CalledBonds<'_> {
-    fn called_at(&mut self, call: usize, time: f64, resolution: usize) -> Result<Called> {
+impl<'a> CalledBonds<'a> {
+    pub fn new(plan: Arc<Plan>, model: &'a Model<'a>, grid: &'a Discretisation, method: &'a Method) -> Self {
+        Self { plan, model, grid, method, seniors: HashMap::new(), last: None }
+    }
+
+    /// The bond that the `call` with this index leaves, if it is made at `time`. The times asked for should fall.
+    pub fn called_at(&mut self, call: usize, time: f64, resolution: usize) -> Result<Called> {
         let model = self.model.called(call, time);
         let (grid, method) = (
             self.grid.for_called(self.model, &model, resolution),
             Method { watcher: None, ..self.method.clone() },
         );
         let leftovers = self.leftovers(&model, time);
-        let mut claims = Claims::new(&model, &grid, &method, leftovers)?;
+        let mut claims = Claims::new(Arc::clone(&self.plan), &model, &grid, &method, leftovers)?;
         let first = claims.index(Role::Convertible, 0);
         for senior in &mut claims.unknowns[..first] {
             self.senior_at(call, model.maturity(), &mut senior.solver.field)?;
         }
         let mut march = March::new(claims, &grid.spans);
         let unknowns = &mut march.finish()?.unknowns;
-        if let Some(least) = self.model.least_called(call, time) {
+        if let Some(least) =
+            self.model.least_called(call, time).filter(|_| std::env::var("NO_LEAST").is_err())
+        {
+            // TRACE
             let bonds = unknowns.iter_mut().filter(|unknown| unknown.role == Role::Convertible);
             bonds.flat_map(|bond| &mut *bond.solver.field.values).for_each(|value| *value = value.max(least));
         }
@@ -75,8 +67,16 @@ impl CalledBonds<'_> {
         let ahead = match self.seniors.entry(call) {
             Entry::Occupied(ahead) if time <= ahead.get().later.0 => ahead.into_mut(),
             slot => {
-                let march =
-                    March::new(Claims::senior_alone(self.model, self.grid, self.method)?, &self.grid.spans);
+                let march = March::new(
+                    Claims::new(
+                        Arc::new(Plan::senior_alone()),
+                        self.model,
+                        self.grid,
+                        self.method,
+                        Leftovers::default(),
+                    )?,
+                    &self.grid.spans,
+                );
                 slot.insert_entry(SeniorAhead { march, later: (f64::INFINITY, field.clone()) }).into_mut()
             }
         };

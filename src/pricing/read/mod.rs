@@ -1,11 +1,18 @@
 //! Today's figures, read off a solve.
 
+mod boundary;
+
 use crate::error::{Error, Result};
 use crate::pde::field::{Field, Jet};
 use crate::pricing::claims::{Method, State, solve};
-use crate::pricing::grid::Discretisation;
+use crate::pricing::grid::{Discretisation, RATE};
 use crate::pricing::market::Market;
 use crate::pricing::terms::{Model, Move, Point, Settled};
+use crate::refine::{AXES, Sample};
+
+/// How far from the spot the bond is also read, in deviations of ln x to maturity, or in ln x if that is less.
+const NEARBY: [f64; 2] = [-0.125, 0.125];
+const FURTHER: [f64; 4] = [-0.5, -0.25, 0.25, 0.5];
 
 /// A claim's value near today's state: its jet in x, and its slope in the rate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,12 +53,12 @@ pub(crate) struct Reading {
     pub equity: Local,
     /// What the senior bond is worth above B* while the convertible lives; nothing if that was not solved for.
     pub senior_gain: Local,
-    /// The bond's value a little below and above the spot, before today's rights. A grid's error can
-    /// vanish at one point by chance, but hardly at three.
-    pub nearby: [f64; 2],
-    /// What the price may be hiding by lying on a call or put price. Every coarse grid can hold it there
-    /// when the free boundary is within a cell or so across rates, and then they all agree.
-    pub doubt: f64,
+    /// The bond a little below and above the spot, before today's rights. See [`Sample::values`].
+    pub nearby: [Local; 2],
+    /// Its value further off. See [`Sample::further`].
+    pub further: [f64; 4],
+    /// Bounds on errors in the price that all coarse grids may share. See [`Sample::hidden`].
+    pub hidden: [f64; AXES],
     /// The cells between the spot and a free boundary along x, if they are few.
     pub to_boundary: Option<usize>,
 }
@@ -60,6 +67,22 @@ impl Reading {
     /// The dirty price, for settlement.
     pub fn price(&self) -> f64 {
         self.bond.along.value * (1.0 + self.to_settlement)
+    }
+
+    /// The price, for error control.
+    pub fn sample(&self) -> Sample {
+        let [below, above] = self.nearby.map(|local| local.along.value);
+        Sample {
+            values: vec![self.price(), below, above],
+            further: self.further.to_vec(),
+            hidden: self.hidden,
+        }
+    }
+
+    /// A sum of readings whose weights add up to one. What is not a number is the first one's.
+    pub fn combined(mut parts: impl Iterator<Item = (Self, f64)>) -> Self {
+        let first = parts.next().unwrap_or_default().0;
+        parts.fold(first, |sum, (part, weight)| sum.shifted(weight, &first, &part))
     }
 
     fn is_finite(&self) -> bool {
@@ -75,17 +98,23 @@ impl Reading {
     /// `self + scale · (to − from)`.
     pub fn shifted(&self, scale: f64, from: &Self, to: &Self) -> Self {
         let number = |part: &dyn Fn(&Self) -> f64| part(self) + scale * (part(to) - part(from));
-        let local = |part: fn(&Self) -> Local| part(self).plus(scale, part(to).plus(-1.0, part(from)));
+        let local = |part: &dyn Fn(&Self) -> Local| part(self).plus(scale, part(to).plus(-1.0, part(from)));
         Self {
             spot: number(&|reading| reading.spot),
             volatility: number(&|reading| reading.volatility),
-            bond: local(|reading| reading.bond),
+            bond: local(&|reading| reading.bond),
             parity: number(&|reading| reading.parity),
-            equity: local(|reading| reading.equity),
-            senior_gain: local(|reading| reading.senior_gain),
-            nearby: [0, 1].map(|side| number(&|reading| reading.nearby[side])),
+            equity: local(&|reading| reading.equity),
+            senior_gain: local(&|reading| reading.senior_gain),
+            further: std::array::from_fn(|point| number(&|reading| reading.further[point])),
+            nearby: [0, 1].map(|side| local(&|reading| reading.nearby[side])),
             ..*self
         }
+    }
+
+    /// With the bond as it is at another point.
+    pub fn with_bond(&self, bond: Local) -> Self {
+        Self { bond, ..*self }
     }
 
     /// With another gain to the senior bond, at the shares' expense.
@@ -106,10 +135,10 @@ impl State<'_> {
     /// The shares' worth at `x`: what the convertible and the senior bond leave of it.
     pub fn equity(&self, x: f64, line: usize) -> f64 {
         let (outcome, _, rows) = self.settle(x, line);
-        let outstanding = self.senior.zip(self.follower).map_or(0.0, |(senior, follower)| {
+        let outstanding = self.senior.zip(self.senior_beside).map_or(0.0, |(senior, beside)| {
             let left = (x - outcome.cash).max(senior.mesh.x[0]);
             match outcome.by {
-                Move::Hold => follower.jet_among(x, line, rows).value,
+                Move::Hold => beside.jet_among(x, line, rows).value,
                 _ if self.lives_on(outcome) => outcome.risky,
                 _ => senior.jet(left, left, line).value,
             }
@@ -137,9 +166,9 @@ impl State<'_> {
             Move::Call(_) | Move::Put => cash,
         };
         bond.along.value = outcome.value;
-        let outstanding = match self.follower.filter(|_| self.senior.is_some()) {
-            Some(follower) if outcome.by == Move::Hold => {
-                Local { along: follower.jet_among(x, line, rows), rate: follower.cross_slope(x, line) }
+        let outstanding = match self.senior_beside {
+            Some(beside) if outcome.by == Move::Hold => {
+                Local { along: beside.jet_among(x, line, rows), rate: beside.cross_slope(x, line) }
             }
             Some(_) if self.lives_on(outcome) => self.called(x, line, |called| called.risky),
             Some(_) => {
@@ -208,13 +237,14 @@ pub(crate) fn read_at(
             let state = states.at(spot, line);
             let (x, nodes) = (locate(&state, index), &state.bond.mesh.x);
             let mut reading = state.read(x, line);
-            let apart = 0.25 * grid.deviation.min(1.0);
-            let nearby = [
-                (x * (-apart).exp()).max(0.5 * (x + nodes[0])),
-                (x * apart.exp()).min(nodes[nodes.len() - 1]),
-            ];
-            (reading.doubt, reading.to_boundary) = (state.doubt(x, line), state.cells_to_boundary(x, line));
-            reading.nearby = nearby.map(|x| state.bond.jet(x, x, line).value);
+            let beside = |deviations: f64| {
+                let there = x * (deviations * grid.deviation.min(1.0)).exp();
+                there.max(0.5 * (x + nodes[0])).min(nodes[nodes.len() - 1])
+            };
+            reading.hidden[RATE] = state.error_on_bound(x, line);
+            reading.to_boundary = state.cells_to_boundary(x, line);
+            reading.nearby = NEARBY.map(|by| Local::of(state.bond, beside(by), line));
+            reading.further = FURTHER.map(beside).map(|x| state.bond.jet(x, x, line).value);
             reading
         };
         Ok(spots.iter().enumerate().map(read).collect::<Vec<_>>())

@@ -4,17 +4,20 @@
 //! gains from a covenant, or loses by a put, only until the convertible goes. Where its holders are about
 //! to convert, the shares' volatility can fall as the firm's rises, and then meet the quote again.
 
-use super::calibration::{Calibration, Root};
-use super::priced::Priced;
-use super::reading::{Reading, within_bounds};
+use super::{Calibration, Root};
 use crate::error::{InputError, Result};
+use crate::pricing::claims::Method;
 use crate::pricing::grid::{Layout, Resolution};
+use crate::pricing::read::{Reading, within_bounds};
+use crate::pricing::terms::Model;
 use crate::roots::try_root;
 
 /// The ratio between the volatilities of the scan.
 const STRIDE: f64 = 1.25;
-const ROUGH: Resolution = [2; 3];
-const CLOSE: Resolution = [8, 2, 4];
+
+/// The grids of the scan, and of a closer look.
+const ROUGH: Resolution = Resolution { x: 2, rate: 2, time: 2, histories: 0, planes: 0 };
+const CLOSE: Resolution = Resolution { x: 8, time: 4, ..ROUGH };
 
 /// The most solves spent on the bottom of a dip, and the miss above which the first few end the search.
 const DIP_STEPS: usize = 9;
@@ -29,35 +32,33 @@ struct Trial {
     miss: f64,
 }
 
-impl Priced<'_> {
-    /// Refuses a deal whose quotes a second firm fits, and gives both firms.
-    pub fn of_one_firm(self) -> Result<Self> {
-        let (model, market) = (&self.model, &self.model.market);
-        let has_covenant = market.firm.is_some_and(|firm| firm.stated.recovery.is_some());
-        let may_fold = market.senior().is_some() && (has_covenant || !model.deal.contract.puts.is_empty());
-        if !(may_fold && market.is_quoted()) {
-            return Ok(self);
-        }
-        let search = Search(Calibration::unstarted(model.clone(), self.method.clone()));
-        let other = match search.0.share_volatility {
-            Some(most) => search.scan(most)?,
-            None if has_covenant => search.lower_value()?,
-            None => None,
-        };
-        let Some(other) = other else { return Ok(self) };
-        let describe = |reading: &Reading, price: f64| {
-            let (value, volatility, clean) =
-                (reading.spot * market.unit, reading.volatility, price - model.accrued());
-            format!("firm.value = {value:.6e}, firm.volatility = {volatility:.6} (clean price {clean:.2})")
-        };
-        let key = if search.0.equity.is_some() { "firm.share_price" } else { "firm.share_volatility" };
-        let allowed = format!(
-            "replaced by the figures of the firm that you mean: {}; or {}",
-            describe(&self.reading, self.price()),
-            describe(&other, within_bounds(model, &other)),
-        );
-        Err(InputError::new(key, "that of two different firms", allowed).into())
+/// Refuses a deal whose quotes a second firm fits, and gives both firms. The `model` stands at the one that was `found`.
+pub(crate) fn refuse_two_firms(model: &Model<'_>, method: &Method, found: &Reading) -> Result<()> {
+    let market = &model.market;
+    let has_covenant = market.firm.is_some_and(|firm| firm.stated.recovery.is_some());
+    let may_fold = market.senior().is_some() && (has_covenant || !model.deal.contract.puts.is_empty());
+    if !(may_fold && market.is_quoted()) {
+        return Ok(());
     }
+    let search = Search(Calibration::unstarted(model.clone(), method.clone()));
+    let other = match search.0.share_volatility {
+        Some(most) => search.scan(most)?,
+        None if has_covenant => search.lower_value()?,
+        None => None,
+    };
+    let Some(other) = other else { return Ok(()) };
+    let describe = |reading: &Reading| {
+        let (value, volatility, clean) =
+            (reading.spot * market.unit, reading.volatility, within_bounds(model, reading) - model.accrued());
+        format!("firm.value = {value:.6e}, firm.volatility = {volatility:.6} (clean price {clean:.2})")
+    };
+    let key = if search.0.equity.is_some() { "firm.share_price" } else { "firm.share_volatility" };
+    let allowed = format!(
+        "replaced by the figures of the firm that you mean: {}; or {}",
+        describe(found),
+        describe(&other),
+    );
+    Err(InputError::new(key, "that of two different firms", allowed).into())
 }
 
 /// Stands at the firm that was priced.

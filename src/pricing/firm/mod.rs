@@ -4,15 +4,19 @@
 //! no cost. Only the volatility needs more solves. They start on the coarsest grid. A finer
 //! one needs a correction or two, or else misses by so little that a coarser one's slopes will do.
 
+mod bracket;
+mod other_firm;
+
 use std::sync::Arc;
 
-use super::Settings;
-use super::bracket::Bracket;
-use super::reading::{Reading, read, read_at};
+use bracket::Bracket;
+pub(super) use other_firm::refuse_two_firms;
+
 use crate::deal::resolved::Quote;
 use crate::error::{Error, Result};
 use crate::pricing::claims::{Method, State};
 use crate::pricing::grid::{Discretisation, Layout};
+use crate::pricing::read::{Reading, read, read_at};
 use crate::pricing::terms::{Model, Pasts};
 use crate::roots::root;
 
@@ -37,7 +41,7 @@ fn of_shares(quote: Quote) -> Option<f64> {
 
 /// Which firm value to take where several give the shares their price, as they can near a covenant.
 #[derive(Clone, Copy)]
-pub(super) enum Root {
+enum Root {
     Lowest,
     Highest,
 }
@@ -106,14 +110,8 @@ pub(super) struct Calibration<'a> {
 
 impl<'a> Calibration<'a> {
     /// Starts near enough to the answer that a grid laid out for its model will do.
-    pub fn new(model: Model<'a>, settings: &Settings) -> Result<Self> {
-        let method = Method {
-            scheme: settings.scheme,
-            values_shares: settings.equity || settings.greeks || model.market.is_quoted(),
-            correlation: model.market.rates.law.correlation,
-            watcher: settings.watcher.clone(),
-        };
-        let mut calibration = Self { slight: SLIGHT * settings.tolerance, ..Self::unstarted(model, method) };
+    pub fn new(model: Model<'a>, method: Method, tolerance: f64) -> Result<Self> {
+        let mut calibration = Self { slight: SLIGHT * tolerance, ..Self::unstarted(model, method) };
         if calibration.model.market.is_quoted() {
             if calibration.model.terms.hints.notice > 0.0 {
                 calibration.approach_sketch()?;
@@ -130,7 +128,7 @@ impl<'a> Calibration<'a> {
         if market.firm.is_none() || deal.calendar.unknown.is_empty() || terms.counts.is_empty() {
             return Ok(());
         }
-        let grid = Layout::new(&self.model, 0.01).at([1, 2, 1]);
+        let grid = Layout::new(&self.model, 0.01).rough();
         let reading = read(&self.model, &grid, &self.method.valuing_shares(true))?;
         let volatility = self.share_volatility.unwrap_or_else(|| reading.share_volatility(market));
         if volatility.is_finite() {
@@ -201,7 +199,7 @@ impl<'a> Calibration<'a> {
     fn approach(&mut self) -> Result<()> {
         let (mut near, mut last) = (0, None::<(f64, f64)>);
         for _ in 0..40 {
-            let grid = Layout::new(&self.model, 0.01).at([2, 2, 2]);
+            let grid = Layout::new(&self.model, 0.01).rough();
             let (spot, volatility) = (self.model.market.spot, self.model.market.volatility);
             let (reading, found) = self.match_price(&self.model, &grid, Root::Highest)?;
             let (barrier, lacking) = match self.equity.filter(|_| !found) {
@@ -241,6 +239,20 @@ impl<'a> Calibration<'a> {
         if !self.model.market.is_quoted() {
             return read(&self.model, grid, &self.method);
         }
+        let mut reading = self.search(grid)?;
+        if self.model.market.senior().is_some() && reading.to_boundary.is_some_and(|cells| cells <= 1) {
+            // The shares' volatility jumps at a free boundary, and every coarse grid may have the firm on its wrong side.
+            // Within two cells of it, the bond's gap from its bound is its curvature times twice a cell's square.
+            let cell = grid.mesh.cell(reading.spot, 0);
+            let curvature =
+                [reading.bond, reading.nearby[0], reading.nearby[1]].map(|point| point.along.curvature.abs());
+            let width = grid.mesh.x[cell + 1] - grid.mesh.x[cell];
+            reading.hidden[0] += 2.0 * curvature.into_iter().fold(0.0, f64::max) * width * width;
+        }
+        Ok(reading)
+    }
+
+    fn search(&mut self, grid: &Discretisation) -> Result<Reading> {
         let mut last: Option<(Reading, f64)> = None;
         // The latest readings whose shares are too calm, and too volatile.
         let mut ends = [None; 2];
@@ -314,12 +326,7 @@ impl<'a> Calibration<'a> {
 
     /// Solves once and reads where the shares have their quoted worth; or, with `false`, at the
     /// nearest end of the axis.
-    pub fn match_price(
-        &self,
-        model: &Model<'_>,
-        grid: &Discretisation,
-        which: Root,
-    ) -> Result<(Reading, bool)> {
+    fn match_price(&self, model: &Model<'_>, grid: &Discretisation, which: Root) -> Result<(Reading, bool)> {
         let level = Level { spot: model.market.spot, equity: self.equity };
         let reading = self.read_levels(model, &[level], grid, which)?[0];
         Ok((reading, level.is_met_by(&reading, grid)))

@@ -1,4 +1,4 @@
-//! A follower's values just before a date, from those just after it.
+//! A dependent claim's values just before a date, from those just after it.
 
 use super::Role;
 use super::bond_jump::{After, BondJump, BondPlace};
@@ -8,19 +8,19 @@ use crate::pde::field::{Field, KinkZone};
 use crate::pde::jump::{Jump, Sample};
 use crate::pde::lanes::{SCALAR, Simd, Vector};
 
-/// A follower across a date. It goes the way that the convertible does.
-pub(super) struct FollowerJump<'a> {
+/// A dependent claim across a date. It goes the way that the convertible does.
+pub(super) struct DependentJump<'a> {
     owner: Owner,
     bond: BondJump<'a>,
     after: After<'a>,
 }
 
-impl<'a> FollowerJump<'a> {
-    pub fn new(date: &'a Crossing<'a>, owner: Owner) -> Option<Self> {
-        Some(Self { owner, bond: BondJump::new(date)?, after: After::new(date, Role::Follower)? })
+impl<'a> DependentJump<'a> {
+    pub fn new(date: &'a Crossing<'a>, role: Role, owner: Owner) -> Option<Self> {
+        Some(Self { owner, bond: BondJump::new(date)?, after: After::new(date, role)? })
     }
 
-    /// The follower and its label, where it and the convertible are worth `after` just after the date.
+    /// The dependent claim and its label, where it and the convertible are worth `after` just after the date.
     #[inline(always)]
     fn before<S: Simd>(
         &self,
@@ -52,7 +52,7 @@ impl<'a> FollowerJump<'a> {
     }
 }
 
-impl Jump for FollowerJump<'_> {
+impl Jump for DependentJump<'_> {
     type Place = BondPlace;
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::convertible::Bounds;
 use super::crossing::Crossing;
-use super::follower_jump::FollowerJump;
+use super::dependent_jump::DependentJump;
 use super::free_corners::add_free_corners;
 use super::owner::Owner;
 use super::{Claim, Others, Role, Setting};
@@ -21,13 +21,13 @@ use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
 use crate::pricing::terms::{Node, Offers, Outcome, Point, ROUNDING};
 
-/// For so many years back from a date, a follower does not end with the bond. A bond that starts on a bound, as one that
+/// For so many years back from a date, a dependent claim does not end with the bond. A bond that starts on a bound, as one that
 /// is callable at par does at maturity, takes that long to leave it by more than rounding. To end the cash part
 /// meanwhile would hold it on that bound for good.
 const UNDECIDED: f64 = 1e-6;
 
-/// What sets one follower apart from another.
-pub(super) trait Follower: Sync {
+/// What sets one dependent claim apart from another.
+pub(super) trait Dependent: Send + Sync {
     /// See [`Claim::equation`].
     fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a>;
 
@@ -50,44 +50,48 @@ pub(super) trait Follower: Sync {
     }
 }
 
-pub(super) struct Following(pub &'static dyn Follower);
+/// A dependent claim in a plan.
+pub(super) struct Following {
+    pub claim: &'static dyn Dependent,
+    pub role: Role,
+}
 
 impl Claim for Following {
     fn role(&self) -> Role {
-        Role::Follower
+        self.role
     }
 
     fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
-        self.0.equation(setting)
+        self.claim.equation(setting)
     }
 
     fn at_barrier(&self, firm: &BalanceSheet<'_>) -> f64 {
-        self.0.at_barrier(firm)
+        self.claim.at_barrier(firm)
     }
 
     fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()> {
         let bounds = Bounds { offers, senior: others.field(Role::Senior) };
         let is_early = step.date - step.to < UNDECIDED && step.growth > 0.0;
         let bond = others.field(Role::Convertible).filter(|_| offers.any() && !is_early);
-        let exits = bond.map(|bond| Exits::new(self.0, bounds, bond));
+        let exits = bond.map(|bond| Exits::new(self.claim, bounds, bond));
         solver.step(step, exits.as_ref().map(|exits| exits as &dyn Obstacles), None)
     }
 
     fn cross(&self, date: &Crossing<'_>, sampler: &mut Sampler, before: &mut Field) {
-        if let Some(jump) = FollowerJump::new(date, self.0.owner()) {
+        if let Some(jump) = DependentJump::new(date, self.role, self.claim.owner()) {
             sampler.sample(&jump, before);
         }
     }
 
     fn exit_where_ended(&self, bounds: Bounds<'_>, bond: &Field, sheets: Range<usize>, own: &mut Field) {
-        bond.mesh.instructions.run(Exit { exits: &Exits::new(self.0, bounds, bond), sheets, own });
+        bond.mesh.instructions.run(Exit { exits: &Exits::new(self.claim, bounds, bond), sheets, own });
     }
 }
 
-/// Holds a follower to its value on exit, wherever a right has ended the convertible.
+/// Holds a dependent claim to its value on exit, wherever a right has ended the convertible.
 struct Exits<'a> {
-    follower: &'a dyn Follower,
-    /// The follower's, so that no loop has to ask.
+    dependent: &'a dyn Dependent,
+    /// The dependent claim's, so that no loop has to ask.
     owner: Owner,
     bounds: Bounds<'a>,
     /// The convertible, already stepped.
@@ -95,8 +99,8 @@ struct Exits<'a> {
 }
 
 impl<'a> Exits<'a> {
-    fn new(follower: &'a dyn Follower, bounds: Bounds<'a>, bond: &'a Field) -> Self {
-        Self { follower, owner: follower.owner(), bounds, bond }
+    fn new(dependent: &'a dyn Dependent, bounds: Bounds<'a>, bond: &'a Field) -> Self {
+        Self { dependent, owner: dependent.owner(), bounds, bond }
     }
 
     /// B* at `x` on the panel that starts at line `first`. `probe` is the last one used.
@@ -107,7 +111,7 @@ impl<'a> Exits<'a> {
         senior.read_panel(simd, probe, first)
     }
 
-    /// The follower's value in the lanes where the convertible ends. They are those of a row of the panel that
+    /// The dependent claim's value in the lanes where the convertible ends. They are those of a row of the panel that
     /// starts at line `first`, where B* is `senior`; see [`Bounds::visit`].
     #[inline(always)]
     fn value<S: Simd>(
@@ -134,7 +138,7 @@ impl<'a> Exits<'a> {
         )
     }
 
-    /// The follower's value at `x` in a `cell`, if the convertible ends there on its cap or else on its floor.
+    /// The dependent claim's value at `x` in a `cell`, if the convertible ends there on its cap or else on its floor.
     fn on_bound(&self, x: f64, capped: bool, cell: usize, line: usize) -> Option<f64> {
         let (offers, y) = (self.bounds.offers, SCALAR.splat(self.bond.mesh.y[line]));
         let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
@@ -144,7 +148,7 @@ impl<'a> Exits<'a> {
         outcome.ended(SCALAR).any().then(|| self.owner.exit(SCALAR, Some(offers), &outcome, senior).first())
     }
 
-    /// The follower's corner where the convertible has a kink.
+    /// The dependent claim's corner where the convertible has a kink.
     fn corner(&self, kink: &Kink, first: usize, lane: usize) -> Corner {
         let (mesh, line, offers, &Kink { id, cell, x, value, .. }) =
             (&*self.bond.mesh, first + lane, self.bounds.offers, kink);
@@ -161,7 +165,7 @@ impl<'a> Exits<'a> {
         let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
         let above = self.owner.exit(SCALAR, Some(offers), &outcome, senior).first();
         let [value, above] =
-            self.follower.at_kink(above, self.bounds, self.bond, kink, Point { x, parity, ..low });
+            self.dependent.at_kink(above, self.bounds, self.bond, kink, Point { x, parity, ..low });
         Corner { id, lane, cell, x, value, leap: above - value, hold: Hold::Exactly }
     }
 }
@@ -198,7 +202,7 @@ impl Obstacles for Exits<'_> {
     }
 }
 
-/// Frees the follower at each node where the convertible is held, and fixes it at the rest.
+/// Frees the dependent claim at each node where the convertible is held, and fixes it at the rest.
 struct Fill<'a> {
     exits: &'a Exits<'a>,
     mesh: &'a Mesh,
@@ -231,7 +235,7 @@ impl Kernel for Fill<'_> {
     }
 }
 
-/// Ends a follower in place, on some sheets, wherever a right is about to end the convertible.
+/// Ends a dependent claim in place, on some sheets, wherever a right is about to end the convertible.
 struct Exit<'a> {
     exits: &'a Exits<'a>,
     sheets: Range<usize>,

@@ -1,0 +1,88 @@
+//! Takes each greek through error control, as a quantity with an aim of its own.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::Greek;
+use super::on_grid::{OnGrids, Sensitivities};
+use crate::deal::Deal;
+use crate::error::Result;
+use crate::pricing::solve::{Priced, Route};
+use crate::refine::{Target, refine};
+
+/// At this tolerance of the price, a greek's estimate may be this share of it, or else its
+/// [small amount](Sensitivities::small_amount).
+const AIM: (f64, f64) = (0.01, 0.01);
+
+/// The share of its aim that is added to each estimate, for the size of a bump and the ends of the axes.
+const TRUNCATION: f64 = 0.1;
+
+/// A greek is unsettled if its estimate ends above so many times its aim.
+const UNSETTLED: f64 = 10.0;
+
+/// A greek's solves may take so many node-steps, or else so many times those of the price's dearest.
+const MOST_WORK: (f64, f64) = (1e7, 8.0);
+
+/// The finest resolution along x at which a greek is sampled beside the spot too. It jumps at a free boundary, and one
+/// that lies there would pass for noise.
+const FURTHER_UP_TO: usize = 6;
+
+/// One greek.
+#[derive(Clone, Copy)]
+pub(in crate::pricing::results) struct Found {
+    pub value: f64,
+    /// `None` on a fixed grid.
+    pub error: Option<f64>,
+    pub is_settled: bool,
+}
+
+impl Priced<'_> {
+    /// Those of the `wanted` greeks that the deal has.
+    pub(in crate::pricing::results) fn greeks(
+        &self,
+        deal: &Deal,
+        mut wanted: Vec<Greek>,
+    ) -> Result<BTreeMap<Greek, Found>> {
+        let sensitivities = Sensitivities::new(self, deal, &mut wanted)?;
+        // Greeks that need the same solves share them, and the groups share the threads.
+        wanted.sort_by_key(|&greek| sensitivities.group(greek));
+        let groups: Vec<&[Greek]> =
+            wanted.chunk_by(|&a, &b| sensitivities.group(a) == sensitivities.group(b)).collect();
+        let settle = |group: &[Greek]| {
+            let mut grids = OnGrids::new(&sensitivities);
+            group.iter().map(|&greek| Ok((greek, self.settle(greek, &sensitivities, &mut grids)?))).collect()
+        };
+        let found: Vec<Vec<_>> = groups.into_par_iter().map(settle).collect::<Result<_>>()?;
+        Ok(found.into_iter().flatten().collect())
+    }
+
+    fn settle(
+        &self,
+        greek: Greek,
+        sensitivities: &Sensitivities<'_>,
+        grids: &mut OnGrids<'_>,
+    ) -> Result<Found> {
+        if let Route::Fixed(grid) = &self.route {
+            return Ok(Found {
+                value: grids.sample(greek, grid)?.0.values[0],
+                error: None,
+                is_settled: true,
+            });
+        }
+        // A finer tolerance tightens the aim only as its root, since a slope converges more slowly than the price.
+        let (ratio, small) = (self.tolerance / AIM.0, sensitivities.small_amount(greek));
+        let aim = |value: f64| ratio.max(ratio.sqrt()) * (AIM.1 * value.abs()).max(small);
+        let target = Target { allowed: &aim, truncation: &|value| TRUNCATION * aim(value) };
+        let family = self.refinable().within(MOST_WORK.0.max(MOST_WORK.1 * self.work()));
+        let outcome = refine(&family, target, &mut |resolution| {
+            let (mut sample, is_beside_boundary) = grids.sample(greek, &self.layout.at(resolution))?;
+            // Such a grid may have the spot on the wrong side of the boundary, so it never meets the aim.
+            sample.hidden[0] = if is_beside_boundary { aim(sample.values[0]) } else { 0.0 };
+            sample.further.retain(|_| resolution.x <= FURTHER_UP_TO);
+            Ok(sample)
+        })?;
+        let is_settled = outcome.error <= UNSETTLED * aim(outcome.value);
+        Ok(Found { value: outcome.value, error: Some(outcome.error), is_settled })
+    }
+}

@@ -1,0 +1,92 @@
+//! Bounds on what further levels would change, from the values at the levels so far.
+//!
+//! The multiples for the leading axis were searched for on 2,200 recorded deals with one factor, each on two
+//! meshes: they give the least
+//! work at which 99.8% lie within their estimates. The optimum is broad.
+
+use super::Axis;
+use super::levels::{extrapolation_weight, fineness};
+
+/// From two levels, the error is this multiple of their difference.
+const FROM_TWO: f64 = 5.0;
+
+/// From more, it is this share of what extrapolation adds, and a multiple of the noise.
+const OF_EXTRAPOLATION: f64 = 0.07;
+
+/// The noise is how far an extrapolation lies from the one before, which is nothing at pure second order. These
+/// multiply the last such gap and the one before it. If there is only one gap, the one before is taken as twice it.
+const OF_NOISE: [f64; 2] = [1.5, 0.25];
+
+/// Extrapolation magnifies noise, so from the fourth level on the error is at most this multiple of the range of the last
+/// three. That bounds any error of first order or better.
+const OF_RANGE: f64 = 2.0;
+
+/// The factor of safety on Richardson's remainder along the other axes (Roache 1994).
+const SAFETY: f64 = 1.25;
+
+/// The largest of a figure over the points that are sampled.
+fn largest(points: usize, figure: impl Fn(usize) -> f64) -> f64 {
+    (0..points).map(|point| figure(point).abs()).fold(0.0, f64::max)
+}
+
+pub(super) fn size(values: &[f64]) -> f64 {
+    largest(values.len(), |point| values[point])
+}
+
+pub(super) fn distance(from: &[f64], to: &[f64]) -> f64 {
+    largest(to.len(), |point| to[point] - from[point])
+}
+
+/// The row to extrapolate the last of some `rows` from, and Richardson's weight. The rows are levels from `first` up.
+/// Over a whole doubling noise is magnified least, but the lowest level is too coarse for that.
+pub(super) fn partner(first: usize, rows: usize) -> (usize, f64) {
+    let row = if rows >= 4 { rows - 3 } else { rows - 2 };
+    (row, extrapolation_weight(fineness(first + row), fineness(first + rows - 1)))
+}
+
+/// The error of the extrapolated value, from the `rows` at the leading axis's levels from `first` up.
+pub(super) fn leading(first: usize, rows: &[&[f64]]) -> f64 {
+    let [.., before, last] = rows else { return f64::INFINITY };
+    let extrapolated = |row: usize, point: usize| {
+        let weight = extrapolation_weight(fineness(first + row - 1), fineness(first + row));
+        rows[row][point] + weight * (rows[row][point] - rows[row - 1][point])
+    };
+    let gap =
+        |row: usize| largest(last.len(), |point| extrapolated(row, point) - extrapolated(row - 1, point));
+    let noise = match rows.len() {
+        2 => return FROM_TWO * distance(before, last),
+        3 => (OF_NOISE[0] + 2.0 * OF_NOISE[1]) * gap(2),
+        count => OF_NOISE[0] * gap(count - 1) + OF_NOISE[1] * gap(count - 2),
+    };
+    let (row, weight) = partner(first, rows.len());
+    let error = OF_EXTRAPOLATION * weight * distance(rows[row], last) + noise;
+    let [_, .., first, _, _] = rows else { return error };
+    error.min(
+        OF_RANGE
+            * distance(first, last).max(distance(first, &before[..last.len()])).max(distance(before, last)),
+    )
+}
+
+/// The error of the last of the `rows` of a correction, which are at rising levels of the leading axis. A correction is
+/// small and noisy, so it is not extrapolated. For one row, see [`Axis::coupling`]: an earlier one was `misjudged` by so much.
+pub(super) fn correction(coupling: f64, misjudged: f64, rows: &[&[f64]]) -> f64 {
+    let change = |row: usize| row.checked_sub(1).map_or(0.0, |before| distance(rows[before], rows[row]));
+    match rows.len() {
+        1 => coupling * size(rows[0]).max(misjudged),
+        count => SAFETY * change(count - 1).max(0.5 * change(count - 2)),
+    }
+}
+
+/// What the levels of an `axis` beyond the last would add, from the `sizes` of its regular corrections so far.
+///
+/// It is Richardson's remainder at the observed order, kept between one and the axis's own. A correction that is far
+/// smaller than the one before foretold may be so by chance, and counts as half of what was foretold.
+pub(super) fn remainder(axis: &Axis, sizes: &[f64]) -> f64 {
+    let (size, ratio) = match *sizes {
+        [] => return f64::INFINITY,
+        [only] => (only, 2.0 * axis.ratio),
+        [.., before, last] => (last.max(0.5 * axis.ratio * before), last / before.max(f64::MIN_POSITIVE)),
+    };
+    let ratio = ratio.clamp(axis.ratio, 0.5);
+    SAFETY * size * ratio / (1.0 - ratio)
+}
