@@ -6,28 +6,33 @@ use super::solver::Solver;
 
 pub(crate) struct Checkpoint {
     field: Field,
-    lead: Aligned,
-    has_lead: bool,
+    predictor: Aligned,
+    has_predictor: bool,
     last_kink: f64,
 }
 
 impl Checkpoint {
     pub fn of(solver: &Solver) -> Self {
-        let Solver { field, lead, has_lead, kinks, .. } = solver;
-        Self { field: field.clone(), lead: lead.clone(), has_lead: *has_lead, last_kink: kinks.last_kink }
+        let Solver { field, predictor, has_predictor, kinks, .. } = solver;
+        Self {
+            field: field.clone(),
+            predictor: predictor.clone(),
+            has_predictor: *has_predictor,
+            last_kink: kinks.last_kink,
+        }
     }
 
     /// The same, in place.
     pub fn save(&mut self, solver: &Solver) {
         self.field.copy_from(&solver.field);
-        self.lead.copy_from_slice(solver.lead());
-        (self.has_lead, self.last_kink) = (solver.has_lead, solver.kinks.last_kink);
+        self.predictor.copy_from_slice(solver.predictor());
+        (self.has_predictor, self.last_kink) = (solver.has_predictor, solver.kinks.last_kink);
     }
 
     pub fn restore(&self, solver: &mut Solver) {
         solver.field.copy_from(&self.field);
-        solver.lead.copy_from_slice(&self.lead);
-        (solver.has_lead, solver.kinks.last_kink) = (self.has_lead, self.last_kink);
+        solver.predictor.copy_from_slice(&self.predictor);
+        (solver.has_predictor, solver.kinks.last_kink) = (self.has_predictor, self.last_kink);
     }
 
     pub fn field(&self) -> &Field {
@@ -36,24 +41,24 @@ impl Checkpoint {
 
     /// How far a step has left the node at an index both from where it was, and from where it was heading.
     pub fn surprise_at(&self, now: &Field, at: usize) -> f64 {
-        surprise(self.field.values[at], self.lead[at], now.values[at])
+        surprise(self.field.values[at], self.predictor[at], now.values[at])
     }
 
     /// The sum of that over all the nodes, and the padding.
     pub fn surprise(&self, now: &Field) -> f64 {
-        let [old, lead, new] =
-            [&self.field.values, &self.lead, &now.values].map(|all| all.as_chunks::<LANES>().0);
+        let [old, predictor, new] =
+            [&self.field.values, &self.predictor, &now.values].map(|all| all.as_chunks::<LANES>().0);
         let mut sums = [0.0; LANES];
-        for ((old, lead), new) in old.iter().zip(lead).zip(new) {
-            (0..LANES).for_each(|lane| sums[lane] += surprise(old[lane], lead[lane], new[lane]));
+        for ((old, predictor), new) in old.iter().zip(predictor).zip(new) {
+            (0..LANES).for_each(|lane| sums[lane] += surprise(old[lane], predictor[lane], new[lane]));
         }
         sums.iter().sum()
     }
 }
 
-/// `lead` is what was expected half-way from `old` to `new`.
+/// `predictor` is what was expected half-way from `old` to `new`.
 #[inline(always)]
-fn surprise(old: f64, lead: f64, new: f64) -> f64 {
-    let (moved, missed) = ((new - old).abs(), (new + old - 2.0 * lead).abs());
+fn surprise(old: f64, predictor: f64, new: f64) -> f64 {
+    let (moved, missed) = ((new - old).abs(), (new + old - 2.0 * predictor).abs());
     if moved < missed { moved } else { missed }
 }

@@ -153,17 +153,17 @@ impl Field {
         self.kinks.copy_from_slice(&other.kinks);
     }
 
-    /// The weighted mean of some `sheets`, on a `mesh` of one. It has the first one's kinks.
-    pub fn mean_sheet(&self, sheets: &[(usize, f64)], mesh: &Arc<Mesh>) -> Self {
+    /// The weighted mean of some `path_states`, on a `mesh` of one. It has the first one's kinks.
+    pub fn mean_path_state(&self, path_states: &[(usize, f64)], mesh: &Arc<Mesh>) -> Self {
         let mut field = Self::new(mesh);
-        for (row, &(sheet, weight)) in
-            (0..mesh.rows()).flat_map(|row| sheets.iter().map(move |sheet| (row, sheet)))
+        for (row, &(path_state, weight)) in
+            (0..mesh.rows()).flat_map(|row| path_states.iter().map(move |path_state| (row, path_state)))
         {
-            let lines = &self.values[self.mesh.index(row, sheet * mesh.pitch)..][..mesh.pitch];
+            let lines = &self.values[self.mesh.index(row, path_state * mesh.pitch)..][..mesh.pitch];
             let sums = &mut field.values[mesh.index(row, 0)..];
             sums.iter_mut().zip(lines).for_each(|(sum, value)| *sum += weight * value);
         }
-        field.kinks.copy_from_slice(&self.kinks[sheets[0].0 * mesh.pitch..][..mesh.pitch]);
+        field.kinks.copy_from_slice(&self.kinks[path_states[0].0 * mesh.pitch..][..mesh.pitch]);
         field
     }
 
@@ -175,7 +175,7 @@ impl Field {
         View { values, stride: self.mesh.stride, is_spread: self.mesh.width == 1 && !along }
     }
 
-    /// A field of one sheet serves a mesh of many.
+    /// A field of one path state serves a mesh of many.
     #[inline(always)]
     fn own_line(&self, line: usize) -> usize {
         if line < self.mesh.stride { line } else { line % self.mesh.stride }

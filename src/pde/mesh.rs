@@ -1,7 +1,7 @@
 //! The two axes together, and how values on them lie in memory.
 //!
 //! A *row* is one x and a *line* is one y. Rows are contiguous, so that a sweep along x solves a
-//! *panel* of neighbouring lines in vector lanes. A mesh may hold several *sheets* side by side: copies
+//! *panel* of neighbouring lines in vector lanes. A mesh may hold several *path states* side by side: copies
 //! of the lines that share the equation, but not their values.
 
 use std::ops::Range;
@@ -11,12 +11,12 @@ use super::lanes::{Instructions, LANES};
 #[derive(Clone, Debug)]
 pub(crate) struct Mesh {
     pub x: Vec<f64>,
-    /// Each sheet's, padded with copies of the last line.
+    /// Each path state's, padded with copies of the last line.
     pub y: Vec<f64>,
-    /// Lines in one sheet.
+    /// Lines in one path state.
     pub lines: usize,
-    pub sheets: usize,
-    /// Lines from one sheet to the next.
+    pub path_states: usize,
+    /// Lines from one path state to the next.
     pub pitch: usize,
     /// Lines in a panel.
     pub width: usize,
@@ -38,7 +38,7 @@ impl Mesh {
             x,
             y,
             lines,
-            sheets: 1,
+            path_states: 1,
             pitch: stride,
             width,
             stride,
@@ -47,15 +47,15 @@ impl Mesh {
         }
     }
 
-    /// The same axes with so many sheets. With one factor they fill the lanes.
-    pub fn with_sheets(&self, sheets: usize) -> Self {
-        let width = if sheets * self.lines == 1 { 1 } else { LANES };
-        let stride = (sheets * self.pitch).next_multiple_of(width);
+    /// The same axes with so many path states. With one factor they fill the lanes.
+    pub fn with_path_states(&self, path_states: usize) -> Self {
+        let width = if path_states * self.lines == 1 { 1 } else { LANES };
+        let stride = (path_states * self.pitch).next_multiple_of(width);
         let y = self.y[..self.pitch].iter().copied().cycle().take(stride).collect();
         Self {
             x: self.x.clone(),
             y,
-            sheets,
+            path_states,
             width,
             stride,
             instructions: Instructions::best(stride),
@@ -63,16 +63,21 @@ impl Mesh {
         }
     }
 
-    /// The first line of each sheet.
-    pub fn sheet_starts(&self) -> impl Iterator<Item = usize> + use<> {
-        (0..self.sheets * self.pitch).step_by(self.pitch)
+    /// The first line of each path state.
+    pub fn path_state_starts(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.path_states * self.pitch).step_by(self.pitch)
     }
 
-    /// The panels that hold some sheets' lines at the rates of one panel: each one's first line, and a mask of those
-    /// in it. `first` is where that panel starts within a sheet.
+    /// The panels that hold some path states' lines at the rates of one panel: each one's first line, and a mask of those
+    /// in it. `first` is where that panel starts within a path state.
     #[inline(always)]
-    pub fn panels(&self, sheets: Range<usize>, first: usize) -> impl Iterator<Item = (usize, u8)> + use<> {
-        let (lines, width) = (sheets.start * self.pitch + first..sheets.end * self.pitch, self.width);
+    pub fn panels(
+        &self,
+        path_states: Range<usize>,
+        first: usize,
+    ) -> impl Iterator<Item = (usize, u8)> + use<> {
+        let (lines, width) =
+            (path_states.start * self.pitch + first..path_states.end * self.pitch, self.width);
         let (start, end, all) = (lines.start / width * width, lines.end, u8::MAX >> (LANES - width));
         let (head, tail) = (all << (lines.start - start), !(all << (end % width)));
         (start..end).step_by(self.pitch.max(width)).map(move |line| {

@@ -1,7 +1,7 @@
 //! Lower and upper obstacles, and the panel of them that one sweep sees.
 
-use super::corner::{Corner, Hold};
 use super::field::{Field, Jet};
+use super::interface::corner::{Corner, Hold};
 use super::lanes::Aligned;
 use super::mesh::Mesh;
 
@@ -19,18 +19,18 @@ pub(crate) trait Obstacles: Sync {
         mesh.stride
     }
 
-    /// If the obstacles turn only on a floor without corners, which is the same on every sheet and is touched from
+    /// If the obstacles turn only on a floor without corners, which is the same on every path state and is touched from
     /// some row up: fills `rows` for the first line, and says how to read them.
     fn on_one_floor(&self, _mesh: &Mesh, _rows: &mut [FloorRow]) -> Option<Floored<'_>> {
         None
     }
 }
 
-/// One row of a floor that all sheets share.
+/// One row of a floor that all path states share.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FloorRow {
     pub floor: f64,
-    /// What a follower is held to there.
+    /// What a dependent claim is held to there.
     pub exit: f64,
 }
 
@@ -52,7 +52,7 @@ pub(crate) struct Panel {
     pub upper: Aligned,
     pub corners: Vec<Corner>,
     /// By rising row.
-    pub ties: Vec<Tie>,
+    pub stencils: Vec<Stencil>,
     /// Whether it holds the obstacles of the present step, changed only beside the corners.
     is_current: bool,
     /// Each corner as it was filled, with the `(lower, upper)` of the nodes below and above it.
@@ -61,7 +61,7 @@ pub(crate) struct Panel {
 
 /// The node above a corner that the solution passes through. It is `constant + share · (the next node up)`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tie {
+pub(crate) struct Stencil {
     pub row: usize,
     pub lane: usize,
     pub constant: f64,
@@ -71,9 +71,9 @@ pub(crate) struct Tie {
 impl Panel {
     pub fn new(mesh: &Mesh) -> Self {
         let nodes = || Aligned::new(mesh.rows() * mesh.width);
-        let (corners, ties) = (Vec::with_capacity(4 * mesh.width), Vec::with_capacity(4 * mesh.width));
+        let (corners, stencils) = (Vec::with_capacity(4 * mesh.width), Vec::with_capacity(4 * mesh.width));
         let filled = Vec::with_capacity(4 * mesh.width);
-        Self { first: 0, lower: nodes(), upper: nodes(), corners, ties, is_current: false, filled }
+        Self { first: 0, lower: nodes(), upper: nodes(), corners, stencils, is_current: false, filled }
     }
 
     /// Makes the next load start afresh: for a new step, or once the obstacles have been changed.
@@ -112,13 +112,13 @@ impl Panel {
     /// [Fills](Self::fill) it, and bounds or ties the node above each corner.
     pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
         self.fill(obstacles, mesh, old, first);
-        self.ties.clear();
+        self.stencils.clear();
         for (index, corner) in self.corners.iter().enumerate() {
             let (x, row, line) = (&mesh.x, corner.cell + 1, first + corner.lane);
             let at = row * mesh.width + corner.lane;
             let next = self.corners.get(index + 1).filter(|next| next.lane == corner.lane);
-            let crowded = next.is_some_and(|next| (corner.cell..row + 5).contains(&next.cell));
-            if self.lower[at] >= self.upper[at] || row + 5 >= mesh.rows() || crowded {
+            let has_neighbour = next.is_some_and(|next| (corner.cell..row + 5).contains(&next.cell));
+            if self.lower[at] >= self.upper[at] || row + 5 >= mesh.rows() || has_neighbour {
                 continue;
             }
             // Elimination runs upwards, so this side's shape comes from the step before. Every other node
@@ -132,12 +132,12 @@ impl Panel {
                 // Only the curvature lags. A slope that did would overshoot wherever the solution is changing fast.
                 let (share, sag) = (reach / (x[row + 1] - corner.x), 0.5 * reach * (x[row + 1] - x[row]));
                 let constant = (1.0 - share) * start - sag * shape.curvature;
-                self.ties.push(Tie { row, lane: corner.lane, constant, share });
+                self.stencils.push(Stencil { row, lane: corner.lane, constant, share });
             } else {
                 let bound = start + reach * (shape.slope + 0.5 * reach * shape.curvature);
                 (self.lower[at], self.upper[at]) = corner.tighten(bound, self.lower[at], self.upper[at]);
             }
         }
-        self.ties.sort_unstable_by_key(|tie| tie.row);
+        self.stencils.sort_unstable_by_key(|stencil| stencil.row);
     }
 }

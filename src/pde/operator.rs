@@ -76,7 +76,7 @@ impl Operator {
     pub fn new(mesh: &Mesh, equation: &Equation<'_>, ends: [End; 2]) -> Self {
         let (x, last) = (&mesh.x, mesh.rows() - 1);
         let mut rows = vec![Row::default(); last + 1];
-        // A drift away from a barrier where diffusion vanishes leaves a layer that no grid resolves.
+        // A drift away from a barrier where diffusion vanishes leaves a regime that no grid resolves.
         // Central differences are unstable in it, so that much of the drift is taken upwind.
         let bare = ends[0] == End::Fixed && (equation.diffusion)(x[0]) == Affine::default();
         let escape = mesh.y[..mesh.lines]
@@ -137,7 +137,7 @@ impl Operator {
             }
         }
         for weights in across.iter_mut().chain(&mut mixed).filter(|_| mesh.lines > 1) {
-            mesh.sheet_starts().for_each(|first| weights.copy_within(..mesh.pitch, first));
+            mesh.path_state_starts().for_each(|first| weights.copy_within(..mesh.pitch, first));
         }
         let has_mixed =
             mixed[0][..mesh.lines].iter().any(|&w| w != 0.0) && rows.iter().any(|row| row.mixed[0] != 0.0);

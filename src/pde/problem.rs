@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::Scheme;
 use super::axis::Axis;
-use super::corner::{Corner, Hold};
 use super::equation::Equation;
 use super::field::Field;
+use super::interface::corner::{Corner, Hold};
 use super::jump::{Jump, Sample, Sampler};
 use super::march::{March, Unknowns};
 use super::mesh::Mesh;

@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use super::corner::free_boundary;
 use super::field::{Field, Jet};
+use super::interface::corner::free_boundary;
 use crate::error::{Error, InputError, Result, require};
 
 /// One of the two obstacles.
@@ -80,11 +80,11 @@ impl Solution {
             return Err(InputError::new("line", line, format!("below {}", self.y().len())).into());
         }
         let gap = |row: usize| self.gaps[(row, line)][side as usize];
-        let held = |row: usize| gap(row) <= 1e-11 * self.values[(row, line)].abs();
-        let cells = (0..self.x().len() - 1).filter(|&cell| held(cell) != held(cell + 1));
+        let active = |row: usize| gap(row) <= 1e-11 * self.values[(row, line)].abs();
+        let cells = (0..self.x().len() - 1).filter(|&cell| active(cell) != active(cell + 1));
         let place = |cell: usize| match self.field.kinks[line].all().iter().find(|kink| kink.cell == cell) {
             Some(kink) => kink.x,
-            None if held(cell) => free_boundary(self.x(), cell, cell + 1, gap),
+            None if active(cell) => free_boundary(self.x(), cell, cell + 1, gap),
             None => free_boundary(self.x(), cell + 1, cell, gap),
         };
         Ok(cells.map(place).collect())

@@ -7,9 +7,9 @@ use super::adi::Adi;
 use super::confined::Confined;
 use super::equation::Equation;
 use super::field::Field;
+use super::interface::moving::MovingKinks;
 use super::lanes::Aligned;
 use super::mesh::Mesh;
-use super::moving::MovingKinks;
 use super::obstacles::Obstacles;
 use super::operator::{Condition, End, Operator};
 use super::task::Task;
@@ -31,8 +31,8 @@ enum Method {
 pub(crate) struct Solver {
     pub field: Field,
     /// The field extrapolated to the middle of the next step, if the last step gave that.
-    pub(super) lead: Aligned,
-    pub(super) has_lead: bool,
+    pub(super) predictor: Aligned,
+    pub(super) has_predictor: bool,
     operator: Operator,
     method: Method,
     pub(super) kinks: MovingKinks,
@@ -42,7 +42,7 @@ pub(crate) struct Solver {
 impl Solver {
     /// `correlation` is the largest that the factors have anywhere. It needs an equation before it steps.
     pub fn new(mesh: &Arc<Mesh>, scheme: Scheme, correlation: f64) -> Result<Self> {
-        let nodes = mesh.rows() * mesh.lines * mesh.sheets;
+        let nodes = mesh.rows() * mesh.lines * mesh.path_states;
         let method = match scheme {
             Scheme::Adi => Method::Adi {
                 adi: Box::new(Adi::new(mesh)),
@@ -54,11 +54,11 @@ impl Solver {
                 return Err(InputError::new("grid", format!("{nodes} nodes"), allowed).into());
             }
         };
-        let (field, lead) = (Field::new(mesh), Aligned::new(mesh.field_len()));
+        let (field, predictor) = (Field::new(mesh), Aligned::new(mesh.field_len()));
         Ok(Self {
             field,
-            lead,
-            has_lead: false,
+            predictor,
+            has_predictor: false,
             operator: Operator::default(),
             method,
             kinks: MovingKinks::new(mesh),
@@ -87,13 +87,13 @@ impl Solver {
 
     /// Goes on from values that have been changed in place.
     pub fn resume(&mut self) {
-        self.has_lead = false;
+        self.has_predictor = false;
     }
 
     /// Changes the value at an index of the field, but not its course.
     pub fn add(&mut self, at: usize, change: f64) {
         self.field.values[at] += change;
-        self.lead[at] += change;
+        self.predictor[at] += change;
     }
 
     /// The diffusion and the drift in y on an inner line, a year, with its cell as the unit of y.
@@ -103,15 +103,15 @@ impl Solver {
     }
 
     /// What is expected at the middle of the next step.
-    pub(super) fn lead(&self) -> &[f64] {
-        if self.has_lead { &self.lead } else { &self.field.values }
+    pub(super) fn predictor(&self) -> &[f64] {
+        if self.has_predictor { &self.predictor } else { &self.field.values }
     }
 
     /// Prepares for a next step that is `ratio` times as long as the last one said.
-    pub fn rescale_lead(&mut self, ratio: f64) {
+    pub fn rescale_predictor(&mut self, ratio: f64) {
         if ratio != 1.0 {
-            let nodes = self.lead.iter_mut().zip(self.field.values.iter());
-            nodes.for_each(|(lead, value)| *lead = value + ratio * (*lead - value));
+            let nodes = self.predictor.iter_mut().zip(self.field.values.iter());
+            nodes.for_each(|(predictor, value)| *predictor = value + ratio * (*predictor - value));
         }
     }
 
@@ -131,36 +131,36 @@ impl Solver {
         obstacles: Option<&dyn Obstacles>,
         inflow: Option<(f64, &Self)>,
     ) -> Result<()> {
-        let inflow = inflow.map(|(scale, other)| (scale, other.lead()));
+        let inflow = inflow.map(|(scale, other)| (scale, other.predictor()));
         let task = Task { operator: &self.operator, step, obstacles, inflow };
         if let Method::Adi { adi, .. } = &mut self.method {
             if adi.step_alike(&task, self.confined.as_ref(), &mut self.field) {
-                self.has_lead = false;
+                self.has_predictor = false;
                 return Ok(());
-            } else if !self.has_lead {
+            } else if !self.has_predictor {
                 adi.restart();
             }
         }
         // Any other step takes in all the rows.
         self.confined.take().into_iter().for_each(|confined| confined.spread(&mut self.field, usize::MAX));
-        if !std::mem::replace(&mut self.has_lead, true) {
-            self.lead.copy_from_slice(&self.field.values);
+        if !std::mem::replace(&mut self.has_predictor, true) {
+            self.predictor.copy_from_slice(&self.field.values);
         }
-        let Self { field, lead, method, kinks, .. } = self;
+        let Self { field, predictor, method, kinks, .. } = self;
         match obstacles {
-            Some(obstacles) => kinks.follow(obstacles, field, lead, |obstacles, field, lead| {
-                method.step(&Task { obstacles: Some(obstacles), ..task }, field, lead)
+            Some(obstacles) => kinks.follow(obstacles, field, predictor, |obstacles, field, predictor| {
+                method.step(&Task { obstacles: Some(obstacles), ..task }, field, predictor)
             }),
-            None => method.step(&task, field, lead),
+            None => method.step(&task, field, predictor),
         }
     }
 }
 
 impl Method {
-    fn step(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64]) -> Result<()> {
+    fn step(&mut self, task: &Task<'_>, field: &mut Field, predictor: &mut [f64]) -> Result<()> {
         match self {
-            Self::Adi { adi, two_passes } => adi.step(task, field, lead, *two_passes),
-            Self::Unsplit(unsplit) => unsplit.step(task, field, lead)?,
+            Self::Adi { adi, two_passes } => adi.step(task, field, predictor, *two_passes),
+            Self::Unsplit(unsplit) => unsplit.step(task, field, predictor)?,
         }
         Ok(())
     }

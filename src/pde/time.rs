@@ -8,7 +8,7 @@ pub(crate) struct Step {
     /// The date that its span goes back from.
     pub date: f64,
     /// Fully implicit, where others are Crank–Nicolson.
-    pub damped: bool,
+    pub is_implicit: bool,
     /// The next step's length over this one's; zero if a date comes first.
     pub growth: f64,
     /// Added to y in every affine coefficient, so that y can be a departure from a known path.
@@ -17,13 +17,19 @@ pub(crate) struct Step {
 
 impl Step {
     /// An endless implicit step, which lands on the steady state.
-    pub const STEADY: Self =
-        Self { from: f64::INFINITY, to: 0.0, date: f64::INFINITY, damped: true, growth: 0.0, shift: 0.0 };
+    pub const STEADY: Self = Self {
+        from: f64::INFINITY,
+        to: 0.0,
+        date: f64::INFINITY,
+        is_implicit: true,
+        growth: 0.0,
+        shift: 0.0,
+    };
 
     /// The weight of the explicit half over that of the implicit half.
     #[inline(always)]
     pub fn explicit(&self) -> f64 {
-        if self.damped { 0.0 } else { 1.0 }
+        if self.is_implicit { 0.0 } else { 1.0 }
     }
 
     /// 1/(θΔt). A step solves `(inverse_step − A) new = (inverse_step + explicit · A) old + (1 + explicit) source`.
@@ -47,7 +53,7 @@ pub(crate) enum Pace {
 impl Pace {
     /// Where, as shares of the first graded step, the implicit steps that start it end. Those are only of first
     /// order, so a whole one after every date would outweigh all of Crank–Nicolson's error.
-    fn damping(self) -> &'static [f64] {
+    fn rannacher(self) -> &'static [f64] {
         match self {
             Self::Even => &[],
             Self::AfterKink => &[0.25],
@@ -63,7 +69,7 @@ const LANDING_STEPS: usize = 4;
 
 /// One step in so many comes before the late implicit one. That is then about an eighth as long as the mean step, so
 /// its error is of second order and slight.
-const LATE_DAMPING: usize = 32;
+const LATE_IMPLICIT: usize = 32;
 
 /// The time between two dates, and the steps back across it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,20 +86,20 @@ pub(crate) struct Span {
 impl Span {
     /// How many steps there are, once split.
     pub fn steps(&self) -> usize {
-        self.count + self.pace.damping().len() + if self.lands { LANDING_STEPS } else { 0 }
+        self.count + self.pace.rannacher().len() + if self.lands { LANDING_STEPS } else { 0 }
     }
 
     /// The step that follows the first `taken`.
     #[inline]
     pub fn step(&self, taken: usize) -> Step {
-        let (from, to, split) = (self.time(taken), self.time(taken + 1), self.pace.damping().len());
-        let damped =
-            taken < split || taken >= self.count + split || self.late_damping() == Some(taken - split);
+        let (from, to, split) = (self.time(taken), self.time(taken + 1), self.pace.rannacher().len());
+        let is_implicit =
+            taken < split || taken >= self.count + split || self.late_implicit() == Some(taken - split);
         Step {
             from,
             to,
             date: self.end,
-            damped,
+            is_implicit,
             growth: (to - self.time(taken + 2)) / (from - to),
             shift: 0.0,
         }
@@ -101,13 +107,13 @@ impl Span {
 
     /// The graded step that is implicit too, after a jump. With many steps the first ones are too short to damp all
     /// that the later ones carry, and an obstacle that clips those waves turns them into a bias.
-    fn late_damping(&self) -> Option<usize> {
-        (self.pace == Pace::AfterJump && self.count >= LATE_DAMPING).then_some(self.count / LATE_DAMPING)
+    fn late_implicit(&self) -> Option<usize> {
+        (self.pace == Pace::AfterJump && self.count >= LATE_IMPLICIT).then_some(self.count / LATE_IMPLICIT)
     }
 
     #[inline(always)]
     fn time(&self, taken: usize) -> f64 {
-        let (Self { start, end, count, pace, .. }, damping) = (*self, self.pace.damping());
+        let (Self { start, end, count, pace, .. }, rannacher) = (*self, self.pace.rannacher());
         let graded = |k: usize| {
             let s = k as f64 / count as f64;
             if pace == Pace::Even { s } else { s * s * (2.0 - s) }
@@ -115,10 +121,10 @@ impl Span {
         match taken {
             0 => end,
             k if k >= self.steps() => start,
-            k if k <= damping.len() => end - (end - start) * damping[k - 1] * graded(1),
-            k => match (k - damping.len()).checked_sub(count) {
+            k if k <= rannacher.len() => end - (end - start) * rannacher[k - 1] * graded(1),
+            k => match (k - rannacher.len()).checked_sub(count) {
                 Some(landed) => start + (end - start) * (1.0 - graded(count - 1)) * LANDING[landed],
-                None => end - (end - start) * graded(k - damping.len()),
+                None => end - (end - start) * graded(k - rannacher.len()),
             },
         }
     }

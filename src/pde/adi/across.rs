@@ -60,7 +60,7 @@ pub(super) struct Across<'a> {
     pub contact: &'a [u8],
     pub first_row: usize,
     pub values: &'a mut [f64],
-    pub lead: &'a mut [f64],
+    pub predictor: &'a mut [f64],
     pub advance: f64,
     pub ahead: f64,
     pub scratch: &'a mut Scratch,
@@ -70,7 +70,7 @@ pub(super) struct Across<'a> {
 pub(super) struct Alone<'a> {
     pub solved: &'a [f64],
     pub values: &'a mut [f64],
-    pub lead: &'a mut [f64],
+    pub predictor: &'a mut [f64],
     pub ahead: f64,
 }
 
@@ -79,11 +79,11 @@ impl Kernel for Alone<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { solved, values, lead, ahead } = self;
-        let (values, lead) = (&mut values[..solved.len()], &mut lead[..solved.len()]);
+        let Self { solved, values, predictor, ahead } = self;
+        let (values, predictor) = (&mut values[..solved.len()], &mut predictor[..solved.len()]);
         for at in (0..solved.len()).step_by(LANES) {
             let (old, new) = (simd.load(values, at), simd.load(solved, at));
-            old.plus(simd.splat(ahead), new - old).store(lead, at);
+            old.plus(simd.splat(ahead), new - old).store(predictor, at);
             new.store(values, at);
         }
     }
@@ -104,14 +104,15 @@ impl Kernel for Across<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { mesh, factors, solved, contact, first_row, values, lead, advance, ahead, scratch } = self;
+        let Self { mesh, factors, solved, contact, first_row, values, predictor, advance, ahead, scratch } =
+            self;
         let (stride, padded, panels) = (mesh.stride, mesh.padded_rows(), mesh.stride / LANES);
         let (zero, one, advance, ahead) =
             (simd.splat(0.0), simd.splat(1.0), simd.splat(advance), simd.splat(ahead));
         let (knowns, ratios) = (&mut *scratch.known, &mut *scratch.ratio);
         const TILE: usize = LANES * LANES;
-        let blocks = values.chunks_exact_mut(LANES * stride).zip(lead.chunks_exact_mut(LANES * stride));
-        for (block, (values, lead)) in blocks.enumerate() {
+        let blocks = values.chunks_exact_mut(LANES * stride).zip(predictor.chunks_exact_mut(LANES * stride));
+        for (block, (values, predictor)) in blocks.enumerate() {
             let row = first_row + block * LANES;
             let masks = |panel: usize| {
                 let mut bytes = [0; LANES];
@@ -135,7 +136,7 @@ impl Kernel for Across<'_> {
                         let old = simd.load(values, at);
                         let change = simd.load(new, k * LANES) - old;
                         old.plus(advance, change).store(values, at);
-                        old.plus(ahead, change).store(lead, at);
+                        old.plus(ahead, change).store(predictor, at);
                     }
                 }
                 continue;
@@ -152,14 +153,14 @@ impl Kernel for Across<'_> {
                 let (knowns, ratios) =
                     (&mut knowns[panel * TILE..][..TILE], &mut ratios[panel * TILE..][..TILE]);
                 if ragged {
-                    let (held, mut ratio) = (transpose_masks(masks(panel)), zero);
+                    let (active, mut ratio) = (transpose_masks(masks(panel)), zero);
                     for k in 0..LANES {
-                        let held = simd.mask(held[k]);
+                        let active = simd.mask(active[k]);
                         let (below, above) =
-                            (simd.splat(lines[k].below), simd.splat(lines[k].above).replace(held, zero));
+                            (simd.splat(lines[k].below), simd.splat(lines[k].above).replace(active, zero));
                         let next = (simd.splat(lines[k].diagonal) * determinant).minus(below, coupling);
                         let inverse = determinant / next;
-                        known = (tile[k] * inverse).plus(below * inverse, known).replace(held, tile[k]);
+                        known = (tile[k] * inverse).plus(below * inverse, known).replace(active, tile[k]);
                         (ratio, coupling, determinant) = (above * inverse, above * determinant, next);
                         known.store(knowns, k * LANES);
                         ratio.store(ratios, k * LANES);
@@ -192,7 +193,7 @@ impl Kernel for Across<'_> {
                     let at = k * stride + panel * LANES;
                     let old = simd.load(values, at);
                     old.plus(advance, change).store(values, at);
-                    old.plus(ahead, change).store(lead, at);
+                    old.plus(ahead, change).store(predictor, at);
                 }
             }
         }

@@ -15,7 +15,7 @@ pub(super) struct Along<'a> {
     pub mesh: &'a Mesh,
     pub old: &'a [f64],
     /// The values expected at the middle of the step.
-    pub lead: &'a [f64],
+    pub predictor: &'a [f64],
     pub right: &'a [f64],
     pub line: usize,
     pub lines: Lines<'a>,
@@ -28,7 +28,7 @@ impl Kernel for Along<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { task, mesh, old, lead, right, line, mut lines, kinks, scratch } = self;
+        let Self { task, mesh, old, predictor, right, line, mut lines, kinks, scratch } = self;
         let (mut lines, inverse_step, first) =
             (lines.below(mesh.rows(), S::WIDTH), task.step.inverse_step(), mesh.index(0, line));
         let system = System::<S> {
@@ -49,7 +49,7 @@ impl Kernel for Along<'_> {
                 lift_far_obstacles(
                     simd,
                     &old[first..],
-                    &lead[first..],
+                    &predictor[first..],
                     mesh.stride,
                     &mut scratch.panel,
                     lines.pins,
@@ -74,10 +74,10 @@ impl Kernel for Along<'_> {
             );
             scratch
                 .panel
-                .ties
+                .stencils
                 .iter()
-                .filter(|tie| tie.row < open)
-                .for_each(|tie| lines.contact[tie.row] |= 1 << tie.lane);
+                .filter(|stencil| stencil.row < open)
+                .for_each(|stencil| lines.contact[stencil.row] |= 1 << stencil.lane);
             for (corner, &[bound, lower, upper]) in scratch.panel.corners.iter().zip(&scratch.bounds) {
                 let value = lines.solved[corner.cell * S::WIDTH + corner.lane];
                 // The node beside a corner follows the free ones below it, and needs their correction in y.
@@ -87,16 +87,16 @@ impl Kernel for Along<'_> {
                 let above = (corner.cell + 1) * S::WIDTH + corner.lane;
                 let obstacles = [scratch.panel.lower[above], scratch.panel.upper[above]];
                 // The node above may be a closed one, which was not solved.
-                let held_above =
+                let active_above =
                     lines.solved.get(above).is_some_and(|&value| corner.holds_above(obstacles, value));
-                if corner.holds(bound, value) || held_above {
+                if corner.holds(bound, value) || active_above {
                     let beyond = (corner.cell + 2).min(mesh.rows() - 1) * S::WIDTH + corner.lane;
                     let ends = corner.ends(scratch.panel.lower[beyond], scratch.panel.upper[beyond]);
                     kinks[corner.lane].push(corner.kink(ends));
                 }
             }
         } else {
-            scratch.panel.ties.clear();
+            scratch.panel.stencils.clear();
             lines.pins.fill([0; 2]);
             system.eliminate(simd, lines.pins, scratch, lines.solved);
             substitute(simd, scratch, lines.solved);
@@ -139,20 +139,20 @@ impl Kernel for OpenRows<'_> {
 fn lift_far_obstacles<S: Simd>(
     simd: S,
     old: &[f64],
-    lead: &[f64],
+    predictor: &[f64],
     stride: usize,
     panel: &mut Panel,
     pins: &mut [[u8; 2]],
 ) {
     panel.forget();
-    let (noise, doubt) = (simd.splat(1e-9), simd.splat(0.2));
+    let (noise, margin) = (simd.splat(1e-9), simd.splat(0.2));
     let bounds = panel.lower.chunks_exact_mut(S::WIDTH).zip(panel.upper.chunks_exact_mut(S::WIDTH));
     for (row, ((lowers, uppers), pins)) in bounds.zip(pins).enumerate() {
-        let (lead, lower, upper) =
-            (simd.load(lead, row * stride), simd.load(lowers, 0), simd.load(uppers, 0));
+        let (predictor, lower, upper) =
+            (simd.load(predictor, row * stride), simd.load(lowers, 0), simd.load(uppers, 0));
         let old = simd.load(old, row * stride);
-        let half = lead - old;
-        let (expected, slack) = (lead + half, (doubt * half.abs()).plus(noise, lead.abs()));
+        let half = predictor - old;
+        let (expected, slack) = (predictor + half, (margin * half.abs()).plus(noise, predictor.abs()));
         let apart = lower.less(upper);
         let (least, most) = (expected.min(old), expected.max(old));
         let far = [(lower + slack).less(least) & apart, (most + slack).less(upper) & apart];

@@ -15,7 +15,7 @@ pub(super) struct Explicit<'a> {
     pub mesh: &'a Mesh,
     pub old: &'a [f64],
     /// The values that the mixed term is taken from.
-    pub lead: &'a [f64],
+    pub predictor: &'a [f64],
     pub first_row: usize,
     /// The rows from `first_row` on.
     pub right: &'a mut [f64],
@@ -59,7 +59,7 @@ impl Kernel for Explicit<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { task, mesh, old, lead, first_row, right } = self;
+        let Self { task, mesh, old, predictor, first_row, right } = self;
         let (operator, step, stride) = (task.operator, task.step, mesh.stride);
         let share = 1.0 + step.explicit();
         let (whole, zero) = (simd.splat(share), simd.splat(0.0));
@@ -71,8 +71,9 @@ impl Kernel for Explicit<'_> {
         let (origin, len) = (mesh.index(first_row, 0), (end - first_row) * stride);
         let (old, right) = (Beside::new(old, origin, len), &mut right[..len]);
         // The last row reads a row of padding, with no weight, and the first reads itself.
-        let (leads, above) = (Beside::new(lead, origin, len), Beside::new(lead, origin + stride, len));
-        let below = Beside::new(lead, mesh.index(first_row.saturating_sub(1), 0), stride);
+        let (leads, above) =
+            (Beside::new(predictor, origin, len), Beside::new(predictor, origin + stride, len));
+        let below = Beside::new(predictor, mesh.index(first_row.saturating_sub(1), 0), stride);
         for start in (first_row..end).step_by(block.max(1)) {
             let rows = &operator.rows[start..end.min(start + block)];
             let [constants, slopes] = operator.sources.each_ref().map(|part| &part[start..][..rows.len()]);

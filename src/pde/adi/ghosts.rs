@@ -48,7 +48,7 @@ impl Ghosts {
     }
 
     /// Extends the values at the start of a step.
-    pub fn extend_old(&mut self, field: &mut Field, lead: &mut [f64]) {
+    pub fn extend_old(&mut self, field: &mut Field, predictor: &mut [f64]) {
         let (mesh, values, kinks) = (&*field.mesh, &mut *field.values, &field.kinks);
         self.strips.clear();
         self.hidden.clear();
@@ -56,8 +56,9 @@ impl Ghosts {
         if places.next().is_none_or(|first| places.all(|x| x == first)) {
             return;
         }
-        for (first, line) in
-            mesh.sheet_starts().flat_map(|first| (first..first + mesh.lines).map(move |line| (first, line)))
+        for (first, line) in mesh
+            .path_state_starts()
+            .flat_map(|first| (first..first + mesh.lines).map(move |line| (first, line)))
         {
             let Some(&kink) = end(&kinks[line]) else { continue };
             let near = &kinks
@@ -68,11 +69,13 @@ impl Ghosts {
                 .fold(0, |top, other| top.max(other.cell));
             self.strips.push((line, kink.id, top));
             let free = mesh.index(kink.cell - 1, line);
-            let (ghost, ahead) =
-                (extension(mesh, kink, top, &|row| values[mesh.index(row, line)]), lead[free] - values[free]);
+            let (ghost, ahead) = (
+                extension(mesh, kink, top, &|row| values[mesh.index(row, line)]),
+                predictor[free] - values[free],
+            );
             for row in kink.cell + 1..=top {
                 let (at, value) = (mesh.index(row, line), ghost(mesh.x[row]));
-                (values[at], lead[at]) = (value, value + ahead);
+                (values[at], predictor[at]) = (value, value + ahead);
             }
         }
     }

@@ -97,9 +97,9 @@ impl Adi {
         self.pins.fill([0; 2]);
     }
 
-    /// Takes one step of all the sheets with one factorisation, if they allow that. It needs no `lead`, and gives none.
+    /// Takes one step of all the path states with one factorisation, if they allow that. It needs no `predictor`, and gives none.
     pub fn step_alike(&mut self, task: &Task<'_>, confined: Option<&Confined>, field: &mut Field) -> bool {
-        if field.mesh.lines > 1 || field.mesh.sheets == 1 {
+        if field.mesh.lines > 1 || field.mesh.path_states == 1 {
             return false;
         }
         self.stack.prepare(task, &field.mesh, confined);
@@ -120,22 +120,22 @@ impl Adi {
         true
     }
 
-    /// Takes one step. `lead` holds the values extrapolated to its middle, and then to the next one's.
-    pub fn step(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64], two_passes: bool) {
+    /// Takes one step. `predictor` holds the values extrapolated to its middle, and then to the next one's.
+    pub fn step(&mut self, task: &Task<'_>, field: &mut Field, predictor: &mut [f64], two_passes: bool) {
         let ahead = 0.5 * task.step.growth;
         self.scratch.iter_mut().for_each(|own| own.along.panel.forget());
-        self.ghosts.extend_old(field, lead);
-        if two_passes && task.operator.has_mixed && !task.step.damped {
-            self.solve_along(task, field, lead, true);
-            self.correct_across(task, field, lead, 0.0, 0.5);
+        self.ghosts.extend_old(field, predictor);
+        if two_passes && task.operator.has_mixed && !task.step.is_implicit {
+            self.solve_along(task, field, predictor, true);
+            self.correct_across(task, field, predictor, 0.0, 0.5);
         }
-        self.solve_along(task, field, lead, false);
-        self.correct_across(task, field, lead, 1.0, 1.0 + ahead);
+        self.solve_along(task, field, predictor, false);
+        self.correct_across(task, field, predictor, 1.0, 1.0 + ahead);
         self.ghosts.withdraw(&mut field.values);
     }
 
-    /// Forms the right-hand side, with the mixed term taken from `lead`.
-    fn form_right(&mut self, task: &Task<'_>, field: &Field, lead: &[f64]) {
+    /// Forms the right-hand side, with the mixed term taken from `predictor`.
+    fn form_right(&mut self, task: &Task<'_>, field: &Field, predictor: &[f64]) {
         let (mesh, old) = (&*field.mesh, &*field.values);
         if mesh.width == 1 {
             Instructions::run_wide(explicit::Alone { task, mesh, old, right: &mut self.right });
@@ -144,14 +144,21 @@ impl Adi {
             let pieces = self.right[..open * mesh.stride].chunks_mut(rows * mesh.stride).enumerate();
             share_out(&mut self.scratch, pieces, |_, (piece, right)| {
                 let first_row = piece * rows;
-                mesh.instructions.run_eight(explicit::Explicit { task, mesh, old, lead, first_row, right });
+                mesh.instructions.run_eight(explicit::Explicit {
+                    task,
+                    mesh,
+                    old,
+                    predictor,
+                    first_row,
+                    right,
+                });
             });
         }
         task.operator.write_conditions(field, task.step, task.step.explicit(), &mut self.right);
     }
 
-    fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, lead: &[f64], predicting: bool) {
-        self.form_right(task, field, if predicting { &field.values } else { lead });
+    fn solve_along(&mut self, task: &Task<'_>, field: &mut Field, predictor: &[f64], predicting: bool) {
+        self.form_right(task, field, if predicting { &field.values } else { predictor });
         let (mesh, old) = (&*field.mesh, &*field.values);
         let (right, rows) = (&*self.right, mesh.padded_rows());
         let panels = pieces(&mut self.solved, rows * mesh.width)
@@ -167,7 +174,7 @@ impl Adi {
                     task,
                     mesh,
                     old,
-                    lead,
+                    predictor,
                     right,
                     line,
                     lines,
@@ -199,26 +206,26 @@ impl Adi {
         }
     }
 
-    /// Moves the field by `advance` times the step's change, and sets `lead` to `ahead` times it.
+    /// Moves the field by `advance` times the step's change, and sets `predictor` to `ahead` times it.
     fn correct_across(
         &mut self,
         task: &Task<'_>,
         field: &mut Field,
-        lead: &mut [f64],
+        predictor: &mut [f64],
         advance: f64,
         ahead: f64,
     ) {
         let mesh = &*field.mesh;
         let nodes = LANES..LANES + mesh.padded_rows() * mesh.stride;
-        let (values, lead) = (&mut field.values[nodes.clone()], &mut lead[nodes]);
+        let (values, predictor) = (&mut field.values[nodes.clone()], &mut predictor[nodes]);
         let (solved, contact) = (&*self.solved, &*self.contact);
         if mesh.width == 1 {
-            return Instructions::run_wide(across::Alone { solved, values, lead, ahead });
+            return Instructions::run_wide(across::Alone { solved, values, predictor, ahead });
         }
         self.factors.prepare(task);
         let (factors, rows) = (&self.factors, self.piece_rows(mesh));
-        let blocks = values.chunks_mut(rows * mesh.stride).zip(lead.chunks_mut(rows * mesh.stride));
-        share_out(&mut self.scratch, blocks.enumerate(), |own, (piece, (values, lead))| {
+        let blocks = values.chunks_mut(rows * mesh.stride).zip(predictor.chunks_mut(rows * mesh.stride));
+        share_out(&mut self.scratch, blocks.enumerate(), |own, (piece, (values, predictor))| {
             let (first_row, scratch) = (piece * rows, &mut own.across);
             mesh.instructions.run_eight(across::Across {
                 mesh,
@@ -227,7 +234,7 @@ impl Adi {
                 contact,
                 first_row,
                 values,
-                lead,
+                predictor,
                 advance,
                 ahead,
                 scratch,

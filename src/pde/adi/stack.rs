@@ -1,4 +1,4 @@
-//! A step of many sheets that have one factor, one equation and one floor.
+//! A step of many path states that have one factor, one equation and one floor.
 //!
 //! Their systems are all the same, so it is factored once. What is left is two multiply-adds a node.
 
@@ -112,7 +112,7 @@ impl Sweep<'_> {
     fn block<S: Simd, const PANELS: usize>(&mut self, simd: S, first: usize) {
         let (mesh, task, floored, stride) = (self.mesh, self.task, self.floored, self.mesh.stride);
         let Stack { whole, confined, floor, eliminated } = &mut *self.stack;
-        let is_own = |sheet: &usize| (first..first + PANELS * LANES).contains(sheet);
+        let is_own = |path_state: &usize| (first..first + PANELS * LANES).contains(path_state);
         let is_whole = self.confined.is_none_or(|confined| confined.whole.iter().any(is_own));
         let System { first: lowest, rows, inner } = if is_whole { &*whole } else { &*confined };
         let (origin, floor, last) = (mesh.index(*lowest, first), &floor[*lowest..], rows.len() - 1);
@@ -136,7 +136,7 @@ impl Sweep<'_> {
             }
         }
         // The old values are no part of a damped step's unknown.
-        if task.step.damped {
+        if task.step.is_implicit {
             (0..rows.len()).for_each(|index| values[index * stride..][..PANELS * LANES].fill(0.0));
         }
         for (index, ((&Row { above, .. }, &FloorRow { floor, exit }), eliminated)) in

@@ -6,7 +6,7 @@
 
 use crate::pde::lanes::{Aligned, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Panel, Tie};
+use crate::pde::obstacles::{Panel, Stencil};
 use crate::pde::operator::Row;
 
 /// A boundary moves at least a node a sweep, and what is left is taken up by the next step.
@@ -102,11 +102,12 @@ impl<S: Simd> System<'_, S> {
         let (lower, upper) = (&*scratch.panel.lower, &*scratch.panel.upper);
         let (mut determinant, mut coupling, mut known) = (one, zero, zero);
         let mut old = self.share * simd.load(self.old, 0);
-        let mut ties = &scratch.panel.ties[..];
+        let mut stencils = &scratch.panel.stencils[..];
         // Determinants grow without limit, so they start again before they can overflow, as they do at a tie.
-        let next_stop =
-            |ties: &[Tie], row: usize| ties.first().map_or(usize::MAX, |tie| tie.row).min(row | 15);
-        let mut stop = next_stop(ties, 0);
+        let next_stop = |stencils: &[Stencil], row: usize| {
+            stencils.first().map_or(usize::MAX, |stencil| stencil.row).min(row | 15)
+        };
+        let mut stop = next_stop(stencils, 0);
         let (right, olds, stride) = (self.right, &self.old[self.stride..], self.stride);
         let (rows, len) = (&self.rows[..pins.len()], pins.len() * S::WIDTH);
         let (solved, ratios) = (&mut solved[..len], &mut scratch.ratio[..len]);
@@ -126,12 +127,12 @@ impl<S: Simd> System<'_, S> {
             factor.store(ratio, 0);
             (determinant, coupling) = (next, (zero - above) * determinant);
             if row == stop {
-                let own = ties.iter().take_while(|tie| tie.row == row).count();
-                for tie in ties.split_off(..own).unwrap_or_default() {
-                    (solved[tie.lane], ratio[tie.lane]) = (tie.constant, tie.share);
+                let own = stencils.iter().take_while(|stencil| stencil.row == row).count();
+                for stencil in stencils.split_off(..own).unwrap_or_default() {
+                    (solved[stencil.lane], ratio[stencil.lane]) = (stencil.constant, stencil.share);
                 }
                 let share = simd.load(ratio, 0);
-                (determinant, coupling, stop) = (one, zero - share, next_stop(ties, row + 1));
+                (determinant, coupling, stop) = (one, zero - share, next_stop(stencils, row + 1));
                 if own > 0 {
                     known = (simd.load(solved, 0) + here).minus(share, old);
                 }

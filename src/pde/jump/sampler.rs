@@ -25,7 +25,7 @@ impl Sampler {
     pub fn new(mesh: &Mesh) -> Self {
         let stride = mesh.stride;
         Self {
-            ragged: Vec::with_capacity(if mesh.lines > 1 { 2 * mesh.rows() * mesh.sheets } else { 0 }),
+            ragged: Vec::with_capacity(if mesh.lines > 1 { 2 * mesh.rows() * mesh.path_states } else { 0 }),
             labels: [(); 2].map(|()| vec![0.0; stride]),
             zones: Vec::with_capacity(stride),
             kinked: Vec::with_capacity(12 * stride),
@@ -59,7 +59,7 @@ impl Sampler {
         }
         self.average_kinks(jump, mesh, values);
         self.ragged.iter().for_each(|&node| smooth_across(jump, mesh, node, values));
-        for first in mesh.sheet_starts().filter(|_| mesh.pitch > mesh.lines) {
+        for first in mesh.path_state_starts().filter(|_| mesh.pitch > mesh.lines) {
             for row in 0..mesh.rows() {
                 let (line, padding) = values[mesh.index(row, first)..][..mesh.pitch].split_at_mut(mesh.lines);
                 padding.fill(line[mesh.lines - 1]);
@@ -94,7 +94,7 @@ impl Sampler {
                     kinked.push(KinkedCell { cell: row - 1, line, labels: [last[line], labels[line]] });
                 }
             }
-            for first in mesh.sheet_starts().take_while(|_| bends_across && row > 0) {
+            for first in mesh.path_state_starts().take_while(|_| bends_across && row > 0) {
                 let inner = first + 2..first + mesh.lines - 1;
                 ragged.extend(inner.filter(|&line| labels[line] != labels[line - 1]).map(|line| [row, line]));
             }

@@ -1,7 +1,7 @@
 //! Kinks that an obstacle holds between two nodes, and free boundaries.
 
 use super::{assert_small, nodes};
-use crate::pde::corner::sharp_free_boundary;
+use crate::pde::interface::corner::sharp_free_boundary;
 use crate::pde::{Axis, Equation, Problem, Solution};
 
 /// Midway between two nodes.

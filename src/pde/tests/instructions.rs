@@ -1,8 +1,8 @@
 //! Every set of vector instructions against the portable path.
 
 use super::{distance, march};
-use crate::pde::corner::{Corner, Hold};
 use crate::pde::field::Field;
+use crate::pde::interface::corner::{Corner, Hold};
 use crate::pde::lanes::Instructions;
 use crate::pde::mesh::Mesh;
 use crate::pde::obstacles::{Obstacles, Panel};

@@ -1,4 +1,4 @@
-//! The step that factors once for all sheets, against the general one.
+//! The step that factors once for all path states, against the general one.
 
 use super::{Floor, assert_small, distance, march, nodes};
 use crate::pde::Equation;
@@ -25,11 +25,17 @@ fn the_shared_step_agrees_with_the_general_one() {
     let equation =
         Equation::new().diffusion(|x| 0.08 * x * x).drift(|x| -0.06 * x).decay(|_| 0.05).source(|_| 0.02);
     let span = Span { start: 0.0, end: 2.0, count: 20, pace: Pace::AfterJump, lands: true };
-    // Less than a block of sheets, and more.
-    for sheets in [3, 43] {
-        let mesh = Mesh::new(nodes(0.0, 4.0, 61), vec![0.0]).with_sheets(sheets);
+    // Less than a block of path states, and more.
+    for path_states in [3, 43] {
+        let mesh = Mesh::new(nodes(0.0, 4.0, 61), vec![0.0]).with_path_states(path_states);
         let solve = |obstacles: Option<&dyn Obstacles>| {
-            march(mesh.clone(), &equation, |x, sheet| x.max(1.0 + 0.01 * sheet as f64), span, obstacles)
+            march(
+                mesh.clone(),
+                &equation,
+                |x, path_state| x.max(1.0 + 0.01 * path_state as f64),
+                span,
+                obstacles,
+            )
         };
         let (free, floored) = (solve(None), solve(Some(&Shared(|x| x))));
         assert!(distance(&free, &floored) > 0.1, "the floor must bind for the test to cover it");

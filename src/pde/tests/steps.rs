@@ -15,7 +15,7 @@ fn ringing(pace: Pace) -> f64 {
 }
 
 #[test]
-fn a_damped_start_kills_the_shortest_waves() {
+fn a_is_implicit_start_kills_the_shortest_waves() {
     assert!(ringing(Pace::Even).abs() > 0.9, "the steps must be long for the test to cover it");
     assert_small(ringing(Pace::AfterKink), 0.02);
     assert_small(ringing(Pace::AfterJump), 1e-5);

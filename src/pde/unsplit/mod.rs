@@ -5,10 +5,10 @@ mod factors;
 use factors::{ACCURACY, Factors, product};
 use sprs::CsMat;
 
-use super::corner::Corner;
 use super::field::{Field, Kinks};
+use super::interface::corner::Corner;
 use super::mesh::Mesh;
-use super::obstacles::{Panel, Tie};
+use super::obstacles::{Panel, Stencil};
 use super::task::Task;
 use crate::error::Result;
 
@@ -25,7 +25,7 @@ enum Rule {
     /// The corner with this index.
     Corner(usize),
     /// The tie with this index.
-    Tie(usize),
+    Stencil(usize),
 }
 
 /// Nodes are numbered `row · stride + line`; those in the padding stay as they are.
@@ -39,11 +39,11 @@ struct Bounds {
     lower: Vec<f64>,
     upper: Vec<f64>,
     corners: Vec<Corner>,
-    ties: Vec<Tie>,
+    stencils: Vec<Stencil>,
 }
 
 impl Unsplit {
-    pub fn step(&mut self, task: &Task<'_>, field: &mut Field, lead: &mut [f64]) -> Result<()> {
+    pub fn step(&mut self, task: &Task<'_>, field: &mut Field, predictor: &mut [f64]) -> Result<()> {
         let (mesh, step) = (&*field.mesh, task.step);
         let nodes = mesh.index(0, 0)..mesh.index(mesh.rows(), 0);
         let old = &field.values[nodes.clone()];
@@ -68,7 +68,7 @@ impl Unsplit {
 
         let bounds = Bounds::new(task, field);
         let mut new: Vec<f64> =
-            old.iter().zip(&lead[nodes.clone()]).map(|(old, lead)| 2.0 * lead - old).collect();
+            old.iter().zip(&predictor[nodes.clone()]).map(|(old, predictor)| 2.0 * predictor - old).collect();
         let (mut rules, mut touched) = (Vec::new(), Vec::new());
         for _ in 0..MOST_ITERATIONS {
             // The value that each node would take if it alone were set free.
@@ -80,8 +80,8 @@ impl Unsplit {
             if std::mem::replace(&mut rules, chosen) == rules {
                 break;
             }
-            let (held, right) = bounds.hold(mesh, &rules, &system, &right);
-            self.factors.solve(&held, step.inverse_step(), &right, &mut new)?;
+            let (active, right) = bounds.hold(mesh, &rules, &system, &right);
+            self.factors.solve(&active, step.inverse_step(), &right, &mut new)?;
             for node in (0..new.len()).filter(|&node| matches!(rules[node], Rule::Lower | Rule::Upper)) {
                 new[node] = right[node];
             }
@@ -93,8 +93,10 @@ impl Unsplit {
             field.kinks[corner.lane]
                 .push(corner.kink(corner.ends(bounds.lower[beyond], bounds.upper[beyond])));
         }
-        for ((value, lead), new) in field.values[nodes.clone()].iter_mut().zip(&mut lead[nodes]).zip(new) {
-            (*value, *lead) = (new, new + 0.5 * step.growth * (new - *value));
+        for ((value, predictor), new) in
+            field.values[nodes.clone()].iter_mut().zip(&mut predictor[nodes]).zip(new)
+        {
+            (*value, *predictor) = (new, new + 0.5 * step.growth * (new - *value));
         }
         Ok(())
     }
@@ -138,7 +140,7 @@ impl Bounds {
             lower: vec![f64::NEG_INFINITY; size],
             upper: vec![f64::INFINITY; size],
             corners: Vec::new(),
-            ties: Vec::new(),
+            stencils: Vec::new(),
         };
         let Some(obstacles) = task.obstacles else { return bounds };
         let mut panel = Panel::new(mesh);
@@ -151,7 +153,9 @@ impl Bounds {
             bounds
                 .corners
                 .extend(panel.corners.iter().map(|corner| Corner { lane: first + corner.lane, ..*corner }));
-            bounds.ties.extend(panel.ties.iter().map(|tie| Tie { lane: first + tie.lane, ..*tie }));
+            bounds.stencils.extend(
+                panel.stencils.iter().map(|stencil| Stencil { lane: first + stencil.lane, ..*stencil }),
+            );
         }
         bounds
     }
@@ -176,7 +180,9 @@ impl Bounds {
                     let [own, near, far] = self.corners[index].weights(&mesh.x);
                     (own * self.corners[index].value, [far, near, 0.0])
                 }
-                Rule::Tie(index) => (self.ties[index].constant, [0.0, 0.0, self.ties[index].share]),
+                Rule::Stencil(index) => {
+                    (self.stencils[index].constant, [0.0, 0.0, self.stencils[index].share])
+                }
             };
             for (other, weight) in weights.iter_mut() {
                 let place =
@@ -201,11 +207,11 @@ impl Bounds {
         };
         let mut rules: Vec<Rule> =
             free.iter().enumerate().map(|(node, &value)| natural(node, value)).collect();
-        for (index, tie) in self.ties.iter().enumerate() {
-            let node = tie.row * mesh.stride + tie.lane;
-            rules[node] = match natural(node, tie.constant + tie.share * values[node + mesh.stride]) {
-                Rule::Free => Rule::Tie(index),
-                held => held,
+        for (index, stencil) in self.stencils.iter().enumerate() {
+            let node = stencil.row * mesh.stride + stencil.lane;
+            rules[node] = match natural(node, stencil.constant + stencil.share * values[node + mesh.stride]) {
+                Rule::Free => Rule::Stencil(index),
+                active => active,
             };
         }
         touched.clear();
@@ -219,7 +225,7 @@ impl Bounds {
             if !(lower < free[node] && free[node] < upper) {
                 rules[node] = match natural(node, bound) {
                     Rule::Free => Rule::Corner(index),
-                    held => held,
+                    active => active,
                 };
             }
             let above = node + mesh.stride;

@@ -19,11 +19,11 @@ pub(super) struct After<'a> {
 impl<'a> After<'a> {
     pub fn new(date: &Crossing<'a>, role: Role) -> Option<Self> {
         let (count, claims) = (date.planes.len(), date.claims);
-        let first = claims.layer - claims.layer % count;
-        let layers = (first..first + count).filter(|_| count > 1 && date.on_dividend.is_some());
+        let first = claims.regime - claims.regime % count;
+        let regimes = (first..first + count).filter(|_| count > 1 && date.on_dividend.is_some());
         Some(Self {
             own: claims.field(role)?,
-            planes: layers.filter_map(|layer| Others { layer, ..claims }.field(role)).collect(),
+            planes: regimes.filter_map(|regime| Others { regime, ..claims }.field(role)).collect(),
         })
     }
 
@@ -199,7 +199,7 @@ impl<'a> BondJump<'a> {
         let (date, left, mesh) = (self.date, place.left.x, &*self.after.own.mesh);
         let y = if place.rows { simd.splat(mesh.y[0]) } else { simd.load(&mesh.y, first) };
         let margin = simd.splat(ROUNDING);
-        let mut on_date = Outcome::held(simd, after);
+        let mut on_date = Outcome::continuing(simd, after);
         let mut labels = label(simd, Stage::Later, place.short, piece);
         if let Some(offers) = date.on_date {
             let (rule, senior) = (offers.rule(simd, first, y), self.senior_after(simd, place, 0.0, first));
@@ -217,7 +217,7 @@ impl<'a> BondJump<'a> {
             labels = labels
                 .replace(used.ended(simd), label(simd, Stage::OnDate, place.short, pieces(simd, &used)));
         }
-        let mut just_before = Outcome::held(simd, simd.splat(place.paid[1]) + on_date.value);
+        let mut just_before = Outcome::continuing(simd, simd.splat(place.paid[1]) + on_date.value);
         if let Some(offers) = date.just_before {
             let rule = offers.rule(simd, first, y);
             let node = place.node(&rule, mesh, place.x, self.senior_before(simd, place, 0.0, first));
@@ -280,11 +280,12 @@ impl Jump for BondJump<'_> {
     fn as_sum(&self) -> Option<(&Field, f64)> {
         let Crossing { date, coupon, on_date, just_before, .. } = self.date;
         // A coupon gives no reason to convert just before it.
-        let held = on_date.is_none()
+        let continuation = on_date.is_none()
             && !just_before.is_some_and(Offers::any_for_cash)
             && !date.right
             && coupon.constant >= 0.0;
-        (held && self.date.keeps_x() && coupon.slope == 0.0).then_some((self.after.own, coupon.constant))
+        (continuation && self.date.keeps_x() && coupon.slope == 0.0)
+            .then_some((self.after.own, coupon.constant))
     }
 
     fn kink_zone(&self, first: usize) -> KinkZone {
@@ -347,11 +348,11 @@ impl Jump for BondJump<'_> {
 
     fn overshoots(&self, place: &BondPlace, line: usize) -> [f64; 2] {
         let Some([floor, cap]) = self.bounds_on_date(place, line) else { return [f64::NEG_INFINITY; 2] };
-        let held = self.after.read(place, line).0;
+        let continuation = self.after.read(place, line).0;
         // Only cash makes the choice turn on the rate.
         let gain = |bound: Settled, gain: f64| {
             if matches!(bound.by, Move::Put | Move::Call(_)) { gain - ROUNDING } else { f64::NEG_INFINITY }
         };
-        [gain(floor, floor.value - held), gain(cap, held - cap.value)]
+        [gain(floor, floor.value - continuation), gain(cap, continuation - cap.value)]
     }
 }

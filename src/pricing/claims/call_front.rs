@@ -20,7 +20,9 @@ pub(super) fn draw_ahead(cash: &mut Solver, bond: &Field, spread: f64, step: &St
     if !offers.any_for_cash() {
         return;
     }
-    for (first, row) in mesh.sheet_starts().flat_map(|first| (0..mesh.rows()).map(move |row| (first, row))) {
+    for (first, row) in
+        mesh.path_state_starts().flat_map(|first| (0..mesh.rows()).map(move |row| (first, row)))
+    {
         let values = &cash.field.values[mesh.index(row, first)..][..mesh.lines];
         // Calls start at the lowest rates, and leave the same cash part on each line.
         let line = values.iter().take_while(|&&value| (value - values[0]).abs() < ROUNDING).count();

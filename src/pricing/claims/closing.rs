@@ -21,9 +21,9 @@ impl<'a> Claims<'a> {
         self.memory?.last_close(self.time).filter(|close| close.time == self.time)
     }
 
-    /// The offers on a layer, for sheets that have `met` the counts with these ids.
-    pub(super) fn counted_offers(&mut self, layer: usize, met: &[usize], offers: &mut Offers) -> Result<()> {
-        let now = Now { met, ..self.now(layer, None) };
+    /// The offers on a regime, for path states that have `met` the counts with these ids.
+    pub(super) fn counted_offers(&mut self, regime: usize, met: &[usize], offers: &mut Offers) -> Result<()> {
+        let now = Now { met, ..self.now(regime, None) };
         self.terms.offer(&now, offers);
         self.notices.as_mut().map_or(Ok(()), |notices| notices.attach(&now, offers))
     }
@@ -31,11 +31,11 @@ impl<'a> Claims<'a> {
     /// Lets each side use the rights whose counts the close meets.
     pub(super) fn use_counted_rights(&mut self) -> Result<()> {
         let Some(close) = self.close() else { return Ok(()) };
-        let mut offers = self.layers[0].on_date.clone();
+        let mut offers = self.regimes[0].on_date.clone();
         for class in close.stage.classes.iter().filter(|class| !class.met.is_empty()) {
-            for layer in 0..self.layers.len() {
-                self.counted_offers(layer, &class.met, &mut offers)?;
-                let (bond, own) = (self.index(Role::Convertible, layer), self.own_claims());
+            for regime in 0..self.regimes.len() {
+                self.counted_offers(regime, &class.met, &mut offers)?;
+                let (bond, own) = (self.index(Role::Convertible, regime), self.own_claims());
                 let (earlier, rest) = self.unknowns.split_at_mut(bond);
                 let senior = Others::all(earlier, 0).field(Role::Senior);
                 let (bond, dependents) = rest[..own].split_at_mut(1);
@@ -48,13 +48,13 @@ impl<'a> Claims<'a> {
                         self.plan.claims[*claim].exit_where_ended(
                             bounds,
                             bond,
-                            class.sheets.clone(),
+                            class.path_states.clone(),
                             &mut solver.field,
                         );
                     }
                     let bounds = Bounds { offers: &offers, senior };
-                    let (sheets, confined) = (class.sheets.clone(), confined.as_ref());
-                    bond.mesh.instructions.run(Settle { bounds, sheets, confined, bond });
+                    let (path_states, confined) = (class.path_states.clone(), confined.as_ref());
+                    bond.mesh.instructions.run(Settle { bounds, path_states, confined, bond });
                 }
             }
         }
@@ -67,30 +67,30 @@ impl<'a> Claims<'a> {
         for revision in event.revisions.iter().rev() {
             let mut due: Vec<(usize, usize)> = match (stage, revision.count) {
                 (None, None) => vec![(0, 0)],
-                (Some(stage), None) => moves(stage, 0..stage.sheets()).collect(),
+                (Some(stage), None) => moves(stage, 0..stage.path_states()).collect(),
                 (Some(stage), Some(count)) if self.close().is_some() => {
                     let classes = stage.classes.iter().filter(|class| class.met.contains(&count));
-                    classes.flat_map(|class| moves(stage, class.sheets.clone())).collect()
+                    classes.flat_map(|class| moves(stage, class.path_states.clone())).collect()
                 }
                 _ => continue,
             };
             due.sort_unstable();
             for alike in due.chunk_by(|a, b| a.0 == b.0) {
-                (0..self.own_claims()).for_each(|claim| self.revise_sheets(revision, claim, alike));
+                (0..self.own_claims()).for_each(|claim| self.revise_path_states(revision, claim, alike));
             }
         }
     }
 
-    /// Revises one of each layer's claims, on sheets that all lead to the same one.
-    fn revise_sheets(&mut self, revision: &Revision<'_>, claim: usize, sheets: &[(usize, usize)]) {
-        let (planes, layers) = (&self.grid.planes, self.layers.len());
-        self.revised.resize_with(layers, || Field::new(&self.grid.mesh));
-        for layer in 0..layers {
-            let first = layer - layer % planes.len();
+    /// Revises one of each regime's claims, on path states that all lead to the same one.
+    fn revise_path_states(&mut self, revision: &Revision<'_>, claim: usize, path_states: &[(usize, usize)]) {
+        let (planes, regimes) = (&self.grid.planes, self.regimes.len());
+        self.revised.resize_with(regimes, || Field::new(&self.grid.mesh));
+        for regime in 0..regimes {
+            let first = regime - regime % planes.len();
             let (lowest, apart) = (self.index(Role::Convertible, first) + claim, self.own_claims());
             let jump = Revised {
                 adjustment: revision.adjustment,
-                now: self.now(layer, None),
+                now: self.now(regime, None),
                 planes,
                 after: self.unknowns[lowest..]
                     .iter()
@@ -98,19 +98,19 @@ impl<'a> Claims<'a> {
                     .take(planes.len())
                     .map(|unknown| &unknown.solver.field)
                     .collect(),
-                first_line: sheets[0].0 * self.grid.mesh.pitch,
+                first_line: path_states[0].0 * self.grid.mesh.pitch,
             };
-            self.sampler.sample(&jump, &mut self.revised[layer]);
+            self.sampler.sample(&jump, &mut self.revised[regime]);
         }
-        for (layer, revised) in self.revised.iter().enumerate() {
-            let index = self.index(Role::Convertible, layer) + claim;
+        for (regime, revised) in self.revised.iter().enumerate() {
+            let index = self.index(Role::Convertible, regime) + claim;
             let Field { mesh, values, .. } = &mut self.unknowns[index].solver.field;
             for row in 0..mesh.rows() {
                 let (values, revised) =
                     (&mut values[mesh.index(row, 0)..], &revised.values[revised.mesh.index(row, 0)..]);
                 for line in 0..mesh.pitch {
-                    for &(_, sheet) in sheets {
-                        let value = &mut values[sheet * mesh.pitch + line];
+                    for &(_, path_state) in path_states {
+                        let value = &mut values[path_state * mesh.pitch + line];
                         *value += revision.probability * (revised[line] - *value);
                     }
                 }
@@ -121,7 +121,7 @@ impl<'a> Claims<'a> {
     /// Cuts the mesh at the `triggers`, and leaves out any rows beyond a `range` of parity.
     fn cut_zones(&mut self, triggers: &[f64], range: Option<[f64; 2]>) {
         let senior = Others::all(&self.unknowns, 0).field(Role::Senior);
-        let bounds = Bounds { offers: &self.layers[0].on_date, senior };
+        let bounds = Bounds { offers: &self.regimes[0].on_date, senior };
         self.zones.cut(&self.grid.mesh, bounds, triggers);
         range.into_iter().for_each(|range| self.zones.keep(&self.grid.mesh, bounds, range));
     }
@@ -136,7 +136,7 @@ impl<'a> Claims<'a> {
     /// Goes back through a close that turns the switch on at or above a `trigger`, and off below it.
     pub(super) fn test_switch(&mut self, trigger: f64) {
         self.cut_zones(&[trigger], None);
-        let (first, half) = (self.index(Role::Convertible, 0), self.layers.len() / 2 * self.own_claims());
+        let (first, half) = (self.index(Role::Convertible, 0), self.regimes.len() / 2 * self.own_claims());
         let (off, on) = self.unknowns[first..].split_at_mut(half);
         for (off, on) in off.iter_mut().zip(on) {
             let (Field { mesh, values, .. }, on) = (&mut off.solver.field, &mut on.solver.field);
@@ -152,7 +152,7 @@ impl<'a> Claims<'a> {
         }
     }
 
-    /// Goes back through the recording of the close. Gives whether the number of sheets has changed.
+    /// Goes back through the recording of the close. Gives whether the number of path states has changed.
     pub(super) fn record_close(&mut self) -> Result<bool> {
         let Some(Close { link, range, stage, .. }) = self.close() else { return Ok(false) };
         self.cut_zones(&link.triggers, range.map(|range| self.after_dividends(range)));
@@ -161,9 +161,9 @@ impl<'a> Claims<'a> {
                 rows: self.zones.kept.clone(),
                 whole: [stage.steady[0], stage.steady[link.triggers.len()]],
             });
-        let (first, sheets) = (self.index(Role::Convertible, 0), link.moves[0].pairs.len());
-        let mesh =
-            (sheets != self.spares[first].mesh.sheets).then(|| Arc::new(self.grid.mesh.with_sheets(sheets)));
+        let (first, path_states) = (self.index(Role::Convertible, 0), link.moves[0].pairs.len());
+        let mesh = (path_states != self.spares[first].mesh.path_states)
+            .then(|| Arc::new(self.grid.mesh.with_path_states(path_states)));
         for (unknown, spare) in self.unknowns.iter_mut().zip(&mut self.spares).skip(first) {
             unknown.solver.confine(confined.clone());
             let Some(mesh) = &mesh else {
@@ -183,15 +183,15 @@ impl<'a> Claims<'a> {
     }
 }
 
-/// `(the sheet after a reset, the sheet before it)`.
-fn moves(stage: &Stage, sheets: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
-    sheets.map(|sheet| (stage.after_reset[sheet], sheet))
+/// `(the path_state after a reset, the path_state before it)`.
+fn moves(stage: &Stage, path_states: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+    path_states.map(|path_state| (stage.after_reset[path_state], path_state))
 }
 
-/// Settles some sheets of the convertible in place.
+/// Settles some path states of the convertible in place.
 struct Settle<'a> {
     bounds: Bounds<'a>,
-    sheets: Range<usize>,
+    path_states: Range<usize>,
     confined: Option<&'a Confined>,
     bond: &'a mut Field,
 }
@@ -201,7 +201,7 @@ impl Kernel for Settle<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { bounds, sheets, confined, bond: Field { mesh, values, .. } } = self;
+        let Self { bounds, path_states, confined, bond: Field { mesh, values, .. } } = self;
         let values = &mut **values;
         bounds.visit_sides(
             simd,
@@ -216,14 +216,14 @@ impl Kernel for Settle<'_> {
                         |side| side.bounds(),
                     ),
                 );
-                for sheets in Confined::needed(confined, row, sheets.clone()) {
-                    for (line, mask) in mesh.panels(sheets, first) {
-                        let held = simd.load(values, line);
-                        let mut settled = held.min(own[1]).max(own[0]);
+                for path_states in Confined::needed(confined, row, path_states.clone()) {
+                    for (line, mask) in mesh.panels(path_states, first) {
+                        let continuation = simd.load(values, line);
+                        let mut settled = continuation.min(own[1]).max(own[0]);
                         if let Some([least, most]) = beyond {
-                            settled = simd.splat(0.5) * (settled + held.min(most).max(least));
+                            settled = simd.splat(0.5) * (settled + continuation.min(most).max(least));
                         }
-                        if mask == S::ALL { settled } else { held.replace(simd.mask(mask), settled) }
+                        if mask == S::ALL { settled } else { continuation.replace(simd.mask(mask), settled) }
                             .store(values, line);
                     }
                 }
@@ -232,7 +232,7 @@ impl Kernel for Settle<'_> {
     }
 }
 
-/// One sheet of a claim, as seen from before an adjustment that is sure to happen.
+/// One path state of a claim, as seen from before an adjustment that is sure to happen.
 struct Revised<'a> {
     adjustment: &'a dyn Adjustment,
     now: Now<'a>,

@@ -3,7 +3,7 @@
 //! Going forward: the rights already open, the senior coupon, the convertible's coupon, dividends and
 //! repayments, then the rights of the date itself.
 
-use super::{Layer, Others};
+use super::{Others, Regime};
 use crate::pde::Affine;
 use crate::pricing::terms::{Adjustment, Date, Ending, Event, Model, Now, Offers, Planes};
 
@@ -17,7 +17,7 @@ pub(super) enum Part {
     Payments,
 }
 
-/// What happens in a part of a date, on one layer.
+/// What happens in a part of a date, on one regime.
 pub(super) struct Crossing<'a> {
     pub now: Now<'a>,
     pub planes: &'a Planes,
@@ -44,7 +44,7 @@ impl<'a> Crossing<'a> {
         index: usize,
         event: &Event<'a>,
         part: Part,
-        layer: &'a Layer,
+        regime: &'a Regime,
         claims: Others<'a>,
         (now, planes): (Now<'a>, &'a Planes),
     ) -> Self {
@@ -61,9 +61,9 @@ impl<'a> Crossing<'a> {
             coupon: if pays { event.coupon } else { Affine::default() },
             senior_coupon: market.rates.in_y(yearly, date.time).times(date.senior_accrual),
             senior_matures: index + 1 == timeline.dates.len() && timeline.senior_matures,
-            on_date: Some(&layer.on_date)
+            on_date: Some(&regime.on_date)
                 .filter(|offers| ending.is_some() || offers.changes && part != Part::Payments),
-            just_before: Some(&layer.in_span).filter(|offers| pays && offers.any()),
+            just_before: Some(&regime.in_span).filter(|offers| pays && offers.any()),
             claims,
         }
     }

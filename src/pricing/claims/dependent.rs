@@ -10,8 +10,8 @@ use super::owner::Owner;
 use super::{Claim, Others, Role, Setting};
 use crate::error::Result;
 use crate::pde::Equation;
-use crate::pde::corner::{Corner, Hold};
 use crate::pde::field::{Field, Kink};
+use crate::pde::interface::corner::{Corner, Hold};
 use crate::pde::jump::Sampler;
 use crate::pde::lanes::{Kernel, Mask, SCALAR, Simd, Vector};
 use crate::pde::mesh::{Mesh, Probe};
@@ -83,8 +83,8 @@ impl Claim for Following {
         }
     }
 
-    fn exit_where_ended(&self, bounds: Bounds<'_>, bond: &Field, sheets: Range<usize>, own: &mut Field) {
-        bond.mesh.instructions.run(Exit { exits: &Exits::new(self.claim, bounds, bond), sheets, own });
+    fn exit_where_ended(&self, bounds: Bounds<'_>, bond: &Field, path_states: Range<usize>, own: &mut Field) {
+        bond.mesh.instructions.run(Exit { exits: &Exits::new(self.claim, bounds, bond), path_states, own });
     }
 }
 
@@ -224,9 +224,12 @@ impl Kernel for Fill<'_> {
             *first,
             #[inline(always)]
             |row, choices, senior| {
-                let held = simd.load(bond, row * stride);
-                let outcome =
-                    choices.settle(simd, held, simd.splat(-ROUNDING).minus(simd.splat(1e-12), held.abs()));
+                let continuation = simd.load(bond, row * stride);
+                let outcome = choices.settle(
+                    simd,
+                    continuation,
+                    simd.splat(-ROUNDING).minus(simd.splat(1e-12), continuation.abs()),
+                );
                 let exit = exits.value(simd, &outcome, [row, *first], senior, &mut probe);
                 simd.splat(f64::NEG_INFINITY).replace(outcome.ended(simd), exit).store(lower, row * width);
                 simd.splat(f64::INFINITY).replace(outcome.ended(simd), exit).store(upper, row * width);
@@ -235,10 +238,10 @@ impl Kernel for Fill<'_> {
     }
 }
 
-/// Ends a dependent claim in place, on some sheets, wherever a right is about to end the convertible.
+/// Ends a dependent claim in place, on some path states, wherever a right is about to end the convertible.
 struct Exit<'a> {
     exits: &'a Exits<'a>,
-    sheets: Range<usize>,
+    path_states: Range<usize>,
     own: &'a mut Field,
 }
 
@@ -247,22 +250,23 @@ impl Kernel for Exit<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let (Self { exits, sheets, own: Field { mesh, values, .. } }, mut probe) = (self, Probe::default());
+        let (Self { exits, path_states, own: Field { mesh, values, .. } }, mut probe) =
+            (self, Probe::default());
         exits.bounds.visit_sides(
             simd,
             mesh,
             #[inline(always)]
             |[row, first], sides, senior| {
                 let share = simd.splat(1.0 / sides.len() as f64);
-                for (line, mask) in mesh.panels(sheets.clone(), first) {
+                for (line, mask) in mesh.panels(path_states.clone(), first) {
                     let (at, bond) = (mesh.index(row, line), exits.bond.view(row, line, false).row(simd, 0));
-                    let (held, mut settled) = (simd.load(values, at), simd.splat(0.0));
+                    let (continuation, mut settled) = (simd.load(values, at), simd.splat(0.0));
                     for choices in sides {
                         let outcome = choices.settle(simd, bond, simd.splat(ROUNDING));
                         let exit = exits.value(simd, &outcome, [row, first], senior, &mut probe);
-                        settled = settled.plus(share, held.replace(outcome.ended(simd), exit));
+                        settled = settled.plus(share, continuation.replace(outcome.ended(simd), exit));
                     }
-                    held.replace(simd.mask(mask), settled).store(values, at);
+                    continuation.replace(simd.mask(mask), settled).store(values, at);
                 }
             },
         );

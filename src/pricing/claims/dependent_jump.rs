@@ -46,9 +46,9 @@ impl<'a> DependentJump<'a> {
             #[inline(always)]
             |cash| bond.senior_before(simd, place, cash, first),
         );
-        let held =
+        let continuation =
             simd.splat(owner.coupon(place.paid)) + after[0].replace(course.on_date.ended(simd), on_date);
-        (held.replace(course.just_before.ended(simd), just_before), course.label)
+        (continuation.replace(course.just_before.ended(simd), just_before), course.label)
     }
 }
 
@@ -124,7 +124,7 @@ impl Jump for DependentJump<'_> {
     }
 
     fn leaps(&self, place: &BondPlace, line: usize) -> Option<[f64; 2]> {
-        let held = self.after.read(place, line).0;
-        Some(self.bond.bounds_on_date(place, line)?.map(|bound| bound.risky - held))
+        let continuation = self.after.read(place, line).0;
+        Some(self.bond.bounds_on_date(place, line)?.map(|bound| bound.risky - continuation))
     }
 }

@@ -4,8 +4,8 @@
 //! of first order.
 
 use super::convertible::Bounds;
-use crate::pde::corner::{Corner, Hold, sharp_free_boundary};
 use crate::pde::field::Field;
+use crate::pde::interface::corner::{Corner, Hold, sharp_free_boundary};
 use crate::pde::obstacles::Panel;
 use crate::pricing::terms::ROUNDING;
 
@@ -31,10 +31,10 @@ pub(super) fn add_free_corners(
         .find(|&cell| panel.lower[at(cell)].is_finite() != panel.lower[at(cell + 1)].is_finite())
     {
         cell = found + 1;
-        let held = |row: usize| panel.lower[at(row)].is_finite();
+        let is_active = |row: usize| panel.lower[at(row)].is_finite();
         let [row, near, next, far] =
-            [0, 1, 2, 3].map(|k| if held(found) { found + k } else { found + 1 - k });
-        if held(next) || held(far) || kinks.iter().any(|kink| kink.cell.abs_diff(found) <= 1) {
+            [0, 1, 2, 3].map(|k| if is_active(found) { found + k } else { found + 1 - k });
+        if is_active(next) || is_active(far) || kinks.iter().any(|kink| kink.cell.abs_diff(found) <= 1) {
             continue;
         }
         let point = |row: usize| bounds.point(mesh, row, line);
@@ -48,7 +48,7 @@ pub(super) fn add_free_corners(
         let (excess, on_node) = ((own - value).abs() - JUMP[0] * (beyond - own).abs(), panel.lower[at(row)]);
         // A steep exit leaves a dependent claim that was held at the node as far out as a jump would.
         let steepness = || exit(x[near], capped, found).map_or(0.0, |beside| (beside - on_node).abs());
-        if past && !held(inner) || excess > JUMP[2] && excess > JUMP[1] * steepness() + JUMP[2] {
+        if past && !is_active(inner) || excess > JUMP[2] && excess > JUMP[1] * steepness() + JUMP[2] {
             continue;
         }
         if past {

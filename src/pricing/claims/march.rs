@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::call_front::draw_ahead;
 use super::crossing::{Crossing, Part};
 use super::notice::Notices;
-use super::sheets::{Mixer, Zones};
+use super::path_states::{Mixer, Zones};
 use super::splitting::{Splitter, Stepped};
 use super::watch::Watch;
-use super::{Layer, Method, Others, Plan, Role, Setting, Unknown};
+use super::{Method, Others, Plan, Regime, Role, Setting, Unknown};
 use crate::error::{InputError, Result};
 use crate::pde::field::{Field, Kinks};
 use crate::pde::jump::Sampler;
@@ -20,7 +20,7 @@ use crate::pde::time::Step;
 use crate::pricing::grid::Discretisation;
 use crate::pricing::terms::{Event, Live, Memory, Model, Now, Offers};
 
-/// One sheet, taken out to be read.
+/// One path state, taken out to be read.
 pub(super) struct Shown {
     pub parities: Range<f64>,
     pub offers: Offers,
@@ -44,8 +44,8 @@ pub(crate) struct Claims<'a> {
     pub(super) method: &'a Method,
     pub(super) plan: Arc<Plan>,
     /// Every plane with the switch off, and then, if there is a switch, with it on.
-    pub(super) layers: Vec<Layer>,
-    /// B* if it is planned, and then the other claims for each layer in turn.
+    pub(super) regimes: Vec<Regime>,
+    /// B* if it is planned, and then the other claims for each regime in turn.
     pub(super) unknowns: Vec<Unknown>,
     pub(super) terms: Live<'a>,
     pub(super) memory: Option<&'a Memory>,
@@ -85,19 +85,21 @@ impl<'a> Claims<'a> {
         let memory =
             counted.then(|| terms.counts.memory(grid.history_level).ok_or_else(too_many)).transpose()?;
         let mesh = match memory {
-            Some(memory) => Arc::new(grid.mesh.with_sheets(memory.stage(model.maturity()).sheets())),
+            Some(memory) => {
+                Arc::new(grid.mesh.with_path_states(memory.stage(model.maturity()).path_states()))
+            }
             None => Arc::clone(&grid.mesh),
         };
-        let layers = grid.planes.len() * (1 + usize::from(terms.hints.switch_today.is_some()));
+        let regimes = grid.planes.len() * (1 + usize::from(terms.hints.switch_today.is_some()));
         let planned = plan.claims.len();
-        let own = (0..layers).flat_map(|layer| (senior..planned).map(move |claim| (claim, layer)));
-        for (claim, layer) in [(0, 0)].into_iter().take(senior).chain(own).skip(unknowns.len()) {
+        let own = (0..regimes).flat_map(|regime| (senior..planned).map(move |claim| (claim, regime)));
+        for (claim, regime) in [(0, 0)].into_iter().take(senior).chain(own).skip(unknowns.len()) {
             let role = plan.claims[claim].role();
             let mesh = grid.senior_mesh.as_ref().filter(|_| role == Role::Senior).unwrap_or(&mesh);
             unknowns.push(Unknown {
                 claim,
                 role,
-                layer,
+                regime,
                 solver: Solver::new(mesh, method.scheme, method.correlation)?,
             });
             spares.push(Field::new(mesh));
@@ -109,7 +111,7 @@ impl<'a> Claims<'a> {
             grid,
             method,
             plan,
-            layers: (0..layers).map(|_| Layer { on_date: offers(), in_span: offers() }).collect(),
+            regimes: (0..regimes).map(|_| Regime { on_date: offers(), in_span: offers() }).collect(),
             unknowns,
             terms: terms.live_at(model.maturity()),
             memory,
@@ -136,14 +138,14 @@ impl<'a> Claims<'a> {
         Leftovers { unknowns: self.unknowns, spares: self.spares, equations_hold: false }
     }
 
-    /// How many claims each layer has.
+    /// How many claims each regime has.
     pub(super) fn own_claims(&self) -> usize {
         self.plan.own().len()
     }
 
     /// Where the convertible, or a dependent claim, stands among the unknowns.
-    pub(super) fn index(&self, role: Role, layer: usize) -> usize {
-        self.plan.shared() + layer * self.own_claims() + role.place()
+    pub(super) fn index(&self, role: Role, regime: usize) -> usize {
+        self.plan.shared() + regime * self.own_claims() + role.place()
     }
 
     /// How many of the unknowns are alive in the span before the date.
@@ -155,33 +157,33 @@ impl<'a> Claims<'a> {
         self.unknowns[self.alive() - 1].role != Role::Senior
     }
 
-    /// The moment on a layer: at a time in the span before the date reached, or else on that date.
+    /// The moment on a regime: at a time in the span before the date reached, or else on that date.
     #[inline]
-    pub(super) fn now(&self, layer: usize, in_span: Option<f64>) -> Now<'a> {
+    pub(super) fn now(&self, regime: usize, in_span: Option<f64>) -> Now<'a> {
         let (terms, planes) = (&self.model.terms, &self.grid.planes);
         let mut now = Now::on(&self.model.market, in_span.unwrap_or(self.time));
         if in_span.is_some() {
             now.span = terms.timeline.span_before(self.date);
         }
-        let switched = layer.checked_sub(planes.len());
-        now.on_layer(planes[switched.unwrap_or(layer)], terms.hints.ratio.growth, switched.is_some())
+        let switched = regime.checked_sub(planes.len());
+        now.on_regime(planes[switched.unwrap_or(regime)], terms.hints.ratio.growth, switched.is_some())
     }
 
-    /// Asks the terms for each layer's offers at that moment.
+    /// Asks the terms for each regime's offers at that moment.
     fn offer(&mut self, in_span: Option<f64>) -> Result<()> {
         if !self.has_bond() {
             return Ok(());
         }
-        for index in 0..self.layers.len() {
+        for index in 0..self.regimes.len() {
             let now = self.now(index, in_span);
-            self.terms.offer(&now, self.layers[index].offers(in_span.is_some()));
+            self.terms.offer(&now, self.regimes[index].offers(in_span.is_some()));
         }
         if self.notices.is_none() {
             return Ok(());
         }
         // All have let go of their called bonds before any is given the next, which can then be reused.
-        for index in 0..self.layers.len() {
-            let (now, offers) = (self.now(index, in_span), self.layers[index].offers(in_span.is_some()));
+        for index in 0..self.regimes.len() {
+            let (now, offers) = (self.now(index, in_span), self.regimes[index].offers(in_span.is_some()));
             self.notices.as_mut().map_or(Ok(()), |notices| notices.attach(&now, offers))?;
         }
         Ok(())
@@ -189,10 +191,10 @@ impl<'a> Claims<'a> {
 
     /// Gives an unknown its equation at a time in the span before the date.
     fn set_equation(&mut self, index: usize, time: f64) {
-        let Unknown { claim, layer, .. } = self.unknowns[index];
+        let Unknown { claim, regime, .. } = self.unknowns[index];
         let (claim, now, forces) =
-            (&self.plan.claims[claim], self.now(layer, Some(time)), self.model.terms.hints.forces);
-        let setting = Setting { now, forces, terms: &self.terms, offers: &self.layers[layer].in_span };
+            (&self.plan.claims[claim], self.now(regime, Some(time)), self.model.terms.hints.forces);
+        let setting = Setting { now, forces, terms: &self.terms, offers: &self.regimes[regime].in_span };
         let solver = &mut self.unknowns[index].solver;
         let firm = self.model.market.firm.filter(|firm| solver.field.mesh.x[0] <= firm.barrier);
         let low = if firm.is_some() { End::Fixed } else { End::Open };
@@ -204,15 +206,15 @@ impl<'a> Claims<'a> {
     fn cross_part(&mut self, event: &Event<'_>, part: Part) {
         let alive = usize::from(part == Part::Rights && self.unknowns[0].role == Role::Senior)..self.alive();
         for index in alive.clone() {
-            let Unknown { claim, layer, role, .. } = self.unknowns[index];
-            self.layers[layer].offer_to(role);
-            let (claims, now) = (Others::all(&self.unknowns, layer), self.now(layer, None));
+            let Unknown { claim, regime, role, .. } = self.unknowns[index];
+            self.regimes[regime].offer_to(role);
+            let (claims, now) = (Others::all(&self.unknowns, regime), self.now(regime, None));
             let crossing = Crossing::new(
                 self.model,
                 self.date,
                 event,
                 part,
-                &self.layers[layer],
+                &self.regimes[regime],
                 claims,
                 (now, &self.grid.planes),
             );
@@ -287,8 +289,8 @@ impl Stepped for Claims<'_> {
         self.time = step.to;
         if self.model.terms.hints.equation_varies && self.has_bond() {
             let middle = 0.5 * (step.from + step.to);
-            for layer in 0..self.layers.len() {
-                self.terms.offer(&self.now(layer, Some(middle)), &mut self.layers[layer].in_span);
+            for regime in 0..self.regimes.len() {
+                self.terms.offer(&self.now(regime, Some(middle)), &mut self.regimes[regime].in_span);
             }
             (0..self.alive()).for_each(|index| self.set_equation(index, middle));
         }
@@ -296,30 +298,30 @@ impl Stepped for Claims<'_> {
         if let Some((spread, cash)) =
             self.model.market.spread().zip(self.plan.cash_part).filter(|_| self.has_front)
         {
-            for layer in 0..self.layers.len() {
-                let (bond, cash) = (self.index(Role::Convertible, layer), self.index(cash, layer));
+            for regime in 0..self.regimes.len() {
+                let (bond, cash) = (self.index(Role::Convertible, regime), self.index(cash, regime));
                 let (earlier, rest) = self.unknowns.split_at_mut(cash);
                 draw_ahead(
                     &mut rest[0].solver,
                     &earlier[bond].solver.field,
                     spread,
                     step,
-                    &self.layers[layer].in_span,
+                    &self.regimes[regime].in_span,
                 );
             }
         }
         for index in 0..self.alive() {
             let (earlier, rest) = self.unknowns.split_at_mut(index);
             let (own, later) = rest.split_at_mut(1);
-            let Unknown { claim, layer, solver, role } = &mut own[0];
-            self.layers[*layer].offer_to(*role);
-            let others = Others { unknowns: [earlier, later], layer: *layer };
-            self.plan.claims[*claim].step(solver, step, &self.layers[*layer].in_span, others)?;
+            let Unknown { claim, regime, solver, role } = &mut own[0];
+            self.regimes[*regime].offer_to(*role);
+            let others = Others { unknowns: [earlier, later], regime: *regime };
+            self.plan.claims[*claim].step(solver, step, &self.regimes[*regime].in_span, others)?;
         }
         Ok(())
     }
 
-    fn unknowns(&mut self) -> (&mut [Unknown], &[Layer]) {
-        (&mut self.unknowns, &self.layers)
+    fn unknowns(&mut self) -> (&mut [Unknown], &[Regime]) {
+        (&mut self.unknowns, &self.regimes)
     }
 }

@@ -14,10 +14,10 @@ mod free_corners;
 mod march;
 mod notice;
 mod owner;
+mod path_states;
 mod plan;
 mod senior;
 mod senior_jump;
-mod sheets;
 mod splitting;
 mod state;
 mod watch;
@@ -91,14 +91,14 @@ fn solve_plan<T: Send>(
 }
 
 /// A discrete state that has its own equation and offers: a plane of the conversion ratio, and the position of
-/// a switch. Within a layer, the sheets differ only in their histories.
-struct Layer {
+/// a switch. Within a regime, the path states differ only in their histories.
+struct Regime {
     /// What is on offer on the date reached, and in the span before it.
     on_date: Offers,
     in_span: Offers,
 }
 
-impl Layer {
+impl Regime {
     fn offers(&mut self, in_span: bool) -> &mut Offers {
         if in_span { &mut self.in_span } else { &mut self.on_date }
     }
@@ -145,41 +145,41 @@ trait Claim: Send + Sync {
     /// Gives its values just `before` a date. All the claims still hold those just after it.
     fn cross(&self, date: &crossing::Crossing<'_>, sampler: &mut Sampler, before: &mut Field);
 
-    /// If it follows the convertible: ends it on some `sheets`, wherever the `bounds` are about to end that `bond`.
+    /// If it follows the convertible: ends it on some `path_states`, wherever the `bounds` are about to end that `bond`.
     fn exit_where_ended(
         &self,
         _bounds: convertible::Bounds<'_>,
         _bond: &Field,
-        _sheets: Range<usize>,
+        _path_states: Range<usize>,
         _own: &mut Field,
     ) {
     }
 }
 
-/// A claim being solved, on one layer.
+/// A claim being solved, on one regime.
 struct Unknown {
     /// Its place in the plan.
     claim: usize,
     role: Role,
-    layer: usize,
+    regime: usize,
     solver: Solver,
 }
 
-/// The other claims, as seen from one layer. Those earlier in the plan have taken the step already.
+/// The other claims, as seen from one regime. Those earlier in the plan have taken the step already.
 #[derive(Clone, Copy)]
 struct Others<'a> {
     unknowns: [&'a [Unknown]; 2],
-    layer: usize,
+    regime: usize,
 }
 
 impl<'a> Others<'a> {
-    fn all(unknowns: &'a [Unknown], layer: usize) -> Self {
-        Self { unknowns: [unknowns, &[]], layer }
+    fn all(unknowns: &'a [Unknown], regime: usize) -> Self {
+        Self { unknowns: [unknowns, &[]], regime }
     }
 
     fn solver(self, role: Role) -> Option<&'a Solver> {
         let is_it =
-            |other: &&Unknown| other.role == role && (role == Role::Senior || other.layer == self.layer);
+            |other: &&Unknown| other.role == role && (role == Role::Senior || other.regime == self.regime);
         self.unknowns.into_iter().flatten().find(is_it).map(|other| &other.solver)
     }
 

@@ -4,11 +4,11 @@
 //! and so uses the right more widely, or lets go of it. With fixed steps that is an error of first order at best.
 
 use super::convertible::Bounds;
-use super::{Layer, Others, Role, Unknown};
+use super::{Others, Regime, Role, Unknown};
 use crate::error::Result;
 use crate::pde::checkpoint::Checkpoint;
-use crate::pde::corner::Corner;
 use crate::pde::field::Field;
+use crate::pde::interface::corner::Corner;
 use crate::pde::time::Step;
 use crate::pricing::grid::Discretisation;
 use crate::pricing::terms::{Model, Move, ROUNDING};
@@ -31,8 +31,8 @@ pub(super) trait Stepped {
     /// Takes them through a step, or a part of one.
     fn step_whole(&mut self, step: &Step) -> Result<()>;
 
-    /// With the layers that they are on.
-    fn unknowns(&mut self) -> (&mut [Unknown], &[Layer]);
+    /// With the regimes that they are on.
+    fn unknowns(&mut self) -> (&mut [Unknown], &[Regime]);
 }
 
 pub(super) struct Splitter {
@@ -84,7 +84,7 @@ impl Splitter {
             let length = from - to;
             let growth = if parts > 1.0 { 1.0 } else { whole.growth * ((whole.from - to) / length) };
             for (unknown, saved) in claims.unknowns().0.iter_mut().zip(&mut self.saved) {
-                unknown.solver.rescale_lead(length / expected);
+                unknown.solver.rescale_predictor(length / expected);
                 saved.save(&unknown.solver);
             }
             expected = length;
@@ -105,10 +105,11 @@ impl Splitter {
     }
 
     /// How far the cash parts have leapt where the bond has ended. Up to a `slight` amount each is only a bound.
-    fn leap(&self, (unknowns, layers): (&mut [Unknown], &[Layer]), slight: f64) -> f64 {
+    fn leap(&self, (unknowns, regimes): (&mut [Unknown], &[Regime]), slight: f64) -> f64 {
         let of_one = |(cash, before): (&Unknown, &Checkpoint)| {
-            let offers = &layers[cash.layer].in_span;
-            let bond = Others::all(unknowns, cash.layer).field(Role::Convertible).filter(|_| offers.any())?;
+            let offers = &regimes[cash.regime].in_span;
+            let bond =
+                Others::all(unknowns, cash.regime).field(Role::Convertible).filter(|_| offers.any())?;
             let (bounds, cash) = (Bounds { offers, senior: None }, &cash.solver.field);
             let bound = before.surprise(cash);
             Some(if bound > slight { leap_where_ended(bounds, bond, before, cash, slight) } else { bound })

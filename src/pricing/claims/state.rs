@@ -80,39 +80,41 @@ impl Claims<'_> {
     /// The claims as they stand, at today's ratio. Until maturity has been crossed only the senior bond has
     /// values. Until the next close the history is today's; after it, that of a share that has stayed where it is.
     pub fn states(&mut self) -> Result<States<'_>> {
-        let (layer, senior_beside) = (self.layer_today(), self.plan.senior_beside);
-        self.layers[layer].offer_to(senior_beside.unwrap_or(Role::Convertible));
+        let (regime, senior_beside) = (self.regime_today(), self.plan.senior_beside);
+        self.regimes[regime].offer_to(senior_beside.unwrap_or(Role::Convertible));
         self.shown.clear();
         if let Some(memory) = self.memory {
             let (close, stage) = (memory.last_close(self.instant()), memory.stage(self.instant()));
             let triggers = close.map_or(&[][..], |close| &close.link.triggers);
             let edge = |zone: usize| triggers.get(zone).map_or(f64::INFINITY, |trigger| trigger - ROUNDING);
             for zone in 0..=triggers.len() {
-                let sheets: Vec<(usize, f64)> = match close {
+                let path_states: Vec<(usize, f64)> = match close {
                     Some(close) if close.time > 0.0 => vec![(stage.steady[zone], 1.0)],
                     _ => memory.today(zone).collect(),
                 };
-                let mut offers = self.offers_now(layer).clone();
+                let mut offers = self.offers_now(regime).clone();
                 if !self.crossed && self.close().is_some() {
-                    let mut met = stage.met(sheets[0].0).to_vec();
-                    met.retain(|id| sheets.iter().all(|sheet| stage.met(sheet.0).contains(id)));
-                    self.counted_offers(layer, &met, &mut offers)?;
+                    let mut met = stage.met(path_states[0].0).to_vec();
+                    met.retain(|id| {
+                        path_states.iter().all(|path_state| stage.met(path_state.0).contains(id))
+                    });
+                    self.counted_offers(regime, &met, &mut offers)?;
                 }
-                let own = &self.unknowns[self.index(Role::Convertible, layer)..][..self.own_claims()];
+                let own = &self.unknowns[self.index(Role::Convertible, regime)..][..self.own_claims()];
                 let fields = own
                     .iter()
-                    .map(|unknown| unknown.solver.field.mean_sheet(&sheets, &self.grid.mesh))
+                    .map(|unknown| unknown.solver.field.mean_path_state(&path_states, &self.grid.mesh))
                     .collect();
                 let parities = zone.checked_sub(1).map_or(f64::NEG_INFINITY, edge)..edge(zone);
                 self.shown.push(Shown { parities, offers, fields });
             }
         }
-        let all = Others::all(&self.unknowns, layer);
+        let all = Others::all(&self.unknowns, regime);
         let base = State {
             time: self.time,
             market: &self.model.market,
-            offers: self.offers_now(layer),
-            bond: &self.unknowns[self.index(Role::Convertible, layer)].solver.field,
+            offers: self.offers_now(regime),
+            bond: &self.unknowns[self.index(Role::Convertible, regime)].solver.field,
             senior: all.field(Role::Senior),
             senior_beside: senior_beside.and_then(|role| all.field(role)),
         };
@@ -121,7 +123,7 @@ impl Claims<'_> {
 
     /// Whether rights that hold only at closes are in play, and this moment is between two of them.
     pub fn is_between_closes(&self) -> bool {
-        self.memory.is_some_and(|memory| memory.stage(self.instant()).sheets() > 1)
+        self.memory.is_some_and(|memory| memory.stage(self.instant()).path_states() > 1)
             && (self.crossed || self.close().is_none())
     }
 
@@ -130,11 +132,11 @@ impl Claims<'_> {
         if self.crossed { self.time.next_down() } else { self.time }
     }
 
-    fn layer_today(&self) -> usize {
+    fn regime_today(&self) -> usize {
         if self.model.terms.hints.switch_today == Some(true) { self.grid.planes.len() } else { 0 }
     }
 
-    fn offers_now(&self, layer: usize) -> &Offers {
-        if self.crossed { &self.layers[layer].in_span } else { &self.layers[layer].on_date }
+    fn offers_now(&self, regime: usize) -> &Offers {
+        if self.crossed { &self.regimes[regime].in_span } else { &self.regimes[regime].on_date }
     }
 }

@@ -16,7 +16,7 @@ use crate::deal::resolved::Quote;
 use crate::error::{Error, Result};
 use crate::pricing::claims::{Method, State};
 use crate::pricing::grid::{Discretisation, Layout};
-use crate::pricing::read::{Reading, read, read_at};
+use crate::pricing::read::{Quantities, read, read_at};
 use crate::pricing::terms::{Model, Pasts};
 use crate::roots::root;
 
@@ -84,10 +84,10 @@ impl Level {
     }
 
     /// The shares' worth steps where a reading changes from holding the bond to ending it, by less on a finer `grid`.
-    fn is_met_by(self, reading: &Reading, grid: &Discretisation) -> bool {
+    fn is_met_by(self, quantities: &Quantities, grid: &Discretisation) -> bool {
         let step = (STEP / grid.mesh.rows() as f64).max(1e-4);
         self.equity.is_none_or(|equity| {
-            (reading.equity.along.value - equity).abs() <= 1e-6 * reading.spot + step * equity
+            (quantities.equity.along.value - equity).abs() <= 1e-6 * quantities.spot + step * equity
         })
     }
 }
@@ -103,7 +103,7 @@ pub(super) struct Calibration<'a> {
     /// The last slope seen of ln(share volatility) against ln(firm volatility).
     response: f64,
     /// The last two readings on one grid that the answer was drawn from, each with its miss.
-    secant: Option<[(Reading, f64); 2]>,
+    secant: Option<[(Quantities, f64); 2]>,
     /// The largest miss that they may put right on another grid.
     slight: f64,
 }
@@ -129,10 +129,10 @@ impl<'a> Calibration<'a> {
             return Ok(());
         }
         let grid = Layout::new(&self.model, 0.01).rough();
-        let reading = read(&self.model, &grid, &self.method.valuing_shares(true))?;
-        let volatility = self.share_volatility.unwrap_or_else(|| reading.share_volatility(market));
+        let quantities = read(&self.model, &grid, &self.method.valuing_shares(true))?;
+        let volatility = self.share_volatility.unwrap_or_else(|| quantities.share_volatility(market));
         if volatility.is_finite() {
-            self.model = self.model.after(&Arc::new(Pasts::new(deal, reading.parity, volatility)));
+            self.model = self.model.after(&Arc::new(Pasts::new(deal, quantities.parity, volatility)));
         }
         Ok(())
     }
@@ -163,11 +163,15 @@ impl<'a> Calibration<'a> {
     }
 
     /// Today's figures at several levels, from one solve.
-    pub fn read_each(&self, levels: &[Level], grid: &Discretisation) -> Result<Vec<Reading>> {
-        let readings = self.read_levels(&self.model, levels, grid, Root::Highest)?;
-        match levels.iter().zip(&readings).find(|(level, reading)| !level.is_met_by(reading, grid)) {
+    pub fn read_each(&self, levels: &[Level], grid: &Discretisation) -> Result<Vec<Quantities>> {
+        let all_quantities = self.read_levels(&self.model, levels, grid, Root::Highest)?;
+        match levels
+            .iter()
+            .zip(&all_quantities)
+            .find(|(level, quantities)| !level.is_met_by(quantities, grid))
+        {
             Some((_, nearest)) => Err(self.unreachable_price(nearest)),
-            None => Ok(readings),
+            None => Ok(all_quantities),
         }
     }
 
@@ -177,7 +181,7 @@ impl<'a> Calibration<'a> {
         levels: &[Level],
         grid: &Discretisation,
         which: Root,
-    ) -> Result<Vec<Reading>> {
+    ) -> Result<Vec<Quantities>> {
         let spots: Vec<f64> = levels.iter().map(|level| level.spot).collect();
         read_at(model, grid, &self.method, &spots, |state, index| {
             levels[index].locate(state, grid.today, which)
@@ -201,21 +205,21 @@ impl<'a> Calibration<'a> {
         for _ in 0..40 {
             let grid = Layout::new(&self.model, 0.01).rough();
             let (spot, volatility) = (self.model.market.spot, self.model.market.volatility);
-            let (reading, found) = self.match_price(&self.model, &grid, Root::Highest)?;
+            let (quantities, found) = self.match_price(&self.model, &grid, Root::Highest)?;
             let (barrier, lacking) = match self.equity.filter(|_| !found) {
-                Some(equity) => (self.model.market.barrier(), equity - reading.equity.along.value),
+                Some(equity) => (self.model.market.barrier(), equity - quantities.equity.along.value),
                 None => (0.0, 0.0),
             };
             // Shares that are too dear even at the barrier need a calmer firm.
             let too_wild = self.share_volatility.is_some() && lacking < 0.0 && grid.mesh.x[0] <= barrier;
-            let miss = if found { self.miss(&reading) } else { 0.3 * f64::from(too_wild) };
+            let miss = if found { self.miss(&quantities) } else { 0.3 * f64::from(too_wild) };
             if let Some((before, missed)) = std::mem::replace(&mut last, found.then_some((volatility, miss)))
             {
                 let response = (miss - missed) / (volatility / before).ln();
                 self.response = if found && USUAL_RESPONSE.contains(&response) { response } else { 1.0 };
             }
             // Past an end of the axis, the firm must move by at least what its shares lack.
-            let nearer = (reading.spot + lacking).max(barrier.midpoint(reading.spot));
+            let nearer = (quantities.spot + lacking).max(barrier.midpoint(quantities.spot));
             self.model.market.spot = if too_wild { spot } else { nearer };
             self.model.market.volatility = (volatility * (-miss / self.response).clamp(-1.0, 1.0).exp())
                 .clamp(VOLATILITIES.0, VOLATILITIES.1);
@@ -235,58 +239,58 @@ impl<'a> Calibration<'a> {
     }
 
     /// Today's figures on one grid, at the firm value and volatility that match the shares there.
-    pub fn read(&mut self, grid: &Discretisation) -> Result<Reading> {
+    pub fn read(&mut self, grid: &Discretisation) -> Result<Quantities> {
         if !self.model.market.is_quoted() {
             return read(&self.model, grid, &self.method);
         }
-        let mut reading = self.search(grid)?;
-        if self.model.market.senior().is_some() && reading.to_boundary.is_some_and(|cells| cells <= 1) {
+        let mut quantities = self.search(grid)?;
+        if self.model.market.senior().is_some() && quantities.to_boundary.is_some_and(|cells| cells <= 1) {
             // The shares' volatility jumps at a free boundary, and every coarse grid may have the firm on its wrong side.
             // Within two cells of it, the bond's gap from its bound is its curvature times twice a cell's square.
-            let cell = grid.mesh.cell(reading.spot, 0);
-            let curvature =
-                [reading.bond, reading.nearby[0], reading.nearby[1]].map(|point| point.along.curvature.abs());
+            let cell = grid.mesh.cell(quantities.spot, 0);
+            let curvature = [quantities.bond, quantities.nearby[0], quantities.nearby[1]]
+                .map(|point| point.along.curvature.abs());
             let width = grid.mesh.x[cell + 1] - grid.mesh.x[cell];
-            reading.hidden[0] += 2.0 * curvature.into_iter().fold(0.0, f64::max) * width * width;
+            quantities.hidden[0] += 2.0 * curvature.into_iter().fold(0.0, f64::max) * width * width;
         }
-        Ok(reading)
+        Ok(quantities)
     }
 
-    fn search(&mut self, grid: &Discretisation) -> Result<Reading> {
-        let mut last: Option<(Reading, f64)> = None;
+    fn search(&mut self, grid: &Discretisation) -> Result<Quantities> {
+        let mut last: Option<(Quantities, f64)> = None;
         // The latest readings whose shares are too calm, and too volatile.
         let mut ends = [None; 2];
         for step in 0..25 {
-            let (reading, found) = self.match_price(&self.model, grid, Root::Highest)?;
+            let (quantities, found) = self.match_price(&self.model, grid, Root::Highest)?;
             if !found {
-                return Err(self.unreachable_price(&reading));
+                return Err(self.unreachable_price(&quantities));
             }
-            self.model.market.spot = reading.spot;
-            let miss = self.miss(&reading);
+            self.model.market.spot = quantities.spot;
+            let miss = self.miss(&quantities);
             if miss.abs() < 1e-8 {
-                return Ok(reading);
+                return Ok(quantities);
             }
             if let Some([(from, missed), (to, misses)]) = self.secant.filter(|_| step == 0)
                 && miss.abs() < self.slight.min(3.0 * (missed - misses).abs())
             {
-                return Ok(self.stand_at(reading.shifted(miss / (missed - misses), &from, &to)));
+                return Ok(self.stand_at(quantities.shifted(miss / (missed - misses), &from, &to)));
             }
             if let Some((before, missed)) = last.filter(|last| last.1 != miss) {
-                let response = (miss - missed) / (reading.volatility / before.volatility).ln();
+                let response = (miss - missed) / (quantities.volatility / before.volatility).ln();
                 self.response = response.clamp(0.02, 10.0);
                 // The rest of the way is so short that a straight line covers it.
                 if (miss * missed).abs() < 1e-6 && miss.abs() < missed.abs() {
-                    self.secant = Some([(before, missed), (reading, miss)]);
-                    return Ok(self.stand_at(reading.extrapolated(miss / (missed - miss), &before)));
+                    self.secant = Some([(before, missed), (quantities, miss)]);
+                    return Ok(self.stand_at(quantities.extrapolated(miss / (missed - miss), &before)));
                 }
             }
             let mut next = (self.model.market.volatility * (-miss / self.response).clamp(-0.7, 0.7).exp())
                 .clamp(VOLATILITIES.0, VOLATILITIES.1);
-            last = Some((reading, miss));
+            last = Some((quantities, miss));
             ends[usize::from(miss > 0.0)] = last;
             if let [Some(calm), Some(wild)] = ends {
-                if let Some(reading) = Bracket([calm, wild]).at_jump(self.equity, &grid.mesh) {
-                    return Ok(self.stand_at(reading));
+                if let Some(quantities) = Bracket([calm, wild]).at_jump(self.equity, &grid.mesh) {
+                    return Ok(self.stand_at(quantities));
                 }
                 let [calm, wild] = [calm.0.volatility, wild.0.volatility];
                 if step >= SECANT_STEPS || (next - calm) * (next - wild) >= 0.0 {
@@ -297,26 +301,26 @@ impl<'a> Calibration<'a> {
                 break;
             }
         }
-        let (reading, _) = last.unwrap_or_default();
+        let (quantities, _) = last.unwrap_or_default();
         let reason = format!(
             "firm.share_volatility is {}, but the search ended at a firm volatility of {:.4}, which gives a share volatility of {:.4}",
             self.share_volatility.unwrap_or(0.0),
-            reading.volatility,
-            reading.share_volatility(&self.model.market)
+            quantities.volatility,
+            quantities.share_volatility(&self.model.market)
         );
         Err(Error::no_solution("firm volatility for these shares", reason))
     }
 
-    fn stand_at(&mut self, reading: Reading) -> Reading {
-        self.model.market.volatility = reading.volatility;
-        reading
+    fn stand_at(&mut self, quantities: Quantities) -> Quantities {
+        self.model.market.volatility = quantities.volatility;
+        quantities
     }
 
     /// ln(the shares' volatility over the one quoted).
-    pub fn miss(&self, reading: &Reading) -> f64 {
+    pub fn miss(&self, quantities: &Quantities) -> f64 {
         let ratio = |quoted: f64| {
-            if reading.equity.along.value > 0.0 {
-                reading.share_volatility(&self.model.market) / quoted
+            if quantities.equity.along.value > 0.0 {
+                quantities.share_volatility(&self.model.market) / quoted
             } else {
                 1e3
             }
@@ -326,13 +330,18 @@ impl<'a> Calibration<'a> {
 
     /// Solves once and reads where the shares have their quoted worth; or, with `false`, at the
     /// nearest end of the axis.
-    fn match_price(&self, model: &Model<'_>, grid: &Discretisation, which: Root) -> Result<(Reading, bool)> {
+    fn match_price(
+        &self,
+        model: &Model<'_>,
+        grid: &Discretisation,
+        which: Root,
+    ) -> Result<(Quantities, bool)> {
         let level = Level { spot: model.market.spot, equity: self.equity };
-        let reading = self.read_levels(model, &[level], grid, which)?[0];
-        Ok((reading, level.is_met_by(&reading, grid)))
+        let quantities = self.read_levels(model, &[level], grid, which)?[0];
+        Ok((quantities, level.is_met_by(&quantities, grid)))
     }
 
-    fn unreachable_price(&self, nearest: &Reading) -> Error {
+    fn unreachable_price(&self, nearest: &Quantities) -> Error {
         let price = |equity: f64| {
             equity * self.model.market.unit / self.model.market.firm.map_or(1.0, |firm| firm.stated.shares)
         };

@@ -38,9 +38,10 @@ impl<'a> Refinable<'a> {
         // A deal with very many dates must be allowed a few levels too.
         let least = layout.work(Resolution::even(8, FULL_LANES)).map_or(0.0, |(nodes, steps)| nodes * steps);
         let (most_nodes, most_work) = match scheme {
-            Scheme::Adi => {
-                (MOST_NODES, MOST_WORK[usize::from(layout.has_rate_axis() || layout.has_sheets())].max(least))
-            }
+            Scheme::Adi => (
+                MOST_NODES,
+                MOST_WORK[usize::from(layout.has_rate_axis() || layout.has_path_states())].max(least),
+            ),
             Scheme::Unsplit => (0.5 * MOST_UNSPLIT_NODES as f64, MOST_WORK[2]),
         };
         let leading = [layout.lowest_level, layout.lowest_level + 1];

@@ -132,7 +132,7 @@ impl Layout {
         self.notice_share > 0.0
     }
 
-    pub fn has_sheets(&self) -> bool {
+    pub fn has_path_states(&self) -> bool {
         !self.counts.is_empty()
     }
 
@@ -146,12 +146,12 @@ impl Layout {
 
     /// The rate's lowest useful resolution. Histories fill the vector lanes by themselves, and then any lines are dear.
     pub fn lowest_rate(&self) -> usize {
-        if self.has_rate_axis() && !self.has_sheets() { FULL_LANES } else { 0 }
+        if self.has_rate_axis() && !self.has_path_states() { FULL_LANES } else { 0 }
     }
 
     /// A grid for a first look, which is good to a point or so. A step a day is fine enough already.
     pub fn rough(&self) -> Discretisation {
-        self.at(Resolution::even(if self.has_sheets() { 1 } else { 2 }, FULL_LANES))
+        self.at(Resolution::even(if self.has_path_states() { 1 } else { 2 }, FULL_LANES))
     }
 
     /// The range of x, and of the mesh's lines, that the deal is likely to reach.
@@ -171,11 +171,11 @@ impl Layout {
         let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
         let plain = |time: usize| self.steps.at(time, x).map(|count| count + 1).sum::<usize>();
         let mut steps = plain(time) as f64;
-        if self.has_notice() && !self.has_sheets() {
+        if self.has_notice() && !self.has_path_states() {
             steps += self.notice_share * ((NOTICE_COST - 1) * plain(self.for_notice(x, time)[1])) as f64;
         }
-        if self.has_sheets() {
-            // Sheets in the lanes cost a fraction of a single line each, unless each has its own corners.
+        if self.has_path_states() {
+            // Path states in the lanes cost a fraction of a single line each, unless each has its own corners.
             let share = |time: f64| {
                 let open = self.uncounted.iter().any(|window| window.from < time && time <= window.to);
                 if lines > 1 {
@@ -186,17 +186,17 @@ impl Layout {
                     0.1
                 }
             };
-            let sheets: f64 = self
+            let path_states: f64 = self
                 .counts
                 .memory(histories)?
-                .sheets()
-                .map(|(time, sheets)| share(time) * sheets as f64)
+                .path_states()
+                .map(|(time, path_states)| share(time) * path_states as f64)
                 .sum();
-            steps += sheets * (time.max(x) + 1) as f64;
+            steps += path_states * (time.max(x) + 1) as f64;
         }
-        let layers = self.planes.as_ref().map_or(1, |axis| axis.count(planes)) * self.equations;
+        let regimes = self.planes.as_ref().map_or(1, |axis| axis.count(planes)) * self.equations;
         (planes < PLANE_LEVELS)
-            .then_some(((self.state.base_cells() * x * lines) as f64, steps * layers as f64))
+            .then_some(((self.state.base_cells() * x * lines) as f64, steps * regimes as f64))
     }
 
     pub fn at(&self, Resolution { x, rate, time, histories, planes }: Resolution) -> Discretisation {
@@ -229,12 +229,14 @@ impl Layout {
         let counts = self.steps.sharing(grid.time_steps);
         let built = self.build(grid.value_nodes - 1, 1, grid.rate_nodes, counts, [history, level]);
         let steps: f64 = built.spans.iter().map(|span| span.count as f64).sum();
-        let sheets =
-            self.counts.memory(history).map_or(1, |memory| memory.most_sheets()) * built.planes.len();
-        let nodes = (built.mesh.rows() * built.mesh.lines * sheets) as f64;
-        if steps * nodes > 2.0 * Grid::MAX_WORK as f64 || sheets > 1 && nodes > 2.0 * Grid::MAX_NODES as f64 {
+        let path_states =
+            self.counts.memory(history).map_or(1, |memory| memory.most_path_states()) * built.planes.len();
+        let nodes = (built.mesh.rows() * built.mesh.lines * path_states) as f64;
+        if steps * nodes > 2.0 * Grid::MAX_WORK as f64
+            || path_states > 1 && nodes > 2.0 * Grid::MAX_NODES as f64
+        {
             let allowed = format!(
-                "smaller for this deal, whose dates and rights need {steps} steps and {sheets} sheets on it"
+                "smaller for this deal, whose dates and rights need {steps} steps and {path_states} path states on it"
             );
             return Err(InputError::new("grid", grid, allowed).into());
         }

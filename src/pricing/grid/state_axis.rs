@@ -130,7 +130,7 @@ impl StateAxis {
             .filter(|sharp| sharp.0.is_finite());
         // A make-whole table lifts the shares to about the call price, so cash and shares are paid in narrow bands.
         let banded = hints.ratio.on_call > 0.0 && hints.notice == 0.0 && market.has_risky_call_cash();
-        let gap = timeline.crowded_gap().or(banded.then_some(1.0 / DAYS_A_YEAR));
+        let gap = timeline.dense_gap().or(banded.then_some(1.0 / DAYS_A_YEAR));
         let at_calls = calls.map(|calls| calls.0).zip(gap).filter(|_| model.terms.counts.is_empty());
         let is_fresh = |date: &&Date| date.time < FRESH_JUMP[0] && date.pays() && date.jumps();
         let fresh = timeline.dates[1..].iter().find(is_fresh).filter(|_| model.terms.counts.is_empty());

@@ -37,9 +37,9 @@ pub(super) struct Steps {
 fn pace(model: &Model<'_>, date: &Date) -> Pace {
     // The cash part jumps wherever the price has a kink.
     let cash_jumps = model.market.spread().is_some() && (date.is_rough() || date.time == model.maturity());
-    if date.jumps() || cash_jumps && !date.crowded {
+    if date.jumps() || cash_jumps && !date.dense {
         Pace::AfterJump
-    } else if date.crowded {
+    } else if date.dense {
         Pace::Even
     } else {
         Pace::AfterKink
@@ -49,7 +49,7 @@ fn pace(model: &Model<'_>, date: &Date) -> Pace {
 impl Steps {
     pub fn new(model: &Model<'_>) -> Self {
         let (timeline, maturity) = (&model.terms.timeline, model.maturity());
-        let (first, gap) = (timeline.dates[0].time, timeline.crowded_gap());
+        let (first, gap) = (timeline.dates[0].time, timeline.dense_gap());
         let has_cash_call = model.deal.contract.has_cash_call();
         let spans = timeline.dates.windows(2).map(|pair| {
             let (start, end, lands) = (pair[0].time, pair[1].time, pair[0].time == 0.0);

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::pde::corner::free_boundary;
 use crate::pde::field::{Jet, Kink};
+use crate::pde::interface::corner::free_boundary;
 use crate::pricing::claims::State;
 use crate::pricing::terms::{Move, ROUNDING, Settled};
 
@@ -40,7 +40,7 @@ impl State<'_> {
 
     /// The bond at `x` before today's rights are weighed, and the rows that it was read from. Its
     /// curvature jumps at a free boundary, so those lie on one side. There are none if it is on a bound.
-    pub(super) fn held(&self, x: f64, line: usize) -> (Jet, Option<Range<usize>>) {
+    pub(super) fn continuation(&self, x: f64, line: usize) -> (Jet, Option<Range<usize>>) {
         let (offers, bond, mesh) = (self.offers, self.bond, &*self.bond.mesh);
         let node = |row: usize| self.node(row, line);
         let (on_bound, kinked) = (|row| self.on_bound(row, line), |cell| self.is_kinked(cell, line));
@@ -50,10 +50,11 @@ impl State<'_> {
             _ if kinked(cell) => None,
             [Some(below), Some(above)] if below == above => Some(below),
             [Some(by), None] | [None, Some(by)] => {
-                let (held, free) = if on_bound(cell).is_some() { (cell, cell + 1) } else { (cell + 1, cell) };
+                let (active, free) =
+                    if on_bound(cell).is_some() { (cell, cell + 1) } else { (cell + 1, cell) };
                 let gap = |row: usize| offers.gap(node(row).0, node(row).1, by.is_call());
                 Some(by).filter(|_| {
-                    (x - free_boundary(&mesh.x, held, free, gap)) * (mesh.x[held] - mesh.x[free]) >= 0.0
+                    (x - free_boundary(&mesh.x, active, free, gap)) * (mesh.x[active] - mesh.x[free]) >= 0.0
                 })
             }
             _ => None,
@@ -76,7 +77,7 @@ impl State<'_> {
 
     /// What becomes of the bond at `x`, its jet if it is held, and the rows to read beside it.
     pub(super) fn settle(&self, x: f64, line: usize) -> (Settled, Jet, Range<usize>) {
-        let (jet, rows) = self.held(x, line);
+        let (jet, rows) = self.continuation(x, line);
         let margin = if rows.is_some() { ROUNDING } else { -ROUNDING };
         (
             self.offers.settle(self.point(x, line), jet.value, margin),
@@ -89,7 +90,7 @@ impl State<'_> {
     /// rates, every coarse grid can put it there. The gap from a bound grows as the square of the distance from it.
     pub(super) fn error_on_bound(&self, x: f64, line: usize) -> f64 {
         let by = self.settle(x, line).0.by;
-        if !matches!(by, Move::Call(_) | Move::Put) || self.held(x, line).1.is_some() {
+        if !matches!(by, Move::Call(_) | Move::Put) || self.continuation(x, line).1.is_some() {
             return 0.0;
         }
         let others = line.saturating_sub(2)..self.bond.mesh.lines.min(line + 3);

@@ -39,7 +39,7 @@ impl Local {
 
 /// What one solve says of today, in points.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Reading {
+pub(crate) struct Quantities {
     pub spot: f64,
     pub volatility: f64,
     /// Today's value.
@@ -63,7 +63,7 @@ pub(crate) struct Reading {
     pub to_boundary: Option<usize>,
 }
 
-impl Reading {
+impl Quantities {
     /// The dirty price, for settlement.
     pub fn price(&self) -> f64 {
         self.bond.along.value * (1.0 + self.to_settlement)
@@ -100,14 +100,14 @@ impl Reading {
         let number = |part: &dyn Fn(&Self) -> f64| part(self) + scale * (part(to) - part(from));
         let local = |part: &dyn Fn(&Self) -> Local| part(self).plus(scale, part(to).plus(-1.0, part(from)));
         Self {
-            spot: number(&|reading| reading.spot),
-            volatility: number(&|reading| reading.volatility),
-            bond: local(&|reading| reading.bond),
-            parity: number(&|reading| reading.parity),
-            equity: local(&|reading| reading.equity),
-            senior_gain: local(&|reading| reading.senior_gain),
-            further: std::array::from_fn(|point| number(&|reading| reading.further[point])),
-            nearby: [0, 1].map(|side| local(&|reading| reading.nearby[side])),
+            spot: number(&|quantities| quantities.spot),
+            volatility: number(&|quantities| quantities.volatility),
+            bond: local(&|quantities| quantities.bond),
+            parity: number(&|quantities| quantities.parity),
+            equity: local(&|quantities| quantities.equity),
+            senior_gain: local(&|quantities| quantities.senior_gain),
+            further: std::array::from_fn(|point| number(&|quantities| quantities.further[point])),
+            nearby: [0, 1].map(|side| local(&|quantities| quantities.nearby[side])),
             ..*self
         }
     }
@@ -147,7 +147,7 @@ impl State<'_> {
     }
 
     /// The figures at `x`, without the nearby values.
-    pub fn read(&self, x: f64, line: usize) -> Reading {
+    pub fn read(&self, x: f64, line: usize) -> Quantities {
         let (offers, market) = (self.offers, self.market);
         let senior = |x: f64| {
             self.senior.map_or(Local::default(), |senior| Local::of(senior, x.max(senior.mesh.x[0]), line))
@@ -178,7 +178,7 @@ impl State<'_> {
             None => alone,
         };
         let equity = Local::identity(x).plus(-1.0, bond).plus(-1.0, outstanding);
-        Reading {
+        Quantities {
             spot: x,
             volatility: market.volatility,
             bond,
@@ -187,7 +187,7 @@ impl State<'_> {
             parity: parity.along.value,
             equity,
             senior_gain: outstanding.plus(-1.0, alone),
-            ..Reading::default()
+            ..Quantities::default()
         }
     }
 
@@ -229,40 +229,42 @@ pub(crate) fn read_at(
     method: &Method,
     spots: &[f64],
     locate: impl Fn(&State<'_>, usize) -> f64 + Sync,
-) -> Result<Vec<Reading>> {
+) -> Result<Vec<Quantities>> {
     let line = grid.today;
-    let readings = solve(model, grid, method, |march| {
+    let all_quantities = solve(model, grid, method, |march| {
         let states = march.finish()?.states()?;
         let read = |(index, &spot): (usize, &f64)| {
             let state = states.at(spot, line);
             let (x, nodes) = (locate(&state, index), &state.bond.mesh.x);
-            let mut reading = state.read(x, line);
+            let mut quantities = state.read(x, line);
             let beside = |deviations: f64| {
                 let there = x * (deviations * grid.deviation.min(1.0)).exp();
                 there.max(0.5 * (x + nodes[0])).min(nodes[nodes.len() - 1])
             };
-            reading.hidden[RATE] = state.error_on_bound(x, line);
-            reading.to_boundary = state.cells_to_boundary(x, line);
-            reading.nearby = NEARBY.map(|by| Local::of(state.bond, beside(by), line));
-            reading.further = FURTHER.map(beside).map(|x| state.bond.jet(x, x, line).value);
-            reading
+            quantities.hidden[RATE] = state.error_on_bound(x, line);
+            quantities.to_boundary = state.cells_to_boundary(x, line);
+            quantities.nearby = NEARBY.map(|by| Local::of(state.bond, beside(by), line));
+            quantities.further = FURTHER.map(beside).map(|x| state.bond.jet(x, x, line).value);
+            quantities
         };
         Ok(spots.iter().enumerate().map(read).collect::<Vec<_>>())
     })?;
-    if readings.iter().all(Reading::is_finite) {
-        return Ok(readings);
+    if all_quantities.iter().all(Quantities::is_finite) {
+        return Ok(all_quantities);
     }
     Err(Error::no_solution("finite price", format!("the grid {} is too coarse for these inputs", grid.size)))
 }
 
 /// Solves, and reads today's figures at the model's spot.
-pub(crate) fn read(model: &Model<'_>, grid: &Discretisation, method: &Method) -> Result<Reading> {
+pub(crate) fn read(model: &Model<'_>, grid: &Discretisation, method: &Method) -> Result<Quantities> {
     let spot = model.market.spot;
     Ok(read_at(model, grid, method, &[spot], |_, _| spot)?[0])
 }
 
 /// Extrapolation can carry a price a hair past today's floor or cap.
-pub(crate) fn within_bounds(model: &Model<'_>, reading: &Reading) -> f64 {
-    let point = Point { x: reading.spot, y: model.market.rates.start(), line: 0, parity: reading.parity };
-    model.offers_today().settle(point, reading.bond.along.value, 0.0).value * (1.0 + reading.to_settlement)
+pub(crate) fn within_bounds(model: &Model<'_>, quantities: &Quantities) -> f64 {
+    let point =
+        Point { x: quantities.spot, y: model.market.rates.start(), line: 0, parity: quantities.parity };
+    model.offers_today().settle(point, quantities.bond.along.value, 0.0).value
+        * (1.0 + quantities.to_settlement)
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::View;
 use crate::deal::Deal;
 use crate::error::{InputError, Result};
-use crate::pde::corner::free_boundary;
+use crate::pde::interface::corner::free_boundary;
 use crate::pde::march::Moment;
 use crate::pricing::claims::{State, States, solve};
 use crate::pricing::grid::Grid;
@@ -187,7 +187,7 @@ fn regions(state: &State<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {
     let (offers, bond, market) = (state.offers, state.bond, state.market);
     let (x, last) = (&bond.mesh.x, bond.mesh.rows() - 1);
     let node = |row: usize| state.node(row, line);
-    let settle = |(point, held): (Point, f64)| offers.settle(point, held, -ROUNDING);
+    let settle = |(point, continuation): (Point, f64)| offers.settle(point, continuation, -ROUNDING);
     let taken = |at: (Point, f64)| {
         let outcome = settle(at);
         // Where waiting costs nothing, a value on its floor is a tie that the grid cannot resolve.
@@ -199,13 +199,13 @@ fn regions(state: &State<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {
         if let Some(kink) = bond.kinks[line].all().iter().find(|kink| kink.cell == cell) {
             return kink.x;
         }
-        let (held, free) = if below.is_none() { (cell + 1, cell) } else { (cell, cell + 1) };
-        let outcome = settle(node(held));
+        let (active, free) = if below.is_none() { (cell + 1, cell) } else { (cell, cell + 1) };
+        let outcome = settle(node(active));
         // A right that has been open leaves the value on its bound, and meets it smoothly.
-        if below.and(above).is_none() && (outcome.value - node(held).1).abs() <= ROUNDING {
+        if below.and(above).is_none() && (outcome.value - node(active).1).abs() <= ROUNDING {
             let capped = outcome.by.is_call();
             let gap = |(point, value): (Point, f64)| offers.gap(point, value, capped);
-            return free_boundary(x, held, free, |row| gap(node(row)));
+            return free_boundary(x, active, free, |row| gap(node(row)));
         }
         let (mut low, mut high) = (x[cell], x[cell + 1]);
         for _ in 0..16 {

@@ -233,7 +233,7 @@ impl Deal {
                 priced.push((value, valuation));
                 Ok(miss)
             },
-            doubt: ROUGHNESS * clean_price.max(100.0),
+            rough_error: ROUGHNESS * clean_price.max(100.0),
             tolerance: if settings.grid.is_some() {
                 FIXED_GRID_MATCH
             } else {

@@ -103,10 +103,10 @@ impl Priced<'_> {
     }
 
     pub(super) fn valuation(&self) -> Valuation {
-        let (model, reading) = (&self.model, &self.reading);
+        let (model, quantities) = (&self.model, &self.quantities);
         let dirty_price = self.price();
         let accrued = model.accrued();
-        let (clean_price, parity) = (dirty_price - accrued, reading.parity);
+        let (clean_price, parity) = (dirty_price - accrued, quantities.parity);
         let yields = yields(model.deal, dirty_price);
         let mut valuation = Valuation {
             dirty_price,
@@ -134,7 +134,7 @@ impl Priced<'_> {
             (valuation.firm_value, valuation.firm_volatility) =
                 (valuation.share_price.take(), valuation.share_volatility.take());
             if self.method.values_shares || firm.stated.senior.is_none() {
-                valuation.add_shares(&model.market, reading);
+                valuation.add_shares(&model.market, quantities);
             }
         }
         valuation

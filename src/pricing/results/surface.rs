@@ -12,7 +12,7 @@ use crate::deal::Deal;
 use crate::error::{Error, Result};
 use crate::pricing::claims::{Method, solve};
 use crate::pricing::grid::{Discretisation, FULL_LANES, Refinable, Resolution};
-use crate::pricing::read::Reading;
+use crate::pricing::read::Quantities;
 use crate::pricing::solve::{Priced, Route, Settings};
 use crate::pricing::terms::{Model, ROUNDING};
 use crate::refine::{Levels, Sample, Target, fineness, refine};
@@ -72,12 +72,13 @@ pub struct View {
 }
 
 /// Today's figures and the bond floor at each node, and a bound on the prices' error.
-type Nodes = (Array2<Reading>, Array2<f64>, Option<f64>);
+type Nodes = (Array2<Quantities>, Array2<f64>, Option<f64>);
 
 impl Priced<'_> {
     /// The grids of a picture, which needs its lines even if the price did not, and the level from which it is smooth.
     fn picture_family(&self, reached: Levels) -> (Refinable<'_>, Resolution) {
-        let (family, mut level) = (self.refinable(), SMOOTH_LEVEL[usize::from(self.layout.has_sheets())]);
+        let (family, mut level) =
+            (self.refinable(), SMOOTH_LEVEL[usize::from(self.layout.has_path_states())]);
         let mut resolution = Resolution::even(fineness(level), fineness(level).max(family.rate(reached)));
         while level > 1 && family.cost(resolution).is_none() {
             level -= 1;
@@ -95,7 +96,7 @@ impl Priced<'_> {
         };
         let (family, smooth) = self.picture_family(reached);
         let fine = smooth.x.max(fineness(reached[0]));
-        let (detail, planes) = if self.layout.has_sheets() { (1, 0) } else { (detail, 1) };
+        let (detail, planes) = if self.layout.has_path_states() { (1, 0) } else { (detail, 1) };
         let choices = [detail * fine, fine].map(|x| Resolution { x, time: fine, planes, ..smooth });
         self.layout.at(choices.into_iter().find(|&choice| family.cost(choice).is_some()).unwrap_or(smooth))
     }
@@ -112,37 +113,37 @@ impl Priced<'_> {
         let mut solves = HashMap::default();
         let outcome = refine(&family, target, &mut |resolution| {
             let grid = self.layout.at(resolution);
-            let readings = today(&self.model, &grid, &self.method, states)?;
-            let values = checked.iter().map(|&row| readings[[row, grid.today]].price()).collect();
-            solves.insert(resolution, (readings, grid));
+            let all_quantities = today(&self.model, &grid, &self.method, states)?;
+            let values = checked.iter().map(|&row| all_quantities[[row, grid.today]].price()).collect();
+            solves.insert(resolution, (all_quantities, grid));
             Ok(Sample { values, ..Sample::default() })
         })?;
 
         let (finest, (straight, alone)) =
             (&solves[&outcome.leading[0].0].0, (self.model.straight(), self.method.valuing_shares(false)));
-        let (mut readings, mut bond_floor) = (finest.clone(), Array2::zeros(finest.dim()));
+        let (mut all_quantities, mut bond_floor) = (finest.clone(), Array2::zeros(finest.dim()));
         for &(resolution, weight) in &outcome.leading {
             let (own, grid) = &solves[&resolution];
             // Only the price is extrapolated. Its curvature jumps at a free boundary, which each grid has in its own place.
-            Zip::from(&mut readings).and(own).and(finest).for_each(|sum, own, finest| {
+            Zip::from(&mut all_quantities).and(own).and(finest).for_each(|sum, own, finest| {
                 sum.bond.along.value += weight * (own.bond.along.value - finest.bond.along.value);
                 sum.parity += weight * (own.parity - finest.parity);
             });
-            bond_floor.scaled_add(weight, &today(&straight, grid, &alone, states)?.map(Reading::price));
+            bond_floor.scaled_add(weight, &today(&straight, grid, &alone, states)?.map(Quantities::price));
         }
         // What path states add at today's rate serves every rate.
         for &(resolution, weight) in &outcome.corrections {
             let (own, grid) = &solves[&resolution];
-            for ((row, _), sum) in readings.indexed_iter_mut() {
+            for ((row, _), sum) in all_quantities.indexed_iter_mut() {
                 sum.bond.along = sum.bond.along.plus(weight, own[[row, grid.today]].bond.along);
             }
         }
-        Zip::from(&mut readings).and(finest).for_each(|sum, finest| {
+        Zip::from(&mut all_quantities).and(finest).for_each(|sum, finest| {
             // A sum of solves can fall a hair below the conversion value, where no solve does.
             let least = if finest.bond.along.value >= finest.parity - ROUNDING { sum.parity } else { 0.0 };
             sum.bond.along.value = sum.bond.along.value.max(least);
         });
-        Ok((readings, bond_floor, Some(outcome.error.min(f64::MAX))))
+        Ok((all_quantities, bond_floor, Some(outcome.error.min(f64::MAX))))
     }
 
     pub(super) fn view(&self, grid: &Discretisation) -> View {
@@ -163,7 +164,7 @@ fn today(
     grid: &Discretisation,
     method: &Method,
     states: &[f64],
-) -> Result<Array2<Reading>> {
+) -> Result<Array2<Quantities>> {
     let (mesh, (calling, never_calling)) = (&grid.mesh, model.call_policies());
     let under = |model: &Model<'_>| {
         solve(model, grid, method, |march| {
@@ -173,13 +174,13 @@ fn today(
             }))
         })
     };
-    let mut readings = under(&calling)?;
+    let mut all_quantities = under(&calling)?;
     if let Some(waiting) = never_calling {
-        readings.zip_mut_with(&under(&waiting)?, |own, other| {
+        all_quantities.zip_mut_with(&under(&waiting)?, |own, other| {
             *own = if other.price() < own.price() { *other } else { *own };
         });
     }
-    Ok(readings)
+    Ok(all_quantities)
 }
 
 impl Deal {
@@ -197,22 +198,22 @@ impl Deal {
         let priced = Priced::new(self.resolved(), &settings.clone().equity(true))?;
         let (model, grid) = (&priced.model, priced.picture_grid(2));
         let mesh = &grid.mesh;
-        let (readings, bond_floor, error_estimate) = match &priced.route {
+        let (all_quantities, bond_floor, error_estimate) = match &priced.route {
             Route::Refined(outcome) => priced.refined_surface(&grid, outcome.reached)?,
             Route::Fixed(_) => {
                 let floor = today(&model.straight(), &grid, &priced.method.valuing_shares(false), &mesh.x)?;
-                (today(model, &grid, &priced.method, &mesh.x)?, floor.map(Reading::price), None)
+                (today(model, &grid, &priced.method, &mesh.x)?, floor.map(Quantities::price), None)
             }
         };
         let surface = Surface {
             states: mesh.x.iter().map(|x| x * model.market.unit).collect(),
             rates: mesh.y[..mesh.lines].iter().map(|y| y + model.market.rates.path(0.0)).collect(),
-            dirty_price: readings.map(|reading| reading.price()),
-            parity: readings.map(|reading| reading.parity),
+            dirty_price: all_quantities.map(|quantities| quantities.price()),
+            parity: all_quantities.map(|quantities| quantities.parity),
             bond_floor,
-            share_price: readings.map(|reading| share_price(model, reading).max(0.0)),
-            delta: readings.map(|reading| hedge(model, reading).0),
-            gamma: readings.map(|reading| hedge(model, reading).1),
+            share_price: all_quantities.map(|quantities| share_price(model, quantities).max(0.0)),
+            delta: all_quantities.map(|quantities| hedge(model, quantities).0),
+            gamma: all_quantities.map(|quantities| hedge(model, quantities).1),
             error_estimate,
             view: priced.view(&grid),
             valuation: priced.valuation_with(self, settings)?,

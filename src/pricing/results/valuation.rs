@@ -8,7 +8,7 @@ use super::greeks::Found;
 use super::{Greek, Greeks};
 use crate::pricing::grid::Grid;
 use crate::pricing::market::Market;
-use crate::pricing::read::Reading;
+use crate::pricing::read::Quantities;
 use crate::warning::{Warning, WarningKind};
 
 /// A deal's price, and the figures that go with it. Points are percent of face.
@@ -79,12 +79,12 @@ impl Valuation {
 
     /// Adds a firm's shares and senior bond, from a reading that valued them. With the convertible they
     /// add up to the firm.
-    pub(super) fn add_shares(&mut self, market: &Market<'_>, reading: &Reading) {
+    pub(super) fn add_shares(&mut self, market: &Market<'_>, quantities: &Quantities) {
         let Some(firm) = market.firm else { return };
-        let bond = self.dirty_price / (1.0 + reading.to_settlement);
-        let equity = reading.equity.along.value + reading.bond.along.value - bond;
+        let bond = self.dirty_price / (1.0 + quantities.to_settlement);
+        let equity = quantities.equity.along.value + quantities.bond.along.value - bond;
         self.share_price = Some(equity.max(0.0) * market.unit / firm.stated.shares);
-        self.share_volatility = (equity > 1e-6).then(|| reading.share_volatility(market));
+        self.share_volatility = (equity > 1e-6).then(|| quantities.share_volatility(market));
         self.senior_debt = market.senior().map(|_| (market.spot - bond - equity) * market.unit);
     }
 }

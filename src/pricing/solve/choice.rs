@@ -4,7 +4,7 @@ use super::Settings;
 use super::policy::Policy;
 use super::priced::{Priced, Route};
 use crate::error::{Error, Result};
-use crate::pricing::read::{Reading, within_bounds};
+use crate::pricing::read::{Quantities, within_bounds};
 
 /// How far a price on the coarsest grid may be out, in points.
 const GLANCE_ERROR: f64 = 1.0;
@@ -46,13 +46,13 @@ impl<'a> Priced<'a> {
         // Refine the other policy only as far as it takes to see that it loses.
         let (bar, mut tolerance) = (best.price - settings.tolerance, GLANCE_ERROR);
         loop {
-            let lead = rival.as_ref().map_or(glances[1], |rival| rival.price) - best.price;
+            let predictor = rival.as_ref().map_or(glances[1], |rival| rival.price) - best.price;
             let is_last = tolerance <= settings.tolerance || settings.grid.is_some();
             let loses = |rival: &Candidate<'_>| rival.price - rival.error > best.price.midpoint(bar);
             if let Some(rival) = rival.filter(|rival| is_last || loses(rival) || rival.priced.is_err()) {
                 return best.or_cheaper(rival, settings.tolerance).finish(settings.tolerance);
             }
-            tolerance = (0.5 * lead).min(0.3 * tolerance);
+            tolerance = (0.5 * predictor).min(0.3 * tolerance);
             rival = Some(at(&other, tolerance, bar)?);
         }
     }
@@ -83,7 +83,7 @@ impl<'a> Candidate<'a> {
     fn is_on_floor(&self) -> bool {
         self.priced.as_ref().is_ok_and(|priced| {
             self.price
-                <= within_bounds(&priced.model, &Reading { bond: Default::default(), ..priced.reading })
+                <= within_bounds(&priced.model, &Quantities { bond: Default::default(), ..priced.quantities })
         })
     }
 

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::pricing::claims::Method;
 use crate::pricing::firm::{Calibration, Level};
 use crate::pricing::grid::{Discretisation, GridId, Layout};
-use crate::pricing::read::{Reading, within_bounds};
+use crate::pricing::read::{Quantities, within_bounds};
 use crate::pricing::terms::Model;
 
 /// A fixed grid has no tolerance; its axes reach as far as this one would need.
@@ -34,7 +34,7 @@ impl<T> Solved<T> {
 /// The solves that some deals share. They differ only in their levels, so one solve can be read for each.
 struct Solves {
     levels: Vec<Level>,
-    known: RefCell<Vec<Solved<Vec<Reading>>>>,
+    known: RefCell<Vec<Solved<Vec<Quantities>>>>,
 }
 
 #[derive(Clone)]
@@ -80,30 +80,30 @@ impl<'a> Policy<'a> {
     }
 
     /// Today's figures on one of the layout's grids, which is solved only once.
-    pub fn read(&mut self, grid: &Discretisation) -> Result<Reading> {
+    pub fn read(&mut self, grid: &Discretisation) -> Result<Quantities> {
         let mut known = self.solves.known.borrow_mut();
         let (values_shares, market) = (self.calibration.method.values_shares, &self.calibration.model.market);
         let has_shares = values_shares || market.senior().is_none();
-        if let Some(readings) = Solved::find(&known, grid, values_shares) {
-            return Ok(readings[self.member]);
+        if let Some(all_quantities) = Solved::find(&known, grid, values_shares) {
+            return Ok(all_quantities[self.member]);
         }
-        let readings = match &self.solves.levels[..] {
+        let all_quantities = match &self.solves.levels[..] {
             [_] => vec![self.calibration.read(grid)?],
             levels => self.calibration.read_each(levels, grid)?,
         };
-        let own = readings[self.member];
-        known.push(Solved { grid: grid.id(), has_shares, read: readings });
+        let own = all_quantities[self.member];
+        known.push(Solved { grid: grid.id(), has_shares, read: all_quantities });
         Ok(own)
     }
 
     /// The dirty price on a [rough](Layout::rough) grid.
     pub fn glance(&mut self) -> Result<f64> {
-        let reading = self.read(&self.layout.rough())?;
-        Ok(within_bounds(&self.calibration.model, &reading))
+        let quantities = self.read(&self.layout.rough())?;
+        Ok(within_bounds(&self.calibration.model, &quantities))
     }
 
     /// What has been read of this very model. There is nothing for a quoted firm, which differs from grid to grid.
-    pub fn solved(&self) -> Vec<Solved<Reading>> {
+    pub fn solved(&self) -> Vec<Solved<Quantities>> {
         let known = self.solves.known.borrow();
         let own = known.iter().map(|Solved { grid, has_shares, read }| Solved {
             grid: *grid,

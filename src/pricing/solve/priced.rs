@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::pricing::claims::Method;
 use crate::pricing::firm::refuse_two_firms;
 use crate::pricing::grid::{Discretisation, Grid, HISTORIES, Layout, PLANES, RATE, Refinable, Resolution};
-use crate::pricing::read::{Reading, read, within_bounds};
+use crate::pricing::read::{Quantities, read, within_bounds};
 use crate::pricing::terms::Model;
 use crate::refine::{Outcome, Sample, Shortfall, Target, refine};
 
@@ -32,11 +32,11 @@ pub(crate) struct Priced<'a> {
     pub method: Method,
     pub tolerance: f64,
     pub route: Route,
-    pub reading: Reading,
+    pub quantities: Quantities,
     /// The largest grid that the reading is drawn from.
     pub grid: Grid,
     /// The solves that were made of that very model.
-    solved: Vec<Solved<Reading>>,
+    solved: Vec<Solved<Quantities>>,
 }
 
 impl<'a> Priced<'a> {
@@ -54,13 +54,13 @@ impl<'a> Priced<'a> {
 
     /// Refuses a deal whose quotes a second firm fits.
     pub(super) fn of_one_firm(self) -> Result<Self> {
-        refuse_two_firms(&self.model, &self.method, &self.reading).map(|()| self)
+        refuse_two_firms(&self.model, &self.method, &self.quantities).map(|()| self)
     }
 
     /// Refinement ends early if the price is seen to lie above the `bar`, by twice its estimate.
     pub(super) fn under(mut policy: Policy<'a>, settings: &Settings, bar: f64) -> Result<Self> {
         let (layout, method) = (Arc::clone(&policy.layout), policy.calibration.method.clone());
-        let (reading, grid, route) = match settings.grid {
+        let (quantities, grid, route) = match settings.grid {
             Some(size) => {
                 let grid = layout.fixed(size)?;
                 (policy.calibration.read(&grid)?, grid.size, Route::Fixed(grid))
@@ -70,7 +70,7 @@ impl<'a> Priced<'a> {
                 // Delta and gamma need the shares on every grid.
                 policy.calibration.method.values_shares &= gain.is_none() || settings.greeks;
                 let allowed = |price: f64| settings.tolerance.max(0.5 * (price - bar));
-                let (reading, grid, outcome) = policy.refined(&allowed)?;
+                let (quantities, grid, outcome) = policy.refined(&allowed)?;
                 if let Some(shortfall) = outcome.shortfall {
                     return Err(Error::ToleranceNotReached {
                         tolerance: settings.tolerance,
@@ -79,12 +79,16 @@ impl<'a> Priced<'a> {
                         advice: advice(shortfall, &policy.calibration.model),
                     });
                 }
-                (gain.map_or(reading, |gain| reading.with_senior_gain(gain)), grid, Route::Refined(outcome))
+                (
+                    gain.map_or(quantities, |gain| quantities.with_senior_gain(gain)),
+                    grid,
+                    Route::Refined(outcome),
+                )
             }
         };
         let (solved, model) =
-            (policy.solved(), policy.calibration.model.at(reading.spot, reading.volatility));
-        Ok(Self { model, layout, method, tolerance: policy.tolerance, route, reading, grid, solved })
+            (policy.solved(), policy.calibration.model.at(quantities.spot, quantities.volatility));
+        Ok(Self { model, layout, method, tolerance: policy.tolerance, route, quantities, grid, solved })
     }
 
     /// The grids that error control may choose from.
@@ -100,7 +104,7 @@ impl<'a> Priced<'a> {
     }
 
     /// Today's figures on one of the layout's grids, from a solve already made if that will do.
-    pub fn read(&self, grid: &Discretisation, values_shares: bool) -> Result<Reading> {
+    pub fn read(&self, grid: &Discretisation, values_shares: bool) -> Result<Quantities> {
         match Solved::find(&self.solved, grid, values_shares) {
             Some(known) => Ok(*known),
             None => read(&self.model, grid, &self.method.valuing_shares(values_shares)),
@@ -109,7 +113,7 @@ impl<'a> Priced<'a> {
 
     /// The dirty price, in points.
     pub fn price(&self) -> f64 {
-        within_bounds(&self.model, &self.reading)
+        within_bounds(&self.model, &self.quantities)
     }
 
     /// A bound on the price's error, in points; `None` on a fixed grid.
@@ -120,22 +124,22 @@ impl<'a> Priced<'a> {
 
 impl Policy<'_> {
     /// Today's figures once the price's error is as small as is `allowed` at that price, and the largest grid among them.
-    fn refined(&mut self, allowed: &dyn Fn(f64) -> f64) -> Result<(Reading, Grid, Outcome<Resolution>)> {
+    fn refined(&mut self, allowed: &dyn Fn(f64) -> f64) -> Result<(Quantities, Grid, Outcome<Resolution>)> {
         let (layout, mut solves) = (Arc::clone(&self.layout), HashMap::default());
         let (family, truncation) =
             (Refinable::new(&layout, self.calibration.method.scheme), layout.truncation);
         let outcome = refine(&family, Target { allowed, truncation: &|_| truncation }, &mut |resolution| {
             let grid = layout.at(resolution);
-            let reading = self.read(&grid)?;
-            solves.insert(resolution, (reading, grid.size));
-            let sample = reading.sample();
+            let quantities = self.read(&grid)?;
+            solves.insert(resolution, (quantities, grid.size));
+            let sample = quantities.sample();
             Ok(if resolution.x <= FURTHER_UP_TO { sample } else { Sample { further: Vec::new(), ..sample } })
         })?;
-        let reading =
-            Reading::combined(outcome.parts().map(|(resolution, weight)| (solves[&resolution].0, weight)));
+        let quantities =
+            Quantities::combined(outcome.parts().map(|(resolution, weight)| (solves[&resolution].0, weight)));
         let grids = outcome.parts().map(|(resolution, _)| solves[&resolution].1);
         let largest = grids.max_by_key(|grid| grid.value_nodes * grid.rate_nodes * grid.time_steps);
-        Ok((reading, largest.unwrap_or(Grid::new(0, 0, 0)), outcome))
+        Ok((quantities, largest.unwrap_or(Grid::new(0, 0, 0)), outcome))
     }
 }
 

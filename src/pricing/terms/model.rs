@@ -107,7 +107,7 @@ impl<'a> Model<'a> {
     /// Today's offers, but for those that need a solve or a count.
     pub fn offers_today(&self) -> Offers {
         let switched_on = self.terms.hints.switch_today == Some(true);
-        self.terms.offers(&Now::on(&self.market, 0.0).on_layer(0.0, 0.0, switched_on))
+        self.terms.offers(&Now::on(&self.market, 0.0).on_regime(0.0, 0.0, switched_on))
     }
 
     /// What the terms do today.

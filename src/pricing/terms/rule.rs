@@ -64,7 +64,7 @@ pub(crate) type Settled = Outcome<f64, Move>;
 
 impl<V: Vector> Outcome<V> {
     #[inline(always)]
-    pub fn held<S: Simd<Vector = V>>(simd: S, value: V) -> Self {
+    pub fn continuing<S: Simd<Vector = V>>(simd: S, value: V) -> Self {
         Self::paying(simd, value, simd.splat(0.0), Move::Hold)
     }
 
@@ -233,7 +233,7 @@ impl<S: Simd> Rule<'_, S> {
     #[inline(always)]
     pub fn cap(&self, node: Node<S::Vector>) -> Outcome<S::Vector> {
         let simd = self.simd;
-        let mut cap = Outcome::held(simd, simd.splat(f64::INFINITY));
+        let mut cap = Outcome::continuing(simd, simd.splat(f64::INFINITY));
         if let Some((trigger, amounts)) = &self.plain_call {
             let called = amounts.better_of(simd, node.parity, Move::Call(0));
             return called.replace(node.parity.less(simd.splat(*trigger)), cap);
@@ -267,8 +267,13 @@ impl<S: Simd> Rule<'_, S> {
 
     /// [`Choices::settle`] at a node.
     #[inline(always)]
-    pub fn settle(&self, node: Node<S::Vector>, held: S::Vector, margin: S::Vector) -> Outcome<S::Vector> {
-        self.choices(node).settle(self.simd, held, margin)
+    pub fn settle(
+        &self,
+        node: Node<S::Vector>,
+        continuation: S::Vector,
+        margin: S::Vector,
+    ) -> Outcome<S::Vector> {
+        self.choices(node).settle(self.simd, continuation, margin)
     }
 }
 
@@ -286,17 +291,18 @@ impl<V: Vector> Choices<V> {
         [self.floor.value, self.cap.value.max(self.floor.value)]
     }
 
-    /// Weighs them against the value of a bond that is `held`. A right is used if it gains more than `margin`,
+    /// Weighs them against the value of a bond that is `continuation`. A right is used if it gains more than `margin`,
     /// which is negative to count a value that already lies on its bound.
     #[inline(always)]
-    pub fn settle<S: Simd<Vector = V>>(&self, simd: S, held: V, margin: V) -> Outcome<V> {
+    pub fn settle<S: Simd<Vector = V>>(&self, simd: S, continuation: V, margin: V) -> Outcome<V> {
         let Self { floor, cap } = *self;
         // The floor wins a clash, and a tie, unless both sides convert.
         let clash = !(floor.value + simd.splat(ROUNDING)).less(cap.value);
         let both_convert = cap.lanes(simd, Move::Force) & floor.lanes(simd, Move::Convert);
-        Outcome::held(simd, held)
-            .replace(cap.value.less(held - margin), cap)
-            .replace((held + margin).less(floor.value) | clash, floor.replace(clash & both_convert, cap))
+        Outcome::continuing(simd, continuation).replace(cap.value.less(continuation - margin), cap).replace(
+            (continuation + margin).less(floor.value) | clash,
+            floor.replace(clash & both_convert, cap),
+        )
     }
 }
 
@@ -370,9 +376,9 @@ impl Offers {
     }
 
     /// [`Rule::settle`] at one point.
-    pub fn settle(&self, point: Point, held: f64, margin: f64) -> Settled {
+    pub fn settle(&self, point: Point, continuation: f64, margin: f64) -> Settled {
         let (rule, node) = self.at(point);
-        rule.settle(node, SCALAR.splat(held), SCALAR.splat(margin)).first()
+        rule.settle(node, SCALAR.splat(continuation), SCALAR.splat(margin)).first()
     }
 
     /// How far `value` is from the cap, or else from the floor.

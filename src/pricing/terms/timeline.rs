@@ -6,7 +6,7 @@ use crate::deal::resolved::{SAME_TIME, Window};
 use crate::pricing::market::Market;
 
 /// So many spans in a row, none longer than this in years, are a crowd.
-const CROWD: usize = 12;
+const DENSE_DATES: usize = 12;
 const SHORT_SPAN: f64 = 12.0 / DAYS_A_YEAR;
 
 /// One date, and what the market pays out of x on it.
@@ -32,7 +32,7 @@ pub(crate) struct Date {
     /// Whether a call with a trigger is open on it.
     has_trigger: bool,
     /// Whether the span before it is one of many short ones in a row.
-    pub crowded: bool,
+    pub dense: bool,
 }
 
 impl Date {
@@ -51,7 +51,7 @@ impl Date {
     /// Whether the price jumps, as where a trigger is met, by more than a crowd's even steps can smooth.
     pub fn jumps(&self) -> bool {
         self.has_trigger && (self.coupon || self.pays_dividend())
-            || (self.has_trigger || self.sharp) && !self.crowded
+            || (self.has_trigger || self.sharp) && !self.dense
     }
 
     /// Whether the price gains a kink, or a jump.
@@ -113,7 +113,7 @@ impl Timeline {
         let lengths: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let mut first = 1;
         for run in lengths.chunk_by(|a, b| a.max(*b) <= SHORT_SPAN) {
-            dates[first..][..run.len()].iter_mut().for_each(|date| date.crowded = run.len() >= CROWD);
+            dates[first..][..run.len()].iter_mut().for_each(|date| date.dense = run.len() >= DENSE_DATES);
             first += run.len();
         }
         for period in senior_periods.iter().filter(|period| within(&period.end)) {
@@ -134,9 +134,9 @@ impl Timeline {
     }
 
     /// The usual length of the crowded spans, if there are any.
-    pub fn crowded_gap(&self) -> Option<f64> {
-        let crowded = self.dates.windows(2).filter(|pair| pair[1].crowded);
-        let mut lengths: Vec<f64> = crowded.map(|pair| pair[1].time - pair[0].time).collect();
+    pub fn dense_gap(&self) -> Option<f64> {
+        let dense = self.dates.windows(2).filter(|pair| pair[1].dense);
+        let mut lengths: Vec<f64> = dense.map(|pair| pair[1].time - pair[0].time).collect();
         let middle = lengths.len() / 2;
         (!lengths.is_empty())
             .then(|| lengths.select_nth_unstable_by(middle, f64::total_cmp).1.max(0.25 / DAYS_A_YEAR))

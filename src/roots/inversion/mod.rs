@@ -34,7 +34,7 @@ struct Sample {
     value: f64,
     rough: f64,
     /// How far `rough` may be out.
-    doubt: f64,
+    rough_error: f64,
     exact: Option<f64>,
 }
 
@@ -44,7 +44,7 @@ impl Sample {
     }
 
     fn is_near_zero(&self) -> bool {
-        self.rough.abs() <= self.doubt
+        self.rough.abs() <= self.rough_error
     }
 }
 
@@ -53,7 +53,7 @@ pub(crate) struct Search<'a> {
     pub rough: &'a mut dyn FnMut(f64) -> Result<f64>,
     pub exact: &'a mut dyn FnMut(f64) -> Result<f64>,
     /// How far the rough copy may be from the exact one.
-    pub doubt: f64,
+    pub rough_error: f64,
     /// An exact result this small counts as zero.
     pub tolerance: f64,
 }
@@ -140,7 +140,7 @@ impl Search<'_> {
     }
 
     fn sample(&mut self, value: f64) -> Result<Sample> {
-        Ok(Sample { value, rough: (self.rough)(value)?, doubt: self.doubt, exact: None })
+        Ok(Sample { value, rough: (self.rough)(value)?, rough_error: self.rough_error, exact: None })
     }
 
     fn confirm(&mut self, sample: &mut Sample) -> Result<()> {
@@ -171,8 +171,8 @@ impl Search<'_> {
             let [mut low, mut top, mut high] = [three[0], three[1], three[2]];
             let sign = (top.rough - low.rough).signum();
             let falls = [low, high].map(|side| sign * (top.rough - side.rough));
-            let has_crossed = sign * top.rough > self.doubt;
-            if falls[1] < 0.0 || falls[0].max(falls[1]) < 0.1 * self.doubt || has_crossed {
+            let has_crossed = sign * top.rough > self.rough_error;
+            if falls[1] < 0.0 || falls[0].max(falls[1]) < 0.1 * self.rough_error || has_crossed {
                 continue;
             }
             for _ in 0..HUMP_STEPS {
@@ -201,8 +201,9 @@ impl Search<'_> {
                 continue;
             };
             self.confirm(nearest)?;
-            let doubt = (0.2 * self.doubt + 3.0 * (nearest.miss() - nearest.rough).abs()).min(self.doubt);
-            run.iter_mut().for_each(|sample| sample.doubt = doubt);
+            let rough_error =
+                (0.2 * self.rough_error + 3.0 * (nearest.miss() - nearest.rough).abs()).min(self.rough_error);
+            run.iter_mut().for_each(|sample| sample.rough_error = rough_error);
         }
         for run in ties(samples) {
             self.confirm_run(&mut samples[run])?;
@@ -234,7 +235,7 @@ impl Search<'_> {
             Ok::<_, Error>(rough(value)? + shifts[0] + (shifts[1] - shifts[0]) * (value - low.value) / width)
         };
         let ends = [low, high].map(|end| (end.value, end.miss()));
-        let near = (0.1 * self.doubt).min(0.02 * (high.miss() - low.miss()).abs());
+        let near = (0.1 * self.rough_error).min(0.02 * (high.miss() - low.miss()).abs());
         let guess =
             try_root(&mut shifted, ends[0], ends[1], 0.01 * width, near)?.unwrap_or(low.value + 0.5 * width);
         // The rough copy jumps as its grid changes, so its slope needs a wide base.
@@ -254,7 +255,12 @@ impl Search<'_> {
             }
             // Aim well inside the tolerance, while that is cheap.
             if best.1.abs() <= self.tolerance * [0.2, 0.5, 1.0][step.min(2)] {
-                return Ok(Some(Sample { value: best.0, rough: best.1, doubt: 0.0, exact: Some(best.1) }));
+                return Ok(Some(Sample {
+                    value: best.0,
+                    rough: best.1,
+                    rough_error: 0.0,
+                    exact: Some(best.1),
+                }));
             }
             let passed = usize::from((miss > 0.0) == rises);
             bracket[passed] = value;
@@ -299,7 +305,7 @@ fn ties(samples: &[Sample]) -> Vec<Range<usize>> {
         end += run.len();
         let is_steady = samples.get(start.wrapping_sub(1)..end + 1).is_some_and(|around| {
             let sign = -around[0].rough.signum();
-            around.windows(2).all(|pair| sign * (pair[1].rough - pair[0].rough) > 0.5 * run[0].doubt)
+            around.windows(2).all(|pair| sign * (pair[1].rough - pair[0].rough) > 0.5 * run[0].rough_error)
         });
         if run[0].is_near_zero() && !is_steady {
             ties.push(start..end);

@@ -38,9 +38,9 @@ impl Bump {
     /// One tiny step if the `response` is smooth. Otherwise central differences, or one-sided ones of the same order,
     /// as far as the input's limits allow.
     pub fn new(deal: &Deal, input: Input, response: Response) -> Result<Self> {
-        let reading = input.read(deal)?;
-        let value = reading.value.unwrap_or(0.0);
-        let room = [value - reading.range.start(), reading.range.end() - value];
+        let quantities = input.read(deal)?;
+        let value = quantities.value.unwrap_or(0.0);
+        let room = [value - quantities.range.start(), quantities.range.end() - value];
         let step = step(input, value, response).min(0.4 * room[0].max(room[1]));
         let inwards = if room[1] > room[0] { step } else { -step };
         let one_sided = |step: f64| vec![(step, 2.0 / step), (2.0 * step, -0.5 / step)];

@@ -10,7 +10,7 @@ use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::error::Result;
 use crate::pricing::grid::{Discretisation, GridId};
-use crate::pricing::read::{Local, Reading, read};
+use crate::pricing::read::{Local, Quantities, read};
 use crate::pricing::solve::Priced;
 use crate::pricing::terms::Model;
 use crate::refine::Sample;
@@ -32,7 +32,7 @@ pub(super) struct Sensitivities<'a> {
     /// Only if a theta is wanted.
     next_day: Option<NextDay>,
     /// The unchanged deal's figures on each grid so far, and whether they have the shares.
-    readings: Mutex<Vec<(GridId, bool, Reading)>>,
+    all_quantities: Mutex<Vec<(GridId, bool, Quantities)>>,
 }
 
 impl<'a> Sensitivities<'a> {
@@ -40,11 +40,17 @@ impl<'a> Sensitivities<'a> {
     pub fn new(priced: &'a Priced<'a>, deal: &Deal, wanted: &mut Vec<Greek>) -> Result<Self> {
         let (model, deal) = (&priced.model, priced.calibrated(deal)?);
         let quotes = Quotes::of(&model.market);
-        let mut new =
-            Self { priced, deal, quotes, bumps: Vec::new(), next_day: None, readings: Mutex::default() };
+        let mut new = Self {
+            priced,
+            deal,
+            quotes,
+            bumps: Vec::new(),
+            next_day: None,
+            all_quantities: Mutex::default(),
+        };
         wanted.retain(|&greek| new.has(greek));
         if wanted.iter().any(|&greek| is_theta(greek)) {
-            new.next_day = Some(NextDay::new(&new.deal, model, priced.reading.parity)?);
+            new.next_day = Some(NextDay::new(&new.deal, model, priced.quantities.parity)?);
         }
         let response = match quotes {
             _ if model.market.has_cash_part() || model.terms.hints.notice > 0.0 => Response::Uneven,
@@ -114,20 +120,20 @@ impl<'a> Sensitivities<'a> {
     }
 
     /// The unchanged deal's figures. Two threads may both solve for them, since waiting could stall the pool.
-    fn reading(&self, grid: &Discretisation, values_shares: bool) -> Result<Reading> {
+    fn quantities(&self, grid: &Discretisation, values_shares: bool) -> Result<Quantities> {
         let values_shares = values_shares && self.priced.model.market.senior().is_some();
-        let known = || self.readings.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || self.all_quantities.lock().unwrap_or_else(PoisonError::into_inner);
         let found = known()
             .iter()
             .find(|known| (known.0, known.1) == (grid.id(), values_shares))
             .map(|known| known.2);
-        let reading = found.map_or_else(|| self.priced.read(grid, values_shares), Ok)?;
-        known().extend(found.is_none().then_some((grid.id(), values_shares, reading)));
-        Ok(reading)
+        let quantities = found.map_or_else(|| self.priced.read(grid, values_shares), Ok)?;
+        known().extend(found.is_none().then_some((grid.id(), values_shares, quantities)));
+        Ok(quantities)
     }
 
     /// What a `change` does to the price and to any quotes, with the same call policy and the same past.
-    fn slopes(&self, change: Change, grid: &Discretisation, base: &Reading) -> Result<Slopes> {
+    fn slopes(&self, change: Change, grid: &Discretisation, base: &Quantities) -> Result<Slopes> {
         let (own, method) = (&self.priced.model, self.priced.method.valuing_shares(self.quotes.is_some()));
         let solve = |model: &Model<'_>, grid: &Discretisation| {
             Ok(figures(&read(model, grid, &method)?, model, self.quotes))
@@ -151,7 +157,7 @@ impl<'a> Sensitivities<'a> {
     pub fn small_amount(&self, greek: Greek) -> f64 {
         let model = &self.priced.model;
         // The shares that are worth the face, and 1% of the price of one.
-        let share_price = share_price(model, &self.priced.reading).max(f64::MIN_POSITIVE);
+        let share_price = share_price(model, &self.priced.quantities).max(f64::MIN_POSITIVE);
         let (shares, percent) = (model.face() / (share_price * model.market.fx_rate), 0.01 * share_price);
         match greek {
             Greek::Delta => 1e-3 * shares,
@@ -181,7 +187,7 @@ impl<'a> OnGrids<'a> {
         Self { sensitivities, slopes: Vec::new(), drifts: Vec::new() }
     }
 
-    fn slopes(&mut self, change: Change, grid: &Discretisation, base: &Reading) -> Result<Slopes> {
+    fn slopes(&mut self, change: Change, grid: &Discretisation, base: &Quantities) -> Result<Slopes> {
         if let Some(known) = self.slopes.iter().find(|known| (known.0, known.1) == (grid.id(), change)) {
             return Ok(known.2);
         }
@@ -204,9 +210,9 @@ impl<'a> OnGrids<'a> {
     pub fn sample(&mut self, greek: Greek, grid: &Discretisation) -> Result<(Sample, bool)> {
         let Sensitivities { priced, quotes, .. } = *self.sensitivities;
         let hedges = matches!(greek, Greek::Delta | Greek::Gamma);
-        let reading = self.sensitivities.reading(grid, hedges || quotes.is_some())?;
-        let paid = 1.0 + reading.to_settlement;
-        let points = [reading.bond, reading.nearby[0], reading.nearby[1]];
+        let quantities = self.sensitivities.quantities(grid, hedges || quotes.is_some())?;
+        let paid = 1.0 + quantities.to_settlement;
+        let points = [quantities.bond, quantities.nearby[0], quantities.nearby[1]];
         let slopes = |part: fn(Local) -> f64, quotes| Slopes {
             prices: points.map(|point| paid * part(point)),
             quotes,
@@ -216,21 +222,21 @@ impl<'a> OnGrids<'a> {
             quotes.filter(|_| is_quoted(greek)).map(|quotes| self.drifts(quotes, grid)).transpose()?;
         let mut moved = match self.sensitivities.change(greek) {
             _ if greek == Greek::QuotedVega => Slopes { prices: [0.0; 3], quotes: [0.0, -1.0] },
-            Some(change) => self.slopes(change, grid, &reading)?,
+            Some(change) => self.slopes(change, grid, &quantities)?,
             None => slopes(|point| point.rate, drifts.unwrap_or_default().rate),
         };
         if let Some(drifts) = drifts {
-            let in_volatility = self.slopes(Change::Input(Input::Volatility), grid, &reading)?;
+            let in_volatility = self.slopes(Change::Input(Input::Volatility), grid, &quantities)?;
             moved.prices =
                 moved.at_fixed_quotes(slopes(|point| point.along.slope, drifts.value), in_volatility);
         }
 
         let value = |point: usize| {
-            let (delta, gamma) = hedge(&priced.model, &reading.with_bond(points[point]));
+            let (delta, gamma) = hedge(&priced.model, &quantities.with_bond(points[point]));
             match greek {
                 Greek::Delta => delta,
                 Greek::Gamma => gamma,
-                Greek::FirmValue => 0.01 * reading.spot * paid * points[point].along.slope,
+                Greek::FirmValue => 0.01 * quantities.spot * paid * points[point].along.slope,
                 Greek::Theta | Greek::QuotedTheta => moved.prices[point],
                 Greek::EffectiveDuration if priced.price() > 0.0 => -moved.prices[point] / priced.price(),
                 Greek::EffectiveDuration => 0.0,
@@ -239,15 +245,18 @@ impl<'a> OnGrids<'a> {
         };
         let sample =
             Sample { values: vec![value(0)], further: vec![value(1), value(2)], ..Sample::default() };
-        Ok((sample, reading.to_boundary.is_some_and(|cells| cells <= 1)))
+        Ok((sample, quantities.to_boundary.is_some_and(|cells| cells <= 1)))
     }
 }
 
 /// The price at the spot and beside it, and the quoted level and volatility if there are `quotes`.
-fn figures(reading: &Reading, model: &Model<'_>, quotes: Option<Quotes>) -> Figures<5> {
-    let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(reading, &model.market));
-    let [below, above] = reading.nearby.map(|local| local.along.value);
-    Figures { values: [reading.price(), below, above, level, volatility], is_exercised: reading.is_exercised }
+fn figures(quantities: &Quantities, model: &Model<'_>, quotes: Option<Quotes>) -> Figures<5> {
+    let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(quantities, &model.market));
+    let [below, above] = quantities.nearby.map(|local| local.along.value);
+    Figures {
+        values: [quantities.price(), below, above, level, volatility],
+        is_exercised: quantities.is_exercised,
+    }
 }
 
 fn is_theta(greek: Greek) -> bool {
@@ -259,15 +268,16 @@ fn is_quoted(greek: Greek) -> bool {
 }
 
 /// In the share's own money.
-pub(crate) fn share_price(model: &Model<'_>, reading: &Reading) -> f64 {
+pub(crate) fn share_price(model: &Model<'_>, quantities: &Quantities) -> f64 {
     let market = &model.market;
     market.unit / market.fx_rate
-        * market.firm.map_or(reading.spot, |firm| reading.equity.along.value / firm.stated.shares)
+        * market.firm.map_or(quantities.spot, |firm| quantities.equity.along.value / firm.stated.shares)
 }
 
 /// Delta and gamma. In the firm model the bond and the share both move with the firm's value.
-pub(crate) fn hedge(model: &Model<'_>, reading: &Reading) -> (f64, f64) {
-    let (bond, equity, paid) = (reading.bond.along, reading.equity.along, 1.0 + reading.to_settlement);
+pub(crate) fn hedge(model: &Model<'_>, quantities: &Quantities) -> (f64, f64) {
+    let (bond, equity, paid) =
+        (quantities.bond.along, quantities.equity.along, 1.0 + quantities.to_settlement);
     let Some(firm) = model.market.firm else {
         return (paid * bond.slope, paid * bond.curvature * model.market.fx_rate / model.market.unit);
     };

@@ -8,7 +8,7 @@ use crate::pde::field::Jet;
 use crate::pricing::claims::{Method, solve};
 use crate::pricing::grid::Discretisation;
 use crate::pricing::market::Market;
-use crate::pricing::read::Reading;
+use crate::pricing::read::Quantities;
 use crate::pricing::terms::Model;
 
 /// Whether the level, and the volatility, that a deal gives are those of the shares.
@@ -61,10 +61,10 @@ impl Quotes {
     }
 
     /// The level, in points, and the volatility that a solve gives.
-    pub fn at(self, reading: &Reading, market: &Market<'_>) -> [f64; 2] {
+    pub fn at(self, quantities: &Quantities, market: &Market<'_>) -> [f64; 2] {
         [
-            if self.level { reading.equity.along.value } else { reading.spot },
-            if self.volatility { reading.share_volatility(market) } else { reading.volatility },
+            if self.level { quantities.equity.along.value } else { quantities.spot },
+            if self.volatility { quantities.share_volatility(market) } else { quantities.volatility },
         ]
     }
 
@@ -93,7 +93,7 @@ impl Quotes {
     /// derivatives in x and the rate, and in the rate alone.
     fn along(
         self,
-        today: &Reading,
+        today: &Quantities,
         market: &Market<'_>,
         (mixed, bend): (f64, f64),
         direction: (f64, f64),

@@ -1,6 +1,6 @@
 //! Counted triggers: a right that holds at a close if N of the last M closes were hits.
 //!
-//! A claim has one *sheet* of values for each joint history of the counts that matter at the time. Sheets
+//! A claim has one *path state* of values for each joint history of the counts that matter at the time. Path states
 //! meet only at a close, where each takes its values from those that a hit or a miss leads to.
 
 mod history;
@@ -49,7 +49,7 @@ struct Counter {
     closes: RangeInclusive<usize>,
 }
 
-/// A deal's counts, and the sheets that they need.
+/// A deal's counts, and the path states that they need.
 #[derive(Debug, Default)]
 pub(crate) struct Counts {
     counters: Vec<Counter>,
@@ -104,14 +104,14 @@ impl Counts {
         (0..self.counters.len()).filter(move |&id| self.counters[id].closes.contains(&close))
     }
 
-    /// The indices of the closes from today on at which the sheets move.
+    /// The indices of the closes from today on at which the path states move.
     fn moving_closes(&self) -> impl Iterator<Item = usize> {
         let matters = |close: usize| self.live(close).next().is_some();
         let ahead = self.pasts.times.len()..self.closes.len();
         ahead.filter(move |&close| matters(close) || close > 0 && matters(close - 1))
     }
 
-    /// The sheets at a level of detail, from zero; `None` if there is no such level, or they are too many.
+    /// The path states at a level of detail, from zero; `None` if there is no such level, or they are too many.
     pub fn memory(&self, level: usize) -> Option<&Memory> {
         self.memories.get(level)?.get_or_init(|| Memory::new(self, RUNS[level])).as_ref()
     }

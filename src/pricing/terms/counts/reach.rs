@@ -8,10 +8,10 @@ use super::history::History;
 use super::memory::{Class, Close, Joint, Link, MOST_COUNTS, Memory, Moves, MovingRange, Stage};
 use super::{Counter, Counts, Gate, RUNS};
 
-const MOST_SHEETS: usize = 40_000;
+const MOST_PATH_STATES: usize = 40_000;
 
-/// From so many sheets on, a further level of detail keeps to a [`MovingRange`].
-const MANY_SHEETS: usize = 100;
+/// From so many path states on, a further level of detail keeps to a [`MovingRange`].
+const MANY_PATH_STATES: usize = 100;
 
 /// That range is of at least so many closes. Over fewer, a weekend or a coarse mesh would carry the share beyond it.
 const SHORTEST_REACH: usize = 20;
@@ -29,7 +29,7 @@ struct Rules {
 }
 
 impl Memory {
-    /// With histories of at most so many `runs`; `None` if that takes too many sheets.
+    /// With histories of at most so many `runs`; `None` if that takes too many path states.
     pub(super) fn new(counts: &Counts, runs: usize) -> Option<Self> {
         let mut builder = Builder { counts, runs, exact: true, blend: Vec::new(), parts: Vec::new() };
         let (first, starts) = builder.first_stage()?;
@@ -106,7 +106,7 @@ impl Builder<'_> {
         &self.counts.counters[id]
     }
 
-    /// The sheets that the past closes leave, and for each past its sheet and its chance.
+    /// The path states that the past closes leave, and for each past its path state and its chance.
     fn first_stage(&mut self) -> Option<(Stage, Vec<(usize, f64)>)> {
         let pasts = &self.counts.pasts;
         let (mut live, mut joints) = (Vec::new(), vec![Joint::default(); pasts.all.len()]);
@@ -125,10 +125,10 @@ impl Builder<'_> {
         }
         let mut found = Found::default();
         let indices: Vec<usize> = joints.into_iter().map(|joint| found.add(joint)).collect();
-        let (stage, sheets) = self.stage(live, found, &[]);
+        let (stage, path_states) = self.stage(live, found, &[]);
         Some((
             stage,
-            indices.iter().zip(&pasts.all).map(|(&index, past)| (sheets[index], past.chance)).collect(),
+            indices.iter().zip(&pasts.all).map(|(&index, past)| (path_states[index], past.chance)).collect(),
         ))
     }
 
@@ -155,7 +155,7 @@ impl Builder<'_> {
     fn moving_range(&self, rules: &Rules, link: &Arc<Link>, earlier: &[Close]) -> Option<MovingRange> {
         let counters = || rules.live.iter().map(|count| self.counter(count.0));
         let forgets = counters().all(|counter| matches!(counter.gate, Gate::Call | Gate::Put));
-        let is_dear = self.runs > RUNS[0] && link.moves[0].pairs.len() >= MANY_SHEETS;
+        let is_dear = self.runs > RUNS[0] && link.moves[0].pairs.len() >= MANY_PATH_STATES;
         let window = counters().map(|counter| counter.histories.window()).max()?;
         let first = earlier.get(earlier.len().checked_sub(window + 1)?)?;
         let factor = (self.counts.daily_reach * (window.max(SHORTEST_REACH) as f64).sqrt()).exp();
@@ -259,7 +259,7 @@ impl Builder<'_> {
                     found.add(this.after_reset(&live, found.list[new]));
                 }
             }
-            (found.list.len() <= MOST_SHEETS).then_some(())
+            (found.list.len() <= MOST_PATH_STATES).then_some(())
         };
         let [mut entry, mut again] = [(); 2].map(|()| vec![Moves::default(); zones.len()]);
         for joint in &before.histories {
@@ -276,7 +276,7 @@ impl Builder<'_> {
         Some((link(entry, None), stage, repeats.then(|| link(again, Some(&places)))))
     }
 
-    /// Sorts histories into classes. Also gives the sheet that each one becomes.
+    /// Sorts histories into classes. Also gives the path state that each one becomes.
     fn stage(&self, live: Vec<usize>, found: Found, zones: &[f64]) -> (Stage, Vec<usize>) {
         let is_met = |joint: &Joint, place: usize| {
             joint[place] != SPENT && self.counter(live[place]).histories.is_met(joint[place])
@@ -289,23 +289,24 @@ impl Builder<'_> {
         let histories: Vec<Joint> = order.iter().map(|&index| found.list[index]).collect();
         let mut places = vec![0; order.len()];
         order.iter().enumerate().for_each(|(place, &index)| places[index] = place);
-        let sheet = |joint: &Joint| found.index.get(joint).map_or(0, |&index| places[index]);
+        let path_state = |joint: &Joint| found.index.get(joint).map_or(0, |&index| places[index]);
 
         let mut classes: Vec<Class> = Vec::new();
         for alike in histories.chunk_by(|a, b| class(a) == class(b)) {
-            let first = classes.last().map_or(0, |last| last.sheets.end);
+            let first = classes.last().map_or(0, |last| last.path_states.end);
             let met =
                 (0..live.len()).filter(|&place| is_met(&alike[0], place)).map(|place| live[place]).collect();
-            classes.push(Class { met, sheets: first..first + alike.len() });
+            classes.push(Class { met, path_states: first..first + alike.len() });
         }
         let steady = |&parity: &f64| {
             let mut joint = Joint::default();
             for (history, counter) in joint.iter_mut().zip(live.iter().map(|&id| self.counter(id))) {
                 *history = counter.histories.steady(counter.is_hit(parity));
             }
-            sheet(&joint)
+            path_state(&joint)
         };
-        let after_reset = histories.iter().map(|&joint| sheet(&self.after_reset(&live, joint))).collect();
+        let after_reset =
+            histories.iter().map(|&joint| path_state(&self.after_reset(&live, joint))).collect();
         let steady = zones.iter().map(steady).collect();
         (Stage { classes, after_reset, steady, live, histories }, places)
     }
@@ -318,7 +319,7 @@ impl Counter {
 }
 
 impl Moves {
-    /// Adds the next sheet's blend.
+    /// Adds the next path state's blend.
     fn push(&mut self, mut blend: impl Iterator<Item = (u32, f64)>) {
         let (from, first) = (self.pairs.len() as u32, blend.next().map_or(0, |part| part.0));
         let (second, weight) = blend.next().unwrap_or((first, 0.0));
@@ -326,12 +327,12 @@ impl Moves {
         self.more.extend(blend.map(|(to, weight)| (from, to, weight)));
     }
 
-    /// The same moves, given the new number of each sheet that they go `to`, and come `from` if those change.
+    /// The same moves, given the new number of each path state that they go `to`, and come `from` if those change.
     fn renumbered(mut self, from: Option<&[usize]>, to: &[usize]) -> Self {
-        let from = |sheet: usize| from.map_or(sheet, |from| from[sheet]);
-        let to = |sheet: u32| to[sheet as usize] as u32;
-        for (sheet, (first, second, weight)) in self.pairs.clone().into_iter().enumerate() {
-            self.pairs[from(sheet)] = (to(first), to(second), weight);
+        let from = |path_state: usize| from.map_or(path_state, |from| from[path_state]);
+        let to = |path_state: u32| to[path_state as usize] as u32;
+        for (path_state, (first, second, weight)) in self.pairs.clone().into_iter().enumerate() {
+            self.pairs[from(path_state)] = (to(first), to(second), weight);
         }
         for more in &mut self.more {
             (more.0, more.1) = (from(more.0 as usize) as u32, to(more.1));

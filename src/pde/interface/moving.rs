@@ -7,11 +7,11 @@
 //! holds exactly for the step. If it turns out to have pulled where it may only push, the step is taken again without it.
 
 use super::corner::{Corner, Hold};
-use super::field::{Field, Jet, Kink};
-use super::lanes::Aligned;
-use super::mesh::Mesh;
-use super::obstacles::{Obstacles, Panel};
 use crate::error::Result;
+use crate::pde::field::{Field, Jet, Kink};
+use crate::pde::lanes::Aligned;
+use crate::pde::mesh::Mesh;
+use crate::pde::obstacles::{Obstacles, Panel};
 
 /// A kink, and the corner that it follows into another cell.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +22,7 @@ struct Move {
 }
 
 #[derive(Debug)]
-pub(super) struct MovingKinks {
+pub(crate) struct MovingKinks {
     /// Room to look at a step's corners before it is taken.
     corners: Vec<Corner>,
     /// Where the first line's last kink was, one step back.
@@ -38,12 +38,12 @@ impl MovingKinks {
         Self { corners: Vec::with_capacity(4 * mesh.width), last_kink: f64::INFINITY, moves, saved: None }
     }
 
-    /// Has `step` take a `field` and its `lead` through a step that ends on the `obstacles`.
+    /// Has `step` take a `field` and its `predictor` through a step that ends on the `obstacles`.
     pub fn follow(
         &mut self,
         obstacles: &dyn Obstacles,
         field: &mut Field,
-        lead: &mut [f64],
+        predictor: &mut [f64],
         mut step: impl FnMut(&dyn Obstacles, &mut Field, &mut [f64]) -> Result<()>,
     ) -> Result<()> {
         self.find(obstacles, field);
@@ -51,15 +51,15 @@ impl MovingKinks {
         loop {
             let unsure = moves.iter().any(Move::may_let_go);
             let mut saved =
-                unsure.then(|| saved.get_or_insert_with(|| (field.clone(), Aligned::new(lead.len()))));
-            saved.iter_mut().for_each(|saved| copy((field, lead), (&mut saved.0, &mut saved.1)));
-            moves.iter().for_each(|each| each.uncover(field, lead));
+                unsure.then(|| saved.get_or_insert_with(|| (field.clone(), Aligned::new(predictor.len()))));
+            saved.iter_mut().for_each(|saved| copy((field, predictor), (&mut saved.0, &mut saved.1)));
+            moves.iter().for_each(|each| each.uncover(field, predictor));
             let holding = Holding { obstacles, moves };
-            step(if unsure { &holding } else { obstacles }, field, lead)?;
+            step(if unsure { &holding } else { obstacles }, field, predictor)?;
             let tried = moves.len();
             moves.retain(|each| !each.may_let_go() || each.presses(field));
             let Some(saved) = saved.filter(|_| moves.len() < tried) else { return Ok(()) };
-            copy((&saved.0, &saved.1), (field, lead));
+            copy((&saved.0, &saved.1), (field, predictor));
         }
     }
 
@@ -97,7 +97,7 @@ impl Move {
     }
 
     /// Continues the side that gains, in a straight line.
-    fn uncover(&self, Field { mesh, values, .. }: &mut Field, lead: &mut [f64]) {
+    fn uncover(&self, Field { mesh, values, .. }: &mut Field, predictor: &mut [f64]) {
         let Self { line, from, to } = *self;
         // The anchor is as far from the kink as the move is long, so that noise in it is not magnified.
         let (passed, start, anchor) = if to.cell > from.cell {
@@ -115,7 +115,7 @@ impl Move {
             let at = mesh.index(row, line);
             let change = start + slope * (mesh.x[row] - from.x) - values[at];
             values[at] += change;
-            lead[at] += change;
+            predictor[at] += change;
         }
     }
 

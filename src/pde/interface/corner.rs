@@ -4,7 +4,7 @@
 //! Holding only the nodes would cost an error of first order, so the corner also bounds the node on
 //! each side of it, through a polynomial that ends on the corner.
 
-use super::field::{Jet, Kink};
+use crate::pde::field::{Jet, Kink};
 
 /// What a corner does to the solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,42 +89,42 @@ impl Corner {
     }
 }
 
-/// Where a line leaves an obstacle, between the node `held` and its free neighbour `free`.
+/// Where a line leaves an obstacle, between the node `active` and its free neighbour `free`.
 ///
 /// `gap` is a node's distance from the obstacle. It grows as the square of the distance from a smooth
 /// free boundary, so the boundary is the turning point of a parabola through three free nodes.
-pub(crate) fn free_boundary(x: &[f64], held: usize, free: usize, gap: impl Fn(usize) -> f64) -> f64 {
-    let middle = 0.5 * (x[held] + x[free]);
-    let Some(far) = (3 * free).checked_sub(2 * held).filter(|&far| far < x.len()) else { return middle };
+pub(crate) fn free_boundary(x: &[f64], active: usize, free: usize, gap: impl Fn(usize) -> f64) -> f64 {
+    let middle = 0.5 * (x[active] + x[free]);
+    let Some(far) = (3 * free).checked_sub(2 * active).filter(|&far| far < x.len()) else { return middle };
     let points = [free, (free + far) / 2, far].map(|row| (x[row], gap(row)));
-    let parabola = Jet::through(points.into_iter(), x[held]);
-    let turn = x[held] - parabola.slope / parabola.curvature;
-    let cell = (x[free] - x[held]).abs();
-    if parabola.curvature > 0.0 { turn.clamp(x[held] - cell, x[held] + cell) } else { middle }
+    let parabola = Jet::through(points.into_iter(), x[active]);
+    let turn = x[active] - parabola.slope / parabola.curvature;
+    let cell = (x[free] - x[active]).abs();
+    if parabola.curvature > 0.0 { turn.clamp(x[active] - cell, x[active] + cell) } else { middle }
 }
 
 /// The same to one order more, from the held node and three free ones; `None` unless the gap is clearly a
 /// parabola there. Where waiting costs next to nothing it is a cubic, and no formula can place its foot.
 pub(crate) fn sharp_free_boundary(
     x: &[f64],
-    held: usize,
+    active: usize,
     free: usize,
     gap: impl Fn(usize) -> f64,
 ) -> Option<f64> {
     let rows = [
-        held,
+        active,
         free,
-        (2 * free).checked_sub(held)?,
-        (3 * free).checked_sub(2 * held).filter(|&far| far < x.len())?,
+        (2 * free).checked_sub(active)?,
+        (3 * free).checked_sub(2 * active).filter(|&far| far < x.len())?,
     ];
     let points = rows.map(|row| (x[row], gap(row)));
-    let [foot, next] = [held, free].map(|row| Jet::through(points.into_iter(), x[row]));
-    let cell = x[free] - x[held];
+    let [foot, next] = [active, free].map(|row| Jet::through(points.into_iter(), x[row]));
+    let cell = x[free] - x[active];
     // The cubic's curvature where its slope vanishes.
     let curvature =
         (foot.curvature.powi(2) - 2.0 * foot.slope * (next.curvature - foot.curvature) / cell).sqrt();
     let distance = -2.0 * foot.slope / (foot.curvature + curvature);
     let sharp =
         foot.curvature > 0.0 && curvature > 0.5 * next.curvature.abs() && distance.abs() < 0.9 * cell.abs();
-    sharp.then_some(x[held] + distance)
+    sharp.then_some(x[active] + distance)
 }

@@ -1,4 +1,4 @@
-//! What a close does to the sheets: each takes its values from those that a hit, or a miss, leads to.
+//! What a close does to the path states: each takes its values from those that a hit, or a miss, leads to.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use crate::pricing::terms::{Link, Moves, ROUNDING};
 /// How much of each node lies in each zone of parity.
 #[derive(Debug, Default)]
 pub(super) struct Zones {
-    /// For each zone in turn, one weight for each node of a single sheet.
+    /// For each zone in turn, one weight for each node of a single path state.
     weights: Vec<f64>,
     nodes: usize,
     /// The rows at which a close matters.
@@ -19,7 +19,7 @@ pub(super) struct Zones {
 }
 
 impl Zones {
-    /// Cuts one sheet's `mesh` at the rising `triggers`.
+    /// Cuts one path state's `mesh` at the rising `triggers`.
     pub fn cut(&mut self, mesh: &Mesh, bounds: Bounds<'_>, triggers: &[f64]) {
         self.nodes = mesh.padded_rows() * mesh.stride;
         self.kept = 0..mesh.rows();
@@ -75,10 +75,10 @@ fn step_weights(x: &[f64], edge: f64) -> [f64; 4] {
     [1, 2, 3, 4].map(|node| hats[node] - (flux(node) - flux(node - 1)) / (6.0 * (x[node + 1] - x[node - 1])))
 }
 
-/// Sheets that are blended before any is put back: few enough to stay in the nearest cache.
+/// Path states that are blended before any is put back: few enough to stay in the nearest cache.
 const BATCH: usize = 16 * LANES;
 
-/// Room for [`Mixer::close`]: one vector for each sheet after the close, and for a batch of those before it.
+/// Room for [`Mixer::close`]: one vector for each path state after the close, and for a batch of those before it.
 #[derive(Debug, Default)]
 pub(super) struct Mixer {
     after: Aligned,
@@ -87,13 +87,13 @@ pub(super) struct Mixer {
 
 impl Mixer {
     /// Takes a `field` back through a close. It starts from its own values, or from those `after` the close on
-    /// another number of sheets.
+    /// another number of path states.
     pub fn close(&mut self, link: &Link, zones: &Zones, after: Option<&Field>, field: &mut Field) {
-        let room = LANES * after.unwrap_or(field).mesh.sheets.next_multiple_of(LANES);
+        let room = LANES * after.unwrap_or(field).mesh.path_states.next_multiple_of(LANES);
         if self.after.len() < room {
             (self.after, self.before) = (Aligned::new(room), Aligned::new(LANES * BATCH));
         }
-        // Every sheet bends where the open rights do.
+        // Every path state bends where the open rights do.
         let pitch = field.mesh.pitch;
         if after.unwrap_or(field).kinks[..pitch].iter().any(|kinks| !kinks.all().is_empty()) {
             for line in 0..field.kinks.len() {
@@ -104,7 +104,7 @@ impl Mixer {
     }
 }
 
-/// Mixes one strip of nodes at a time, with the strip in the lanes, so that a sheet is one vector. With two
+/// Mixes one strip of nodes at a time, with the strip in the lanes, so that a path state is one vector. With two
 /// factors a strip is a panel of one row. With one it is eight rows, which takes a transpose.
 struct Mix<'a> {
     mixer: &'a mut Mixer,
@@ -114,23 +114,23 @@ struct Mix<'a> {
     field: &'a mut Field,
 }
 
-/// Where a sheet's part of a strip starts, if that is contiguous.
+/// Where a path state's part of a strip starts, if that is contiguous.
 #[inline(always)]
-fn place(mesh: &Mesh, strip: usize, sheet: usize) -> usize {
-    mesh.index(strip * LANES / mesh.pitch, strip * LANES % mesh.pitch + sheet * mesh.pitch)
+fn place(mesh: &Mesh, strip: usize, path_state: usize) -> usize {
+    mesh.index(strip * LANES / mesh.pitch, strip * LANES % mesh.pitch + path_state * mesh.pitch)
 }
 
-/// Whether the sheets lie in the lanes.
+/// Whether the path states lie in the lanes.
 fn is_turned(mesh: &Mesh) -> bool {
-    mesh.pitch == 1 && mesh.sheets > 1
+    mesh.pitch == 1 && mesh.path_states > 1
 }
 
-/// Gives each sheet's part of a `strip` as one of the `vectors`.
+/// Gives each path state's part of a `strip` as one of the `vectors`.
 #[inline(always)]
 fn take<S: Simd>(simd: S, Field { mesh, values, .. }: &Field, strip: usize, vectors: &mut [f64]) {
     if !is_turned(mesh) {
-        for (sheet, vector) in vectors.chunks_exact_mut(LANES).take(mesh.sheets).enumerate() {
-            simd.load(values, place(mesh, strip, sheet)).store(vector, 0);
+        for (path_state, vector) in vectors.chunks_exact_mut(LANES).take(mesh.path_states).enumerate() {
+            simd.load(values, place(mesh, strip, path_state)).store(vector, 0);
         }
         return;
     }
@@ -140,31 +140,31 @@ fn take<S: Simd>(simd: S, Field { mesh, values, .. }: &Field, strip: usize, vect
         for (row, vector) in tile.iter_mut().enumerate() {
             *vector = simd.load(values, row * stride + panel * LANES);
         }
-        for (sheet, vector) in S::Vector::transpose(tile).iter().enumerate() {
-            vector.store(vectors, sheet * LANES);
+        for (path_state, vector) in S::Vector::transpose(tile).iter().enumerate() {
+            vector.store(vectors, path_state * LANES);
         }
     }
 }
 
-/// The reverse of [`take`], for a `batch` of the sheets.
+/// The reverse of [`take`], for a `batch` of the path states.
 #[inline(always)]
 fn put<S: Simd>(simd: S, field: &mut Field, strip: usize, batch: Range<usize>, vectors: &mut [f64]) {
     let Field { mesh, values, .. } = field;
     if !is_turned(mesh) {
-        for (sheet, vector) in batch.zip(vectors.chunks_exact(LANES)) {
-            simd.load(vector, 0).store(values, place(mesh, strip, sheet));
+        for (path_state, vector) in batch.zip(vectors.chunks_exact(LANES)) {
+            simd.load(vector, 0).store(values, place(mesh, strip, path_state));
         }
         return;
     }
     let padded = batch.len().next_multiple_of(LANES);
-    for sheet in batch.len()..padded {
-        simd.load(vectors, 0).store(vectors, sheet * LANES);
+    for path_state in batch.len()..padded {
+        simd.load(vectors, 0).store(vectors, path_state * LANES);
     }
     let (values, stride) = (&mut values[mesh.index(strip * LANES, batch.start)..], mesh.stride);
     let mut tile = [simd.splat(0.0); LANES];
     for (panel, vectors) in vectors[..padded * LANES].chunks_exact(LANES * LANES).enumerate() {
-        for (sheet, vector) in tile.iter_mut().enumerate() {
-            *vector = simd.load(vectors, sheet * LANES);
+        for (path_state, vector) in tile.iter_mut().enumerate() {
+            *vector = simd.load(vectors, path_state * LANES);
         }
         for (row, vector) in S::Vector::transpose(tile).iter().enumerate() {
             vector.store(values, row * stride + panel * LANES);
@@ -172,7 +172,7 @@ fn put<S: Simd>(simd: S, field: &mut Field, strip: usize, batch: Range<usize>, v
     }
 }
 
-/// Adds `weight` times the blend of each sheet in a `batch` to `before`, or with `FIRST` overwrites that.
+/// Adds `weight` times the blend of each path state in a `batch` to `before`, or with `FIRST` overwrites that.
 #[inline(always)]
 fn add<S: Simd, const FIRST: bool>(
     simd: S,
@@ -202,13 +202,13 @@ impl Kernel for Mix<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { mixer, link, zones, after, field } = self;
-        let (sources, sums, sheets) = (&mut *mixer.after, &mut *mixer.before, field.mesh.sheets);
+        let (sources, sums, path_states) = (&mut *mixer.after, &mut *mixer.before, field.mesh.path_states);
         let pitch = field.mesh.pitch;
         for strip in zones.kept.start * pitch / LANES..(zones.kept.end * pitch).div_ceil(LANES) {
             take(simd, after.unwrap_or(field), strip, sources);
             let sources = sources.as_chunks().0;
-            for start in (0..sheets).step_by(BATCH) {
-                let (batch, mut first) = (start..sheets.min(start + BATCH), true);
+            for start in (0..path_states).step_by(BATCH) {
+                let (batch, mut first) = (start..path_states.min(start + BATCH), true);
                 for (zone, moves) in link.moves.iter().enumerate() {
                     let weight = simd.load(zones.weights(zone), strip * LANES);
                     if !weight.differs(simd.splat(0.0)).any() {
