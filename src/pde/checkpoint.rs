@@ -22,7 +22,7 @@ impl Checkpoint {
         }
     }
 
-    /// The same, in place.
+    /// Saves a solver's state over this one.
     pub fn save(&mut self, solver: &Solver) {
         self.field.copy_from(&solver.field);
         self.predictor.copy_from_slice(solver.predictor());

@@ -1,7 +1,7 @@
 //! Path states of a single line that differ from one another only on some rows.
 //!
 //! Below those rows one path state stands for all, and above them another. The rest are then stepped only on those rows,
-//! with the next row on each side held for the moment at what that side's path state has there.
+//! with the next row on each side fixed for the moment at what that side's path state has there.
 
 use std::ops::Range;
 

@@ -238,7 +238,7 @@ impl Field {
         simd.load(&self.values, self.mesh.index(row, 0))
     }
 
-    /// The same at each row's x less a `fall`, or at the lowest node. It minds no kink.
+    /// The values at each row's x less a `fall`, or at the lowest node. It minds no kink.
     pub fn rows_after_fall(&self, row: usize, fall: f64) -> [f64; LANES] {
         let (mesh, mut probe) = (&*self.mesh, Probe::default());
         std::array::from_fn(|lane| {
@@ -278,9 +278,9 @@ impl Field {
         Jet::through(self.piece(within, self.mesh.cell(x, 0), line, 6, 0..self.mesh.rows()), x)
     }
 
-    /// The same from the given `rows` alone, with fewer points where that makes them one-sided.
+    /// The jet from the given `rows` alone, with fewer points where that makes them one-sided.
     ///
-    /// The node beside a kink is tied to a parabola that ends on it. So a curvature that took the kink in would be of
+    /// The node beside a kink lies on a parabola that ends on it. So a curvature that took the kink in would be of
     /// first order, and it comes from the nodes alone.
     pub fn jet_among(&self, x: f64, line: usize, rows: Range<usize>) -> Jet {
         let (cell, [below, above]) = (self.mesh.cell(x, 0), self.kinks[line].around(x));
@@ -344,7 +344,7 @@ impl Field {
     }
 }
 
-/// Those of the `rows` that are nearest to a cell: `count` at most, and one at least.
+/// The `rows` that are nearest to a cell: `count` at most, and one at least.
 #[inline(always)]
 fn nearest(cell: usize, count: usize, rows: Range<usize>) -> Range<usize> {
     let start = (cell + 1).saturating_sub(count / 2).min(rows.end.saturating_sub(count)).max(rows.start);

@@ -47,7 +47,7 @@ impl Mesh {
         }
     }
 
-    /// The same axes with so many path states. With one factor they fill the lanes.
+    /// These axes with so many path states. With one factor they fill the lanes.
     pub fn with_path_states(&self, path_states: usize) -> Self {
         let width = if path_states * self.lines == 1 { 1 } else { LANES };
         let stride = (path_states * self.pitch).next_multiple_of(width);
@@ -201,7 +201,7 @@ impl Blend {
         Self { first, count, weights }
     }
 
-    /// The same from a `range` of the nodes alone.
+    /// The weights from a `range` of the nodes alone.
     #[inline]
     pub fn cubic_among(nodes: &[f64], range: Range<usize>, at: f64) -> Self {
         let (skipped, blend) = (range.start, Self::cubic(&nodes[range], at));

@@ -30,7 +30,7 @@ pub(crate) trait Obstacles: Sync {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FloorRow {
     pub floor: f64,
-    /// What a dependent claim is held to there.
+    /// What a dependent claim is worth there.
     pub exit: f64,
 }
 
@@ -38,7 +38,7 @@ pub(crate) struct FloorRow {
 #[derive(Clone, Copy)]
 pub(crate) enum Floored<'a> {
     Own,
-    /// That of another unknown, already stepped. This one is held wherever the other is not above it.
+    /// The floor of another unknown, already stepped. This one is active wherever the other is not above it.
     Following(&'a Field),
 }
 
@@ -109,7 +109,7 @@ impl Panel {
         self.is_current = true;
     }
 
-    /// [Fills](Self::fill) it, and bounds or ties the node above each corner.
+    /// [Fills](Self::fill) it, and gives the node above each corner a bound or a Shortley–Weller stencil.
     pub fn load(&mut self, obstacles: &dyn Obstacles, mesh: &Mesh, old: &[f64], first: usize) {
         self.fill(obstacles, mesh, old, first);
         self.stencils.clear();

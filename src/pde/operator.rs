@@ -127,7 +127,7 @@ impl Operator {
             let (first, second) = differences(y, line);
             let (diffusion, covariance) = ((equation.second_diffusion)(y[line]), (equation.mixed.1)(y[line]));
             // Where the spacing changes fast a central drift can feed a node's own growth, which is unstable
-            // beside held nodes. The diffusion that cancels it is of second order.
+            // beside active nodes. The diffusion that cancels it is of second order.
             let diffusion = diffusion.max(-drift * first[1] / second[1]);
             let least = |k: usize| (-mesh.most_drift - drift * first[k]) / second[k];
             let diffusion = diffusion.max(least(0)).max(least(2));

@@ -251,7 +251,7 @@ impl<'a> Problem<'a> {
 struct Unknown<'a> {
     problem: &'a Problem<'a>,
     dates: &'a [f64],
-    /// Those still to be crossed, in order of time.
+    /// The jumps still to be crossed, in order of time.
     jumps: Vec<&'a (f64, JumpRule<'a>)>,
     solver: Solver,
     sampler: Sampler,

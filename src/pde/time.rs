@@ -46,12 +46,12 @@ pub(crate) enum Pace {
     Even,
     /// Growing from nothing, evenly in √t at first, as a kink's effects spread.
     AfterKink,
-    /// The same with more damping. Crank–Nicolson would carry the shortest waves of a jump for ever.
+    /// As after a kink, with three Rannacher steps. Crank–Nicolson would carry the shortest waves of a jump for ever.
     AfterJump,
 }
 
 impl Pace {
-    /// Where, as shares of the first graded step, the implicit steps that start it end. Those are only of first
+    /// Where, as shares of the first graded step, the Rannacher steps end: the implicit ones that start it. Those are only of first
     /// order, so a whole one after every date would outweigh all of Crank–Nicolson's error.
     fn rannacher(self) -> &'static [f64] {
         match self {
@@ -76,7 +76,7 @@ const LATE_IMPLICIT: usize = 32;
 pub(crate) struct Span {
     pub start: f64,
     pub end: f64,
-    /// The steps, before the first is split so as to start damped.
+    /// The steps, before the first is split into Rannacher steps.
     pub count: usize,
     pub pace: Pace,
     /// Whether the last step is split too, for smooth derivatives at `start`; `count` is then at least two.

@@ -1,6 +1,7 @@
 //! What the audits share: which deals to draw, and working through them on every core.
 
 use std::ops::ControlFlow::{Break, Continue};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -22,7 +23,10 @@ pub struct Sample {
     seed: u64,
     /// Add counted triggers, make-wholes, protection, resets, settlement rules, and curves of volatility or hazard
     #[arg(long)]
-    pub clauses: bool,
+    clauses: bool,
+    /// Audit the deals of this JSON Lines file instead, each named by its line's number
+    #[arg(long)]
+    file: Option<PathBuf>,
     /// Skip the seeds of other kinds; may be repeated
     #[arg(long, value_name = "KIND")]
     only: Vec<Kind>,
@@ -61,6 +65,12 @@ impl Kind {
 }
 
 impl Sample {
+    /// Whether the deals may have histories or planes.
+    #[allow(dead_code, reason = "only the audit of prices asks")]
+    pub fn has_path_states(&self) -> bool {
+        self.clauses || self.file.is_some()
+    }
+
     /// Settings whose time runs from now.
     pub fn settings(&self) -> Settings {
         let end = Instant::now() + Duration::from_secs(self.seconds);
@@ -76,6 +86,10 @@ impl Sample {
 
     /// Kinds that exclude each other give none.
     fn draw(&self) -> Vec<(u64, Value)> {
+        if let Some(path) = &self.file {
+            let text = std::fs::read_to_string(path).expect("a file of deals");
+            return (1..).zip(text.lines().map(|line| serde_json::from_str(line).expect("a deal"))).collect();
+        }
         let drawn = (self.seed..).take(100 * self.deals).map(|seed| {
             let mut deal = traded_deal(seed, self.clauses);
             deal["name"] = format!("seed {seed}").into();

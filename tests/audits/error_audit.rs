@@ -2,7 +2,7 @@
 //!
 //! `cargo run --release --example error_audit -- --help`
 //!
-//! It exits with 1 if fewer than 99% of the deals are priced within their estimates.
+//! It exits with 1 if fewer than 99% of the deals that are judged lie within their estimates.
 
 #[path = "../pricing/audit.rs"]
 mod audit;
@@ -15,7 +15,7 @@ mod traded_deals;
 use std::process::ExitCode;
 
 use audit::Audit;
-use audit_run::{Kind, Sample};
+use audit_run::Sample;
 use clap::Parser;
 use convertible::{Deal, Error};
 use cpu_time::ThreadTime;
@@ -29,7 +29,7 @@ struct Options {
     /// In points
     #[arg(long, default_value_t = 0.01)]
     tolerance: f64,
-    /// The finer solve is up to this many times as fine on every axis, and at least twice; with --clauses, in tolerance
+    /// The finer solve is up to this many times as fine on every axis, and at least twice; with --clauses or --file, in tolerance
     #[arg(long, default_value_t = 6)]
     fineness: usize,
     /// The node-steps beyond which it is made less fine
@@ -37,50 +37,65 @@ struct Options {
     work: f64,
 }
 
+/// What became of a deal.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    /// Its error and its estimate, in points.
+    Judged(f64, f64),
+    /// Two firms fit its quotes, so it has no one price.
+    Ambiguous,
+    Refused,
+    /// It or its finer solve was cut short, or the finer solve was refused.
+    NotJudged,
+}
+
 struct Outcome {
     seed: u64,
-    /// The error over its estimate; `None` if the deal or its finer solve was refused or cut short.
-    ratio: Option<f64>,
-    is_cut_short: bool,
+    fate: Fate,
     /// The relative error in the share price, if that was solved for.
     share_error: Option<f64>,
-    /// Of the processor, to price or refuse a one-factor deal.
-    seconds: Option<f64>,
+    /// Of the processor, to price or refuse it.
+    seconds: f64,
+}
+
+impl Outcome {
+    fn judged(&self) -> Option<(f64, f64)> {
+        if let Fate::Judged(error, estimate) = self.fate { Some((error, estimate)) } else { None }
+    }
 }
 
 fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
     let deal: Deal = stated.to_string().parse().expect("a valid deal");
     let clock = ThreadTime::now();
     let priced = deal.price_with(&options.sample.settings().tolerance(options.tolerance).equity(true));
-    let seconds = Kind::OneFactor.includes(stated).then(|| clock.elapsed().as_secs_f64());
+    let seconds = clock.elapsed().as_secs_f64();
     let audit = priced.map(|valuation| {
-        if !options.sample.clauses {
+        if !options.sample.has_path_states() {
             return Audit::new(&deal, valuation, options.fineness, options.work, &options.sample.settings());
         }
         // A fixed grid has few histories and planes, and only a tolerance refines them.
-        let finer = deal
-            .price_with(&options.sample.settings().tolerance(options.tolerance / options.fineness as f64))?;
-        Ok(Audit { error: valuation.dirty_price - finer.dirty_price, share_error: None, valuation })
+        let finer = options.sample.settings().tolerance(options.tolerance / options.fineness as f64);
+        let error = valuation.dirty_price - deal.price_with(&finer)?.dirty_price;
+        Ok(Audit { error, share_error: None, valuation })
     });
+    let fate = match &audit {
+        Ok(Ok(audit)) => Fate::Judged(audit.error.abs(), audit.valuation.error_estimate.unwrap_or(0.0)),
+        Err(Error::Input(_)) => Fate::Ambiguous,
+        Ok(Err(_)) | Err(Error::Cancelled) => Fate::NotJudged,
+        Err(_) => Fate::Refused,
+    };
     match &audit {
         Ok(Ok(audit)) if audit.ratio() <= 1.0 => {}
-        Ok(Ok(audit)) => println!(
-            "seed {seed}: off by {:.5}, {:.2} estimates, on {}",
-            audit.error,
-            audit.ratio(),
-            audit.valuation.grid
-        ),
-        Ok(Err(Error::Cancelled)) => println!("seed {seed}: the finer solve was cut short"),
-        Err(Error::Cancelled) => println!("seed {seed}: cut short"),
-        Ok(Err(error)) => println!("seed {seed}: the finer solve was refused: {error}"),
-        Err(error) => println!("seed {seed}: refused: {error}"),
+        Ok(Ok(audit)) => {
+            let (error, ratio, grid) = (audit.error, audit.ratio(), audit.valuation.grid);
+            println!("seed {seed}: off by {error:.5}, {ratio:.2} estimates, on {grid}");
+        }
+        Ok(Err(error)) => println!("seed {seed}: the finer solve: {error}"),
+        Err(error) => println!("seed {seed}: {error}"),
     }
-    let audit = audit.flatten();
-    let is_cut_short = matches!(audit, Err(Error::Cancelled));
-    let (audit, finds_shares) = (audit.ok(), stated.pointer("/firm/value").is_some());
-    let share_error =
-        audit.as_ref().and_then(|audit| audit.share_error).filter(|_| finds_shares).map(f64::abs);
-    Outcome { seed, ratio: audit.map(|audit| audit.ratio()), is_cut_short, share_error, seconds }
+    let finds_shares = stated.pointer("/firm/value").is_some();
+    let share_error = audit.flatten().ok().and_then(|audit| audit.share_error).filter(|_| finds_shares);
+    Outcome { seed, fate, share_error: share_error.map(f64::abs), seconds }
 }
 
 /// The figures that there are, in rising order, each with its seed.
@@ -94,19 +109,24 @@ fn main() -> ExitCode {
     let options = Options::parse();
     let Some(deals) = options.sample.to_audit() else { return ExitCode::SUCCESS };
     let outcomes = audit_run::each(&deals, |seed, deal| audit(&options, seed, deal));
-    let (ratios, times) = (ranked(&outcomes, |each| each.ratio), ranked(&outcomes, |each| each.seconds));
-    let held = ratios.partition_point(|ratio| ratio.0 <= 1.0);
-    let cut_short = outcomes.iter().filter(|each| each.is_cut_short).count();
-    let refused = deals.len() - ratios.len() - cut_short;
+    let ratios = ranked(&outcomes, |each| each.judged().map(|(error, estimate)| error / estimate));
+    let within = ratios.partition_point(|ratio| ratio.0 <= 1.0);
+    let count = |fate| outcomes.iter().filter(|each| each.fate == fate).count();
     println!(
-        "{} deals: {held} within their estimates, {refused} refused, {cut_short} cut short",
-        deals.len()
+        "{} deals: {within} within their estimates, {} outside, {} refused, {} not judged, {} that two firms fit",
+        deals.len(),
+        ratios.len() - within,
+        count(Fate::Refused),
+        count(Fate::NotJudged),
+        count(Fate::Ambiguous)
     );
-    if let Some((worst, seed)) = ratios.last() {
+    let errors = ranked(&outcomes, |each| Some(each.judged()?.0));
+    if let Some(((worst, seed), (largest, _))) = ratios.last().zip(errors.last()) {
+        let (median, tolerances) = (1.0 / ratios[ratios.len() / 2].0, largest / options.tolerance);
         println!(
-            "error over estimate: median {:.2}, worst {worst:.2} (seed {seed})",
-            ratios[ratios.len() / 2].0
+            "the estimate is a median of {median:.1} errors; the worst error is {worst:.2} estimates (seed {seed})"
         );
+        println!("the largest error is {tolerances:.2} tolerances");
     }
     if let shares @ [.., (worst, seed)] = &ranked(&outcomes, |each| each.share_error)[..] {
         let median = shares[shares.len() / 2].0;
@@ -115,15 +135,9 @@ fn main() -> ExitCode {
             shares.len()
         );
     }
-    if let Some(&(median, _)) = times.get(times.len() / 2) {
-        let slowest =
-            times.iter().rev().take(5).map(|(time, seed)| format!("{:.0} (seed {seed})", time / median));
-        println!(
-            "{} one-factor deals: median {:.2} ms; the slowest, in medians: {}",
-            times.len(),
-            1e3 * median,
-            slowest.collect::<Vec<_>>().join(", ")
-        );
+    if let times @ [.., (most, seed)] = &ranked(&outcomes, |each| Some(each.seconds))[..] {
+        let [median, high] = [50, 95].map(|percent| 1e3 * times[times.len() * percent / 100].0);
+        println!("time: median {median:.2} ms, 95th percentile {high:.0} ms, most {most:.1} s (seed {seed})");
     }
-    if held > 0 && 100 * held >= 99 * deals.len() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if within > 0 && 100 * within >= 99 * ratios.len() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

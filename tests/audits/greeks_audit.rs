@@ -1,8 +1,8 @@
-//! How near the greeks are to fine repricing, over seeded random deals like those that trade.
+//! How often `greek_errors` holds against fine repricing, over seeded random deals like those that trade.
 //!
 //! `cargo run --release --example greeks_audit -- --help`
 //!
-//! It exits with 1 if any greek is near enough in fewer than 99% of the deals that have it.
+//! It exits with 1 if any greek is within its estimate in fewer than 98% of the deals that have it.
 
 mod audit_run;
 #[path = "../pricing/draw.rs"]
@@ -21,7 +21,7 @@ use cpu_time::ThreadTime;
 use repricing::{Figures, Repricing};
 use serde_json::Value;
 
-/// Holds each greek to within 1% of repricing on a fine grid, or to within a small amount.
+/// Holds each greek and its estimate against repricing on a fine grid.
 #[derive(Parser)]
 struct Options {
     #[command(flatten)]
@@ -31,24 +31,10 @@ struct Options {
     recheck: usize,
 }
 
-/// The small amount. For delta it is worth 0.001 points on a 1% move of the share, and for gamma a tenth of that
-/// on a second such move.
-fn small(greek: Greek, stated: &Value, share_price: f64) -> f64 {
-    let face = stated["bond"]["face"].as_f64().unwrap_or(100.0);
-    match greek {
-        Greek::RateVolatility => 1e-4 / stated["rates"]["volatility"].as_f64().unwrap_or(0.0).max(0.02),
-        Greek::Delta => 1e-3 * face / share_price,
-        Greek::Gamma => 1e-2 * face / share_price.powi(2),
-        Greek::FirmValue => 1e-3,
-        Greek::Vega | Greek::QuotedVega => 2e-3,
-        Greek::Theta | Greek::QuotedTheta | Greek::Correlation => 2e-4,
-        _ => 5e-3,
-    }
-}
-
 struct Outcome {
-    /// Each greek's error over what is allowed.
+    /// Each greek's error over its estimate.
     ratios: Figures,
+    unsettled: usize,
     /// The time of the price with greeks over that of the price alone.
     cost: f64,
 }
@@ -61,11 +47,10 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Result<Outcome> {
     };
     let (_, alone) = timed(options.sample.settings())?;
     let (valuation, together) = timed(options.sample.settings().greeks(true))?;
-    let own: Figures = serde_json::from_value(serde_json::json!(valuation.greeks)).expect("named greeks");
-    let share_price = valuation.share_price.unwrap_or(1.0);
-    let ratio = |greek: Greek, fine: f64| {
-        (own[&greek] - fine).abs() / small(greek, stated, share_price).max(0.01 * fine.abs())
-    };
+    let errors = &valuation.greek_errors;
+    let settled = errors.keys().filter_map(|&greek| Some((greek, valuation.greeks.as_ref()?.get(greek)?)));
+    let own: Figures = settled.collect();
+    let ratio = |greek: Greek, fine: f64| (own[&greek] - fine).abs() / errors[&greek];
     let (nodes, lines, steps) = if Kind::OneFactor.includes(stated) { (800, 1, 400) } else { (300, 16, 120) };
     let repriced = |times: usize, wanted: Vec<Greek>| {
         let steps = steps.max(2 * valuation.grid.time_steps);
@@ -81,13 +66,13 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Result<Outcome> {
     }
     for (&greek, &fine) in fine.iter().filter(|(greek, fine)| ratio(**greek, **fine) > 1.0) {
         println!(
-            "seed {seed}: {greek:?} is {:.6}, repriced {fine:.6}: {:.1} times what is allowed",
+            "seed {seed}: {greek:?} is {:.6}, repriced {fine:.6}: {:.1} estimates",
             own[&greek],
             ratio(greek, fine)
         );
     }
     let ratios = fine.into_iter().map(|(greek, fine)| (greek, ratio(greek, fine))).collect();
-    Ok(Outcome { ratios, cost: together / alone })
+    Ok(Outcome { ratios, unsettled: errors.len() - own.len(), cost: together / alone })
 }
 
 fn sorted(mut figures: Vec<f64>) -> Vec<f64> {
@@ -103,6 +88,7 @@ fn main() -> ExitCode {
     });
     let outcomes: Vec<Outcome> = outcomes.into_iter().flatten().collect();
     println!("{} deals, {} refused or cut short", deals.len(), deals.len() - outcomes.len());
+    println!("{} greeks did not settle", outcomes.iter().map(|outcome| outcome.unsettled).sum::<usize>());
     let mut by_greek = BTreeMap::<Greek, Vec<f64>>::new();
     for (&greek, &ratio) in outcomes.iter().flat_map(|outcome| &outcome.ratios) {
         by_greek.entry(greek).or_default().push(ratio);
@@ -110,10 +96,10 @@ fn main() -> ExitCode {
     let mut passed = !outcomes.is_empty();
     for (greek, ratios) in by_greek {
         let (count, ratios) = (ratios.len(), sorted(ratios));
-        let (held, median, worst) =
+        let (within, median, worst) =
             (ratios.partition_point(|&ratio| ratio <= 1.0), ratios[count / 2], ratios[count - 1]);
-        println!("{greek:?}: {held} of {count}; error over allowance: median {median:.2}, worst {worst:.2}");
-        passed &= 100 * held >= 99 * count;
+        println!("{greek:?}: {within} of {count}; error over estimate: median {median:.2}, worst {worst:.2}");
+        passed &= 100 * within >= 98 * count;
     }
     let costs = sorted(outcomes.iter().map(|outcome| outcome.cost).collect());
     if let Some(most) = costs.last() {

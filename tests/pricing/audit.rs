@@ -24,6 +24,9 @@ impl Audit {
         let Grid { value_nodes, rate_nodes, time_steps, .. } = valuation.grid;
         // The valuation may have had more lines on a coarser grid.
         let rate_nodes = if rate_nodes == 1 { 1 } else { rate_nodes.max(16) };
+        // The valuation may have stopped on a grid that is too coarse to check it from.
+        let more = 100_usize.div_ceil(value_nodes);
+        let (value_nodes, time_steps) = ((value_nodes - 1) * more + 1, time_steps * more);
         // Under a spread the error in time can be of first order.
         let has_spread = serde_json::json!(deal).pointer("/credit/spread").is_some();
         let time_steps = time_steps.max(if has_spread && rate_nodes == 1 { 2 * value_nodes } else { 0 });

@@ -7,7 +7,7 @@ use crate::pde::lanes::{Aligned, Kernel, LANES, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::task::Task;
 
-/// One line's row of the system, and its factors when no node is held.
+/// One line's row of the system, and its factors when no node is active.
 #[derive(Clone, Copy, Debug, Default)]
 struct Line {
     below: f64,
@@ -119,7 +119,7 @@ impl Kernel for Across<'_> {
                 bytes.copy_from_slice(&contact[panel * padded + row..][..LANES]);
                 u64::from_le_bytes(bytes)
             };
-            // Rows that are held on every line are independent of the rest, and need no factors.
+            // Rows that are active on every line are independent of the rest, and need no factors.
             let (mut any, mut all) = (0, u64::MAX);
             for panel in 0..panels {
                 (any, all) = (any | masks(panel), all & masks(panel));

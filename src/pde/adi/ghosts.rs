@@ -23,7 +23,7 @@ fn end(kinks: &Kinks) -> Option<&Kink> {
     kinks.all().last().filter(|kink| kink.ends)
 }
 
-/// The same if it is at a given corner. An extension from one corner to another would cover free nodes.
+/// A line's end, if that is at a given corner. An extension from one corner to another would cover free nodes.
 fn end_at(kinks: &Kinks, id: usize) -> Option<&Kink> {
     end(kinks).filter(|kink| kink.id == id)
 }

@@ -1,9 +1,18 @@
 //! Crank–Nicolson factored by direction.
 //!
 //! A step is Douglas's: form the right-hand side, solve along x with the obstacles inside the solve,
-//! then correct along y with the nodes that touch an obstacle held. The mixed term is explicit, and
+//! then correct along y with the active nodes fixed. The mixed term is explicit, and
 //! second order because it is taken at the middle of the step: extrapolated from the step before
 //! (Adams–Bashforth), or from a first pass (Craig and Sneyd 1988).
+//!
+//! With the operator split as A = A_x + A_y + A_xy, a step of Δt from u, with the predictor u* and θ = ½, is
+//!
+//! ```text
+//! (1 − θΔt A_x) v  = u + Δt ((1 − θ) A_x u + A_y u + A_xy u* + source),  lower ≤ v ≤ upper
+//! (1 − θΔt A_y) u′ = v − θΔt A_y u,                                      u′ = v at the active nodes
+//! ```
+//!
+//! A Rannacher step has θ = 1.
 
 mod across;
 mod along;
@@ -82,7 +91,7 @@ impl Adi {
         Self {
             right: Aligned::new(nodes),
             solved: Aligned::new(nodes),
-            // The rows of padding stay held for ever.
+            // The rows of padding stay active for ever.
             contact: vec![u8::MAX; mesh.padded_rows() * panels],
             pins: vec![[0; 2]; mesh.padded_rows() * panels],
             factors: across::Factors::new(mesh),

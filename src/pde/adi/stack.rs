@@ -135,7 +135,7 @@ impl Sweep<'_> {
                 sum.store(eliminated, panel * LANES);
             }
         }
-        // The old values are no part of a damped step's unknown.
+        // The old values are no part of an implicit step's unknown.
         if task.step.is_implicit {
             (0..rows.len()).for_each(|index| values[index * stride..][..PANELS * LANES].fill(0.0));
         }

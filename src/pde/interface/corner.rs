@@ -1,8 +1,8 @@
 //! The corners of obstacles, and the free boundaries at which a line leaves them.
 //!
 //! Where the solution touches an obstacle's corner it has a kink, which seldom falls on a node.
-//! Holding only the nodes would cost an error of first order, so the corner also bounds the node on
-//! each side of it, through a polynomial that ends on the corner.
+//! Bounding only the nodes would cost an error of first order, so the corner also bounds the node on
+//! each side of it, through a polynomial that ends on the corner: a Shortley–Weller stencil.
 
 use crate::pde::field::{Jet, Kink};
 
@@ -26,7 +26,7 @@ pub(crate) struct Corner {
     /// How much higher the solution is just above it.
     pub leap: f64,
     pub hold: Hold,
-    /// The same from step to step, and different for each of a line's corners.
+    /// An id that lasts from step to step, and differs for each of a line's corners.
     pub id: usize,
 }
 
@@ -77,12 +77,12 @@ impl Corner {
         Kink { cell: self.cell, x: self.x, value: self.value, leap: self.leap, id: self.id, ends }
     }
 
-    /// Whether a node with this `value` is held by the corner's `bound`.
+    /// Whether a node with this `value` is active on the corner's `bound`.
     pub fn holds(&self, bound: f64, value: f64) -> bool {
         self.hold == Hold::Exactly || (value - bound).abs() <= 1e-10 * value.abs()
     }
 
-    /// Whether the node above, with these obstacles and this `value`, is held by the one that has the corner. A
+    /// Whether the node above, with these obstacles and this `value`, is active on the obstacle that has the corner. A
     /// corner that lies on that node need not bind the one below.
     pub fn holds_above(&self, [lower, upper]: [f64; 2], value: f64) -> bool {
         lower < upper && self.holds(if self.hold == Hold::AtLeast { lower } else { upper }, value)
@@ -103,7 +103,7 @@ pub(crate) fn free_boundary(x: &[f64], active: usize, free: usize, gap: impl Fn(
     if parabola.curvature > 0.0 { turn.clamp(x[active] - cell, x[active] + cell) } else { middle }
 }
 
-/// The same to one order more, from the held node and three free ones; `None` unless the gap is clearly a
+/// A free boundary to one order more, from the active node and three free ones; `None` unless the gap is clearly a
 /// parabola there. Where waiting costs next to nothing it is a cubic, and no formula can place its foot.
 pub(crate) fn sharp_free_boundary(
     x: &[f64],

@@ -28,7 +28,7 @@ pub(crate) struct MovingKinks {
     /// Where the first line's last kink was, one step back.
     pub last_kink: f64,
     moves: Vec<Move>,
-    /// The field and its lead before a step that may be taken again.
+    /// The field and its predictor before a step that may be taken again.
     saved: Option<(Field, Aligned)>,
 }
 

@@ -44,7 +44,7 @@ fn of_kink(share: f64) -> [f64; 2] {
     [1.0 - share, share].map(|part| 0.5 * part * (share * share - share + 1.0 / 6.0))
 }
 
-/// The same of a unit step. It is large, and so is averaged over the cells on each side of the `row`, where the step
+/// The correction for a unit step. It is large, and so is averaged over the cells on each side of the `row`, where the step
 /// lies at the shares `beside` it. A cell is shared with a neighbour that has the step between the same lines.
 fn of_break(x: &[f64], row: usize, share: f64, beside: impl Fn(usize) -> f64) -> [f64; 2] {
     let integral = |share: f64| {

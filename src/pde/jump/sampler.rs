@@ -185,7 +185,7 @@ impl<J: Jump> Halvings<'_, J> {
         excess_moments(sample, ends).map_or([0.0; 2], |[moments]| moments)
     }
 
-    /// The same for a whole panel at once, if that starts the `kinked` and all its lines bend at one place.
+    /// The corrections for a whole panel at once, if that starts the `kinked` and all its lines bend at one place.
     fn of_panel(&mut self, kinked: &[KinkedCell], values: &[f64]) -> Option<[[f64; 2]; LANES]> {
         let (&KinkedCell { cell, line: first, labels }, jump, mesh) = (&kinked[0], self.jump, self.mesh);
         let zones = self.zones.get(first / LANES..=first / LANES).filter(|_| first % LANES == 0)?;

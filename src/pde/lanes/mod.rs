@@ -119,7 +119,7 @@ pub(crate) enum Instructions {
 }
 
 impl Instructions {
-    /// Those that this processor has for a mesh of `lines` lines, the best first.
+    /// The instructions that this processor has for a mesh of `lines` lines, the best first.
     pub fn available(lines: usize) -> impl Iterator<Item = Self> {
         let single = lines == 1;
         #[cfg(target_arch = "x86_64")]

@@ -63,7 +63,7 @@ fn lines_that_end_at_different_rows_do_not_see_each_others_kinks() {
 fn a_free_boundary_is_placed_exactly_under_a_cubic_gap_and_not_at_all_without_curvature() {
     let x = nodes(0.0, 1.0, 11);
     for (boundary, free) in [(0.47, 4), (0.53, 4), (0.48, 6)] {
-        // The nodes follow the smooth gap, less its value at the one that is held.
+        // The nodes follow the smooth gap, less its value at the one that is active.
         let placed = |square: f64| {
             let side = if free < 5 { -1.0 } else { 1.0 };
             let smooth =

@@ -24,7 +24,7 @@ enum Rule {
     Upper,
     /// The corner with this index.
     Corner(usize),
-    /// The tie with this index.
+    /// The Shortley–Weller stencil with this index.
     Stencil(usize),
 }
 
@@ -34,7 +34,7 @@ pub(super) struct Unsplit {
     factors: Factors,
 }
 
-/// The obstacles on the whole mesh. The `lane` of each corner and tie is its line.
+/// The obstacles on the whole mesh. The `lane` of each corner and stencil is its line.
 struct Bounds {
     lower: Vec<f64>,
     upper: Vec<f64>,
@@ -47,7 +47,7 @@ impl Unsplit {
         let (mesh, step) = (&*field.mesh, task.step);
         let nodes = mesh.index(0, 0)..mesh.index(mesh.rows(), 0);
         let old = &field.values[nodes.clone()];
-        // The step's matrix is `inverse_step − operator`, with each row over its diagonal, like the held rows.
+        // The step's matrix is `inverse_step − operator`, with each row over its diagonal, like the active rows.
         let (mut system, mut right) = (assemble(task, mesh), vec![0.0; old.len()]);
         for (node, (right, moves)) in right.iter_mut().zip(product(&system, old)).enumerate() {
             let mut source =

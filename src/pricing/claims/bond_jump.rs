@@ -12,7 +12,7 @@ use crate::pricing::terms::{Ending, Move, Node, Offers, Outcome, ROUNDING, Rule,
 /// A claim just after a date. It holds no values at maturity.
 pub(super) struct After<'a> {
     pub own: &'a Field,
-    /// The same on every plane, if the date can move the bond between them.
+    /// The claim on every plane, if the date can move the bond between them.
     planes: Vec<&'a Field>,
 }
 
@@ -35,7 +35,7 @@ impl<'a> After<'a> {
         (place.planes.map_or(own, |planes| planes.parts().map(read).sum()), piece)
     }
 
-    /// The same on the panel that starts at line `first`, whose kinks lie in a `zone`.
+    /// As [`Self::read`], on the panel that starts at line `first`, whose kinks lie in a `zone`.
     #[inline(always)]
     pub fn read_panel<S: Simd>(
         &self,
@@ -164,7 +164,7 @@ impl<'a> BondJump<'a> {
         }
     }
 
-    /// The same just before the date.
+    /// B* just before the date, once so much `cash` has left the firm.
     #[inline(always)]
     pub fn senior_before<S: Simd>(&self, simd: S, place: &BondPlace, cash: f64, first: usize) -> S::Vector {
         match &self.senior {

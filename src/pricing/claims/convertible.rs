@@ -80,7 +80,7 @@ impl Bounds<'_> {
         self.offers.point(mesh, mesh.x[row], line, self.senior_at(mesh, row, line))
     }
 
-    /// Those with which to [`Self::visit`] a panel. A single line leaves the lanes free for its rows.
+    /// The instructions with which to [`Self::visit`] a panel. A single line leaves the lanes free for its rows.
     pub fn instructions(&self, mesh: &Mesh) -> Instructions {
         let along = mesh.width == 1 && mesh.rows() >= LANES && self.offers.allow_rows();
         if along { Instructions::best(LANES) } else { mesh.instructions }

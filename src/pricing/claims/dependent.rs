@@ -202,7 +202,7 @@ impl Obstacles for Exits<'_> {
     }
 }
 
-/// Frees the dependent claim at each node where the convertible is held, and fixes it at the rest.
+/// Frees the dependent claim at each node where the convertible goes on, and fixes it at the rest.
 struct Fill<'a> {
     exits: &'a Exits<'a>,
     mesh: &'a Mesh,

@@ -46,7 +46,7 @@ pub(super) fn add_free_corners(
         // Just after a date it may still jump here. Tying it to the boundary would move the jump a cell.
         let [own, beyond] = [next, far].map(|row| old[mesh.index(row, line)]);
         let (excess, on_node) = ((own - value).abs() - JUMP[0] * (beyond - own).abs(), panel.lower[at(row)]);
-        // A steep exit leaves a dependent claim that was held at the node as far out as a jump would.
+        // A steep exit leaves a dependent claim that was fixed at the node as far out as a jump would.
         let steepness = || exit(x[near], capped, found).map_or(0.0, |beside| (beside - on_node).abs());
         if past && !is_active(inner) || excess > JUMP[2] && excess > JUMP[1] * steepness() + JUMP[2] {
             continue;

@@ -230,7 +230,7 @@ impl Unknowns for Claims<'_> {
         self.terms.go_back_to(self.time);
         self.offer(None)?;
         // Today's rights are weighed when the price is read. They cannot wait for that if a reset is to follow them,
-        // or if the reading is a mean over pasts.
+        // or if the price is a mean over pasts.
         let event = self.terms.event(&self.now(0, None));
         let is_early = !event.revisions.is_empty() || self.memory.is_some_and(Memory::has_several_pasts);
         if date == 0 && is_early && self.has_bond() {

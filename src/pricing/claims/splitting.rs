@@ -75,7 +75,7 @@ impl Splitter {
         // An error in the cash part moves today's price by what the spread takes of it until then. The root allows
         // for the rights that it moves too.
         let allowed = self.allowed / (-(-self.spread * whole.from).exp_m1()).sqrt();
-        // The solvers' leads are for a step of the `expected` length.
+        // The solvers' predictors are for a step of the `expected` length.
         let (mut from, mut expected) = (whole.from, whole.from - whole.to);
         let shortest = expected / MOST_PARTS;
         while from > whole.to {

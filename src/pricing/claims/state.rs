@@ -1,4 +1,4 @@
-//! The claims at one time and in one discrete state, for reading.
+//! The claims at one time and in one path state, ready to be read.
 
 use std::ops::Range;
 

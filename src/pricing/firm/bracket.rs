@@ -12,7 +12,7 @@ const SAME_VOLATILITY: [f64; 2] = [1e-5, 1e-3];
 /// Beside a boundary, the shares' volatility is taken to move at most so many times as fast as their price.
 const STEEPEST: f64 = 6.0;
 
-/// Two readings on one grid, each with ln(its shares' volatility over the one quoted). Those differ in sign.
+/// Two firms' quantities on one grid, each with ln(its shares' volatility over the one quoted). Those differ in sign.
 pub(super) struct Bracket(pub [(Quantities, f64); 2]);
 
 impl Bracket {

@@ -83,7 +83,7 @@ impl Level {
         root(excess, nodes[above - 1], nodes[above]).unwrap_or(nodes[above])
     }
 
-    /// The shares' worth steps where a reading changes from holding the bond to ending it, by less on a finer `grid`.
+    /// The shares' worth steps where the bond changes from going on to ending, by less on a finer `grid`.
     fn is_met_by(self, quantities: &Quantities, grid: &Discretisation) -> bool {
         let step = (STEP / grid.mesh.rows() as f64).max(1e-4);
         self.equity.is_none_or(|equity| {
@@ -102,7 +102,7 @@ pub(super) struct Calibration<'a> {
     pub share_volatility: Option<f64>,
     /// The last slope seen of ln(share volatility) against ln(firm volatility).
     response: f64,
-    /// The last two readings on one grid that the answer was drawn from, each with its miss.
+    /// The last two firms on one grid that the answer was drawn from, each with its miss.
     secant: Option<[(Quantities, f64); 2]>,
     /// The largest miss that they may put right on another grid.
     slight: f64,
@@ -258,7 +258,7 @@ impl<'a> Calibration<'a> {
 
     fn search(&mut self, grid: &Discretisation) -> Result<Quantities> {
         let mut last: Option<(Quantities, f64)> = None;
-        // The latest readings whose shares are too calm, and too volatile.
+        // The latest firms whose shares are too calm, and too volatile.
         let mut ends = [None; 2];
         for step in 0..25 {
             let (quantities, found) = self.match_price(&self.model, grid, Root::Highest)?;

@@ -1,4 +1,4 @@
-//! One grid of a deal's family, and the same for a deal with other dates.
+//! One grid of a deal's family, and its meshes with the steps of other dates.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::pricing::terms::{Date, Model, Planes};
 #[derive(Clone, Debug)]
 pub(crate) struct Discretisation {
     pub mesh: Arc<Mesh>,
-    /// The same rows, and more below them down to the senior bond's own barrier.
+    /// The convertible's rows, and more below them down to the senior bond's own barrier.
     pub senior_mesh: Option<Arc<Mesh>>,
     pub planes: Arc<Planes>,
     /// The level of detail of the histories.
@@ -23,10 +23,10 @@ pub(crate) struct Discretisation {
     pub spans: Vec<Span>,
     /// How many times the base grid's steps those are.
     pub time_resolution: usize,
-    /// The same for a bond that is called in the stretch that starts today, and in a later one.
+    /// The resolution in time for a bond that is called in the stretch that starts today, and in a later one.
     pub notice_resolution: [usize; 2],
     pub(super) stiffness: Stiffness,
-    /// That of ln x to maturity, as it was laid out. It stays still while a firm's volatility is sought.
+    /// The standard deviation of ln x to maturity, as it was laid out. It stays still while a firm's volatility is sought.
     pub deviation: f64,
     pub size: Grid,
 }
@@ -39,7 +39,7 @@ impl Discretisation {
         (self.size, self.history_level, self.planes.len())
     }
 
-    /// The same meshes and resolution for a model whose dates may differ, such as one without its calls.
+    /// These meshes and this resolution for a model whose dates may differ, such as one without its calls.
     pub fn fitted_to(&self, model: &Model<'_>) -> Cow<'_, Self> {
         let fits = self
             .spans
@@ -53,7 +53,7 @@ impl Discretisation {
         }
     }
 
-    /// The same meshes for the deal as it stands `elapsed` years later. Each span keeps its steps, so that the two
+    /// These meshes for the deal as it stands `elapsed` years later. Each span keeps its steps, so that the two
     /// solves err alike.
     pub fn later(&self, model: &Model<'_>, elapsed: f64) -> Self {
         let count = |pair: &[Date]| {
@@ -67,7 +67,7 @@ impl Discretisation {
         )
     }
 
-    /// The same for a `called` bond, of the given `model`.
+    /// These meshes for a `called` bond, of the given `model`.
     pub fn for_called(&self, model: &Model<'_>, called: &Model<'_>, resolution: usize) -> Self {
         self.with_steps(&Steps::of_called(called, model.terms.hints.notice_is_sharp), resolution)
     }

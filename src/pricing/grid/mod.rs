@@ -95,7 +95,7 @@ impl Layout {
         Self::around(model, tolerance, 0.0)
     }
 
-    /// The same for any spot whose log is within `width` of the model's.
+    /// A layout for any spot whose log is within `width` of the model's.
     pub fn around(model: &Model<'_>, tolerance: f64, width: f64) -> Self {
         // Tolerances of one decade share their axes, so that an uneven error does not change between them.
         let decade = (tolerance.min(0.01).log10() + 1e-9).floor();
@@ -214,7 +214,7 @@ impl Layout {
         [even, even.min((self.ample_for_notice * even as f64).sqrt().round() as usize)]
     }
 
-    /// The grid of a given size. Damped steps count towards its steps. Its detail follows its value nodes.
+    /// The grid of a given size. Rannacher steps count towards its steps. Its path states follow its value nodes.
     pub fn fixed(&self, grid: Grid) -> Result<Discretisation> {
         if self.has_rate_axis() && grid.rate_nodes < 4 {
             return Err(InputError::new(
@@ -249,7 +249,7 @@ impl Layout {
         nodes.map_or(0, |(y, today)| self.steps.stable(self.across(&y, today)))
     }
 
-    /// Lines crowd below `today`'s, and would need many steps. But where the drift outweighs the noise there, the rate
+    /// Lines are close below `today`'s, and would need many steps. But where the drift outweighs the noise there, the rate
     /// does not go against it, so it can be taken upwind instead.
     fn across(&self, y: &[f64], today: usize) -> AcrossStiffness {
         AcrossStiffness::new(y, today, |y| 0.5 * self.rates.noise(y).powi(2), |y| self.rates.drift(y))

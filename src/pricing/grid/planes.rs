@@ -22,7 +22,7 @@ const MOST_BENDS: usize = 2;
 pub(super) struct PlaneAxis {
     /// The logs of the ratio over today's at which pieces start and end. The price bends at a reset's floor, so each is one.
     ends: Vec<f64>,
-    /// Whether the last is a floor too. If not, the last piece's planes crowd near its start.
+    /// Whether the last is a floor too. If not, the last piece's planes are closest near its start.
     bounded: bool,
 }
 

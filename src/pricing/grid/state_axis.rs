@@ -144,7 +144,7 @@ impl StateAxis {
         let at_barrier = (barrier > 0.0 && low == barrier && own.drift > 0.0 && escape < hints.maturity)
             .then_some((barrier, escape.max(LEAST_ESCAPE)));
         for (x, time) in sharp.chain(at_calls).chain(at_jump).chain(at_barrier) {
-            // Any closer, and a crowd's even steps would no longer damp the shortest waves.
+            // Any closer, and the even steps between dense dates would no longer damp the shortest waves.
             let (centre, deviation) = (scaled(x), market.volatility * time.sqrt());
             let wanted = nearness(x).max(0.5).sqrt() / (SHARP_SPACING * deviation * CELLS_A_UNIT);
             let lacking = wanted - foci.iter().map(|focus| focus.density(centre)).sum::<f64>();

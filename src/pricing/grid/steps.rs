@@ -72,7 +72,7 @@ impl Steps {
         Self { spans: spans.collect(), own: timeline.maturity }
     }
 
-    /// Those of a called bond, whose life is short. It is read where it has just had a kink if it is `sharp`.
+    /// The steps of a called bond, whose life is short. It is read where it has just had a kink if it is `sharp`.
     pub fn of_called(model: &Model<'_>, sharp: bool) -> Self {
         let mut steps = Self::new(model);
         let life = model.maturity() - steps.spans[0].span.start;

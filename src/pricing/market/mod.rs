@@ -96,7 +96,7 @@ impl<'a> Market<'a> {
         }
     }
 
-    /// The same market at another x and volatility.
+    /// This market at another x and volatility.
     pub fn at(&self, spot: f64, volatility: f64) -> Self {
         Self { spot, volatility, ..self.clone() }
     }
@@ -232,7 +232,7 @@ impl<'a> Market<'a> {
             .decay(move |x| Affine::new(hazard(x) + forces.ending + premium, 1.0))
     }
 
-    /// The same for a firm whose convertible is gone.
+    /// The equation for a firm whose convertible is gone.
     pub fn equation_once_converted(&self, time: f64, firm: &BalanceSheet<'_>) -> Equation<'_> {
         let (growth, outflow) = (-firm.stated.dividend_yield_converted, firm.outflow());
         self.noise(time)

@@ -38,7 +38,7 @@ impl State<'_> {
             .min()
     }
 
-    /// The bond at `x` before today's rights are weighed, and the rows that it was read from. Its
+    /// The continuation value at `x`, before today's rights are weighed, and the rows that it was read from. Its
     /// curvature jumps at a free boundary, so those lie on one side. There are none if it is on a bound.
     pub(super) fn continuation(&self, x: f64, line: usize) -> (Jet, Option<Range<usize>>) {
         let (offers, bond, mesh) = (self.offers, self.bond, &*self.bond.mesh);
@@ -75,7 +75,7 @@ impl State<'_> {
         (bond.jet_among(x, line, rows.clone()), Some(rows))
     }
 
-    /// What becomes of the bond at `x`, its jet if it is held, and the rows to read beside it.
+    /// What becomes of the bond at `x`, the jet of its continuation value, and the rows to read beside it.
     pub(super) fn settle(&self, x: f64, line: usize) -> (Settled, Jet, Range<usize>) {
         let (jet, rows) = self.continuation(x, line);
         let margin = if rows.is_some() { ROUNDING } else { -ROUNDING };

@@ -1,4 +1,4 @@
-//! Today's figures, read off a solve.
+//! The quantities at the spot, read off a solve.
 
 mod boundary;
 
@@ -79,7 +79,7 @@ impl Quantities {
         }
     }
 
-    /// A sum of readings whose weights add up to one. What is not a number is the first one's.
+    /// A sum of solves whose weights add up to one. What is not a number is the first one's.
     pub fn combined(mut parts: impl Iterator<Item = (Self, f64)>) -> Self {
         let first = parts.next().unwrap_or_default().0;
         parts.fold(first, |sum, (part, weight)| sum.shifted(weight, &first, &part))

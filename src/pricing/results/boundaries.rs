@@ -63,7 +63,7 @@ pub struct Boundaries {
     /// The short rate, as a decimal. Under `vasicek`, `hull-white` or a curve, a column follows the
     /// rate's expected path.
     pub rates: Array2<f64>,
-    /// The regions, from the lowest up. Between them the bond is held.
+    /// The regions, from the lowest up. Between them the bond goes on.
     pub regions: Array2<Vec<Region>>,
     /// Where the deal stands on the grid.
     pub view: View,

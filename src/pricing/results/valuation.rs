@@ -77,7 +77,7 @@ impl Valuation {
         }
     }
 
-    /// Adds a firm's shares and senior bond, from a reading that valued them. With the convertible they
+    /// Adds a firm's shares and senior bond, from a solve that valued them. With the convertible they
     /// add up to the firm.
     pub(super) fn add_shares(&mut self, market: &Market<'_>, quantities: &Quantities) {
         let Some(firm) = market.firm else { return };

@@ -33,7 +33,7 @@ pub(crate) struct Priced<'a> {
     pub tolerance: f64,
     pub route: Route,
     pub quantities: Quantities,
-    /// The largest grid that the reading is drawn from.
+    /// The largest grid that the price is drawn from.
     pub grid: Grid,
     /// The solves that were made of that very model.
     solved: Vec<Solved<Quantities>>,

@@ -47,7 +47,7 @@ pub(crate) struct Hints {
     /// When the issuer, and the holder, may end the bond for cash.
     pub(super) issuer_windows: Vec<Window>,
     pub(super) holder_windows: Vec<Window>,
-    /// Those of them that need no count, and so stay open between closes.
+    /// The calls and puts that need no count, and so stay open between closes.
     pub uncounted: Vec<Window>,
     /// When a call has a trigger, at which the price can jump.
     pub(super) trigger_windows: Vec<Window>,
@@ -95,7 +95,7 @@ impl Hints {
         self.dates.extend([window.from, window.to].map(|time| (time, Change::Right)));
     }
 
-    /// The same for a call or a put that needs no count.
+    /// Notes the window of a call or a put that needs no count.
     pub(super) fn uncounted_window(&mut self, window: Window) {
         self.window(window);
         self.uncounted.push(window);

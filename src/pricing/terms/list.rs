@@ -93,7 +93,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    /// Those of the bond once it has been called at `time`, until it settles.
+    /// The bond's terms once it has been called at `time`, until it settles.
     pub(super) fn called(
         contract: &'a Contract,
         market: &Market<'_>,

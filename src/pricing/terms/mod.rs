@@ -107,7 +107,7 @@ impl<'a> Now<'a> {
         }
     }
 
-    /// The same moment on a `plane` of the conversion ratio, which also grows steadily by `growth` a year.
+    /// This moment on a `plane` of the conversion ratio, which also grows steadily by `growth` a year.
     pub fn on_regime(self, plane: f64, growth: f64, switched_on: bool) -> Self {
         let log = plane + growth * self.time;
         // Left to itself the compiler would work out the exponential either way, on every step.

@@ -36,7 +36,7 @@ impl<'a> Model<'a> {
         Model::counting(deal, Market::new(deal), self.counted, pasts)
     }
 
-    /// The same deal after other `pasts`.
+    /// This deal after other `pasts`.
     pub fn after(&self, pasts: &Arc<Pasts>) -> Self {
         match self.pasts == *pasts {
             true => self.clone(),
@@ -44,7 +44,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The same deal at another x and volatility.
+    /// This deal at another x and volatility.
     pub fn at(&self, spot: f64, volatility: f64) -> Self {
         Self { market: self.market.at(spot, volatility), ..self.clone() }
     }
@@ -63,7 +63,7 @@ impl<'a> Model<'a> {
         Self { terms: Arc::new(terms), ..self.clone() }
     }
 
-    /// The same bond without conversion.
+    /// This bond without conversion.
     pub fn straight(&self) -> Self {
         Self::counting(
             self.deal,

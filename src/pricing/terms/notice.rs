@@ -6,7 +6,7 @@ use crate::deal::resolved::{Contract, Dividend, Period, Right, SAME_TIME, Window
 use crate::pricing::market::Market;
 
 /// A call's worth jumps, or bends, where its notice starts or ceases to take in a payment. So a called bond
-/// is solved this much, in years, inside such times, and they are never in doubt.
+/// is solved this much, in years, inside such times, so that rounding never decides the side.
 const INSIDE: f64 = 1e-7;
 
 /// Over a change of less than this in its shape, a called bond is straight enough in time for the price, though not

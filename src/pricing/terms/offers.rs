@@ -146,7 +146,7 @@ impl Offers {
         }
     }
 
-    /// The same with both kinds of make-whole.
+    /// A call's payout with both kinds of make-whole.
     pub(super) fn made_whole(&self, price: f64, accrual: f64, risky: bool) -> Payout {
         let mut payout = self.payout(price, accrual, risky).with_extra_shares(self);
         if self.coupons_owed > 0.0 {

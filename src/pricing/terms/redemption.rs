@@ -12,7 +12,7 @@ pub(crate) struct Redemption {
     promised: f64,
     /// The worth of the shares that the holder may convert into, for each unit of x − B*.
     least: f64,
-    /// The same for the most shares that a mandatory gives.
+    /// The worth of the most shares that a mandatory gives, for each such unit.
     most: Option<f64>,
 }
 

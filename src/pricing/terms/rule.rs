@@ -1,7 +1,7 @@
 //! The exercise rule: what the open offers make of the bond's value.
 //!
 //! It is written once, for vectors of any width. Obstacles, dates, the claims that follow the bond,
-//! today's reading and the regions all call it, and what each leaves unused is compiled away.
+//! today's price and the regions all call it, and what each leaves unused is compiled away.
 
 use super::offers::{CallLevel, Offers, Payout, ROUNDING};
 use crate::pde::lanes::{Mask, SCALAR, Scalar, Simd, Vector};
@@ -183,7 +183,7 @@ impl<V: Vector> Amounts<V> {
 }
 
 impl<S: Simd> Rule<'_, S> {
-    /// The same rule, if it has no call but a plain one. The compiler can then see that.
+    /// This rule, if it has no call but a plain one. The compiler can then see that.
     #[inline(always)]
     pub fn plain(&self) -> Option<Self> {
         (self.plain_call.is_some() || self.calls.is_empty()).then_some(Self { calls: &[], ..*self })
@@ -196,7 +196,7 @@ impl<S: Simd> Rule<'_, S> {
         Node { x, near, rows: false, parity: self.parity_per_x * (x - senior) }
     }
 
-    /// The same at the rows of a `mesh` from `row` up, one a lane.
+    /// The nodes at the rows of a `mesh` from `row` up, one a lane.
     #[inline(always)]
     pub fn rows(&self, mesh: &Mesh, row: usize, senior: S::Vector) -> Node<S::Vector> {
         let x = self.simd.load(&mesh.x, row);
@@ -277,7 +277,7 @@ impl<S: Simd> Rule<'_, S> {
     }
 }
 
-/// The best that each side may do at one node, whatever the bond is worth if it is held.
+/// The best that each side may do at one node, whatever the continuation value is.
 #[derive(Clone, Copy)]
 pub(crate) struct Choices<V> {
     pub floor: Outcome<V>,

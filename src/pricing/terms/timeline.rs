@@ -5,7 +5,7 @@ use crate::deal::DAYS_A_YEAR;
 use crate::deal::resolved::{SAME_TIME, Window};
 use crate::pricing::market::Market;
 
-/// So many spans in a row, none longer than this in years, are a crowd.
+/// So many spans in a row, none longer than this in years, are dense monitoring dates.
 const DENSE_DATES: usize = 12;
 const SHORT_SPAN: f64 = 12.0 / DAYS_A_YEAR;
 
@@ -48,7 +48,7 @@ impl Date {
         self.coupon || self.senior_accrual > 0.0 || self.pays_dividend()
     }
 
-    /// Whether the price jumps, as where a trigger is met, by more than a crowd's even steps can smooth.
+    /// Whether the price jumps, as where a trigger is met, by more than the even steps between dense dates can smooth.
     pub fn jumps(&self) -> bool {
         self.has_trigger && (self.coupon || self.pays_dividend())
             || (self.has_trigger || self.sharp) && !self.dense
@@ -133,7 +133,7 @@ impl Timeline {
         Window { from: self.dates[date - 1].time, to: self.dates[date].time }
     }
 
-    /// The usual length of the crowded spans, if there are any.
+    /// The usual length of the spans between dense dates, if there are any.
     pub fn dense_gap(&self) -> Option<f64> {
         let dense = self.dates.windows(2).filter(|pair| pair[1].dense);
         let mut lengths: Vec<f64> = dense.map(|pair| pair[1].time - pair[0].time).collect();

@@ -49,11 +49,11 @@ pub struct Greeks {
     /// Points per 0.01 of the volatility that the deal gives, at the share price or firm value that it
     /// gives. Only for a firm with `share_price` or `share_volatility`.
     pub quoted_vega: Option<f64>,
-    /// For such a firm, `rho` with both of those figures held still.
+    /// For such a firm, `rho` with both of those figures fixed.
     pub quoted_rho: Option<f64>,
-    /// For such a firm, `parallel_rho` with both held still.
+    /// For such a firm, `parallel_rho` with both fixed.
     pub quoted_parallel_rho: Option<f64>,
-    /// For such a firm, `theta` with both held still.
+    /// For such a firm, `theta` with both fixed.
     pub quoted_theta: Option<f64>,
     unsettled: BTreeSet<Greek>,
 }

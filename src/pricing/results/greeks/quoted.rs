@@ -1,4 +1,4 @@
-//! Sensitivities of a firm that is quoted by its shares, with the quotes held still.
+//! Sensitivities of a firm that is quoted by its shares, with the quotes fixed.
 //!
 //! When an input moves, the firm's value and volatility move with it so as to keep both quotes. How far
 //! follows from the quotes' own slopes, so nothing is calibrated again.

@@ -38,7 +38,7 @@ pub(in crate::pricing::results) struct Found {
 }
 
 impl Priced<'_> {
-    /// Those of the `wanted` greeks that the deal has.
+    /// Each `wanted` greek that the deal has.
     pub(in crate::pricing::results) fn greeks(
         &self,
         deal: &Deal,

@@ -1,7 +1,7 @@
 //! Theta: what the next day brings at an unchanged market, with any payment added back.
 //!
 //! Tomorrow's deal is solved on today's mesh. Today's close has been counted by then, and today's resets have been
-//! decided. A reset that may or may not happen leaves several deals, each of which is held against its own tomorrow.
+//! decided. A reset that may or may not happen leaves several deals, each of which is compared with its own tomorrow.
 
 use std::sync::Arc;
 

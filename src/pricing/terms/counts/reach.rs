@@ -150,7 +150,7 @@ impl Builder<'_> {
         long.map(|(kind, _)| kind.window()).max().unwrap_or(0)
     }
 
-    /// That of a close, if the `earlier` ones have had the same `link` for a whole window. A reset moves the share
+    /// The moving range of a close, if the `earlier` ones have had the same `link` for a whole window. A reset moves the share
     /// at once, and a count that is used up stays so, wherever the share goes.
     fn moving_range(&self, rules: &Rules, link: &Arc<Link>, earlier: &[Close]) -> Option<MovingRange> {
         let counters = || rules.live.iter().map(|count| self.counter(count.0));
@@ -327,7 +327,7 @@ impl Moves {
         self.more.extend(blend.map(|(to, weight)| (from, to, weight)));
     }
 
-    /// The same moves, given the new number of each path state that they go `to`, and come `from` if those change.
+    /// These moves, given the new number of each path state that they go `to`, and come `from` if those change.
     fn renumbered(mut self, from: Option<&[usize]>, to: &[usize]) -> Self {
         let from = |path_state: usize| from.map_or(path_state, |from| from[path_state]);
         let to = |path_state: u32| to[path_state as usize] as u32;
