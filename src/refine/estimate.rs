@@ -7,8 +7,8 @@
 use super::Axis;
 use super::levels::{extrapolation_weight, fineness};
 
-/// From two levels, the error is this multiple of their difference.
-const FROM_TWO: f64 = 5.0;
+/// From two levels, which cannot show the order, the error is this multiple of what extrapolation adds.
+const FROM_TWO: f64 = 15.0;
 
 /// From more, it is this share of what extrapolation adds, and a multiple of the noise.
 const OF_EXTRAPOLATION: f64 = 0.07;
@@ -53,13 +53,14 @@ pub(super) fn leading(first: usize, rows: &[&[f64]]) -> f64 {
     };
     let gap =
         |row: usize| largest(last.len(), |point| extrapolated(row, point) - extrapolated(row - 1, point));
+    let (row, weight) = partner(first, rows.len());
+    let added = weight * distance(rows[row], last);
     let noise = match rows.len() {
-        2 => return FROM_TWO * distance(before, last),
+        2 => return FROM_TWO * added,
         3 => (OF_NOISE[0] + 2.0 * OF_NOISE[1]) * gap(2),
         count => OF_NOISE[0] * gap(count - 1) + OF_NOISE[1] * gap(count - 2),
     };
-    let (row, weight) = partner(first, rows.len());
-    let error = OF_EXTRAPOLATION * weight * distance(rows[row], last) + noise;
+    let error = OF_EXTRAPOLATION * added + noise;
     let [_, .., first, _, _] = rows else { return error };
     error.min(
         OF_RANGE

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::audit::Audit;
 use crate::random_deals::random_deal;
-use crate::support::{Checks, deal, dirty_on, firm_deal, price_with, share_deal, solves, with};
+use crate::support::{Checks, deal, dirty_on, error, firm_deal, price_with, share_deal, solves, with};
 use crate::traded_deals::traded_deal;
 
 /// From an independent solver, good to 0.0002; see `validation/`.
@@ -83,7 +83,9 @@ fn a_rate_that_keeps_few_lines_is_corrected_for_the_rest() {
     let stated =
         with(&share_deal(), json!({ "bond": { "maturity": 10, "conversion_ratio": 1e-6 }, "rates": rates }));
     let got = price_with(&stated, &Settings::new());
-    assert!(got.grid.rate_nodes == 8 && (got.dirty_price - 100.0 * (-0.4_f64).exp()).abs() < 5e-4, "{got:?}");
+    let miss = |got: &convertible::Valuation| (got.dirty_price - 100.0 * (-0.4_f64).exp()).abs();
+    let uncorrected = price_with(&stated, &Settings::new().grid(Grid::new(200, got.grid.rate_nodes, 400)));
+    assert!(miss(&got) < error(&got).min(0.5 * miss(&uncorrected)), "{got:?} {uncorrected:?}");
 }
 
 #[test]

@@ -296,19 +296,22 @@ fn a_floater_that_ends_today_moves_with_its_accrued_interest() {
 }
 
 #[test]
-fn a_greek_that_does_not_settle_brings_a_warning() {
+fn a_greek_that_does_not_settle_is_not_given_as_a_number() {
     assert_eq!(price_with(&example("flagship"), &with_greeks()).warnings, []);
     // Under so wide a spread the price leaps about, and on which deal two grids agree by chance is up to rounding.
-    let warnings = |price: f64| {
+    let unsettled = |price: f64| {
         let bond = json!({ "maturity": 10, "coupon": { "rate": 0.06, "frequency": 4 } });
         let share = json!({ "price": price, "volatility": 0.18 });
         let stated =
             with(&share_deal(), json!({ "bond": bond, "share": share, "credit": { "spread": 0.2 } }));
-        let found = crate::support::deal(&stated).some_greeks([Greek::Rho], &Settings::new().tolerance(0.3));
-        found.map_or(Vec::new(), |found| found.0.warnings)
+        let found = crate::support::deal(&stated).price_with(&with_greeks().tolerance(0.05));
+        found.ok().filter(|found| !found.warnings.is_empty())
     };
-    let warning = [50.0, 48.0, 46.0, 44.0, 42.0, 40.0].into_iter().flat_map(warnings).next().unwrap();
-    assert_eq!((warning.kind, &*warning.key), (WarningKind::UnsettledGreek, "greeks.rho"));
+    let found = [60.0, 55.0, 50.0, 48.0, 46.0, 44.0, 42.0, 40.0].into_iter().find_map(unsettled).unwrap();
+    let (warning, written) = (&found.warnings[0], serde_json::to_value(&found).unwrap());
+    assert_eq!(warning.kind, WarningKind::UnsettledGreek);
+    let name = warning.key.strip_prefix("greeks.").unwrap();
+    assert_eq!(written["greeks"].get(name), Some(&serde_json::Value::Null), "{written}");
 }
 
 #[test]

@@ -23,14 +23,14 @@ impl Planes {
     }
 
     /// The weights at a `log` of the ratio, from the planes of its own piece. Past the last the price goes
-    /// straight on for one more gap: a corner there would be carried down to today's plane by the dividends.
+    /// straight on for a third of the last piece: a corner nearer by would be carried down to today's plane by the dividends.
     #[inline]
     pub fn blend(&self, log: f64) -> Blend {
         let last = self.logs.len() - 1;
         if let [.., below, top] = self.logs[..]
             && log > top
         {
-            return Blend::straight(last - 1, ((log - below) / (top - below)).min(2.0));
+            return Blend::straight(last - 1, ((log - below) / (top - below)).min(1.0 + self.gaps as f64 / 3.0));
         }
         let first = (0..last).step_by(self.gaps).rfind(|&first| self.logs[first] <= log).unwrap_or(0);
         Blend::cubic_among(&self.logs, first..last.min(first + self.gaps) + 1, log)
