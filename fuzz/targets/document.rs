@@ -16,6 +16,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         drop(document.set(&change));
     }
     drop(Scenario::list_from_document(&document));
-    drop(Deal::from_document_with_warnings(&document));
+    drop(Deal::from_document(&document));
     catalog::models().iter().for_each(|model| drop(model.read(document.deserializer())));
 });

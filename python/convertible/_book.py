@@ -59,7 +59,7 @@ def price_book(
         dates: How to read text such as `03/04/2031`.
         decimal: How to read text such as `1,234`.
         sheet: The sheet of a workbook.
-        encoding: The encoding of a text file, such as `"shift_jis"`.
+        encoding: The encoding of a text file, such as `"cp932"`; by default it is detected.
         threads: By default as `set_threads` says, or one for each task of a Dask frame.
         progress: Whether to draw a bar; by default only in a terminal or notebook, after half a second. Or a
             function, which is called ten times a second with the rows done and the rows in all.

@@ -38,8 +38,7 @@ def model(name: str, input: Mapping[str, Any] | Path | None = None, /, **changes
     """
     name = name.lower().replace("_", "-")
     document = _native.model_input(name) if input is None else Source.of(input).document()
-    results, doubts = _native.model(name, document.changed(overrides(changes)))
-    warn(doubts)
+    results = _native.model(name, document.changed(overrides(changes)))
     if results.get("feasible") is False:
         warn(["these inputs are outside the model's assumptions"])
     return Record(results)

@@ -83,6 +83,8 @@ class Deal:
     def set(self, changes: Mapping[str, Any]) -> Deal:
         """A new deal, with these dotted keys changed in turn. `None` removes a key.
 
+        A key displaces any that says the same in another way, as a volatility does a curve of them.
+
         >>> Deal.example("soft-call").set({"share.price": 70, "bond.calls": None}).get("share.price")
         70.0
         """
@@ -90,7 +92,7 @@ class Deal:
 
     @property
     def warnings(self) -> Records:
-        """What is valid in the deal but probably not meant, each with a `kind`, a `key` and a `message`."""
+        """What its price assumes of an input that was not given, each with a `kind`, a `key` and a `message`."""
         return Records(map(Record, self._deal.warnings()))
 
     def cash_flows(self) -> Records:
@@ -194,9 +196,7 @@ class Deal:
 
 
 def _read(source: Source, changes: Mapping[str, Any] | None = None) -> _native.Deal:
-    deal, doubts = _native.Deal.read(source.document().changed(_values.overrides(changes)))
-    warn(doubts)
-    return deal
+    return _native.Deal.read(source.document().changed(_values.overrides(changes)))
 
 
 class Implied(Valuation):

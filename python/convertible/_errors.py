@@ -57,10 +57,10 @@ class ToleranceError(Error):
 
 
 class InputWarning(UserWarning):
-    """Input that is valid but probably not meant, or rows of a book that need a look."""
+    """What was passed over or not given, or a count of the rows of a book that need a look."""
 
     kind: str | None = None
-    """As in the program's JSON, such as `price_looks_like_money`; `None` for a whole file or book."""
+    """As in the program's JSON, such as `closes_not_given`; `None` for a whole file or book."""
     key: str | None = None
     """The dotted key to look at, where there is one."""
 

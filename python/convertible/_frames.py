@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ._errors import refuse
-from ._job import Job, Lines
+from ._job import Job, Lines, dotted
 
 
 def price(book: Any, job: Job) -> Any:
@@ -47,8 +47,15 @@ def _pandas(frame: Any, job: Job) -> Any:
 
     levels = (name if isinstance(name, tuple) else (name,) for name in frame.columns)
     headings = [".".join(str(level) for level in name if level != "") for name in levels]
-    lines = job.price_columns(headings, [_values(column) for _, column in frame.items()])
-    columns = {} if lines.id_column is None else {"id": frame.iloc[lines.rows, lines.id_column].array}
+    values = [_values(column) for _, column in frame.items()]
+    # A key that is in the index counts as it would in a column.
+    for level, name in enumerate(frame.index.names):
+        if isinstance(name, str) and name not in headings and job.heeds(name):
+            headings.append(name)
+            values.append(_values(frame.index.get_level_values(level)))
+    lines = job.price_columns(headings, values)
+    has_ids = lines.id_column is not None and lines.id_column < len(frame.columns)
+    columns = {"id": frame.iloc[lines.rows, lines.id_column].array} if has_ids else {}
     for name, data in lines.columns.items():
         columns[name] = pd.array(data, dtype="string") if isinstance(data, list) else data
     return pd.DataFrame(columns, index=frame.index.take(lines.rows))
@@ -67,7 +74,7 @@ def _polars(frame: Any, job: Job) -> Any:
 
 def _dask(frame: Any, job: Job) -> Any:
     # Pricing no rows gives the columns, and raises here and now what would fail every partition.
-    job = dataclasses.replace(job, progress=False)
+    job = dataclasses.replace(job, progress=False, independent_rows=True)
     meta = _pandas(frame._meta, job)
     # Dask runs a task on each of a worker's threads, so a task takes only one.
     job = dataclasses.replace(job, threads=job.threads or 1, warns=False)
@@ -96,18 +103,10 @@ def _arrays(lines: Lines) -> dict[str, Any]:
     }
 
 
-def _dotted(table: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
-    cells = {}
-    for name, value in table.items():
-        key = f"{prefix}{name}".removesuffix("_")
-        cells.update(_dotted(value, f"{key}.") if isinstance(value, Mapping) else {key: value})
-    return cells
-
-
 def _records(rows: Sequence[Mapping[Any, Any]], job: Job) -> list[dict[str, Any]]:
     if not rows:
         return []
-    cells = [_dotted(row) for row in rows]
+    cells = [dotted(row) for row in rows]
     names = dict.fromkeys(name for row in cells for name in row)
     results = _columns({name: [row.get(name) for row in cells] for name in names}, job).columns
     lists = [

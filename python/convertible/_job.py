@@ -1,6 +1,7 @@
 """A run over a book: all its choices, in a form that can be sent to another machine."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,6 +43,12 @@ class Job:
     threads: int | None
     progress: Progress
     warns: bool = True
+    independent_rows: bool = False
+    """Whether the frame is one part of a table, so that its rows must not bear on how each other are read."""
+
+    def heeds(self, heading: str) -> bool:
+        """Whether a column of this name would be read or refused, rather than passed over."""
+        return self._reader().heeds(heading)
 
     def price_file(self, path: str | os.PathLike[str]) -> Lines:
         """Price a book in any format that the program reads."""
@@ -54,7 +61,8 @@ class Job:
         import numpy as np
 
         length = len(columns[0]) if columns else 0
-        book = self._reader().columns(headings, columns, cell)
+        flat = _flattened(headings, columns)
+        book = self._reader().columns([name for _, name, _ in flat], [cells for _, _, cells in flat], cell)
         if self.warns:
             warn(doubt for doubt in book.warnings if length or "no rows" not in doubt)
         passed_over = length - book.row_count
@@ -71,7 +79,7 @@ class Job:
                     results[name] = [column[line] for line in order]
                 else:
                     results[name] = np.concatenate([column, np.full(passed_over, np.nan)])[order]
-        return Lines(results, rows, book.id_column)
+        return Lines(results, rows, None if book.id_column is None else flat[book.id_column][0])
 
     def _reader(self) -> _native.Reader:
         return _native.Reader(
@@ -83,6 +91,7 @@ class Job:
             decimal_comma=self.decimal_comma,
             sheet=self.sheet,
             encoding=self.encoding,
+            independent_rows=self.independent_rows,
         )
 
     def _price(self, book: _native.Book, passed_over: int = 0) -> tuple[dict[str, Any], list[int]]:
@@ -102,3 +111,25 @@ class Job:
         if self.warns:
             warn(f"{count} of {book.row_count + passed_over} rows {what}" for count, what in counts if count)
         return {name: data if isinstance(data, list) else np.frombuffer(data) for name, data in columns.items()}, rows
+
+
+def _flattened(headings: list[str], columns: list[list[Any]]) -> list[tuple[int | None, str, list[Any]]]:
+    """The columns, with the keys of any dicts in them as dotted columns. Those given come with their position."""
+    flat: list[tuple[int | None, str, list[Any]]] = []
+    for position, (heading, column) in enumerate(zip(headings, columns, strict=True)):
+        if not any(issubclass(kind, Mapping) for kind in set(map(type, column))):
+            flat.append((position, heading, column))
+            continue
+        rows = [{} if value is None else dotted({heading: value}) for value in column]
+        names = dict.fromkeys(name for row in rows for name in row)
+        flat += [(None, name, [row.get(name) for row in rows]) for name in names]
+    return flat
+
+
+def dotted(table: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """Each value of nested dicts under its dotted key. An empty dict is a value, since it may state a term."""
+    cells = {}
+    for name, value in table.items():
+        key = f"{prefix}{name}".removesuffix("_")
+        cells.update(dotted(value, f"{key}.") if isinstance(value, Mapping) and value else {key: value})
+    return cells

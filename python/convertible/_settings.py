@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, TypedDict
 
 from . import _native
-from ._errors import refuse, warn
+from ._errors import refuse
 from ._values import Path, Source, plain
 
 GridLike: TypeAlias = Path | Sequence[int] | Mapping[str, int]
@@ -29,7 +29,7 @@ def source(*, grid: GridLike | None = None, **others: Any) -> Source:
     if tolerance is not None and plain(tolerance, "tolerance") is None:
         raise refuse("tolerance", tolerance, "a number of points, or None")
     if grid is not None and tolerance is not None:
-        warn(["tolerance has no effect on a fixed grid"])
+        raise refuse("tolerance", tolerance, "left out beside a fixed grid, which cannot be refined to meet it")
     return Source.of({"greeks": False, **others, "grid": _grid(grid)})
 
 

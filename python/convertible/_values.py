@@ -48,17 +48,41 @@ def plain(value: Any, key: str = "", level: int = 0) -> Any:
         number = float(value)
         # JSON has no infinity. As text, it is refused under its key.
         return None if math.isnan(number) else number if math.isfinite(number) else str(number)
+    if pandas and isinstance(value, pandas.Series) and _holds_times(value.index) and value.dtype.kind != "M":
+        return _schedule(_times(value.index), value.to_numpy(), key, level)
+    if isinstance(value, Mapping) and value and all(isinstance(name, datetime.date) for name in value):
+        return _schedule(value.keys(), value.values(), key, level)
     if isinstance(value, Mapping):
         return _table(value.items(), key, level)
     if pandas and isinstance(value, pandas.Series) and pandas.api.types.is_string_dtype(value.index):
         return _table(value.items(), key, level)
     if pandas and isinstance(value, pandas.DataFrame):
-        value = value.to_dict("records")
+        if value.index.name is None and _holds_times(value.index) and not {"at", "from"} & set(value.columns):
+            value = value.rename_axis("at")
+        levels = [name for name in value.index.names if name is not None and name not in value.columns]
+        value = (value.reset_index(levels) if levels else value).to_dict("records")
     elif (polars := sys.modules.get("polars")) and isinstance(value, polars.DataFrame):
         value = value.to_dicts()
     if isinstance(value, Iterable) and not isinstance(value, bytes):
         return [plain(item, f"{key}[{index}]", level + 1) for index, item in enumerate(value)]
     raise refuse(key or "the input", value, "a number, text, a date, a list or a dict")
+
+
+def _holds_times(index: Any) -> bool:
+    """Whether a pandas index says when, in dates, tenors or years, and is not just the numbers of its rows."""
+    if index.inferred_type == "string":
+        return all(label[:1].isdigit() for label in index)
+    return index.name == "at" or index.inferred_type in ("datetime64", "datetime", "date", "period", "floating")
+
+
+def _times(index: Any) -> Any:
+    return index.to_timestamp(how="end") if index.inferred_type == "period" else index
+
+
+def _schedule(times: Iterable[Any], values: Iterable[Any], key: str, level: int) -> list[dict[str, Any]]:
+    """An entry for each time that has a value. The library knows which key the value after `@` fills."""
+    entries = (_table([("at", time), ("@", value)], key, level) for time, value in zip(times, values, strict=True))
+    return [entry for entry in entries if "@" in entry]
 
 
 def _table(items: Iterable[tuple[Any, Any]], key: str, level: int) -> dict[str, Any]:

@@ -25,7 +25,7 @@ pub struct Reader(BookReader);
 #[pymethods]
 impl Reader {
     #[new]
-    #[pyo3(signature = (*, defaults, map, changes, ignore, day_first, decimal_comma, sheet, encoding))]
+    #[pyo3(signature = (*, defaults, map, changes, ignore, day_first, decimal_comma, sheet, encoding, independent_rows))]
     #[expect(clippy::too_many_arguments, reason = "Python gives them by name")]
     fn new(
         defaults: Option<&Document>,
@@ -36,6 +36,7 @@ impl Reader {
         decimal_comma: Option<bool>,
         sheet: Option<String>,
         encoding: Option<String>,
+        independent_rows: bool,
     ) -> Result<Self> {
         let order = day_first.map(|day| if day { DateOrder::DayFirst } else { DateOrder::MonthFirst });
         let mark = decimal_comma.map(|comma| if comma { DecimalMark::Comma } else { DecimalMark::Point });
@@ -48,8 +49,13 @@ impl Reader {
         reader = ignore.into_iter().fold(reader, BookReader::ignore);
         reader = order.into_iter().fold(reader, BookReader::date_order);
         reader = mark.into_iter().fold(reader, BookReader::decimal_mark);
+        reader = if independent_rows { reader.independent_rows() } else { reader };
         reader = sheet.into_iter().fold(reader, BookReader::sheet);
         Ok(Self(encoding.into_iter().fold(reader, BookReader::encoding)))
+    }
+
+    fn heeds(&self, heading: &str) -> bool {
+        self.0.heeds(heading)
     }
 
     fn open(&self, py: Python<'_>, path: PathBuf) -> Result<Book> {

@@ -45,11 +45,9 @@ impl Deal {
 
 #[pymethods]
 impl Deal {
-    /// The deal of a document, and any doubts about how its values were written.
     #[staticmethod]
-    fn read<'py>(py: Python<'py>, document: &Document) -> Result<(Self, Bound<'py, PyAny>)> {
-        let (deal, doubts) = convertible::Deal::from_document_with_warnings(&document.0)?;
-        Ok((deal.into(), plain(py, &doubts)?))
+    fn read(document: &Document) -> Result<Self> {
+        Ok(convertible::Deal::from_document(&document.0)?.into())
     }
 
     #[staticmethod]

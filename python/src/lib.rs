@@ -51,14 +51,13 @@ fn model_input(name: &str) -> Result<Document> {
     Ok(Document(catalog::find(name)?.example().parse()?))
 }
 
-/// A model's results, and its doubts about the input.
+/// A model's results.
 #[pyfunction]
 fn model<'py>(py: Python<'py>, name: &str, input: &Document) -> Result<Bound<'py, PyAny>> {
     let problem = catalog::find(name)?.read(input.0.deserializer())?;
-    let warnings = problem.warnings().to_vec();
     let results =
         threads::on_pool(py, &*threads::shared()?, Stop::new(), || Ok(()), move || problem.solve())?;
-    plain(py, &(results, warnings))
+    plain(py, &results)
 }
 
 /// The report of the checks whose names contain `filter`, whether all passed, and its table and Markdown.

@@ -38,6 +38,30 @@ def test_a_list_of_nested_dicts(deal):
     assert found[0]["error"] is None
 
 
+@pytest.mark.parametrize("kind", [list, pd.DataFrame, pl.DataFrame])
+def test_nested_columns_are_read(deal, kind):
+    found = price_book(kind([{"share": {"price": 90}, "quote": {"clean_price": 120}, "id": "A"}]), defaults=deal)
+    [line] = found if kind is list else found.to_dicts() if kind is pl.DataFrame else found.to_dict("records")
+    assert line["dirty_price"] == deal.set({"share.price": 90}).price().dirty_price
+    assert (line["id"], line["market_clean_price"]) == ("A", 120)
+
+
+def test_an_empty_dict_states_its_term(deal):
+    unprotected = deal.set({"share.dividend_yield": 0.05})
+    protected = unprotected.set({"bond.dividend_protection": {}})
+    expected = [each.price().dirty_price for each in (protected, unprotected)]
+    rows = [protected.to_dict(), unprotected.to_dict()]
+    assert [line["dirty_price"] for line in price_book(rows)] == expected != expected[::-1]
+    assert list(price_book(pd.DataFrame(rows)).dirty_price) == expected
+
+
+def test_a_key_in_the_index_is_read(deal):
+    frame = pd.DataFrame({"ISIN": ["XS01"], "valuation_date": pd.to_datetime(["2030-06-17"]), "share.price": [70]})
+    found = price_book(frame.set_index(["ISIN", "valuation_date"]), defaults=deal, map={"ISIN": "id"})
+    moved = deal.set({"valuation_date": "2030-06-17", "share.price": 70})
+    assert (list(found.dirty_price), found.index.names) == ([moved.price().dirty_price], ["ISIN", "valuation_date"])
+
+
 def test_each_type_of_column(deal):
     expected = prices(deal, **{"share.volatility": 0.3})
     frame = pd.DataFrame(COLUMNS).assign(**{"share.volatility": np.float32(0.3), "credit.hazard": math.nan})

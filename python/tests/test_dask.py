@@ -82,6 +82,24 @@ def test_a_frame_is_priced_lazily_on_one_thread_a_task(book, monkeypatch):
     assert lazy.dtypes.equals(found.dtypes)
 
 
+@pytest.mark.parametrize(
+    ("key", "cells", "choice"),
+    [
+        ("bond.conversion_ratio", ["12,5", "12,345"], {"decimal": "comma"}),
+        ("bond.maturity", ["10.13.2031", "10.01.2030"], {"dates": "month-first"}),
+    ],
+)
+def test_a_result_does_not_depend_on_the_partitions(key, cells, choice):
+    frame = pd.DataFrame({key: cells})
+    deal = convertible.Deal.example("soft-call").set({"bond.coupon": None})
+    for partitions in (1, 2):
+        lazy = dd.from_pandas(frame, npartitions=partitions)
+        unsettled = price_book(lazy, defaults=deal).compute(scheduler="synchronous")
+        assert list(unsettled.error.isna()) == [True, False]
+        settled = price_book(lazy, defaults=deal, **choice).compute(scheduler="synchronous")
+        assert list(settled.dirty_price) == list(price_book(frame, defaults=deal).dirty_price)
+
+
 def test_a_misspelt_column_raises_before_any_task(book):
     with pytest.raises(convertible.Error, match="share.prize"):
         price_book(dd.from_pandas(book.rename(columns={"share.price": "share.prize"}), npartitions=2))

@@ -75,6 +75,32 @@ def test_schedules(deal):
         assert deal.set({"bond.calls": given}) == expected
 
 
+def test_a_schedule_s_times_may_be_its_index(deal):
+    puts = pd.DataFrame({"at": pd.to_datetime(["2029-04-01"]), "price": [100]})
+    indexed = puts.set_index("at")
+    for given in [indexed, indexed.rename_axis(None), indexed.price, {datetime.date(2029, 4, 1): 100}]:
+        assert deal.set({"bond.puts": given}) == deal.set({"bond.puts": "2029-04-01 @ 100"})
+    assert deal.set({"rates.curve": pd.Series([0.03], index=["5Y"])}) == deal.set({"rates.curve": "5 @ 3%"})
+
+
+def test_a_series_of_closes_keeps_its_dates(deal):
+    deal = deal.set({"share.price": 110, "bond.calls": "2026-01-05.. @ 100 trigger=130 trigger_days=3"})
+    closes = pd.Series([math.nan, 90, 110, 110], index=pd.bdate_range(end="2026-06-12", periods=4))
+    undated = deal.set({"share.closes": [90, 110, 110]})
+    for given in [closes, closes[::-1], closes.to_period("D"), closes.set_axis(closes.index.strftime("%Y-%m-%d"))]:
+        assert deal.set({"share.closes": given}).price().dirty_price == undated.price().dirty_price
+    with pytest.raises(convertible.InputError, match="undated share.closes"):
+        undated.set({"valuation_date": "2026-12-16"})
+
+
+def test_a_figure_that_needs_its_sign_keeps_it(deal):
+    with pytest.raises(convertible.InputError, match='"0.25%" or "25%"'):
+        deal.set({"bond.coupon.rate": 0.25})
+    deal = deal.set({"bond.coupon.rate": "25%"})
+    assert deal.get("bond.coupon.rate") == 0.25
+    assert Deal.from_dict(deal.to_dict()) == deal == pickle.loads(pickle.dumps(deal))
+
+
 def test_a_row_of_a_frame_is_a_deal():
     row = pd.json_normalize(PLAIN).assign(**{"credit.hazard": math.nan}).iloc[0]
     assert Deal.from_dict(row) == Deal(**PLAIN)
@@ -107,6 +133,8 @@ def test_changes_may_complete_a_file(tmp_path):
         (lambda deal: Deal(name="no terms"), convertible.InputError, "bond"),
         (lambda deal: deal.price(tolerance=0), convertible.InputError, "tolerance"),
         (lambda deal: deal.price(tolerance=math.nan), convertible.InputError, "tolerance"),
+        (lambda deal: deal.price(grid="coarse", tolerance=0.1), convertible.InputError, "tolerance"),
+        (lambda deal: convertible.model("european", volatility=25), convertible.InputError, "volatility"),
         (lambda deal: deal.price(grid=(1, 2)), convertible.InputError, "grid"),
         (lambda deal: deal.surface(tolerence=1), convertible.UnknownKeyError, "tolerence"),
         (lambda deal: deal.implied(5), convertible.PriceOutOfReachError, "share.volatility"),
@@ -141,11 +169,11 @@ def test_faults_of_files(deal, tmp_path):
         Deal.from_file(tmp_path / "torn.toml")
 
 
-def test_a_doubt_is_a_warning_from_the_callers_line():
-    deal = Deal(**PLAIN).set({"bond.face": 1000, "bond.puts": [{"at": 1, "price": 1020}]})
+def test_a_warning_comes_from_the_callers_line():
+    deal = Deal(**PLAIN, valuation_date="2026-06-15").set({"bond.calls": "0.. @ 100 trigger=130 trigger_days=5"})
     with pytest.warns(convertible.InputWarning) as caught:
         valuation = deal.price()
     [seen] = caught
-    assert (seen.message.kind, seen.message.key) == ("price_looks_like_money", "bond.puts[0].price")
+    assert (seen.message.kind, seen.message.key) == ("closes_not_given", "share.closes")
     assert seen.filename == __file__
     assert valuation.warnings == deal.warnings

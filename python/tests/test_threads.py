@@ -51,13 +51,15 @@ except KeyboardInterrupt:
 
 
 @posix
-def test_ctrl_c_ends_the_command(command):
-    arguments = [command, "price", "soft-call", "--grid", "20000x1x1000000", "--tolerance", "1"]
+def test_ctrl_c_ends_the_command(command, tmp_path):
+    # The warning about the second column shows that the command has started.
+    (tmp_path / "book.csv").write_text("share.price,Desk\n60,A\n")
+    arguments = [command, "book", tmp_path / "book.csv", "--defaults", "soft-call", "--grid", "20000x1x1000000"]
     with subprocess.Popen(
         arguments, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     ) as child:
         try:
-            assert b"no effect" in child.stderr.readline()
+            assert b"passed over" in child.stderr.readline()
             child.send_signal(signal.SIGINT)
             assert child.wait(timeout=30) == -signal.SIGINT
         finally:

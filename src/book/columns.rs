@@ -4,57 +4,81 @@ use std::collections::HashMap;
 
 use super::heading::Heading;
 use super::map::Glossary;
-use super::record::{is_empty, is_figure};
+use super::record::{cell_text, is_empty, is_figure, is_nested, readings};
+use crate::deal::units::QUOTE;
+use crate::deal::usual::Shows;
 use crate::error::{Error, InputError, Result};
 use crate::files::convention::{Convention, Evidence};
 use crate::files::schema::Shape;
 use crate::files::sign::{self, Sign};
 use crate::files::tree::Node;
-use crate::files::{key, limits, text};
+use crate::files::value::Value;
+use crate::files::{limits, text};
 
+/// The face against which a column of prices is weighed as a whole. Each row's own decides what is refused.
+const COMMON_FACE: f64 = 1000.0;
+
+#[derive(Default)]
 pub(super) struct Column {
     pub name: String,
     pub heading: Heading,
     /// What its heading says that its numbers go without.
-    pub sign: Option<Sign>,
+    pub unit: Option<String>,
     /// Valid once the whole book has been seen.
     pub convention: Convention,
     pub evidence: Evidence,
-    /// How many of its cells are numbers, if it is not ours.
-    figures: u64,
+    /// How many of its bare numbers are usual only as they are read, and how many only in another unit.
+    usual: [u64; 2],
+    /// The sum of its numbers, under each decimal mark.
+    pub sums: [f64; 2],
+    /// If it is not ours, how many of its cells are numbers, and whether any is a word.
+    pub figures: u64,
+    pub has_words: bool,
     /// Whether to list it among the columns passed over.
     pub reported: bool,
 }
 
 impl Column {
-    /// Its dotted key, however its heading spells that.
-    pub fn key(&self) -> String {
-        match &self.heading {
-            Heading::Term(steps, _) => key::dotted(steps),
-            Heading::Quote(key) => (*key).into(),
-            _ => text::excerpt(&self.name),
-        }
-    }
-
-    pub fn is_list(&self) -> bool {
-        matches!(self.heading, Heading::Term(_, Shape::List))
+    pub fn is(&self, shape: Shape) -> bool {
+        matches!(self.heading, Heading::Term(_, own) if own == shape)
     }
 
     pub fn observe(&mut self, cell: &mut Node) {
-        if self.heading.holds_values() {
-            return cell.for_each_leaf(&mut |leaf| {
-                // A spreadsheet's own percentages have their convention already.
-                if let Node::Text(text, Convention { decimal: None, .. }) = leaf {
-                    self.evidence.observe(text);
-                }
-            });
+        if !self.heading.holds_values() {
+            self.figures += u64::from(is_figure(cell));
+            self.has_words |= !is_figure(cell) && !is_empty(cell);
+            let is_foreign = match self.heading {
+                Heading::Table(_) => !cell.is_absent() && !is_nested(cell),
+                _ => self.name.is_empty(),
+            };
+            return self.reported |= is_foreign && !is_empty(cell);
         }
-        self.figures += u64::from(is_figure(cell));
-        let is_foreign = match self.heading {
-            Heading::Table(_) => !cell.is_absent(),
-            _ => self.name.is_empty(),
+        cell.for_each_leaf(&mut |leaf| {
+            // A spreadsheet's own percentages have their convention already.
+            if let Node::Text(text, Convention { decimal: None, .. }) = leaf {
+                self.evidence.observe(text);
+            }
+        });
+        self.sums.iter_mut().zip(readings(cell)).for_each(|(sum, number)| *sum += number);
+        let unit = match self.heading {
+            Heading::Term(_, Shape::Number(unit)) => unit,
+            Heading::Quote(_) => QUOTE,
+            _ => return,
         };
-        self.reported |= is_foreign && !is_empty(cell);
+        let power = self.unit.as_deref().and_then(Sign::of).map(Sign::power);
+        let Some(number) = Value::root(cell).small_number() else { return };
+        let figure = number * 10_f64.powi(power.unwrap_or(0));
+        let shows = unit.shows(figure, unit.other_reading(figure, power, Some(COMMON_FACE)));
+        self.usual[usize::from(shows == Shows::Other)] += u64::from(shows != Shows::Nothing);
+    }
+
+    /// What its bare numbers show of their unit.
+    pub fn shows(&self) -> Shows {
+        match self.usual {
+            [0, 0] => Shows::Nothing,
+            [own, other] if own >= other => Shows::Own,
+            _ => Shows::Other,
+        }
     }
 }
 
@@ -62,9 +86,11 @@ impl Column {
 pub(super) struct Columns {
     pub list: Vec<Column>,
     by_name: HashMap<String, usize>,
-    rows: u64,
+    pub rows: u64,
+    /// How many values the latest row gave.
+    pub last_filled: usize,
     /// The fewest cells in a row.
-    narrowest: Option<usize>,
+    pub narrowest: Option<usize>,
 }
 
 impl Columns {
@@ -99,24 +125,16 @@ impl Columns {
         if self.list.len() == limits::KEYS {
             return Err(too_many());
         }
-        let (heading, sign) = glossary.meaning(name);
+        let (heading, unit) = glossary.meaning(name);
         if let Heading::Misspelt(key) = heading {
             let name = text::quoted(name);
-            let problem = format!(
-                "the column {name} looks like a misspelling of {key}; rename it, or pass over it with --ignore {name}"
-            );
+            let advice = format!("rename it, or pass over it with --ignore {name}");
+            let problem = format!("the column {name} looks like a misspelling of {key}; {advice}");
             return Err(Error::unreadable("", problem));
         }
         self.by_name.insert(name.into(), self.list.len());
-        self.list.push(Column {
-            name: name.into(),
-            reported: heading == Heading::Extra && !name.is_empty(),
-            heading,
-            sign,
-            convention: Convention::UNKNOWN,
-            evidence: Evidence::default(),
-            figures: 0,
-        });
+        let reported = heading == Heading::Extra && !name.is_empty();
+        self.list.push(Column { name: name.into(), heading, unit, reported, ..Column::default() });
         Ok(self.list.len() - 1)
     }
 
@@ -125,72 +143,35 @@ impl Columns {
         self.list.iter().zip(cells).filter(|(column, _)| column.heading.is_ours())
     }
 
+    /// The columns that hold values, each with its cell in a row.
+    pub fn values<'a>(&'a self, cells: &'a [Node]) -> impl Iterator<Item = (&'a Column, &'a Node)> {
+        self.ours(cells).filter(|(column, _)| column.heading.holds_values())
+    }
+
     pub fn observe(&mut self, cells: &mut [Node]) {
         self.rows += 1;
+        self.last_filled = self.values(cells).filter(|(_, cell)| !is_empty(cell)).count();
         self.narrowest = Some(self.narrowest.unwrap_or(usize::MAX).min(cells.len()));
         self.list.iter_mut().zip(cells).for_each(|(column, cell)| column.observe(cell));
     }
 
-    /// Takes the columns' units from a row such as `, years, %, bp`, and says whether it is one.
-    pub fn take_units(&mut self, cells: &[Node]) -> bool {
-        let sign = |cell: &Node| {
-            if let Node::Text(words, _) = cell { sign::unit_named(words).flatten() } else { None }
-        };
-        let values =
-            || self.ours(cells).filter(|(column, _)| column.heading.holds_values()).map(|pair| pair.1);
-        let are_units = values().any(|cell| sign(cell).is_some()) && !values().any(is_figure);
-        if are_units {
-            self.list
-                .iter_mut()
-                .zip(cells)
-                .for_each(|(column, cell)| column.sign = column.sign.or(sign(cell)));
+    /// Takes the columns' units from a row such as `, years, %, bp`, and says whether it is one. A word that is no
+    /// unit of ours stays with its column's numbers, and fails them.
+    pub fn take_units(&mut self, cells: &[Node]) -> Result<bool> {
+        let values = || self.values(cells).map(|pair| pair.1);
+        if values().any(is_figure) || values().all(|cell| sign::unit_named(&cell_text(cell)).is_none()) {
+            return Ok(false);
         }
-        are_units
-    }
-
-    /// Refuses a row of text whose cells may have been shifted by a stray separator, or cut short.
-    pub fn check_width(&self, cells: &[Node]) -> Result<()> {
-        // Some programs end every row, but not the header, with a separator.
-        let width = self.list.len().max(self.narrowest.unwrap_or(0));
-        let advice = if cells.len() > width || cells.iter().skip(self.list.len()).any(|cell| !cell.is_blank())
-        {
-            "put a cell that holds the separator in double quotes"
-        } else if self.list.iter().skip(cells.len()).any(|column| matches!(column.heading, Heading::Term(..)))
-        {
-            "if it was not cut short, add separators for its empty cells"
-        } else {
-            return Ok(());
-        };
-        let counts = format!("the header has {} cells, but this row has {}", self.list.len(), cells.len());
-        Err(Error::unreadable("", format!("{counts}; {advice}")))
-    }
-
-    /// Where a row of the right width may still have one number in two cells, as an unquoted `1,042.5` is.
-    /// That goes unnoticed if the row leaves out a last cell, such as its notes.
-    pub fn split_number<'a>(&'a self, cells: &'a [Node]) -> Option<(&'a Column, &'a str, &'a str)> {
-        let is_stray = |at: usize| {
-            self.list.get(at).is_some_and(|column| self.rows == 1 || 2 * column.figures <= self.rows)
-        };
-        let past_ours = self.list.iter().rposition(|column| column.heading.is_ours())? + 1;
-        if past_ours == self.list.len() && self.narrowest.is_none_or(|narrowest| narrowest <= past_ours) {
-            return None;
+        let stated = self.list.iter_mut().zip(cells).filter(|(_, cell)| !is_empty(cell));
+        for (column, cell) in stated.filter(|(column, _)| column.heading.holds_values()) {
+            let unit = sign::unit_named(&cell_text(cell)).unwrap_or_else(|| cell_text(cell));
+            let own = column.unit.get_or_insert_with(|| unit.clone());
+            if *own != unit && Sign::of(own).is_none_or(|sign| Sign::of(&unit) != Some(sign)) {
+                let both = text::excerpt(&format!("{} is in both {own} and {unit}", column.name));
+                return Err(Error::unreadable("", format!("the column {both}; state one unit")));
+            }
         }
-        let spills = self.narrowest < Some(cells.len())
-            && cells.get(past_ours).is_some_and(is_figure)
-            && is_stray(past_ours);
-        let digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
-        let mut pairs = self.list.iter().zip(cells.windows(2)).enumerate().rev();
-        pairs.find_map(|(at, (column, pair))| {
-            let [Node::Text(left, _), Node::Text(right, _)] = pair else { return None };
-            let (whole, fraction) = right.split_once('.').unwrap_or((right, "0"));
-            let joins = column.heading.holds_values()
-                && digits(left.trim_start_matches(['-', '$']))
-                && digits(whole)
-                && digits(fraction);
-            let is_group =
-                whole.len() == 3 && whole.starts_with('0') && (right.contains('.') || is_stray(at + 1));
-            (joins && (is_group || spills)).then_some((column, left.as_str(), right.as_str()))
-        })
+        Ok(true)
     }
 
     /// How a warning names each column that is passed over.

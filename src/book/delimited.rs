@@ -5,7 +5,7 @@
 
 use super::columns;
 use super::grid::{Grid, Room};
-use super::header::{Header, Search};
+use super::header::{Header, Search, Top};
 use super::map::Glossary;
 use super::record::{Content, Record, Records};
 use super::spool::{Mark, Spool, check_row_size};
@@ -48,7 +48,7 @@ impl Delimited {
     }
 
     /// Has the rows start below `header`.
-    pub fn start_below(&mut self, header: &Header) -> Result<()> {
+    pub fn start_below(&mut self, header: &Top) -> Result<()> {
         while self.read()?.is_some_and(|record| record.line < header.line) {}
         (self.width, self.first_row) = (header.names.len(), self.spool.mark());
         Ok(())
@@ -72,10 +72,7 @@ impl Delimited {
                     let counts =
                         format!("line {first_line} has {width} cells and line {line} has {}", cells.len());
                     let advice = "put a cell that holds the separator in double quotes, and add separators for empty ones";
-                    return Err(Error::unreadable(
-                        "",
-                        format!("it has one deal a column, but {counts}; {advice}"),
-                    ));
+                    return Err(Error::unreadable("", format!("{counts}, for one deal a column; {advice}")));
                 }
             }
             grid.put_row(line as u32 - 1, cells, room)?;

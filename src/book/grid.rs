@@ -2,11 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::header::{HEADER_ROWS, Header, Search};
-use super::heading::Heading;
-use super::layout;
+use super::header::{HEADER_ROWS, Search, Top};
 use super::map::Glossary;
-use super::record::{Content, Record, Records};
+use super::record::{Content, Record, Records, place, runs_on};
 use crate::error::{Error, Result};
 use crate::files::limits;
 use crate::files::tree::Node;
@@ -49,15 +47,6 @@ pub(super) struct Grid {
     pub merged: Vec<(Position, Position)>,
     first_row: u32,
     next_row: u32,
-}
-
-/// A grid that is ready to be read from below its header.
-pub(super) struct Headed {
-    pub grid: Grid,
-    pub header: Header,
-    pub sideways: bool,
-    /// Lines before the header that could matter.
-    pub passed_over: Vec<u64>,
 }
 
 impl Grid {
@@ -104,46 +93,22 @@ impl Grid {
     }
 
     /// Finds the header, turns the grid if that is a column, and fills the merged cells below it.
-    pub fn headed(
-        mut self,
-        glossary: &Glossary,
-        room: &mut Room,
-        warnings: &mut Vec<String>,
-    ) -> Result<Headed> {
-        let mut search = self.search(glossary);
-        let sideways = search.is_sideways();
+    pub fn headed(mut self, glossary: &Glossary, room: &mut Room) -> Result<(Self, Top)> {
+        let sideways = self.search(glossary).is_sideways();
         if sideways {
             self = self.turned()?;
-            search = self.search(glossary);
         }
-        // A heading that is two rows tall lies in the upper one.
-        let row = search.header.as_ref().map_or(0, |header| header.line as u32 - 1);
-        for (first, _) in
-            self.merged.clone().into_iter().filter(|(first, last)| first.0 < row && row <= last.0)
-        {
-            self.spread(first, (row, first.1), room)?;
-        }
-        if !self.merged.is_empty() {
-            search.header = self
-                .rows
-                .get(&row)
-                .and_then(|filled| Header::of(&record(row, filled), glossary))
-                .or(search.header);
-        }
-        let Some(header) = search.header else { return Err(search.failure()) };
-        self.first_row = header.line as u32;
-        let id = header.names.iter().position(|name| glossary.ours(name) == Some(Heading::Id));
-        let mut shared_ids = Vec::new();
+        let top = self.search(glossary).finish(sideways)?;
+        self.first_row = top.line as u32;
+        let is_label = |column: u32| {
+            top.names.get(column as usize).is_some_and(|name| glossary.meaning(name).0.is_label())
+        };
         for (first, last) in std::mem::take(&mut self.merged) {
-            if first.0 >= self.first_row && self.spread(first, last, room)? && Some(first.1 as usize) == id {
-                shared_ids.push(u64::from(first.0) + 1);
+            if first.0 >= self.first_row && self.spread(first, last, room)? && is_label(first.1) {
+                return Err(runs_on(&place(u64::from(first.0) + 2, sideways)));
             }
         }
-        warnings.extend(shared_ids.iter().min().map(|&line| {
-            let place = layout::place(line, sideways);
-            format!("an id is merged over several deals from {place}; each was read as a deal of its own")
-        }));
-        Ok(Headed { grid: self, header, sideways, passed_over: search.passed_over })
+        Ok((self, top))
     }
 
     fn turned(self) -> Result<Self> {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use crate::deal::DealSpec;
-use crate::files::key::Step;
+use crate::files::key::{self, Step};
 use crate::files::schema::{self, ENTRY, Key, Shape};
 use crate::files::sign::{self, Sign};
 use crate::files::{limits, text};
@@ -17,22 +17,23 @@ const LONGEST: usize = 200;
 
 /// Keys that are close to headings which users have of their own, such as `Settlement date` and `Share close`.
 /// Only a dotted heading can be a misspelling of one.
-const NEAR_EVERYDAY_WORDS: [&str; 8] = [
-    "settlement_days",
-    "holidays",
-    "share.closes",
-    "share.borrow",
-    "bond.resets",
-    "bond.roll",
-    "credit.cds",
-    "quote.",
-];
+const NEAR_EVERYDAY_WORDS: &str =
+    "settlement_days holidays share.closes share.borrow bond.resets bond.roll credit.cds quote.";
 
-/// Keys that are such headings, as `FX rate` is, and mean less there. They must be written with their dot.
-const EVERYDAY_WORDS: [&str; 2] = ["fx.rate", "credit.cds"];
+/// Keys, each with the headings that plainly name it besides its own end, as `Dividend yield` is one.
+const PLAIN_WORDS: &str = "\
+    valuation_date=pricingdate,valdate bond.face=parvalue,facevalue bond.maturity=maturitydate \
+    bond.coupon.rate=coupon,cpn bond.coupon.frequency=frequency,couponfreq bond.coupon.day_count=daycount \
+    bond.conversion_price=convprice bond.conversion_ratio=convratio bond.calls=callprice,calldate,callschedule \
+    bond.puts=putprice,putdate,putschedule share.price=stockprice,stockclose,underlyingprice share.volatility=vol \
+    share.dividend_yield=divyield credit.spread=cdsspread rates.rate=riskfreerate,interestrate";
+
+/// Keys, each with headings that often stand for it, and often for something else.
+const LOOSE_WORDS: &str = "id=isin,cusip,sedol,code,ticker bond.face=par,nominal bond.conversion_price=strike \
+                           bond.conversion_ratio=ratio share.price=spot,stock";
 
 /// What a column holds.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Heading {
     Id,
     /// The deal's `name`, which is free text.
@@ -47,6 +48,7 @@ pub(super) enum Heading {
     /// Too like the key named to be passed over.
     Misspelt(&'static str),
     /// The user's own.
+    #[default]
     Extra,
     /// The user's own, as they have said.
     Ignored,
@@ -83,8 +85,8 @@ static BY_LETTERS: LazyLock<HashMap<(String, usize), &Known>> = LazyLock::new(||
 });
 
 impl Heading {
-    /// What `name` heads, and the sign that its numbers go without.
-    pub fn of(name: &str) -> (Self, Option<Sign>) {
+    /// What `name` heads, and the unit that its numbers go without.
+    pub fn of(name: &str) -> (Self, Option<String>) {
         Self::exact(name).unwrap_or_else(|| {
             let bare = sign::split_heading(name).and_then(|(name, _)| likely_key(&name));
             (likely_key(name).or(bare).map_or(Self::Extra, Self::Misspelt), None)
@@ -92,13 +94,14 @@ impl Heading {
     }
 
     /// One of our keys, in any letter case, with any punctuation between its words, and perhaps a unit.
-    pub fn exact(name: &str) -> Option<(Self, Option<Sign>)> {
+    pub fn exact(name: &str) -> Option<(Self, Option<String>)> {
         if name.len() > LONGEST {
             return None;
         }
-        let with_unit = sign::split_heading(name).and_then(|(name, sign)| Some((Self::key(&name)?, sign)));
+        let with_unit =
+            sign::split_heading(name).and_then(|(name, unit)| Some((Self::key(&name)?, Some(unit))));
         // A symbol is no letter, so it may stand anywhere in the name.
-        let symbol = || text::tidy(name).chars().find_map(|c| Sign::of(c.encode_utf8(&mut [0; 4])));
+        let symbol = || text::tidy(name).chars().map(String::from).find(|c| Sign::is_unit(c));
         with_unit.filter(|(heading, _)| heading.holds_values()).or_else(|| Some((Self::key(name)?, symbol())))
     }
 
@@ -111,13 +114,23 @@ impl Heading {
             if name == ENTRY { indices.next().map(Step::Index) } else { Some(Step::Name(name.into())) }
         };
         Some(match known.dotted.as_str() {
-            key if EVERYDAY_WORDS.contains(&key) && !name.contains('.') => return None,
             "id" => Self::Id,
             "name" => Self::Name,
             key @ (CLEAN_QUOTE | DIRTY_QUOTE) => Self::Quote(key),
             table if known.is_whole_table() => Self::Table(table),
             _ => Self::Term(known.path.iter().map(step).collect::<Option<_>>()?, known.shape),
         })
+    }
+
+    /// Its dotted key, if it is ours.
+    pub fn dotted(&self) -> Option<String> {
+        match self {
+            Self::Id => Some("id".into()),
+            Self::Name => Some("name".into()),
+            Self::Term(steps, _) => Some(key::dotted(steps)),
+            Self::Quote(key) => Some((*key).into()),
+            _ => None,
+        }
     }
 
     /// Whether its cells are numbers, dates and the like, which must be understood.
@@ -149,7 +162,7 @@ fn likely_key(name: &str) -> Option<&'static str> {
         .iter()
         .filter(|known| known.folded.len() > 7 && !known.is_whole_table())
         .filter(|known| {
-            name.contains('.') || !NEAR_EVERYDAY_WORDS.iter().any(|key| known.dotted.starts_with(key))
+            name.contains('.') || !NEAR_EVERYDAY_WORDS.split(' ').any(|key| known.dotted.starts_with(key))
         })
         .map(|known| (strsim::osa_distance(&given, &known.folded), known));
     let slipped = distances.filter(|(distance, _)| *distance <= slips).min_by_key(|(distance, _)| *distance);
@@ -168,71 +181,30 @@ fn likely_key(name: &str) -> Option<&'static str> {
     near.map(|known| known.dotted.as_str())
 }
 
-/// The key that an export's own heading most likely stands for, as `Conversion price` does.
-pub(super) fn guess_key(name: &str) -> Option<&'static str> {
-    const USUAL_WORDS: [(&str, &[&str]); 9] = [
-        ("id", &["isin", "cusip", "sedol", "code", "ticker"]),
-        ("bond.face", &["par", "parvalue", "facevalue", "nominal"]),
-        ("bond.maturity", &["maturitydate"]),
-        ("bond.coupon.rate", &["coupon", "cpn"]),
-        ("bond.conversion_price", &["convprice", "strike"]),
-        ("bond.conversion_ratio", &["convratio", "ratio"]),
-        ("share.price", &["stockprice", "stockclose", "underlyingprice", "spot"]),
-        ("share.volatility", &["volatility", "vol"]),
-        ("credit.spread", &["spread"]),
-    ];
-    let given = letters(name);
-    let usual = USUAL_WORDS.iter().find(|(_, words)| words.contains(&given.as_str())).map(|usual| usual.0);
-    let is_tail = |known: &&Known| known.path.len() > 1 && text::same_name(&known.path[1..].concat(), &given);
-    let mut tails = KNOWN.iter().filter(is_tail).map(|known| known.dotted.as_str());
-    usual.or_else(|| tails.next().filter(|_| tails.next().is_none())).or_else(|| likely_key(name))
+/// A heading's letters, without its unit or whatever else it has in brackets.
+fn bare_letters(name: &str) -> String {
+    let name = sign::split_heading(name).map_or_else(|| text::tidy(name).into(), |split| split.0);
+    letters(name.split(['(', '[']).next().unwrap_or_default())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::files::key;
+fn key_among(list: &'static str, given: &str) -> Option<&'static str> {
+    let mut keys = list.split(' ').filter_map(|entry| entry.split_once('='));
+    keys.find(|(_, words)| words.split(',').any(|word| word == given)).map(|found| found.0)
+}
 
-    #[test]
-    fn keys_are_known_however_they_are_spaced() {
-        for (name, dotted) in [
-            ("Bond Coupon Rate", "bond.coupon.rate"),
-            ("bond_conversion_ratio ", "bond.conversion_ratio"),
-            ("FIRM.SHARE_PRICE", "firm.share_price"),
-            ("bond.calls[2].price", "bond.calls[2].price"),
-            ("Valuation date", "valuation_date"),
-        ] {
-            let meant = key::parse(dotted).unwrap();
-            assert!(matches!(Heading::of(name), (Heading::Term(steps, _), None) if steps == meant), "{name}");
-        }
-    }
+/// The term of a deal that a heading plainly names, as `Conversion price` does.
+pub(super) fn plain_key(name: &str) -> Option<&'static str> {
+    // These end a key, but as headings they mean too many other things.
+    let vague = ["id", "name", "version", "price", "model", "count", "conversion", "roll"];
+    let given = Some(bare_letters(name)).filter(|given| !vague.contains(&given.as_str()))?;
+    let names = |folded: &str, table| folded.strip_prefix(table) == Some(&given);
+    let is_named =
+        |known: &&Known| ["", "bond", "share", "credit"].iter().any(|table| names(&known.folded, *table));
+    let known = KNOWN.iter().filter(|known| !known.is_whole_table()).find(is_named);
+    key_among(PLAIN_WORDS, &given).or(known.map(|known| known.dotted.as_str()))
+}
 
-    #[test]
-    fn near_misses_are_ours_and_other_names_are_not() {
-        for (name, meant) in [
-            ("bond.maturty", "bond.maturity"),
-            ("Credit spred (bp)", "credit.spread"),
-            ("shrae.price", "share.price"),
-            ("share.vol", "share.volatility"),
-            ("bond.frequency", "bond.coupon.frequency"),
-            ("bond.calls.price", "bond.calls[0].price"),
-        ] {
-            assert_eq!(Heading::of(name).0, Heading::Misspelt(meant), "{name}");
-        }
-        for name in [
-            "ISIN",
-            "bond.isin",
-            "Bond name",
-            "Credit rating",
-            "Notes",
-            "price",
-            "",
-            "settlement_date",
-            "Share close",
-            "FX rate",
-            "Credit CDS",
-        ] {
-            assert_eq!(Heading::of(name).0, Heading::Extra, "{name}");
-        }
-    }
+/// The key that an export's own heading most likely stands for.
+pub(super) fn guess_key(name: &str) -> Option<&'static str> {
+    plain_key(name).or_else(|| key_among(LOOSE_WORDS, &bare_letters(name))).or_else(|| likely_key(name))
 }

@@ -2,15 +2,15 @@
 
 use serde_json::Value;
 
-use super::heading::Heading;
+use super::header::Note;
+use super::heading::plain_key;
 use super::map::Glossary;
 use super::record::{Content, Record, Records};
 use super::spool::{Mark, Spool, check_row_size};
 use crate::error::{Error, Result};
 use crate::files::key::Place;
-use crate::files::schema::Shape;
 use crate::files::tree::Node;
-use crate::files::{json, limits, text};
+use crate::files::{json, limits};
 
 pub(super) struct JsonLines(pub Spool);
 
@@ -22,34 +22,41 @@ impl JsonLines {
         Ok(found)
     }
 
-    /// Refuses a whole table in one object, as pandas writes unless it is told otherwise.
-    pub fn check_has_rows(&mut self, glossary: &Glossary) -> Result<()> {
+    /// Takes the rows out of one object that wraps them, and gives the keys that lie beside them. Refuses a whole
+    /// table in one object, as pandas writes unless it is told otherwise.
+    pub fn find_rows(&mut self, glossary: &Glossary) -> Result<Vec<Note>> {
         let advice = "it must have one object a deal; from pandas, \
                       save it with to_json(orient=\"records\", lines=True, date_format=\"iso\")";
         let first = self.read().map_err(|error| match error {
             Error::Unreadable { problem, .. } => Error::unreadable("", format!("{problem}; {advice}")),
             other => other,
         })?;
-        let Some(Record { content: Content::Json(first), .. }) = first else { return Ok(()) };
-        let Ok(Value::Object(first)) = serde_json::from_str(&first) else { return Ok(()) };
-        let holds_one_value = |name: &str| {
-            glossary
-                .ours(name)
-                .is_some_and(|heading| !matches!(heading, Heading::Term(_, Shape::List | Shape::Table(_))))
-        };
-        let is_row =
-            |row: &Value| row.as_object().is_some_and(|row| row.keys().any(|name| holds_one_value(name)));
-        let all_nested = first.values().all(|value| value.is_object() || value.is_array());
-        let by_column = first.keys().any(|name| holds_one_value(name));
-        let by_index = first.iter().all(|(name, row)| Heading::exact(name).is_none() && is_row(row));
-        if all_nested
-            && !first.is_empty()
-            && (by_column || by_index || first.contains_key("data"))
-            && self.read()?.is_none()
-        {
-            return Err(Error::unreadable("", format!("it holds a whole table in one object, but {advice}")));
+        let Some(Record { content: Content::Json(object), .. }) = first else { return Ok(Vec::new()) };
+        let (Ok(members), None) = (flatten(&object), self.read()?) else { return Ok(Vec::new()) };
+        let whole: Value = serde_json::from_str(&json::to_strict(&object)).unwrap_or_default();
+        let is_term =
+            |(name, value): &(String, Node)| !matches!(value, Node::List(_)) && glossary.ours(name).is_some();
+        let is_row = |row: &Value| flatten(&row.to_string()).is_ok_and(|cells| cells.iter().any(is_term));
+        let is_deal = members.iter().any(is_term);
+        let others = members.iter().filter(|member| glossary.ours(&member.0).is_none());
+        let lists = others
+            .filter_map(|member| whole.pointer(&format!("/{}", member.0.replace('.', "/")))?.as_array());
+        let mut lists = Vec::from_iter(lists.filter(|list| list.first().is_some_and(Value::is_object)));
+        if is_deal || lists.len() > 1 {
+            lists.retain(|list| is_row(&list[0]));
         }
-        Ok(())
+        let is_nested = |value: &Value| value.is_object() || value.is_array();
+        if let [rows] = lists[..] {
+            self.0 =
+                Spool::new(String::from_iter(rows.iter().map(|row| format!("{row}\n"))).as_bytes(), None)?.0;
+            let keys = members.iter().filter_map(|member| plain_key(&member.0));
+            return Ok(keys.map(|key| Note { place: "the outer object".into(), key }).collect());
+        } else if lists.len() > 1
+            || (!is_deal && whole.as_object().is_some_and(|all| all.values().all(is_nested)))
+        {
+            return Err(Error::unreadable("", format!("it holds whole tables in one object, but {advice}")));
+        }
+        Ok(Vec::new())
     }
 
     /// Reads to the brace that closes the object. If none does, it ends before the first line that starts
@@ -103,19 +110,13 @@ pub(super) fn flatten(object: &str) -> Result<Vec<(String, Node)>> {
     let mut waiting = vec![(String::new(), json::parse(object, Place::Root)?)];
     while let Some((name, node)) = waiting.pop() {
         match node {
-            // The one table that means something when it is empty.
-            Node::Table(entries)
-                if entries.is_empty() && text::same_name(&name, "bond.dividend_protection") =>
-            {
-                values.push((name, Node::Table(entries)));
-            }
-            Node::Table(entries) => {
+            // An empty table may mean something, as `bond.dividend_protection` does.
+            Node::Table(entries) if !entries.is_empty() || name.is_empty() => {
                 // A name is repeated in each key below it, and no key of ours is this long.
                 let name: String = name.chars().take(200).collect();
                 let dotted = |key| if name.is_empty() { key } else { format!("{name}.{key}") };
                 waiting.extend(entries.into_iter().rev().map(|(key, value)| (dotted(key), value)));
             }
-            Node::Empty => {}
             value => values.push((name, value)),
         }
     }

@@ -5,14 +5,14 @@ use std::collections::HashSet;
 use super::columns::{Column, Columns};
 use super::heading::Heading;
 use super::json_lines::flatten;
-use super::record::{Content, Record, Records, cell_text, is_empty};
+use super::record::{Content, Record, Records, cell_text, is_empty, place};
 use super::row::{Row, Shared};
+use super::shifts;
 use crate::error::{Error, Result};
-use crate::files::text;
 use crate::files::tree::Node;
-use crate::warning::{Warning, WarningKind};
 
 /// All that is needed to read one row, shared between threads.
+#[derive(Default)]
 pub(super) struct Layout {
     /// One for each distinct header. JSON rows share one.
     pub tables: Vec<Columns>,
@@ -46,7 +46,7 @@ impl Layout {
     /// Whether a record has nothing in our columns, as an empty row or a note beside the table has not.
     pub fn is_outside(&self, record: &Record) -> bool {
         let table = &self.tables[self.table_at(record.line)];
-        record.cells().is_some_and(|cells| table.ours(cells).all(|(_, cell)| is_empty(cell)))
+        matches!(&record.content, Content::Cells(cells) if table.ours(cells).all(|(_, cell)| is_empty(cell)))
     }
 
     /// The next record that is a deal.
@@ -64,12 +64,7 @@ impl Layout {
         let (mut shape, mut warnings) = (Ok(()), Vec::new());
         let cells: Result<Vec<(&Column, Node)>> = match content {
             Content::Cells(cells) => {
-                if self.separator.is_some() {
-                    shape = table.check_width(&cells);
-                }
-                if self.separator == Some(',') && shape.is_ok() {
-                    warnings.extend(table.split_number(&cells).map(doubt_split));
-                }
+                shape = self.separator.map_or(Ok(()), |separator| shifts::check(table, &cells, separator));
                 Ok(table.list.iter().zip(cells).collect())
             }
             Content::Json(object) => flatten(&object).map(|values| {
@@ -84,23 +79,4 @@ impl Layout {
         let quote = read.as_ref().ok().and_then(|read| read.1);
         Row { id, line, deal: read.map(|read| read.0), quote, warnings }
     }
-}
-
-/// What a message calls a row's line: `line 3`, or `column C` where each deal is a column.
-pub(super) fn place(line: u64, sideways: bool) -> String {
-    if !sideways {
-        return format!("line {line}");
-    }
-    let numbers =
-        std::iter::successors(Some(line), |number| Some((number - 1) / 26).filter(|&rest| rest > 0));
-    let letters: Vec<char> = numbers.map(|number| char::from(b'A' + ((number - 1) % 26) as u8)).collect();
-    format!("column {}", letters.iter().rev().collect::<String>())
-}
-
-fn doubt_split((column, left, right): (&Column, &str, &str)) -> Warning {
-    let (left, right) = (text::excerpt(left), text::excerpt(right));
-    let doubt = format_args!(
-        "is {left}, and the next cell {right}; if {left},{right} is one number, put it in double quotes"
-    );
-    Warning::new(WarningKind::ShiftedCells, column.key(), doubt)
 }

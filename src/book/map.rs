@@ -1,15 +1,14 @@
 //! The user's word on what an export's headings mean.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 use std::str::FromStr;
 
 use super::heading::{self, Heading};
 use crate::error::{Error, InputError, Result};
 use crate::files::document::parse_source;
-use crate::files::sign::{self, Sign};
 use crate::files::source::Source;
-use crate::files::{json, limits, text, toml};
+use crate::files::{json, limits, sign, text, toml};
 
 /// A table from a file's own headings to our keys. A unit may follow a key.
 ///
@@ -37,7 +36,7 @@ pub struct ColumnMap {
 struct Entry {
     name: String,
     heading: Heading,
-    sign: Option<Sign>,
+    unit: Option<String>,
 }
 
 impl ColumnMap {
@@ -75,42 +74,31 @@ impl ColumnMap {
     /// # Errors
     /// If the key is none of ours, or the heading is in the map already.
     pub fn insert(&mut self, heading: &str, key: &str) -> Result<()> {
-        let refuse = |allowed: String| {
-            Error::from(InputError::new(
-                format!("the map's key for {}", text::quoted(heading)),
-                text::quoted(key),
-                allowed,
-            ))
-        };
-        let (meaning, sign) = match Heading::of(key) {
-            _ if text::trim(key).is_empty() => (Heading::Ignored, None),
-            (meaning, sign) if meaning.is_ours() => (meaning, sign),
-            _ => {
-                let hint = heading::guess_key(key)
-                    .map_or_else(String::new, |near| format!("; did you mean {near}?"));
-                return Err(refuse(format!(
-                    "id, a dotted key with or without a unit such as (%), or empty{hint}"
-                )));
-            }
-        };
-        let key_has_unit = sign.is_some() || sign::split_heading(key).is_some();
-        let sign = if key_has_unit { sign } else { sign::split_heading(heading).and_then(|split| split.1) };
+        let place = format!("the map's key for {}", text::quoted(heading));
+        let refuse = |allowed: String| Error::from(InputError::new(&place, text::quoted(key), allowed));
+        let (meaning, unit) =
+            if text::trim(key).is_empty() { (Heading::Ignored, None) } else { Heading::of(key) };
+        if meaning != Heading::Ignored && !meaning.is_ours() {
+            let hint =
+                heading::guess_key(key).map(|near| format!("; did you mean {near}?")).unwrap_or_default();
+            return Err(refuse(format!(
+                "id, a dotted key with or without a unit such as (%), or empty{hint}"
+            )));
+        }
+        let unit = unit.or_else(|| Some(sign::split_heading(heading)?.1));
         if self.entries.len() == limits::KEYS {
-            return Err(Error::unreadable(
-                "the map",
-                format!("it has more than the limit of {} headings", limits::KEYS),
-            ));
+            return Err(refuse(format!("among the map's first {} headings", limits::KEYS)));
         }
         if self.entries.contains_key(&loosely(heading)) {
             return Err(refuse("given only once".into()));
         }
-        self.entries.insert(loosely(heading), Entry { name: heading.into(), heading: meaning, sign });
+        self.entries.insert(loosely(heading), Entry { name: heading.into(), heading: meaning, unit });
         Ok(())
     }
 
-    fn get(&self, name: &str) -> Option<(Heading, Option<Sign>)> {
+    fn get(&self, name: &str) -> Option<(Heading, Option<String>)> {
         let entry = (!self.entries.is_empty()).then(|| self.entries.get(&loosely(name)))??;
-        Some((entry.heading.clone(), entry.sign))
+        Some((entry.heading.clone(), entry.unit.clone()))
     }
 }
 
@@ -123,9 +111,13 @@ impl FromStr for ColumnMap {
     }
 }
 
-/// A heading without its letter case and spaces. Punctuation stays, since `Coupon %` is not `Coupon`.
+/// A heading without its letter case, spaces and underscores. Other punctuation stays, since `Coupon %` is not `Coupon`.
 fn loosely(heading: &str) -> String {
-    text::tidy(heading).chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
+    text::tidy(heading)
+        .chars()
+        .filter(|&c| !c.is_whitespace() && c != '_')
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// All that says what a book's headings mean.
@@ -137,12 +129,18 @@ pub(super) struct Glossary {
 }
 
 impl Glossary {
-    pub fn meaning(&self, name: &str) -> (Heading, Option<Sign>) {
+    pub fn meaning(&self, name: &str) -> (Heading, Option<String>) {
         // The very spelling is asked for, so that one of two like-named columns can be picked out.
         if self.ignored.iter().any(|ignored| ignored.trim() == name.trim()) {
             return (Heading::Ignored, None);
         }
-        self.map.get(name).unwrap_or_else(|| Heading::of(name))
+        // The map's id comes before an export's own, which is often a row's number.
+        let is_taken =
+            |own: &Heading| own.is_label() && self.map.entries.values().any(|entry| entry.heading == *own);
+        self.map
+            .get(name)
+            .or_else(|| Some(Heading::of(name)).filter(|own| !is_taken(&own.0)))
+            .unwrap_or_default()
     }
 
     /// What `name` heads, if that is a column of ours. It is quick, for use on every cell.
@@ -151,15 +149,11 @@ impl Glossary {
         self.map.get(name).or_else(exact).map(|meaning| meaning.0).filter(Heading::is_ours)
     }
 
-    /// A warning that names the map's headings which are not among `names`.
-    pub fn unused<'a>(&self, names: impl Iterator<Item = &'a str>) -> Option<String> {
-        let mut unused = self.map.entries.clone();
-        names.for_each(|name| drop(unused.remove(&loosely(name))));
-        let ours = unused.values().filter(|entry| entry.heading.is_ours());
-        let mut unused: Vec<String> = ours.map(|entry| text::quoted(&entry.name)).collect();
-        unused.sort();
-        (!unused.is_empty())
-            .then(|| format!("the map names columns that the book lacks: {}", unused.join(", ")))
+    /// The map's headings which are not among `names`, each with its key.
+    pub fn unused(&self, names: &[String]) -> BTreeMap<&str, String> {
+        let used: HashSet<String> = names.iter().map(|name| loosely(name)).collect();
+        let unused = self.map.entries.iter().filter(|entry| !used.contains(entry.0));
+        unused.filter_map(|(_, entry)| Some((entry.name.as_str(), entry.heading.dotted()?))).collect()
     }
 }
 
@@ -167,13 +161,9 @@ impl Glossary {
 pub(super) fn to_start_from(names: &[String]) -> String {
     let mut taken = Vec::new();
     let line = |name: &String| {
-        let bare = sign::split_heading(name).map_or_else(|| name.clone(), |split| split.0);
-        let guess = heading::guess_key(name).or_else(|| heading::guess_key(&bare));
-        let key = match Heading::exact(name) {
-            Some((heading, _)) if heading.is_ours() => Some(bare),
-            _ => guess.map(String::from),
-        };
-        let key = key.filter(|key| !taken.contains(key));
+        let exact = Heading::exact(name).and_then(|meaning| meaning.0.dotted());
+        let key =
+            exact.or_else(|| heading::guess_key(name).map(String::from)).filter(|key| !taken.contains(key));
         taken.extend(key.clone());
         // A JSON string is a TOML one too.
         let quoted = |text: &str| text::escape_json(serde_json::Value::from(text).to_string());

@@ -28,7 +28,6 @@
 
 mod cell;
 mod columns;
-mod defaults;
 mod delimited;
 mod grid;
 mod header;
@@ -36,6 +35,7 @@ mod heading;
 mod json_lines;
 mod layout;
 mod map;
+mod mention;
 mod open;
 mod pricing;
 mod queue;
@@ -43,8 +43,10 @@ mod quote;
 mod reader;
 mod record;
 mod report;
+mod rights;
 mod row;
 mod scenario;
+mod shifts;
 mod spool;
 mod survey;
 mod totals;

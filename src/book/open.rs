@@ -22,7 +22,7 @@ impl Book {
         self.rows
     }
 
-    /// What was passed over or assumed in reading it, such as columns that are not ours.
+    /// What was passed over in reading it, such as columns that are not ours, and any code page that was detected.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

@@ -24,7 +24,7 @@ pub struct PricedRow {
     pub scenarios: Vec<Result<Valuation>>,
     /// As [`Row::quote`].
     pub quote: Option<Quote>,
-    /// All doubts about it: how its cells were read, and then the valuation's own.
+    /// The [row's warnings](Row::warnings), and then the valuation's own.
     pub warnings: Vec<Warning>,
     /// The input that its quote implies, if one was asked for and the row has a price.
     pub(super) implied: Option<Result<f64>>,

@@ -3,28 +3,29 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::Encoding;
-
 use super::cell::Cell;
-use super::columns::Columns;
 use super::delimited::Delimited;
-use super::grid::{Grid, Headed, Room};
-use super::header::Header;
+use super::grid::{Grid, Room};
+use super::header::Top;
+use super::heading::{Heading, plain_key};
 use super::json_lines::JsonLines;
-use super::layout::{self, Layout};
+use super::layout::Layout;
 use super::map::{ColumnMap, Glossary};
 use super::open::Book;
 use super::record::Records;
 use super::row::Shared;
 use super::spool::Spool;
-use super::survey::Survey;
+use super::survey::{self, Stated};
 use super::workbook;
 use crate::deal::DealSpec;
 use crate::error::{Error, InputError, Result};
-use crate::files::convention::Stated;
 use crate::files::source::Source;
 use crate::files::tree::Node;
-use crate::files::{DateOrder, DecimalMark, Document, Override, limits, text};
+use crate::files::{DateOrder, DecimalMark, Document, Override, encoding, limits, text};
+
+/// How files of tables that are not read here start, and what they are.
+const OTHER_FORMATS: [(&[u8], &str); 4] =
+    [(b"PAR1", "Parquet"), (b"ARROW1", "Arrow"), (b"SQLite f", "SQLite"), (b"\x1f\x8b", "packed with gzip")];
 
 /// Choices for reading a book. Most books need none.
 #[derive(Clone, Debug, Default)]
@@ -37,35 +38,8 @@ pub struct BookReader {
     encoding: Option<String>,
 }
 
-/// A book's rows, and what its format says about them.
-struct Opened {
-    records: Box<dyn Records>,
-    /// JSON Lines has none: each row names its own keys.
-    header: Option<Header>,
-    /// Lines before the header that could matter.
-    passed_over: Vec<u64>,
-    separator: Option<char>,
-    sideways: bool,
-    /// The decimal mark, unless the book shows another.
-    usual: Option<DecimalMark>,
-}
-
-impl Opened {
-    fn new(records: impl Records + 'static, header: Option<Header>, usual: Option<DecimalMark>) -> Self {
-        Self {
-            records: Box::new(records),
-            header,
-            passed_over: Vec::new(),
-            separator: None,
-            sideways: false,
-            usual,
-        }
-    }
-
-    fn grid(Headed { grid, header, sideways, passed_over }: Headed, usual: Option<DecimalMark>) -> Self {
-        Self { sideways, passed_over, ..Self::new(grid, Some(header), usual) }
-    }
-}
+/// A book's rows, and what is known of them before they are read.
+type Opened = (Box<dyn Records>, Top);
 
 impl Book {
     /// Opens a book with no defaults. See [`BookReader::open`].
@@ -110,12 +84,13 @@ impl BookReader {
         self
     }
 
-    /// The sheet of a workbook to read; by default the first with a header of ours.
+    /// The sheet of a workbook to read; by default the only visible one that holds deals.
     pub fn sheet(self, name: impl Into<String>) -> Self {
         Self { sheet: Some(name.into()), ..self }
     }
 
-    /// The encoding of a text file that has no byte-order mark, such as `shift_jis` or `windows-1251`.
+    /// The encoding of a text file that has no byte-order mark, such as `cp932` or `windows-1251`; by default
+    /// it is detected.
     pub fn encoding(self, label: impl Into<String>) -> Self {
         Self { encoding: Some(label.into()), ..self }
     }
@@ -126,11 +101,26 @@ impl BookReader {
         self
     }
 
+    /// Reads each row without regard to the others, so that a table gives the same results however it is cut into
+    /// parts. What only other rows could settle, such as `1,234` or `03.04.2031`, then fails unless it is stated.
+    pub fn independent_rows(mut self) -> Self {
+        self.stated.independent_rows = true;
+        self
+    }
+
+    /// Whether a column with this heading would be read, or else refused, rather than passed over.
+    pub fn heeds(&self, heading: &str) -> bool {
+        match self.glossary.meaning(heading).0 {
+            Heading::Extra => plain_key(heading).is_some(),
+            meaning => !matches!(meaning, Heading::Ignored | Heading::Table(_)),
+        }
+    }
+
     /// Opens the file at `path`, or standard input if that is `-`. Its content says its format.
     ///
     /// # Errors
-    /// If it cannot be read, is past a [limit](limits), has no header, or has a misspelt or repeated
-    /// column; or if the defaults or the changes have an unknown key or a malformed value.
+    /// If it cannot be read, is past a [limit](limits), has no header, has a misspelt or repeated
+    /// column, or states a key or a deal where it is not read; or if the defaults or the changes have an unknown key or a malformed value.
     pub fn open(self, path: impl AsRef<Path>) -> Result<Book> {
         self.load(Source::open(path.as_ref(), limits::BOOK_BYTES)?)
     }
@@ -157,22 +147,31 @@ impl BookReader {
         rows: impl IntoIterator<Item = impl IntoIterator<Item = Cell>>,
     ) -> Result<Book> {
         self.check_shared_terms()?;
-        let (mut grid, mut room, mut warnings) = (Grid::default(), Room::default(), Vec::new());
-        grid.put_row(0, headings.into_iter().map(Node::text), &mut room)?;
-        for (row, cells) in (1..).zip(rows) {
-            grid.put_row(row, cells.into_iter().map(Cell::into_node), &mut room)?;
+        self.check_no_sheet()?;
+        let (mut grid, room) = (Grid::default(), &mut Room::default());
+        grid.put_row(0, headings.into_iter().map(Node::text), room)?;
+        let mut rows =
+            (1..).zip(rows).fuse().map(|(row, cells)| (row, cells.into_iter().map(Cell::into_node)));
+        // Independent rows are added once the header is found, so that none of them can be taken for it.
+        if !self.stated.independent_rows {
+            rows.try_for_each(|(row, cells)| grid.put_row(row, cells, room))?;
         }
-        let opened = grid.headed(&self.glossary, &mut room, &mut warnings);
-        let opened = opened.map(|headed| Opened::grid(headed, Some(DecimalMark::Point)));
-        opened.and_then(|opened| self.survey(opened, warnings)).map_err(|error| error.within("the book"))
+        let (mut grid, top) = grid.headed(&self.glossary, room).map_err(|error| error.within("the book"))?;
+        rows.try_for_each(|(row, cells)| grid.put_row(row, cells, room))?;
+        let opened: Opened = (Box::new(grid), Top { has_points: true, ..top });
+        self.survey(opened, Vec::new()).map_err(|error| error.within("the book"))
     }
 
     fn load(mut self, source: Source) -> Result<Book> {
         self.check_shared_terms()?;
-        let name = source.name.clone();
-        let mut warnings = Vec::new();
-        let opened = self.open_format(source, &mut warnings);
+        let (mut name, mut warnings) = (source.name.clone(), Vec::new());
+        let opened = self.open_format(source, &mut name, &mut warnings);
         opened.and_then(|opened| self.survey(opened, warnings)).map_err(|error| error.within(name))
+    }
+
+    fn check_no_sheet(&self) -> Result<()> {
+        let Some(sheet) = &self.sheet else { return Ok(()) };
+        Err(InputError::new("the sheet", text::quoted(sheet), "left out: the book is no workbook").into())
     }
 
     /// A fault in the defaults or the changes is reported once, not on every row.
@@ -188,90 +187,67 @@ impl BookReader {
         })
     }
 
-    fn open_format(&mut self, mut source: Source, warnings: &mut Vec<String>) -> Result<Opened> {
-        let name = source.name.clone();
+    /// Adds to `name`, which messages call the book, the sheet that is read.
+    fn open_format(
+        &mut self,
+        mut source: Source,
+        name: &mut String,
+        warnings: &mut Vec<String>,
+    ) -> Result<Opened> {
         let failed = |error| Error::io("read", &name, error);
         let mut start = Vec::new();
         source.by_ref().take(8).read_to_end(&mut start).map_err(failed)?;
         let input = start.as_slice().chain(source);
+        if let Some((_, format)) = OTHER_FORMATS.iter().find(|format| start.starts_with(format.0)) {
+            let advice = "save it as CSV or xlsx, or in Python load it as a frame and pass that to convertible.price_book";
+            return Err(Error::unreadable("", format!("it is {format}; {advice}")));
+        }
         if workbook::recognises(&start) {
             let mut bytes = Vec::new();
-            Source::new(&name, input, limits::WORKBOOK_BYTES).read_to_end(&mut bytes).map_err(failed)?;
-            let (headed, epoch) = workbook::open(&bytes, self.sheet.as_deref(), &self.glossary, warnings)?;
+            Source::new(&*name, input, limits::WORKBOOK_BYTES).read_to_end(&mut bytes).map_err(failed)?;
+            let (grid, top, epoch) = workbook::open(&bytes, self.sheet.as_deref(), &self.glossary, name)?;
             self.shared.epoch = Some(epoch);
-            return Ok(Opened::grid(headed, None));
+            return Ok((Box::new(grid), top));
         }
-        let (spool, guessed) = Spool::new(input, self.stated_encoding()?).map_err(failed)?;
-        if guessed {
-            warnings.push("read text that is not UTF-8 as Windows-1252; --encoding names another".into());
+        if self.encoding.is_none() && start.iter().filter(|&&byte| byte == 0).count() > 3 {
+            return Err(Error::unreadable("", "it is not plain text; save it as xlsx, or as CSV in UTF-8"));
         }
-        self.open_text(spool, warnings).map_err(|error| match error {
-            Error::Unreadable { place, problem } if guessed && self.glossary.map != ColumnMap::new() => {
-                Error::unreadable(place, format!("it is not UTF-8, so it may need --encoding; {problem}"))
-            }
-            other => other,
-        })
+        self.check_no_sheet()?;
+        let stated = self.encoding.as_deref().map(encoding::named).transpose()?;
+        let (spool, detected) = Spool::new(input, stated).map_err(failed)?;
+        let advice = "if an id is garbled, --encoding names another";
+        warnings.extend(detected.map(|page| format!("read the book as {page}; {advice}")));
+        self.open_text(spool)
     }
 
-    fn open_text(&self, mut spool: Spool, warnings: &mut Vec<String>) -> Result<Opened> {
+    fn open_text(&self, mut spool: Spool) -> Result<Opened> {
         let first = spool.peek()?.ok_or_else(|| Error::unreadable("", "it is empty"))?;
         if JsonLines::recognises(&mut spool)? {
             let mut rows = JsonLines(spool);
-            rows.check_has_rows(&self.glossary)?;
-            return Ok(Opened::new(rows, None, Some(DecimalMark::Point)));
+            let notes = rows.find_rows(&self.glossary)?;
+            return Ok((Box::new(rows), Top { notes, has_points: true, ..Top::default() }));
         }
         let (mut file, search) = Delimited::open(spool, &self.glossary)?;
         // Where commas separate values, decimals have points. Other separators come from any country.
-        let (separator, usual) = (file.separator, (file.separator == ',').then_some(DecimalMark::Point));
+        let (separator, has_points) = (Some(file.separator), file.separator == ',');
         if search.is_sideways() {
             let room = &mut Room::default();
-            let grid = file.into_grid(&self.glossary, room)?;
-            return Ok(Opened::grid(grid.headed(&self.glossary, room, warnings)?, usual));
-        }
-        let Some(header) = search.header else {
+            let (grid, top) = file.into_grid(&self.glossary, room)?.headed(&self.glossary, room)?;
+            return Ok((Box::new(grid), Top { has_points, ..top }));
+        } else if first == b'<' && search.header.is_none() {
             let markup = "it is HTML or XML; open it in a spreadsheet, and save it as xlsx or CSV";
-            return Err(if first == b'<' { Error::unreadable("", markup) } else { search.failure() });
-        };
-        file.start_below(&header)?;
-        Ok(Opened {
-            separator: Some(separator),
-            passed_over: search.passed_over,
-            ..Opened::new(file, Some(header), usual)
-        })
+            return Err(Error::unreadable("", markup));
+        }
+        let top = search.finish(false)?;
+        file.start_below(&top)?;
+        Ok((Box::new(file), Top { separator, has_points, ..top }))
     }
 
-    fn stated_encoding(&self) -> Result<Option<&'static Encoding>> {
-        let Some(label) = &self.encoding else { return Ok(None) };
-        let allowed = "the name of one, such as utf-8, windows-1251, shift_jis or gbk";
-        let encoding = Encoding::for_label_no_replacement(label.as_bytes());
-        encoding.map(Some).ok_or_else(|| InputError::new("the encoding", text::quoted(label), allowed).into())
-    }
-
-    fn survey(self, opened: Opened, mut warnings: Vec<String>) -> Result<Book> {
-        let Opened { mut records, header, passed_over, separator, sideways, usual } = opened;
-        let columns = Columns::under(header.as_ref().map_or(&[], |header| &header.names), &self.glossary)?;
-        warnings.extend(passed_over.into_iter().map(|line| {
-            format!(
-                "passed over {}, which names a key or holds figures, but comes before the header",
-                layout::place(line, sideways)
-            )
-        }));
-        let (later_headers, skipped) = Default::default();
-        let mut layout = Layout {
-            tables: vec![columns],
-            later_headers,
-            skipped,
-            separator,
-            sideways,
-            shared: self.shared,
-        };
-        let rows = Survey::new(&mut layout, &self.glossary).run(
-            records.as_mut(),
-            self.stated,
-            usual,
-            &mut warnings,
-        )?;
-        warnings.extend((rows == 0).then(|| "the book has no rows".into()));
+    fn survey(self, (mut records, top): Opened, mut warnings: Vec<String>) -> Result<Book> {
+        let Top { separator, sideways, .. } = top;
+        let mut layout = Layout { separator, sideways, shared: self.shared, ..Layout::default() };
+        let rows =
+            survey::run(&mut layout, records.as_mut(), &top, &self.glossary, self.stated, &mut warnings)?;
         Ok(Book { records, layout, rows, warnings })
     }
 }

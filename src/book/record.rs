@@ -1,6 +1,7 @@
 //! Rows as a file gives them, before their cells have a meaning.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::files::number::Numeral;
 use crate::files::text;
 use crate::files::tree::Node;
 
@@ -21,9 +22,9 @@ pub(super) enum Content {
 }
 
 impl Record {
-    /// Its cells, if it is a row of a table.
-    pub fn cells(&self) -> Option<&[Node]> {
-        if let Content::Cells(cells) = &self.content { Some(cells) } else { None }
+    /// Its cells; none unless it is a row of a table.
+    pub fn cells(&self) -> &[Node] {
+        if let Content::Cells(cells) = &self.content { cells } else { &[] }
     }
 }
 
@@ -54,6 +55,16 @@ pub(super) fn is_empty(cell: &Node) -> bool {
     }
 }
 
+/// A cell's number under each decimal mark, since the book's own is not known yet; 0 if it has none.
+pub(super) fn readings(cell: &Node) -> [f64; 2] {
+    Numeral::parse(&cell_text(cell)).map_or([0.0; 2], |numeral| numeral.readings())
+}
+
+/// Whether a cell holds a list or a table, in TOML or JSON. A name such as `[A] Corp` does not.
+pub(super) fn is_nested(cell: &Node) -> bool {
+    matches!(cell, Node::Text(typed, _) if typed.trim().starts_with(['[', '{']) && typed.trim().ends_with([']', '}']))
+}
+
 /// Whether a cell is a number or a date, to judge by its start.
 pub(super) fn is_figure(cell: &Node) -> bool {
     match cell {
@@ -62,4 +73,22 @@ pub(super) fn is_figure(cell: &Node) -> bool {
         }
         other => matches!(other, Node::Number(_)),
     }
+}
+
+/// What a message calls a row's line: `line 3`, or `column C` where each deal is a column.
+pub(super) fn place(line: u64, sideways: bool) -> String {
+    if !sideways {
+        return format!("line {line}");
+    }
+    let numbers =
+        std::iter::successors(Some(line), |number| Some((number - 1) / 26).filter(|&rest| rest > 0));
+    let letters: Vec<char> = numbers.map(|number| char::from(b'A' + ((number - 1) % 26) as u8)).collect();
+    format!("column {}", letters.iter().rev().collect::<String>())
+}
+
+/// The error for a deal that takes several rows, of which `place` is the second.
+pub(super) fn runs_on(place: &str) -> Error {
+    let advice =
+        "give each deal one row, with a schedule in one cell (2 @ 100; 4 @ 102) or in numbered columns";
+    Error::unreadable("", format!("a deal runs on to {place}; {advice}"))
 }

@@ -1,24 +1,23 @@
 //! Turns one row's cells into a deal.
 
-use std::cell::RefCell;
-
 use jiff::civil::Date;
 
 use super::columns::Column;
-use super::defaults;
 use super::heading::{CLEAN_QUOTE, Heading};
 use super::quote::Quote;
-use super::record::is_empty;
-use crate::deal::Deal;
-use crate::error::Result;
+use super::record::{is_empty, is_nested};
+use super::rights::{self, is_zero};
+use crate::deal::units::{Kind, QUOTE, Unit};
+use crate::deal::{Deal, Time};
+use crate::error::{InputError, Result};
+use crate::files::convention::Convention;
 use crate::files::document::{Document, Override, parse_value};
 use crate::files::key::{self, Place, Step};
+use crate::files::number::Numeral;
 use crate::files::schema::Shape;
-use crate::files::sign::Sign;
 use crate::files::tree::{Gaps, Node};
-use crate::files::unit::Unit;
-use crate::files::value::Value;
-use crate::files::{date, text};
+use crate::files::value::{Notes, Value};
+use crate::files::{date, merge, schedule, text};
 use crate::warning::{Warning, WarningKind};
 
 /// A quote of no more points than this is a fraction of face, as with a deal's own prices.
@@ -36,7 +35,7 @@ pub struct Row {
     pub deal: Result<Deal>,
     /// Its price in the market, if it gives one. Of two, the clean one.
     pub quote: Option<Quote>,
-    /// Doubts about how its cells were read. Those about the deal itself are [its own](Deal::warnings).
+    /// Why a quote was passed over. Warnings about the deal itself are [its own](Deal::warnings).
     pub warnings: Vec<Warning>,
 }
 
@@ -56,138 +55,136 @@ impl Shared {
         cells: Vec<(&Column, Node)>,
         warnings: &mut Vec<Warning>,
     ) -> Result<(Deal, Option<Quote>)> {
+        let cells = cells.into_iter().map(|(column, cell)| Ok((column, self.value(column, cell)?)));
+        let mut cells = cells.collect::<Result<Vec<_>>>()?;
+        rights::settle(&mut cells)?;
+        let zero_date = rights::zero_date(&cells);
         let (mut root, gaps) = (Node::Table(Vec::new()), Gaps::default());
         let (mut quotes, mut without) = (Vec::new(), Vec::new());
-        for (column, cell) in cells {
+        for (column, cell) in cells.into_iter().filter(|(_, cell)| !is_empty(cell)) {
             match &column.heading {
-                Heading::Term(steps, _) => {
-                    if let Some(value) = self.value(column, cell, warnings)? {
-                        root.insert(steps, value, &Place::Root, &gaps)?;
-                    }
+                Heading::Term(steps, _) => root.insert(steps, cell, &Place::Root, &gaps)?,
+                Heading::Quote(key) if rights::is_given(&cell) => quotes.push((*key, cell)),
+                Heading::Name => root.put(&[Step::Name("name".into())], cell)?,
+                Heading::Table(table) if matches!(&cell, Node::Table(keys) if !keys.is_empty()) => {
+                    root.insert(&key::parse(table)?, cell, &Place::Root, &gaps)?;
                 }
-                Heading::Quote(key) => {
-                    let value = self.value(column, cell.clone(), warnings).unwrap_or(Some(cell));
-                    quotes.extend(value.filter(|value| !value.is_absent()).map(|value| (*key, value)));
-                }
-                Heading::Name if !is_empty(&cell) => root.put(&[Step::Name("name".into())], cell)?,
-                Heading::Table(table) if !column.reported && !is_empty(&cell) => without.push((*table, cell)),
+                Heading::Table(table) if !column.reported && cell.is_absent() => without.push((*table, cell)),
                 _ => {}
             }
         }
         for (table, none) in without {
             if root.get(&[table]).is_none() {
-                root.put(&[Step::Name(table.into())], none)?;
+                root.put(&key::parse(table)?, none)?;
             }
         }
-        root.close_gaps();
-        drop_zero_frequency(&mut root)?;
-        if let Some(defaults) = &self.defaults {
-            defaults::fill(&mut root, &defaults.root);
+        let document = self.complete(root)?;
+        let deal = Deal::from_document(&document)?;
+        // A look-up of an empty cell leaves 0, which would be read as today.
+        if let (Some(key), Some(Time::Date(_))) = (zero_date, deal.bond().maturity()) {
+            return Err(InputError::new(key, 0, "a date, as the maturity is; or else clear the cell").into());
         }
-        let mut document = Document::new(root);
-        self.overrides.iter().try_for_each(|change| document.set(change))?;
-        let (deal, doubts) = Deal::from_document_with_warnings(&document)?;
-        warnings.extend(doubts);
         quotes.sort_by_key(|(key, _)| *key != CLEAN_QUOTE);
         Ok((deal, quotes.iter().find_map(|(key, cell)| read_quote(key, cell, &document.root, warnings))))
     }
 
-    /// A cell with all that its column says about it; `None` if it is empty.
-    fn value(&self, column: &Column, mut cell: Node, warnings: &mut Vec<Warning>) -> Result<Option<Node>> {
-        let is_time = matches!(column.heading, Heading::Term(_, Shape::Time));
-        match &cell {
-            Node::Text(typed, _) if typed.trim_start().starts_with(['[', '{']) => {
-                cell = parse_value(&column.name, typed, column.convention)?;
+    /// A row's own keys, with the defaults and the changes.
+    fn complete(&self, mut root: Node) -> Result<Document> {
+        root.settle_terms(false);
+        root.close_gaps();
+        // An export gives a zero-coupon bond a frequency of 0, which stands for no coupon at all.
+        let is_zero = |key| root.get(&["bond", "coupon", key]).map(is_zero);
+        if is_zero("frequency") == Some(true) && is_zero("rate") != Some(false) && is_zero("spread").is_none()
+        {
+            root.put(&key::parse("bond.coupon")?, Node::text("none"))?;
+        }
+        let has_closes = ["share", "firm"].iter().any(|table| root.get(&[table, "closes"]).is_some());
+        self.defaults.iter().for_each(|defaults| merge::fill(&mut root, &defaults.root, ""));
+        let mut document = Document::new(root);
+        let stated_on = self.defaults.as_ref().and_then(|defaults| defaults.closes_date.clone());
+        document.closes_date = stated_on.filter(|_| !has_closes).or(document.closes_date.take());
+        self.overrides.iter().try_for_each(|change| document.set(change))?;
+        Ok(document)
+    }
+
+    /// A cell with all that its column says about it.
+    fn value(&self, column: &Column, mut cell: Node) -> Result<Node> {
+        match (&column.heading, &cell) {
+            (Heading::Term(..) | Heading::Table(_), Node::Text(typed, _)) if is_nested(&cell) => {
+                cell = parse_value(&column.name, typed, Convention::UNKNOWN)?;
             }
-            Node::Text(_, convention) if convention.decimal.is_some() => {}
             // A date that has lost its format is still a date, since a workbook states its epoch.
-            Node::Number(serial) if is_time => {
+            (Heading::Term(_, Shape::Time), Node::Number(serial)) => {
                 let date = self.epoch.and_then(|epoch| date::from_serial(*serial, epoch));
                 cell = date.map_or(cell, |date| Node::text(date.to_string()));
             }
-            _ => cell.adopt(column.convention),
+            (heading, _) if !heading.holds_values() => return Ok(cell),
+            _ => {}
         }
-        cell.for_each_leaf(&mut |leaf| {
-            if matches!(leaf, Node::Text(words, _) if text::is_failed_lookup(words)) {
-                let doubt =
-                    format_args!("is {leaf}, and was read as empty; mend the lookup, or clear the cell");
-                warnings.push(Warning::new(WarningKind::FailedLookup, column.key(), doubt));
+        let in_column = |decimal: Option<_>| Convention {
+            decimal: decimal.or(column.convention.decimal),
+            ..column.convention
+        };
+        cell.for_each_leaf(&mut |leaf| match leaf {
+            _ if is_empty(leaf) => *leaf = Node::Empty,
+            Node::Number(number) => {
+                *leaf = Node::Text(number.to_string(), in_column(Convention::EXACT.decimal))
             }
-            if is_empty(leaf) {
-                *leaf = Node::Empty;
-            }
+            Node::Text(_, own) => *own = in_column(own.decimal),
+            _ => {}
         });
-        if is_time {
-            warnings.extend(doubt_zero(column, &cell));
+        // A time takes only a span, and a date that is written as a number takes none.
+        let is_span = |unit: &String| {
+            date::tenor(&format!("1 {unit}")).is_some() && Value::root(&cell).small_number() < Some(1e5)
+        };
+        if let Some(unit) = column.unit.as_ref().filter(|unit| !column.is(Shape::Time) || is_span(unit)) {
+            give_unit(&mut cell, unit, column.is(Shape::List));
         }
-        if let Some(sign) = column.sign.filter(|_| !is_time) {
-            warnings.extend(doubt_percent(column, &cell));
-            cell.give_sign(sign, column.is_list());
-        }
-        Ok(Some(cell).filter(|cell| *cell != Node::Empty))
+        Ok(cell)
     }
 }
 
-/// An export gives a zero-coupon bond a frequency of 0, which stands for no coupon at all.
-fn drop_zero_frequency(deal: &mut Node) -> Result<()> {
-    let is_zero = |key| {
-        deal.get(&["bond", "coupon", key])
-            .map(|node| Value::root(node).number(Unit::Decimal).is_ok_and(|number| number == 0.0))
+/// Gives a column's `unit` to a number that has none, or to the value of each entry in a list.
+fn give_unit(node: &mut Node, unit: &str, is_list: bool) {
+    let is_value = |key: &str| {
+        key == schedule::VALUE || schedule::VALUE_KEYS.iter().any(|value| text::same_name(value, key))
     };
-    if is_zero("frequency") == Some(true) && is_zero("rate") != Some(false) && is_zero("spread").is_none() {
-        deal.put(&key::parse("bond.coupon")?, Node::text("none"))?;
+    let opened = match node {
+        Node::List(items) => return items.iter_mut().for_each(|item| give_unit(item, unit, false)),
+        Node::Table(entries) => {
+            return entries
+                .iter_mut()
+                .filter(|entry| is_value(&entry.0))
+                .for_each(|entry| give_unit(&mut entry.1, unit, false));
+        }
+        Node::Text(words, how) if is_list && words.contains(char::is_numeric) => {
+            Some(Node::schedule(words, *how))
+        }
+        Node::Text(words, how) if Numeral::parse(words).is_some_and(|number| number.sign.is_none()) => {
+            return (*words, how.headed) = (format!("{} {unit}", text::trim(words)), true);
+        }
+        Node::Text(words, how) if words.contains(['@', '=']) => Node::terms(words, *how).map(Node::Table),
+        _ => None,
+    };
+    if let Some(opened) = opened {
+        *node = opened;
+        give_unit(node, unit, false);
     }
-    Ok(())
-}
-
-/// Warns of a right that ends at time 0, which a lookup of an empty date leaves in a cell without a format.
-fn doubt_zero(column: &Column, cell: &Node) -> Option<Warning> {
-    let is_zero = matches!(cell, Node::Number(0.0))
-        || matches!(cell, Node::Text(words, _) if matches!(text::trim(words), "0" | "0.0"));
-    let key = is_zero.then(|| column.key())?;
-    let is_right = ["bond.conversion", "bond.calls", "bond.puts", "bond.resets"]
-        .iter()
-        .any(|right| key.starts_with(right));
-    let doubt = "is 0, so that right ends today; if there is no date, clear the cell";
-    (is_right && !key.ends_with("from")).then(|| Warning::new(WarningKind::AmbiguousValue, key, doubt))
-}
-
-/// Warns of `0.3` under the heading `share.volatility (%)`, and of the like for other keys that are never so small.
-fn doubt_percent(column: &Column, cell: &Node) -> Option<Warning> {
-    const NEVER_BELOW_ONE_PERCENT: [&str; 5] = [
-        "share.volatility",
-        "firm.volatility",
-        "firm.share_volatility",
-        "credit.recovery",
-        "credit.share_drop",
-    ];
-    let is_bare = !matches!(cell, Node::Text(words, _) if words.contains('%'));
-    let number = Value::root(cell)
-        .number(Unit::Count)
-        .ok()
-        .filter(|number| is_bare && 0.0 < *number && *number <= 1.0)?;
-    let key = column.key();
-    (column.sign == Some(Sign::Percent) && NEVER_BELOW_ONE_PERCENT.contains(&key.as_str())).then(|| {
-        let doubt = format_args!("is {number} in a column of percentages, and was read as {number}%");
-        Warning::new(WarningKind::DoubtfulUnit, key, doubt)
-    })
 }
 
 /// A quote that cannot be read costs the row only its comparison with the market.
 fn read_quote(key: &'static str, cell: &Node, deal: &Node, warnings: &mut Vec<Warning>) -> Option<Quote> {
-    let doubts = RefCell::default();
-    let value = Value {
-        node: cell,
-        place: Place::Name(&Place::Root, key),
-        deal: Some(deal),
-        warnings: Some(&doubts),
+    let notes = Notes::default();
+    let of_deal = Value { deal: Some(deal), notes: Some(&notes), ..Value::root(cell) };
+    let value = |key, node| Value { node, place: Place::Name(&Place::Root, key), ..of_deal };
+    // The face is read first, so that the quote is held to its currency.
+    drop(value("bond.face", deal.get(&["bond", "face"])?).number(Unit::of(Kind::Money)));
+    let quote = if key == CLEAN_QUOTE { Quote::Clean } else { Quote::Dirty };
+    let problem = match value(key, cell).number(QUOTE) {
+        Ok(price) if price > LOWEST_QUOTE => return Some(quote(price)),
+        Ok(_) => value(key, cell).refuse(format!("in percent of face, above {LOWEST_QUOTE}")),
+        Err(error) => error,
     };
-    let price = value.number(Unit::Points).ok().filter(|&price| price > LOWEST_QUOTE);
-    if price.is_none() {
-        let doubt =
-            format_args!("which is no price in percent of face above {LOWEST_QUOTE}, and was passed over");
-        value.warn(WarningKind::UnusableQuote, doubt);
-    }
-    warnings.extend(doubts.into_inner());
-    price.map(if key == CLEAN_QUOTE { Quote::Clean } else { Quote::Dirty })
+    warnings.push(Warning::new(WarningKind::UnusableQuote, key, format_args!("was passed over: {problem}")));
+    None
 }

@@ -30,12 +30,17 @@ impl Mark {
 }
 
 impl Spool {
-    /// Also says whether the text was taken to be Windows-1252.
-    pub fn new(input: impl Read, stated: Option<&'static Encoding>) -> io::Result<(Self, bool)> {
-        let mut text = SpooledTempFile::new(IN_MEMORY);
-        let guessed = encoding::decode(input, stated, Spill(&mut text))?;
+    /// Also names the code page, if one was detected.
+    pub fn new(
+        mut input: impl Read,
+        stated: Option<&'static Encoding>,
+    ) -> io::Result<(Self, Option<&'static str>)> {
+        let [mut bytes, mut text] = [IN_MEMORY; 2].map(SpooledTempFile::new);
+        io::copy(&mut input, &mut Spill(&mut bytes))?;
+        bytes.rewind()?;
+        let detected = encoding::decode(BufReader::new(bytes), stated, Spill(&mut text))?;
         text.rewind()?;
-        Ok((Self { text: BufReader::new(text), at: Mark::START }, guessed))
+        Ok((Self { text: BufReader::new(text), at: Mark::START }, detected))
     }
 
     pub fn mark(&self) -> Mark {

@@ -51,10 +51,10 @@ struct Reading {
     /// How to read a number such as 1,234
     #[arg(long, value_enum, ignore_case = true, value_name = "MARK")]
     decimal: Option<Decimal>,
-    /// The sheet of a workbook [default: the first with a header]
+    /// The sheet of a workbook [default: the only one with deals]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
-    /// The encoding of a text file, such as shift_jis or windows-1251
+    /// The encoding of a text file, such as cp932 or windows-1251 [default: detected]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
     /// Pass over this column, even if it looks like a deal's key

@@ -69,10 +69,10 @@ impl Accuracy {
             settings = settings.tolerance(tolerance);
         }
         if let Some(grid) = &self.grid {
-            settings = settings.grid(read_grid(grid)?);
             if self.tolerance.is_some() {
-                super::output::note("warning", "--tolerance has no effect on a fixed --grid");
+                return Err("--tolerance cannot be met on a fixed --grid; give one or the other".into());
             }
+            settings = settings.grid(read_grid(grid)?);
         }
         settings.check()?;
         Ok(settings)
@@ -111,10 +111,7 @@ pub struct DealFile {
 
 impl DealFile {
     pub fn read(&self) -> Outcome<Deal> {
-        let (deal, doubts) =
-            Deal::from_document_with_warnings(&self.changes.apply(deal_document(&self.deal)?)?)?;
-        super::output::warn(&doubts);
-        Ok(deal)
+        Ok(Deal::from_document(&self.changes.apply(deal_document(&self.deal)?)?)?)
     }
 
     pub fn path(&self) -> &Path {

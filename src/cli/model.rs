@@ -42,7 +42,6 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         }
     };
     let problem = model.read(arguments.changes.apply(document)?.deserializer())?;
-    output::warn(problem.warnings());
     let results = problem.solve()?;
     if global.json {
         output::print_json(&results)?;

@@ -13,7 +13,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::checks::{finite, not_negative, number, positive, proper_fraction};
-use super::units::{decimal, money, yearly};
+use crate::deal::units::{decimal, money, rate};
 use crate::error::{InputError, Result, require};
 
 /// Beyond this the binomial weights lose digits.
@@ -36,7 +36,7 @@ pub struct Binomial {
     coupon: f64,
     up: f64,
     down: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate_per_period: f64,
     periods: u32,
     #[serde(default)]

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, number, positive};
-use super::units::{count, decimal, money, yearly};
+use crate::deal::units::{count, decimal, money, rate, volatility};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its convertible and the market. Amounts are for the whole issue.
@@ -22,13 +22,13 @@ pub struct Callable {
     face: f64,
     #[serde(deserialize_with = "decimal")]
     dilution: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "volatility")]
     volatility: f64,
     #[serde(deserialize_with = "count")]
     maturity: f64,
-    #[serde(default, deserialize_with = "yearly")]
+    #[serde(default, deserialize_with = "rate")]
     call_accretion: f64,
 }
 

@@ -20,7 +20,6 @@ use serde_json::Value;
 
 use super::checks::finite;
 use crate::error::{Error, InputError, Result};
-use crate::warning::Warning;
 
 /// Takes lines of `"name" => module::Input: "summary",`. The input has serde, has
 /// `solve(&self) -> Result<impl Serialize>`, and has an example in `examples/models/name.toml`.
@@ -36,8 +35,7 @@ macro_rules! catalog {
             match name {
                 $($name => {
                     let input = super::$module::$input::deserialize(source)?;
-                    let warnings = super::units::doubts(&input);
-                    Ok(Problem { name: $name, warnings, solve: Box::new(move || to_json(input.solve()?)) })
+                    Ok(Problem { name: $name, solve: Box::new(move || to_json(input.solve()?)) })
                 })*
                 _ => Err(serde::de::Error::unknown_variant(name, &[$($name),*])),
             }
@@ -122,16 +120,10 @@ impl<'de> DeserializeSeed<'de> for Model {
 /// A model with its input.
 pub struct Problem {
     name: &'static str,
-    warnings: Vec<Warning>,
     solve: Box<dyn Fn() -> Result<Value> + Send + Sync>,
 }
 
 impl Problem {
-    /// Inputs that the model allows but that are seldom meant, such as a volatility of 25.
-    pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
-    }
-
     /// The model's results, under the names of its output's fields. Every number is finite.
     ///
     /// # Errors

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::{BlackScholes, scaled_cdf};
 use super::checks::{finite, not_negative, number, positive, unit_interval};
-use super::units::{count, decimal, money, yearly};
+use crate::deal::units::{count, decimal, money, rate, volatility};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its bond and the market. Amounts are for the whole issue.
@@ -22,13 +22,13 @@ pub struct DefaultBarrier {
     face: f64,
     #[serde(deserialize_with = "decimal")]
     recovery: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "volatility")]
     volatility: f64,
     #[serde(deserialize_with = "count")]
     maturity: f64,
-    #[serde(default, deserialize_with = "yearly")]
+    #[serde(default, deserialize_with = "rate")]
     dividend_yield: f64,
     #[serde(default, deserialize_with = "money")]
     senior_principal: f64,

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::checks::{finite, not_negative, number, positive};
-use super::units::{count, yearly};
+use crate::deal::units::{count, rate};
 use crate::error::{InputError, Result};
 
 /// What 1 paid at maturity is worth today.
@@ -30,12 +30,12 @@ impl DiscountBondValue {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct VasicekBond {
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     mean: f64,
     reversion: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     volatility: f64,
     #[serde(default)]
     risk_price: f64,
@@ -122,12 +122,12 @@ impl Exposure {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CirBond {
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     mean: f64,
     reversion: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     volatility: f64,
     #[serde(deserialize_with = "count")]
     maturity: f64,

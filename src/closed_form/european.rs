@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, positive, proper_fraction};
-use super::units::{count, decimal, money, yearly};
+use crate::deal::units::{count, decimal, money, rate, volatility};
 use crate::error::{Error, InputError, Result, require};
 use crate::roots::root;
 
@@ -36,9 +36,9 @@ pub struct European {
     face: f64,
     #[serde(deserialize_with = "decimal")]
     dilution: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "volatility")]
     volatility: f64,
     #[serde(deserialize_with = "count")]
     maturity: f64,
@@ -48,7 +48,7 @@ pub struct European {
     other_debt: Option<OtherDebt>,
     #[serde(skip_serializing_if = "Option::is_none")]
     dividends: Option<Dividends>,
-    #[serde(default, deserialize_with = "yearly")]
+    #[serde(default, deserialize_with = "rate")]
     dividend_yield: f64,
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, not_negative, positive, proper_fraction};
 use super::discount_bond::{Exposure, VasicekBond};
-use super::units::{count, decimal, money, yearly};
+use crate::deal::units::{count, decimal, money, rate, volatility};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its convertible and the short rate. Amounts are for the whole issue.
@@ -23,11 +23,11 @@ pub struct EuropeanVasicek {
     face: f64,
     #[serde(deserialize_with = "decimal")]
     dilution: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "volatility")]
     volatility: f64,
     #[serde(deserialize_with = "count")]
     maturity: f64,
-    #[serde(default, deserialize_with = "yearly")]
+    #[serde(default, deserialize_with = "rate")]
     dividend_yield: f64,
     #[serde(default, deserialize_with = "money")]
     senior_principal: f64,
@@ -39,12 +39,12 @@ pub struct EuropeanVasicek {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct VasicekRates {
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     mean: f64,
     reversion: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     volatility: f64,
     #[serde(default)]
     risk_price: f64,

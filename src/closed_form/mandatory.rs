@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, number, positive};
-use super::units::{count, money, yearly};
+use crate::deal::units::{count, money, rate, volatility};
 use crate::error::{InputError, Result, require};
 
 /// The unit's terms and the market.
@@ -34,11 +34,11 @@ pub struct Mandatory {
     upper_price: Option<f64>,
     #[serde(deserialize_with = "money")]
     share_price: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate: f64,
-    #[serde(default, deserialize_with = "yearly")]
+    #[serde(default, deserialize_with = "rate")]
     dividend_yield: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "volatility")]
     volatility: f64,
     #[serde(deserialize_with = "count")]
     maturity: f64,

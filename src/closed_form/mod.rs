@@ -17,4 +17,3 @@ pub mod mandatory;
 pub mod multi_class;
 mod perpetual;
 pub mod signalling;
-mod units;

@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, positive};
-use super::units::{count, money, yearly};
+use crate::deal::units::{count, money, rate, volatility};
 use crate::error::{InputError, Result};
 
 /// The firm, its classes of convertible debt and the market.
@@ -33,9 +33,9 @@ pub struct MultiClass {
     firm_value: f64,
     #[serde(deserialize_with = "count")]
     shares: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     rate: f64,
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "volatility")]
     volatility: f64,
     #[serde(deserialize_with = "count")]
     maturity: f64,

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::clock::Clock;
-use super::limits::{COUPON, COUPON_SPREAD, Checked, EX_DAYS, Either, RATE, either, forbid, refuse};
+use super::limits::{COUPON, COUPON_SPREAD, Checked, EX_DAYS, Either, RATE, either, forbid, missing, refuse};
 use super::macros::{setters, table};
 use super::resolved::Coupons;
-use super::units::decimal;
+use super::units::{coupon_rate, rate};
 use super::{Date, DayCount, Time, scalar};
 
 /// How often a coupon is paid.
@@ -97,7 +97,7 @@ table! {
     /// The rate of the periods that start on or after a time.
     pub(crate) struct Step {
         from: Option<Time>,
-        rate: Option<f64> as "decimal",
+        rate: Option<f64> as "coupon_rate",
     }
 }
 
@@ -111,15 +111,15 @@ table! {
     /// let short_rate_less_one_percent = Coupon::floating(-0.01, Frequency::Quarterly);
     /// ```
     pub struct Coupon {
-        rate: Option<f64> as "decimal",
-        spread: Option<f64> as "decimal",
+        rate: Option<f64> as "coupon_rate",
+        spread: Option<f64> as "coupon_rate",
         frequency: Option<Frequency>,
         day_count: Option<DayCount>,
         first_date: Option<Date>,
         last_date: Option<Date>,
         ex_days: Option<f64>,
         fixing: Option<Fixing>,
-        current_rate: Option<f64> as "decimal",
+        current_rate: Option<f64> as "rate",
         steps: Vec<Step>,
     }
 }
@@ -197,16 +197,16 @@ impl Coupon {
         forbid(current, given.filter(|_| !in_advance), "unless the fixing is \"advance\"")
     }
 
-    /// Whether it says how a coupon is paid but not how much, as a book's row does for a zero coupon.
-    pub(super) fn lacks_rate(&self) -> bool {
-        self.rate.or(self.spread).is_none() && (self.frequency.is_some() || self.day_count.is_some())
-    }
-
     /// The checked rate and frequency of the coupon at `key`, with no periods yet.
     pub(super) fn stream(&self, key: &str) -> Checked<Coupons> {
-        let rate = if self.lacks_rate() { Some(0.0) } else { self.rate };
+        if self.rate.or(self.spread).is_none() {
+            return Err(missing(
+                format_args!("{key}.rate"),
+                format!("given, as 0 for no coupon; or {key}.spread in its place"),
+            ));
+        }
         let (fixed, floating) =
-            match either(key, ("rate", rate, COUPON), ("spread", self.spread, COUPON_SPREAD))? {
+            match either(key, ("rate", self.rate, COUPON), ("spread", self.spread, COUPON_SPREAD))? {
                 Either::First(rate) => (rate, 0.0),
                 Either::Second(spread) => (spread, 1.0),
             };

@@ -6,7 +6,7 @@ use super::clock::Clock;
 use super::limits::{BELOW_ONE, Checked, FRACTION, HAZARD_POWER, POSITIVE, forbid, missing};
 use super::macros::{setters, table};
 use super::resolved::{self, Contract, ShortRate};
-use super::units::{decimal, money};
+use super::units::{fraction, money, spread};
 use super::{Time, cds, curve};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,7 +33,7 @@ table! {
     /// The hazard that holds up to a time.
     pub(crate) struct HazardPoint {
         at: Option<Time>,
-        hazard: Option<f64> as "decimal",
+        hazard: Option<f64> as "spread",
     }
 }
 
@@ -41,7 +41,7 @@ table! {
     /// The spread of the credit default swap that ends at a time.
     pub(crate) struct CdsQuote {
         at: Option<Time>,
-        spread: Option<f64> as "decimal",
+        spread: Option<f64> as "spread",
     }
 }
 
@@ -58,12 +58,12 @@ table! {
     /// ```
     pub struct Credit {
         model: Option<CreditModel>,
-        hazard: Option<f64> as "decimal",
-        recovery: Option<f64> as "decimal",
-        share_drop: Option<f64> as "decimal",
-        spread: Option<f64> as "decimal",
+        hazard: Option<f64> as "spread",
+        recovery: Option<f64> as "fraction",
+        share_drop: Option<f64> as "fraction",
+        spread: Option<f64> as "spread",
         call_cash: Option<CallCash>,
-        cds_recovery: Option<f64> as "decimal",
+        cds_recovery: Option<f64> as "fraction",
         hazard_power: Option<f64>,
         hazard_price: Option<f64> as "money",
         hazard_curve: Vec<HazardPoint>,

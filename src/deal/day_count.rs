@@ -1,12 +1,12 @@
 //! Day counts, and the calendar of regular coupon dates that they count within.
 
 use jiff::{Span, civil};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Date;
+use super::{Date, scalar};
 
 /// How interest accrues between dates. It applies only to a bond whose maturity is a date.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub enum DayCount {
     /// `30/360`, the US bond basis. February's last day counts as the 30th if coupons fall on month ends.
@@ -17,14 +17,44 @@ pub enum DayCount {
     #[serde(rename = "30E/360")]
     ThirtyE360,
     /// `ACT/360`: actual days over 360.
-    #[serde(rename = "ACT/360", alias = "Actual/360")]
+    #[serde(rename = "ACT/360")]
     Actual360,
     /// `ACT/365F`: actual days over 365.
-    #[serde(rename = "ACT/365F", alias = "ACT/365", alias = "Actual/365", alias = "Actual/365 Fixed")]
+    #[serde(rename = "ACT/365F")]
     Actual365Fixed,
     /// `ACT/ACT ICMA`: actual days over those of the regular coupon period (ICMA Rule 251).
-    #[serde(rename = "ACT/ACT ICMA", alias = "ACT/ACT", alias = "ACT/ACT-ICMA", alias = "Actual/Actual")]
+    #[serde(rename = "ACT/ACT ICMA")]
     ActualActualIcma,
+}
+
+impl DayCount {
+    /// The day count that term sheets and vendors call `name`, in any letter case and with any punctuation.
+    fn named(name: &str) -> Option<Self> {
+        let name: String = name.to_lowercase().chars().filter(char::is_ascii_alphanumeric).collect();
+        let name = name.replace("actual", "act").replace("isma", "icma");
+        Some(match name.as_str() {
+            "30360" | "30u360" | "30360us" | "us30360" | "30360bondbasis" | "bondbasis" | "30360isda"
+            | "isda30360" | "30360sia" | "30360nasd" => Self::Thirty360,
+            "30e360"
+            | "icma30360"
+            | "30360icma"
+            | "30e360icma"
+            | "30360european"
+            | "eurobondbasis"
+            | "30e360eurobondbasis" => Self::ThirtyE360,
+            "act360" | "a360" => Self::Actual360,
+            "act365" | "act365f" | "act365fixed" | "a365" | "a365f" | "a365fixed" => Self::Actual365Fixed,
+            "actact" | "actacticma" | "icmaactact" | "actactbond" => Self::ActualActualIcma,
+            _ => return None,
+        })
+    }
+}
+
+impl<'de> Deserialize<'de> for DayCount {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let expected = "one of 30/360, 30E/360, ACT/360, ACT/365F and ACT/ACT ICMA";
+        scalar::read(input, expected, |_| None, Self::named)
+    }
 }
 
 /// Regular coupon dates, counted back from the last of them, or on from it for an odd last period.

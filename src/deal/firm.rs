@@ -1,14 +1,15 @@
 //! The issuer, in the firm-value model.
 
 use super::clock::{Clock, Maturity};
+use super::closes::Closes;
 use super::limits::{
     BELOW_ONE, Checked, Either, FRACTION, POSITIVE, SIGNED_AMOUNT, VOLATILITY, either, missing, refuse, tidy,
 };
 use super::macros::{setters, table};
 use super::payments::{self, Repayment};
 use super::resolved::{self, Quote};
-use super::units::{decimal, money};
-use super::{Dividend, Senior, Time};
+use super::units::{fraction, money, rate, volatility};
+use super::{Date, Dividend, Senior, Time};
 use crate::Result;
 
 table! {
@@ -34,14 +35,14 @@ table! {
     pub struct Firm {
         value: Option<f64> as "money",
         share_price: Option<f64> as "money",
-        volatility: Option<f64> as "decimal",
-        share_volatility: Option<f64> as "decimal",
+        volatility: Option<f64> as "volatility",
+        share_volatility: Option<f64> as "volatility",
         shares: Option<f64>,
-        dividend_yield: Option<f64> as "decimal",
-        dividend_yield_converted: Option<f64> as "decimal",
+        dividend_yield: Option<f64> as "rate",
+        dividend_yield_converted: Option<f64> as "rate",
         dividend_flow: Option<f64> as "money",
-        recovery: Option<f64> as "decimal",
-        closes: Vec<f64> as "money",
+        recovery: Option<f64> as "fraction",
+        closes: Closes,
         dividends: Vec<Dividend>,
         repayments: Vec<Repayment>,
         senior: Option<Senior>,
@@ -183,7 +184,14 @@ impl FirmBuilder {
     /// trading day before today.
     #[must_use]
     pub fn closes(mut self, closes: impl IntoIterator<Item = f64>) -> Self {
-        self.firm.closes = closes.into_iter().collect();
+        self.firm.closes = Closes::undated(closes);
+        self
+    }
+
+    /// As [`closes`](Self::closes), each with its date, in any order.
+    #[must_use]
+    pub fn dated_closes(mut self, closes: impl IntoIterator<Item = (Date, f64)>) -> Self {
+        self.firm.closes = Closes::dated(closes);
         self
     }
 

@@ -2,7 +2,7 @@
 
 use super::limits::{CORRELATION, Checked, FX_VOLATILITY, POSITIVE, VOLATILITY, refuse};
 use super::macros::{setters, table};
-use super::units::decimal;
+use super::units::{fraction, volatility};
 
 table! {
     /// The exchange rate between the share's money and the bond's. The bond then needs a conversion
@@ -15,8 +15,8 @@ table! {
     /// ```
     pub struct Fx {
         rate: Option<f64>,
-        volatility: Option<f64> as "decimal",
-        correlation: Option<f64> as "decimal",
+        volatility: Option<f64> as "volatility",
+        correlation: Option<f64> as "fraction",
     }
 }
 

@@ -106,7 +106,8 @@ getters!(Share: {
     "A flat volatility, as a decimal a year" get_volatility: value f64 = spec.volatility;
     "The dividend yield, as a decimal a year" get_dividend_yield: value f64 = spec.dividend_yield;
     "The borrow fee, as a decimal a year" get_borrow: value f64 = spec.borrow;
-    "The closes before today, oldest first, in money" get_closes: list f64 = spec.closes;
+    "The closes, in money" get_closes: list f64 = spec.closes.prices;
+    "The dates of those closes, if they have any" get_close_dates: list Date = spec.closes.dates;
     "The dated dividends" get_dividends: list Dividend = spec.dividends;
     "The issuer's default risk" get_credit: table Credit = credit;
 });

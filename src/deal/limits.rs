@@ -66,7 +66,7 @@ pub(super) const EX_DAYS: Limit = whole(0.0, 90.0, "a whole number of calendar d
 pub(super) const FRACTION: Limit = decimal(0.0, 1.0, "a decimal from 0 to 1");
 pub(super) const BELOW_ONE: Limit = decimal(0.0, below(1.0), "a decimal, at least 0 and below 1");
 pub(super) const RATE: Limit = decimal(above(-0.25), below(1.0), "a decimal above -0.25 and below 1");
-pub(super) const COUPON: Limit = decimal(0.0, below(0.5), "a decimal, at least 0 and below 0.5");
+pub(super) const COUPON: Limit = BELOW_ONE;
 pub(super) const COUPON_SPREAD: Limit =
     decimal(above(-0.5), below(0.5), "a decimal above -0.5 and below 0.5");
 pub(super) const PREMIUM: Limit = decimal(above(-1.0), 2.0, "a decimal above -1 and at most 2");

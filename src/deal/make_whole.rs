@@ -3,7 +3,7 @@
 use super::clock::{Clock, Maturity};
 use super::limits::{AMOUNT, Checked, POSITIVE, RATE, check_length, missing, refuse, tidy};
 use super::macros::{setters, table};
-use super::units::{decimal, money};
+use super::units::{money, rate};
 use super::{Time, resolved};
 
 table! {
@@ -113,7 +113,7 @@ table! {
     /// ```
     pub struct CouponMakeWhole {
         to: Option<Time>,
-        discount: Option<f64> as "decimal",
+        discount: Option<f64> as "rate",
     }
 }
 

@@ -6,6 +6,7 @@ mod bond;
 mod cash_flows;
 mod cds;
 mod clock;
+mod closes;
 mod combinations;
 mod contract;
 mod conversion;
@@ -32,6 +33,7 @@ mod rates;
 mod reset;
 pub(crate) mod resolved;
 mod rights;
+pub(crate) mod rivals;
 mod scalar;
 mod schedule;
 mod senior;
@@ -46,9 +48,10 @@ mod time;
 mod trading;
 mod trigger;
 pub(crate) mod units;
+pub(crate) mod usual;
 pub(crate) mod yields;
 
-use serde::{Deserialize, Serialize, Serializer};
+use serde::Deserialize;
 
 pub use bond::{Bond, BondBuilder, Roll};
 pub use cash_flows::CashFlow;
@@ -201,7 +204,7 @@ impl Deal {
         self.spec.rates.clone().unwrap_or_else(Rates::empty)
     }
 
-    /// What is valid in the deal, but probably not meant. As a rule there is nothing.
+    /// What its price assumes in place of an input that was not given. As a rule there is nothing.
     pub fn warnings(&self) -> &[Warning] {
         &self.resolved.warnings
     }
@@ -216,9 +219,11 @@ impl Deal {
     /// This deal on another day. Dates stay fixed; times in years count from the new day.
     ///
     /// # Errors
-    /// As for [`Deal::new`].
+    /// As for [`Deal::new`], or if the deal has closes without [dates](Share::dated_closes).
     pub fn with_valuation_date(&self, date: Date) -> Result<Self> {
-        DealSpec { valuation_date: Some(date), ..self.spec.clone() }.try_into()
+        let spec = DealSpec { valuation_date: Some(date), ..self.spec.clone() };
+        spec.check_closes_stated_on(self.valuation_date())?;
+        spec.try_into()
     }
 
     /// This deal with another bond.
@@ -293,11 +298,5 @@ impl TryFrom<DealSpec> for Deal {
 
     fn try_from(spec: DealSpec) -> Result<Self> {
         Ok(Self { resolved: spec.resolve()?, spec })
-    }
-}
-
-impl Serialize for Deal {
-    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        self.spec().serialize(output)
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::clock::Clock;
 use super::limits::{AMOUNT, BELOW_ONE, Checked, Either, check_length, either};
 use super::macros::table;
-use super::units::{decimal, money};
+use super::units::{money, rate};
 use super::{Time, resolved};
 
 table! {
@@ -20,7 +20,7 @@ table! {
     /// ```
     pub struct Dividend {
         at: Option<Time>,
-        fraction: Option<f64> as "decimal",
+        fraction: Option<f64> as "rate",
         amount: Option<f64> as "money",
     }
 }

@@ -3,7 +3,7 @@
 use super::limits::{AMOUNT, BELOW_ONE, Checked, missing, tidy};
 use super::macros::{setters, table};
 use super::resolved::{Protection, ProtectionKind, Share};
-use super::units::{decimal, money};
+use super::units::{money, rate};
 
 table! {
     /// Makes good the part of each dividend that exceeds a threshold, which is zero by default.
@@ -17,7 +17,7 @@ table! {
     pub struct DividendProtection {
         kind: Option<ProtectionKind>,
         threshold: Option<f64> as "money",
-        threshold_yield: Option<f64> as "decimal",
+        threshold_yield: Option<f64> as "rate",
     }
 }
 

@@ -10,7 +10,7 @@ use super::limits::{
 };
 use super::macros::{setters, table};
 use super::resolved::{Dynamics, ShortRate};
-use super::units::decimal;
+use super::units::{decimal, fraction, rate};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -27,7 +27,7 @@ pub(crate) enum RateModel {
 #[serde(deny_unknown_fields)]
 pub(crate) struct CurvePoint {
     pub at: Option<Time>,
-    #[serde(default, deserialize_with = "decimal")]
+    #[serde(default, deserialize_with = "rate")]
     pub rate: Option<f64>,
 }
 
@@ -47,12 +47,12 @@ table! {
     /// ```
     pub struct Rates {
         model: Option<RateModel>,
-        rate: Option<f64> as "decimal",
-        mean: Option<f64> as "decimal",
+        rate: Option<f64> as "rate",
+        mean: Option<f64> as "rate",
         reversion: Option<f64>,
         volatility: Option<f64> as "decimal",
         risk_price: Option<f64>,
-        correlation: Option<f64> as "decimal",
+        correlation: Option<f64> as "fraction",
         curve: Vec<CurvePoint>,
     }
 }

@@ -4,7 +4,7 @@ use super::clock::{Clock, Maturity};
 use super::limits::{AMOUNT, Checked, FRACTION, refuse};
 use super::macros::{setters, table};
 use super::schedule::Schedule;
-use super::units::{decimal, money};
+use super::units::{fraction, money};
 use super::{Coupon, Time, resolved};
 
 table! {
@@ -18,7 +18,7 @@ table! {
     pub struct Senior {
         principal: Option<f64> as "money",
         maturity: Option<Time>,
-        recovery: Option<f64> as "decimal",
+        recovery: Option<f64> as "fraction",
         coupon: Option<Coupon>,
     }
 }

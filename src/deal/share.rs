@@ -3,12 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::clock::Clock;
+use super::closes::Closes;
 use super::fx::Exchange;
 use super::limits::{BELOW_ONE, Checked, POSITIVE, VOLATILITY, forbid, refuse};
 use super::macros::{setters, table};
 use super::resolved;
-use super::units::{decimal, money};
-use super::{Credit, Dividend, Time, curve, payments};
+use super::units::{money, rate, volatility};
+use super::{Credit, Date, Dividend, Time, curve, payments};
 
 /// The share in the share-price model, where default risk is a separate input.
 ///
@@ -32,10 +33,10 @@ table! {
     /// The `[share]` table; a file keeps `[credit]` beside it.
     pub(crate) struct ShareSpec {
         price: Option<f64> as "money",
-        volatility: Option<f64> as "decimal",
-        dividend_yield: Option<f64> as "decimal",
-        borrow: Option<f64> as "decimal",
-        closes: Vec<f64> as "money",
+        volatility: Option<f64> as "volatility",
+        dividend_yield: Option<f64> as "rate",
+        borrow: Option<f64> as "rate",
+        closes: Closes,
         dividends: Vec<Dividend>,
         volatility_curve: Vec<VolatilityPoint>,
     }
@@ -45,7 +46,7 @@ table! {
     /// The volatility from today to a time.
     pub(crate) struct VolatilityPoint {
         at: Option<Time>,
-        volatility: Option<f64> as "decimal",
+        volatility: Option<f64> as "volatility",
     }
 }
 
@@ -77,7 +78,15 @@ impl Share {
     /// day before today.
     #[must_use]
     pub fn closes(mut self, closes: impl IntoIterator<Item = f64>) -> Self {
-        self.spec.closes = closes.into_iter().collect();
+        self.spec.closes = Closes::undated(closes);
+        self
+    }
+
+    /// As [`closes`](Self::closes), each with its date, in any order. Only these stay right when the valuation date
+    /// changes.
+    #[must_use]
+    pub fn dated_closes(mut self, closes: impl IntoIterator<Item = (Date, f64)>) -> Self {
+        self.spec.closes = Closes::dated(closes);
         self
     }
 

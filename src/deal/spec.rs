@@ -4,6 +4,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::clock::{Clock, Maturity};
+use super::closes::Closes;
 use super::fx::Exchange;
 use super::limits::{Checked, forbid, missing, refuse};
 use super::macros::table;
@@ -108,15 +109,34 @@ impl DealSpec {
         let calendar = trading.calendar(&contract, past, (settlement, share_price), clock);
         let mut deal = Resolved { rates, contract, underlying, calendar, warnings: Vec::new() };
         combinations::check_resolved(bond, &deal)?;
-        deal.warnings = doubts::gather(self, bond, &deal, clock)?;
+        // The next day of a valid deal is valid, though its oldest right is a day older.
+        if self.elapsed == 0.0 {
+            doubts::check_past_rights(bond, clock)?;
+        }
+        deal.warnings.extend(doubts::closes_not_given(key, &deal.calendar));
         Ok(deal)
     }
 
     /// The share's earlier closes, and their key.
-    pub(super) fn closes(&self) -> (&'static str, &[f64]) {
+    pub(super) fn closes(&self) -> (&'static str, &Closes) {
+        static NONE: Closes = Closes { prices: Vec::new(), dates: Vec::new() };
         match &self.firm {
             Some(firm) => ("firm.closes", &firm.closes),
-            None => ("share.closes", self.share.as_ref().map_or(&[], |share| &share.closes)),
+            None => ("share.closes", self.share.as_ref().map_or(&NONE, |share| &share.closes)),
+        }
+    }
+
+    /// Refuses closes without dates that were `stated` on another valuation date: they end the day before that one.
+    pub(crate) fn check_closes_stated_on(&self, stated: Option<Date>) -> Checked<()> {
+        let (key, closes) = self.closes();
+        match stated.zip(self.valuation_date).filter(|_| closes.dates.len() < closes.prices.len()) {
+            Some((then, now)) if then != now => {
+                let allowed = format!(
+                    "{then}, which the undated {key} lead up to; date them as {{ at, price }}, replace them, or set them to none"
+                );
+                Err(refuse("valuation_date", now, allowed))
+            }
+            _ => Ok(()),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::limits::{Checked, FRACTION, PREMIUM, PRICE_OR_ZERO};
 use super::macros::{setters, table};
 use super::resolved;
-use super::units::{decimal, points};
+use super::units::{fraction, points, spread};
 
 table! {
     /// The chance of a takeover, which ends the bond. The holder takes the better of a put and the
@@ -16,8 +16,8 @@ table! {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub struct Takeover {
-        rate: Option<f64> as "decimal",
-        premium: Option<f64> as "decimal",
+        rate: Option<f64> as "spread",
+        premium: Option<f64> as "fraction",
         put_price: Option<f64> as "points",
     }
 }

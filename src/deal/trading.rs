@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use super::Date;
 use super::clock::{Clock, DAYS_A_YEAR, Maturity};
-use super::limits::{Checked, POSITIVE, SETTLEMENT_DAYS, check_length, missing, refuse};
+use super::closes::Closes;
+use super::limits::{Checked, SETTLEMENT_DAYS, check_length, missing, refuse};
 use super::resolved::{Calendar, Contract, Count, SAME_TIME, Window};
 
 /// Tells which days trade. A day is a count of calendar days from today.
@@ -84,22 +85,29 @@ impl TradingDays {
         Ok(clock.snap(self.starting(1).take(lag).last().map_or(0.0, years)))
     }
 
-    /// The closes at `key`, oldest first, as `(time, price)` in the bond's money.
+    /// The closes at `key`, oldest first, as `(time, price)` in the bond's money. Of dated ones, only those of
+    /// trading days before today count.
     pub(super) fn past(
         &self,
         key: &str,
-        closes: &[f64],
+        closes: &Closes,
         fx_rate: f64,
         clock: &mut Clock,
     ) -> Checked<Vec<(f64, f64)>> {
-        check_length(key, closes.len())?;
-        let mut past = Vec::with_capacity(closes.len());
-        for ((index, &close), time) in closes.iter().enumerate().rev().zip(self.earlier()) {
+        closes.check(key)?;
+        if !closes.prices.is_empty() {
             self.needed_by(key)?;
-            past.push((clock.snap(time), fx_rate * POSITIVE.check(format_args!("{key}[{index}]"), close)?));
         }
-        past.reverse();
-        Ok(past)
+        let mut past = Vec::with_capacity(closes.prices.len());
+        if closes.dates.is_empty() {
+            past.extend(self.earlier().zip(closes.prices.iter().rev().copied()));
+            past.reverse();
+        }
+        for (date, price) in closes.by_date() {
+            let day = clock.today(key, date)?.days_until(date) as i32;
+            past.extend((day < 0 && self.trades(day)).then(|| (years(day), price)));
+        }
+        Ok(past.into_iter().map(|(time, price)| (clock.snap(time), fx_rate * price)).collect())
     }
 
     /// The days that bear on `contract`.

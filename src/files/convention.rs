@@ -3,83 +3,63 @@
 use super::date::{self, DateOrder, Reading};
 use super::number::{DecimalMark, Numeral};
 use super::schedule;
+use crate::deal::usual::Shows;
 
 /// What settles `1,234` and `03/04/2031`; `None` where nothing does.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Convention {
     pub decimal: Option<DecimalMark>,
-    /// Whether some numbers nearby have the other decimal mark.
-    pub contested: bool,
     pub order: Option<DateOrder>,
     /// The order of `03.04.2031`, whose day comes first unless something says otherwise.
     pub dotted_order: Option<DateOrder>,
     /// Whether the user gave the order, and so said that the year comes last.
     pub order_stated: bool,
+    /// In a book, what the value's column shows of its unit.
+    pub column: Option<Shows>,
+    /// Whether the number's sign is its column's, and not its own.
+    pub headed: bool,
 }
 
 impl Convention {
+    /// The convention of text that nothing else bears on.
     pub const UNKNOWN: Self = Self {
         decimal: None,
-        contested: false,
         order: None,
         dotted_order: Some(DateOrder::DayFirst),
         order_stated: false,
+        column: None,
+        headed: false,
     };
 
-    /// That of a number which we turned into text ourselves.
+    /// The convention of a number which we turned into text ourselves.
     pub const EXACT: Self = Self { decimal: Some(DecimalMark::Point), ..Self::UNKNOWN };
 }
 
-/// What the user says about a book, which overrules what it shows.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Stated {
-    pub decimal: Option<DecimalMark>,
-    pub order: Option<DateOrder>,
-}
+const MARKS: [DecimalMark; 2] = [DecimalMark::Point, DecimalMark::Comma];
+const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
 
-/// A choice between two ways of writing.
-trait Way: Copy + PartialEq {
-    const BOTH: [Self; 2];
-}
-
-impl Way for DecimalMark {
-    const BOTH: [Self; 2] = [Self::Point, Self::Comma];
-}
-
-impl Way for DateOrder {
-    const BOTH: [Self; 2] = [Self::DayFirst, Self::MonthFirst];
-}
-
-/// How often each of two ways was seen.
-#[derive(Clone, Copy, Debug, Default)]
+/// How often each of two ways of writing was seen, in the order of `MARKS` or `ORDERS`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Tally([u64; 2]);
 
 impl Tally {
-    fn count<T: Way>(&mut self, way: T) {
-        self.0[usize::from(way != T::BOTH[0])] += 1;
-    }
-
     fn plus(self, other: Self) -> Self {
         Self([0, 1].map(|way| self.0[way] + other.0[way]))
     }
 
-    fn is_split(self) -> bool {
-        !self.0.contains(&0)
-    }
-
-    /// The one way seen; `otherwise` if neither was.
-    fn only<T: Way>(self, otherwise: Option<T>) -> Option<T> {
+    /// The one of `ways` that was seen; `otherwise` if neither was.
+    fn only<T: Copy>(self, ways: [T; 2], otherwise: Option<T>) -> Option<T> {
         match self.0 {
             [0, 0] => otherwise,
-            [_, 0] => Some(T::BOTH[0]),
-            [0, _] => Some(T::BOTH[1]),
+            [_, 0] => Some(ways[0]),
+            [0, _] => Some(ways[1]),
             _ => None,
         }
     }
 
-    /// The way seen at least twice as often as the other.
-    fn usual<T: Way>(self) -> Option<T> {
-        (0..2).find(|&way| self.0[way] >= (2 * self.0[1 - way]).max(1)).map(|way| T::BOTH[way])
+    /// The decimal mark seen at least twice as often as the other.
+    fn usual(self) -> Option<DecimalMark> {
+        (0..2).find(|&way| self.0[way] >= (2 * self.0[1 - way]).max(1)).map(|way| MARKS[way])
     }
 }
 
@@ -87,8 +67,8 @@ impl Tally {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Evidence {
     decimal: Tally,
-    /// The separators of numbers such as `1,234`, which prove nothing.
-    undecided: Tally,
+    /// Whether there is a number such as `1,234`, whose comma proves nothing.
+    has_open_comma: bool,
     order: Tally,
     dotted_order: Tally,
 }
@@ -103,19 +83,20 @@ impl Evidence {
 
     /// Learns from a number that the format itself writes with a point.
     pub fn observe_point(&mut self) {
-        self.decimal.count(DecimalMark::Point);
+        self.decimal.0[0] += 1;
     }
 
     fn observe_value(&mut self, text: &str) {
         let numeral = Numeral::parse(text);
         if let Some(mark) = numeral.as_ref().and_then(Numeral::evidence) {
-            self.decimal.count(mark);
+            self.decimal.0[usize::from(mark == MARKS[1])] += 1;
         } else if let Some(numeral) = numeral.filter(Numeral::is_ambiguous) {
-            self.undecided.count(numeral.only_mark());
+            self.has_open_comma |= numeral.only_mark() == DecimalMark::Comma;
         } else if text.len() >= 6
             && let Some(Reading::Clear(_, Some(order))) = date::parse_in_any_century(text)
         {
-            if date::is_dotted(text) { &mut self.dotted_order } else { &mut self.order }.count(order);
+            let tally = if date::is_dotted(text) { &mut self.dotted_order } else { &mut self.order };
+            tally.0[usize::from(order == ORDERS[1])] += 1;
         }
     }
 
@@ -123,50 +104,32 @@ impl Evidence {
     pub fn plus(self, other: Self) -> Self {
         Self {
             decimal: self.decimal.plus(other.decimal),
-            undecided: self.undecided.plus(other.undecided),
+            has_open_comma: self.has_open_comma || other.has_open_comma,
             order: self.order.plus(other.order),
             dotted_order: self.dotted_order.plus(other.dotted_order),
         }
     }
 
-    /// The convention of a text that stands alone. Its decimal mark is `usual` if it shows none.
-    pub fn convention(&self, usual: Option<DecimalMark>) -> Convention {
+    /// The convention of a text that stands alone. With `has_points`, `1.234` has a decimal point unless the
+    /// text shows otherwise.
+    pub fn convention(&self, has_points: bool) -> Convention {
         Convention {
-            decimal: self.decimal.only(usual),
-            order: self.order.only(None),
-            dotted_order: self.dotted_order.only(Some(DateOrder::DayFirst)),
+            decimal: self.decimal.only(MARKS, (has_points && !self.has_open_comma).then_some(MARKS[0])),
+            order: self.order.only(ORDERS, None),
+            dotted_order: self.dotted_order.only(ORDERS, Some(DateOrder::DayFirst)),
             ..Convention::UNKNOWN
         }
     }
 
-    /// The convention of a column, in a book whose columns show `book` between them.
-    pub fn convention_in(&self, book: &Self, stated: Stated, usual: Option<DecimalMark>) -> Convention {
-        let (decimal, contested) =
-            stated.decimal.map_or_else(|| self.decimal_in(book, usual), |mark| (Some(mark), false));
-        let dotted_order = self.dotted_order.only(book.dotted_order.only(Some(DateOrder::DayFirst)));
-        Convention {
-            decimal,
-            contested,
-            order: stated.order.or(self.order.only(None)),
-            dotted_order: stated.order.or(dotted_order),
-            order_stated: stated.order.is_some(),
-        }
-    }
-
-    /// The column's decimal mark, and whether that is in doubt. One odd cell does not decide it.
-    fn decimal_in(&self, book: &Self, usual: Option<DecimalMark>) -> (Option<DecimalMark>, bool) {
-        let Some(own) = self.decimal.only::<DecimalMark>(None) else {
-            let split = self.decimal.is_split();
-            return (book.decimal.usual().or(book.decimal.only(usual).filter(|_| !split)), split);
+    /// The convention of a column, in a book whose columns show `book` between them. One odd cell elsewhere does
+    /// not unsettle its decimal mark, but a column at odds with the book has none.
+    pub fn convention_in(&self, book: &Self, has_points: bool) -> Convention {
+        let (own, all) = (self.convention(has_points), self.plus(*book));
+        let decimal = match all.decimal.usual() {
+            Some(mark) => self.decimal.only(MARKS, Some(mark)).filter(|&own| own == mark),
+            None => own.decimal.filter(|_| all.decimal == Tally::default()),
         };
-        let side = usize::from(own == DecimalMark::Comma);
-        let (proofs, against) = (self.decimal.0[side], book.decimal.0[1 - side]);
-        if against == 0 || book.decimal.usual() == Some(own) {
-            (Some(own), false)
-        } else if proofs > self.undecided.0[1 - side] {
-            (Some(own), true)
-        } else {
-            (Some(DecimalMark::BOTH[1 - side]), true)
-        }
+        let dotted_order = self.dotted_order.only(ORDERS, book.convention(false).dotted_order);
+        Convention { decimal, dotted_order, ..own }
     }
 }

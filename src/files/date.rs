@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use jiff::civil::{Date, Time};
 
+use super::number::Numeral;
 use super::text::tidy;
 
 /// Which comes first in a date such as `03/04/2031`.
@@ -33,20 +34,31 @@ const SHORT_YEARS: RangeInclusive<i16> = -30..=50;
 /// What follows the year in Chinese, Japanese and Korean, where it always comes first.
 const YEAR_SIGNS: [char; 2] = ['年', '년'];
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
+const MONTHS: &str = "january february march april may june july august september october november december";
+
+/// The words for a span of time, and how many of it make a year. `3年6月` could be a month of the calendar.
+const SPANS: [(&str, f64); 4] = [
+    ("y yr yrs year years 年 년", 1.0),
+    ("m mo month months 个月 ヶ月 か月 개월", 12.0),
+    ("w wk week weeks 周 週", 365.0 / 7.0),
+    ("d day days 天 日 일", 365.0),
 ];
+
+/// The years in a tenor such as `6M`, `4.25 years` or `3年73天`, whose spans go from long to short.
+pub(crate) fn tenor(text: &str) -> Option<f64> {
+    let (text, mut years, mut spans) = (tidy(text), None, SPANS.iter());
+    let mut rest = &*text;
+    while !rest.is_empty() {
+        let (number, after) = rest.split_at(rest.find(char::is_alphabetic)?);
+        let (word, after) = after.split_at(after.find(|c: char| !c.is_alphabetic()).unwrap_or(after.len()));
+        let span = spans.find(|span| span.0.split(' ').any(|known| known.eq_ignore_ascii_case(word)))?;
+        // Only days run to thousands, and then the comma in `1,825` is no decimal mark.
+        let number = Numeral::parse(number)
+            .filter(|number| number.sign.is_none() && (span.1 < 365.0 || !number.is_ambiguous()))?;
+        (years, rest) = (Some(years.unwrap_or(0.0) + number.small()? / span.1), after);
+    }
+    years
+}
 
 /// Reads a date, whose year may have two digits if `today` is known. A time of day after it is dropped.
 pub(crate) fn parse(text: &str, today: Option<Date>) -> Option<Reading> {
@@ -160,8 +172,8 @@ fn fields(text: &str) -> Vec<&str> {
 }
 
 fn month_named(word: &str) -> Option<i8> {
-    let starts = |month: &&str| month.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    MONTHS.iter().position(starts).filter(|_| word.len() >= 3).map(|index| index as i8 + 1)
+    let starts = |month: &str| month.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    MONTHS.split(' ').position(starts).filter(|_| word.len() >= 3).map(|index| index as i8 + 1)
 }
 
 fn digits(text: &str) -> Option<i8> {

@@ -3,10 +3,41 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use serde::ser::Error as _;
+use serde::{Deserialize, Serialize, Serializer};
+
 use super::document::Document;
+use super::json;
+use super::key::Place;
+use super::value::{Notes, Value};
 use crate::deal::{Deal, DealSpec};
 use crate::error::{Error, InputError, Result};
-use crate::warning::Warning;
+
+impl Document {
+    /// The deal that it states, before the deal's own checks.
+    pub(super) fn deal_spec(&self) -> Result<DealSpec> {
+        let spec: DealSpec = self.read()?;
+        let closes_date = self.closes_date.as_ref().and_then(|date| Value::root(date).date().ok());
+        spec.check_closes_stated_on(closes_date.map(Into::into))?;
+        Ok(spec)
+    }
+}
+
+/// A figure that a file may not leave bare, such as a coupon of 25%, is saved as text with its sign.
+impl Serialize for Deal {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        let mut saved = serde_json::to_value(self.spec()).map_err(S::Error::custom)?;
+        let root = json::parse(&saved.to_string(), Place::Root).map_err(S::Error::custom)?;
+        let notes = Notes { unsigned: Some(Default::default()), ..Notes::default() };
+        // Only the notes are wanted: the deal is valid already.
+        drop(DealSpec::deserialize(Value { notes: Some(&notes), ..Value::root(&root) }));
+        for (key, signed) in notes.unsigned.unwrap_or_default().into_inner() {
+            let pointer = format!("/{}", key.replace(['.', '['], "/").replace(']', ""));
+            saved.pointer_mut(&pointer).into_iter().for_each(|figure| *figure = signed.as_str().into());
+        }
+        saved.serialize(output)
+    }
+}
 
 impl Deal {
     /// Reads a deal file in TOML or JSON, or standard input if `path` is `-`.
@@ -22,17 +53,7 @@ impl Deal {
     /// # Errors
     /// If a key is unknown, missing or out of range.
     pub fn from_document(document: &Document) -> Result<Self> {
-        document.read::<DealSpec>()?.try_into()
-    }
-
-    /// As [`from_document`](Self::from_document), with any doubts about how its values were written.
-    /// Doubts about the deal itself are its own [warnings](Self::warnings).
-    ///
-    /// # Errors
-    /// If a key is unknown, missing or out of range.
-    pub fn from_document_with_warnings(document: &Document) -> Result<(Self, Vec<Warning>)> {
-        let (spec, warnings) = document.read_with_warnings::<DealSpec>()?;
-        Ok((spec.try_into()?, warnings))
+        document.deal_spec()?.try_into()
     }
 
     /// The built-in deal of that name, in any letter case.

@@ -9,6 +9,7 @@ use super::document::Document;
 use super::key::{self, Step};
 use super::schema::{self, ENTRY};
 use super::text;
+use super::tree::Node;
 use crate::deal::{Deal, DealSpec};
 use crate::error::{Error, InputError, Result};
 
@@ -35,7 +36,8 @@ impl Deal {
 
     fn stated(&self, key: &str) -> Result<Option<serde_json::Value>> {
         let (steps, path) = known(key)?;
-        let all = serde_json::to_value(self).map_err(|error| Error::unreadable(text::excerpt(key), error))?;
+        let all = serde_json::to_value(self.spec())
+            .map_err(|error| Error::unreadable(text::excerpt(key), error))?;
         let found = steps.iter().zip(path).try_fold(&all, |value, (step, name)| match step {
             Step::Index(index) => value.get(index),
             Step::Name(_) => value.get(name),
@@ -45,7 +47,7 @@ impl Deal {
 
     /// This deal with one key changed. The value is displayed, and then read as `--set` reads it: it may be a
     /// number, a [`Date`](crate::Date), text such as `"4%"`, a table or list in TOML or JSON, or `"none"`,
-    /// which removes the key.
+    /// which removes the key. It displaces any key that says the same in another way.
     ///
     /// ```
     /// use convertible::Deal;
@@ -66,8 +68,8 @@ impl Deal {
     /// ```
     /// use convertible::Deal;
     ///
-    /// let by_ratio = [("bond.conversion_price", "none"), ("bond.conversion_ratio", "12.5")];
-    /// let deal = Deal::example("soft-call")?.with_all(by_ratio)?;
+    /// let takeover = [("takeover.premium", "30%"), ("takeover.rate", "5%")];
+    /// let deal = Deal::example("soft-call")?.with_all(takeover)?;
     /// # Ok::<(), convertible::Error>(())
     /// ```
     ///
@@ -85,10 +87,10 @@ impl Deal {
     /// This is not generic, so that a caller's crate need not compile the reading of a deal again.
     fn with_texts(&self, changes: Vec<(String, String)>) -> Result<Self> {
         // The name is free text, which the reader might take for an absent value.
-        let mut spec = self.spec().clone();
-        let mut name = spec.name.take();
-        let saved = serde_json::to_string(&spec).map_err(|error| Error::unreadable("the deal", error))?;
+        let mut name = self.name().map(String::from);
+        let saved = serde_json::to_string(self).map_err(|error| Error::unreadable("the deal", error))?;
         let mut document: Document = saved.parse()?;
+        document.root.put(&key::parse("name")?, Node::Empty)?;
         for (key, value) in changes {
             if known(&key)?.1 == ["name"] {
                 name = None;
@@ -99,7 +101,7 @@ impl Deal {
             }
             document.set(&format!("{key}={value}").parse()?)?;
         }
-        let spec: DealSpec = document.read()?;
+        let spec = document.deal_spec()?;
         DealSpec { name: name.or(spec.name), ..spec }.try_into()
     }
 }

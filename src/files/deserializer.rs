@@ -8,9 +8,9 @@ use serde::de::{self, DeserializeSeed, Expected, IntoDeserializer, Unexpected, V
 use super::key::Place;
 use super::scalar::{self, Time};
 use super::tree::Node;
-use super::unit::Unit;
-use super::value::Value;
-use super::{schedule, text};
+use super::value::{Notes, Value};
+use super::{schedule, schema, text};
+use crate::deal::units::{Kind, Unit};
 use crate::error::{Error, InputError, Result};
 
 /// Serde raises errors without knowing where; `Value::locate` fills in what is left empty here.
@@ -61,7 +61,13 @@ impl Value<'_> {
 
     fn seed<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
         self.place.check()?;
-        self.locate(seed.deserialize(self))
+        let advice = "a value, since none was found; give one, or else clear it or write none";
+        self.locate(seed.deserialize(self)).map_err(|error| match self.node {
+            Node::Text(words, _) if text::is_not_available(words) || words.starts_with("#N/A") => {
+                self.refuse(advice)
+            }
+            _ => error,
+        })
     }
 
     fn visit_table<'de, V: Visitor<'de>>(self, fields: Option<&[&str]>, visitor: V) -> Result<V::Value> {
@@ -80,6 +86,9 @@ impl Value<'_> {
                     fields,
                     pending: None,
                 }));
+            }
+            (Node::Text(words, _), _) if is_entry && schedule::starts_with_a_dash(words) => {
+                return Err(self.refuse("unambiguous: ..3 ends in three years, and at=-3 is in the past"));
             }
             (Node::Text(words, convention), Some(fields)) if is_entry || words.contains('=') => {
                 Node::terms(words, *convention).and_then(|terms| name_terms(terms, fields, false))
@@ -141,7 +150,7 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
 
     /// Text is a number if it looks like one, and otherwise a choice, given in lower case.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.locate(match (self.node, self.number(Unit::Unknown)) {
+        self.locate(match (self.node, self.number(Unit::of(Kind::Unknown))) {
             (_, Ok(number)) => visit_number(number, visitor),
             (Node::Number(_), Err(error)) => Err(error),
             (Node::Empty, _) => visitor.visit_unit(),
@@ -167,7 +176,7 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
         // A deal's numbers without a unit are counts and ratios, but for the parameters of its rate model.
         let is_count =
             self.deal.is_some() && !matches!(self.place, Place::Name(table, _) if table.name() == "rates");
-        visitor.visit_f64(self.number(if is_count { Unit::Count } else { Unit::Unknown })?)
+        visitor.visit_f64(self.number(Unit::of(if is_count { Kind::Count } else { Kind::Unknown }))?)
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -188,10 +197,13 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
 
     /// The deal's types name what they hold, and then take a number or an ISO date.
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+        let is_entry = || matches!(self.node, Node::Table(_)) || self.node.to_string().contains(['@', '=']);
         let time = match (name, Unit::named(name)) {
             (_, Some(unit)) => return visitor.visit_newtype_struct(self.number(unit)?.into_deserializer()),
             ("Date", _) => Time::Date(self.date()?),
             ("Time", _) => self.time()?,
+            ("Close", _) if !is_entry() => return visitor.visit_f64(self.number(Unit::of(Kind::Money))?),
+            ("Close", _) => return self.visit_table(Some(schema::CLOSE), visitor),
             _ => return visitor.visit_newtype_struct(self),
         };
         match time {
@@ -231,7 +243,8 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
         visitor: V,
     ) -> Result<V::Value> {
         let deal = if name == "DealSpec" { Some(self.node) } else { self.deal };
-        Value { deal, ..self }.visit_table(Some(fields), visitor)
+        let notes = Notes::default();
+        Value { deal, notes: self.notes.or(Some(&notes)), ..self }.visit_table(Some(fields), visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -298,8 +311,8 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
         while let Some((given, node)) = self.rest.next() {
             let name = self.spelling(given, node)?;
             if !node.is_absent() {
-                self.pending =
-                    Some(Value { node, place: Place::Name(&self.table.place, name), ..*self.table });
+                let (place, table) = (Place::Name(&self.table.place, name), Some(self.table));
+                self.pending = Some(Value { node, place, table, ..*self.table });
                 return seed.deserialize(StrDeserializer::new(name)).map(Some);
             }
         }

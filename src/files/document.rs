@@ -1,7 +1,6 @@
 //! A TOML or JSON file, ready to be changed and read into a type.
 
-use std::cell::RefCell;
-use std::io::Read;
+use std::io::{Cursor, Read};
 use std::path::Path;
 use std::str::FromStr;
 
@@ -10,13 +9,11 @@ use serde::de::DeserializeOwned;
 
 use super::convention::{Convention, Evidence};
 use super::key::{self, Place, Step};
-use super::number::DecimalMark;
 use super::source::Source;
 use super::tree::Node;
 use super::value::Value;
-use super::{encoding, json, limits, text, toml};
+use super::{encoding, json, limits, merge, text, toml};
 use crate::error::{Error, InputError, Result};
-use crate::warning::Warning;
 
 /// A parsed TOML or JSON file. Its content, not its name, says which it is.
 ///
@@ -32,6 +29,8 @@ use crate::warning::Warning;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Document {
     pub(crate) root: Node,
+    /// The valuation date that its closes were stated beside, which a later change may have replaced.
+    pub(crate) closes_date: Option<Node>,
     warnings: Vec<String>,
 }
 
@@ -41,7 +40,7 @@ impl Document {
         Self::from_source(Source::open(path.as_ref(), limits::DOCUMENT_BYTES)?)
     }
 
-    /// Reads bytes in UTF-8, UTF-16 or Windows-1252.
+    /// Reads bytes in UTF-8, UTF-16 with a byte-order mark, or a code page, which is detected.
     pub fn from_reader(input: impl Read) -> Result<Self> {
         Self::from_source(Source::new("the input", input, limits::DOCUMENT_BYTES))
     }
@@ -55,19 +54,21 @@ impl Document {
             root.adopt_own_convention();
             Ok(root)
         })?;
-        Ok(Self { root, warnings: warning.into_iter().collect() })
+        Ok(Self { warnings: warning.into_iter().collect(), ..Self::new(root) })
     }
 
-    pub(crate) fn new(root: Node) -> Self {
-        Self { root, warnings: Vec::new() }
+    pub(crate) fn new(mut root: Node) -> Self {
+        root.settle_terms(false);
+        Self { closes_date: root.get(&["valuation_date"]).cloned(), root, warnings: Vec::new() }
     }
 
-    /// What was assumed in reading it. This bears only on free text, such as a name.
+    /// The code page that it was read in, if any. This bears only on free text, such as a name.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// Replaces or adds one value, as `--set` does. On an error the document is as it was.
+    /// Replaces or adds one value, as `--set` does. It displaces any key that says the same in another way,
+    /// as a volatility does a curve of them. On an error the document is as it was.
     ///
     /// # Errors
     /// If the key leads through a value that is no table, or into an entry that a list does not have.
@@ -84,7 +85,13 @@ impl Document {
                 _ => Ok(()),
             })?;
         }
+        if !value.is_absent() {
+            merge::make_room(&mut root, steps, "");
+        }
         root.put(steps, value.clone())?;
+        root.settle_terms(false);
+        let (key, of_closes) = (key::dotted(steps), ["share", "share.closes", "firm", "firm.closes"]);
+        self.closes_date.take_if(|_| of_closes.iter().any(|own| text::same_name(own, &key)));
         if value.is_absent() && entry.is_some() {
             root.close_gaps();
         }
@@ -95,13 +102,6 @@ impl Document {
     /// Builds a `T`. An unknown key is an error, and every error names its dotted key.
     pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
         T::deserialize(self.deserializer())
-    }
-
-    /// As [`read`](Self::read), with any doubts about how a value was written, such as `28/05/30`.
-    pub(crate) fn read_with_warnings<T: DeserializeOwned>(&self) -> Result<(T, Vec<Warning>)> {
-        let warnings = RefCell::default();
-        let value = T::deserialize(Value { warnings: Some(&warnings), ..Value::root(&self.root) })?;
-        Ok((value, warnings.into_inner()))
     }
 
     /// The deserializer that [`read`](Self::read) uses, for code that picks the type at run time.
@@ -118,25 +118,26 @@ impl FromStr for Document {
     }
 }
 
-/// Decodes a file and gives `parse` its text, and whether that is JSON. Also warns of a guessed encoding.
+/// Decodes a file and gives `parse` its text, and whether that is JSON. Also names a detected code page.
 pub(crate) fn parse_source<T>(
     mut source: Source,
     parse: impl FnOnce(&str, bool) -> Result<T>,
 ) -> Result<(T, Option<String>)> {
-    let mut bytes = Vec::new();
-    let guessed = encoding::decode(&mut source, None, &mut bytes)
-        .map_err(|error| Error::io("read", &source.name, error))?;
+    let (mut raw, mut bytes) = (Vec::new(), Vec::new());
+    let read = source.read_to_end(&mut raw);
+    let decoded = read.and_then(|_| encoding::decode(Cursor::new(raw), None, &mut bytes));
+    let detected = decoded.map_err(|error| Error::io("read", &source.name, error))?;
     let text = String::from_utf8_lossy(&bytes);
     if text.contains('\0') {
-        return Err(Error::unreadable(&source.name, "not a text file; it must be TOML or JSON"));
+        return Err(Error::unreadable(&source.name, "not a text file; save it as TOML or JSON, in UTF-8"));
     }
     // Text copied from a web page brings no-break spaces and code fences. Blanks keep the line numbers.
     let lines = text.lines().map(|line| if line.starts_with("```") { "" } else { line });
     let text = lines.collect::<Vec<_>>().join("\n").replace(['\u{a0}', '\u{feff}'], " ");
     let start: String = text.chars().filter(|c| !c.is_whitespace()).take(2).collect();
     let parsed = parse(&text, start.starts_with(['{', '/']) || start == "[{");
-    let warning =
-        guessed.then(|| format!("read {} as Windows-1252; if that is wrong, save it as UTF-8", source.name));
+    let warning = detected
+        .map(|page| format!("read {} as {page}; if a name is garbled, save it as UTF-8", source.name));
     Ok((parsed.map_err(|error| error.within(&source.name))?, warning))
 }
 
@@ -174,7 +175,7 @@ impl FromStr for Override {
         let mut evidence = Evidence::default();
         evidence.observe(value);
         // On a command line 1.125 has a decimal point, while 1,125 could be either.
-        let convention = evidence.convention((!value.contains(',')).then_some(DecimalMark::Point));
+        let convention = evidence.convention(!value.contains(','));
         Ok(Self { steps: key::parse(key)?, value: parse_value(key, value, convention)? })
     }
 }

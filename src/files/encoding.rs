@@ -1,83 +1,55 @@
 //! Turns bytes into UTF-8 with `\n` line ends, a block at a time.
 
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::mem::replace;
 
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
-const BLOCK: u64 = 1 << 16;
+use super::text::quoted;
+use crate::error::InputError;
 
-/// Copies `input` to `output` as text, and says whether any of it was taken to be Windows-1252.
-///
-/// A byte-order mark decides the encoding, then `stated`, then the zero bytes of UTF-16. Otherwise
-/// the text is UTF-8, and each byte that cannot be is Windows-1252, which also mends mixed files.
+/// The encoding that has this name on the web, in Windows or in Python.
+pub(crate) fn named(label: &str) -> Result<&'static Encoding, InputError> {
+    let name = label.trim().to_lowercase().replace('_', "-");
+    let (name, packed) = (name.trim_end_matches("-sig"), name.replace('-', ""));
+    let by_name = |name: &str| Encoding::for_label_no_replacement(name.as_bytes());
+    let by_number = || codepage::to_encoding_no_replacement(packed.trim_start_matches("cp").parse().ok()?);
+    let found = by_name(name).or(by_name(&packed)).or_else(by_number);
+    found.ok_or_else(|| InputError::new("the encoding", quoted(label), "a name such as cp932 or gbk"))
+}
+
+/// Copies `input` to `output` as text. Gives the encoding if it had to be detected, and is not Unicode.
 pub(crate) fn decode(
-    mut input: impl Read,
+    mut input: impl BufRead + Seek,
     stated: Option<&'static Encoding>,
     mut output: impl Write,
-) -> io::Result<bool> {
-    let mut bytes = Vec::new();
-    let mut last = input.by_ref().take(BLOCK).read_to_end(&mut bytes)? == 0;
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (stated.unwrap_or(sniff(&bytes)), 0));
-    bytes.drain(..mark);
-    let mut decoder = (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling());
-    let (mut text, mut guessed, mut after_return) = (String::new(), false, false);
-    loop {
-        text.clear();
-        match &mut decoder {
-            Some(decoder) => decode_block(decoder, &mut bytes, last, &mut text),
-            None => guessed |= mend_block(&mut bytes, last, &mut text),
-        }
-        let rest = if after_return { text.strip_prefix('\n').unwrap_or(&text) } else { &text };
-        output.write_all(rest.replace("\r\n", "\n").replace('\r', "\n").as_bytes())?;
-        after_return = text.ends_with('\r');
-        if last {
-            return Ok(guessed);
-        }
-        last = input.by_ref().take(BLOCK).read_to_end(&mut bytes)? == 0;
+) -> io::Result<Option<&'static str>> {
+    let known = Encoding::for_bom(input.fill_buf()?).map(|marked| marked.0).or(stated);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    if known.is_none() {
+        for_each_block(&mut input, |bytes| Ok(_ = detector.feed(bytes, bytes.is_empty())))?;
+        input.rewind()?;
     }
+    // Without a western country to favour, the `£` of an English book is taken for a Polish letter.
+    let encoding = known.unwrap_or_else(|| detector.guess(Some(b"uk"), Utf8Detection::Allow));
+    let text = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(input);
+    let mut after_return = false;
+    for_each_block(text, |bytes| {
+        let mut ends_pair = |byte| replace(&mut after_return, byte == b'\r') && byte == b'\n';
+        let kept = bytes.iter().filter(|&&byte| !ends_pair(byte));
+        output.write_all(&Vec::from_iter(kept.map(|&byte| if byte == b'\r' { b'\n' } else { byte })))
+    })?;
+    Ok((known.is_none() && encoding != UTF_8).then(|| encoding.name()))
 }
 
-fn sniff(start: &[u8]) -> &'static Encoding {
-    match start {
-        [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
-        _ => UTF_8,
+/// The last block is empty.
+fn for_each_block(input: impl Read, mut take: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+    let mut input = BufReader::new(input);
+    while let length @ 1.. = input.fill_buf()?.len() {
+        take(input.buffer())?;
+        input.consume(length);
     }
-}
-
-fn decode_block(decoder: &mut Decoder, bytes: &mut Vec<u8>, last: bool, text: &mut String) {
-    text.reserve(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or_default());
-    let (_, read, _) = decoder.decode_to_string(bytes, text, last);
-    bytes.drain(..read);
-}
-
-/// Leaves in `bytes` a character that the block's end may have cut short.
-fn mend_block(bytes: &mut Vec<u8>, last: bool, text: &mut String) -> bool {
-    let (mut read, mut guessed) = (0, false);
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        read += chunk.valid().len();
-        if !chunk.invalid().is_empty() && (last || read + chunk.invalid().len() < bytes.len()) {
-            text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-            read += chunk.invalid().len();
-            guessed = true;
-        }
-    }
-    bytes.drain(..read);
-    guessed
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_block_may_end_inside_a_character_or_a_line_end() {
-        for padding in BLOCK as usize - 6..=BLOCK as usize {
-            let start = "x".repeat(padding);
-            let mut output = Vec::new();
-            let guessed = decode(format!("{start}€\r\né\r").as_bytes(), None, &mut output).unwrap();
-            assert_eq!((String::from_utf8(output).unwrap(), guessed), (format!("{start}€\né\n"), false));
-        }
-    }
+    take(&[])
 }

@@ -60,7 +60,7 @@ fn parse_strict(text: &str, place: Place) -> Result<Node> {
 }
 
 /// Blanks comments and last commas, and quotes `NaN` and `Infinity` so that their key can be named.
-fn to_strict(text: &str) -> String {
+pub(crate) fn to_strict(text: &str) -> String {
     let mut strict = String::with_capacity(text.len());
     let mut open_comma = None;
     let mut rest = text;

@@ -56,7 +56,7 @@ impl Numeral {
         let sign = match [before, after].map(|words| words.trim_matches(['+', '-', '(', ')', ' '])) {
             ["", ""] => None,
             ["", word] => Some(Sign::of(word)?),
-            [word, ""] => Some(Sign::of(word).filter(|&sign| sign == Sign::Money)?),
+            [word, ""] => Some(Sign::of(word).filter(|sign| matches!(sign, Sign::Money(_)))?),
             _ => return None,
         };
         let (digits, exponent) = match number.split_once(['e', 'E']) {
@@ -66,11 +66,6 @@ impl Numeral {
         let well_formed = digits.bytes().all(|b| b.is_ascii_digit() || b".,' _".contains(&b))
             && digits.bytes().any(|b| b.is_ascii_digit());
         well_formed.then(|| Self { negative, digits: digits.to_owned(), exponent, sign })
-    }
-
-    /// Whether it ends in `%`, `‰` or `bp`.
-    pub fn is_fraction(&self) -> bool {
-        self.sign.is_some_and(|sign| sign != Sign::Money)
     }
 
     /// Whether its one separator could be either a decimal mark or between thousands, as in `1,234`.
@@ -95,11 +90,15 @@ impl Numeral {
             && [3, 2].iter().any(|&size| middle.iter().all(|group| group.len() == size))
     }
 
-    /// The decimal mark that this number alone proves, as `0,25` and `1,000,000` do.
+    /// The decimal mark that this number alone proves, as `0,25`, `2,125%` and `1,000,000` do.
     pub fn evidence(&self) -> Option<DecimalMark> {
         match (self.fits(DecimalMark::Point), self.fits(DecimalMark::Comma)) {
             (true, false) => Some(DecimalMark::Point),
             (false, true) => Some(DecimalMark::Comma),
+            // Nobody writes thousands of percent, or thousands before an exponent.
+            (true, true) if self.sign == Some(Sign::Percent) || self.exponent != 0 => {
+                self.digits.contains(['.', ',']).then(|| self.only_mark())
+            }
             _ => None,
         }
     }
@@ -110,8 +109,6 @@ impl Numeral {
             Some(mark) => mark,
             None if !self.fits(DecimalMark::Point) => return Err(Unreadable::Malformed),
             None if !self.digits.contains(['.', ',']) => DecimalMark::Point,
-            // Nobody writes thousands of percent, or thousands before an exponent.
-            None if self.sign == Some(Sign::Percent) || self.exponent != 0 => self.only_mark(),
             None => usual.ok_or(Unreadable::Ambiguous)?,
         };
         let kept = self.digits.chars().filter(|&c| c.is_ascii_digit() || c == mark.symbol());
@@ -123,6 +120,16 @@ impl Numeral {
         }
         let size = plain.parse().ok().filter(|size: &f64| size.is_finite()).ok_or(Unreadable::Malformed)?;
         Ok(if self.negative { -size } else { size })
+    }
+
+    /// The value under each decimal mark, or 0 where it has none.
+    pub fn readings(&self) -> [f64; 2] {
+        [DecimalMark::Point, DecimalMark::Comma].map(|mark| self.value(Some(mark), 0).unwrap_or(0.0))
+    }
+
+    /// The value of a number that is known to be below a thousand, unless its form shows that it is not.
+    pub fn small(&self) -> Option<f64> {
+        self.value(Some(self.only_mark()), 0).ok()
     }
 
     /// The decimal mark of a number that is known to be below a thousand.

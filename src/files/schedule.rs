@@ -27,11 +27,7 @@ pub(crate) fn entries(text: &str) -> Box<dyn Iterator<Item = &str> + '_> {
 /// Numbers or dates with only spaces or commas between them.
 fn plain_values(text: &str) -> Option<impl Iterator<Item = &str>> {
     let is_date = |text: &str| date::parse(text, None).is_some();
-    let is_number = |text: &str| {
-        Numeral::parse(text).is_some_and(|number| {
-            number.evidence().is_some() || number.value(Some(number.only_mark()), 0).is_ok()
-        })
-    };
+    let is_number = |text: &str| Numeral::parse(text).is_some_and(|number| number.small().is_some());
     if !text.contains([' ', ',']) || text.contains(SEPARATORS) || text.contains(['@', '=']) || is_date(text) {
         return None;
     }
@@ -85,6 +81,13 @@ pub(crate) fn terms(text: &str) -> Option<Vec<(&str, &str)>> {
     }
     terms.reverse();
     Some(terms)
+}
+
+/// Whether an entry is written as `-3 @ 100` is: a window that ends at 3, or a date three years ago.
+pub(crate) fn starts_with_a_dash(text: &str) -> bool {
+    let text = tidy(text);
+    text.starts_with('-')
+        && terms(&text).is_some_and(|terms| terms.first().is_some_and(|term| term.0 == "at"))
 }
 
 /// The one of an entry's `fields` that the value after `@` fills.

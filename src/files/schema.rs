@@ -5,10 +5,13 @@ use std::cell::Cell;
 use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
-use super::unit::Unit;
+use crate::deal::units::Unit;
 
 /// The step into a list's entries.
 pub(crate) const ENTRY: &str = "[]";
+
+/// The keys of a close that has a date. One without is a bare price.
+pub(super) const CLOSE: &[&str] = &["at", "price"];
 
 /// A key that a type accepts.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,7 +81,14 @@ impl<'de> de::Deserializer<'de> for Probe<'_> {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, _: V) -> Result<V::Value, Stop> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
+        if name == "Close" {
+            return self.deserialize_struct(name, CLOSE, visitor);
+        }
         let other = if matches!(name, "Date" | "Time") { Shape::Time } else { Shape::Value };
         self.stop(Unit::named(name).map_or(other, Shape::Number))
     }

@@ -36,15 +36,12 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
 
 /// Whether the text is one of the ways to say "no value given".
 pub(crate) fn is_blank(text: &str) -> bool {
-    let text = tidy(text);
-    ["", "-", "--", "na", "n.a", "n.a.", "n/a", "#n/a", "#n/a n/a", "null"]
-        .iter()
-        .any(|word| text.eq_ignore_ascii_case(word))
+    ["", "-", "--", "null"].iter().any(|word| tidy(text).eq_ignore_ascii_case(word))
 }
 
-/// Whether the text is what a spreadsheet shows for a lookup that found nothing.
-pub(crate) fn is_failed_lookup(text: &str) -> bool {
-    trim(text).starts_with('#') && is_blank(text)
+/// Whether the text says "not available" or "not applicable", and not which.
+pub(crate) fn is_not_available(text: &str) -> bool {
+    ["na", "n.a", "n.a.", "n/a"].iter().any(|word| tidy(text).eq_ignore_ascii_case(word))
 }
 
 /// Whether the text is what Python writes for an empty cell of a table.

@@ -5,8 +5,6 @@ use std::fmt;
 
 use super::convention::{Convention, Evidence};
 use super::key::{self, Place, Step};
-use super::number::Numeral;
-use super::sign::Sign;
 use super::{limits, schedule, text};
 use crate::error::{Error, InputError, Result};
 
@@ -55,9 +53,9 @@ impl Node {
         Ok(table)
     }
 
-    /// A number as text that ends in `sign`, which it is shown with.
-    pub fn signed(number: f64, sign: Sign) -> Self {
-        Self::Text(format!("{number}{}", sign.symbol()), Convention::EXACT)
+    /// A number as text, with the `unit` that it is shown with.
+    pub fn signed(number: f64, unit: &str) -> Self {
+        Self::Text(format!("{number} {unit}"), Convention::EXACT)
     }
 
     /// The value at `path`, if one is given.
@@ -115,7 +113,7 @@ impl Node {
     ) -> Result<()> {
         place.check()?;
         let Some((step, rest)) = steps.split_first() else { return change(self, place) };
-        self.open_for(step);
+        self.open_for(Some(step));
         match (self, step) {
             (Self::Table(entries), Step::Name(name)) => {
                 let found = entries.iter().position(|entry| text::same_name(&entry.0, name));
@@ -153,15 +151,13 @@ impl Node {
     }
 
     /// Turns a blank, or a schedule in short form, into the table or list that `step` needs.
-    fn open_for(&mut self, step: &Step) {
+    pub fn open_for(&mut self, step: Option<&Step>) {
         let opened = match (&*self, step) {
             (Self::Table(_) | Self::List(_), _) => None,
-            (node, Step::Name(_)) if node.is_absent() => Some(Self::Table(Vec::new())),
-            (node, Step::Index(_)) if node.is_absent() => Some(Self::List(Vec::new())),
-            (Self::Text(words, convention), Step::Name(_)) => {
-                Self::terms(words, *convention).map(Self::Table)
-            }
-            (Self::Text(words, convention), Step::Index(_)) => Some(Self::schedule(words, *convention)),
+            (node, Some(Step::Name(_))) if node.is_absent() => Some(Self::Table(Vec::new())),
+            (node, Some(Step::Index(_))) if node.is_absent() => Some(Self::List(Vec::new())),
+            (Self::Text(words, how), Some(Step::Name(_))) => Self::terms(words, *how).map(Self::Table),
+            (Self::Text(words, how), Some(Step::Index(_))) => Some(Self::schedule(words, *how)),
             _ => None,
         };
         if let Some(opened) = opened {
@@ -183,33 +179,17 @@ impl Node {
         Some(terms.map(|(key, value)| (key.into(), Self::Text(value.into(), convention))).collect())
     }
 
-    /// Gives `sign` to a number that has none, or to the value of each entry in a list.
-    pub fn give_sign(&mut self, sign: Sign, is_list: bool) {
-        let is_value = |key: &str| {
-            key == schedule::VALUE || schedule::VALUE_KEYS.iter().any(|value| text::same_name(value, key))
-        };
+    /// Has `N.A.` mean `none` in the terms of a bond. A rate or a redemption is no right, so there it fails.
+    pub fn settle_terms(&mut self, is_term: bool) {
         match self {
-            Self::Number(number) => *self = Self::signed(*number, sign),
-            Self::List(items) => items.iter_mut().for_each(|item| item.give_sign(sign, false)),
-            Self::Table(entries) => {
-                entries
-                    .iter_mut()
-                    .filter(|entry| is_value(&entry.0))
-                    .for_each(|entry| entry.1.give_sign(sign, false));
-            }
-            Self::Text(words, convention) if is_list && !text::is_none(words) => {
-                *self = Self::schedule(words, *convention);
-                self.give_sign(sign, false);
-            }
-            Self::Text(words, _) if Numeral::parse(words).is_some_and(|number| number.sign.is_none()) => {
-                *words = format!("{}{}", text::trim(words), sign.symbol());
-            }
-            Self::Text(words, convention) if words.contains(['@', '=']) => {
-                if let Some(terms) = Self::terms(words, *convention) {
-                    *self = Self::Table(terms);
-                    self.give_sign(sign, false);
-                }
-            }
+            Self::Text(words, _) if is_term && text::is_not_available(words) => *words = "none".into(),
+            Self::List(items) => items.iter_mut().for_each(|item| item.settle_terms(is_term)),
+            Self::Table(entries) => entries.iter_mut().for_each(|(name, value)| {
+                let is = |key| text::same_name(name, key);
+                value.settle_terms(
+                    (is_term || is("bond") || is("takeover")) && !is("rate") && !is("redemption"),
+                );
+            }),
             _ => {}
         }
     }
@@ -235,7 +215,11 @@ impl Node {
     pub fn close_gaps(&mut self) {
         match self {
             Self::List(items) => items.retain(|item| !item.is_absent()),
-            Self::Table(entries) => entries.iter_mut().for_each(|entry| entry.1.close_gaps()),
+            // A close without a date has only its place in the list to say which day it is.
+            Self::Table(entries) => entries
+                .iter_mut()
+                .filter(|entry| !text::same_name(&entry.0, "closes"))
+                .for_each(|entry| entry.1.close_gaps()),
             _ => {}
         }
     }
@@ -266,7 +250,7 @@ impl Node {
             Self::Number(number) if number.fract() != 0.0 => evidence.observe_point(),
             _ => {}
         });
-        self.adopt(evidence.convention(None));
+        self.adopt(evidence.convention(false));
     }
 }
 

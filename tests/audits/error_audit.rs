@@ -65,7 +65,7 @@ impl Outcome {
 }
 
 fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
-    let deal: Deal = stated.to_string().parse().expect("a valid deal");
+    let deal: Deal = serde_json::from_value(stated.clone()).expect("a valid deal");
     let clock = ThreadTime::now();
     let priced = deal.price_with(&options.sample.settings().tolerance(options.tolerance).equity(true));
     let seconds = clock.elapsed().as_secs_f64();

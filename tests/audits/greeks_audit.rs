@@ -40,7 +40,7 @@ struct Outcome {
 }
 
 fn audit(options: &Options, seed: u64, stated: &Value) -> Result<Outcome> {
-    let deal: Deal = stated.to_string().parse()?;
+    let deal: Deal = serde_json::from_value(stated.clone()).expect("a valid deal");
     let timed = |settings: Settings| {
         let clock = ThreadTime::now();
         deal.price_with(&settings.equity(true)).map(|valuation| (valuation, clock.elapsed().as_secs_f64()))

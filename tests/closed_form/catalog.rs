@@ -135,18 +135,24 @@ fn errors_name_the_key_its_value_and_what_is_allowed() {
 }
 
 #[test]
-fn a_rate_or_a_volatility_without_its_percent_sign_warns() {
-    let mut warned = 0;
+fn a_rate_or_a_volatility_without_its_percent_sign_is_refused() {
+    let mut refused = 0;
     for model in catalog::models() {
-        let example = example(model.name());
-        assert!(model.read(&example).unwrap().warnings().is_empty(), "{}", model.name());
         for key in ["volatility", "rate", "rate_per_period", "dividend_yield", "rates.volatility"] {
-            let mut changed = example.clone();
-            *key.split('.').fold(&mut changed, |table, name| &mut table[name]) = json!(25);
-            let Ok(problem) = model.read(&changed) else { continue };
-            assert_eq!(problem.warnings()[0].key, key, "{}", model.name());
-            warned += u32::from(key == "volatility");
+            let read = |value: &str| {
+                let mut document: convertible::Document = model.example().parse().unwrap();
+                document.set(&format!("{key}={value}").parse().unwrap()).unwrap();
+                model.read(document.deserializer()).map(drop)
+            };
+            if read("2500%").is_ok() {
+                let message = read("25").unwrap_err().to_string();
+                assert!(
+                    message.starts_with(&format!("{key} is 25")) && message.contains("%\" or"),
+                    "{message}"
+                );
+                refused += u32::from(key == "volatility");
+            }
         }
     }
-    assert_eq!(warned, 12, "all but two models have a volatility");
+    assert_eq!(refused, 12, "all but two models have a volatility");
 }

@@ -65,12 +65,3 @@ fn words_line_up_with_numbers_and_sentences_follow_the_table() {
     assert!(table.contains(" retire-first") && table.lines().all(|line| line.len() == width), "{table}");
     assert!(sentences.starts_with("reason: shareholders would"), "{sentences}");
 }
-
-#[test]
-fn a_models_warning_is_printed() {
-    assert!(
-        run(&["model", "european", "--set=volatility=25"])
-            .2
-            .contains("warning: volatility is 25, which is 2500%")
-    );
-}

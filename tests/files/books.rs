@@ -3,6 +3,7 @@
 use convertible::book::Book;
 use convertible::files::{DateOrder, DecimalMark, limits};
 use convertible::{Deal, Result};
+use serde_json::json;
 
 use crate::samples::{CSV, TOML, assert_is_sample, assert_mentions, deals, edited, rows, saved_every_way};
 
@@ -40,12 +41,49 @@ fn encodings_and_line_ends_change_nothing() {
 }
 
 #[test]
-fn a_guessed_code_page_is_said_and_another_can_be_named() {
-    let text = CSV.replace("Société A", "Газпром");
-    let bytes = encoding_rs::WINDOWS_1251.encode(&text).0;
-    assert_mentions(&Book::reader().read(&*bytes).unwrap().warnings()[0], &["Windows-1252", "--encoding"]);
-    let mut book = Book::reader().encoding("windows-1251").read(&*bytes).unwrap();
-    assert_eq!(book.next().unwrap().unwrap().id, "Газпром");
+fn a_code_page_is_detected_and_said_or_else_named() {
+    for (encoding, id, heading, label) in [
+        (encoding_rs::WINDOWS_1252, "Société Générale", "Échéance", "latin-1"),
+        (encoding_rs::GBK, "浦发转债", "到期日期", "cp936"),
+        (encoding_rs::SHIFT_JIS, "ソニー", "償還日", "CP932"),
+        (encoding_rs::WINDOWS_1251, "Газпром", "Погашение", "windows_1251"),
+    ] {
+        let text = edited(CSV, &[("Société A", id), ("bond.maturity", heading)]);
+        let bytes = encoding.encode(&text).0;
+        let reader = Book::reader().map(format!("'{heading}' = 'bond.maturity'").parse().unwrap());
+        let [detected, named] =
+            [reader.clone(), reader.encoding(label)].map(|reader| reader.read(&*bytes).unwrap());
+        assert_mentions(&detected.warnings()[0], &[encoding.name(), "--encoding"]);
+        assert!(named.warnings().is_empty());
+        for mut book in [detected, named] {
+            let row = book.next().unwrap().unwrap();
+            assert_eq!((row.id.as_str(), &row.deal.unwrap()), (id, &deals()[0]));
+        }
+    }
+}
+
+#[test]
+fn a_currency_sign_survives_its_code_page() {
+    for (encoding, price) in [
+        (encoding_rs::WINDOWS_1252, "£62.5"),
+        (encoding_rs::WINDOWS_1252, "62.5 €"),
+        (encoding_rs::SHIFT_JIS, "¥62.5"),
+    ] {
+        let text = edited(CSV, &[("Société", "Plain"), ("62.5", price)]);
+        assert_eq!(rows(Book::reader(), encoding.encode(&text).0).remove(0).unwrap(), deals()[0], "{price}");
+    }
+}
+
+#[test]
+fn a_long_book_may_end_a_block_inside_a_character_or_a_line_end() {
+    let text = format!("id,share.price\r\n{}", "€é,62.5\r\n".repeat(9000) + "x,62.5\r\n");
+    for padding in 0..12 {
+        let mut book = Book::reader()
+            .read(text.replacen("id", &format!("{}id", " ".repeat(padding)), 1).as_bytes())
+            .unwrap();
+        assert!(book.by_ref().take(9000).all(|row| row.unwrap().id == "€é"));
+        assert_eq!(book.next().unwrap().unwrap().line, 9002);
+    }
 }
 
 #[test]
@@ -78,6 +116,16 @@ fn a_number_that_nothing_settles_is_refused_until_the_mark_is_stated() {
 }
 
 #[test]
+fn commas_between_cells_do_not_settle_a_comma_within_one() {
+    let ratio = |coupon: &str| {
+        let text = format!("bond.conversion_ratio,bond.coupon.rate\n\"12,125\",\"{coupon}\"\n");
+        rows(Book::reader().defaults(TOML.parse().unwrap()), text).remove(0)
+    };
+    assert_eq!(ratio("4,000%").unwrap(), deals()[0]);
+    assert_mentions(ratio("4%").unwrap_err(), &["12125 or 12.1250", "--decimal"]);
+}
+
+#[test]
 fn cells_and_headings_may_be_typed_loosely() {
     for change in [
         (",0.04,", ",4%,"),
@@ -88,7 +136,6 @@ fn cells_and_headings_may_be_typed_loosely() {
         ("bond.coupon.rate", "Bond coupon rate"),
         ("id,", "ID,"),
         (",,", ",N.A.,"),
-        (",,", ",#N/A,"),
         ("2031-04-01", "20310401"),
         ("2031-04-01", "1 Apr 2031"),
         ("2031-04-01", "01.04.2031"),
@@ -119,10 +166,10 @@ fn titles_and_empty_rows_are_passed_over_but_still_counted_as_lines() {
 }
 
 #[test]
-fn rows_that_could_matter_are_passed_over_aloud() {
+fn a_note_that_a_column_repeats_and_a_row_of_totals_are_passed_over() {
     let warnings =
         assert_is_sample(Book::reader(), format!("Valuation date,2026-01-01\n{CSV}Total,,101000\n"));
-    assert_mentions(warnings.join("\n"), &["line 1, which names a key", "totals on line 5"]);
+    assert_mentions(warnings.join("\n"), &["totals on line 5"]);
 }
 
 #[test]
@@ -180,6 +227,16 @@ fn json_rows_may_be_indented_or_in_an_array() {
     assert_is_sample(Book::reader(), serde_json::to_string(&objects).unwrap());
     assert_is_sample(Book::reader(), serde_json::to_string_pretty(&objects).unwrap());
     assert_is_sample(Book::reader(), format!("{:#}\n\n{:#}", objects[0], objects[1]));
+    for wrapped in [
+        json!({ "page": 1, "rows": objects, "total": 2 }),
+        json!({ "data": { "items": objects }, "links": [{ "next": 2 }] }),
+    ] {
+        assert_is_sample(Book::reader(), format!("{wrapped:#}"));
+    }
+    assert_mentions(
+        refusal(&json!({ "share.borrow": 0.01, "rows": objects }).to_string()),
+        &["states share.borrow"],
+    );
 }
 
 #[test]
@@ -219,11 +276,17 @@ fn faults_shared_by_all_rows_are_reported_once() {
         &["defaults", "bond.fase"],
     );
     assert_mentions(open(Book::reader().set("rates.rat=1%".parse().unwrap())), &["did you mean rates.rate"]);
+    assert_mentions(open(Book::reader().sheet("June")), &["June", "no workbook"]);
+    assert_mentions(refusal("PAR1\u{15}\0"), &["Parquet", "price_book"]);
+    assert_mentions(refusal("i\0d\0,\0x\0"), &["not plain text", "UTF-8"]);
     assert_mentions(refusal(""), &["empty"]);
     assert_mentions(refusal("ISIN,Price\nX,1\n"), &["header", "bond.maturity"]);
     assert_mentions(
         refusal(&format!("{CSV}{}", "x".repeat(limits::DOCUMENT_BYTES as usize + 1))),
         &["line 4", "4 MiB"],
     );
-    assert_mentions(refusal(&format!("id{}\n", ",x".repeat(limits::KEYS))), &["limit of 1000 columns"]);
+    assert_mentions(
+        refusal(&format!("share.price{}\n", ",x".repeat(limits::KEYS))),
+        &["limit of 1000 columns"],
+    );
 }

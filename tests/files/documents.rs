@@ -25,9 +25,9 @@ fn encodings_and_line_ends_change_nothing() {
 }
 
 #[test]
-fn a_guessed_code_page_is_said() {
+fn a_detected_code_page_is_said() {
     let guessed = Document::from_reader(&*encoding_rs::WINDOWS_1252.encode(TOML).0).unwrap();
-    assert_mentions(&guessed.warnings()[0], &["Windows-1252", "UTF-8"]);
+    assert_mentions(&guessed.warnings()[0], &["windows-1252", "UTF-8"]);
     assert!(TOML.parse::<Document>().unwrap().warnings().is_empty());
 }
 
@@ -47,7 +47,7 @@ fn toml_may_be_typed_loosely() {
         ("2031-04-01", r#""1 Apr 2031""#),
         ("2031-04-01", "2031-04-01T00:00:00"),
         ("[{ from = 3, to = 4, price = 104.5 }]", r#""3 to 4 @ 104.5""#),
-        ("hazard = 0.02", "hazard\u{a0}= 0.02\nrecovery = \"N.A.\""),
+        ("hazard = 0.02", "hazard\u{a0}= 0.02\nrecovery = \"\""),
     ] {
         assert_eq!(edited(TOML, &[change]).parse::<Deal>().unwrap(), deals()[0], "{change:?}");
     }
@@ -92,6 +92,8 @@ fn an_unknown_key_names_its_value_the_near_key_and_the_rest() {
 fn a_wrong_value_names_its_key_itself_and_what_is_allowed() {
     for (change, words) in [
         (("0.45", r#""high""#), ["share.volatility", "high", "number"]),
+        (("0.02", r##""#N/A""##), ["credit.hazard", "#N/A", "clear it"]),
+        (("0.02", r#""N.A.""#), ["credit.hazard", "N.A.", "clear it"]),
         (("0.45", "nan"), ["share.volatility", "NaN", "finite"]),
         (("0.45", "45%"), ["volatility = 45%", "line 13", "double quotes"]),
         ((r#""flat""#, r#""vasicec""#), ["rates.model", "did you mean vasicek", "hull-white"]),

@@ -36,11 +36,11 @@ fn a_map_gives_an_export_s_headings_their_keys_and_units() {
     for map in [MAP, &as_json] {
         assert!(mapped(map).read(EXPORT.as_bytes()).unwrap().warnings().is_empty());
         let row = read(mapped(map), EXPORT).remove(0);
-        assert_row(&row, &plain(&[]), &[]);
+        assert_row(&row, &plain(&[]));
         assert_eq!((row.id.as_str(), row.quote), ("XS01", Some(Quote::Dirty(101.5))));
     }
     let nested = format!("{{{}}}", OBJECT.replace("\"volatility\":0.3", "\"sigma\":30"));
-    assert_row(&read(mapped("share.sigma = 'share.volatility [%]'"), nested)[0], &plain(&[]), &[]);
+    assert_row(&read(mapped("share.sigma = 'share.volatility [%]'"), nested)[0], &plain(&[]));
 }
 
 #[test]
@@ -49,8 +49,6 @@ fn a_map_s_mistakes_are_named() {
     assert_mentions(refusal("Vol = 'share.volatilty (%)'"), &["\"Vol\"", "did you mean share.volatility"]);
     assert_mentions(refusal("Vol = 'id'\nvol = 'name'"), &["only once"]);
     assert_mentions(refusal("Vol = 3"), &["\"Vol\"", "text"]);
-    let book = mapped(&format!("{MAP}Sprd = 'credit.spread'")).read(EXPORT.as_bytes()).unwrap();
-    assert_mentions(&book.warnings()[0], &["the book lacks", "Sprd"]);
     assert_mentions(
         mapped(&MAP.replace("bond.face", "share.price")).read(EXPORT.as_bytes()).unwrap_err(),
         &["column 2 and column 5"],
@@ -71,6 +69,12 @@ fn an_unknown_export_gets_a_map_to_start_from() {
         map.parse::<ColumnMap>().unwrap();
     }
     assert_mentions(Book::reader().read(&b"{\"Spot\": 1}"[..]).unwrap_err(), &["\"Spot\" = \"share.price\""]);
+    let sideways =
+        Book::reader().read(&b"code,K1,K2\nends,2029-06-15,2030-03-01\nstrike,20,8\n"[..]).unwrap_err();
+    assert_mentions(
+        sideways,
+        &["\"code\" = \"id\"\n\"ends\" = \"\"\n\"strike\" = \"bond.conversion_price\""],
+    );
     assert_mentions(Book::reader().read(&b"<html><table>"[..]).unwrap_err(), &["HTML", "xlsx or CSV"]);
 }
 
@@ -79,15 +83,15 @@ fn none_for_a_whole_table_takes_no_default() {
     let reader = Book::reader().defaults("credit.spread = 0.03".parse().unwrap());
     let rows =
         read(reader.clone(), format!("{{{OBJECT},\"credit\":\"none\"}}\n{{{OBJECT},\"credit\":null}}"));
-    assert_row(&rows[0], &plain(&[]), &[]);
-    assert_row(&rows[1], &plain(&["credit.spread=0.03"]), &[]);
+    assert_row(&rows[0], &plain(&[]));
+    assert_row(&rows[1], &plain(&["credit.spread=0.03"]));
 
     let csv = |second: &str| {
         format!("{KEYS},credit\na,1000,5,20,42.5,0.3,0.04,none\nb,1000,5,20,42.5,0.3,0.04,{second}\n")
     };
-    assert_row(&read(reader.clone(), csv(""))[0], &plain(&[]), &[]);
+    assert_row(&read(reader.clone(), csv(""))[0], &plain(&[]));
     // A column of ratings is the user's own.
-    assert_row(&read(reader, csv("BB+"))[0], &plain(&["credit.spread=0.03"]), &[]);
+    assert_row(&read(reader, csv("BB+"))[0], &plain(&["credit.spread=0.03"]));
 }
 
 #[test]
@@ -97,7 +101,7 @@ fn pandas_rows_are_read_with_their_nans_and_timestamps() {
         reader,
         r#"{"valuation_date": 1781481600000, "bond.maturity": 1932768000000, "credit.spread": NaN}"#,
     );
-    assert_row(&rows[0], &deals()[0], &[]);
+    assert_row(&rows[0], &deals()[0]);
 }
 
 #[test]
@@ -120,7 +124,7 @@ fn json_without_indentation_is_whole_and_a_row_cut_short_costs_only_itself() {
     );
     let rows = read(Book::reader(), format!("[\n{whole},\n{whole}\n]"));
     assert_eq!(rows.len(), 2);
-    rows.iter().for_each(|row| assert_row(row, &deal, &[]));
+    rows.iter().for_each(|row| assert_row(row, &deal));
 
     let rows = read(Book::reader(), format!("{{{OBJECT},\"bond.calls\":[\n{{{OBJECT}}}\n{{{OBJECT}}}\n"));
     assert_fails(&rows[0], &["not valid JSON"]);
@@ -133,7 +137,7 @@ fn json_without_indentation_is_whole_and_a_row_cut_short_costs_only_itself() {
 #[test]
 fn an_empty_table_in_a_json_row_protects_dividends() {
     let rows = read(Book::reader(), format!("{{{OBJECT},\"bond.dividend_protection\":{{}}}}"));
-    assert_row(&rows[0], &plain(&["bond.dividend_protection={}"]), &[]);
+    assert_row(&rows[0], &plain(&["bond.dividend_protection={}"]));
     assert_ne!(plain(&["bond.dividend_protection={}"]), plain(&[]));
 }
 
@@ -141,11 +145,9 @@ fn an_empty_table_in_a_json_row_protects_dividends() {
 fn a_row_s_curve_displaces_a_default_level() {
     let reader = Book::reader().defaults(TOML.parse().unwrap());
     let row = read(reader, "share.volatility_curve,credit.cds\n1 @ 30%,5 @ 2%\n").remove(0);
-    let changes = [
-        ("volatility = 0.45", "volatility_curve = '1 @ 0.3'"),
-        ("model = \"hazard\"\nhazard = 0.02", "cds = '5 @ 0.02'"),
-    ];
-    assert_row(&row, &edited(TOML, &changes).parse().unwrap(), &[]);
+    let changes =
+        [("volatility = 0.45", "volatility_curve = '1 @ 0.3'"), ("hazard = 0.02", "cds = '5 @ 0.02'")];
+    assert_row(&row, &edited(TOML, &changes).parse().unwrap());
 }
 
 #[test]
@@ -174,7 +176,7 @@ fn rows_in_memory_are_read_as_a_file_s_are() {
     let rows: Vec<_> = reader.rows(headings, [good, bad]).unwrap().map(Result::unwrap).collect();
 
     let meant: Deal = deals()[0].with("bond.accrued_on_conversion", true).unwrap();
-    assert_row(&rows[0], &meant, &[]);
+    assert_row(&rows[0], &meant);
     assert_fails(&rows[1], &["share.volatility", "high"]);
     assert_eq!((rows[0].id.as_str(), rows[1].line), ("7", 3));
 }

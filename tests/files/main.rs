@@ -2,15 +2,18 @@
 
 mod books;
 mod cells;
+mod changes;
 mod damage;
 mod documents;
 mod exports;
 #[cfg(all(feature = "cli", unix))]
 mod output;
+mod passed_over;
 mod pricing;
 #[cfg(feature = "cli")]
 mod program;
 mod reports;
 mod samples;
 mod tables;
+mod units;
 mod workbooks;

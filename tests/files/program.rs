@@ -103,6 +103,7 @@ fn bad_arguments_exit_with_2() {
         (&["price", "flagship", "--grid", "100000x2000x10"], &["100000x2000x10", "at most"]),
         (&["price", "flagship", "--grid", "huge"], &["huge", "coarse"]),
         (&["price", "flagship", "--tolerance", "-1"], &["tolerance is -1", "1e-6"]),
+        (&["price", "flagship", "--grid", "coarse", "--tolerance", "0.1"], &["--tolerance", "--grid"]),
         (&["price", "flagship", "--threads", "0"], &["--threads"]),
         (&["price", "flagship", "--set", "rates.rate"], &["KEY=VALUE"]),
         (&["example", "nothing"], &["nothing", "flagship"]),
@@ -144,7 +145,7 @@ fn a_mapped_book_is_marked_against_its_quotes_and_its_warnings_are_counted() {
     });
     let arguments =
         ["book", "-", "--map", &map, "--defaults", &defaults, "--implied", "volatility", "--grid", "40x8x20"];
-    let output = run(&arguments, "Code,Close,Default\na,110,#N/A\nb,10,2%\n");
+    let output = run(&arguments, "Code,Close,Default\na,110,\nb,halted,2%\n");
     assert!(output.status.success());
     assert_eq!(
         column(&output.stdout, "implied_volatility").iter().map(String::is_empty).collect::<Vec<_>>(),
@@ -154,13 +155,6 @@ fn a_mapped_book_is_marked_against_its_quotes_and_its_warnings_are_counted() {
         String::from_utf8_lossy(&output.stderr),
         &["1 of 2 rows have warnings", "1 of 2 rows imply no one value"],
     );
-}
-
-#[test]
-fn a_doubt_about_a_deal_file_s_value_is_said() {
-    let output = run(&["price", "-", "--json", "--grid", "40x8x20"], &edited(TOML, &[("104.5", "'$104.5'")]));
-    assert!(output.status.success());
-    assert_mentions(String::from_utf8_lossy(&output.stderr), &["warning: bond.calls[0].price", "10.45%"]);
 }
 
 #[test]

@@ -56,16 +56,19 @@ fn every_greek_has_a_column() {
 
 #[test]
 fn the_reader_s_and_the_deal_s_warnings_share_a_column() {
-    let text = format!("{KEYS},credit.spread,bond.puts\n{PLAIN},#N/A,3 @ 1020\n{PLAIN},,\n");
+    let counted = "0.. @ 100 trigger=130 trigger_days=20";
+    let text = format!(
+        "{KEYS},valuation_date,quote.clean_price,bond.calls\n{PLAIN},2026-06-15,halted,{counted}\n{PLAIN},,,\n"
+    );
     let warnings = column(&written(Report::new(quick()), &text), "warnings");
-    assert_mentions(&warnings[0], &["credit.spread is \"#N/A\"", " | bond.puts[0].price is 1020"]);
+    assert_mentions(&warnings[0], &["quote.clean_price is \"halted\"", " | share.closes lacks"]);
     assert_eq!(warnings[1], "");
 
     let rows: Value =
         serde_json::from_slice(&written(Report::new(quick()).format(Format::Json), &text)).unwrap();
     assert_eq!(
         [&rows[0]["warnings"][0]["kind"], &rows[0]["warnings"][1]["kind"]],
-        ["failed_lookup", "price_looks_like_money"]
+        ["unusable_quote", "closes_not_given"]
     );
     assert_eq!(rows[1]["warnings"], serde_json::json!([]));
 }

@@ -1,9 +1,7 @@
 //! One book, as clean text and as the deals that it must come to.
 
 use convertible::book::{Book, BookReader, Row};
-use convertible::{
-    Bond, Call, Coupon, Credit, Date, Deal, Frequency, Put, Rates, Result, Share, WarningKind,
-};
+use convertible::{Bond, Call, Coupon, Credit, Date, Deal, Frequency, Put, Rates, Result, Share};
 
 pub const CSV: &str = "\
 id,valuation_date,bond.face,bond.maturity,bond.conversion_ratio,bond.coupon.rate,bond.coupon.frequency,bond.calls,bond.puts,share.price,share.volatility,credit.hazard,credit.model,rates.model,rates.rate
@@ -80,7 +78,6 @@ pub fn saved_every_way(text: &str) -> Vec<Vec<u8>> {
         marked.clone().into_bytes(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
         text.replace('\n', "\r\n").into_bytes(),
         text.replace('\n', "\r").into_bytes(),
@@ -115,19 +112,36 @@ pub fn read(reader: BookReader, bytes: impl AsRef<[u8]>) -> Vec<Row> {
     rows
 }
 
-/// Asserts that the row is this deal, and was read with just these doubts.
+/// The plain bond with these cells, each under its heading, in place of any with the same key.
+pub fn row(cells: &[(&str, &str)]) -> Row {
+    read(Book::reader(), book(&[cells])).remove(0)
+}
+
+/// The plain bond once for each of `rows`, which have the same headings.
+pub fn book(rows: &[&[(&str, &str)]]) -> String {
+    let line = |cells: &[(&str, &str)], part: fn((&str, &str)) -> String| {
+        let is_kept =
+            |(key, _): &(&str, &str)| cells.iter().all(|cell| cell.0.split(' ').next() != Some(key));
+        let all = KEYS.split(',').zip(PLAIN.split(',')).filter(is_kept).chain(cells.iter().copied());
+        all.map(|cell| format!("\"{}\"", part(cell))).collect::<Vec<_>>().join(",") + "\n"
+    };
+    line(rows[0], |cell| cell.0.into())
+        + &rows.iter().map(|cells| line(cells, |cell| cell.1.into())).collect::<String>()
+}
+
+/// Why the book cannot be opened.
+pub fn refusal(reader: BookReader, bytes: impl AsRef<[u8]>) -> String {
+    reader.read(bytes.as_ref()).unwrap_err().to_string()
+}
+
+/// Asserts that the row is this deal, and has no warning.
 #[track_caller]
-pub fn assert_row(row: &Row, deal: &Deal, doubts: &[WarningKind]) {
+pub fn assert_row(row: &Row, deal: &Deal) {
     assert_eq!(
         serde_json::to_string(row.deal.as_ref().unwrap()).unwrap(),
         serde_json::to_string(deal).unwrap()
     );
-    assert_eq!(
-        row.warnings.iter().map(|warning| warning.kind).collect::<Vec<_>>(),
-        doubts,
-        "{:?}",
-        row.warnings
-    );
+    assert_eq!(row.warnings, []);
 }
 
 #[track_caller]

@@ -1,6 +1,5 @@
 //! Where a book's deals lie: second headers, totals, shifted cells, and one deal a column.
 
-use convertible::WarningKind::{AmbiguousValue, ShiftedCells};
 use convertible::book::{Book, Report};
 
 use crate::pricing::{column, quick, written};
@@ -24,21 +23,12 @@ fn each_table_is_read_by_its_own_header() {
         for between in ["", "\nAsia\n"] {
             let rows = read(Book::reader(), order.map(|at| tables[at].0.as_str()).join(between));
             assert_eq!(rows.len(), 4);
-            rows.iter().zip(order).for_each(|(row, at)| assert_row(row, &tables[at].1, &[]));
+            rows.iter().zip(order).for_each(|(row, at)| assert_row(row, &tables[at].1));
         }
     }
     assert_mentions(warnings(&[&*tables[0].0, &tables[1].0].join("Asia\n")), &["title on line 3"]);
     let misspelt = format!("{CSV}{KEYS},credit.hazzard\n");
     assert_mentions(Book::reader().read(misspelt.as_bytes()).unwrap_err(), &["line 4", "credit.hazzard"]);
-}
-
-#[test]
-fn rows_outside_the_table_are_passed_over_aloud() {
-    assert_mentions(warnings(&format!("{PLAIN}\n{KEYS}\n{PLAIN}\n")), &["line 1", "before the header"]);
-    assert_mentions(
-        warnings(&format!("{KEYS}\n{PLAIN}\n,,,,,,,{PLAIN}\n")),
-        &["outside the table's columns on line 3"],
-    );
 }
 
 #[test]
@@ -49,7 +39,7 @@ fn totals_are_passed_over_and_an_issuer_called_total_is_not() {
         assert_mentions(warnings(&book(totals)), &["totals on line 4"]);
     }
     assert_fails(&read(Book::reader(), book("Total,2000,5,20,42.5,30,0.04"))[2], &["share.volatility is 30"]);
-    assert_row(&read(Book::reader(), book(&PLAIN.replace('a', "Total")))[2], &plain(&[]), &[]);
+    assert_row(&read(Book::reader(), book(&PLAIN.replace('a', "Total")))[2], &plain(&[]));
 
     let with_defaults = Book::reader().defaults(TOML.parse().unwrap());
     assert_eq!(read(with_defaults, "id,share.price\na,60\nb,70\nTotal,130\n").len(), 2);
@@ -64,23 +54,25 @@ fn one_odd_decimal_mark_does_not_change_another_row() {
         )
     };
     let rows = read(Book::reader(), book(["12.345", "12,5"]));
-    assert_row(&rows[0], &plain(&["bond.conversion_ratio=12.345"]), &[AmbiguousValue]);
-    assert_row(&rows[1], &plain(&["bond.conversion_ratio=12.5"]), &[]);
+    assert_fails(&rows[0], &["12345 or 12.3450", "--decimal"]);
+    assert_row(&rows[1], &plain(&["bond.conversion_ratio=12.5"]));
 
     let in_another_column = read(Book::reader(), book(["20", "12,5"]).replace("42.5", "42.125"));
-    assert_row(&in_another_column[0], &plain(&["share.price=42.125"]), &[]);
+    assert_row(&in_another_column[0], &plain(&["share.price=42.125"]));
 }
 
 #[test]
-fn a_number_split_at_its_comma_is_doubted_even_if_the_row_s_width_is_right() {
+fn a_number_split_at_its_comma_fails_even_if_the_row_s_width_is_right() {
     let book = |row: &str| format!("{KEYS},notes\n{PLAIN}\n{row}\n");
     for split in ["b,1000,5,20,42.5,0.3,0,04", "b,1,000,5,20,0.3,0.04,7", "b,1000,5,20,1,042.5,0.3,0.04"] {
         let rows = read(Book::reader(), book(split));
-        assert_row(&rows[0], &plain(&[]), &[]);
-        assert_eq!(rows[1].warnings[0].kind, ShiftedCells, "{split}");
+        assert_row(&rows[0], &plain(&[]));
+        assert_fails(&rows[1], &["the next cell", "double quotes"]);
     }
-    assert_row(&read(Book::reader(), book(&format!("{PLAIN},a note")))[1], &plain(&[]), &[]);
-    assert_row(&read(Book::reader(), format!("{KEYS},rank\n{PLAIN},1\n{PLAIN},2\n"))[1], &plain(&[]), &[]);
+    let shifted = read(Book::reader(), format!("{KEYS},notes\n{PLAIN},ok\nb,1000,5,20,1,142.5,0.3,0.04\n"));
+    assert_fails(&shifted[1], &["share.price is 1", "\"1,142.5\""]);
+    assert_row(&read(Book::reader(), book(&format!("{PLAIN},a note")))[1], &plain(&[]));
+    assert_row(&read(Book::reader(), format!("{KEYS},rank\n{PLAIN},1\n{PLAIN},2\n"))[1], &plain(&[]));
 }
 
 #[test]

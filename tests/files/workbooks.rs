@@ -2,17 +2,17 @@
 
 use std::io::{Cursor, Read, Write};
 
-use convertible::WarningKind;
 use convertible::book::Book;
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 
 use crate::samples::{
     CSV, KEYS, PLAIN, TOML, assert_fails, assert_is_sample, assert_mentions, assert_row, deals, edited,
-    plain, read, rows,
+    plain, read, refusal, rows,
 };
 
 /// The sample behind a cover sheet, with merged cells, formulas, a comment, and numbers shown as `4.00%`
-/// (stored as 4), `104.5%` (1.045), `200 bp` and `$100,000`. LibreOffice 7.4 saved the first three, and
+/// (stored as 4), `104.5%` (1.045), `200 bp` and `$100,000`. Its second row has a failed lookup, and a share in euros.
+/// LibreOffice 7.4 saved the first three, and
 /// SheetJS 0.18 the last.
 pub const ODS: &[u8] = include_bytes!("saved/book.ods");
 pub const XLS: &[u8] = include_bytes!("saved/book.xls");
@@ -88,7 +88,7 @@ fn an_error_cell_fails_its_row() {
 }
 
 #[test]
-fn the_first_sheet_with_a_header_is_read_unless_another_is_named() {
+fn the_only_sheet_with_deals_is_read_unless_one_is_named() {
     let mut cover = Worksheet::new();
     cover.write_row(0, 0, ["Valuation date", "15 June"]).unwrap();
     assert_is_sample(Book::reader(), saved([cover, sheet("Book")]));
@@ -96,12 +96,22 @@ fn the_first_sheet_with_a_header_is_read_unless_another_is_named() {
     let mut old = sheet("May");
     old.write(3, 10, 1).unwrap();
     let bytes = saved([old, sheet("June")]);
-    assert_mentions(
-        &Book::reader().read(&bytes[..]).unwrap().warnings()[0],
-        &["\"May\", not \"June\"", "--sheet"],
-    );
+    assert_mentions(refusal(Book::reader(), &bytes), &["\"May\" and \"June\" both hold deals", "--sheet"]);
     assert!(assert_is_sample(Book::reader().sheet("june"), &bytes).is_empty());
     assert_mentions(Book::reader().sheet("July").read(&bytes[..]).unwrap_err(), &["July", "May", "June"]);
+}
+
+#[test]
+fn a_message_names_the_sheet_that_it_is_about() {
+    let named = |name: &str, cells: &[&str]| {
+        let mut sheet = Worksheet::new();
+        sheet.set_name(name).unwrap().write_row(0, 0, cells.iter().copied()).unwrap();
+        sheet
+    };
+    let unknown = saved([named("summary", &["name", "total"]), named("bonds", &["code", "ends", "strike"])]);
+    assert_mentions(refusal(Book::reader(), unknown), &["sheet \"bonds\"", "\"ends\" = \"\""]);
+    let with_cover = saved([named("Cover", &["Valuation date", "2026-06-15"]), plain_sheet(1, &[])]);
+    assert_mentions(refusal(Book::reader(), with_cover), &["the sheet \"Cover\" states valuation_date"]);
 }
 
 #[test]
@@ -159,10 +169,13 @@ fn shown(code: &str) -> Format {
 #[test]
 fn every_format_keeps_its_signs_merges_and_errors() {
     for bytes in [ODS, XLS, XLSX, XLSB] {
-        assert!(assert_is_sample(Book::reader(), bytes).is_empty());
+        let without_lookup = || Book::reader().set("share.dividend_yield=none".parse().unwrap());
+        assert_fails(&read(without_lookup(), bytes)[1], &["share.price", "1234.5", "[fx]"]);
+        assert_row(&read(without_lookup().set("share.price=1234.5".parse().unwrap()), bytes)[1], &deals()[1]);
         let rows = read(Book::reader(), bytes);
-        assert_row(&rows[0], &deals()[0], &[]);
-        assert_row(&rows[1], &deals()[1], &[WarningKind::FailedLookup]);
+        assert_row(&rows[0], &deals()[0]);
+        let lookup = read(Book::reader().set("share.price=1234.5".parse().unwrap()), bytes);
+        assert_fails(&lookup[1], &["share.dividend_yield", "#N/A"]);
         assert_eq!(rows[1].line, 4);
     }
 }
@@ -176,11 +189,41 @@ fn a_sign_that_a_format_only_appends_is_the_cell_s_unit() {
         ("bond.coupon.rate (%)", 0.25, "0.00", "bond.coupon.rate=0.0025"),
         ("credit.spread", 300.0, "0\" bp\"", "credit.spread=0.03"),
         ("bond.redemption", 1050.0, "$#,##0", "bond.redemption=105"),
+        ("bond.redemption", 1050.0, "_(\"$\"* #,##0.00_)", "bond.redemption=105"),
+        ("bond.redemption", 1050.0, "#,##0\\ [$kr-414]", "bond.redemption=105"),
+        ("bond.coupon.rate", 0.25, "0.00\"% fixed\"", "bond.coupon.rate=0.0025"),
+        ("bond.coupon.rate", 0.25, "General\"％\"", "bond.coupon.rate=0.0025"),
+        ("bond.coupon.rate", 0.0025, "\"p.a. \"0.0%;[Red]-0.0%", "bond.coupon.rate=0.0025"),
+        ("credit.spread", 300.0, "0\\ \\b\\p\\s", "credit.spread=0.03"),
+        ("bond.conversion.to", 30.0, "0\" months\"", "bond.conversion.to=2.5"),
+        ("bond.count", 2e6, "0.0,,\"m\"", "bond.count=2000000"),
+        ("bond.count", 7.0, "[Red][$-409]#,##0_%;\"%\"", "bond.count=7"),
+        ("bond.count", 7.0, "0.0E+00", "bond.count=7"),
     ] {
         let mut sheet = plain_sheet(1, &[heading]);
         sheet.write_with_format(1, 7, number, &shown(code)).unwrap();
-        assert_row(&read(Book::reader(), saved([sheet]))[0], &plain(&[meant]), &[]);
+        assert_row(&read(Book::reader(), saved([sheet]))[0], &plain(&[meant]));
     }
+}
+
+#[test]
+fn a_format_s_currency_its_unknown_unit_and_its_leading_zeros_all_count() {
+    let mut sheet = plain_sheet(3, &[]);
+    sheet.write_with_format(1, 1, 1000, &shown("[$$-409]#,##0")).unwrap();
+    sheet.write_with_format(1, 4, 9300, &shown("[$¥-411]#,##0")).unwrap();
+    sheet.write_with_format(2, 4, 310, &shown("0.00\"p\"")).unwrap();
+    sheet.write_with_format(3, 0, 37_833_100, &shown("000000000")).unwrap();
+    let rows = read(Book::reader(), saved([sheet]));
+    assert_fails(&rows[0], &["9300 ¥", "[fx]"]);
+    assert_fails(&rows[1], &["310 p", "whole currency"]);
+    assert_eq!(rows[2].id, "037833100");
+}
+
+#[test]
+fn an_id_that_is_merged_over_several_rows_stops_the_book() {
+    let mut sheet = plain_sheet(2, &[]);
+    sheet.merge_range(1, 0, 2, 0, "a", &Format::new()).unwrap();
+    assert_mentions(refusal(Book::reader(), saved([sheet])), &["runs on to line 3", "one row"]);
 }
 
 #[test]
@@ -201,7 +244,7 @@ fn a_heading_may_be_two_rows_tall() {
     sheet.merge_range(0, 1, 0, 3, "Terms", &Format::new()).unwrap();
     sheet.write_row(1, 0, KEYS.split(',')).unwrap().write_row(2, 0, PLAIN.split(',').chain(["3%"])).unwrap();
     sheet.merge_range(0, 7, 1, 7, "credit.spread", &Format::new()).unwrap();
-    assert_row(&read(Book::reader(), saved([sheet]))[0], &plain(&["credit.spread=0.03"]), &[]);
+    assert_row(&read(Book::reader(), saved([sheet]))[0], &plain(&["credit.spread=0.03"]));
 }
 
 #[test]
@@ -217,8 +260,8 @@ fn a_sheet_may_have_one_deal_a_column() {
     }
     sheet.merge_range(9, 1, 9, 2, "300", &Format::new()).unwrap();
     let rows = read(Book::reader(), saved([sheet]));
-    assert_row(&rows[1], &plain(&["credit.spread=0.03"]), &[]);
-    assert_row(&rows[1199], &plain(&[]), &[]);
+    assert_row(&rows[1], &plain(&["credit.spread=0.03"]));
+    assert_row(&rows[1199], &plain(&[]));
 }
 
 #[test]
@@ -229,7 +272,7 @@ fn a_formula_that_was_never_calculated_fails_its_row() {
     let without_result = with_edit(&by_script, "xl/worksheets/sheet1.xml", ("</f><v>0</v>", "</f><v/>"));
     for bytes in [&by_script, &without_result] {
         let rows = read(Book::reader(), bytes);
-        assert_row(&rows[0], &plain(&["credit.spread=0"]), &[]);
+        assert_row(&rows[0], &plain(&["credit.spread=0"]));
         assert_fails(&rows[1], &["credit.spread", "=G2", "never calculated"]);
     }
     // Saved by xlwt 1.3.
@@ -239,19 +282,19 @@ fn a_formula_that_was_never_calculated_fails_its_row() {
     );
 
     let calculated = with_edit(&by_script, "xl/workbook.xml", (" fullCalcOnLoad=\"1\"", ""));
-    assert_row(&read(Book::reader(), calculated)[1], &plain(&["credit.spread=0"]), &[]);
+    assert_row(&read(Book::reader(), calculated)[1], &plain(&["credit.spread=0"]));
 }
 
 #[test]
-fn a_zero_or_a_year_in_a_date_cell_fails_and_a_date_long_past_warns() {
+fn a_zero_a_year_or_a_day_long_past_in_a_date_cell_fails() {
     let mut sheet = plain_sheet(4, &["bond.puts[0].at", "bond.puts[0].price"]);
     sheet.write_column_with_format(1, 7, [0, 2029, 10594, 3], &shown("dd/mm/yyyy")).unwrap();
     sheet.write_column(1, 8, [120; 4]).unwrap();
     let rows = read(Book::reader().set("valuation_date=2026-06-15".parse().unwrap()), saved([sheet]));
     assert_fails(&rows[0], &["bond.puts[0].at", "day 0"]);
     assert_fails(&rows[1], &["bond.puts[0].at", "the year 2029"]);
-    assert_eq!(rows[2].deal.as_ref().unwrap().warnings()[0].kind, WarningKind::RightLongPast);
-    assert_row(&rows[3], &plain(&["valuation_date=2026-06-15", "bond.puts=3 @ 120"]), &[]);
+    assert_fails(&rows[2], &["bond.puts[0].at is 1929"]);
+    assert_row(&rows[3], &plain(&["valuation_date=2026-06-15", "bond.puts=3 @ 120"]));
 }
 
 #[test]

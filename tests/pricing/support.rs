@@ -40,10 +40,10 @@ pub fn with(base: &Value, changes: Value) -> Value {
     table.into()
 }
 
-/// The deal that a JSON value states.
+/// The deal that a JSON value states. Its numbers are taken as they are, however unusual.
 #[track_caller]
 pub fn deal(stated: &Value) -> Deal {
-    stated.to_string().parse().unwrap_or_else(|error| panic!("{error}\n{stated}"))
+    serde_json::from_value(stated.clone()).unwrap_or_else(|error| panic!("{error}\n{stated}"))
 }
 
 /// A deal's valuation under the given settings.

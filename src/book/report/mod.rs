@@ -8,9 +8,9 @@ use std::io::{self, Write};
 
 use self::columns::{Column, Line, Style};
 use super::cell::Cell;
-use super::layout;
 use super::open::Book;
 use super::pricing::{PricedRow, Request, Summary};
+use super::record::place;
 use super::scenario::{BASE, Scenario};
 use crate::error::Result;
 use crate::pricing::{ImpliedInput, Settings};
@@ -240,10 +240,7 @@ impl Report {
                 scenario: (!self.scenarios.is_empty()).then_some(name),
                 change: valuation.zip(base).map(|(shifted, base)| shifted.dirty_price - base.dirty_price),
                 valuation,
-                error: outcome
-                    .as_ref()
-                    .err()
-                    .map(|error| format!("{}: {error}", layout::place(row.line, sideways))),
+                error: outcome.as_ref().err().map(|error| format!("{}: {error}", place(row.line, sideways))),
                 warnings: if is_base { row.warnings.iter().collect() } else { added.collect() },
                 quote: row.quote.filter(|_| is_base),
                 implied: implied.map(|implied| implied.as_ref().copied().map_err(ToString::to_string)),

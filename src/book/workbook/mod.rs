@@ -16,10 +16,10 @@ use jiff::civil::Date;
 
 use self::archive::{Archive, damaged};
 use self::shown::{Extent, Sheet, Workbook};
-use super::grid::{Headed, Room};
-use super::header::Search;
+use super::grid::{Grid, Room};
+use super::header::{Note, Search, Top};
 use super::map::Glossary;
-use crate::error::{InputError, Result};
+use crate::error::{Error, InputError, Result};
 use crate::files::text;
 
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -30,23 +30,28 @@ pub(super) fn recognises(start: &[u8]) -> bool {
     start.starts_with(ZIP) || start.starts_with(COMPOUND_FILE)
 }
 
-/// Reads the sheet `wanted`, or else the first visible one with a header of ours. Also gives the day that
-/// the workbook numbers zero.
+/// Reads the sheet `wanted`, or else the only visible one that holds deals, and adds its name to the book's `name`.
+/// Also gives the day that the workbook numbers zero.
 pub(super) fn open(
     bytes: &[u8],
     wanted: Option<&str>,
     glossary: &Glossary,
-    warnings: &mut Vec<String>,
-) -> Result<(Headed, Date)> {
+    name: &mut String,
+) -> Result<(Grid, Top, Date)> {
     let read = || {
         let room = &mut Room::default();
         let Workbook { sheets, epoch, mut cells } = open_format(bytes, room)?;
         let mut room_for_tops = Room::default();
         let search =
             |sheet: &Sheet| Ok(cells.load(sheet, epoch, Extent::Top, &mut room_for_tops)?.search(glossary));
-        let sheet =
-            wanted.map_or_else(|| choose(&sheets, search, warnings), |wanted| named(&sheets, wanted))?;
-        Ok((cells.load(sheet, epoch, Extent::Whole, room)?.headed(glossary, room, warnings)?, epoch))
+        let (sheet, notes) = match wanted {
+            Some(wanted) => (named(&sheets, wanted)?, Vec::new()),
+            None => choose(&sheets, search)?,
+        };
+        *name += &format!(", sheet {}", text::quoted(&sheet.name));
+        let (grid, mut top) = cells.load(sheet, epoch, Extent::Whole, room)?.headed(glossary, room)?;
+        top.notes.extend(notes);
+        Ok((grid, top, epoch))
     };
     // calamine trusts some of the lengths in a binary workbook.
     catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("a record is cut short")))
@@ -72,31 +77,24 @@ fn named<'a>(sheets: &'a [Sheet], wanted: &str) -> Result<&'a Sheet> {
     )
 }
 
-/// The visible sheet that looks most like a book.
-fn choose<'a>(
-    sheets: &'a [Sheet],
-    mut search: impl FnMut(&Sheet) -> Result<Search>,
-    warnings: &mut Vec<String>,
-) -> Result<&'a Sheet> {
-    let (mut found, mut likeliest) = (Vec::new(), Search::default());
-    for sheet in sheets.iter().filter(|sheet| sheet.is_visible) {
-        let search = search(sheet)?;
-        // A cover sheet may well say "Valuation date", or list the market's inputs; that does not make it the book.
-        match search.keys_in_row() {
-            0 if search.score() > likeliest.score() => likeliest = search,
-            0 => {}
-            1 => found.push((u8::from(search.is_sideways()), sheet)),
-            _ => found.push((2, sheet)),
+/// The visible sheet that looks most like a book, and the keys that the others state.
+fn choose(sheets: &[Sheet], mut search: impl FnMut(&Sheet) -> Result<Search>) -> Result<(&Sheet, Vec<Note>)> {
+    let searched = sheets.iter().filter(|sheet| sheet.is_visible).map(|sheet| Ok((sheet, search(sheet)?)));
+    let found = searched.collect::<Result<Vec<_>>>()?;
+    let likeliest = found.iter().rev().max_by_key(|(_, search)| (search.rank(), search.score().1));
+    let (chosen, _) =
+        likeliest.ok_or_else(|| Error::unreadable("", "it has no visible sheet; name one with --sheet"))?;
+    let mut notes = Vec::new();
+    for (sheet, other) in found.iter().filter(|(sheet, _)| sheet.index != chosen.index) {
+        let [chosen, name] = [chosen, sheet].map(|sheet| text::quoted(&sheet.name));
+        if other.rank() >= 2 {
+            let advice = "name one with --sheet, or put all the deals on one";
+            return Err(Error::unreadable(
+                "",
+                format!("the sheets {chosen} and {name} both hold deals; {advice}"),
+            ));
         }
+        notes.extend(other.notes(|_| format!("the sheet {name}")));
     }
-    let &(_, chosen) = found.iter().rev().max_by_key(|found| found.0).ok_or_else(|| likeliest.failure())?;
-    let others = found
-        .iter()
-        .filter(|(rank, sheet)| sheet.index > chosen.index || (*rank > 0 && sheet.index < chosen.index));
-    let others: Vec<String> = others.map(|(_, sheet)| text::quoted(&sheet.name)).collect();
-    if !others.is_empty() {
-        let (chosen, others) = (text::quoted(&chosen.name), others.join(", "));
-        warnings.push(format!("read the sheet {chosen}, not {others}; --sheet picks another"));
-    }
-    Ok(chosen)
+    Ok((chosen, notes))
 }

@@ -14,8 +14,6 @@ use super::shown::{self, Cells, Extent, Sheet, Shown, Workbook};
 use crate::book::grid::{Grid, Room};
 use crate::error::Result;
 use crate::files::date;
-use crate::files::number::Numeral;
-use crate::files::sign::Sign;
 use crate::files::tree::Node;
 
 pub(super) const CONTENT: &str = "content.xml";
@@ -154,11 +152,11 @@ fn cell(tag: &BytesStart, text: Option<String>, epoch: Date) -> Node {
             None => Node::text(text.unwrap_or_default()),
         },
         ("boolean", ..) => Node::Bool(attribute(tag, "boolean-value").is_some_and(|value| value == "true")),
-        ("currency", Some(number), _) => Shown::With(Sign::Money).node(number),
-        ("percentage", Some(number), _) => Shown::Percentage.node(number),
-        ("float", Some(number), text) => {
-            text.and_then(|text| Numeral::parse(&text)?.sign).map_or(Shown::Plain, Shown::With).node(number)
+        ("currency", Some(number), _) => {
+            Shown::labelled(attribute(tag, "currency").as_deref().unwrap_or("¤")).node(number)
         }
+        ("percentage", Some(number), _) => Shown::Percentage.node(number),
+        ("float", Some(number), text) => shown_as(&text.unwrap_or_default()).node(number),
         (_, _, Some(text)) => Node::text(text),
         (_, _, None) => match (attribute(tag, "string-value"), attribute(tag, "formula")) {
             (Some(text), _) => Node::text(text),
@@ -167,6 +165,19 @@ fn cell(tag: &BytesStart, text: Option<String>, epoch: Date) -> Node {
             }
             (None, None) => Node::Empty,
         },
+    }
+}
+
+/// The format of a number that is shown as `text`.
+fn shown_as(text: &str) -> Shown {
+    match (text.find(char::is_numeric), text.rfind(|c: char| c.is_ascii_digit())) {
+        _ if text.len() > 1 && text.starts_with('0') && text.bytes().all(|b| b.is_ascii_digit()) => {
+            Shown::by(None, &"0".repeat(text.len()))
+        }
+        (Some(first), Some(last)) => {
+            Shown::labelled([&text[..first], &text[last + 1..]].concat().trim_start_matches(['.', ',']))
+        }
+        _ => Shown::Plain,
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the formats have in common: sheets, and cells that mean what they show.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use calamine::{DataRef, Dimensions, SheetType, SheetVisible};
 use jiff::civil::Date;
@@ -8,10 +9,10 @@ use jiff::civil::Date;
 use crate::book::grid::{Grid, Position, Room};
 use crate::book::header::HEADER_ROWS;
 use crate::error::Result;
-use crate::files::date;
+use crate::files::convention::Convention;
 use crate::files::scalar::YEARS;
-use crate::files::sign::{self, Sign};
 use crate::files::tree::Node;
+use crate::files::{date, sign, text};
 
 pub(super) struct Workbook<'a> {
     /// The sheets that have cells, in order.
@@ -66,14 +67,16 @@ pub(super) fn blocks(merged: Vec<Dimensions>) -> Vec<(Position, Position)> {
 }
 
 /// How a cell's format shows its number.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Shown {
     #[default]
     Plain,
     /// Times 100, with a percent sign.
     Percentage,
-    /// As it is, beside a sign.
-    With(Sign),
+    /// As it is, beside a unit. One that is not known fails the number where it is read.
+    With(Rc<str>),
+    /// With zeros before it, up to so many digits, as a security's code is.
+    Padded(usize),
 }
 
 impl Shown {
@@ -81,9 +84,13 @@ impl Shown {
     pub fn by(id: Option<u32>, code: &str) -> Self {
         match id {
             Some(9 | 10) => return Self::Percentage,
-            Some(5..=8 | 42 | 44) if code.is_empty() => return Self::With(Sign::Money),
+            Some(5..=8 | 42 | 44) if code.is_empty() => return Self::With("¤".into()),
+            _ if (2..=20).contains(&code.len()) && code.bytes().all(|b| b == b'0') => {
+                return Self::Padded(code.len());
+            }
             _ => {}
         }
+        let code = code.replace("General", "0").replace("GENERAL", "0").replace("E+", "").replace("E-", "");
         let (mut label, mut rest) = (String::new(), code.chars());
         while let Some(c) = rest.next().filter(|&c| c != ';') {
             match c {
@@ -97,25 +104,34 @@ impl Shown {
                     let inside: String = rest.by_ref().take_while(|&c| c != ']').collect();
                     label.extend(inside.strip_prefix('$').and_then(|currency| currency.split('-').next()));
                 }
-                _ if c == '$' || !c.is_ascii() => label.push(c),
+                // A comma after the digits shows thousands, so the label is not of the number that is stored.
+                ',' if !rest.as_str().starts_with(['#', '0', '?']) => return Self::Plain,
+                _ if c == '$' || c.is_alphabetic() || !c.is_ascii() => label.push(c),
                 _ => {}
             }
         }
-        sign::unit_named(&label).flatten().map_or(Self::Plain, Self::With)
+        Self::labelled(&label)
     }
 
-    /// A call price shown as 104% is stored as 1.04, so the sign has to travel with it.
-    pub fn node(self, number: f64) -> Node {
-        match self {
-            Self::Plain => Node::Number(number),
-            Self::Percentage => {
-                Node::signed(format!("{number}e2").parse().unwrap_or(f64::NAN), Sign::Percent)
-            }
-            Self::With(sign) => Node::signed(number, sign),
+    /// A number as it is, beside this text.
+    pub fn labelled(label: &str) -> Self {
+        match text::trim(label.trim_matches(['(', ')', '+', '-', ' '])) {
+            "" => Self::Plain,
+            label => Self::With(sign::unit_named(label).unwrap_or_else(|| text::excerpt(label)).into()),
         }
     }
 
-    pub fn cell(self, value: &DataRef, epoch: Date) -> Node {
+    /// A call price shown as 104% is stored as 1.04, so the sign has to travel with it.
+    pub fn node(&self, number: f64) -> Node {
+        match self {
+            Self::Plain => Node::Number(number),
+            Self::Percentage => Node::signed(format!("{number}e2").parse().unwrap_or(f64::NAN), "%"),
+            Self::With(unit) => Node::signed(number, unit),
+            Self::Padded(width) => Node::Text(format!("{number:0width$}"), Convention::EXACT),
+        }
+    }
+
+    pub fn cell(&self, value: &DataRef, epoch: Date) -> Node {
         match value {
             DataRef::Empty => Node::Empty,
             DataRef::Int(number) => self.node(*number as f64),
@@ -143,7 +159,7 @@ pub(super) struct Styles {
 impl Styles {
     pub fn shown(&self, style: usize) -> Shown {
         let shown = |format: &u16| {
-            self.by_format.get(format).copied().unwrap_or_else(|| Shown::by(Some((*format).into()), ""))
+            self.by_format.get(format).cloned().unwrap_or_else(|| Shown::by(Some((*format).into()), ""))
         };
         self.formats.get(style).map_or(Shown::Plain, shown)
     }
@@ -177,31 +193,4 @@ pub(super) fn u32_at(bytes: &[u8], at: usize) -> Option<u32> {
 
 pub(super) fn utf16(bytes: &[u8]) -> String {
     encoding_rs::UTF_16LE.decode_without_bom_handling(bytes).0.into_owned()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_format_s_sign_is_found_however_it_is_written() {
-        for (codes, shown) in [
-            (
-                &["General", "0.00", "#,##0_%", "0.0\"x\"", "[Red]0.0", "[$-409]0.0", "0;\"%\""][..],
-                Shown::Plain,
-            ),
-            (&["0%", "0.00%;[Red]-0.00%", "\"p.a. \"0.0%"], Shown::Percentage),
-            (
-                &["0.00\"%\"", "0.00\\%", "0.0\\ \\%", "0.0\" % p.a.\"", "General\"％\""],
-                Shown::With(Sign::Percent),
-            ),
-            (&["0\" bp\"", "0\\ \\b\\p\\s"], Shown::With(Sign::BasisPoints)),
-            (
-                &["$#,##0", "_(\"$\"* #,##0.00_)", "#,##0\\ [$€-407]", "[$USD] 0", "¥0"],
-                Shown::With(Sign::Money),
-            ),
-        ] {
-            codes.iter().for_each(|code| assert_eq!(Shown::by(None, code), shown, "{code}"));
-        }
-    }
 }

@@ -59,8 +59,7 @@ impl Cells for Old<'_> {
                 .signed
                 .get(sheet.index)
                 .and_then(|signed| signed.get(&position))
-                .copied()
-                .unwrap_or_default();
+                .unwrap_or(&Shown::Plain);
             grid.put(position, shown.cell(&borrowed(value), epoch), room)?;
         }
         // A script gives every formula empty text for its result, which few real ones have.

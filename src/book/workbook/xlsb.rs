@@ -41,7 +41,7 @@ impl Cells for Binary<'_> {
         }
         let mut cells = self.workbook.worksheet_cells_reader(name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell().map_err(damaged)?.filter(|_| !extent.is_met(&grid)) {
-            let shown = signed.get(&cell.get_position()).copied().unwrap_or_default();
+            let shown = signed.get(&cell.get_position()).unwrap_or(&Shown::Plain);
             grid.put(cell.get_position(), shown.cell(cell.get_value(), epoch), room)?;
         }
         Ok(grid)

@@ -42,7 +42,7 @@ impl Cells for Xml<'_> {
             cells.next_cell_with_style_id().map_err(damaged)?.filter(|_| !extent.is_met(&grid))
         {
             in_doubt |= may_lack_result(cell.get_value());
-            let node = styles.get(style).copied().unwrap_or_default().cell(cell.get_value(), epoch);
+            let node = styles.get(style).unwrap_or(&Shown::Plain).cell(cell.get_value(), epoch);
             grid.put(cell.get_position(), node, room)?;
         }
         drop(cells);

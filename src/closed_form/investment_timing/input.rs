@@ -7,7 +7,7 @@ use super::equilibrium::Equilibrium;
 use super::{Timing, first_best};
 use crate::closed_form::checks::{not_negative, positive, unit_interval};
 use crate::closed_form::perpetual::Exponents;
-use crate::closed_form::units::{decimal, money, yearly};
+use crate::deal::units::{decimal, money, rate, volatility};
 use crate::error::{Result, require};
 
 /// A firm with any of straight debt, a convertible, a call on it, and an option to grow.
@@ -19,13 +19,13 @@ pub struct InvestmentTiming {
     #[serde(deserialize_with = "money")]
     pub ebit: f64,
     /// The riskless rate r, a year, continuously compounded.
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     pub rate: f64,
     /// The EBIT's risk-neutral growth μ, a year; below `rate`.
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "rate")]
     pub drift: f64,
     /// The EBIT's volatility σ, a year.
-    #[serde(deserialize_with = "yearly")]
+    #[serde(deserialize_with = "volatility")]
     pub volatility: f64,
     /// The share θ of the unlevered firm that is lost at default. The default is 0.
     #[serde(default, deserialize_with = "decimal")]

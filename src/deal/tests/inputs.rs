@@ -104,7 +104,7 @@ fn any_key_can_be_read_and_changed() -> crate::Result<()> {
     assert_eq!((changed.name(), changed.bond().calls()[0].get_price()), (Some("none"), Some(101.125)));
     assert_eq!(deal.with("name", "Acme 2031")?.name(), Some("Acme 2031"));
     assert_eq!(deal.with("bond.calls", "none")?.bond(), deal.bond().to_builder().without_calls().build()?);
-    assert!(deal.with("bond.conversion_ratio", 12.5).is_err());
+    assert_eq!(deal.with("bond.conversion_ratio", 12.5)?.bond().conversion_price(), None);
     assert!(deal.with("share.dividend_yield", f64::NAN).is_err());
     assert!(deal.with("fx.rat", "none").is_err());
 

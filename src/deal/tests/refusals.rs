@@ -48,7 +48,7 @@ fn figures_in_the_wrong_unit_are_told_what_to_write() {
     assert_refused(
         "flagship",
         r#"bond.coupon.rate = 4 | bond.coupon.rate | write 0.04 or "4%"
-        bond.coupon.rate = 0.7 | bond.coupon.rate | write 0.007 or "0.7%"
+        bond.coupon.rate = 1.5 | bond.coupon.rate | write 0.015 or "1.5%"
         firm.volatility = 25 | firm.volatility | write 0.25 or "25%"
         firm.recovery = 50 | firm.recovery | write 0.5 or "50%"
         rates.rate = 5 | rates.rate | write 0.05 or "5%"

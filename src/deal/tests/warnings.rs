@@ -1,4 +1,4 @@
-//! Deals that are valid, but probably not meant.
+//! What a deal warns of, and the slips that it refuses.
 
 use super::{changed, plain};
 use crate::{Deal, WarningKind};
@@ -18,29 +18,45 @@ fn built_in_deals_have_no_warnings() {
 }
 
 #[test]
-fn a_price_near_the_face_looks_like_money() {
-    let kind = WarningKind::PriceLooksLikeMoney;
-    assert_warns("bond.face = 1000; bond.puts = [{ at = 3, price = 1020 }]", &[(kind, "bond.puts[0].price")]);
-    assert_warns("bond.face = 25; bond.redemption = 25", &[(kind, "bond.redemption")]);
-    assert_warns("bond.face = 1000; bond.redemption = 135; bond.puts = [{ at = 3, price = 30 }]", &[]);
+fn a_right_long_past_is_refused() {
+    let put = |at: &str, more: &str| {
+        changed(
+            "soft-call",
+            &format!("-bond.issue_date; -bond.coupon; bond.puts = [{{ at = {at}, price = 100 }}]; {more}"),
+        )
+    };
+    for (at, more) in [("2019-04-01", ""), ("2025-04-01", "bond.issue_date = 2026-04-01")] {
+        let message = put(at, more).unwrap_err().to_string();
+        assert!(
+            message.starts_with("bond.puts[0].at is") && message.contains("bond.issue_date"),
+            "{message}"
+        );
+    }
+    for (at, more) in [("2025-04-01", ""), ("2019-04-01", "bond.issue_date = 2011-04-01")] {
+        assert_eq!(put(at, more).unwrap().resolved().contract.puts, []);
+    }
 }
 
 #[test]
-fn a_right_long_past_is_pointed_out() {
-    let dated = "valuation_date = 2026-06-15; bond.maturity = 2031-04-01";
-    let put = |at: &str, more: &str| format!("{dated}; bond.puts = [{{ at = {at}, price = 100 }}]; {more}");
-    let expected = [(WarningKind::RightLongPast, "bond.puts[0].at")];
-    assert_warns(&put("2019-04-01", ""), &expected);
-    assert_warns(&put("2025-04-01", "bond.issue_date = 2026-04-01"), &expected);
-    assert_warns(&put("2025-04-01", ""), &[]);
-    assert_warns(&put("2019-04-01", "bond.issue_date = 2011-04-01"), &[]);
+fn a_frequency_without_a_rate_is_refused() {
+    let message = changed("soft-call", "-bond.coupon.rate").unwrap_err().to_string();
+    assert!(
+        message.starts_with("bond.coupon.rate is missing") && message.contains("0 for no coupon"),
+        "{message}"
+    );
 }
 
 #[test]
-fn a_frequency_without_a_rate_is_a_zero_coupon() {
-    assert_warns("-bond.coupon.rate", &[(WarningKind::CouponWithoutRate, "bond.coupon.rate")]);
-    assert_eq!(plain("-bond.coupon.rate").contract, plain("bond.coupon.rate = 0").contract);
-    assert!(changed("soft-call", "bond.coupon = {}").is_err());
+fn dated_closes_count_in_any_order_on_trading_days_before_today() {
+    // Today is Monday the 15th, and the 13th was a Saturday.
+    let closes = |days: &[(u32, u32)]| {
+        let entries = days.iter().map(|(day, price)| format!("{{ at = 2026-06-{day:02}, price = {price} }}"));
+        changed("soft-call", &format!("share.closes = [{}]", entries.collect::<Vec<_>>().join(", ")))
+    };
+    let deal = closes(&[(11, 61), (16, 1), (15, 2), (13, 3), (9, 59), (11, 61)]).unwrap();
+    assert_eq!(deal.resolved().calendar.past, [(-6.0 / 365.0, 59.0), (-4.0 / 365.0, 61.0)]);
+    assert_eq!(super::through_serde(&super::in_toml(&deal)).unwrap(), deal);
+    assert!(closes(&[(11, 61), (11, 62)]).unwrap_err().to_string().contains("both 61 and 62 on 2026-06-11"));
 }
 
 #[test]
