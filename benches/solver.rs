@@ -1,5 +1,6 @@
-//! The solver on one thread; then how its time scales with nodes, threads and calibration.
+//! The solver's memory, and how its time scales with nodes, threads and calibration.
 
+#[expect(dead_code, reason = "other benchmarks time the rest")]
 #[path = "support/deals.rs"]
 mod deals;
 #[path = "support/memory.rs"]
@@ -20,24 +21,11 @@ fn node_steps(deal: &Deal, settings: &Settings) -> usize {
     grid.value_nodes * grid.rate_nodes * grid.time_steps
 }
 
-fn prices() {
-    let (flagship, plain, share) =
-        (deals::flagship(), deals::flagship_without_senior_debt(), deals::share_no_default());
-    flagship.price().expect("a price");
+fn peak_memory() {
+    deals::flagship().price().expect("a price");
     if let Some(megabytes) = memory::peak_memory() {
         println!("peak memory after pricing the flagship to 0.01: {megabytes:.1} MB");
     }
-    let time = |deal: &Deal, settings: &Settings| {
-        medians(51, [&mut || seconds(|| deal.price_with(settings).expect("a price"))])[0]
-    };
-    for (name, deal, tolerance) in
-        [("flagship", &flagship, 0.01), ("flagship", &flagship, 0.001), ("share-no-default", &share, 0.01)]
-    {
-        println!("{name} to {tolerance}: {:.2} ms", 1e3 * time(deal, &Settings::new().tolerance(tolerance)));
-    }
-    let settings = on(200, 100, 200);
-    let each = time(&plain, &settings) / node_steps(&plain, &settings) as f64;
-    println!("a node-step on 200x100x200 without senior debt: {:.2} ns", 1e9 * each);
 }
 
 /// The time of the second job over that of the first. A job is a deal, its settings and its threads.
@@ -81,6 +69,6 @@ fn scaling() {
 }
 
 fn main() {
-    pool(1).install(prices);
+    pool(1).install(peak_memory);
     scaling();
 }

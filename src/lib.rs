@@ -33,14 +33,18 @@
 //! | Get only some greeks, or the bond floor | [`Deal::some_greeks`], [`Deal::bond_floor`] |
 //! | See the whole solution | [`Deal::surface`], [`Deal::boundaries`], and the `plot` module |
 //! | Solve for an input | [`Deal::implied`] |
-//! | Price many deals | [`book`] |
+//! | Price many deals | the `book` module |
 //! | Use a paper's formulas | [`closed_form`] |
 //! | Solve another equation | [`pde`] |
 //! | Check the solver | [`validation`] |
 //!
-//! The features `cli` and `plot` are on by default. Without them the library needs neither clap nor
+//! The features `books`, `cli` and `plot` are on by default. Without them the library needs no workbook reader, clap or
 //! plotters.
 
+// Only books use some of the readers' rules, and the solves that scenarios share.
+#![cfg_attr(not(feature = "books"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "books")]
 pub mod book;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

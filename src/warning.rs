@@ -36,7 +36,7 @@ pub enum WarningKind {
     ClosesNotGiven,
     /// A row's quote is no price, and was passed over.
     UnusableQuote,
-    /// A greek still moved by several percent between the two finest grids that could be afforded.
+    /// A greek did not settle on the grids that could be afforded, and is left out.
     UnsettledGreek,
 }
 

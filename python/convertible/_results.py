@@ -26,20 +26,20 @@ class Grid(Record):
 
 
 class Greeks(Record):
-    """Sensitivities of the dirty price. One that the deal's model does not have is `None`.
+    """Sensitivities of the dirty price. One that the deal's model does not have, or that did not settle, is `None`.
 
     `delta` is the shares that hedge one bond, and `gamma` its change per unit of share price. `theta` is in
     points a day, `effective_duration` in years, and `firm_value` in points per 1%. The rest are points per 0.01.
     """
 
     __slots__ = ()
-    delta: float
-    gamma: float
-    vega: float
-    rho: float
-    parallel_rho: float
-    theta: float
-    effective_duration: float
+    delta: float | None
+    gamma: float | None
+    vega: float | None
+    rho: float | None
+    parallel_rho: float | None
+    theta: float | None
+    effective_duration: float | None
     credit: float | None
     firm_value: float | None
     rate_volatility: float | None
@@ -54,11 +54,12 @@ class Valuation(Record):
     """A deal's price, and the figures that go with it. One that the deal does not have is `None`.
 
     Prices and `error_estimate` are points: percent of face. The premium, yields and volatilities are decimals.
-    `share_price`, `firm_value` and `senior_debt` are money. `greeks` and `bond_floor` need `greeks=True`.
+    `share_price`, `firm_value` and `senior_debt` are money. `greeks` and `bond_floor` need `greeks=True`, and
+    `greek_errors` then bounds each greek's error in its own unit.
     """
 
     __slots__ = ()
-    _kinds: ClassVar = {"grid": Grid, "greeks": Greeks}
+    _kinds: ClassVar = {"grid": Grid, "greeks": Greeks, "greek_errors": Greeks}
     dirty_price: float
     clean_price: float
     accrued: float
@@ -76,6 +77,7 @@ class Valuation(Record):
     senior_debt: float | None
     bond_floor: float | None
     greeks: Greeks | None
+    greek_errors: Greeks | None
     warnings: list[Record]
 
 
@@ -96,6 +98,7 @@ class Surface(Record):
     share_price: NDArray[np.float64]
     delta: NDArray[np.float64]
     gamma: NDArray[np.float64]
+    error_estimate: float | None
     view: Record
     valuation: Valuation
 

@@ -1,11 +1,8 @@
 //! The columns of a report, and each line's cell in them.
 
-use std::sync::LazyLock;
-
 use crate::book::cell::Cell;
 use crate::book::quote::Quote;
-use crate::files::schema::{self, Shape};
-use crate::pricing::{Greeks, ImpliedInput, Valuation};
+use crate::pricing::{Greek, ImpliedInput, Valuation};
 use crate::warning::Warning;
 
 /// One line of output: a row as it is, or in one scenario.
@@ -61,29 +58,23 @@ const PRICES: [Figure; 6] = [
     ("error_estimate", Style::Fine, |v| v.error_estimate),
 ];
 
-const GREEKS: [Figure; 11] = [
-    ("bond_floor", Style::Points, |v| v.bond_floor),
-    ("delta", Style::Fine, |v| Some(v.greeks.as_ref()?.delta)),
-    ("gamma", Style::Fine, |v| Some(v.greeks.as_ref()?.gamma)),
-    ("vega", Style::Fine, |v| Some(v.greeks.as_ref()?.vega)),
-    ("rho", Style::Fine, |v| Some(v.greeks.as_ref()?.rho)),
-    ("theta", Style::Fine, |v| Some(v.greeks.as_ref()?.theta)),
-    ("effective_duration", Style::Fine, |v| Some(v.greeks.as_ref()?.effective_duration)),
-    ("credit_sensitivity", Style::Fine, |v| v.greeks.as_ref()?.credit),
-    ("firm_value_sensitivity", Style::Fine, |v| v.greeks.as_ref()?.firm_value),
-    ("rate_volatility_sensitivity", Style::Fine, |v| v.greeks.as_ref()?.rate_volatility),
-    ("correlation_sensitivity", Style::Fine, |v| v.greeks.as_ref()?.correlation),
+/// The greeks whose columns come before `error`. The others follow, each under the name of its field.
+const GREEKS: [(&str, Greek); 10] = [
+    ("delta", Greek::Delta),
+    ("gamma", Greek::Gamma),
+    ("vega", Greek::Vega),
+    ("rho", Greek::Rho),
+    ("theta", Greek::Theta),
+    ("effective_duration", Greek::EffectiveDuration),
+    ("credit_sensitivity", Greek::Credit),
+    ("firm_value_sensitivity", Greek::FirmValue),
+    ("rate_volatility_sensitivity", Greek::RateVolatility),
+    ("correlation_sensitivity", Greek::Correlation),
 ];
 
-/// The path of each field of [`Greeks`] that has no column above. Each gets one under its own name.
-static FURTHER_GREEKS: LazyLock<Vec<Vec<&str>>> = LazyLock::new(|| {
-    let has_column =
-        |field: &str| GREEKS.iter().any(|(name, ..)| name.trim_end_matches("_sensitivity") == field);
-    let figures = schema::keys::<Greeks>()
-        .into_iter()
-        .filter(|key| key.shape == Shape::Value && !key.path.contains(&schema::ENTRY));
-    figures.map(|key| key.path).filter(|path| !has_column(path[0])).collect()
-});
+fn greek_column((name, greek): (&str, Greek)) -> Column {
+    Column::new(name, Style::Fine, move |line| line.valuation?.greeks.as_ref()?.get(greek))
+}
 
 /// The columns up to `error`, whose places programs may rely on.
 pub(super) fn leading(scenarios: bool, greeks: bool) -> Vec<Column> {
@@ -92,12 +83,13 @@ pub(super) fn leading(scenarios: bool, greeks: bool) -> Vec<Column> {
         columns.push(Column::new("scenario", Style::Text, |line| line.scenario.map(String::from)));
         columns.push(Column::new("change", Style::Points, |line| line.change));
     }
-    let figures = PRICES.into_iter().chain(GREEKS.into_iter().filter(|_| greeks));
     columns.extend(
-        figures.map(|(name, style, figure)| {
-            Column::new(name, style, move |line| line.valuation.and_then(figure))
-        }),
+        PRICES.map(|(name, style, figure)| Column::new(name, style, move |line| line.valuation.and_then(figure))),
     );
+    if greeks {
+        columns.push(Column::new("bond_floor", Style::Points, |line| line.valuation?.bond_floor));
+        columns.extend(GREEKS.map(greek_column));
+    }
     columns.push(Column::new("error", Style::Text, |line| line.error.clone()));
     columns
 }
@@ -110,12 +102,8 @@ pub(super) fn warnings() -> Column {
 }
 
 pub(super) fn further_greeks() -> impl Iterator<Item = Column> {
-    FURTHER_GREEKS.iter().map(|path| {
-        Column::new(path.join("_"), Style::Fine, move |line| {
-            let greeks = serde_json::to_value(line.valuation?.greeks.as_ref()?).ok()?;
-            path.iter().try_fold(&greeks, |table, field| table.get(field))?.as_f64()
-        })
-    })
+    let further = Greek::ALL.iter().filter(|&&greek| GREEKS.iter().all(|leading| leading.1 != greek));
+    further.map(|&greek| greek_column((greek.key(), greek)))
 }
 
 /// The columns that hold the model against the market.

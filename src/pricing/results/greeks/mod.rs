@@ -72,10 +72,10 @@ macro_rules! greeks {
         }
 
         impl Greek {
-            pub(super) const ALL: &[Self] = &[$(Self::$always,)* $(Self::$sometimes,)*];
+            pub(crate) const ALL: &[Self] = &[$(Self::$always,)* $(Self::$sometimes,)*];
 
             /// The name of its field.
-            pub(super) fn key(self) -> &'static str {
+            pub(crate) fn key(self) -> &'static str {
                 match self {
                     $(Self::$always => stringify!($field),)*
                     $(Self::$sometimes => stringify!($optional),)*
