@@ -50,7 +50,11 @@ fn closed_forms(criterion: &mut Criterion) {
 }
 
 fn main() {
-    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("a thread pool");
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .use_current_thread()
+        .build_global()
+        .expect("a thread pool");
     let mut criterion = Criterion::default().configure_from_args();
     for timings in [prices, node_steps, closed_forms] {
         timings(&mut criterion);

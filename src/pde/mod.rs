@@ -31,7 +31,6 @@ pub(crate) mod jump;
 pub(crate) mod lanes;
 pub(crate) mod march;
 pub(crate) mod mesh;
-pub(crate) mod obstacles;
 pub(crate) mod operator;
 mod problem;
 mod solution;

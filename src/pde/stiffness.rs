@@ -7,6 +7,9 @@ use super::time::Span;
 /// lines in one step. At this stiffness times step it crosses about two.
 pub(crate) const STIFFNESS_LIMIT: f64 = 5.0;
 
+/// Above this stiffness times step, the explicit terms in y can swing a free node onto an obstacle, and keep it there.
+pub(crate) const SWING_LIMIT: f64 = 2.0;
+
 /// Where a drift outweighs the diffusion, nothing damps the ripples that contact sends against it. If the excess times
 /// the step is more than this, their explicit swing reaches the obstacle, and they feed themselves.
 const DRIFT_LIMIT: f64 = 1.0;

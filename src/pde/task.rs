@@ -1,6 +1,6 @@
 //! What a solver hands to its scheme.
 
-use super::obstacles::Obstacles;
+use super::interface::obstacles::Obstacles;
 use super::operator::Operator;
 use super::time::Step;
 

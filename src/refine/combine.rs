@@ -56,11 +56,14 @@ pub(super) struct Combination<'a, F: Family> {
     solved: Vec<(F::Grid, Sample)>,
     /// For each axis, how far the first row of a correction was from its second, at the last one that has both.
     misjudged: [f64; AXES],
+    /// For each axis, the sizes of the corrections that have joined the base.
+    absorbed: [Vec<f64>; AXES],
 }
 
 impl<'a, F: Family> Combination<'a, F> {
     pub fn new(family: &'a F) -> Self {
-        Self { family, base: [0; AXES], terms: Vec::new(), solved: Vec::new(), misjudged: [0.0; AXES] }
+        let (terms, solved, misjudged, absorbed) = Default::default();
+        Self { family, base: [0; AXES], terms, solved, misjudged, absorbed }
     }
 
     /// The axes on which an index lies above the base.
@@ -73,16 +76,37 @@ impl<'a, F: Family> Combination<'a, F> {
         self.term(index).map_or(0, |term| term.rows.len())
     }
 
-    /// Whether the term at `index` is the first correction on an axis whose levels are regular from the base up.
-    pub fn may_be_base(&self, index: Levels) -> bool {
-        let is_regular =
-            |axis: usize| self.family.axis(axis).is_some_and(|shape| shape.regular_from <= self.base[axis]);
-        (1..AXES).any(|axis| index == with(self.base, axis, self.base[axis] + 1) && is_regular(axis))
+    /// Whether the term at `index` is better as the base. It is the first correction on an axis whose levels are regular,
+    /// and its errors and the base's are each other's opposites: its finer grids alone have under half as much.
+    pub fn is_better_base(&self, index: Levels) -> bool {
+        let is_next = |axis: usize| {
+            index == with(self.base, axis, self.base[axis] + 1)
+                && self.family.axis(axis).is_some_and(|shape| shape.regular_from <= self.base[axis])
+        };
+        let Some(term) = self.term(index).filter(|term| term.rows.len() >= 3 && (1..AXES).any(is_next))
+        else {
+            return false;
+        };
+        let [finer, coarser] = [0, 1].map(|part| {
+            let samples = term.rows.iter().filter_map(|row| self.sample(row.parts[part].0));
+            estimate::leading(
+                self.family.leading()[0],
+                &Vec::from_iter(samples.map(|sample| &sample.values[..])),
+            )
+        });
+        finer < 0.5 * (coarser + estimate::correction(0.0, 0.0, &term.values()))
     }
 
-    /// Starts anew from another `base`. What has been solved is kept.
-    pub fn rebase(&mut self, base: Levels) {
-        (self.base, self.terms) = (base, Vec::new());
+    /// Makes the term at `index` part of the base. The terms beyond it on its axis, and what has been solved, are kept.
+    pub fn rebase(&mut self, index: Levels) {
+        for axis in self.raised(index) {
+            let size = self.term(index).map(|term| estimate::size(&term.last().values));
+            self.absorbed[axis].extend(size);
+            self.terms.retain(|term| {
+                term.index[axis] > index[axis] && with(term.index, axis, index[axis]) == index
+            });
+        }
+        self.base = index;
     }
 
     fn term(&self, index: Levels) -> Option<&Term<F::Grid>> {
@@ -144,6 +168,7 @@ impl<'a, F: Family> Combination<'a, F> {
         let row = Row { values, hidden: hidden.unwrap_or_default(), parts };
         match self.terms.iter_mut().find(|term| term.index == index) {
             Some(term) => term.rows.push(row),
+            None if index == self.base => self.terms.insert(0, Term { index, rows: vec![row] }),
             None => self.terms.push(Term { index, rows: vec![row] }),
         }
         Ok(())
@@ -191,7 +216,8 @@ impl<'a, F: Family> Combination<'a, F> {
         let top = self.along(axis).last()?;
         let level = top.index[axis];
         let regular = self.along(axis).skip(1).filter(|term| term.index[axis] > shape.regular_from);
-        let sizes: Vec<f64> = regular.map(|term| estimate::size(&term.last().values)).collect();
+        let sizes = regular.map(|term| estimate::size(&term.last().values));
+        let sizes: Vec<f64> = self.absorbed[axis].iter().copied().chain(sizes).collect();
         let error = if level < shape.least { f64::INFINITY } else { estimate::remainder(shape, &sizes) };
         let source =
             Source { index: with(self.base, axis, level + 1), axis, error: error + top.last().hidden[axis] };

@@ -8,10 +8,6 @@ use crate::error::{Error, Result};
 /// second order would leave a hundredth.
 const PLATEAU: usize = 7;
 
-/// A correction that needs more levels of the leading axis than this is not cheaper for being found apart. Its errors and
-/// the base's are then each other's opposites, so it joins the base.
-const MOST_ROWS: usize = 3;
-
 /// Each term's error at each of its levels of the leading axis.
 #[derive(Default)]
 struct Record(Vec<(Levels, f64)>);
@@ -80,7 +76,7 @@ pub(crate) fn refine<F: Family>(
             let shortfall = worst.map_or(Shortfall::OutOfLevels(0), |worst| worst.1);
             return Ok(Outcome { error, ..combination.outcome(Some(shortfall)) });
         };
-        if combination.rows(source.index) >= MOST_ROWS && combination.may_be_base(source.index) {
+        if combination.is_better_base(source.index) {
             combination.rebase(source.index);
             record = Record::default();
             continue;

@@ -1,8 +1,9 @@
 //! Bounds on what further levels would change, from the values at the levels so far.
 //!
-//! The multiples for the leading axis were searched for on 2,200 recorded deals with one factor, each on two
-//! meshes: they give the least
-//! work at which 99.8% lie within their estimates. The optimum is broad.
+//! The multiples for the leading axis were searched for on 2,200 recorded deals with one factor, each on two meshes: they
+//! give the least work at which 99.8% lie within their estimates. The optimum is broad.
+
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::Axis;
 use super::levels::{extrapolation_weight, fineness};
@@ -21,7 +22,7 @@ const OF_NOISE: [f64; 2] = [1.5, 0.25];
 /// three. That bounds any error of first order or better.
 const OF_RANGE: f64 = 2.0;
 
-/// The factor of safety on Richardson's remainder along the other axes (Roache 1994).
+/// The factor of safety on Richardson's remainder at an observed order (Roache 1994).
 const SAFETY: f64 = 1.25;
 
 /// The largest of a figure over the points that are sampled.
@@ -51,14 +52,21 @@ pub(super) fn leading(first: usize, rows: &[&[f64]]) -> f64 {
         let weight = extrapolation_weight(fineness(first + row - 1), fineness(first + row));
         rows[row][point] + weight * (rows[row][point] - rows[row - 1][point])
     };
-    let gap =
-        |row: usize| largest(last.len(), |point| extrapolated(row, point) - extrapolated(row - 1, point));
+    let gap = |row: usize, point: usize| extrapolated(row, point) - extrapolated(row - 1, point);
     let (row, weight) = partner(first, rows.len());
     let added = weight * distance(rows[row], last);
     let noise = match rows.len() {
         2 => return FROM_TWO * added,
-        3 => (OF_NOISE[0] + 2.0 * OF_NOISE[1]) * gap(2),
-        count => OF_NOISE[0] * gap(count - 1) + OF_NOISE[1] * gap(count - 2),
+        3 => (OF_NOISE[0] + 2.0 * OF_NOISE[1]) * largest(last.len(), |point| gap(2, point)),
+        count => {
+            let [new, old] = [1, 2].map(|back| largest(last.len(), |point| gap(count - back, point)));
+            // Gaps that keep their sign and shrink slowly are an error of lower order. It is their geometric series,
+            // from half a level back, where the extrapolation over a doubling stands.
+            let ratio = gap(count - 1, 0) / gap(count - 2, 0);
+            let ratio = if (0.0..1.0).contains(&ratio) { ratio.min(FRAC_1_SQRT_2) } else { 0.0 };
+            (OF_NOISE[0] * new + OF_NOISE[1] * old)
+                .max(SAFETY * gap(count - 1, 0).abs() * ratio.sqrt() / (1.0 - ratio))
+        }
     };
     let error = OF_EXTRAPOLATION * added + noise;
     let [_, .., first, _, _] = rows else { return error };

@@ -95,10 +95,10 @@ fn levels_that_agree_by_chance_at_one_point_do_not_stop_it() {
 }
 
 #[test]
-fn only_the_axis_that_holds_the_error_is_raised() {
+fn the_axis_that_holds_the_error_is_raised_furthest() {
     let outcome = run(2, 0.001, |[h, k, l], _| 1e-4 * (h * h + l * l) + 0.1 * k * k);
     assert_true(&outcome, 0.001);
-    assert!(outcome.reached[1] >= 3 && outcome.reached[2] == 1, "{outcome:?}");
+    assert!(outcome.reached[1] >= 4 && outcome.reached[2] <= 2, "{outcome:?}");
 }
 
 #[test]

@@ -84,7 +84,7 @@ fn a_rate_that_keeps_few_lines_is_corrected_for_the_rest() {
         with(&share_deal(), json!({ "bond": { "maturity": 10, "conversion_ratio": 1e-6 }, "rates": rates }));
     let got = price_with(&stated, &Settings::new());
     let miss = |got: &convertible::Valuation| (got.dirty_price - 100.0 * (-0.4_f64).exp()).abs();
-    let uncorrected = price_with(&stated, &Settings::new().grid(Grid::new(200, got.grid.rate_nodes, 400)));
+    let uncorrected = price_with(&stated, &Settings::new().grid(Grid::new(200, 8, 400)));
     assert!(miss(&got) < error(&got).min(0.5 * miss(&uncorrected)), "{got:?} {uncorrected:?}");
 }
 
@@ -225,4 +225,15 @@ fn an_inflow_at_a_firm_value_of_zero_is_stable() {
     let stated = with(&firm_deal(), json!({ "firm": firm, "bond": { "coupon": { "rate": 0.04 } } }));
     let fine = dirty_on(&stated, 3200, 1, 800);
     Checks::default().worth(&stated, fine, 2e-3);
+}
+
+/// On so few nodes the conversion boundary lies along the lines. A node that is clipped by mistake costs 0.2.
+#[test]
+fn a_conversion_boundary_along_the_lines_is_stable() {
+    let stated = serde_json::to_value(Deal::example("brennan-schwartz-1980").unwrap()).unwrap();
+    let stated = with(&stated, json!({ "bond": { "calls": [] } }));
+    let (expected, mut checks) = (dirty_on(&stated, 21, 128, 600), Checks::default());
+    for steps in (100..220).step_by(8) {
+        checks.near(dirty_on(&stated, 21, 128, steps), expected, 0.002, format!("{steps} steps"));
+    }
 }

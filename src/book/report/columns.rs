@@ -84,7 +84,9 @@ pub(super) fn leading(scenarios: bool, greeks: bool) -> Vec<Column> {
         columns.push(Column::new("change", Style::Points, |line| line.change));
     }
     columns.extend(
-        PRICES.map(|(name, style, figure)| Column::new(name, style, move |line| line.valuation.and_then(figure))),
+        PRICES.map(|(name, style, figure)| {
+            Column::new(name, style, move |line| line.valuation.and_then(figure))
+        }),
     );
     if greeks {
         columns.push(Column::new("bond_floor", Style::Points, |line| line.valuation?.bond_floor));

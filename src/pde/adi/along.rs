@@ -2,11 +2,11 @@
 
 use super::sweep::{Lines, Scratch, System, bound_corners, substitute};
 use crate::pde::field::Kinks;
+use crate::pde::interface::obstacles::Panel;
 use crate::pde::lanes::{Kernel, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::Panel;
 use crate::pde::operator::Condition;
-use crate::pde::stiffness::STIFFNESS_LIMIT;
+use crate::pde::stiffness::SWING_LIMIT;
 use crate::pde::task::Task;
 
 /// Solves the panel that starts at `line`.
@@ -45,7 +45,7 @@ impl Kernel for Along<'_> {
             kinks.iter_mut().for_each(Kinks::clear);
             scratch.bounds.clear();
             let across = simd.load(&task.operator.across[1], line).abs();
-            if S::WIDTH > 1 && simd.splat(STIFFNESS_LIMIT * inverse_step).less(across).any() {
+            if S::WIDTH > 1 && simd.splat(SWING_LIMIT * inverse_step).less(across).any() {
                 lift_far_obstacles(
                     simd,
                     &old[first..],

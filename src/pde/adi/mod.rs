@@ -27,9 +27,9 @@ use rayon::prelude::*;
 
 use super::confined::Confined;
 use super::field::{Field, Kinks};
+use super::interface::obstacles::{FloorRow, Floored};
 use super::lanes::{Aligned, Instructions, LANES};
 use super::mesh::Mesh;
-use super::obstacles::{FloorRow, Floored};
 use super::task::Task;
 
 /// Smaller meshes lose more to handing work between threads than they gain.

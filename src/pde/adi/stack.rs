@@ -5,9 +5,9 @@
 use std::ops::RangeInclusive;
 
 use crate::pde::confined::Confined;
+use crate::pde::interface::obstacles::{FloorRow, Floored};
 use crate::pde::lanes::{Aligned, Kernel, LANES, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{FloorRow, Floored};
 use crate::pde::task::Task;
 
 /// Lines that are swept together: enough to hide each row's wait for the last, and few enough for the cache.

@@ -4,9 +4,9 @@
 //! when the clipped nodes are one run at the top. Any others are pinned and the sweep is repeated
 //! until the pins settle, which is policy iteration. Pins carry over, so one sweep is the rule.
 
+use crate::pde::interface::obstacles::{Panel, Stencil};
 use crate::pde::lanes::{Aligned, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Panel, Stencil};
 use crate::pde::operator::Row;
 
 /// A boundary moves at least a node a sweep, and what is left is taken up by the next step.

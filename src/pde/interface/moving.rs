@@ -9,9 +9,9 @@
 use super::corner::{Corner, Hold};
 use crate::error::Result;
 use crate::pde::field::{Field, Jet, Kink};
+use crate::pde::interface::obstacles::{Obstacles, Panel};
 use crate::pde::lanes::Aligned;
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Obstacles, Panel};
 
 /// A kink, and the corner that it follows into another cell.
 #[derive(Clone, Copy, Debug)]

@@ -3,9 +3,9 @@
 use super::{distance, march};
 use crate::pde::field::Field;
 use crate::pde::interface::corner::{Corner, Hold};
+use crate::pde::interface::obstacles::{Obstacles, Panel};
 use crate::pde::lanes::Instructions;
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Obstacles, Panel};
 use crate::pde::time::{Pace, Span};
 use crate::pde::{Affine, Equation};
 

@@ -10,8 +10,8 @@ mod steps;
 use std::sync::Arc;
 
 use super::field::Field;
+use super::interface::obstacles::{Obstacles, Panel};
 use super::mesh::Mesh;
-use super::obstacles::{Obstacles, Panel};
 use super::operator::End;
 use super::solver::Solver;
 use super::time::Span;

@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{distance, march, nodes};
 use crate::pde::interface::corner::{Corner, Hold};
+use crate::pde::interface::obstacles::{Obstacles, Panel};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{Obstacles, Panel};
 use crate::pde::time::{Pace, Span};
 use crate::pde::{Affine, Equation};
 

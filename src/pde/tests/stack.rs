@@ -2,8 +2,8 @@
 
 use super::{Floor, assert_small, distance, march, nodes};
 use crate::pde::Equation;
+use crate::pde::interface::obstacles::{FloorRow, Floored, Obstacles, Panel};
 use crate::pde::mesh::Mesh;
-use crate::pde::obstacles::{FloorRow, Floored, Obstacles, Panel};
 use crate::pde::time::{Pace, Span};
 
 /// A floor that only the shared step can use.

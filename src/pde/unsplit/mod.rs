@@ -7,8 +7,8 @@ use sprs::CsMat;
 
 use super::field::{Field, Kinks};
 use super::interface::corner::Corner;
+use super::interface::obstacles::{Panel, Stencil};
 use super::mesh::Mesh;
-use super::obstacles::{Panel, Stencil};
 use super::task::Task;
 use crate::error::Result;
 

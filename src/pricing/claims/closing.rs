@@ -25,7 +25,7 @@ impl<'a> Claims<'a> {
     pub(super) fn counted_offers(&mut self, regime: usize, met: &[usize], offers: &mut Offers) -> Result<()> {
         let now = Now { met, ..self.now(regime, None) };
         self.terms.offer(&now, offers);
-        self.notices.as_mut().map_or(Ok(()), |notices| notices.attach(&now, offers))
+        self.notices.as_mut().map_or(Ok(()), |attach| attach(&now, offers))
     }
 
     /// Lets each side use the rights whose counts the close meets.

@@ -6,7 +6,7 @@
 use super::convertible::Bounds;
 use crate::pde::field::Field;
 use crate::pde::interface::corner::{Corner, Hold, sharp_free_boundary};
-use crate::pde::obstacles::Panel;
+use crate::pde::interface::obstacles::Panel;
 use crate::pricing::terms::ROUNDING;
 
 /// A dependent claim jumps at a boundary if it is further from its value there than so many cells' change in itself and in its

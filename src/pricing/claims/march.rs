@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::call_front::draw_ahead;
 use super::crossing::{Crossing, Part};
-use super::notice::Notices;
 use super::path_states::{Mixer, Zones};
 use super::splitting::{Splitter, Stepped};
 use super::watch::Watch;
@@ -49,7 +48,7 @@ pub(crate) struct Claims<'a> {
     pub(super) unknowns: Vec<Unknown>,
     pub(super) terms: Live<'a>,
     pub(super) memory: Option<&'a Memory>,
-    pub(super) notices: Option<Notices<'a>>,
+    pub(super) notices: Option<Box<super::AttachCalled<'a>>>,
     pub(super) splitter: Option<Splitter>,
     /// The last date reached, and whether it has been crossed.
     pub(super) date: usize,
@@ -184,7 +183,7 @@ impl<'a> Claims<'a> {
         // All have let go of their called bonds before any is given the next, which can then be reused.
         for index in 0..self.regimes.len() {
             let (now, offers) = (self.now(index, in_span), self.regimes[index].offers(in_span.is_some()));
-            self.notices.as_mut().map_or(Ok(()), |notices| notices.attach(&now, offers))?;
+            self.notices.as_mut().map_or(Ok(()), |attach| attach(&now, offers))?;
         }
         Ok(())
     }

@@ -81,7 +81,9 @@ fn solve_plan<T: Send>(
     let grid = &*grid.fitted_to(model);
     let run = || {
         let mut claims = Claims::new(Arc::clone(plan), model, grid, method, Leftovers::default())?;
-        claims.notices = notice::Notices::new(plan, model, grid, method);
+        claims.notices = notice::Notices::new(plan, model, grid, method).map(|mut notices| {
+            Box::new(move |now: &Now<'_>, offers: &mut Offers| notices.attach(now, offers)) as _
+        });
         claims.splitter = splitting::Splitter::new(model, grid, plan.cash_part, &claims.unknowns);
         let spans = &grid.spans[..claims.date];
         drive(&mut March::new(claims, spans))
@@ -89,6 +91,9 @@ fn solve_plan<T: Send>(
     // From inside the thread pool, each sweep is handed over without waking a thread.
     if grid.mesh.rows() * grid.mesh.lines >= PARALLEL_NODES { rayon::scope(|_| run()) } else { run() }
 }
+
+/// Gives each call with notice among some offers the worth of the bond that it calls. That takes marches of its own.
+type AttachCalled<'a> = dyn FnMut(&Now<'_>, &mut Offers) -> Result<()> + 'a;
 
 /// A discrete state that has its own equation and offers: a plane of the conversion ratio, and the position of
 /// a switch. Within a regime, the path states differ only in their histories.

@@ -30,7 +30,10 @@ impl Planes {
         if let [.., below, top] = self.logs[..]
             && log > top
         {
-            return Blend::straight(last - 1, ((log - below) / (top - below)).min(1.0 + self.gaps as f64 / 3.0));
+            return Blend::straight(
+                last - 1,
+                ((log - below) / (top - below)).min(1.0 + self.gaps as f64 / 3.0),
+            );
         }
         let first = (0..last).step_by(self.gaps).rfind(|&first| self.logs[first] <= log).unwrap_or(0);
         Blend::cubic_among(&self.logs, first..last.min(first + self.gaps) + 1, log)

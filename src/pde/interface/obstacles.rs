@@ -1,9 +1,9 @@
 //! Lower and upper obstacles, and the panel of them that one sweep sees.
 
-use super::field::{Field, Jet};
-use super::interface::corner::{Corner, Hold};
-use super::lanes::Aligned;
-use super::mesh::Mesh;
+use super::corner::{Corner, Hold};
+use crate::pde::field::{Field, Jet};
+use crate::pde::lanes::Aligned;
+use crate::pde::mesh::Mesh;
 
 /// Gives the obstacles at the end of a step.
 pub(crate) trait Obstacles: Sync {
