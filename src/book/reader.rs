@@ -120,7 +120,8 @@ impl BookReader {
     ///
     /// # Errors
     /// If it cannot be read, is past a [limit](limits), has no header, has a misspelt or repeated
-    /// column, or states a key or a deal where it is not read; or if the defaults or the changes have an unknown key or a malformed value.
+    /// column, or states a key or a deal where it is not read; or if the defaults or the changes have an unknown key or
+    /// a malformed value.
     pub fn open(self, path: impl AsRef<Path>) -> Result<Book> {
         self.load(Source::open(path.as_ref(), limits::BOOK_BYTES)?)
     }
@@ -135,11 +136,10 @@ impl BookReader {
     /// ```
     /// use convertible::book::{Book, Cell};
     ///
-    /// let headings = ["bond.face", "bond.maturity", "bond.conversion_ratio", "share.price", "share.volatility", "rates.rate"];
-    /// let row: [Cell; 6] = [100.0.into(), 5.0.into(), 1.0.into(), 80.0.into(), "30%".into(), 0.04.into()];
-    /// let mut book = Book::reader().rows(headings, [row])?;
-    /// assert_eq!(book.next().unwrap()?.deal?.price()?.parity, 80.0);
-    /// # Ok::<(), convertible::Error>(())
+    /// let headings = ["bond.face", "bond.maturity", "bond.conversion_ratio", "share.price", "share.volatility",
+    /// "rates.rate"]; let row: [Cell; 6] = [100.0.into(), 5.0.into(), 1.0.into(), 80.0.into(), "30%".into(),
+    /// 0.04.into()]; let mut book = Book::reader().rows(headings, [row])?;
+    /// assert_eq!(book.next().unwrap()?.deal?.price()?.parity, 80.0); # Ok::<(), convertible::Error>(())
     /// ```
     pub fn rows(
         self,

@@ -50,7 +50,8 @@ impl AcrossStiffness {
         Self { diffusion: stiffness(nodes, diffusion), drift }
     }
 
-    /// The fewest graded steps over `length` that bear obstacles. The diffusion's stiffness times the longest is within `limit`.
+    /// The fewest graded steps over `length` that bear obstacles. The diffusion's stiffness times the longest is within
+    /// `limit`.
     pub fn stable_steps(self, length: f64, limit: f64) -> usize {
         (LONGEST * length * (self.diffusion / limit).max(self.drift / DRIFT_LIMIT)).ceil() as usize
     }

@@ -51,8 +51,8 @@ pub(crate) enum Pace {
 }
 
 impl Pace {
-    /// Where, as shares of the first graded step, the Rannacher steps end: the implicit ones that start it. Those are only of first
-    /// order, so a whole one after every date would outweigh all of Crank–Nicolson's error.
+    /// Where, as shares of the first graded step, the Rannacher steps end: the implicit ones that start it. Those are
+    /// only of first order, so a whole one after every date would outweigh all of Crank–Nicolson's error.
     fn rannacher(self) -> &'static [f64] {
         match self {
             Self::Even => &[],

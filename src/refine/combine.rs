@@ -7,13 +7,15 @@ use crate::error::Result;
 /// On traded deals a random rate changes what histories add by up to 4%.
 const MIXED: f64 = 0.05;
 
+/// The grids whose difference a term is, each with its sign.
+type Parts<G> = Vec<(G, f64)>;
+
 /// A term at one level of the leading axis.
 struct Row<G> {
     values: Vec<f64>,
     /// That of its finest grid.
     hidden: [f64; AXES],
-    /// The grids whose difference it is, each with its sign.
-    parts: Vec<(G, f64)>,
+    parts: Parts<G>,
 }
 
 /// The base solve, or what some levels of the other axes add to those just below them.
@@ -117,8 +119,8 @@ impl<'a, F: Family> Combination<'a, F> {
         self.solved.iter().find(|known| known.0 == grid).map(|known| &known.1)
     }
 
-    /// The grids of a term's next row, each with its sign, and what those that are still to be solved cost.
-    pub fn next_row(&self, index: Levels) -> Option<(Vec<(F::Grid, f64)>, f64)> {
+    /// The grids of a term's next row, and what those that are still to be solved cost.
+    pub fn next_row(&self, index: Levels) -> Option<(Parts<F::Grid>, f64)> {
         let finest = with(index, 0, self.family.leading()[0] + self.rows(index));
         let mut corners = vec![(finest, 1.0)];
         for axis in self.raised(index) {
@@ -139,7 +141,7 @@ impl<'a, F: Family> Combination<'a, F> {
     pub fn add_row(
         &mut self,
         index: Levels,
-        parts: Vec<(F::Grid, f64)>,
+        parts: Parts<F::Grid>,
         solve: &mut dyn FnMut(F::Grid) -> Result<Sample>,
     ) -> Result<()> {
         let (mut values, mut hidden) = (Vec::new(), None);
@@ -148,9 +150,6 @@ impl<'a, F: Family> Combination<'a, F> {
             if place == self.solved.len() {
                 self.solved.push((grid, solve(grid)?));
             }
-            if std::env::var("TRACE").is_ok() {
-                eprint!("{:.5?}", &self.solved[place].1.values[..3]);
-            } // TRACE
             let sample = &self.solved[place].1;
             let further = if index == self.base { &sample.further[..] } else { &[] };
             values.resize(sample.values.len() + further.len(), 0.0);

@@ -42,17 +42,6 @@ pub(crate) fn refine<F: Family>(
         let (sources, outcome) = (combination.sources(), combination.outcome(None));
         let (allowed, truncation) = ((target.allowed)(outcome.value), (target.truncation)(outcome.value));
         let error = truncation + sources.iter().map(|source| source.error).sum::<f64>();
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "  {:.5} {:?}",
-                outcome.value,
-                sources
-                    .iter()
-                    .map(|s| format!("{:?}/{}:{:.1}", &s.index[1..], s.axis, 1e3 * s.error))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        } // TRACE
         if error <= allowed {
             return Ok(Outcome { error, ..outcome });
         }

@@ -77,7 +77,8 @@ pub(super) fn leading(first: usize, rows: &[&[f64]]) -> f64 {
 }
 
 /// The error of the last of the `rows` of a correction, which are at rising levels of the leading axis. A correction is
-/// small and noisy, so it is not extrapolated. For one row, see [`Axis::coupling`]: an earlier one was `misjudged` by so much.
+/// small and noisy, so it is not extrapolated. For one row, see [`Axis::coupling`]: an earlier one was `misjudged` by
+/// so much.
 pub(super) fn correction(coupling: f64, misjudged: f64, rows: &[&[f64]]) -> f64 {
     let change = |row: usize| row.checked_sub(1).map_or(0.0, |before| distance(rows[before], rows[row]));
     match rows.len() {

@@ -106,7 +106,8 @@ impl Adi {
         self.pins.fill([0; 2]);
     }
 
-    /// Takes one step of all the path states with one factorisation, if they allow that. It needs no `predictor`, and gives none.
+    /// Takes one step of all the path states with one factorisation, if they allow that. It needs no `predictor`, and
+    /// gives none.
     pub fn step_alike(&mut self, task: &Task<'_>, confined: Option<&Confined>, field: &mut Field) -> bool {
         if field.mesh.lines > 1 || field.mesh.path_states == 1 {
             return false;

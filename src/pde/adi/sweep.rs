@@ -103,7 +103,8 @@ impl<S: Simd> System<'_, S> {
         let (mut determinant, mut coupling, mut known) = (one, zero, zero);
         let mut old = self.share * simd.load(self.old, 0);
         let mut stencils = &scratch.panel.stencils[..];
-        // Determinants grow without limit, so they start again before they can overflow, as they do at a Shortley–Weller stencil.
+        // Determinants grow without limit, so they start again before they can overflow, as they do at a
+        // Shortley–Weller stencil.
         let next_stop = |stencils: &[Stencil], row: usize| {
             stencils.first().map_or(usize::MAX, |stencil| stencil.row).min(row | 15)
         };

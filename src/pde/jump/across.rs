@@ -39,7 +39,8 @@ pub(super) fn smooth_across<J: Jump>(jump: &J, mesh: &Mesh, [row, line]: [usize;
 }
 
 /// What the trapezoid rule misses at each end of a unit cell, of a unit kink a `share` of the way through it. That is
-/// B₂/2, which has no mean. So a kink that slants across the lines, and has been dealt with along them, is left alone on balance.
+/// B₂/2, which has no mean. So a kink that slants across the lines, and has been dealt with along them, is left alone
+/// on balance.
 fn of_kink(share: f64) -> [f64; 2] {
     [1.0 - share, share].map(|part| 0.5 * part * (share * share - share + 1.0 / 6.0))
 }

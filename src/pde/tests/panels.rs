@@ -9,7 +9,8 @@ use crate::pde::mesh::Mesh;
 use crate::pde::time::{Pace, Span};
 use crate::pde::{Affine, Equation};
 
-/// Obstacles that are alike on every line: a floor, a cap that the solution may touch at its corner, and the two meeting higher up.
+/// Obstacles that are alike on every line: a floor, a cap that the solution may touch at its corner, and the two
+/// meeting higher up.
 struct Level {
     period: usize,
     fills: AtomicUsize,

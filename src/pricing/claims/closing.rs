@@ -157,7 +157,7 @@ impl<'a> Claims<'a> {
         let Some(Close { link, range, stage, .. }) = self.close() else { return Ok(false) };
         self.cut_zones(&link.triggers, range.map(|range| self.after_dividends(range)));
         let confined =
-            (std::env::var("NO_CONFINED").is_err() && /* TRACE */ range.is_some() && self.grid.mesh.lines == 1 && !self.zones.kept.is_empty()).then(|| Confined {
+            (range.is_some() && self.grid.mesh.lines == 1 && !self.zones.kept.is_empty()).then(|| Confined {
                 rows: self.zones.kept.clone(),
                 whole: [stage.steady[0], stage.steady[link.triggers.len()]],
             });

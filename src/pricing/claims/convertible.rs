@@ -131,7 +131,8 @@ impl Bounds<'_> {
     }
 
     /// As [`Self::visit`], for rights that are used at one instant. They leave a jump where the cap leaps, so a node there
-    /// has the choices just beyond it too. It takes the mean of both sides, as either alone would leave an error of first order.
+    /// has the choices just beyond it too. It takes the mean of both sides, as either alone would leave an error of
+    /// first order.
     #[inline(always)]
     pub fn visit_sides<S: Simd>(
         &self,

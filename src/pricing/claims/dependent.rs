@@ -21,9 +21,9 @@ use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
 use crate::pricing::terms::{Node, Offers, Outcome, Point, ROUNDING};
 
-/// For so many years back from a date, a dependent claim does not end with the bond. A bond that starts on a bound, as one that
-/// is callable at par does at maturity, takes that long to leave it by more than rounding. To end the cash part
-/// meanwhile would hold it on that bound for good.
+/// For so many years back from a date, a dependent claim does not end with the bond. A bond that starts on a bound, as
+/// one that is callable at par does at maturity, takes that long to leave it by more than rounding. To end the cash
+/// part meanwhile would hold it on that bound for good.
 const UNDECIDED: f64 = 1e-6;
 
 /// What sets one dependent claim apart from another.

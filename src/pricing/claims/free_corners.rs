@@ -9,12 +9,12 @@ use crate::pde::interface::corner::{Corner, Hold, sharp_free_boundary};
 use crate::pde::interface::obstacles::Panel;
 use crate::pricing::terms::ROUNDING;
 
-/// A dependent claim jumps at a boundary if it is further from its value there than so many cells' change in itself and in its
-/// value on exit, and so many points.
+/// A dependent claim jumps at a boundary if it is further from its value there than so many cells' change in itself and
+/// in its value on exit, and so many points.
 const JUMP: [f64; 3] = [6.0, 2.0, 0.1];
 
-/// Makes corners of the `bond`'s free boundaries on one lane. `old` holds the dependent claim at the start of the step. `exit`
-/// gives its value at an x, on the cap or else on the floor, in a cell; if there is such a bound.
+/// Makes corners of the `bond`'s free boundaries on one lane. `old` holds the dependent claim at the start of the step.
+/// `exit` gives its value at an x, on the cap or else on the floor, in a cell; if there is such a bound.
 pub(super) fn add_free_corners(
     bounds: Bounds<'_>,
     bond: &Field,

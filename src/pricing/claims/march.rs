@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::call_front::draw_ahead;
 use super::crossing::{Crossing, Part};
 use super::path_states::{Mixer, Zones};
+use super::rate_boundary::draw_ahead;
 use super::splitting::{Splitter, Stepped};
 use super::watch::Watch;
 use super::{Method, Others, Plan, Regime, Role, Setting, Unknown};
@@ -57,7 +57,7 @@ pub(crate) struct Claims<'a> {
     /// Whether the unknowns came with their first equations.
     has_equations: bool,
     /// Whether a call may spread across the lines.
-    has_front: bool,
+    has_rate_boundary: bool,
     watch: Watch<'a>,
     /// Room for each unknown's values before a date, and for the work of getting them.
     pub(super) spares: Vec<Field>,
@@ -120,7 +120,7 @@ impl<'a> Claims<'a> {
             crossed: false,
             time: timeline.dates[date].time,
             has_equations: equations_hold,
-            has_front: mesh.lines > 1 && model.call_spreads() && std::env::var("NO_FRONT").is_err(), // TRACE
+            has_rate_boundary: mesh.lines > 1 && model.call_spreads(),
             watch: Watch::new(method.watcher.as_ref(), model, grid),
             spares,
             sampler: Sampler::new(&mesh),
@@ -295,7 +295,7 @@ impl Stepped for Claims<'_> {
         }
         self.offer(Some(step.to))?;
         if let Some((spread, cash)) =
-            self.model.market.spread().zip(self.plan.cash_part).filter(|_| self.has_front)
+            self.model.market.spread().zip(self.plan.cash_part).filter(|_| self.has_rate_boundary)
         {
             for regime in 0..self.regimes.len() {
                 let (bond, cash) = (self.index(Role::Convertible, regime), self.index(cash, regime));

@@ -3,7 +3,6 @@
 //! Nothing here knows a clause by name: the claims see only what the terms offer.
 
 mod bond_jump;
-mod call_front;
 mod cash_part;
 mod closing;
 mod convertible;
@@ -16,6 +15,7 @@ mod notice;
 mod owner;
 mod path_states;
 mod plan;
+mod rate_boundary;
 mod senior;
 mod senior_jump;
 mod splitting;

@@ -54,9 +54,6 @@ impl Splitter {
         cash_part: Option<Role>,
         unknowns: &[Unknown],
     ) -> Option<Self> {
-        if std::env::var("NO_SPLIT").is_ok() {
-            return None;
-        } // TRACE
         let cash_part = cash_part?;
         let spread = model.market.spread().filter(|&spread| spread > 0.0 && model.terms.counts.is_empty())?;
         let cash_parts = unknowns.iter().filter(|unknown| unknown.role == cash_part).count();

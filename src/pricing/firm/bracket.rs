@@ -57,7 +57,8 @@ impl Quantities {
         self
     }
 
-    /// With the price of a bond that has `ended`. The values nearby turn on where the grid has the boundary, and that does not.
+    /// With the price of a bond that has `ended`. The values nearby turn on where the grid has the boundary, and that
+    /// does not.
     fn priced_as(mut self, ended: &Self, error: f64) -> Self {
         self.bond.along.value = ended.bond.along.value;
         self.hidden[0] = error;

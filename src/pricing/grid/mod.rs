@@ -83,7 +83,8 @@ pub(super) struct Layout {
     /// Of ln x, at maturity.
     deviation: f64,
     has_cash_part: bool,
-    /// The lowest useful level along x. A firm cannot be found from its shares on a grid coarser than a [rough](Self::rough) one.
+    /// The lowest useful level along x. A firm cannot be found from its shares on a grid coarser than a
+    /// [rough](Self::rough) one.
     lowest_level: usize,
     /// A bound on what the ends of the axes cost the price, in points.
     pub truncation: f64,

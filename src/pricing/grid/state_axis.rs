@@ -15,7 +15,8 @@ const CELLS_A_UNIT: f64 = 3.6;
 /// The base grid's spacing where something happens within a short time, in deviations of x over that time.
 const SHARP_SPACING: f64 = 1.4;
 
-/// A jump within so many years of today is still steep when it is read. Its nodes are as close as for this share of that time.
+/// A jump within so many years of today is still steep when it is read. Its nodes are as close as for this share of
+/// that time.
 const FRESH_JUMP: [f64; 2] = [7.5 / DAYS_A_YEAR, 1.0 / 16.0];
 
 /// In years. A firm that leaves its barrier sooner has no closer nodes there.

@@ -23,8 +23,8 @@ impl Called {
         }
     }
 
-    /// The bond, and the claim whose place is `reader`, at a node, on the panel that starts at line `first`. They are called on a `plane`,
-    /// and convert into `multiple` times its shares.
+    /// The bond, and the claim whose place is `reader`, at a node, on the panel that starts at line `first`. They are
+    /// called on a `plane`, and convert into `multiple` times its shares.
     #[inline(always)]
     pub(super) fn read<S: Simd>(
         &self,

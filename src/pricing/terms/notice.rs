@@ -14,11 +14,8 @@ const INSIDE: f64 = 1e-7;
 const STRAIGHT: f64 = 0.02;
 
 /// The gaps between samples, for each unit of resolution, that a whole bend takes. The second is for the stretch that
-/// starts today, whose slope in time is theta's.
+/// starts today, whose error nothing smooths away.
 const FOR_BENDS: [f64; 2] = [2.0, 4.0];
-
-/// That stretch has one more sample, at this share of its first gap.
-const FOR_THETA: f64 = 0.1;
 
 /// About how many points a year a called bond may drift by, for all that is not its price or its coupon.
 const RATES: f64 = 0.3;
@@ -129,11 +126,7 @@ impl Stretch {
             smooth.max(bent).round().clamp(2.0, 200.0)
         };
         let share = |index: usize| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / gaps).cos();
-        let mut times: Vec<f64> = (0..=gaps as usize).map(|index| first + length * share(index)).collect();
-        if starts_today {
-            times.insert(1, first + FOR_THETA * (times[1] - first));
-        }
-        times
+        (0..=gaps as usize).map(|index| first + length * share(index)).collect()
     }
 }
 

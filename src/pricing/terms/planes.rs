@@ -23,7 +23,8 @@ impl Planes {
     }
 
     /// The weights at a `log` of the ratio, from the planes of its own piece. Past the last the price goes
-    /// straight on for a third of the last piece: a corner nearer by would be carried down to today's plane by the dividends.
+    /// straight on for a third of the last piece: a corner nearer by would be carried down to today's plane by the
+    /// dividends.
     #[inline]
     pub fn blend(&self, log: f64) -> Blend {
         let last = self.logs.len() - 1;

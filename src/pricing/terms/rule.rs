@@ -53,7 +53,8 @@ pub(crate) struct Outcome<V, M = V> {
     pub value: V,
     /// How much of it is paid in cash.
     pub cash: V,
-    /// The cash that bears the credit spread; or for a call with notice, what the claim that reads the offers is worth once called.
+    /// The cash that bears the credit spread; or for a call with notice, what the claim that reads the offers is worth
+    /// once called.
     pub risky: V,
     /// The move, or its [code](Move::code).
     pub by: M,

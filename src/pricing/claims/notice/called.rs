@@ -42,10 +42,7 @@ impl<'a> CalledBonds<'a> {
         }
         let mut march = March::new(claims, &grid.spans);
         let unknowns = &mut march.finish()?.unknowns;
-        if let Some(least) =
-            self.model.least_called(call, time).filter(|_| std::env::var("NO_LEAST").is_err())
-        {
-            // TRACE
+        if let Some(least) = self.model.least_called(call, time) {
             let bonds = unknowns.iter_mut().filter(|unknown| unknown.role == Role::Convertible);
             bonds.flat_map(|bond| &mut *bond.solver.field.values).for_each(|value| *value = value.max(least));
         }

@@ -150,8 +150,8 @@ impl Builder<'_> {
         long.map(|(kind, _)| kind.window()).max().unwrap_or(0)
     }
 
-    /// The moving range of a close, if the `earlier` ones have had the same `link` for a whole window. A reset moves the share
-    /// at once, and a count that is used up stays so, wherever the share goes.
+    /// The moving range of a close, if the `earlier` ones have had the same `link` for a whole window. A reset moves
+    /// the share at once, and a count that is used up stays so, wherever the share goes.
     fn moving_range(&self, rules: &Rules, link: &Arc<Link>, earlier: &[Close]) -> Option<MovingRange> {
         let counters = || rules.live.iter().map(|count| self.counter(count.0));
         let forgets = counters().all(|counter| matches!(counter.gate, Gate::Call | Gate::Put));

@@ -1,8 +1,8 @@
-//! The cash part just ahead of a call that spreads across rates.
+//! The cash part beside a call's free boundary in the rate.
 //!
 //! A riskless call takes the cash part away, and so draws on that of the next line up. The bond there gains by it, and
-//! is called in turn. The front's speed is set by how much of the cash part is missing ahead of it. Where that layer is
-//! thinner than a cell, the lines see too little of it, and the front lags by an error of first order. So the next line
+//! is called in turn. The boundary's speed is set by how much of the cash part is missing ahead of it. Where that layer is
+//! thinner than a cell, the lines see too little of it, and the boundary lags by an error of first order. So the next line
 //! loses more, in proportion as its cash part has the shape of a step and not of a ramp.
 
 use crate::pde::field::Field;
@@ -56,7 +56,7 @@ mod tests {
     use crate::pricing::terms::Model;
     use crate::{Deal, Scheme};
 
-    /// The issuer does better never to call this bond, so only the model shows the front.
+    /// The issuer does better never to call this bond, so only the model shows the boundary.
     #[test]
     fn a_front_keeps_up_on_few_lines() {
         let text = "bond = { face = 100, maturity = 2, conversion_ratio = 1e-6, calls = [{ from = 1, price = 100 }], \
