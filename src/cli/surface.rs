@@ -31,6 +31,12 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     // The file is opened first, so that a bad path costs no solve.
     output::write_to(out, |out| {
         let surface = deal.surface(&settings)?;
+        if let Some(error) = surface.error_estimate.filter(|&error| error > settings.tolerance) {
+            output::note(
+                "warning",
+                format!("away from today's state, the prices are good only to {error:.1e} points"),
+            );
+        }
         if json { surface.write_json(out) } else { surface.write_csv(out) }
     })?;
     Ok(SUCCESS)

@@ -149,3 +149,27 @@ fn a_bond_that_is_called_with_notice_even_on_worthless_shares_has_a_surface() {
     assert_eq!(surface.states[0], 0.0);
     Checks::default().near(surface.dirty_price[[0, 0]], called, 1e-3, &stated);
 }
+
+/// The closes are near the trigger, so the price needs far more histories than the fewest.
+#[test]
+fn the_surface_of_a_counted_call_passes_through_its_price() {
+    let closes = [
+        196.6, 192.4, 186.2, 185.0, 188.8, 185.1, 189.0, 184.6, 184.8, 183.2, 177.3, 175.3, 165.2, 171.3,
+        171.8, 175.7, 185.0, 182.9, 179.9, 181.4, 185.0,
+    ];
+    let call = json!({ "price": 100, "trigger": 130, "trigger_days": 10, "trigger_window": 20 });
+    let stated = json!({
+        "valuation_date": "2027-08-05",
+        "bond": { "face": 100, "maturity": "2028-05-09", "conversion_price": 142.61, "calls": [call] },
+        "share": { "price": 190.3, "volatility": 0.42, "closes": closes },
+        "credit": { "hazard": 0.04 },
+        "rates": { "rate": 0.023 },
+    });
+    let surface = deal(&stated).surface(&Settings::new()).unwrap();
+    let above = surface.states.iter().position(|&state| state > 190.3).unwrap();
+    let (step, price) = (190.3 - surface.states[above], surface.dirty_price[[above, 0]]);
+    let at_spot = price + step * (surface.delta[[above, 0]] + 0.5 * step * surface.gamma[[above, 0]]);
+    let fine = deal(&stated).price_with(&Settings::new().tolerance(0.002)).unwrap();
+    assert!(surface.error_estimate.unwrap() <= 0.01, "{:?}", surface.error_estimate);
+    Checks::default().near(at_spot, fine.dirty_price, 0.01, stated);
+}
