@@ -15,7 +15,8 @@ const FROM_TWO: f64 = 15.0;
 const OF_EXTRAPOLATION: f64 = 0.07;
 
 /// The noise is how far an extrapolation lies from the one before, which is nothing at pure second order. These
-/// multiply the last such gap and the one before it. If there is only one gap, the one before is taken as twice it.
+/// multiply the last such gap and the one before it. If there is only one gap, the one before is taken as three times
+/// it, as at third order.
 const OF_NOISE: [f64; 2] = [1.5, 0.25];
 
 /// Extrapolation magnifies noise, so from the fourth level on the error is at most this multiple of the range of the last
@@ -57,7 +58,7 @@ pub(super) fn leading(first: usize, rows: &[&[f64]]) -> f64 {
     let added = weight * distance(rows[row], last);
     let noise = match rows.len() {
         2 => return FROM_TWO * added,
-        3 => (OF_NOISE[0] + 2.0 * OF_NOISE[1]) * largest(last.len(), |point| gap(2, point)),
+        3 => (OF_NOISE[0] + 3.0 * OF_NOISE[1]) * largest(last.len(), |point| gap(2, point)),
         count => {
             let [new, old] = [1, 2].map(|back| largest(last.len(), |point| gap(count - back, point)));
             // Gaps that keep their sign and shrink slowly are an error of lower order. It is their geometric series,
