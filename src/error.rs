@@ -78,7 +78,7 @@ pub enum Error {
         clean_price: f64,
         /// The values that were searched.
         searched: RangeInclusive<f64>,
-        /// The clean prices that they give, in percent of face.
+        /// The clean prices that they give, in percent of face. The end further from the price asked for is rough.
         prices: RangeInclusive<f64>,
     },
 

@@ -40,6 +40,6 @@ impl Quote {
             let allowed = "a clean price to imply a coupon, since accrued interest moves with that";
             return Err(InputError::new("quote.dirty_price", price, allowed).into());
         }
-        Ok(deal.implied(self.clean_price(valuation), input, &settings.clone().greeks(false))?.value)
+        deal.implied_value(self.clean_price(valuation), input, &settings.clone().greeks(false))
     }
 }

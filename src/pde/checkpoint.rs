@@ -13,10 +13,10 @@ pub(crate) struct Checkpoint {
 
 impl Checkpoint {
     pub fn of(solver: &Solver) -> Self {
-        let Solver { field, predictor, has_predictor, kinks, .. } = solver;
+        let Solver { field, has_predictor, kinks, .. } = solver;
         Self {
             field: field.clone(),
-            predictor: predictor.clone(),
+            predictor: field.values.clone(),
             has_predictor: *has_predictor,
             last_kink: kinks.last_kink,
         }
@@ -31,6 +31,7 @@ impl Checkpoint {
 
     pub fn restore(&self, solver: &mut Solver) {
         solver.field.copy_from(&self.field);
+        solver.predictor.resize(self.predictor.len());
         solver.predictor.copy_from_slice(&self.predictor);
         (solver.has_predictor, solver.kinks.last_kink) = (self.has_predictor, self.last_kink);
     }

@@ -147,10 +147,30 @@ impl Field {
         Self { mesh: Arc::clone(mesh), values, kinks }
     }
 
+    /// Moves it to a `mesh`, on which its values are still to be set.
+    pub fn refit(&mut self, mesh: &Arc<Mesh>) {
+        if !Arc::ptr_eq(&self.mesh, mesh) {
+            self.mesh = Arc::clone(mesh);
+            self.values.resize(mesh.field_len());
+            self.kinks.iter_mut().for_each(Kinks::clear);
+            self.kinks.resize(mesh.stride, Kinks::default());
+        }
+    }
+
     /// Overwrites it with another on the same mesh.
     pub fn copy_from(&mut self, other: &Self) {
         self.values.copy_from_slice(&other.values);
         self.kinks.copy_from_slice(&other.kinks);
+    }
+
+    /// Overwrites a field of one path state with one of `other`'s.
+    pub fn copy_path_state(&mut self, other: &Self, path_state: usize) {
+        let (mesh, first) = (&*self.mesh, path_state * self.mesh.pitch);
+        let (own, others) = (&mut self.values[mesh.index(0, 0)..], &other.values[other.mesh.index(0, first)..]);
+        for line in 0..mesh.pitch {
+            (0..mesh.rows()).for_each(|row| own[row * mesh.pitch + line] = others[row * other.mesh.stride + line]);
+        }
+        self.kinks.copy_from_slice(&other.kinks[first..][..mesh.pitch]);
     }
 
     /// The weighted mean of some `path_states`, on a `mesh` of one. It has the first one's kinks.

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::lanes::{Instructions, LANES};
+use super::lanes::{Instructions, LANES, Simd};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Mesh {
@@ -71,18 +71,18 @@ impl Mesh {
     /// The panels that hold some path states' lines at the rates of one panel: each one's first line, and a mask of those
     /// in it. `first` is where that panel starts within a path state.
     #[inline(always)]
-    pub fn panels(
-        &self,
-        path_states: Range<usize>,
-        first: usize,
-    ) -> impl Iterator<Item = (usize, u8)> + use<> {
-        let (lines, width) =
-            (path_states.start * self.pitch + first..path_states.end * self.pitch, self.width);
-        let (start, end, all) = (lines.start / width * width, lines.end, u8::MAX >> (LANES - width));
-        let (head, tail) = (all << (lines.start - start), !(all << (end % width)));
-        (start..end).step_by(self.pitch.max(width)).map(move |line| {
-            (line, all & if line == start { head } else { all } & if line + width > end { tail } else { all })
-        })
+    pub fn panels<S: Simd>(&self, path_states: Range<usize>, first: usize) -> impl Iterator<Item = (usize, u8)> + use<S> {
+        let (start, end) = (path_states.start * self.pitch + first, path_states.end * self.pitch);
+        let (mut next, apart) = (start / S::WIDTH * S::WIDTH, self.pitch.max(S::WIDTH));
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let line = next;
+                next += apart;
+                let lanes = || S::ALL << start.saturating_sub(line) & S::ALL >> (line + S::WIDTH).saturating_sub(end);
+                (line < end).then(|| (line, lanes()))
+            },
+        )
     }
 
     #[inline(always)]

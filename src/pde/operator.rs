@@ -49,6 +49,8 @@ pub(super) struct Operator {
     /// The first difference in y, times the mixed coefficient's part in y.
     pub mixed: [Vec<f64>; 3],
     pub has_mixed: bool,
+    /// The most weight that the terms in y put on a line's neighbours.
+    pub fastest_across: f64,
     pub ends: [Condition; 2],
 }
 
@@ -113,7 +115,7 @@ impl Operator {
             condition
         });
 
-        let zeros = || std::array::from_fn(|_| vec![0.0; mesh.stride]);
+        let zeros = || std::array::from_fn(|_| vec![0.0; mesh.pitch]);
         let (mut across, mut mixed): ([Vec<f64>; 3], [Vec<f64>; 3]) = (zeros(), zeros());
         for line in (0..mesh.lines).filter(|_| mesh.lines > 1) {
             let (y, drift) = (&mesh.y, (equation.second_drift)(mesh.y[line]));
@@ -136,12 +138,24 @@ impl Operator {
                 mixed[k][line] = covariance * first[k];
             }
         }
-        for weights in across.iter_mut().chain(&mut mixed).filter(|_| mesh.lines > 1) {
-            mesh.path_state_starts().for_each(|first| weights.copy_within(..mesh.pitch, first));
-        }
         let has_mixed =
             mixed[0][..mesh.lines].iter().any(|&w| w != 0.0) && rows.iter().any(|row| row.mixed[0] != 0.0);
-        Self { rows, sources, across, mixed, has_mixed, ends }
+        let fastest_across =
+            across[0].iter().zip(&across[2]).map(|(below, above)| below.abs() + above.abs()).fold(0.0, f64::max);
+        let mut operator = Self { rows, sources, across, mixed, has_mixed, fastest_across, ends };
+        operator.repeat(mesh);
+        operator
+    }
+
+    /// Gives every path state of a `mesh` what the first has on each line.
+    pub fn repeat(&mut self, mesh: &Mesh) {
+        let ends = self.ends.iter_mut().filter_map(|end| if let Condition::Value(values) = end { Some(values) } else { None });
+        for lines in self.across.iter_mut().chain(&mut self.mixed).chain(ends).filter(|lines| !lines.is_empty()) {
+            while lines.len() < mesh.stride {
+                lines.extend_from_within(..lines.len() / mesh.pitch * mesh.pitch);
+            }
+            lines.truncate(mesh.stride);
+        }
     }
 
     #[inline(always)]
@@ -157,9 +171,11 @@ impl Operator {
         for (condition, (end, inner)) in self.ends.iter().zip([(0, 1), (last, last - 1)]) {
             let (ends, inners, right) =
                 (row(end), row(inner), &mut right[end * mesh.stride..][..mesh.stride]);
-            for line in 0..mesh.stride {
-                let Some([constant, own, other]) = condition.weights(mesh, line, step, share) else { break };
-                right[line] = constant + own * ends[line] + other * inners[line];
+            for first in 0..mesh.pitch {
+                let Some([constant, own, other]) = condition.weights(mesh, first, step, share) else { break };
+                for line in (first..mesh.stride).step_by(mesh.pitch) {
+                    right[line] = constant + own * ends[line] + other * inners[line];
+                }
             }
         }
     }

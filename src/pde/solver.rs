@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::Scheme;
 use super::adi::Adi;
+use super::adi::stack::{Inflow, Stack};
 use super::confined::Confined;
 use super::equation::Equation;
 use super::field::Field;
 use super::interface::moving::MovingKinks;
 use super::interface::obstacles::Obstacles;
-use super::lanes::Aligned;
+use super::lanes::{Aligned, Instructions};
 use super::mesh::Mesh;
 use super::operator::{Condition, End, Operator};
 use super::task::Task;
@@ -23,7 +24,8 @@ pub(crate) const ONE_PASS_CORRELATION: f64 = 0.4;
 
 #[derive(Debug)]
 enum Method {
-    Adi { adi: Box<Adi>, two_passes: bool },
+    /// Many path states may never need its room, so that is made at the first step that does.
+    Adi { adi: Option<Box<Adi>>, two_passes: bool },
     Unsplit(Unsplit),
 }
 
@@ -35,6 +37,7 @@ pub(crate) struct Solver {
     pub(super) has_predictor: bool,
     operator: Operator,
     method: Method,
+    stack: Stack,
     pub(super) kinks: MovingKinks,
     pub confined: Option<Confined>,
 }
@@ -42,25 +45,18 @@ pub(crate) struct Solver {
 impl Solver {
     /// `correlation` is the largest that the factors have anywhere. It needs an equation before it steps.
     pub fn new(mesh: &Arc<Mesh>, scheme: Scheme, correlation: f64) -> Result<Self> {
-        let nodes = mesh.rows() * mesh.lines * mesh.path_states;
         let method = match scheme {
-            Scheme::Adi => Method::Adi {
-                adi: Box::new(Adi::new(mesh)),
-                two_passes: correlation.abs() > ONE_PASS_CORRELATION,
-            },
-            Scheme::Unsplit if nodes <= MOST_UNSPLIT_NODES => Method::Unsplit(Unsplit::default()),
-            Scheme::Unsplit => {
-                let allowed = format!("at most {MOST_UNSPLIT_NODES} nodes for the unsplit scheme");
-                return Err(InputError::new("grid", format!("{nodes} nodes"), allowed).into());
-            }
+            Scheme::Adi => Method::Adi { adi: None, two_passes: correlation.abs() > ONE_PASS_CORRELATION },
+            Scheme::Unsplit => Method::unsplit(mesh)?,
         };
-        let (field, predictor) = (Field::new(mesh), Aligned::new(mesh.field_len()));
+        let (field, predictor) = (Field::new(mesh), Aligned::default());
         Ok(Self {
             field,
             predictor,
             has_predictor: false,
             operator: Operator::default(),
             method,
+            stack: Stack::default(),
             kinks: MovingKinks::new(mesh),
             confined: None,
         })
@@ -69,6 +65,7 @@ impl Solver {
     /// Sets the equation for the steps to come, and what holds at the two ends of x.
     pub fn set_equation(&mut self, equation: &Equation<'_>, ends: [End; 2]) {
         self.operator = Operator::new(&self.field.mesh, equation, ends);
+        self.stack.forget();
     }
 
     /// The values on each line at the low (0) or high (1) end of x; empty unless that end is fixed.
@@ -85,6 +82,19 @@ impl Solver {
         self.resume();
     }
 
+    /// As [`Self::restart`], from a field with another number of path states.
+    pub fn remesh(&mut self, field: &mut Field) -> Result<()> {
+        self.restart(field);
+        let mesh = &self.field.mesh;
+        self.operator.repeat(mesh);
+        match &mut self.method {
+            Method::Adi { adi, .. } => *adi = None,
+            method => *method = Method::unsplit(mesh)?,
+        }
+        self.kinks.restart();
+        Ok(())
+    }
+
     /// Goes on from values that have been changed in place.
     pub fn resume(&mut self) {
         self.has_predictor = false;
@@ -93,7 +103,9 @@ impl Solver {
     /// Changes the value at an index of the field, but not its course.
     pub fn add(&mut self, at: usize, change: f64) {
         self.field.values[at] += change;
-        self.predictor[at] += change;
+        if self.has_predictor {
+            self.predictor[at] += change;
+        }
     }
 
     /// The diffusion and the drift in y on an inner line, a year, with its cell as the unit of y.
@@ -109,7 +121,7 @@ impl Solver {
 
     /// Prepares for a next step that is `ratio` times as long as the last one said.
     pub fn rescale_predictor(&mut self, ratio: f64) {
-        if ratio != 1.0 {
+        if ratio != 1.0 && self.has_predictor {
             let nodes = self.predictor.iter_mut().zip(self.field.values.iter());
             nodes.for_each(|(predictor, value)| *predictor = value + ratio * (*predictor - value));
         }
@@ -131,19 +143,25 @@ impl Solver {
         obstacles: Option<&dyn Obstacles>,
         inflow: Option<(f64, &Self)>,
     ) -> Result<()> {
-        let inflow = inflow.map(|(scale, other)| (scale, other.predictor()));
-        let task = Task { operator: &self.operator, step, obstacles, inflow };
+        let mut task = Task { operator: &self.operator, step, obstacles, inflow: None };
         if let Method::Adi { adi, .. } = &mut self.method {
-            if adi.step_alike(&task, self.confined.as_ref(), &mut self.field) {
+            let (field, confined) = (&mut self.field, self.confined.as_ref());
+            if let Some(floored) = self.stack.floored(&task, &field.mesh) {
+                if let Some((scale, other)) = inflow {
+                    let other = (&other.field, &other.operator);
+                    Instructions::run_wide(Inflow { scale, other, step, confined, field });
+                }
+                self.stack.step(&task, floored, confined, field);
                 self.has_predictor = false;
                 return Ok(());
-            } else if !self.has_predictor {
-                adi.restart();
             }
+            adi.iter_mut().filter(|_| !self.has_predictor).for_each(|adi| adi.restart());
         }
+        task.inflow = inflow.map(|(scale, other)| (scale, other.predictor()));
         // Any other step takes in all the rows.
         self.confined.take().into_iter().for_each(|confined| confined.spread(&mut self.field, usize::MAX));
         if !std::mem::replace(&mut self.has_predictor, true) {
+            self.predictor.resize(self.field.values.len());
             self.predictor.copy_from_slice(&self.field.values);
         }
         let Self { field, predictor, method, kinks, .. } = self;
@@ -157,9 +175,20 @@ impl Solver {
 }
 
 impl Method {
+    fn unsplit(mesh: &Mesh) -> Result<Self> {
+        let nodes = mesh.rows() * mesh.lines * mesh.path_states;
+        if nodes > MOST_UNSPLIT_NODES {
+            let allowed = format!("at most {MOST_UNSPLIT_NODES} nodes for the unsplit scheme");
+            return Err(InputError::new("grid", format!("{nodes} nodes"), allowed).into());
+        }
+        Ok(Self::Unsplit(Unsplit::default()))
+    }
+
     fn step(&mut self, task: &Task<'_>, field: &mut Field, predictor: &mut [f64]) -> Result<()> {
         match self {
-            Self::Adi { adi, two_passes } => adi.step(task, field, predictor, *two_passes),
+            Self::Adi { adi, two_passes } => {
+                adi.get_or_insert_with(|| Box::new(Adi::new(&field.mesh))).step(task, field, predictor, *two_passes);
+            }
             Self::Unsplit(unsplit) => unsplit.step(task, field, predictor)?,
         }
         Ok(())

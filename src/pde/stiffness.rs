@@ -10,6 +10,9 @@ pub(crate) const STIFFNESS_LIMIT: f64 = 5.0;
 /// Above this stiffness times step, the explicit terms in y can swing a free node onto an obstacle, and keep it there.
 pub(crate) const SWING_LIMIT: f64 = 2.0;
 
+/// Up to this weight on the neighbouring lines times the step, the terms in y may be explicit. That is stable to 1.
+pub(crate) const EXPLICIT_LIMIT: f64 = 0.25;
+
 /// Where a drift outweighs the diffusion, nothing damps the ripples that contact sends against it. If the excess times
 /// the step is more than this, their explicit swing reaches the obstacle, and they feed themselves.
 const DRIFT_LIMIT: f64 = 1.0;

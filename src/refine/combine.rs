@@ -36,6 +36,18 @@ impl<G> Term<G> {
     }
 }
 
+impl<G: Copy> Term<G> {
+    /// The grids and weights of its last row; or if it `extrapolates`, of the limit of its rows from level `first` up.
+    fn parts(&self, first: usize, extrapolates: bool) -> Parts<G> {
+        let weighed = |row: &Row<G>, weight: f64| Vec::from_iter(row.parts.iter().map(|&(grid, sign)| (grid, sign * weight)));
+        if !extrapolates {
+            return weighed(self.last(), 1.0);
+        }
+        let (row, weight) = estimate::partner(first, self.rows.len());
+        [weighed(self.last(), 1.0 + weight), weighed(&self.rows[row], -weight)].concat()
+    }
+}
+
 fn with(mut index: Levels, axis: usize, level: usize) -> Levels {
     index[axis] = level;
     index
@@ -185,11 +197,12 @@ impl<'a, F: Family> Combination<'a, F> {
             let couplings =
                 self.raised(term.index).filter_map(|axis| self.family.axis(axis)).map(|axis| axis.coupling);
             let error = match couplings.reduce(f64::max) {
-                Some(coupling) => {
+                Some(coupling) => estimate::smooth_correction(first, &term.values()).unwrap_or_else(|| {
                     let misjudged = self.raised(term.index).map(|axis| self.misjudged[axis]);
                     estimate::correction(coupling, misjudged.fold(f64::INFINITY, f64::min), &term.values())
-                }
+                }),
                 None if first + term.rows.len() <= least => f64::INFINITY,
+                None if term.rows.len() == 1 => term.last().hidden[0],
                 None => estimate::leading(first, &term.values()) + term.last().hidden[0],
             };
             Source { index: term.index, axis: 0, error }
@@ -217,7 +230,13 @@ impl<'a, F: Family> Combination<'a, F> {
         let regular = self.along(axis).skip(1).filter(|term| term.index[axis] > shape.regular_from);
         let sizes = regular.map(|term| estimate::size(&term.last().values));
         let sizes: Vec<f64> = self.absorbed[axis].iter().copied().chain(sizes).collect();
-        let error = if level < shape.least { f64::INFINITY } else { estimate::remainder(shape, &sizes) };
+        let error = match sizes[..] {
+            _ if level < shape.least => f64::INFINITY,
+            // The levels that are not regular take the largest steps.
+            [] if level > self.base[axis] => estimate::size(&top.last().values),
+            [] if level == 0 => 0.0,
+            _ => estimate::remainder(shape, &sizes),
+        };
         let source =
             Source { index: with(self.base, axis, level + 1), axis, error: error + top.last().hidden[axis] };
         (!self.family.is_exact(axis, level)).then_some(source)
@@ -243,16 +262,10 @@ impl<'a, F: Family> Combination<'a, F> {
     /// The weighted sum as it stands, with no error yet.
     pub fn outcome(&self, shortfall: Option<Shortfall>) -> Outcome<F::Grid> {
         let (base, first) = (&self.terms[0], self.family.leading()[0]);
-        let mut leading = base.last().parts.clone();
-        if base.rows.len() > 1 {
-            let (row, weight) = estimate::partner(first, base.rows.len());
-            leading[0].1 += weight;
-            leading.push((base.rows[row].parts[0].0, -weight));
-        }
-        let mut corrections = Vec::new();
+        let (leading, mut corrections) = (base.parts(first, base.rows.len() > 1), Vec::new());
         for term in &self.terms[1..] {
-            corrections
-                .extend(term.last().parts.iter().map(|&(grid, sign)| (grid, sign * self.weight(term))));
+            let parts = term.parts(first, estimate::smooth_correction(first, &term.values()).is_some());
+            corrections.extend(parts.into_iter().map(|(grid, weight)| (grid, weight * self.weight(term))));
         }
         let mut reached: Levels =
             std::array::from_fn(|axis| self.along(axis).last().map_or(0, |top| top.index[axis]));
@@ -261,6 +274,14 @@ impl<'a, F: Family> Combination<'a, F> {
             self.sample(grid).map_or(0.0, |sample| weight * sample.values[0])
         };
         let value = leading.iter().chain(&corrections).map(part).sum();
-        Outcome { value, error: 0.0, shortfall, reached, leading, corrections }
+        let mut added: [f64; AXES] = std::array::from_fn(|axis| {
+            let terms = self.terms.iter().filter(|term| term.index[axis] > self.base[axis]);
+            let sizes = terms.map(|term| estimate::size(&term.last().values));
+            let beyond = self.family.axis(axis).filter(|_| axis > 0).and_then(|shape| self.beyond(axis, &shape));
+            sizes.chain(self.absorbed[axis].iter().copied()).chain(beyond.map(|source| source.error)).sum()
+        });
+        let rows = base.values();
+        added[0] = estimate::distance(rows[0], &base.last().values) + estimate::leading(first, &rows);
+        Outcome { value, error: 0.0, shortfall, reached, added, leading, corrections }
     }
 }

@@ -70,6 +70,8 @@ pub(crate) fn refine<F: Family>(
             record = Record::default();
             continue;
         }
+        parts.iter().for_each(|part| family.prepare(part.0));
+        let Some((parts, _)) = combination.next_row(source.index) else { continue };
         record.0.extend((source.axis == 0).then_some((source.index, source.error)));
         combination.add_row(source.index, parts, solve)?;
     }

@@ -77,8 +77,8 @@ pub(super) fn leading(first: usize, rows: &[&[f64]]) -> f64 {
     )
 }
 
-/// The error of the last of the `rows` of a correction, which are at rising levels of the leading axis. A correction is
-/// small and noisy, so it is not extrapolated. For one row, see [`Axis::coupling`]: an earlier one was `misjudged` by
+/// The error of the last of the `rows` of a correction, which are at rising levels of the leading axis. As a rule a
+/// correction is small and noisy, and is not extrapolated. For one row, see [`Axis::coupling`]: an earlier one was `misjudged` by
 /// so much.
 pub(super) fn correction(coupling: f64, misjudged: f64, rows: &[&[f64]]) -> f64 {
     let change = |row: usize| row.checked_sub(1).map_or(0.0, |before| distance(rows[before], rows[row]));
@@ -88,9 +88,14 @@ pub(super) fn correction(coupling: f64, misjudged: f64, rows: &[&[f64]]) -> f64 
     }
 }
 
+/// The error of a correction that is extrapolated, if its `rows` are so clearly of second order that this halves it.
+pub(super) fn smooth_correction(first: usize, rows: &[&[f64]]) -> Option<f64> {
+    (rows.len() >= 3).then(|| leading(first, rows)).filter(|&error| error < 0.5 * correction(0.0, 0.0, rows))
+}
+
 /// What the levels of an `axis` beyond the last would add, from the `sizes` of its regular corrections so far.
 ///
-/// It is Richardson's remainder at the observed order, kept between one and the axis's own. A correction that is far
+/// It is Richardson's remainder at the observed order, kept within what the axis allows. A correction that is far
 /// smaller than the one before foretold may be so by chance, and counts as half of what was foretold.
 pub(super) fn remainder(axis: &Axis, sizes: &[f64]) -> f64 {
     let (size, ratio) = match *sizes {
@@ -98,6 +103,6 @@ pub(super) fn remainder(axis: &Axis, sizes: &[f64]) -> f64 {
         [only] => (only, 2.0 * axis.ratio),
         [.., before, last] => (last.max(0.5 * axis.ratio * before), last / before.max(f64::MIN_POSITIVE)),
     };
-    let ratio = ratio.clamp(axis.ratio, 0.5);
+    let ratio = ratio.clamp(axis.ratio, axis.slowest);
     SAFETY * size * ratio / (1.0 - ratio)
 }

@@ -22,7 +22,7 @@ pub(crate) use control::refine;
 pub(crate) use levels::{extrapolation_weight, fineness};
 
 /// The most axes of a family, the leading one included.
-pub(crate) const AXES: usize = 4;
+pub(crate) const AXES: usize = 5;
 
 /// A level on each axis, from zero. The leading axis comes first.
 pub(crate) type Levels = [usize; AXES];
@@ -32,11 +32,13 @@ pub(crate) type Levels = [usize; AXES];
 pub(crate) struct Axis {
     /// The share of the error that each further level leaves, at the axis's own order.
     pub ratio: f64,
+    /// The most that it is taken to leave, whatever the levels so far suggest.
+    pub slowest: f64,
     /// Whether the error follows that ratio closely enough for Richardson extrapolation.
     pub is_smooth: bool,
     /// The lowest level to which the ratio applies.
     pub regular_from: usize,
-    /// The lowest level whose correction may be the last.
+    /// The lowest level whose correction may be the last. At zero the samples' [own bounds](Sample::hidden) stand alone.
     pub least: usize,
     /// How far a correction may be out if it is from the coarsest grid alone, as a share of it; or of how far an earlier
     /// one was, if that is more.
@@ -48,7 +50,8 @@ pub(crate) trait Family {
     /// Says which grid to solve on.
     type Grid: Copy + PartialEq;
 
-    /// The lowest useful level of the leading axis, and the lowest at which it may stop.
+    /// The lowest useful level of the leading axis, and the lowest at which it may stop. If they are one, the samples'
+    /// [own bounds](Sample::hidden) stand alone there.
     fn leading(&self) -> [usize; 2];
 
     /// The axis with this index, from one; `None` if the family does not have it.
@@ -60,6 +63,9 @@ pub(crate) trait Family {
     /// The grid at some `levels`, and its cost in any unit. It is to be compared with the grid at the `finest` levels,
     /// and takes steps that are stable for both. `None` if there is no such grid, or it costs too much.
     fn grid(&self, levels: Levels, finest: Levels) -> Option<(Self::Grid, f64)>;
+
+    /// Readies a grid that is likely to be solved next. Its cost may have been a guess until then.
+    fn prepare(&self, _grid: Self::Grid) {}
 }
 
 /// What one solve says of the quantity.
@@ -103,6 +109,8 @@ pub(crate) struct Outcome<G> {
     pub shortfall: Option<Shortfall>,
     /// The highest level that was solved on each axis.
     pub reached: Levels,
+    /// For each axis, a bound on all that its levels above the lowest add.
+    pub added: [f64; AXES],
     /// The grids and weights that extrapolate along the leading axis, the finest first. The weights sum to one.
     pub leading: Vec<(G, f64)>,
     /// Those of what the other axes add. The weights sum to zero.

@@ -17,6 +17,7 @@ impl Family for MadeUp {
     fn axis(&self, axis: usize) -> Option<Axis> {
         (axis <= self.others).then_some(Axis {
             ratio: 0.25,
+            slowest: 0.5,
             is_smooth: true,
             regular_from: 0,
             least: 1,

@@ -18,16 +18,14 @@ mod across;
 mod along;
 mod explicit;
 mod ghosts;
-mod stack;
+pub(super) mod stack;
 mod sweep;
 
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::confined::Confined;
-use super::field::{Field, Kinks};
-use super::interface::obstacles::{FloorRow, Floored};
+use super::field::Field;
 use super::lanes::{Aligned, Instructions, LANES};
 use super::mesh::Mesh;
 use super::task::Task;
@@ -47,7 +45,6 @@ pub(super) struct Adi {
     pins: Vec<[u8; 2]>,
     factors: across::Factors,
     ghosts: ghosts::Ghosts,
-    stack: stack::Stack,
     /// One for each thread.
     scratch: Vec<Scratch>,
 }
@@ -96,7 +93,6 @@ impl Adi {
             pins: vec![[0; 2]; mesh.padded_rows() * panels],
             factors: across::Factors::new(mesh),
             ghosts: ghosts::Ghosts::new(mesh),
-            stack: stack::Stack::default(),
             scratch: scratch.collect(),
         }
     }
@@ -104,30 +100,6 @@ impl Adi {
     /// Drops the pins, when the obstacles may change abruptly.
     pub fn restart(&mut self) {
         self.pins.fill([0; 2]);
-    }
-
-    /// Takes one step of all the path states with one factorisation, if they allow that. It needs no `predictor`, and
-    /// gives none.
-    pub fn step_alike(&mut self, task: &Task<'_>, confined: Option<&Confined>, field: &mut Field) -> bool {
-        if field.mesh.lines > 1 || field.mesh.path_states == 1 {
-            return false;
-        }
-        self.stack.prepare(task, &field.mesh, confined);
-        let floored = match task.obstacles {
-            Some(obstacles) => obstacles.on_one_floor(&field.mesh, &mut self.stack.floor),
-            None => {
-                self.stack.floor.fill(FloorRow { floor: f64::NEG_INFINITY, exit: 0.0 });
-                Some(Floored::Own)
-            }
-        };
-        let Some(floored) = floored else { return false };
-        let Field { mesh, values, kinks } = field;
-        let stack = &mut self.stack;
-        mesh.instructions.run_eight(stack::Sweep { task, mesh, stack, confined, floored, values });
-        if !kinks[0].all().is_empty() {
-            kinks.iter_mut().for_each(Kinks::clear);
-        }
-        true
     }
 
     /// Takes one step. `predictor` holds the values extrapolated to its middle, and then to the next one's.

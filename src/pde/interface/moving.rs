@@ -38,6 +38,11 @@ impl MovingKinks {
         Self { corners: Vec::with_capacity(4 * mesh.width), last_kink: f64::INFINITY, moves, saved: None }
     }
 
+    /// Forgets a field that has been replaced by one of another size.
+    pub fn restart(&mut self) {
+        (self.last_kink, self.saved) = (f64::INFINITY, None);
+    }
+
     /// Has `step` take a `field` and its `predictor` through a step that ends on the `obstacles`.
     pub fn follow(
         &mut self,

@@ -19,8 +19,8 @@ pub(crate) trait Obstacles: Sync {
         mesh.stride
     }
 
-    /// If the obstacles turn only on a floor without corners, which is the same on every path state and is touched from
-    /// some row up: fills `rows` for the first line, and says how to read them.
+    /// If the obstacles turn only on a floor without corners, which is the same on every line and is touched from
+    /// some row up: fills `rows`, and says how to read them.
     fn on_one_floor(&self, _mesh: &Mesh, _rows: &mut [FloorRow]) -> Option<Floored<'_>> {
         None
     }

@@ -186,6 +186,15 @@ impl Aligned {
         storage.truncate(start + len);
         Self { storage, start }
     }
+
+    /// Gives it another length. The numbers are then zeros, or any that it has held.
+    pub fn resize(&mut self, len: usize) {
+        if self.start + len <= self.storage.capacity() {
+            self.storage.resize(self.start + len, 0.0);
+        } else {
+            *self = Self::new(len);
+        }
+    }
 }
 
 impl Clone for Aligned {

@@ -9,12 +9,12 @@ use crate::pde::field::{Field, View};
 use crate::pde::interface::corner::{Corner, Hold};
 use crate::pde::interface::obstacles::{FloorRow, Floored, Obstacles, Panel};
 use crate::pde::jump::Sampler;
-use crate::pde::lanes::{Instructions, Kernel, LANES, SCALAR, Simd, Vector};
+use crate::pde::lanes::{Instructions, Kernel, LANES, SCALAR, Scalar, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::market::BalanceSheet;
-use crate::pricing::terms::{Choices, Move, Offers, Point, ROUNDING, Rule};
+use crate::pricing::terms::{Choices, Move, Offers, Outcome, Point, ROUNDING, Rule};
 
 pub(super) struct Convertible {
     /// The credit spread, and the claim that bears it.
@@ -138,7 +138,7 @@ impl Bounds<'_> {
         &self,
         simd: S,
         mesh: &Mesh,
-        mut each: impl FnMut([usize; 2], &[Choices<S::Vector>], S::Vector),
+        mut each: impl FnMut([usize; 2], Choices<S::Vector>, Option<Choices<S::Vector>>, S::Vector),
     ) {
         let leaps = self.offers.leaps().map(|x| {
             let (x, cell) = x.map(|x| (x, mesh.cell(x, 0)))?;
@@ -146,6 +146,17 @@ impl Bounds<'_> {
         });
         for first in (0..mesh.pitch).step_by(S::WIDTH) {
             let rule = self.offers.rule(simd, first, simd.load(&mesh.y, first));
+            if let Some(plain) = rule.plain().filter(|_| S::WIDTH > 1 && leaps == [None; 2]) {
+                self.visit_with(
+                    simd,
+                    &plain,
+                    mesh,
+                    first,
+                    #[inline(always)]
+                    |row, own, senior| each([row, first], own, None, senior),
+                );
+                continue;
+            }
             self.visit_with(
                 simd,
                 &rule,
@@ -153,13 +164,34 @@ impl Bounds<'_> {
                 first,
                 #[inline(always)]
                 |row, own, senior| {
-                    let (mut sides, leap) = ([own; 2], leaps.iter().flatten().find(|leap| leap.0 == row));
-                    if let Some(&(_, x)) = leap {
-                        sides[1] = rule.choices(rule.node(x, row, senior));
-                    }
-                    each([row, first], &sides[..1 + usize::from(leap.is_some())], senior);
+                    let leap = leaps.iter().flatten().find(|leap| leap.0 == row);
+                    let beyond = leap.map(
+                        #[inline(always)]
+                        |&(_, x)| rule.choices(rule.node(x, row, senior)),
+                    );
+                    each([row, first], own, beyond, senior);
                 },
             );
+        }
+    }
+
+    /// Whether conversion is all that is open, and gives as much on every line.
+    pub fn have_one_floor(&self, mesh: &Mesh) -> bool {
+        !self.offers.any_for_cash() && (mesh.lines == 1 || self.period(mesh) == 1)
+    }
+
+    /// Gives `each` every one of the `rows`, with the floor on its first line, its index and B*. No cash right is open.
+    #[inline(always)]
+    pub fn visit_floor(
+        &self,
+        mesh: &Mesh,
+        rows: &mut [FloorRow],
+        mut each: impl FnMut(&mut FloorRow, Outcome<<Scalar as Simd>::Vector>, usize, <Scalar as Simd>::Vector),
+    ) {
+        let (rule, senior) = (self.offers.rule(SCALAR, 0, SCALAR.splat(mesh.y[0])), self.senior_on(mesh, 0, true));
+        for (index, (row, &x)) in rows.iter_mut().zip(&mesh.x).enumerate() {
+            let senior = senior.map_or(SCALAR.splat(0.0), |senior| senior.row(SCALAR, index));
+            each(row, rule.conversion(rule.node(x, index, senior)), index, senior);
         }
     }
 
@@ -247,13 +279,10 @@ impl Obstacles for Bounds<'_> {
     }
 
     fn on_one_floor(&self, mesh: &Mesh, rows: &mut [FloorRow]) -> Option<Floored<'_>> {
-        if self.offers.any_for_cash() {
-            return None;
-        }
-        for (index, row) in rows.iter_mut().enumerate() {
-            row.floor = self.offers.floor(self.point(mesh, index, 0)).value;
-        }
-        Some(Floored::Own)
+        self.have_one_floor(mesh).then(|| {
+            self.visit_floor(mesh, rows, |row, converted, _, _| row.floor = converted.value.first());
+            Floored::Own
+        })
     }
 }
 

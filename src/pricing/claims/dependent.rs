@@ -1,7 +1,5 @@
 //! A claim that lives and ends with the convertible, and has no choice of its own.
 
-use std::ops::Range;
-
 use super::convertible::Bounds;
 use super::crossing::Crossing;
 use super::dependent_jump::DependentJump;
@@ -83,9 +81,43 @@ impl Claim for Following {
         }
     }
 
-    fn exit_where_ended(&self, bounds: Bounds<'_>, bond: &Field, path_states: Range<usize>, own: &mut Field) {
-        bond.mesh.instructions.run(Exit { exits: &Exits::new(self.claim, bounds, bond), path_states, own });
+    fn owner(&self) -> Option<Owner> {
+        Some(self.claim.owner())
     }
+}
+
+/// B* at `x` on the panel that starts at line `first`. `probe` is the last one used.
+#[inline(always)]
+fn senior_at<S: Simd>(simd: S, bounds: Bounds<'_>, x: f64, first: usize, probe: &mut Probe) -> S::Vector {
+    let Some(senior) = bounds.senior else { return simd.splat(0.0) };
+    *probe = senior.mesh.probe(x.max(senior.mesh.x[0]), probe.cell);
+    senior.read_panel(simd, probe, first)
+}
+
+/// The value of an `owner`'s claim in the lanes where the convertible ends. They are those of a row of the panel that
+/// starts at line `first`, where B* is `senior`; see [`Bounds::visit`].
+#[inline(always)]
+pub(super) fn exit_value<S: Simd>(
+    simd: S,
+    (owner, bounds, mesh): (Owner, Bounds<'_>, &Mesh),
+    outcome: &Outcome<S::Vector>,
+    [row, first]: [usize; 2],
+    senior: S::Vector,
+    probe: &mut Probe,
+) -> S::Vector {
+    owner.exit(
+        simd,
+        Some(bounds.offers),
+        outcome,
+        #[inline(always)]
+        |cash| match bounds.senior {
+            _ if cash == 0.0 => senior,
+            Some(field) if S::WIDTH > mesh.width => {
+                simd.load(&field.rows_after_fall(row + field.mesh.rows() - mesh.rows(), cash), 0)
+            }
+            _ => senior_at(simd, bounds, mesh.x[row] - cash, first, probe),
+        },
+    )
 }
 
 /// Holds a dependent claim to its value on exit, wherever a right has ended the convertible.
@@ -103,45 +135,23 @@ impl<'a> Exits<'a> {
         Self { dependent, owner: dependent.owner(), bounds, bond }
     }
 
-    /// B* at `x` on the panel that starts at line `first`. `probe` is the last one used.
-    #[inline(always)]
-    fn senior<S: Simd>(&self, simd: S, x: f64, first: usize, probe: &mut Probe) -> S::Vector {
-        let Some(senior) = self.bounds.senior else { return simd.splat(0.0) };
-        *probe = senior.mesh.probe(x.max(senior.mesh.x[0]), probe.cell);
-        senior.read_panel(simd, probe, first)
-    }
-
-    /// The dependent claim's value in the lanes where the convertible ends. They are those of a row of the panel that
-    /// starts at line `first`, where B* is `senior`; see [`Bounds::visit`].
+    /// See [`exit_value`].
     #[inline(always)]
     fn value<S: Simd>(
         &self,
         simd: S,
         outcome: &Outcome<S::Vector>,
-        [row, first]: [usize; 2],
+        node: [usize; 2],
         senior: S::Vector,
         probe: &mut Probe,
     ) -> S::Vector {
-        let mesh = &*self.bond.mesh;
-        self.owner.exit(
-            simd,
-            Some(self.bounds.offers),
-            outcome,
-            #[inline(always)]
-            |cash| match self.bounds.senior {
-                _ if cash == 0.0 => senior,
-                Some(field) if S::WIDTH > mesh.width => {
-                    simd.load(&field.rows_after_fall(row + field.mesh.rows() - mesh.rows(), cash), 0)
-                }
-                _ => self.senior(simd, mesh.x[row] - cash, first, probe),
-            },
-        )
+        exit_value(simd, (self.owner, self.bounds, &self.bond.mesh), outcome, node, senior, probe)
     }
 
     /// The dependent claim's value at `x` in a `cell`, if the convertible ends there on its cap or else on its floor.
     fn on_bound(&self, x: f64, capped: bool, cell: usize, line: usize) -> Option<f64> {
         let (offers, y) = (self.bounds.offers, SCALAR.splat(self.bond.mesh.y[line]));
-        let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
+        let senior = |cash: f64| senior_at(SCALAR, self.bounds, x - cash, line, &mut Probe { cell, ..Probe::default() });
         let rule = offers.rule(SCALAR, line, y);
         let node = rule.node(x, cell, senior(0.0));
         let outcome = if capped { rule.cap(node) } else { rule.floor(node) };
@@ -162,7 +172,7 @@ impl<'a> Exits<'a> {
             SCALAR.splat(value),
             SCALAR.splat(-ROUNDING),
         );
-        let senior = |cash: f64| self.senior(SCALAR, x - cash, line, &mut Probe { cell, ..Probe::default() });
+        let senior = |cash: f64| senior_at(SCALAR, self.bounds, x - cash, line, &mut Probe { cell, ..Probe::default() });
         let above = self.owner.exit(SCALAR, Some(offers), &outcome, senior).first();
         let [value, above] =
             self.dependent.at_kink(above, self.bounds, self.bond, kink, Point { x, parity, ..low });
@@ -189,16 +199,15 @@ impl Obstacles for Exits<'_> {
 
     /// Between closes the steps are so short, and so many, that a boundary's place in its cell evens out.
     fn on_one_floor(&self, mesh: &Mesh, rows: &mut [FloorRow]) -> Option<Floored<'_>> {
-        self.bounds.on_one_floor(mesh, rows)?;
-        let (rule, mut probe) =
-            (self.bounds.offers.rule(SCALAR, 0, SCALAR.splat(mesh.y[0])), Probe::default());
-        for (index, row) in rows.iter_mut().enumerate() {
-            let senior = SCALAR.splat(self.bounds.senior_at(mesh, index, 0));
-            let converted = rule.floor(rule.node(mesh.x[index], index, senior));
-            row.exit = self.value(SCALAR, &converted, [index, 0], senior, &mut probe).first();
-            row.floor += ROUNDING + 1e-12 * row.floor.abs();
-        }
-        Some(Floored::Following(self.bond))
+        self.bounds.have_one_floor(mesh).then(|| {
+            let mut probe = Probe::default();
+            self.bounds.visit_floor(mesh, rows, |row, converted, index, senior| {
+                let floor = converted.value.first();
+                row.exit = self.value(SCALAR, &converted, [index, 0], senior, &mut probe).first();
+                row.floor = floor + ROUNDING + 1e-12 * floor.abs();
+            });
+            Floored::Following(self.bond)
+        })
     }
 }
 
@@ -233,41 +242,6 @@ impl Kernel for Fill<'_> {
                 let exit = exits.value(simd, &outcome, [row, *first], senior, &mut probe);
                 simd.splat(f64::NEG_INFINITY).replace(outcome.ended(simd), exit).store(lower, row * width);
                 simd.splat(f64::INFINITY).replace(outcome.ended(simd), exit).store(upper, row * width);
-            },
-        );
-    }
-}
-
-/// Ends a dependent claim in place, on some path states, wherever a right is about to end the convertible.
-struct Exit<'a> {
-    exits: &'a Exits<'a>,
-    path_states: Range<usize>,
-    own: &'a mut Field,
-}
-
-impl Kernel for Exit<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        let (Self { exits, path_states, own: Field { mesh, values, .. } }, mut probe) =
-            (self, Probe::default());
-        exits.bounds.visit_sides(
-            simd,
-            mesh,
-            #[inline(always)]
-            |[row, first], sides, senior| {
-                let share = simd.splat(1.0 / sides.len() as f64);
-                for (line, mask) in mesh.panels(path_states.clone(), first) {
-                    let (at, bond) = (mesh.index(row, line), exits.bond.view(row, line, false).row(simd, 0));
-                    let (continuation, mut settled) = (simd.load(values, at), simd.splat(0.0));
-                    for choices in sides {
-                        let outcome = choices.settle(simd, bond, simd.splat(ROUNDING));
-                        let exit = exits.value(simd, &outcome, [row, first], senior, &mut probe);
-                        settled = settled.plus(share, continuation.replace(outcome.ended(simd), exit));
-                    }
-                    continuation.replace(simd.mask(mask), settled).store(values, at);
-                }
             },
         );
     }

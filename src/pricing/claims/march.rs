@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::crossing::{Crossing, Part};
 use super::path_states::{Mixer, Zones};
 use super::rate_boundary::draw_ahead;
+use super::resets::Revisions;
 use super::splitting::{Splitter, Stepped};
 use super::watch::Watch;
 use super::{Method, Others, Plan, Regime, Role, Setting, Unknown};
@@ -18,6 +19,9 @@ use crate::pde::solver::Solver;
 use crate::pde::time::Step;
 use crate::pricing::grid::Discretisation;
 use crate::pricing::terms::{Event, Live, Memory, Model, Now, Offers};
+
+/// For how many years the base grid keeps an equation that varies. Its other spans have steps as long.
+const KEPT_EQUATION: f64 = 1.0 / 12.0;
 
 /// One path state, taken out to be read.
 pub(super) struct Shown {
@@ -40,7 +44,6 @@ pub(super) struct Leftovers {
 pub(crate) struct Claims<'a> {
     pub(super) model: &'a Model<'a>,
     pub(super) grid: &'a Discretisation,
-    pub(super) method: &'a Method,
     pub(super) plan: Arc<Plan>,
     /// Every plane with the switch off, and then, if there is a switch, with it on.
     pub(super) regimes: Vec<Regime>,
@@ -56,6 +59,8 @@ pub(crate) struct Claims<'a> {
     pub(super) time: f64,
     /// Whether the unknowns came with their first equations.
     has_equations: bool,
+    /// The time back to which an equation that varies is kept as it is.
+    equations_since: f64,
     /// Whether a call may spread across the lines.
     has_rate_boundary: bool,
     watch: Watch<'a>,
@@ -64,7 +69,7 @@ pub(crate) struct Claims<'a> {
     pub(super) sampler: Sampler,
     pub(super) zones: Zones,
     pub(super) mixer: Mixer,
-    pub(super) revised: Vec<Field>,
+    pub(super) revisions: Revisions,
     pub(super) shown: Vec<Shown>,
 }
 
@@ -82,7 +87,7 @@ impl<'a> Claims<'a> {
             || InputError::new("trigger_days", "given on too many rights at once", "on fewer, or shorter");
         let counted = !plan.own().is_empty() && !terms.counts.is_empty();
         let memory =
-            counted.then(|| terms.counts.memory(grid.history_level).ok_or_else(too_many)).transpose()?;
+            counted.then(|| terms.counts.memory(grid.detail).ok_or_else(too_many)).transpose()?;
         let mesh = match memory {
             Some(memory) => {
                 Arc::new(grid.mesh.with_path_states(memory.stage(model.maturity()).path_states()))
@@ -108,7 +113,6 @@ impl<'a> Claims<'a> {
         Ok(Self {
             model,
             grid,
-            method,
             plan,
             regimes: (0..regimes).map(|_| Regime { on_date: offers(), in_span: offers() }).collect(),
             unknowns,
@@ -120,13 +124,14 @@ impl<'a> Claims<'a> {
             crossed: false,
             time: timeline.dates[date].time,
             has_equations: equations_hold,
+            equations_since: f64::INFINITY,
             has_rate_boundary: mesh.lines > 1 && model.call_spreads(),
             watch: Watch::new(method.watcher.as_ref(), model, grid),
             spares,
             sampler: Sampler::new(&mesh),
             zones: Zones::default(),
             mixer: Mixer::default(),
-            revised: Vec::new(),
+            revisions: Revisions::default(),
             shown: Vec::new(),
         })
     }
@@ -201,6 +206,18 @@ impl<'a> Claims<'a> {
         solver.end_values(0).fill(firm.map_or(0.0, |firm| claim.at_barrier(&firm)));
     }
 
+    /// Gives the unknowns the equations of the middle of a `step`, or of a longer time that closes have cut into many.
+    fn renew_equations(&mut self, step: &Step) {
+        let earliest = step.from - KEPT_EQUATION / self.grid.time_resolution as f64;
+        let since = self.model.terms.timeline.only_closes_since(self.date, earliest);
+        self.equations_since = if since < step.to { since } else { f64::INFINITY };
+        let middle = step.from.midpoint(since.min(step.to));
+        for regime in 0..self.regimes.len() {
+            self.terms.offer(&self.now(regime, Some(middle)), &mut self.regimes[regime].in_span);
+        }
+        (0..self.alive()).for_each(|index| self.set_equation(index, middle));
+    }
+
     /// Takes the claims back through a part of the date. All read the old values before any has new ones.
     fn cross_part(&mut self, event: &Event<'_>, part: Part) {
         let alive = usize::from(part == Part::Rights && self.unknowns[0].role == Role::Senior)..self.alive();
@@ -217,6 +234,7 @@ impl<'a> Claims<'a> {
                 claims,
                 (now, &self.grid.planes),
             );
+            self.spares[index].refit(&self.unknowns[index].solver.field.mesh);
             self.plan.claims[claim].cross(&crossing, &mut self.sampler, &mut self.spares[index]);
         }
         alive.for_each(|index| self.unknowns[index].solver.restart(&mut self.spares[index]));
@@ -243,7 +261,6 @@ impl Unknowns for Claims<'_> {
         let timeline = &self.model.terms.timeline;
         let (date, event) = (&timeline.dates[index], self.terms.event(&self.now(0, None)));
         let has_middle = self.close().is_some() || event.switches_at.is_some() || !event.revisions.is_empty();
-        let mut new_mesh = false;
         if has_middle && self.has_bond() {
             if event.ending.is_some() || date.right {
                 self.cross_part(&event, Part::Rights);
@@ -251,7 +268,7 @@ impl Unknowns for Claims<'_> {
             self.use_counted_rights()?;
             self.revise(&event);
             event.switches_at.iter().for_each(|&trigger| self.test_switch(trigger));
-            new_mesh = self.record_close()?;
+            self.record_close()?;
             self.offer(Some(self.time))?;
             if date.pays() || date.right || index == timeline.maturity {
                 self.cross_part(&event, Part::Payments);
@@ -265,7 +282,7 @@ impl Unknowns for Claims<'_> {
         for unknown in 0..self.alive() {
             let senior = self.unknowns[unknown].role == Role::Senior;
             let last = if senior { timeline.dates.len() - 1 } else { timeline.maturity };
-            if index == last && !self.has_equations || date.new_equation || new_mesh {
+            if index == last && !self.has_equations || date.new_equation {
                 self.set_equation(unknown, self.time);
             }
         }
@@ -274,7 +291,7 @@ impl Unknowns for Claims<'_> {
     }
 
     fn step(&mut self, step: &Step) -> Result<()> {
-        self.watch.step(self.spares.iter().map(|field| field.values.len()))?;
+        self.watch.step(self.unknowns.iter().map(|unknown| unknown.solver.field.values.len()))?;
         let Some(mut splitter) = self.splitter.take() else { return self.step_whole(step) };
         splitter.step(self, step)?;
         self.splitter = Some(splitter);
@@ -286,12 +303,8 @@ impl Stepped for Claims<'_> {
     fn step_whole(&mut self, step: &Step) -> Result<()> {
         let step = &Step { shift: self.model.market.rates.mean_path(step.to, step.from), ..*step };
         self.time = step.to;
-        if self.model.terms.hints.equation_varies && self.has_bond() {
-            let middle = 0.5 * (step.from + step.to);
-            for regime in 0..self.regimes.len() {
-                self.terms.offer(&self.now(regime, Some(middle)), &mut self.regimes[regime].in_span);
-            }
-            (0..self.alive()).for_each(|index| self.set_equation(index, middle));
+        if self.model.terms.hints.equation_varies && self.has_bond() && step.to < self.equations_since {
+            self.renew_equations(step);
         }
         self.offer(Some(step.to))?;
         if let Some((spread, cash)) =

@@ -6,6 +6,7 @@ mod bond_jump;
 mod cash_part;
 mod closing;
 mod convertible;
+mod counted;
 mod crossing;
 mod dependent;
 mod dependent_jump;
@@ -16,6 +17,7 @@ mod owner;
 mod path_states;
 mod plan;
 mod rate_boundary;
+mod resets;
 mod senior;
 mod senior_jump;
 mod splitting;
@@ -26,7 +28,6 @@ pub(super) use state::{State, States};
 pub use watch::Progress;
 pub(super) use watch::Watcher;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use march::{Claims, Leftovers};
@@ -150,14 +151,9 @@ trait Claim: Send + Sync {
     /// Gives its values just `before` a date. All the claims still hold those just after it.
     fn cross(&self, date: &crossing::Crossing<'_>, sampler: &mut Sampler, before: &mut Field);
 
-    /// If it follows the convertible: ends it on some `path_states`, wherever the `bounds` are about to end that `bond`.
-    fn exit_where_ended(
-        &self,
-        _bounds: convertible::Bounds<'_>,
-        _bond: &Field,
-        _path_states: Range<usize>,
-        _own: &mut Field,
-    ) {
+    /// Whose claim it is, if it lives and ends with the convertible.
+    fn owner(&self) -> Option<owner::Owner> {
+        None
     }
 }
 

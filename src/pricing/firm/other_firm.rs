@@ -16,7 +16,7 @@ use crate::roots::try_root;
 const STRIDE: f64 = 1.25;
 
 /// The grids of the scan, and of a closer look.
-const ROUGH: Resolution = Resolution { x: 2, rate: 2, time: 2, histories: 0, planes: 0 };
+const ROUGH: Resolution = Resolution::even(2, 2);
 const CLOSE: Resolution = Resolution { x: 8, time: 4, ..ROUGH };
 
 /// The most solves spent on the bottom of a dip, and the miss above which the first few end the search.

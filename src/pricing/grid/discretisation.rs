@@ -7,7 +7,7 @@ use super::Grid;
 use super::steps::{Steps, Stiffness};
 use crate::pde::mesh::Mesh;
 use crate::pde::time::Span;
-use crate::pricing::terms::{Date, Model, Planes};
+use crate::pricing::terms::{Date, Detail, Model, Planes};
 
 /// One grid.
 #[derive(Clone, Debug)]
@@ -16,8 +16,8 @@ pub(crate) struct Discretisation {
     /// The convertible's rows, and more below them down to the senior bond's own barrier.
     pub senior_mesh: Option<Arc<Mesh>>,
     pub planes: Arc<Planes>,
-    /// The level of detail of the histories.
-    pub history_level: usize,
+    /// That of the path states.
+    pub detail: Detail,
     /// The line of today's rate.
     pub today: usize,
     pub spans: Vec<Span>,
@@ -32,11 +32,11 @@ pub(crate) struct Discretisation {
 }
 
 /// Tells the grids of one [`Layout`](super::Layout) apart.
-pub(crate) type GridId = (Grid, usize, usize);
+pub(crate) type GridId = (Grid, Detail, usize);
 
 impl Discretisation {
     pub fn id(&self) -> GridId {
-        (self.size, self.history_level, self.planes.len())
+        (self.size, self.detail, self.planes.len())
     }
 
     /// These meshes and this resolution for a model whose dates may differ, such as one without its calls.

@@ -1,15 +1,18 @@
 //! A deal's grids as the axes of [error control](crate::refine): x and time together, the rate, the histories of
-//! counted triggers, and the planes of the conversion ratio.
+//! counted triggers, the planes of the conversion ratio, and the strides of a count.
 
 use super::{Layout, Resolution};
 use crate::pde::Scheme;
 use crate::pde::unsplit::MOST_UNSPLIT_NODES;
+use crate::pricing::terms::Detail;
 use crate::refine::{Axis, Family, Levels, fineness};
 
 /// The indices of the axes.
+pub(crate) const LEADING: usize = 0;
 pub(crate) const RATE: usize = 1;
 pub(crate) const HISTORIES: usize = 2;
 pub(crate) const PLANES: usize = 3;
+pub(crate) const STRIDES: usize = 4;
 
 /// The rate's resolution at which its lines fill the vector lanes once. Fewer cost as much.
 pub(crate) const FULL_LANES: usize = 2;
@@ -29,6 +32,8 @@ pub(crate) struct Refinable<'a> {
     leading: [usize; 2],
     /// The rate's resolution, if it is not refined.
     fixed_rate: Option<usize>,
+    /// The axes whose lowest levels the samples bound the error of.
+    bounded: &'static [usize],
     most_nodes: f64,
     most_work: f64,
 }
@@ -45,12 +50,17 @@ impl<'a> Refinable<'a> {
             Scheme::Unsplit => (0.5 * MOST_UNSPLIT_NODES as f64, MOST_WORK[2]),
         };
         let leading = [layout.lowest_level, layout.lowest_level + 1];
-        Self { layout, leading, fixed_rate: None, most_nodes, most_work }
+        Self { layout, leading, fixed_rate: None, bounded: &[], most_nodes, most_work }
     }
 
     /// Without the grids that take more than so many node-steps.
     pub fn within(self, work: f64) -> Self {
         Self { most_work: self.most_work.min(work), ..self }
+    }
+
+    /// For samples that bound what the lowest levels of some `axes` leave, so that no others need be solved.
+    pub fn bounding(self, axes: &'static [usize]) -> Self {
+        Self { bounded: axes, ..self }
     }
 
     /// For a picture, which needs so many lines, and is drawn from the two `leading` levels or finer.
@@ -62,6 +72,16 @@ impl<'a> Refinable<'a> {
     pub fn cost(&self, resolution: Resolution) -> Option<f64> {
         let (nodes, steps) = self.layout.work(resolution)?;
         (nodes <= self.most_nodes && nodes * steps <= self.most_work).then_some(nodes * steps)
+    }
+
+    /// Whether a grid is at the lowest level of an `axis` other than the rate's.
+    pub fn is_lowest(&self, grid: Resolution, axis: usize) -> bool {
+        match axis {
+            LEADING => grid.x == fineness(self.leading[0]),
+            HISTORIES => grid.detail.level == 0,
+            STRIDES => !grid.detail.is_daily,
+            _ => grid.planes == 0,
+        }
     }
 
     /// The rate's resolution at some levels.
@@ -79,12 +99,13 @@ impl Family for Refinable<'_> {
     type Grid = Resolution;
 
     fn leading(&self) -> [usize; 2] {
-        self.leading
+        if self.bounded.contains(&LEADING) { [self.leading[0]; 2] } else { self.leading }
     }
 
     /// The figures are from recorded solves of 400 deals with random rates, and of 80 with counts or planes.
     fn axis(&self, axis: usize) -> Option<Axis> {
-        let second_order = Axis { ratio: 0.25, is_smooth: false, regular_from: 0, least: 1, coupling: 1.0 };
+        let least = usize::from(!self.bounded.contains(&axis));
+        let second_order = Axis { ratio: 0.25, slowest: 0.5, is_smooth: false, regular_from: 0, least, coupling: 1.0 };
         match axis {
             // Two sets of lines can agree by chance, where a free boundary lies between them. A fixed rate is no such set.
             RATE => (self.layout.has_rate_axis() && self.fixed_rate.is_none()).then_some(Axis {
@@ -93,14 +114,15 @@ impl Family for Refinable<'_> {
                 least: 2,
                 ..second_order
             }),
-            HISTORIES => Some(Axis { ratio: 0.1, coupling: 0.06, ..second_order }),
-            _ => Some(second_order),
+            HISTORIES | STRIDES => Some(Axis { ratio: 0.1, slowest: 0.25, coupling: 0.06, ..second_order }),
+            _ => Some(Axis { regular_from: 1, ..second_order }),
         }
     }
 
     fn is_exact(&self, axis: usize, level: usize) -> bool {
         match axis {
             HISTORIES => self.layout.has_exact_histories(level),
+            STRIDES => level > 0 || !self.layout.counts.may_stride(),
             PLANES => !self.layout.has_planes(),
             _ => false,
         }
@@ -108,7 +130,7 @@ impl Family for Refinable<'_> {
 
     fn grid(&self, levels: Levels, finest: Levels) -> Option<(Resolution, f64)> {
         // A picture's path states are refined as the price's are: on the coarsest grids, with the fewest lines.
-        let is_correction = self.fixed_rate.is_some() && finest[HISTORIES] + finest[PLANES] > 0;
+        let is_correction = self.fixed_rate.is_some() && finest[HISTORIES] + finest[PLANES] + finest[STRIDES] > 0;
         let own = if is_correction { Self { fixed_rate: None, ..*self } } else { *self };
         let x = fineness(levels[0] - if is_correction { self.leading[0] } else { 0 });
         // Steps that stability sets would be the same on the low levels, and hide their error. So they too grow with x.
@@ -117,9 +139,15 @@ impl Family for Refinable<'_> {
             x,
             rate: own.rate(levels),
             time,
-            histories: levels[HISTORIES],
+            detail: Detail { level: levels[HISTORIES], is_daily: levels[STRIDES] > 0 },
             planes: levels[PLANES],
         };
         Some((resolution, self.cost(resolution)?))
+    }
+
+    fn prepare(&self, grid: Resolution) {
+        if self.layout.has_path_states() {
+            self.layout.counts.memory(grid.detail);
+        }
     }
 }

@@ -12,15 +12,16 @@ use std::f64::consts::LN_10;
 use std::sync::Arc;
 
 pub(super) use discretisation::{Discretisation, GridId};
-pub(super) use family::{FULL_LANES, HISTORIES, PLANES, RATE, Refinable};
+pub(super) use family::{FULL_LANES, HISTORIES, LEADING, PLANES, RATE, Refinable, STRIDES};
 use planes::{PLANE_LEVELS, PlaneAxis};
 use rate_axis::RateAxis;
 pub use size::Grid;
 use state_axis::StateAxis;
+pub(crate) use state_axis::knob; // TRACE
 use steps::{Steps, Stiffness};
 
 use super::market::RateModel;
-use super::terms::{Counts, Model, Planes};
+use super::terms::{Counts, Detail, HISTORY_LEVELS, Model, Planes};
 use crate::deal::resolved::Window;
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
@@ -34,6 +35,9 @@ pub(super) const NOTICE_COST: usize = 8;
 
 /// A called bond's resolution in time that is ample at a tolerance of 0.01.
 const AMPLE_FOR_NOTICE: f64 = 4.0;
+
+/// How many times the bond's own resolution in time a called bond has, where daily closes make it cheap by comparison.
+const BESIDE_CLOSES: usize = 4;
 
 /// The value nodes from which a fixed grid has each further level of detail. Histories have only the first.
 const FIXED_DETAIL: [usize; 2] = [100, 400];
@@ -50,15 +54,15 @@ pub(crate) struct Resolution {
     pub x: usize,
     pub rate: usize,
     pub time: usize,
-    /// The levels of the path states, from zero.
-    pub histories: usize,
+    pub detail: Detail,
+    /// The level of the planes, from zero.
     pub planes: usize,
 }
 
 impl Resolution {
     /// As `fine` in time as along x, with the fewest path states.
-    pub fn even(fine: usize, rate: usize) -> Self {
-        Self { x: fine, rate, time: fine, histories: 0, planes: 0 }
+    pub const fn even(fine: usize, rate: usize) -> Self {
+        Self { x: fine, rate, time: fine, detail: Detail::LEAST, planes: 0 }
     }
 }
 
@@ -142,7 +146,12 @@ impl Layout {
     }
 
     fn has_exact_histories(&self, level: usize) -> bool {
-        self.counts.is_empty() || self.counts.memory(level).is_some_and(|memory| memory.exact)
+        self.counts.is_empty() || self.counts.memory(Detail { level, is_daily: false }).is_some_and(|memory| memory.exact)
+    }
+
+    /// See [`Counts::misfit`]. It is nothing where the histories are exact.
+    pub fn misfit(&self, level: usize) -> f64 {
+        if self.has_exact_histories(level) { 0.0 } else { self.counts.misfit(level) }
     }
 
     /// The rate's lowest useful resolution. Histories fill the vector lanes by themselves, and then any lines are dear.
@@ -152,7 +161,8 @@ impl Layout {
 
     /// A grid for a first look, which is good to a point or so. A step a day is fine enough already.
     pub fn rough(&self) -> Discretisation {
-        self.at(Resolution::even(if self.has_path_states() { 1 } else { 2 }, FULL_LANES))
+        let planes = self.planes.as_ref().map_or(0, |axis| axis.rough);
+        self.at(Resolution { planes, ..Resolution::even(if self.has_path_states() { 1 } else { 2 }, FULL_LANES) })
     }
 
     /// The range of x, and of the mesh's lines, that the deal is likely to reach.
@@ -168,12 +178,15 @@ impl Layout {
 
     /// Nodes in a time level, and the steps of the whole solve, for all its equations. `None` if there are no such path
     /// states.
-    pub fn work(&self, Resolution { x, rate, time, histories, planes }: Resolution) -> Option<(f64, f64)> {
+    pub fn work(&self, Resolution { x, rate, time, detail, planes }: Resolution) -> Option<(f64, f64)> {
         let lines = if self.has_rate_axis() { (BASE_LINES * rate).max(1) } else { 1 };
         let plain = |time: usize| self.steps.at(time, x).map(|count| count + 1).sum::<usize>();
         let mut steps = plain(time) as f64;
         if self.has_notice() && !self.has_path_states() {
             steps += self.notice_share * ((NOTICE_COST - 1) * plain(self.for_notice(x, time)[1])) as f64;
+        }
+        if planes >= PLANE_LEVELS || detail.level >= HISTORY_LEVELS {
+            return None;
         }
         if self.has_path_states() {
             // Path states in the lanes cost a fraction of a single line each, unless each has its own corners.
@@ -187,22 +200,15 @@ impl Layout {
                     0.1
                 }
             };
-            let path_states: f64 = self
-                .counts
-                .memory(histories)?
-                .path_states()
-                .map(|(time, path_states)| share(time) * path_states as f64)
-                .sum();
-            steps += path_states * (time.max(x) + 1) as f64;
+            steps += self.counts.work(detail, &share)? * (time.max(x) + 1) as f64;
         }
         let regimes = self.planes.as_ref().map_or(1, |axis| axis.count(planes)) * self.equations;
-        (planes < PLANE_LEVELS)
-            .then_some(((self.state.base_cells() * x * lines) as f64, steps * regimes as f64))
+        Some(((self.state.base_cells() * x * lines) as f64, steps * regimes as f64))
     }
 
-    pub fn at(&self, Resolution { x, rate, time, histories, planes }: Resolution) -> Discretisation {
+    pub fn at(&self, Resolution { x, rate, time, detail, planes }: Resolution) -> Discretisation {
         let steps = self.steps.at(time, x);
-        let grid = self.build(self.state.base_cells(), x, BASE_LINES * rate, steps, [histories, planes]);
+        let grid = self.build(self.state.base_cells(), x, BASE_LINES * rate, steps, (detail, planes));
         Discretisation { notice_resolution: self.for_notice(x, grid.time_resolution), ..grid }
     }
 
@@ -212,6 +218,10 @@ impl Layout {
     /// slight error is then of first order, which the estimate still bounds.
     fn for_notice(&self, x: usize, time: usize) -> [usize; 2] {
         let even = if self.has_cash_part { time.min(x) } else { time };
+        if self.has_path_states() {
+            return [BESIDE_CLOSES * even; 2];
+        }
+        if let Ok(n) = std::env::var("NOTICE") { return [n.parse().unwrap(); 2]; } // TRACE
         [even, even.min((self.ample_for_notice * even as f64).sqrt().round() as usize)]
     }
 
@@ -226,12 +236,14 @@ impl Layout {
             .into());
         }
         let level = FIXED_DETAIL.partition_point(|&nodes| nodes <= grid.value_nodes);
-        let history = usize::from(level > 0 && !self.counts.is_empty() && self.counts.memory(1).is_some());
+        let richer = Detail { level: 1, is_daily: true };
+        let is_richer = level > 0 && !self.counts.is_empty() && self.counts.memory(richer).is_some();
+        let detail = Detail { level: usize::from(is_richer), ..richer };
         let counts = self.steps.sharing(grid.time_steps);
-        let built = self.build(grid.value_nodes - 1, 1, grid.rate_nodes, counts, [history, level]);
+        let built = self.build(grid.value_nodes - 1, 1, grid.rate_nodes, counts, (detail, level + 1));
         let steps: f64 = built.spans.iter().map(|span| span.count as f64).sum();
         let path_states =
-            self.counts.memory(history).map_or(1, |memory| memory.most_path_states()) * built.planes.len();
+            self.counts.memory(detail).map_or(1, |memory| memory.most_path_states()) * built.planes.len();
         let nodes = (built.mesh.rows() * built.mesh.lines * path_states) as f64;
         if steps * nodes > 2.0 * Grid::MAX_WORK as f64
             || path_states > 1 && nodes > 2.0 * Grid::MAX_NODES as f64
@@ -263,7 +275,7 @@ impl Layout {
         times: usize,
         lines: usize,
         counts: impl Iterator<Item = usize>,
-        [history_level, planes]: [usize; 2],
+        (detail, planes): (Detail, usize),
     ) -> Discretisation {
         let x = self.state.nodes(cells, times);
         let (y, today) = self
@@ -286,7 +298,7 @@ impl Layout {
             senior_mesh: self.has_senior.then(|| mesh(with_senior(), y.clone())),
             mesh: mesh(x, y),
             planes,
-            history_level,
+            detail,
             today,
             spans,
             time_resolution,

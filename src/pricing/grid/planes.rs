@@ -5,9 +5,10 @@
 
 use crate::pricing::terms::{Model, Planes};
 
-/// The gaps in each piece at the lowest level of detail. Each level doubles them.
-const GAPS: usize = 3;
-pub(super) const PLANE_LEVELS: usize = 5;
+/// The gaps in each piece at each level of detail. At the lowest, today's plane stands for every ratio, which is as a
+/// rule nearly right for dividends and make-wholes.
+const GAPS: [usize; PLANE_LEVELS] = [0, 3, 6, 12, 24, 48];
+pub(super) const PLANE_LEVELS: usize = 6;
 
 /// No plane has a ratio of more than the exponential of this times today's.
 const HIGHEST: f64 = 3.0;
@@ -24,6 +25,8 @@ pub(super) struct PlaneAxis {
     ends: Vec<f64>,
     /// Whether the last is a floor too. If not, the last piece's planes are closest near its start.
     bounded: bool,
+    /// The lowest level that gives a rough price. Resets raise the ratio too far for one plane.
+    pub rough: usize,
 }
 
 impl PlaneAxis {
@@ -47,15 +50,18 @@ impl PlaneAxis {
         floors.retain(|&floor| APART < floor && floor < top - APART);
         floors.dedup_by(|higher, lower| *higher - *lower <= APART);
         let ends = [0.0].into_iter().chain(floors.into_iter().take(MOST_BENDS)).chain([top]).collect();
-        Some(Self { ends, bounded })
+        Some(Self { ends, bounded, rough: usize::from(by_resets > APART) })
     }
 
     pub fn count(&self, level: usize) -> usize {
-        (self.ends.len() - 1) * (GAPS << level) + 1
+        (self.ends.len() - 1) * GAPS[level] + 1
     }
 
     pub fn planes(&self, level: usize) -> Planes {
-        let (gaps, last) = (GAPS << level, self.ends.len() - 2);
+        let (gaps, last) = (GAPS[level], self.ends.len() - 2);
+        if gaps == 0 {
+            return Planes::single();
+        }
         let log = |plane: usize| {
             let piece = (plane / gaps).min(last);
             let share = (plane - piece * gaps) as f64 / gaps as f64;

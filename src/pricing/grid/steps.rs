@@ -121,9 +121,13 @@ impl Steps {
             let stable = base.limit.map_or(0, |limit| stiffness.across.stable_steps(base.length(), limit));
             let count = count.max(stable).max(1 + usize::from(base.span.lands));
             // Even steps damp the shortest waves by about exp(−count² / (stiffness · length)).
-            let rings = base.span.pace == Pace::Even
-                && stiffness.along * base.length() > 2.0 * (count * count) as f64;
-            Span { count, pace: if rings { Pace::AfterJump } else { base.span.pace }, ..base.span }
+            let damping = (0.5 * stiffness.along * base.length()).sqrt().ceil() as usize;
+            let (span, restarted) = (Span { count, ..base.span }, Span { count, pace: Pace::AfterJump, ..base.span });
+            match span.pace {
+                Pace::Even if damping > restarted.steps() => restarted,
+                Pace::Even => Span { count: count.max(damping), ..span },
+                _ => span,
+            }
         };
         counts.zip(&self.spans).map(span).collect()
     }

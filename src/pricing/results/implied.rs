@@ -218,6 +218,32 @@ impl Deal {
         scan: &[f64],
         settings: &Settings,
     ) -> Result<Implied> {
+        let (value, known) = self.search(clean_price, input, scan, settings, true)?;
+        let deal = input.input().set(self, value)?;
+        // The search has not looked for a second firm that fits the answer.
+        let is_whole = !settings.greeks && !Market::new(deal.resolved()).is_quoted();
+        let valuation = known.filter(|_| is_whole).map_or_else(|| deal.price_with(settings), Ok)?;
+        Ok(Implied { input, key: input.read(self)?.key, value, deal, valuation })
+    }
+
+    /// The value that [`Deal::implied`] finds, which as a rule takes one price fewer.
+    #[cfg(feature = "books")]
+    pub(crate) fn implied_value(&self, clean_price: f64, input: ImpliedInput, settings: &Settings) -> Result<f64> {
+        if Market::new(self.resolved()).is_quoted() {
+            return Ok(self.implied(clean_price, input, settings)?.value);
+        }
+        Ok(self.search(clean_price, input, &input.scan(self)?, settings, false)?.0)
+    }
+
+    /// The one value that gives the price; and the valuation there, if that was made or the search `confirms`.
+    fn search(
+        &self,
+        clean_price: f64,
+        input: ImpliedInput,
+        scan: &[f64],
+        settings: &Settings,
+        confirms: bool,
+    ) -> Result<(f64, Option<Valuation>)> {
         settings.check()?;
         require("the clean price", clean_price, clean_price > 0.0, "positive, in percent of face")?;
         let (key, moved) = (input.read(self)?.key, |value| input.input().set(self, value));
@@ -239,6 +265,8 @@ impl Deal {
             } else {
                 settings.tolerance.min(LOOSEST_MATCH)
             },
+            confirms,
+            noise: if settings.grid.is_some() { FIXED_GRID_MATCH } else { settings.tolerance },
         }
         .zeros(scan)?;
         let value = match zeros {
@@ -251,11 +279,6 @@ impl Deal {
                 return Err(Error::PriceOutOfReach { key, clean_price, searched, prices });
             }
         };
-        let deal = moved(value)?;
-        // The search has not looked for a second firm that fits the answer.
-        let is_whole = !settings.greeks && !Market::new(deal.resolved()).is_quoted();
-        let known = priced.into_iter().find(|priced| priced.0 == value && is_whole);
-        let valuation = known.map_or_else(|| deal.price_with(settings), |priced| Ok(priced.1))?;
-        Ok(Implied { input, key, value, deal, valuation })
+        Ok((value, priced.into_iter().find(|priced| priced.0 == value).map(|priced| priced.1)))
     }
 }

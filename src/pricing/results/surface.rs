@@ -14,7 +14,7 @@ use crate::pricing::claims::{Method, solve};
 use crate::pricing::grid::{Discretisation, FULL_LANES, Refinable, Resolution};
 use crate::pricing::read::Quantities;
 use crate::pricing::solve::{Priced, Route, Settings};
-use crate::pricing::terms::{Model, ROUNDING};
+use crate::pricing::terms::{Detail, Model, ROUNDING};
 use crate::refine::{Levels, Sample, Target, fineness, refine};
 
 /// The lowest level that makes a smooth picture; and the one that must do where closes are counted, whose grids start fine.
@@ -96,8 +96,8 @@ impl Priced<'_> {
         };
         let (family, smooth) = self.picture_family(reached);
         let fine = smooth.x.max(fineness(reached[0]));
-        let (detail, planes) = if self.layout.has_path_states() { (1, 0) } else { (detail, 1) };
-        let choices = [detail * fine, fine].map(|x| Resolution { x, time: fine, planes, ..smooth });
+        let (detail, planes) = if self.layout.has_path_states() { (1, 1) } else { (detail, 2) };
+        let choices = [detail * fine, fine].map(|x| Resolution { x, time: fine, planes, detail: Detail { level: 0, is_daily: true }, ..smooth });
         self.layout.at(choices.into_iter().find(|&choice| family.cost(choice).is_some()).unwrap_or(smooth))
     }
 

@@ -43,7 +43,7 @@ impl Called {
             return sums;
         }
         let (probe, claims) = (mesh.probe(x, node.near), self.fields.len() / self.planes.len());
-        let planes = self.planes.blend(plane + multiple.ln());
+        let planes = self.planes.after(plane, multiple);
         for (plane, weight) in planes.parts() {
             for (sum, &place) in sums.iter_mut().zip(places) {
                 *sum = sum.plus(

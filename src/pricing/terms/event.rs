@@ -45,6 +45,8 @@ pub(crate) struct Adjusted {
 /// An adjustment that may or may not happen. If it does, the counts of puts and resets start afresh.
 #[derive(Clone, Copy)]
 pub(crate) struct Revision<'a> {
+    /// Its place among the contract's resets.
+    pub id: usize,
     /// The id of a count that the date's close must meet.
     pub count: Option<usize>,
     pub probability: f64,

@@ -23,24 +23,27 @@ impl<'a> Model<'a> {
         let parity = market.parity_per_x(deal.contract.ratio)
             * deal.calendar.share_price.map_or(market.spot - market.principal(), |price| price / market.unit);
         let pasts = Arc::new(Pasts::new(deal, parity, market.share_volatility()));
-        Self::counting(deal, market, Counted { calls: true, conversion: true }, &pasts)
+        let counted = Counted { calls: true, conversion: true };
+        let terms = Arc::new(Terms::new(deal, &market, counted, Arc::clone(&pasts), None));
+        Self { deal, terms, market, counted, pasts }
     }
 
-    fn counting(deal: &'a Resolved, market: Market<'a>, counted: Counted, pasts: &Arc<Pasts>) -> Self {
-        let terms = Arc::new(Terms::new(deal, &market, counted, Arc::clone(pasts)));
-        Self { deal, terms, market, counted, pasts: Arc::clone(pasts) }
+    /// A model that may share this one's path states.
+    fn counting<'b>(&self, deal: &'b Resolved, market: Market<'b>, counted: Counted, pasts: &Arc<Pasts>) -> Model<'b> {
+        let terms = Arc::new(Terms::new(deal, &market, counted, Arc::clone(pasts), Some(&self.terms.counts)));
+        Model { deal, terms, market, counted, pasts: Arc::clone(pasts) }
     }
 
     /// Another deal with these `pasts`, under this model's call policy.
     pub fn for_deal<'b>(&self, deal: &'b Resolved, pasts: &Arc<Pasts>) -> Model<'b> {
-        Model::counting(deal, Market::new(deal), self.counted, pasts)
+        self.counting(deal, Market::new(deal), self.counted, pasts)
     }
 
     /// This deal after other `pasts`.
     pub fn after(&self, pasts: &Arc<Pasts>) -> Self {
         match self.pasts == *pasts {
             true => self.clone(),
-            false => Self::counting(self.deal, self.market.clone(), self.counted, pasts),
+            false => self.counting(self.deal, self.market.clone(), self.counted, pasts),
         }
     }
 
@@ -65,7 +68,7 @@ impl<'a> Model<'a> {
 
     /// This bond without conversion.
     pub fn straight(&self) -> Self {
-        Self::counting(
+        self.counting(
             self.deal,
             self.market.clone(),
             Counted { conversion: false, ..self.counted },
@@ -81,7 +84,7 @@ impl<'a> Model<'a> {
         let with = |calls: bool| match self.counted.calls == calls {
             true => self.clone(),
             false => {
-                Self::counting(self.deal, self.market.clone(), Counted { calls, ..self.counted }, &self.pasts)
+                self.counting(self.deal, self.market.clone(), Counted { calls, ..self.counted }, &self.pasts)
             }
         };
         let could_gain = !self.deal.contract.calls.is_empty() && self.market.has_cash_part();

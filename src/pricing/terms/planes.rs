@@ -22,12 +22,17 @@ impl Planes {
         Self::new(vec![0.0], 1)
     }
 
-    /// The weights at a `log` of the ratio, from the planes of its own piece. Past the last the price goes
+    /// The weights once the ratio of a `plane` has been multiplied by a `factor`.
+    #[inline(always)]
+    pub fn after(&self, plane: f64, factor: f64) -> Blend {
+        if self.logs.len() == 1 { Blend::only(0) } else { self.blend(plane, factor) }
+    }
+
+    /// They are from the planes of that ratio's own piece. Past the last the price goes
     /// straight on for a third of the last piece: a corner nearer by would be carried down to today's plane by the
     /// dividends.
-    #[inline]
-    pub fn blend(&self, log: f64) -> Blend {
-        let last = self.logs.len() - 1;
+    fn blend(&self, plane: f64, factor: f64) -> Blend {
+        let (log, last) = (plane + factor.ln(), self.logs.len() - 1);
         if let [.., below, top] = self.logs[..]
             && log > top
         {

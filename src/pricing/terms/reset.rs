@@ -4,6 +4,8 @@ use super::{Adjusted, Adjustment, Event, Hints, Now, Revision, Term};
 use crate::deal::resolved::{self, Window};
 
 pub(super) struct Reset<'a> {
+    /// Its place among the contract's resets.
+    pub id: usize,
     pub terms: &'a resolved::Reset,
     /// The id of its count, if it has one.
     pub count: Option<usize>,
@@ -41,6 +43,7 @@ impl Term for Reset<'_> {
             return;
         }
         event.revisions.push(Revision {
+            id: self.id,
             count: self.count,
             probability: self.terms.probability,
             adjustment: self,

@@ -204,11 +204,17 @@ impl<S: Simd> Rule<'_, S> {
         Node { x, near: row, rows: true, parity: self.parity_per_x * (x - senior) }
     }
 
+    /// What converting gives, or −∞ while that is closed.
+    #[inline(always)]
+    pub fn conversion(&self, node: Node<S::Vector>) -> Outcome<S::Vector> {
+        let accrued = self.accrued_on_conversion;
+        Outcome::paying(self.simd, node.parity + accrued + self.closed, accrued, Move::Convert)
+    }
+
     /// The least that the bond is worth: Nyborg's (23) and (25).
     #[inline(always)]
     pub fn floor(&self, node: Node<S::Vector>) -> Outcome<S::Vector> {
-        let (simd, accrued) = (self.simd, self.accrued_on_conversion);
-        let converted = Outcome::paying(simd, node.parity + accrued + self.closed, accrued, Move::Convert);
+        let (simd, converted) = (self.simd, self.conversion(node));
         let Some(price) = self.put else { return converted };
         let available = (node.x - simd.splat(self.prior_claims)).max(simd.splat(0.0));
         let put = Outcome::paying(simd, price, price, Move::Put)
@@ -290,6 +296,12 @@ impl<V: Vector> Choices<V> {
     #[inline(always)]
     pub fn bounds(&self) -> [V; 2] {
         [self.floor.value, self.cap.value.max(self.floor.value)]
+    }
+
+    /// What they leave of a bond that is worth `continuation`.
+    #[inline(always)]
+    pub fn clip(&self, continuation: V) -> V {
+        continuation.min(self.cap.value).max(self.floor.value)
     }
 
     /// Weighs them against the value of a bond that is `continuation`. A right is used if it gains more than `margin`,

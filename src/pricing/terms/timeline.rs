@@ -26,6 +26,8 @@ pub(crate) struct Date {
     pub right: bool,
     /// Whether a close is tested against a trigger, or the conversion ratio is revised.
     sharp: bool,
+    /// Whether the terms have anything but a close on it.
+    is_event: bool,
     /// Whether the issuer, and the holder, may end the bond for cash in the span before the date.
     pub callable: bool,
     pub puttable: bool,
@@ -101,6 +103,7 @@ impl Timeline {
             let date = &mut dates[index(time)];
             date.new_equation |= change == Change::Equation;
             date.sharp |= matches!(change, Change::Close | Change::Revision);
+            date.is_event |= change != Change::Close;
             date.coupon |= change == Change::Coupon;
             date.right |= change == Change::Right;
         }
@@ -131,6 +134,18 @@ impl Timeline {
     /// The span that ends on a date.
     pub fn span_before(&self, date: usize) -> Window {
         Window { from: self.dates[date - 1].time, to: self.dates[date].time }
+    }
+
+    /// The earliest date, from the time `earliest` on, between which and a `date` the terms have only closes.
+    pub fn only_closes_since(&self, date: usize, earliest: f64) -> f64 {
+        let mut since = self.dates[date].time;
+        for before in self.dates[..date].iter().rev().take_while(|before| before.time >= earliest) {
+            since = before.time;
+            if before.is_event {
+                break;
+            }
+        }
+        since
     }
 
     /// The usual length of the spans between dense dates, if there are any.

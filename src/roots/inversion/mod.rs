@@ -12,6 +12,10 @@ use crate::error::{Error, Result};
 const HUMP_STEPS: usize = 3;
 /// The most exact evaluations for one crossing; two or three are usual.
 const POLISH_STEPS: usize = 20;
+/// After so many, a result within the noise will do.
+const CLOSE_STEPS: usize = 4;
+/// A step of Newton's is short if it starts within so many times the noise. A slope that is a tenth out leaves a fifth.
+const TRUSTED: f64 = 2.0;
 /// Exact evaluations spent on each end of a flat stretch.
 const EDGE_STEPS: usize = 6;
 /// The share of the way from a zero to the next sample at which to see whether the function lies flat, and the
@@ -25,7 +29,7 @@ pub(crate) enum Zeros {
     /// In rising order. A range is wider than a point where the function lies flat at zero, and holds all
     /// of that stretch.
     At(Vec<RangeInclusive<f64>>),
-    /// The function's least and greatest, over the values at which it exists.
+    /// The function's least and greatest, over the values at which it exists. The one further from zero is rough.
     Nowhere { reach: RangeInclusive<f64>, searched: RangeInclusive<f64> },
 }
 
@@ -36,6 +40,8 @@ struct Sample {
     /// How far `rough` may be out.
     rough_error: f64,
     exact: Option<f64>,
+    /// Whether it is a zero that the rough copy has been seen to slope away from on both sides.
+    is_steep: bool,
 }
 
 impl Sample {
@@ -56,6 +62,10 @@ pub(crate) struct Search<'a> {
     pub rough_error: f64,
     /// An exact result this small counts as zero.
     pub tolerance: f64,
+    /// How far an exact result may be out, which is no less. It may jump by so much, and so pass zero by.
+    pub noise: f64,
+    /// Whether a zero must have been evaluated. Otherwise one that a short step of Newton's leads to is taken on trust.
+    pub confirms: bool,
 }
 
 impl Search<'_> {
@@ -77,12 +87,12 @@ impl Search<'_> {
                 return self.ranges(&samples).map(Zeros::At);
             }
             let [least, greatest] = extremes(&samples);
-            let Some(index) = [least, greatest].into_iter().find(|&index| samples[index].exact.is_none())
-            else {
+            let index = if samples[least].miss() > 0.0 { least } else { greatest };
+            if samples[index].exact.is_some() {
                 let reach = samples[least].miss()..=samples[greatest].miss();
                 return Ok(Zeros::Nowhere { reach, searched: span(&samples) });
-            };
-            // The far end of a range may be past exact pricing, and a rough figure then serves the message.
+            }
+            // The end of a range may be past exact pricing, and a rough figure then serves the message.
             let sample = &mut samples[index];
             sample.exact = Some(if_possible((self.exact)(sample.value))?.unwrap_or(sample.rough));
         }
@@ -99,7 +109,7 @@ impl Search<'_> {
             }
             let below = index.checked_sub(1).map_or(first.value, |before| *span(runs[before]).end());
             let above = runs.get(index + 1).map_or(last.value, |after| after[0].value);
-            ranges.push(if run.len() > 1 || self.lies_flat(first, [below, above])? {
+            ranges.push(if run.len() > 1 || !first.is_steep && self.lies_flat(first, [below, above])? {
                 self.edge(first.value, below)?..=self.edge(last.value, above)?
             } else {
                 span(run)
@@ -140,7 +150,7 @@ impl Search<'_> {
     }
 
     fn sample(&mut self, value: f64) -> Result<Sample> {
-        Ok(Sample { value, rough: (self.rough)(value)?, rough_error: self.rough_error, exact: None })
+        Ok(Sample { value, rough: (self.rough)(value)?, rough_error: self.rough_error, exact: None, is_steep: false })
     }
 
     fn confirm(&mut self, sample: &mut Sample) -> Result<()> {
@@ -227,8 +237,9 @@ impl Search<'_> {
         }
     }
 
-    /// Where the rough copy, shifted to meet what is known at the ends, crosses zero; and its slope there.
-    fn first_guess(&mut self, low: Sample, high: Sample) -> Result<(f64, f64)> {
+    /// Where the rough copy, shifted to meet what is known at the ends, crosses zero; its slope there; and whether it
+    /// [is steep](Sample::is_steep).
+    fn first_guess(&mut self, low: Sample, high: Sample) -> Result<(f64, f64, bool)> {
         let width = high.value - low.value;
         let (shifts, rough) = ([low, high].map(|end| end.miss() - end.rough), &mut *self.rough);
         let mut shifted = |value: f64| {
@@ -240,27 +251,26 @@ impl Search<'_> {
             try_root(&mut shifted, ends[0], ends[1], 0.01 * width, near)?.unwrap_or(low.value + 0.5 * width);
         // The rough copy jumps as its grid changes, so its slope needs a wide base.
         let (left, right) = ((guess - 0.1 * width).max(low.value), (guess + 0.1 * width).min(high.value));
-        Ok((guess, (shifted(right)? - shifted(left)?) / (right - left)))
+        let (below, above) = (shifted(left)?, shifted(right)?);
+        let is_steep = below * above < 0.0 && below.abs().min(above.abs()) > self.rough_error;
+        Ok((guess, (above - below) / (right - left), is_steep))
     }
 
     /// The zero between two samples of opposite sign; or `None`, once one of them has proved wrong.
     fn polish(&mut self, ends: &mut [Sample]) -> Result<Option<Sample>> {
-        let (mut value, mut slope) = self.first_guess(ends[0], ends[1])?;
+        let (mut value, mut slope, is_steep) = self.first_guess(ends[0], ends[1])?;
         let (mut bracket, rises) = ([ends[0].value, ends[1].value], ends[0].miss() < 0.0);
         let (mut last, mut best): (Option<(f64, f64)>, _) = (None, (value, f64::INFINITY));
+        let zero = |value, miss| Sample { value, rough: miss, rough_error: 0.0, exact: Some(miss), is_steep };
         for step in 0..POLISH_STEPS {
             let miss = (self.exact)(value)?;
             if miss.abs() < best.1.abs() {
                 best = (value, miss);
             }
             // Aim well inside the tolerance, while that is cheap.
-            if best.1.abs() <= self.tolerance * [0.2, 0.5, 1.0][step.min(2)] {
-                return Ok(Some(Sample {
-                    value: best.0,
-                    rough: best.1,
-                    rough_error: 0.0,
-                    exact: Some(best.1),
-                }));
+            let aim = if step < CLOSE_STEPS { self.tolerance * [0.2, 0.5, 1.0][step.min(2)] } else { self.noise };
+            if best.1.abs() <= aim {
+                return Ok(Some(zero(best.0, best.1.clamp(-self.tolerance, self.tolerance))));
             }
             let passed = usize::from((miss > 0.0) == rises);
             bracket[passed] = value;
@@ -268,7 +278,11 @@ impl Search<'_> {
                 slope = (miss - missed) / (value - before);
             }
             value -= miss / slope;
-            if !(bracket[0] < value && value < bracket[1]) || step % 4 == 3 {
+            let is_inside = bracket[0] < value && value < bracket[1];
+            if !self.confirms && is_steep && is_inside && miss.abs() <= TRUSTED * self.noise {
+                return Ok(Some(zero(value, 0.0)));
+            }
+            if !is_inside || step % 4 == 3 {
                 let ahead = &mut ends[1 - passed];
                 if bracket[1 - passed] == ahead.value {
                     self.confirm(ahead)?;

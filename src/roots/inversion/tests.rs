@@ -11,7 +11,7 @@ fn search(f: impl Fn(f64) -> f64, bias: f64) -> (Zeros, usize) {
         Ok(f(x))
     };
     let scan = [0.0, 0.2, 0.4, 0.6, 0.8, 1.0];
-    (Search { rough, exact, rough_error: 0.25, tolerance: 0.001 }.zeros(&scan).unwrap(), count)
+    (Search { rough, exact, rough_error: 0.25, tolerance: 0.001, noise: 0.001, confirms: true }.zeros(&scan).unwrap(), count)
 }
 
 fn assert_zeros(found: &Zeros, expected: &[f64], within: f64) {

@@ -97,6 +97,11 @@ impl<'a> Sensitivities<'a> {
         if is_theta(greek) { Some(Change::NextDay) } else { self.input(greek).map(Change::Input) }
     }
 
+    /// Whether a greek is read off the unchanged deal's solve.
+    pub fn is_read(&self, greek: Greek) -> bool {
+        self.change(greek).is_none()
+    }
+
     /// Greeks of one group need the same solves. Those of a quoted firm all need the volatility's.
     pub fn group(&self, greek: Greek) -> usize {
         match self.change(greek) {

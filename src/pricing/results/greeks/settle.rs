@@ -8,6 +8,7 @@ use super::Greek;
 use super::on_grid::{OnGrids, Sensitivities};
 use crate::deal::Deal;
 use crate::error::Result;
+use crate::pricing::grid::{HISTORIES, LEADING, PLANES, STRIDES};
 use crate::pricing::solve::{Priced, Route};
 use crate::refine::{Target, refine};
 
@@ -27,6 +28,10 @@ const MOST_WORK: (f64, f64) = (1e7, 8.0);
 /// The finest resolution along x at which a greek is sampled beside the spot too. It jumps at a free boundary, and one
 /// that lies there would pass for noise.
 const FURTHER_UP_TO: usize = 6;
+
+/// What an axis's levels add to a greek is at most so many of its small amounts, for each point that they add to the price.
+/// For theta that is a tenth of it a day.
+const FOLLOWING: f64 = 100.0;
 
 /// One greek.
 #[derive(Clone, Copy)]
@@ -63,22 +68,27 @@ impl Priced<'_> {
         sensitivities: &Sensitivities<'_>,
         grids: &mut OnGrids<'_>,
     ) -> Result<Found> {
-        if let Route::Fixed(grid) = &self.route {
-            return Ok(Found {
-                value: grids.sample(greek, grid)?.0.values[0],
-                error: None,
-                is_settled: true,
-            });
-        }
+        let added = match &self.route {
+            Route::Refined(price) => price.added,
+            Route::Fixed(grid) => {
+                return Ok(Found { value: grids.sample(greek, grid)?.0.values[0], error: None, is_settled: true });
+            }
+        };
         // A finer tolerance tightens the aim only as its root, since a slope converges more slowly than the price.
         let (ratio, small) = (self.tolerance / AIM.0, sensitivities.small_amount(greek));
         let aim = |value: f64| ratio.max(ratio.sqrt()) * (AIM.1 * value.abs()).max(small);
         let target = Target { allowed: &aim, truncation: &|value| TRUNCATION * aim(value) };
         let family = self.refinable().within(MOST_WORK.0.max(MOST_WORK.1 * self.work()));
+        // A greek that is read off the grid shares the price's solves, and moves with the levels far more.
+        let bounded: &[usize] = if sensitivities.is_read(greek) { &[] } else { &[LEADING, HISTORIES, PLANES, STRIDES] };
+        let family = family.bounding(bounded);
         let outcome = refine(&family, target, &mut |resolution| {
             let (mut sample, is_beside_boundary) = grids.sample(greek, &self.layout.at(resolution))?;
             // Such a grid may have the spot on the wrong side of the boundary, so it never meets the aim.
             sample.hidden[0] = if is_beside_boundary { aim(sample.values[0]) } else { 0.0 };
+            for &axis in bounded.iter().filter(|&&axis| family.is_lowest(resolution, axis)) {
+                sample.hidden[axis] += FOLLOWING * small * added[axis];
+            }
             sample.further.retain(|_| resolution.x <= FURTHER_UP_TO);
             Ok(sample)
         })?;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::deal::resolved::{ProtectionKind, Resolved, SAME_TIME};
 use crate::deal::{DAY, Deal};
 use crate::error::Result;
-use crate::pricing::terms::{Model, Pasts};
+use crate::pricing::terms::{Detail, Model, Pasts};
 
 /// One way in which today may end.
 struct Outcome {
@@ -37,7 +37,7 @@ impl NextDay {
     /// For a `deal` whose `model` stands at this `parity`.
     pub fn new(deal: &Deal, model: &Model<'_>, parity: f64) -> Result<Self> {
         let (today, tomorrow) = (deal.resolved(), deal.next_day()?);
-        let memory = model.terms.counts.memory(0);
+        let memory = model.terms.counts.memory(Detail::LEAST);
         let met = memory.map_or_else(Vec::new, |memory| memory.met_today(parity));
         let outcomes = outcomes(model, &met);
         let has_put_once = today.contract.puts.iter().any(|put| put.count.is_some_and(|count| count.once));

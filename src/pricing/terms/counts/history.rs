@@ -6,7 +6,7 @@
 //!
 //! Most are nearly alike, so only those with few runs are kept. A history with too many is a blend of two
 //! that each have a pair of neighbouring runs swapped, one to make the hits older and one to make them newer.
-//! The weights keep the hits' mean age, so the error is of second order in what is swapped.
+//! Untilted, the weights keep the hits' mean age, so the error is of second order in what is swapped.
 
 /// A string of hits (ones) and misses, with the newest in the lowest bit.
 pub(super) type History = u64;
@@ -16,6 +16,15 @@ pub(super) type History = u64;
 pub(super) struct Histories {
     hits: u32,
     misses: u32,
+}
+
+/// How a history is compressed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Compression {
+    /// To at most so many `runs`. The `tilt` multiplies the odds of the history whose hits are older.
+    Runs { runs: usize, tilt: f64 },
+    /// For closes in a row: to a multiple of so many hits, or to all.
+    Stride(usize),
 }
 
 fn lowest(bits: u32) -> u64 {
@@ -62,16 +71,33 @@ impl Histories {
         (((history ^ history >> 1) & lowest(self.length() - 1)).count_ones() as usize) <= runs
     }
 
-    /// Adds to `blend` the histories of at most `runs` runs that stand for one, with weights that sum to `weight`.
+    /// Adds to `blend` the two runs of hits that are whole strides, and have this one's length as their mean.
+    fn round(self, history: History, stride: u32, weight: f64, blend: &mut Vec<(History, f64)>) {
+        let (hits, of) = (history.trailing_ones(), |hits: u32| lowest(self.length()) ^ 1 << hits);
+        let (below, above) = (hits / stride * stride, hits.next_multiple_of(stride).min(self.hits));
+        if hits == above {
+            return blend.push((history, weight));
+        }
+        let share = f64::from(hits - below) / f64::from(above - below);
+        blend.extend([(of(below), weight * (1.0 - share)), (of(above), weight * share)]);
+    }
+
+    /// Adds to `blend` the histories that stand for one, with weights that sum to `weight`.
     /// Only the `unknown` newest closes are touched: swapping closes that are known today costs far more.
     pub fn compress(
         self,
         history: History,
-        runs: usize,
+        compression: Compression,
         unknown: usize,
         weight: f64,
         blend: &mut Vec<(History, f64)>,
     ) {
+        let (runs, tilt) = match compression {
+            Compression::Runs { runs, tilt } => (runs, tilt),
+            Compression::Stride(stride) => {
+                return self.round(history, if unknown > self.window() { stride as u32 } else { 1 }, weight, blend);
+            }
+        };
         let mut keep = || match blend.iter_mut().find(|known| known.0 == history) {
             Some(known) => known.1 += weight,
             None => blend.push((history, weight)),
@@ -81,41 +107,35 @@ impl Histories {
         }
         let end = self.length().min(unknown.min(64) as u32);
         // Where each run starts, and where the last one ends.
-        let (mut starts, mut count) = ([0; 64], 0);
-        while starts[count] < end {
-            let rest = history >> starts[count];
-            starts[count + 1] = (starts[count]
-                + if rest & 1 == 1 { rest.trailing_ones() } else { rest.trailing_zeros() })
-            .min(end);
+        let (mut starts, mut count) = ([0u8; 64], 0);
+        let mut ends = (history ^ history >> 1 | 1 << end >> 1) & lowest(end);
+        while ends != 0 {
             count += 1;
+            (starts[count], ends) = (ends.trailing_zeros() as u8 + 1, ends & (ends - 1));
         }
         // The padding must stay last, or the count would change.
         count -= usize::from(end == self.length());
         if count <= runs {
             return keep();
         }
-        let length = |run: usize| starts[run + 1] - starts[run];
+        let length = |run: usize| u32::from(starts[run + 1] - starts[run]);
         let area = |run: usize| length(run) * length(run + 1);
         let first = (0..count - 2).rev().min_by_key(|&run| area(run) * area(run + 1)).unwrap_or(0);
         for (run, other) in [(first, first + 1), (first + 1, first)] {
-            let (at, span) = (starts[run], length(run) + length(run + 1));
+            let (at, span) = (u32::from(starts[run]), length(run) + length(run + 1));
             let front = lowest(length(run + 1));
-            let swapped = if history >> at & 1 == 1 { lowest(span) ^ front } else { front };
-            let share = f64::from(area(other)) / f64::from(area(run) + area(other));
-            self.compress(
-                history & !(lowest(span) << at) | swapped << at,
-                runs,
-                unknown,
-                weight * share,
-                blend,
-            );
+            let makes_older = history >> at & 1 == 1;
+            let swapped = if makes_older { lowest(span) ^ front } else { front };
+            let odds = f64::from(area(other)) / f64::from(area(run)) * if makes_older { tilt } else { tilt.recip() };
+            let part = history & !(lowest(span) << at) | swapped << at;
+            self.compress(part, compression, unknown, weight * odds / (1.0 + odds), blend);
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Histories, History};
+    use super::{Compression, Histories, History};
 
     fn closes(seed: u64) -> impl Iterator<Item = bool> {
         let (mut random, mut hit) = (fastrand::Rng::with_seed(seed), false);
@@ -148,7 +168,7 @@ mod tests {
         for (day, hit) in closes(1).take(600).enumerate() {
             history = histories.push(history, hit);
             let (runs, unknown, mut blend) = (2 + day % 3, [12, 99][day % 2], Vec::new());
-            histories.compress(history, runs, unknown, 1.0, &mut blend);
+            histories.compress(history, Compression::Runs { runs, tilt: 1.0 }, unknown, 1.0, &mut blend);
             assert!(
                 (blend.iter().map(|&(part, weight)| weight * age(part)).sum::<f64>() - age(history)).abs()
                     < 1e-9

@@ -93,7 +93,7 @@ pub(crate) struct Memory {
     /// For each past, its path state among those and its chance.
     pub(super) starts: Vec<(usize, f64)>,
     pub(super) closes: Vec<Close>,
-    /// Whether no history was compressed.
+    /// Whether no history was compressed to fewer runs.
     pub exact: bool,
 }
 

@@ -3,6 +3,7 @@
 //! A claim has one *path state* of values for each joint history of the counts that matter at the time. Path states
 //! meet only at a close, where each takes its values from those that a hit or a miss leads to.
 
+mod detail;
 mod history;
 mod memory;
 mod pasts;
@@ -11,6 +12,7 @@ mod reach;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use detail::{Detail, HISTORY_LEVELS, MISTILTED};
 use history::Histories;
 pub(crate) use memory::{Close, Link, Memory, Moves, MovingRange, Stage};
 pub(crate) use pasts::Pasts;
@@ -18,8 +20,8 @@ pub(crate) use pasts::Pasts;
 use super::{Hints, Term};
 use crate::deal::resolved::{Calendar, Count, Window};
 
-/// The runs that a history keeps at each level of detail.
-const RUNS: [usize; 4] = [2, 3, 4, 5];
+/// About how many times the path states grow from one level of detail to the next.
+const GROWTH: f64 = 4.0;
 
 const CLOSES_A_YEAR: f64 = 261.0;
 
@@ -36,7 +38,7 @@ pub(super) enum Gate {
 }
 
 /// One count.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 struct Counter {
     gate: Gate,
     trigger: f64,
@@ -47,6 +49,16 @@ struct Counter {
     opens: f64,
     /// The indices of the closes that matter to it.
     closes: RangeInclusive<usize>,
+    /// The index of the first close, from today on, of each right that it gates.
+    openings: Vec<usize>,
+}
+
+impl Counter {
+    /// Whether its hits lie on one side, and an `other`'s on the other, with room between.
+    fn opposes(&self, other: &Self) -> bool {
+        let is_call = self.gate == Gate::Call;
+        is_call != (other.gate == Gate::Call) && is_call == (self.trigger > other.trigger)
+    }
 }
 
 /// A deal's counts, and the path states that they need.
@@ -59,7 +71,8 @@ pub(crate) struct Counts {
     /// The log of the move in parity that is all but impossible within one close. It grows as their root.
     daily_reach: f64,
     has_resets: bool,
-    memories: [OnceLock<Option<Memory>>; RUNS.len()],
+    may_stride: OnceLock<bool>,
+    memories: [[OnceLock<Option<Memory>>; 2]; MISTILTED + 1],
 }
 
 impl Counts {
@@ -78,6 +91,7 @@ impl Counts {
         let (opening, end) = (index(opens), index(window.to.next_up()));
         let first = index(count.from).max((opening + 1).saturating_sub(count.window));
         let closes = if opening < end { first..=end - 1 } else { RangeInclusive::new(1, 0) };
+        let opening = opening.max(self.pasts.times.len());
         let histories = Histories::new(count.days, count.window);
         // Rights that differ only in their windows and prices share a count, unless using one changes it.
         let shares = |known: &Counter| {
@@ -87,9 +101,10 @@ impl Counts {
                 && !(known.closes.is_empty() || closes.is_empty())
         };
         let Some(id) = self.counters.iter().position(shares) else {
-            self.counters.push(Counter { gate, trigger, histories, from: count.from, opens, closes });
+            self.counters.push(Counter { gate, trigger, histories, from: count.from, opens, closes, openings: vec![opening] });
             return self.counters.len() - 1;
         };
+        self.counters[id].openings.push(opening);
         let known = &mut self.counters[id].closes;
         *known = first.min(*known.start())..=(end - 1).max(*known.end());
         id
@@ -111,9 +126,55 @@ impl Counts {
         ahead.filter(move |&close| matters(close) || close > 0 && matters(close - 1))
     }
 
-    /// The path states at a level of detail, from zero; `None` if there is no such level, or they are too many.
-    pub fn memory(&self, level: usize) -> Option<&Memory> {
-        self.memories.get(level)?.get_or_init(|| Memory::new(self, RUNS[level])).as_ref()
+    fn slot(&self, detail: Detail) -> &OnceLock<Option<Memory>> {
+        &self.memories[detail.level][usize::from(detail.is_daily && self.may_stride())]
+    }
+
+    /// Whether a count has the company of another on its side at the `close` with this index.
+    fn has_company(&self, id: usize, close: usize) -> bool {
+        let is_call = |id: usize| self.counters[id].gate == Gate::Call;
+        self.live(close).any(|other| other != id && is_call(other) == is_call(id))
+    }
+
+    /// Whether the share could hardly go from one count's trigger to an `other`'s and back before the first lapses.
+    fn are_far(&self, counter: &Counter, other: &Counter) -> bool {
+        2.0 * (other.trigger / counter.trigger).ln().abs() > self.daily_reach * (counter.histories.misses() as f64).sqrt()
+    }
+
+    /// Whether any count goes in strides unless it is [daily](Detail::is_daily).
+    pub fn may_stride(&self) -> bool {
+        let strides = |(id, counter): (usize, &Counter)| {
+            counter.histories.misses() == 1 && counter.closes.clone().any(|close| self.has_company(id, close))
+        };
+        let is_near = |own: &Counter| self.counters.iter().any(|other| own.opposes(other) && !self.are_far(own, other));
+        *self.may_stride.get_or_init(|| self.counters.iter().enumerate().any(strides) || self.counters.iter().any(is_near))
+    }
+
+    /// The path states in some `detail`; `None` if they are too many.
+    pub fn memory(&self, detail: Detail) -> Option<&Memory> {
+        self.slot(detail).get_or_init(|| Memory::new(self, detail)).as_ref()
+    }
+
+    /// The sum over the closes of the path states at a level, each times the `cost` of one at that time. Listing them
+    /// takes long, so until that has been done it is a guess from the level below.
+    pub fn work(&self, detail: Detail, cost: &dyn Fn(f64) -> f64) -> Option<f64> {
+        if detail != Detail::LEAST && self.slot(detail).get().is_none() {
+            let level = if detail.is_daily { detail.level } else { detail.level - 1 };
+            return Some(GROWTH * self.work(Detail { level, is_daily: false }, cost)?);
+        }
+        Some(self.memory(detail)?.path_states().map(|(time, path_states)| cost(time) * path_states as f64).sum())
+    }
+
+    /// The greatest [misfit](Counter::misfit) of the counts at a level.
+    pub fn misfit(&self, level: usize) -> f64 {
+        self.counters.iter().map(|counter| counter.misfit(level)).fold(0.0, f64::max)
+    }
+
+    /// Whether the path states of `other` counts serve for these, as after a slight change in the market.
+    pub(super) fn are_like(&self, other: &Self) -> bool {
+        (&self.counters, &self.closes, &self.pasts, self.has_resets)
+            == (&other.counters, &other.closes, &other.pasts, other.has_resets)
+            && (self.daily_reach / other.daily_reach - 1.0).abs() < 0.05
     }
 }
 

@@ -2,15 +2,24 @@
 //!
 //! The share is taken to have followed a driftless walk in log price through the closes that are known. Many such paths
 //! are drawn, and sorted into a few strata. A count looks at the hits among its last so many closes, so each stratum
-//! is stood for by the path that has its mean number of them, however far back one looks.
+//! is stood for by the path that has its mean number of them, however far back one looks. The price leaps where a count
+//! is met today, so no stratum has paths on both sides of that.
 
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
 use crate::deal::DAYS_A_YEAR;
-use crate::deal::resolved::Resolved;
+use crate::deal::resolved::{Count, Resolved};
 
 /// The paths that are drawn, in antithetic pairs. They leave a standard error of about 0.01 points beside a trigger.
 const PATHS: usize = 4096;
+
+/// Standard normal draws for half of those paths, each with one for every close of the longest window.
+static DRAWS: LazyLock<Vec<[f64; 60]>> = LazyLock::new(|| {
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut normal = |_| (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos();
+    (0..PATHS / 2).map(|_| std::array::from_fn(&mut normal)).collect()
+});
 
 /// The most strata. Each multiplies the path states until its closes have left the window.
 const MOST_STRATA: usize = 12;
@@ -49,20 +58,31 @@ impl Pasts {
         let mut closes: Vec<_> = known.chain(calendar.unknown.iter().map(|&time| (time, None))).collect();
         closes.sort_by(|a, b| a.0.total_cmp(&b.0));
         let walk = Walk::new(&closes, parity, volatility);
-        let rights = contract.calls.iter().chain(&contract.puts).map(|right| (right.trigger, right.count));
-        let counted = rights.chain(contract.resets.iter().map(|reset| (reset.trigger, reset.count)));
-        let mut triggers: Vec<f64> = counted.filter_map(|(trigger, count)| count.map(|_| trigger)).collect();
+        let calls = contract.calls.iter().map(|call| (call.trigger, call.count, true));
+        let puts = contract.puts.iter().map(|put| (put.trigger, put.count, false));
+        let resets = contract.resets.iter().map(|reset| (reset.trigger, reset.count, false));
+        let counted = calls.chain(puts).chain(resets).filter_map(|(trigger, count, above)| Some((trigger, count?, above)));
+        let mut triggers: Vec<f64> = counted.clone().map(|counted| counted.0).collect();
         triggers.retain(|&trigger| walk.may_reach(trigger));
         triggers.sort_by(f64::total_cmp);
         triggers.dedup();
 
+        let today = calendar.trades_today.then_some(Some(parity));
+        let leap = |(trigger, count, hits_are_above): (f64, Count, bool)| {
+            let window = Vec::from_iter(today.into_iter().chain(closes.iter().rev().map(|close| close.1)).take(count.window));
+            let above = if hits_are_above { count.days } else { (window.len() + 1).saturating_sub(count.days) };
+            let known = window.iter().flatten().filter(|&&close| close >= trigger).count();
+            let oldest = window.iter().filter(|close| close.is_none()).count().checked_sub(1)?;
+            let place = triggers.iter().position(|&own| own == trigger)?;
+            Some((place * walk.0.len() + oldest, above.saturating_sub(known) as f64))
+        };
         let past = |(chance, mut unknown): (f64, Vec<f64>)| {
             let parities = closes.iter().filter_map(|close| close.1.or_else(|| unknown.pop())).collect();
             Past { chance, parities }
         };
         let paths = match triggers.is_empty() {
             true => vec![(1.0, walk.path(std::iter::repeat(0.0)).map(f64::exp).collect())],
-            false => walk.strata(&triggers),
+            false => walk.strata(&triggers, counted.filter_map(leap)),
         };
         let all = paths.into_iter().map(past).collect();
         Self { times: closes.iter().map(|close| close.0).collect(), all, before_reset: None }
@@ -122,26 +142,34 @@ impl Walk {
         gaps().any(|gap| gap < reach) && gaps().any(|gap| gap > -reach)
     }
 
-    /// Each stratum's chance, and the parities that stand for it, newest first. The `triggers` rise.
-    fn strata(&self, triggers: &[f64]) -> Vec<(f64, Vec<f64>)> {
-        let (mut random, mut paths) = (fastrand::Rng::with_seed(0), Vec::with_capacity(PATHS));
-        let logs: Vec<f64> = triggers.iter().map(|trigger| trigger.ln()).collect();
-        while paths.len() < PATHS {
-            let normal = |_| (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos();
-            let draws: Vec<f64> = self.0.iter().map(normal).collect();
-            for sign in [1.0, -1.0] {
-                let running = self.path(draws.iter().map(|draw| sign * draw)).scan(0.0, |passed, log| {
-                    *passed += logs.partition_point(|&trigger| trigger <= log) as f64;
-                    Some(*passed)
-                });
-                paths.push(running.collect());
+    /// Each stratum's chance, and the parities that stand for it, newest first. The `triggers` rise. Each of the `leaps` is
+    /// the index of one of a path's [totals](Stratum), and the value from which the price is otherwise.
+    fn strata(&self, triggers: &[f64], leaps: impl Iterator<Item = (usize, f64)>) -> Vec<(f64, Vec<f64>)> {
+        let (closes, mut logs) = (self.0.len(), Vec::new());
+        let (levels, mut totals) = (Vec::from_iter(triggers.iter().map(|trigger| trigger.ln())), Vec::new());
+        for (draws, sign) in DRAWS.iter().flat_map(|draws| [(draws, 1.0), (draws, -1.0)]) {
+            logs.clear();
+            logs.extend(self.path(draws.iter().cycle().map(|draw| sign * draw)));
+            for level in &levels {
+                let mut total = 0;
+                totals.extend(logs.iter().map(|log| {
+                    total += u16::from(log >= level);
+                    total
+                }));
             }
         }
-        let mut strata = vec![Stratum::new(paths)];
-        while strata.len() < MOST_STRATA && strata[0].variance > LEAST_VARIANCE {
-            let halves = strata.swap_remove(0).split();
-            strata.extend(halves);
+        let mut strata = vec![Stratum::new(totals.chunks(closes * triggers.len()).collect())];
+        for (index, from) in leaps {
+            strata = strata.into_iter().flat_map(|stratum| stratum.split(index, from)).collect();
+        }
+        loop {
             strata.sort_by(|a, b| b.variance.total_cmp(&a.variance));
+            if strata.len() >= crate::pricing::grid::knob("STRATA", MOST_STRATA as f64) as usize || strata[0].variance <= crate::pricing::grid::knob("VAR", LEAST_VARIANCE) {
+                break;
+            }
+            let widest = strata.swap_remove(0);
+            let (index, mean) = (widest.widest, widest.means[widest.widest]);
+            strata.extend(widest.split(index, mean));
         }
         strata
             .iter()
@@ -150,42 +178,42 @@ impl Walk {
     }
 }
 
-/// Some paths. Each is the running total, back from today, of the triggers that its closes are at or above.
-struct Stratum {
-    paths: Vec<Vec<f64>>,
+/// Some paths. Each has, for each trigger in turn, the running total back from today of its closes at or above that.
+struct Stratum<'a> {
+    paths: Vec<&'a [u16]>,
     means: Vec<f64>,
-    /// The close at which the totals vary most, and what they add there to the variance over all paths.
+    /// The total that varies most, and what it adds to the variance over all paths.
     widest: usize,
     variance: f64,
 }
 
-impl Stratum {
-    fn new(paths: Vec<Vec<f64>>) -> Self {
-        let closes = 0..paths[0].len();
-        let mean = |close: usize| paths.iter().map(|path| path[close]).sum::<f64>() / paths.len() as f64;
-        let means: Vec<f64> = closes.clone().map(mean).collect();
-        let squares =
-            |close: usize| paths.iter().map(|path| (path[close] - means[close]).powi(2)).sum::<f64>();
-        let (widest, squares) = closes
-            .map(|close| (close, squares(close)))
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or_default();
-        Self { paths, means, widest, variance: squares / PATHS as f64 }
+impl<'a> Stratum<'a> {
+    fn new(paths: Vec<&'a [u16]>) -> Self {
+        let (mut sums, mut squares) = (vec![0; paths[0].len()], vec![0; paths[0].len()]);
+        for path in &paths {
+            for ((sum, square), &total) in sums.iter_mut().zip(&mut squares).zip(*path) {
+                (*sum, *square) = (*sum + u32::from(total), *square + u32::from(total) * u32::from(total));
+            }
+        }
+        let means: Vec<f64> = sums.iter().map(|&sum| f64::from(sum) / paths.len() as f64).collect();
+        let spread = |index: usize| (index, f64::from(squares[index]) - f64::from(sums[index]) * means[index]);
+        let (widest, spread) = (0..means.len()).map(spread).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        Self { paths, means, widest, variance: spread / PATHS as f64 }
     }
 
-    fn split(self) -> [Self; 2] {
-        let (low, high) =
-            self.paths.into_iter().partition(|path| path[self.widest] < self.means[self.widest]);
-        [low, high].map(Self::new)
+    /// The paths whose total at an `index` is below a `value`, and the rest, if there are any.
+    fn split(self, index: usize, value: f64) -> impl Iterator<Item = Self> {
+        let (low, high): (Vec<_>, _) = self.paths.into_iter().partition(|path| f64::from(path[index]) < value);
+        [low, high].into_iter().filter(|paths| !paths.is_empty()).map(Self::new)
     }
 
     /// The parities whose running totals are the means, rounded.
     fn parities(&self, triggers: &[f64]) -> Vec<f64> {
-        let mut before = 0.0;
-        let parity = |mean: &f64| {
-            let passed = (mean.round() - std::mem::replace(&mut before, mean.round())) as usize;
-            passed.min(triggers.len()).checked_sub(1).map_or(0.999 * triggers[0], |top| triggers[top])
+        let closes = self.means.len() / triggers.len();
+        let parity = |close: usize| {
+            let rises = |means: &[f64]| means[close].round() > close.checked_sub(1).map_or(0.0, |later| means[later].round());
+            self.means.chunks(closes).rposition(rises).map_or(0.999 * triggers[0], |top| triggers[top])
         };
-        self.means.iter().map(parity).collect()
+        (0..closes).map(parity).collect()
     }
 }

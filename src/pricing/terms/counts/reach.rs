@@ -1,12 +1,13 @@
 //! Finds the joint histories of a deal's counts that can be reached.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::history::History;
+use super::history::{Compression, History};
 use super::memory::{Class, Close, Joint, Link, MOST_COUNTS, Memory, Moves, MovingRange, Stage};
-use super::{Counter, Counts, Gate, RUNS};
+use super::{Counter, Counts, Detail, Gate};
 
 const MOST_PATH_STATES: usize = 40_000;
 
@@ -22,16 +23,16 @@ const SPENT: History = History::MAX;
 /// What one close does to a joint history.
 #[derive(Clone, PartialEq)]
 struct Rules {
-    /// The ids of the counts that matter, each with whether its right was open at the close before.
-    live: Vec<(usize, bool)>,
+    /// The ids of the counts that matter, each with whether its right was open at the close before, and its compression.
+    live: Vec<(usize, bool, Compression)>,
     /// The closes that are not known today, while that matters.
     unknown: usize,
 }
 
 impl Memory {
-    /// With histories of at most so many `runs`; `None` if that takes too many path states.
-    pub(super) fn new(counts: &Counts, runs: usize) -> Option<Self> {
-        let mut builder = Builder { counts, runs, exact: true, blend: Vec::new(), parts: Vec::new() };
+    /// At one level of `detail`; `None` if that takes too many path states.
+    pub(super) fn new(counts: &Counts, detail: Detail) -> Option<Self> {
+        let mut builder = Builder { counts, detail, exact: true, blend: Vec::new(), last: Default::default() };
         let (first, starts) = builder.first_stage()?;
         let today = counts.closes.partition_point(|&close| close <= 0.0);
         let (mut closes, mut repeating) = (Vec::<Close>::new(), None);
@@ -69,10 +70,18 @@ impl Memory {
 
 struct Builder<'a> {
     counts: &'a Counts,
-    runs: usize,
+    detail: Detail,
     exact: bool,
-    /// Room for what [`Self::close`] finds, and for one count's part in it.
+    /// Room for what [`Self::close`] finds.
     blend: Vec<(Joint, f64)>,
+    /// For each count, after a miss and after a hit. Several zones, and neighbouring path states, ask for the same.
+    last: [[Compressed; 2]; MOST_COUNTS],
+}
+
+/// A history and all that its compression depends on, and what that gave.
+#[derive(Default)]
+struct Compressed {
+    of: Option<(History, usize, Compression, usize)>,
     parts: Vec<(History, f64)>,
 }
 
@@ -89,15 +98,31 @@ enum Mark {
 #[derive(Default)]
 struct Found {
     list: Vec<Joint>,
-    index: HashMap<Joint, usize>,
+    index: HashMap<Key, u32>,
+}
+
+/// A joint history that is hashed and compared word by word, which is several times as quick as by its bytes.
+#[derive(Eq)]
+struct Key(Joint);
+
+impl PartialEq for Key {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0).fold(0, |differences, (own, other)| differences | own ^ other) == 0
+    }
+}
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.iter().fold(0, |sum: u64, history| sum.rotate_left(29).wrapping_mul(9) ^ history));
+    }
 }
 
 impl Found {
     fn add(&mut self, joint: Joint) -> usize {
-        *self.index.entry(joint).or_insert_with(|| {
+        *self.index.entry(Key(joint)).or_insert_with(|| {
             self.list.push(joint);
-            self.list.len() - 1
-        })
+            self.list.len() as u32 - 1
+        }) as usize
     }
 }
 
@@ -138,7 +163,11 @@ impl Builder<'_> {
                 && (counter.opens <= counter.from
                     || close > 0 && counter.opens <= self.counts.closes[close - 1])
         };
-        let live: Vec<_> = self.counts.live(close).map(|id| (id, was_open(self.counter(id)))).collect();
+        let rule = |id: usize| {
+            let compression = self.detail.compression(self.counter(id), close, self.counts.has_company(id, close));
+            (id, was_open(self.counter(id)), compression)
+        };
+        let live: Vec<_> = self.counts.live(close).map(rule).collect();
         (live.len() <= MOST_COUNTS).then_some(Rules { live, unknown })
     }
 
@@ -155,7 +184,7 @@ impl Builder<'_> {
     fn moving_range(&self, rules: &Rules, link: &Arc<Link>, earlier: &[Close]) -> Option<MovingRange> {
         let counters = || rules.live.iter().map(|count| self.counter(count.0));
         let forgets = counters().all(|counter| matches!(counter.gate, Gate::Call | Gate::Put));
-        let is_dear = self.runs > RUNS[0] && link.moves[0].pairs.len() >= MANY_PATH_STATES;
+        let is_dear = self.detail.is_rich() && link.moves[0].pairs.len() >= MANY_PATH_STATES;
         let window = counters().map(|counter| counter.histories.window()).max()?;
         let first = earlier.get(earlier.len().checked_sub(window + 1)?)?;
         let factor = (self.counts.daily_reach * (window.max(SHORTEST_REACH) as f64).sqrt()).exp();
@@ -167,7 +196,7 @@ impl Builder<'_> {
     /// A joint history of the counts `live`, as one of those in the `rules`. A new count starts with misses.
     fn carry(&self, live: &[usize], joint: &Joint, rules: &Rules) -> Joint {
         let mut carried = Joint::default();
-        for (history, &(id, _)) in carried.iter_mut().zip(&rules.live) {
+        for (history, &(id, ..)) in carried.iter_mut().zip(&rules.live) {
             let place = live.iter().position(|&known| known == id);
             *history = place.map_or(self.counter(id).histories.steady(false), |place| joint[place]);
         }
@@ -177,12 +206,9 @@ impl Builder<'_> {
     /// Whether a miss at `parity` is so far from a count's trigger that, with a hit for a count on the other
     /// side, it is as good as a fresh start: the share would have to go there and back before the count lapses.
     fn clears(&self, counter: &Counter, rules: &Rules, parity: f64) -> bool {
-        let reach = self.counts.daily_reach * (counter.histories.misses() as f64).sqrt();
-        let opposed = |other: &Counter| {
-            (other.gate == Gate::Call) != (counter.gate == Gate::Call) && other.is_hit(parity)
-        };
-        let far = |other: &Counter| 2.0 * (other.trigger / counter.trigger).ln().abs() > reach;
-        rules.live.iter().map(|count| self.counter(count.0)).any(|other| opposed(other) && far(other))
+        let far = |other: &Counter| !self.detail.is_daily || self.counts.are_far(counter, other);
+        let mut others = rules.live.iter().map(|count| self.counter(count.0));
+        others.any(|other| counter.opposes(other) && other.is_hit(parity) && far(other))
     }
 
     /// What a close at `parity` is to each count that matters.
@@ -201,22 +227,32 @@ impl Builder<'_> {
 
     /// The blend of histories that follows a close in a `zone`.
     fn close(&mut self, rules: &Rules, joint: &Joint, zone: &[Mark]) -> &[(Joint, f64)] {
-        let Self { counts, runs, exact, blend, parts } = self;
+        let Self { counts, exact, blend, last, .. } = self;
         blend.clear();
         blend.push((*joint, 1.0));
-        for (place, (&(id, was_open), &mark)) in rules.live.iter().zip(zone).enumerate() {
+        for (place, (&(id, was_open, compression), &mark)) in rules.live.iter().zip(zone).enumerate() {
             let (counter, history) = (&counts.counters[id], joint[place]);
             let (kind, used) = (counter.histories, was_open && counter.histories.is_met(history));
-            parts.clear();
+            let only = |blend: &mut [(Joint, f64)], history| blend.iter_mut().for_each(|member| member.0[place] = history);
             if history == SPENT || used && counter.gate == Gate::PutOnce {
-                parts.push((SPENT, 1.0));
+                only(blend, SPENT);
+                continue;
             } else if mark == Mark::Clear {
-                parts.push((kind.steady(false), 1.0));
-            } else {
-                let pushed = kind.push(if used { kind.steady(false) } else { history }, mark == Mark::Hit);
-                kind.compress(pushed, *runs, rules.unknown, 1.0, parts);
+                only(blend, kind.steady(false));
+                continue;
             }
-            *exact &= parts.len() == 1;
+            let pushed = kind.push(if used { kind.steady(false) } else { history }, mark == Mark::Hit);
+            let (Compressed { of, parts }, asked) =
+                (&mut last[place][usize::from(mark == Mark::Hit)], Some((pushed, id, compression, rules.unknown)));
+            if std::mem::replace(of, asked) != asked {
+                parts.clear();
+                kind.compress(pushed, compression, rules.unknown, 1.0, parts);
+            }
+            if let [(part, _)] = parts[..] {
+                only(blend, part);
+                continue;
+            }
+            *exact &= matches!(compression, Compression::Stride(_));
             // Each member so far becomes one for each part. From the last down, none is overwritten unread.
             let members = blend.len();
             blend.resize(members * parts.len(), (*joint, 0.0));
@@ -255,7 +291,7 @@ impl Builder<'_> {
             for (moves, zone) in moves.iter_mut().zip(&marks) {
                 let (known, blend) = (found.list.len(), this.close(rules, &joint, zone));
                 moves.push(blend.iter().map(|&(joint, weight)| (found.add(joint) as u32, weight)));
-                for new in known..found.list.len() {
+                for new in (known..found.list.len()).filter(|_| this.counts.has_resets) {
                     found.add(this.after_reset(&live, found.list[new]));
                 }
             }
@@ -289,7 +325,7 @@ impl Builder<'_> {
         let histories: Vec<Joint> = order.iter().map(|&index| found.list[index]).collect();
         let mut places = vec![0; order.len()];
         order.iter().enumerate().for_each(|(place, &index)| places[index] = place);
-        let path_state = |joint: &Joint| found.index.get(joint).map_or(0, |&index| places[index]);
+        let path_state = |joint: &Joint| found.index.get(&Key(*joint)).map_or(0, |&index| places[index as usize]);
 
         let mut classes: Vec<Class> = Vec::new();
         for alike in histories.chunk_by(|a, b| class(a) == class(b)) {
