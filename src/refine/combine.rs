@@ -68,7 +68,7 @@ pub(super) struct Combination<'a, F: Family> {
     pub base: Levels,
     terms: Vec<Term<F::Grid>>,
     solved: Vec<(F::Grid, Sample)>,
-    /// For each axis, how far the first row of a correction was from its second, at the last one that has both.
+    /// For each axis, how far the first row of a regular correction was from its second, at the last one that has both.
     misjudged: [f64; AXES],
     /// For each axis, the sizes of the corrections that have joined the base.
     absorbed: [Vec<f64>; AXES],
@@ -90,12 +90,16 @@ impl<'a, F: Family> Combination<'a, F> {
         self.term(index).map_or(0, |term| term.rows.len())
     }
 
-    /// Whether the term at `index` is better as the base. It is the first correction on an axis whose levels are regular,
-    /// and its errors and the base's are each other's opposites: its finer grids alone have under half as much.
+    /// Whether the term at `index`, which is to be refined further, is better as the base. It is the first correction on
+    /// an axis, and its errors and the base's are each other's opposites: its finer grids alone have under half as much.
+    ///
+    /// A step that is not regular costs many times as much. Its finer grids need only be no worse, but there must be no
+    /// corrections of other axes to make again on them.
     pub fn is_better_base(&self, index: Levels) -> bool {
         let is_next = |axis: usize| {
             index == with(self.base, axis, self.base[axis] + 1)
-                && self.family.axis(axis).is_some_and(|shape| shape.regular_from <= self.base[axis])
+                && (self.is_regular(axis, index[axis])
+                    || self.terms.iter().all(|term| with(term.index, axis, 0) == with(self.base, axis, 0)))
         };
         let Some(term) = self.term(index).filter(|term| term.rows.len() >= 3 && (1..AXES).any(is_next))
         else {
@@ -108,7 +112,13 @@ impl<'a, F: Family> Combination<'a, F> {
                 &Vec::from_iter(samples.map(|sample| &sample.values[..])),
             )
         });
-        finer < 0.5 * (coarser + estimate::correction(0.0, 0.0, &term.values()))
+        let is_regular = self.raised(index).all(|axis| self.is_regular(axis, index[axis]));
+        finer < if is_regular { 0.5 } else { 1.0 } * (coarser + estimate::correction(0.0, 0.0, &term.values()))
+    }
+
+    /// Whether the step up to a `level` follows its axis's order.
+    fn is_regular(&self, axis: usize, level: usize) -> bool {
+        self.family.axis(axis).is_some_and(|shape| level > shape.regular_from)
     }
 
     /// Makes the term at `index` part of the base. The terms beyond it on its axis, and what has been solved, are kept.
@@ -173,6 +183,7 @@ impl<'a, F: Family> Combination<'a, F> {
         }
         if let (Some([first]), &[axis]) =
             (self.term(index).map(|term| &term.rows[..]), &self.raised(index).collect::<Vec<_>>()[..])
+            && self.is_regular(axis, index[axis])
         {
             self.misjudged[axis] = estimate::distance(&first.values, &values);
         }
@@ -223,20 +234,28 @@ impl<'a, F: Family> Combination<'a, F> {
         sources
     }
 
+    /// What each level of an axis other than the leading one has added.
+    fn sizes(&self, axis: usize) -> Vec<f64> {
+        let sizes = self.along(axis).skip(1).map(|term| estimate::size(&term.last().values));
+        self.absorbed[axis].iter().copied().chain(sizes).collect()
+    }
+
+    /// See [`Outcome::steps`].
+    fn steps(&self, axis: usize) -> Vec<f64> {
+        if axis == 0 {
+            let rows = self.terms[0].values();
+            let steps = rows.windows(2).map(|pair| estimate::distance(pair[0], pair[1]));
+            return steps.chain([estimate::leading(self.family.leading()[0], &rows)]).collect();
+        }
+        let beyond = self.family.axis(axis).and_then(|shape| self.beyond(axis, &shape));
+        self.sizes(axis).into_iter().chain(beyond.map(|source| source.error)).collect()
+    }
+
     /// What further levels of an axis would add, unless it is exact.
     fn beyond(&self, axis: usize, shape: &Axis) -> Option<Source> {
         let top = self.along(axis).last()?;
         let level = top.index[axis];
-        let regular = self.along(axis).skip(1).filter(|term| term.index[axis] > shape.regular_from);
-        let sizes = regular.map(|term| estimate::size(&term.last().values));
-        let sizes: Vec<f64> = self.absorbed[axis].iter().copied().chain(sizes).collect();
-        let error = match sizes[..] {
-            _ if level < shape.least => f64::INFINITY,
-            // The levels that are not regular take the largest steps.
-            [] if level > self.base[axis] => estimate::size(&top.last().values),
-            [] if level == 0 => 0.0,
-            _ => estimate::remainder(shape, &sizes),
-        };
+        let error = if level < shape.least { f64::INFINITY } else { estimate::remainder(shape, &self.sizes(axis)) };
         let source =
             Source { index: with(self.base, axis, level + 1), axis, error: error + top.last().hidden[axis] };
         (!self.family.is_exact(axis, level)).then_some(source)
@@ -259,29 +278,28 @@ impl<'a, F: Family> Combination<'a, F> {
         series.map_or(1.0, |shape| 1.0 / (1.0 - shape.ratio))
     }
 
-    /// The weighted sum as it stands, with no error yet.
-    pub fn outcome(&self, shortfall: Option<Shortfall>) -> Outcome<F::Grid> {
-        let (base, first) = (&self.terms[0], self.family.leading()[0]);
-        let (leading, mut corrections) = (base.parts(first, base.rows.len() > 1), Vec::new());
+    /// The grids and weights of the base term, and those of the corrections.
+    fn parts(&self) -> [Parts<F::Grid>; 2] {
+        let (base, first, mut corrections) = (&self.terms[0], self.family.leading()[0], Vec::new());
         for term in &self.terms[1..] {
             let parts = term.parts(first, estimate::smooth_correction(first, &term.values()).is_some());
             corrections.extend(parts.into_iter().map(|(grid, weight)| (grid, weight * self.weight(term))));
         }
+        [base.parts(first, base.rows.len() > 1), corrections]
+    }
+
+    /// The weighted sum as it stands.
+    pub fn value(&self) -> f64 {
+        let part = |(grid, weight)| self.sample(grid).map_or(0.0, |sample| weight * sample.values[0]);
+        self.parts().into_iter().flatten().map(part).sum()
+    }
+
+    /// All that has been found, with no error yet.
+    pub fn outcome(&self, shortfall: Option<Shortfall>) -> Outcome<F::Grid> {
         let mut reached: Levels =
             std::array::from_fn(|axis| self.along(axis).last().map_or(0, |top| top.index[axis]));
-        reached[0] = first + base.rows.len() - 1;
-        let part = |&(grid, weight): &(F::Grid, f64)| {
-            self.sample(grid).map_or(0.0, |sample| weight * sample.values[0])
-        };
-        let value = leading.iter().chain(&corrections).map(part).sum();
-        let mut added: [f64; AXES] = std::array::from_fn(|axis| {
-            let terms = self.terms.iter().filter(|term| term.index[axis] > self.base[axis]);
-            let sizes = terms.map(|term| estimate::size(&term.last().values));
-            let beyond = self.family.axis(axis).filter(|_| axis > 0).and_then(|shape| self.beyond(axis, &shape));
-            sizes.chain(self.absorbed[axis].iter().copied()).chain(beyond.map(|source| source.error)).sum()
-        });
-        let rows = base.values();
-        added[0] = estimate::distance(rows[0], &base.last().values) + estimate::leading(first, &rows);
-        Outcome { value, error: 0.0, shortfall, reached, added, leading, corrections }
+        reached[0] = self.family.leading()[0] + self.terms[0].rows.len() - 1;
+        let ([leading, corrections], steps) = (self.parts(), std::array::from_fn(|axis| self.steps(axis)));
+        Outcome { value: self.value(), error: 0.0, shortfall, reached, steps, leading, corrections }
     }
 }

@@ -39,11 +39,11 @@ pub(crate) fn refine<F: Family>(
                 solve,
             )?;
         }
-        let (sources, outcome) = (combination.sources(), combination.outcome(None));
-        let (allowed, truncation) = ((target.allowed)(outcome.value), (target.truncation)(outcome.value));
+        let (sources, value) = (combination.sources(), combination.value());
+        let (allowed, truncation) = ((target.allowed)(value), (target.truncation)(value));
         let error = truncation + sources.iter().map(|source| source.error).sum::<f64>();
         if error <= allowed {
-            return Ok(Outcome { error, ..outcome });
+            return Ok(Outcome { error, ..combination.outcome(None) });
         }
 
         // An error too slight to matter is not worth even the asking of its cost.

@@ -93,14 +93,16 @@ pub(super) fn smooth_correction(first: usize, rows: &[&[f64]]) -> Option<f64> {
     (rows.len() >= 3).then(|| leading(first, rows)).filter(|&error| error < 0.5 * correction(0.0, 0.0, rows))
 }
 
-/// What the levels of an `axis` beyond the last would add, from the `sizes` of its regular corrections so far.
+/// What the levels of an `axis` beyond the last would add, from the `sizes` of its corrections so far.
 ///
 /// It is Richardson's remainder at the observed order, kept within what the axis allows. A correction that is far
 /// smaller than the one before foretold may be so by chance, and counts as half of what was foretold.
 pub(super) fn remainder(axis: &Axis, sizes: &[f64]) -> f64 {
-    let (size, ratio) = match *sizes {
-        [] => return f64::INFINITY,
-        [only] => (only, 2.0 * axis.ratio),
+    let (irregular, regular) = sizes.split_at(axis.regular_from.min(sizes.len()));
+    let first = irregular.last().copied().unwrap_or(0.0);
+    let (size, ratio) = match *regular {
+        [] => return first,
+        [only] => (only.max(axis.after_irregular * first), 2.0 * axis.ratio),
         [.., before, last] => (last.max(0.5 * axis.ratio * before), last / before.max(f64::MIN_POSITIVE)),
     };
     let ratio = ratio.clamp(axis.ratio, axis.slowest);

@@ -20,6 +20,7 @@ impl Family for MadeUp {
             slowest: 0.5,
             is_smooth: true,
             regular_from: 0,
+            after_irregular: 0.0,
             least: 1,
             coupling: 1.0,
         })

@@ -56,7 +56,8 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Result<Outcome> {
         let steps = steps.max(2 * valuation.grid.time_steps);
         let lines = lines * times.min(2);
         let settings = options.sample.settings().grid(Grid::new(nodes * times, lines, steps * times));
-        Repricing::greeks(stated, &valuation, settings, &wanted)
+        let all = Repricing::greeks(stated, &valuation, settings, &wanted)?;
+        Ok::<Figures, Error>(all.into_iter().filter(|(greek, _)| own.contains_key(greek)).collect())
     };
     let mut fine = repriced(1, own.keys().copied().collect())?;
     let missed = fine.iter().filter(|(greek, fine)| ratio(**greek, **fine) > 1.0).map(|miss| *miss.0);

@@ -204,7 +204,14 @@ impl Bounds<'_> {
         near: Option<usize>,
     ) -> Option<(usize, Point)> {
         let (per_x, last) = (self.offers.parity_per_x, mesh.rows() - 1);
-        let parity = |row: usize| self.point(mesh, row, line).parity;
+        let (rule, senior) = (self.offers.rule(SCALAR, line, SCALAR.splat(mesh.y[line])), self.senior_on(mesh, line, true));
+        let parity = std::convert::identity(
+            #[inline(always)]
+            |row: usize| {
+                let senior = senior.map_or(SCALAR.splat(0.0), |senior| senior.row(SCALAR, row));
+                rule.node(mesh.x[row], row, senior).parity.first()
+            },
+        );
         if parity(last) < level || per_x == 0.0 {
             return None;
         }

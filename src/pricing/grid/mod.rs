@@ -154,9 +154,10 @@ impl Layout {
         if self.has_exact_histories(level) { 0.0 } else { self.counts.misfit(level) }
     }
 
-    /// The rate's lowest useful resolution. Histories fill the vector lanes by themselves, and then any lines are dear.
+    /// The rate's lowest useful resolution. As a rule that is one line, on which it is certain, but a firm is found from shares that
+    /// move with the rate.
     pub fn lowest_rate(&self) -> usize {
-        if self.has_rate_axis() && !self.has_path_states() { FULL_LANES } else { 0 }
+        if self.has_rate_axis() && self.lowest_level > 0 { FULL_LANES } else { 0 }
     }
 
     /// A grid for a first look, which is good to a point or so. A step a day is fine enough already.
@@ -221,7 +222,6 @@ impl Layout {
         if self.has_path_states() {
             return [BESIDE_CLOSES * even; 2];
         }
-        if let Ok(n) = std::env::var("NOTICE") { return [n.parse().unwrap(); 2]; } // TRACE
         [even, even.min((self.ample_for_notice * even as f64).sqrt().round() as usize)]
     }
 

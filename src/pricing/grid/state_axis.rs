@@ -120,7 +120,6 @@ impl StateAxis {
             foci.push(Focus { centre: scaled(principal), width: longest.deviation.min(1.5), weight: 0.3 });
         }
         let total: f64 = foci.iter().map(|focus| focus.weight).sum();
-        let total = total / knob("BULK", 1.0); // TRACE
         foci.iter_mut().for_each(|focus| focus.weight /= total);
 
         // What happens within a short time is seen only by nodes as close as x moves in it.
@@ -148,16 +147,16 @@ impl StateAxis {
         // A call that waits for a close is made in a narrow band around each bend of what it pays.
         let counted_from = calls.filter(|_| !model.terms.counts.is_empty()).map_or(f64::INFINITY, |calls| calls.0);
         let bends = hints.cap_bends.iter().map(|parity| parity / per_x + principal).filter(|&x| x > counted_from);
-        let at_bends = bends.map(|x| (x, knob("BEND", 4.0) / DAYS_A_YEAR / nearness(x).max(1e-3)));
+        let at_bends = bends.map(|x| (x, 4.0 / DAYS_A_YEAR / nearness(x).max(1e-3)));
         for (x, time) in sharp.chain(at_bends).chain(at_calls).chain(at_jump).chain(at_barrier) {
             // Any closer, and the even steps between dense dates would no longer damp the shortest waves.
             let (centre, deviation) = (scaled(x), market.volatility * time.sqrt());
-            let wanted = nearness(x).max(0.5).sqrt() / (knob("SHARP", SHARP_SPACING) * deviation * CELLS_A_UNIT);
+            let wanted = nearness(x).max(0.5).sqrt() / (SHARP_SPACING * deviation * CELLS_A_UNIT);
             let lacking = wanted - foci.iter().map(|focus| focus.density(centre)).sum::<f64>();
             foci.extend((lacking > 0.0).then_some(Focus {
                 centre,
-                width: knob("WIDE", 4.0) * deviation,
-                weight: knob("WIDE", 4.0) * deviation * lacking,
+                width: 4.0 * deviation,
+                weight: 4.0 * deviation * lacking,
             }));
         }
 

@@ -19,15 +19,21 @@ impl Policy<'_> {
         if !follows || market.is_quoted() || self.layout.has_path_states() {
             return Ok(None);
         }
-        let mut read = |fineness| self.read(&self.layout.at(Resolution::even(fineness, FULL_LANES)));
-        let (coarse, fine) = (read(2)?, read(3)?);
-        let gain = fine.extrapolated(extrapolation_weight(2, 3), &coarse).senior_gain;
-        let (market, best) = (&self.calibration.model.market, fine.with_senior_gain(gain));
-        let figures: [&dyn Fn(&Quantities) -> f64; 2] =
-            [&|quantities| quantities.equity.along.value, &|quantities| quantities.share_volatility(market)];
-        let agrees = |figure: &&dyn Fn(&Quantities) -> f64| {
-            (figure(&best) - figure(&fine)).abs() <= 0.01 * self.tolerance * figure(&best)
-        };
-        Ok(figures.iter().all(agrees).then_some(gain))
+        let mut coarse = self.read(&self.layout.at(Resolution::even(1, FULL_LANES)))?;
+        for fineness in [2, 3] {
+            let fine = self.read(&self.layout.at(Resolution::even(fineness, FULL_LANES)))?;
+            let gain = fine.extrapolated(extrapolation_weight(fineness - 1, fineness), &coarse).senior_gain;
+            let (market, best) = (&self.calibration.model.market, fine.with_senior_gain(gain));
+            let figures: [&dyn Fn(&Quantities) -> f64; 2] =
+                [&|quantities| quantities.equity.along.value, &|quantities| quantities.share_volatility(market)];
+            let agrees = |figure: &&dyn Fn(&Quantities) -> f64| {
+                (figure(&best) - figure(&fine)).abs() <= 0.01 * self.tolerance * figure(&best)
+            };
+            if figures.iter().all(agrees) {
+                return Ok(Some(gain));
+            }
+            coarse = fine;
+        }
+        Ok(None)
     }
 }

@@ -378,6 +378,7 @@ impl Offers {
     }
 
     /// [`Rule::cap`] at one point.
+    #[inline]
     pub fn cap(&self, point: Point) -> Settled {
         let (rule, node) = self.at(point);
         rule.cap(node).first()

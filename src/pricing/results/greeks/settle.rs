@@ -8,7 +8,7 @@ use super::Greek;
 use super::on_grid::{OnGrids, Sensitivities};
 use crate::deal::Deal;
 use crate::error::Result;
-use crate::pricing::grid::{HISTORIES, LEADING, PLANES, STRIDES};
+use crate::pricing::grid::{HISTORIES, LEADING, PLANES, RATE, STRIDES};
 use crate::pricing::solve::{Priced, Route};
 use crate::refine::{Target, refine};
 
@@ -68,8 +68,8 @@ impl Priced<'_> {
         sensitivities: &Sensitivities<'_>,
         grids: &mut OnGrids<'_>,
     ) -> Result<Found> {
-        let added = match &self.route {
-            Route::Refined(price) => price.added,
+        let steps = match &self.route {
+            Route::Refined(price) => &price.steps,
             Route::Fixed(grid) => {
                 return Ok(Found { value: grids.sample(greek, grid)?.0.values[0], error: None, is_settled: true });
             }
@@ -80,14 +80,19 @@ impl Priced<'_> {
         let target = Target { allowed: &aim, truncation: &|value| TRUNCATION * aim(value) };
         let family = self.refinable().within(MOST_WORK.0.max(MOST_WORK.1 * self.work()));
         // A greek that is read off the grid shares the price's solves, and moves with the levels far more.
-        let bounded: &[usize] = if sensitivities.is_read(greek) { &[] } else { &[LEADING, HISTORIES, PLANES, STRIDES] };
-        let family = family.bounding(bounded);
+        let bounded: &[usize] = match greek {
+            _ if sensitivities.is_read(greek) => &[],
+            Greek::RateVolatility | Greek::Correlation => &[HISTORIES, PLANES, STRIDES],
+            _ => &[LEADING, RATE, HISTORIES, PLANES, STRIDES],
+        };
+        let (family, passed) = family.bounding(bounded).for_slope();
+        let added = |axis: usize| steps[axis].iter().skip(if axis == RATE { passed } else { 0 }).sum::<f64>();
         let outcome = refine(&family, target, &mut |resolution| {
             let (mut sample, is_beside_boundary) = grids.sample(greek, &self.layout.at(resolution))?;
             // Such a grid may have the spot on the wrong side of the boundary, so it never meets the aim.
             sample.hidden[0] = if is_beside_boundary { aim(sample.values[0]) } else { 0.0 };
             for &axis in bounded.iter().filter(|&&axis| family.is_lowest(resolution, axis)) {
-                sample.hidden[axis] += FOLLOWING * small * added[axis];
+                sample.hidden[axis] += FOLLOWING * small * added(axis);
             }
             sample.further.retain(|_| resolution.x <= FURTHER_UP_TO);
             Ok(sample)

@@ -70,8 +70,8 @@ impl Detail {
         let tilt = match (counter.gate, runs) {
             (Gate::Call, _) => tilt * lean,
             // Its count starts afresh while the share is still below the trigger, and not from far above.
-            (Gate::Reset, 2) => crate::pricing::grid::knob("R2", 0.94) * tilt / lean,
-            (Gate::Reset, 3) => crate::pricing::grid::knob("R3", 0.5) * tilt / lean,
+            (Gate::Reset, 2) => 0.94 * tilt / lean,
+            (Gate::Reset, 3) => 0.5 * tilt / lean,
             _ => tilt / lean,
         };
         Compression::Runs { runs, tilt }

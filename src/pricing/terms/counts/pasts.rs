@@ -164,7 +164,7 @@ impl Walk {
         }
         loop {
             strata.sort_by(|a, b| b.variance.total_cmp(&a.variance));
-            if strata.len() >= crate::pricing::grid::knob("STRATA", MOST_STRATA as f64) as usize || strata[0].variance <= crate::pricing::grid::knob("VAR", LEAST_VARIANCE) {
+            if strata.len() >= MOST_STRATA || strata[0].variance <= LEAST_VARIANCE {
                 break;
             }
             let widest = strata.swap_remove(0);
