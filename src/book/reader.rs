@@ -136,10 +136,12 @@ impl BookReader {
     /// ```
     /// use convertible::book::{Book, Cell};
     ///
-    /// let headings = ["bond.face", "bond.maturity", "bond.conversion_ratio", "share.price", "share.volatility",
-    /// "rates.rate"]; let row: [Cell; 6] = [100.0.into(), 5.0.into(), 1.0.into(), 80.0.into(), "30%".into(),
-    /// 0.04.into()]; let mut book = Book::reader().rows(headings, [row])?;
-    /// assert_eq!(book.next().unwrap()?.deal?.price()?.parity, 80.0); # Ok::<(), convertible::Error>(())
+    /// let headings =
+    ///     ["bond.face", "bond.maturity", "bond.conversion_ratio", "share.price", "share.volatility", "rates.rate"];
+    /// let row: [Cell; 6] = [100.0.into(), 5.0.into(), 1.0.into(), 80.0.into(), "30%".into(), 0.04.into()];
+    /// let mut book = Book::reader().rows(headings, [row])?;
+    /// assert_eq!(book.next().unwrap()?.deal?.price()?.parity, 80.0);
+    /// # Ok::<(), convertible::Error>(())
     /// ```
     pub fn rows(
         self,

@@ -166,9 +166,11 @@ impl Field {
     /// Overwrites a field of one path state with one of `other`'s.
     pub fn copy_path_state(&mut self, other: &Self, path_state: usize) {
         let (mesh, first) = (&*self.mesh, path_state * self.mesh.pitch);
-        let (own, others) = (&mut self.values[mesh.index(0, 0)..], &other.values[other.mesh.index(0, first)..]);
+        let (own, others) =
+            (&mut self.values[mesh.index(0, 0)..], &other.values[other.mesh.index(0, first)..]);
         for line in 0..mesh.pitch {
-            (0..mesh.rows()).for_each(|row| own[row * mesh.pitch + line] = others[row * other.mesh.stride + line]);
+            (0..mesh.rows())
+                .for_each(|row| own[row * mesh.pitch + line] = others[row * other.mesh.stride + line]);
         }
         self.kinks.copy_from_slice(&other.kinks[first..][..mesh.pitch]);
     }

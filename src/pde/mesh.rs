@@ -71,7 +71,11 @@ impl Mesh {
     /// The panels that hold some path states' lines at the rates of one panel: each one's first line, and a mask of those
     /// in it. `first` is where that panel starts within a path state.
     #[inline(always)]
-    pub fn panels<S: Simd>(&self, path_states: Range<usize>, first: usize) -> impl Iterator<Item = (usize, u8)> + use<S> {
+    pub fn panels<S: Simd>(
+        &self,
+        path_states: Range<usize>,
+        first: usize,
+    ) -> impl Iterator<Item = (usize, u8)> + use<S> {
         let (start, end) = (path_states.start * self.pitch + first, path_states.end * self.pitch);
         let (mut next, apart) = (start / S::WIDTH * S::WIDTH, self.pitch.max(S::WIDTH));
         std::iter::from_fn(
@@ -79,7 +83,8 @@ impl Mesh {
             move || {
                 let line = next;
                 next += apart;
-                let lanes = || S::ALL << start.saturating_sub(line) & S::ALL >> (line + S::WIDTH).saturating_sub(end);
+                let lanes =
+                    || S::ALL << start.saturating_sub(line) & S::ALL >> (line + S::WIDTH).saturating_sub(end);
                 (line < end).then(|| (line, lanes()))
             },
         )

@@ -140,8 +140,11 @@ impl Operator {
         }
         let has_mixed =
             mixed[0][..mesh.lines].iter().any(|&w| w != 0.0) && rows.iter().any(|row| row.mixed[0] != 0.0);
-        let fastest_across =
-            across[0].iter().zip(&across[2]).map(|(below, above)| below.abs() + above.abs()).fold(0.0, f64::max);
+        let fastest_across = across[0]
+            .iter()
+            .zip(&across[2])
+            .map(|(below, above)| below.abs() + above.abs())
+            .fold(0.0, f64::max);
         let mut operator = Self { rows, sources, across, mixed, has_mixed, fastest_across, ends };
         operator.repeat(mesh);
         operator
@@ -149,8 +152,13 @@ impl Operator {
 
     /// Gives every path state of a `mesh` what the first has on each line.
     pub fn repeat(&mut self, mesh: &Mesh) {
-        let ends = self.ends.iter_mut().filter_map(|end| if let Condition::Value(values) = end { Some(values) } else { None });
-        for lines in self.across.iter_mut().chain(&mut self.mixed).chain(ends).filter(|lines| !lines.is_empty()) {
+        let ends = self
+            .ends
+            .iter_mut()
+            .filter_map(|end| if let Condition::Value(values) = end { Some(values) } else { None });
+        for lines in
+            self.across.iter_mut().chain(&mut self.mixed).chain(ends).filter(|lines| !lines.is_empty())
+        {
             while lines.len() < mesh.stride {
                 lines.extend_from_within(..lines.len() / mesh.pitch * mesh.pitch);
             }

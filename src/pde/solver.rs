@@ -25,7 +25,10 @@ pub(crate) const ONE_PASS_CORRELATION: f64 = 0.4;
 #[derive(Debug)]
 enum Method {
     /// Many path states may never need its room, so that is made at the first step that does.
-    Adi { adi: Option<Box<Adi>>, two_passes: bool },
+    Adi {
+        adi: Option<Box<Adi>>,
+        two_passes: bool,
+    },
     Unsplit(Unsplit),
 }
 
@@ -187,7 +190,12 @@ impl Method {
     fn step(&mut self, task: &Task<'_>, field: &mut Field, predictor: &mut [f64]) -> Result<()> {
         match self {
             Self::Adi { adi, two_passes } => {
-                adi.get_or_insert_with(|| Box::new(Adi::new(&field.mesh))).step(task, field, predictor, *two_passes);
+                adi.get_or_insert_with(|| Box::new(Adi::new(&field.mesh))).step(
+                    task,
+                    field,
+                    predictor,
+                    *two_passes,
+                );
             }
             Self::Unsplit(unsplit) => unsplit.step(task, field, predictor)?,
         }

@@ -39,7 +39,9 @@ impl<G> Term<G> {
 impl<G: Copy> Term<G> {
     /// The grids and weights of its last row; or if it `extrapolates`, of the limit of its rows from level `first` up.
     fn parts(&self, first: usize, extrapolates: bool) -> Parts<G> {
-        let weighed = |row: &Row<G>, weight: f64| Vec::from_iter(row.parts.iter().map(|&(grid, sign)| (grid, sign * weight)));
+        let weighed = |row: &Row<G>, weight: f64| {
+            Vec::from_iter(row.parts.iter().map(|&(grid, sign)| (grid, sign * weight)))
+        };
         if !extrapolates {
             return weighed(self.last(), 1.0);
         }
@@ -90,16 +92,11 @@ impl<'a, F: Family> Combination<'a, F> {
         self.term(index).map_or(0, |term| term.rows.len())
     }
 
-    /// Whether the term at `index`, which is to be refined further, is better as the base. It is the first correction on
-    /// an axis, and its errors and the base's are each other's opposites: its finer grids alone have under half as much.
-    ///
-    /// A step that is not regular costs many times as much. Its finer grids need only be no worse, but there must be no
-    /// corrections of other axes to make again on them.
+    /// Whether the term at `index` is better as the base. It is the first correction on an axis whose levels are regular,
+    /// and its errors and the base's are each other's opposites: its finer grids alone have under half as much.
     pub fn is_better_base(&self, index: Levels) -> bool {
         let is_next = |axis: usize| {
-            index == with(self.base, axis, self.base[axis] + 1)
-                && (self.is_regular(axis, index[axis])
-                    || self.terms.iter().all(|term| with(term.index, axis, 0) == with(self.base, axis, 0)))
+            index == with(self.base, axis, self.base[axis] + 1) && self.is_regular(axis, index[axis])
         };
         let Some(term) = self.term(index).filter(|term| term.rows.len() >= 3 && (1..AXES).any(is_next))
         else {
@@ -112,8 +109,7 @@ impl<'a, F: Family> Combination<'a, F> {
                 &Vec::from_iter(samples.map(|sample| &sample.values[..])),
             )
         });
-        let is_regular = self.raised(index).all(|axis| self.is_regular(axis, index[axis]));
-        finer < if is_regular { 0.5 } else { 1.0 } * (coarser + estimate::correction(0.0, 0.0, &term.values()))
+        finer < 0.5 * (coarser + estimate::correction(0.0, 0.0, &term.values()))
     }
 
     /// Whether the step up to a `level` follows its axis's order.
@@ -240,22 +236,23 @@ impl<'a, F: Family> Combination<'a, F> {
         self.absorbed[axis].iter().copied().chain(sizes).collect()
     }
 
-    /// See [`Outcome::steps`].
-    fn steps(&self, axis: usize) -> Vec<f64> {
+    /// See [`Outcome::added`].
+    fn added(&self, axis: usize) -> f64 {
         if axis == 0 {
-            let rows = self.terms[0].values();
-            let steps = rows.windows(2).map(|pair| estimate::distance(pair[0], pair[1]));
-            return steps.chain([estimate::leading(self.family.leading()[0], &rows)]).collect();
+            let (base, rows) = (&self.terms[0], self.terms[0].values());
+            return estimate::distance(rows[0], &base.last().values)
+                + estimate::leading(self.family.leading()[0], &rows);
         }
         let beyond = self.family.axis(axis).and_then(|shape| self.beyond(axis, &shape));
-        self.sizes(axis).into_iter().chain(beyond.map(|source| source.error)).collect()
+        self.sizes(axis).into_iter().chain(beyond.map(|source| source.error)).sum()
     }
 
     /// What further levels of an axis would add, unless it is exact.
     fn beyond(&self, axis: usize, shape: &Axis) -> Option<Source> {
         let top = self.along(axis).last()?;
         let level = top.index[axis];
-        let error = if level < shape.least { f64::INFINITY } else { estimate::remainder(shape, &self.sizes(axis)) };
+        let error =
+            if level < shape.least { f64::INFINITY } else { estimate::remainder(shape, &self.sizes(axis)) };
         let source =
             Source { index: with(self.base, axis, level + 1), axis, error: error + top.last().hidden[axis] };
         (!self.family.is_exact(axis, level)).then_some(source)
@@ -299,7 +296,7 @@ impl<'a, F: Family> Combination<'a, F> {
         let mut reached: Levels =
             std::array::from_fn(|axis| self.along(axis).last().map_or(0, |top| top.index[axis]));
         reached[0] = self.family.leading()[0] + self.terms[0].rows.len() - 1;
-        let ([leading, corrections], steps) = (self.parts(), std::array::from_fn(|axis| self.steps(axis)));
-        Outcome { value: self.value(), error: 0.0, shortfall, reached, steps, leading, corrections }
+        let ([leading, corrections], added) = (self.parts(), std::array::from_fn(|axis| self.added(axis)));
+        Outcome { value: self.value(), error: 0.0, shortfall, reached, added, leading, corrections }
     }
 }

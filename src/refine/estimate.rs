@@ -99,10 +99,10 @@ pub(super) fn smooth_correction(first: usize, rows: &[&[f64]]) -> Option<f64> {
 /// smaller than the one before foretold may be so by chance, and counts as half of what was foretold.
 pub(super) fn remainder(axis: &Axis, sizes: &[f64]) -> f64 {
     let (irregular, regular) = sizes.split_at(axis.regular_from.min(sizes.len()));
-    let first = irregular.last().copied().unwrap_or(0.0);
     let (size, ratio) = match *regular {
-        [] => return first,
-        [only] => (only.max(axis.after_irregular * first), 2.0 * axis.ratio),
+        // The steps that are not regular are the largest.
+        [] => return irregular.last().copied().unwrap_or(0.0),
+        [only] => (only, 2.0 * axis.ratio),
         [.., before, last] => (last.max(0.5 * axis.ratio * before), last / before.max(f64::MIN_POSITIVE)),
     };
     let ratio = ratio.clamp(axis.ratio, axis.slowest);

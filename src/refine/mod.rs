@@ -38,8 +38,6 @@ pub(crate) struct Axis {
     pub is_smooth: bool,
     /// The lowest level to which the ratio applies.
     pub regular_from: usize,
-    /// The first correction after that level counts as at least this share of the one that led to it.
-    pub after_irregular: f64,
     /// The lowest level whose correction may be the last. At zero the samples' [own bounds](Sample::hidden) stand alone.
     pub least: usize,
     /// How far a correction may be out if it is from the coarsest grid alone, as a share of it; or of how far an earlier
@@ -111,8 +109,8 @@ pub(crate) struct Outcome<G> {
     pub shortfall: Option<Shortfall>,
     /// The highest level that was solved on each axis.
     pub reached: Levels,
-    /// For each axis: the size of what each level above the lowest adds, and then a bound on what the rest would.
-    pub steps: [Vec<f64>; AXES],
+    /// For each axis, a bound on all that its levels above the lowest add.
+    pub added: [f64; AXES],
     /// The grids and weights that extrapolate along the leading axis, the finest first. The weights sum to one.
     pub leading: Vec<(G, f64)>,
     /// Those of what the other axes add. The weights sum to zero.

@@ -20,7 +20,6 @@ impl Family for MadeUp {
             slowest: 0.5,
             is_smooth: true,
             regular_from: 0,
-            after_irregular: 0.0,
             least: 1,
             coupling: 1.0,
         })
@@ -124,4 +123,11 @@ fn a_shortfall_names_its_axis_and_still_bounds_the_error() {
     let outcome = run(2, 0.001, |[h, _, l], _| 0.3 * h * h + l);
     assert_eq!(outcome.shortfall, Some(Shortfall::OutOfLevels(2)));
     assert!(outcome.value.abs() <= outcome.error && outcome.error < 0.2, "{outcome:?}");
+}
+
+#[test]
+fn a_large_correction_of_second_order_is_extrapolated() {
+    let outcome = run(1, 0.001, |[h, k, _], _| k.powi(8) * (1.0 + 0.5 * h * h));
+    assert_true(&outcome, 0.001);
+    assert!(outcome.parts().all(|(levels, _)| levels[0] <= 4), "{outcome:?}");
 }

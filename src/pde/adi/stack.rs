@@ -65,7 +65,8 @@ impl Kernel for Factor<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { task: Task { operator, step, .. }, mesh, system: System { rows, factors, inner, .. } } = self;
+        let Self { task: Task { operator, step, .. }, mesh, system: System { rows, factors, inner, .. } } =
+            self;
         let (inverse_step, whole, zero) = (step.inverse_step(), 1.0 + step.explicit(), simd.splat(0.0));
         let (ends, outermost) = ([*rows.start(), *rows.end()], [0, mesh.rows() - 1]);
         factors.resize((ends[1] + 1 - ends[0]) * FACTORS * mesh.pitch, 0.0);
@@ -84,8 +85,10 @@ impl Kernel for Factor<'_> {
                 let inverse = simd.splat(1.0) / pivot.minus(below, above);
                 above = terms.above.in_lanes(simd, y) * inverse;
                 let usual = [whole * operator.source(row).at(y.first()), whole * inverse_step, 0.0];
-                let condition = end.and_then(|end| operator.ends[end].weights(mesh, 0, step, step.explicit()));
-                let [source, own, next] = if S::WIDTH == 1 { condition.unwrap_or(usual) } else { [0.0, 1.0, 0.0] };
+                let condition =
+                    end.and_then(|end| operator.ends[end].weights(mesh, 0, step, step.explicit()));
+                let [source, own, next] =
+                    if S::WIDTH == 1 { condition.unwrap_or(usual) } else { [0.0, 1.0, 0.0] };
                 end.into_iter().for_each(|end| inner[end] = next * inverse.first());
                 (simd.splat(own) * inverse).store(factors, OWN * S::WIDTH);
                 (simd.splat(source) * inverse).store(factors, SOURCE * S::WIDTH);
@@ -122,7 +125,8 @@ impl Stack {
             self.current = KEPT.min(self.current + 1);
             let place = self.current - 1;
             let factors = self.systems.get_mut(place).map(|old| std::mem::take(&mut old.factors));
-            let mut system = System { step: *task.step, rows, factors: factors.unwrap_or_default(), inner: [0.0; 2] };
+            let mut system =
+                System { step: *task.step, rows, factors: factors.unwrap_or_default(), inner: [0.0; 2] };
             Instructions::best(mesh.lines).run(Factor { task, mesh, system: &mut system });
             match self.systems.get_mut(place) {
                 Some(old) => *old = system,
@@ -135,7 +139,9 @@ impl Stack {
 
     /// Whose floor holds in a step, if the path states can take it together.
     pub(in crate::pde) fn floored<'a>(&mut self, task: &Task<'a>, mesh: &Mesh) -> Option<Floored<'a>> {
-        if mesh.path_states == 1 || task.operator.fastest_across * (task.step.from - task.step.to) > EXPLICIT_LIMIT {
+        if mesh.path_states == 1
+            || task.operator.fastest_across * (task.step.from - task.step.to) > EXPLICIT_LIMIT
+        {
             return None;
         }
         if self.floor.is_empty() {
@@ -150,7 +156,13 @@ impl Stack {
     }
 
     /// Takes the step that it has just been found to be [`Self::floored`] in. The task has no inflow.
-    pub(in crate::pde) fn step(&mut self, task: &Task<'_>, floored: Floored<'_>, confined: Option<&Confined>, field: &mut Field) {
+    pub(in crate::pde) fn step(
+        &mut self,
+        task: &Task<'_>,
+        floored: Floored<'_>,
+        confined: Option<&Confined>,
+        field: &mut Field,
+    ) {
         let (mesh, last) = (&*field.mesh, field.mesh.rows() - 1);
         let confined = confined.filter(|confined| confined.rows.start > 1 || confined.rows.end < last);
         if let Some(Confined { rows, .. }) = confined {
@@ -204,7 +216,9 @@ impl Sweep<'_> {
         let values = &mut self.values[origin..];
         let known = if LINES { &right[first..] } else { &*values };
         let mut sums = [simd.splat(0.0); PANELS];
-        for (index, (row, eliminated)) in factors.clone().zip(eliminated.chunks_exact_mut(BLOCK * LANES)).enumerate() {
+        for (index, (row, eliminated)) in
+            factors.clone().zip(eliminated.chunks_exact_mut(BLOCK * LANES)).enumerate()
+        {
             let own = &known[index * stride..][..span];
             let source = factor::<S, LINES>(simd, row, SOURCE);
             for (panel, sum) in sums.iter_mut().enumerate() {
@@ -230,7 +244,8 @@ impl Sweep<'_> {
         for (index, ((row, &FloorRow { floor, exit }), eliminated)) in
             factors.zip(floor).zip(eliminated.chunks_exact(BLOCK * LANES)).enumerate().rev()
         {
-            let (values, above) = (&mut values[index * stride..][..span], factor::<S, LINES>(simd, row, ABOVE));
+            let (values, above) =
+                (&mut values[index * stride..][..span], factor::<S, LINES>(simd, row, ABOVE));
             let other = match floored {
                 Floored::Own => None,
                 Floored::Following(other) => Some(&other.values[origin + index * stride..][..span]),
@@ -241,9 +256,8 @@ impl Sweep<'_> {
                 // Each row waits for the last, so the old value is taken out of the sum only to be stored.
                 *sum = match other {
                     None => free.max(simd.splat(floor) + old),
-                    Some(other) => {
-                        (simd.splat(exit) + old).replace(simd.splat(floor).less(simd.load(other, panel * apart)), free)
-                    }
+                    Some(other) => (simd.splat(exit) + old)
+                        .replace(simd.splat(floor).less(simd.load(other, panel * apart)), free),
                 };
                 (*sum - old).store(values, panel * apart);
             }
@@ -291,7 +305,8 @@ impl Kernel for Inflow<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { scale, other: (other, operator), step, confined, field: Field { mesh, values, .. } } = self;
+        let Self { scale, other: (other, operator), step, confined, field: Field { mesh, values, .. } } =
+            self;
         let length = step.from - step.to;
         let (share, y) = ((scale * length).exp_m1(), mesh.y[0] + step.shift);
         for row in 0..mesh.rows() {
@@ -304,7 +319,9 @@ impl Kernel for Inflow<'_> {
                 continue;
             }
             for (own, other) in values.chunks_exact_mut(LANES).zip(other.chunks_exact(LANES)) {
-                simd.load(own, 0).plus(simd.splat(share), simd.load(other, 0) + simd.splat(earned)).store(own, 0);
+                simd.load(own, 0)
+                    .plus(simd.splat(share), simd.load(other, 0) + simd.splat(earned))
+                    .store(own, 0);
             }
         }
     }

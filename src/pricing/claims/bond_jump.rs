@@ -244,8 +244,7 @@ impl Jump for BondJump<'_> {
         } else if let Some(adjustment) = date.on_dividend {
             let multiple = date.now.multiple;
             let adjusted = adjustment.apply(x, multiple, date.dividend(x / multiple));
-            planes =
-                (date.planes.len() > 1).then(|| date.planes.after(date.now.plane, adjusted.factor));
+            planes = (date.planes.len() > 1).then(|| date.planes.after(date.now.plane, adjusted.factor));
             (adjusted.x, [coupons[0], coupons[1] + adjusted.cash], adjusted.piece)
         } else {
             let (left, _, short) = date.pay(x, [0.0; 2], 0.0);

@@ -188,7 +188,8 @@ impl Bounds<'_> {
         rows: &mut [FloorRow],
         mut each: impl FnMut(&mut FloorRow, Outcome<<Scalar as Simd>::Vector>, usize, <Scalar as Simd>::Vector),
     ) {
-        let (rule, senior) = (self.offers.rule(SCALAR, 0, SCALAR.splat(mesh.y[0])), self.senior_on(mesh, 0, true));
+        let (rule, senior) =
+            (self.offers.rule(SCALAR, 0, SCALAR.splat(mesh.y[0])), self.senior_on(mesh, 0, true));
         for (index, (row, &x)) in rows.iter_mut().zip(&mesh.x).enumerate() {
             let senior = senior.map_or(SCALAR.splat(0.0), |senior| senior.row(SCALAR, index));
             each(row, rule.conversion(rule.node(x, index, senior)), index, senior);
@@ -204,7 +205,8 @@ impl Bounds<'_> {
         near: Option<usize>,
     ) -> Option<(usize, Point)> {
         let (per_x, last) = (self.offers.parity_per_x, mesh.rows() - 1);
-        let (rule, senior) = (self.offers.rule(SCALAR, line, SCALAR.splat(mesh.y[line])), self.senior_on(mesh, line, true));
+        let (rule, senior) =
+            (self.offers.rule(SCALAR, line, SCALAR.splat(mesh.y[line])), self.senior_on(mesh, line, true));
         let parity = std::convert::identity(
             #[inline(always)]
             |row: usize| {

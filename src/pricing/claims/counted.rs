@@ -42,12 +42,15 @@ impl Claims<'_> {
     fn use_rights(&mut self, regime: usize, offers: &mut Offers, path_states: Range<usize>) {
         let (bond, own) = (self.index(Role::Convertible, regime), self.own_claims());
         let (earlier, rest) = self.unknowns.split_at_mut(bond);
-        let (senior, (bond, dependents)) = (Others::all(earlier, 0).field(Role::Senior), rest[..own].split_at_mut(1));
-        let (Solver { field: bond, confined, .. }, mut dependents) = (&mut bond[0].solver, dependents.iter_mut());
+        let (senior, (bond, dependents)) =
+            (Others::all(earlier, 0).field(Role::Senior), rest[..own].split_at_mut(1));
+        let (Solver { field: bond, confined, .. }, mut dependents) =
+            (&mut bond[0].solver, dependents.iter_mut());
         loop {
             let next = dependents.next();
             offers.reader = next.as_ref().map_or(0, |unknown| unknown.role.place());
-            let dependent = next.and_then(|own| Some((self.plan.claims[own.claim].owner()?, &mut own.solver.field)));
+            let dependent =
+                next.and_then(|own| Some((self.plan.claims[own.claim].owner()?, &mut own.solver.field)));
             let (bounds, is_last) = (Bounds { offers, senior }, dependents.len() == 0);
             let (path_states, confined) = (path_states.clone(), confined.as_ref());
             bond.mesh.instructions.run(Settle { bounds, path_states, confined, bond, dependent, is_last });
@@ -74,7 +77,8 @@ impl Kernel for Settle<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { bounds, path_states, confined, bond: Field { mesh, values, .. }, dependent, is_last } = self;
+        let Self { bounds, path_states, confined, bond: Field { mesh, values, .. }, dependent, is_last } =
+            self;
         let (mesh, values, mut probe) = (&**mesh, &mut **values, Probe::default());
         let mut dependent = dependent.map(|(owner, field)| (owner, &mut *field.values));
         bounds.visit_sides(
@@ -89,12 +93,21 @@ impl Kernel for Settle<'_> {
                         let bond = simd.load(values, at);
                         if let Some((owner, values)) = &mut dependent {
                             let continuation = simd.load(values, at);
-                            let mut on_side = std::convert::identity(#[inline(always)]
-                            |choices: Choices<S::Vector>| {
-                                let outcome = choices.settle(simd, bond, simd.splat(ROUNDING));
-                                let exit = exit_value(simd, (*owner, bounds, mesh), &outcome, [row, first], senior, &mut probe);
-                                continuation.replace(outcome.ended(simd), exit)
-                            });
+                            let mut on_side = std::convert::identity(
+                                #[inline(always)]
+                                |choices: Choices<S::Vector>| {
+                                    let outcome = choices.settle(simd, bond, simd.splat(ROUNDING));
+                                    let exit = exit_value(
+                                        simd,
+                                        (*owner, bounds, mesh),
+                                        &outcome,
+                                        [row, first],
+                                        senior,
+                                        &mut probe,
+                                    );
+                                    continuation.replace(outcome.ended(simd), exit)
+                                },
+                            );
                             let mut settled = on_side(own);
                             if let Some(beyond) = beyond {
                                 settled = half * (settled + on_side(beyond));

@@ -151,7 +151,9 @@ impl<'a> Exits<'a> {
     /// The dependent claim's value at `x` in a `cell`, if the convertible ends there on its cap or else on its floor.
     fn on_bound(&self, x: f64, capped: bool, cell: usize, line: usize) -> Option<f64> {
         let (offers, y) = (self.bounds.offers, SCALAR.splat(self.bond.mesh.y[line]));
-        let senior = |cash: f64| senior_at(SCALAR, self.bounds, x - cash, line, &mut Probe { cell, ..Probe::default() });
+        let senior = |cash: f64| {
+            senior_at(SCALAR, self.bounds, x - cash, line, &mut Probe { cell, ..Probe::default() })
+        };
         let rule = offers.rule(SCALAR, line, y);
         let node = rule.node(x, cell, senior(0.0));
         let outcome = if capped { rule.cap(node) } else { rule.floor(node) };
@@ -172,7 +174,9 @@ impl<'a> Exits<'a> {
             SCALAR.splat(value),
             SCALAR.splat(-ROUNDING),
         );
-        let senior = |cash: f64| senior_at(SCALAR, self.bounds, x - cash, line, &mut Probe { cell, ..Probe::default() });
+        let senior = |cash: f64| {
+            senior_at(SCALAR, self.bounds, x - cash, line, &mut Probe { cell, ..Probe::default() })
+        };
         let above = self.owner.exit(SCALAR, Some(offers), &outcome, senior).first();
         let [value, above] =
             self.dependent.at_kink(above, self.bounds, self.bond, kink, Point { x, parity, ..low });

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::crossing::{Crossing, Part};
 use super::path_states::{Mixer, Zones};
 use super::rate_boundary::draw_ahead;
-use super::resets::Revisions;
+use super::reset_jump::Revisions;
 use super::splitting::{Splitter, Stepped};
 use super::watch::Watch;
 use super::{Method, Others, Plan, Regime, Role, Setting, Unknown};
@@ -86,8 +86,7 @@ impl<'a> Claims<'a> {
         let too_many =
             || InputError::new("trigger_days", "given on too many rights at once", "on fewer, or shorter");
         let counted = !plan.own().is_empty() && !terms.counts.is_empty();
-        let memory =
-            counted.then(|| terms.counts.memory(grid.detail).ok_or_else(too_many)).transpose()?;
+        let memory = counted.then(|| terms.counts.memory(grid.detail).ok_or_else(too_many)).transpose()?;
         let mesh = match memory {
             Some(memory) => {
                 Arc::new(grid.mesh.with_path_states(memory.stage(model.maturity()).path_states()))

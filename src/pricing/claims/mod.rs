@@ -17,6 +17,7 @@ mod owner;
 mod path_states;
 mod plan;
 mod rate_boundary;
+mod reset_jump;
 mod resets;
 mod senior;
 mod senior_jump;

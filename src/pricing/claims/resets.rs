@@ -4,31 +4,15 @@ use std::ops::Range;
 
 use super::Role;
 use super::march::Claims;
+use super::reset_jump::{Revised, place};
 use crate::pde::field::Field;
-use crate::pde::jump::{Jump, Sample};
-use crate::pde::mesh::{Blend, Mesh, Probe};
-use crate::pricing::terms::{Adjustment, Event, Now, Planes, Revision, Stage};
-
-/// Where a reset leaves the bond, and a label that differs between the smooth pieces of that.
-type Place = (Probe, Blend, u32);
-
-/// Room for a date's resets.
-#[derive(Default)]
-pub(super) struct Revisions {
-    /// On each regime: one path state, and the same once it has been revised.
-    after: Vec<Field>,
-    before: Vec<Field>,
-    /// The place of each node on each plane, for the last reset and ratio. A counted reset has the same at every close.
-    places: Vec<Place>,
-    placed: Option<(usize, f64)>,
-    /// `(the path state after a reset, the path state before it)`.
-    due: Vec<(usize, usize)>,
-}
+use crate::pricing::terms::{Event, Revision, Stage};
 
 impl Claims<'_> {
     /// Goes back through the date's resets.
     pub(super) fn revise(&mut self, event: &Event<'_>) {
-        let (stage, mut due) = (self.memory.map(|memory| memory.stage(self.time)), std::mem::take(&mut self.revisions.due));
+        let (stage, mut due) =
+            (self.memory.map(|memory| memory.stage(self.time)), std::mem::take(&mut self.revisions.due));
         for revision in event.revisions.iter().rev() {
             due.clear();
             match (stage, revision.count) {
@@ -96,44 +80,4 @@ impl Claims<'_> {
 
 fn moves(stage: &Stage, path_states: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
     path_states.map(|path_state| (stage.after_reset[path_state], path_state))
-}
-
-#[inline(never)]
-fn place(adjustment: &dyn Adjustment, now: &Now<'_>, planes: &Planes, mesh: &Mesh, x: f64, near: usize) -> Place {
-    let adjusted = adjustment.apply(x, now.multiple, 0.0);
-    (mesh.probe(adjusted.x, near), planes.after(now.plane, adjusted.factor), adjusted.piece)
-}
-
-/// One path state of a claim, as seen from before a reset that is sure to happen.
-struct Revised<'a> {
-    adjustment: &'a dyn Adjustment,
-    now: Now<'a>,
-    planes: &'a Planes,
-    /// The claim on each plane.
-    after: &'a [Field],
-    /// Those of the nodes.
-    places: &'a [Place],
-}
-
-impl Jump for Revised<'_> {
-    type Place = Place;
-
-    #[inline(always)]
-    fn place(&self, x: f64, near: usize, _: usize) -> Place {
-        let mesh = &*self.after[0].mesh;
-        if mesh.x[near] == x { self.places[near] } else { place(self.adjustment, &self.now, self.planes, mesh, x, near) }
-    }
-
-    fn shares_places(&self) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    fn sample(&self, (probe, planes, piece): &Place, line: usize) -> Sample {
-        let mut sum = 0.0;
-        for (plane, weight) in planes.parts() {
-            sum += weight * self.after[plane].read(probe, line).0;
-        }
-        (sum, f64::from(*piece))
-    }
 }

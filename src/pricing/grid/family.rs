@@ -17,9 +17,6 @@ pub(crate) const STRIDES: usize = 4;
 /// The rate's resolution at which its lines fill the vector lanes once. Fewer cost as much.
 pub(crate) const FULL_LANES: usize = 2;
 
-/// What a node of a single line costs, over one that shares the vector lanes.
-const ONE_LINE: f64 = 2.5;
-
 /// The most nodes of one solve.
 const MOST_NODES: f64 = 1e6;
 
@@ -33,8 +30,6 @@ pub(crate) struct Refinable<'a> {
     layout: &'a Layout,
     /// See [`Family::leading`].
     leading: [usize; 2],
-    /// The rate's resolution at its lowest level.
-    lowest_rate: usize,
     /// The rate's resolution, if it is not refined.
     fixed_rate: Option<usize>,
     /// The axes whose lowest levels the samples bound the error of.
@@ -55,7 +50,7 @@ impl<'a> Refinable<'a> {
             Scheme::Unsplit => (0.5 * MOST_UNSPLIT_NODES as f64, MOST_WORK[2]),
         };
         let leading = [layout.lowest_level, layout.lowest_level + 1];
-        Self { layout, leading, lowest_rate: layout.lowest_rate(), fixed_rate: None, bounded: &[], most_nodes, most_work }
+        Self { layout, leading, fixed_rate: None, bounded: &[], most_nodes, most_work }
     }
 
     /// Without the grids that take more than so many node-steps.
@@ -68,23 +63,15 @@ impl<'a> Refinable<'a> {
         Self { bounded: axes, ..self }
     }
 
-    /// For a slope, whose noise every further correction would add to. It starts with the lanes full, unless path states
-    /// fill them. Also gives how many of the rate's levels that passes over.
-    pub fn for_slope(self) -> (Self, usize) {
-        let lowest_rate = if self.layout.has_path_states() { self.lowest_rate } else { FULL_LANES };
-        (Self { lowest_rate, ..self }, usize::from(lowest_rate > self.lowest_rate))
-    }
-
     /// For a picture, which needs so many lines, and is drawn from the two `leading` levels or finer.
     pub fn for_picture(self, leading: [usize; 2], rate: usize) -> Self {
         Self { leading, fixed_rate: Some(rate), ..self }
     }
 
-    /// The cost of a solve in node-steps, if it can be afforded.
+    /// The node-steps of a solve, if it can be afforded.
     pub fn cost(&self, resolution: Resolution) -> Option<f64> {
         let (nodes, steps) = self.layout.work(resolution)?;
-        let weight = if resolution.rate == 0 && !self.layout.has_path_states() { ONE_LINE } else { 1.0 };
-        (nodes <= self.most_nodes && nodes * steps <= self.most_work).then_some(weight * nodes * steps)
+        (nodes <= self.most_nodes && nodes * steps <= self.most_work).then_some(nodes * steps)
     }
 
     /// Whether a grid is at the lowest level of an `axis`.
@@ -100,7 +87,7 @@ impl<'a> Refinable<'a> {
 
     /// The rate's resolution at some levels.
     pub fn rate(&self, levels: Levels) -> usize {
-        match (self.fixed_rate, self.lowest_rate) {
+        match (self.fixed_rate, self.layout.lowest_rate()) {
             _ if !self.layout.has_rate_axis() => 0,
             (Some(rate), _) => rate,
             (None, 0) => levels[RATE].checked_sub(1).map_or(0, |level| FULL_LANES << level),
@@ -119,13 +106,13 @@ impl Family for Refinable<'_> {
     /// The figures are from recorded solves of 400 deals with random rates, and of 80 with counts or planes.
     fn axis(&self, axis: usize) -> Option<Axis> {
         let least = usize::from(!self.bounded.contains(&axis));
-        let second_order = Axis { ratio: 0.25, slowest: 0.5, is_smooth: false, regular_from: 0, after_irregular: 0.0, least, coupling: 1.0 };
+        let second_order =
+            Axis { ratio: 0.25, slowest: 0.5, is_smooth: false, regular_from: 0, least, coupling: 1.0 };
         match axis {
             // Two sets of lines can agree by chance, where a free boundary lies between them. A fixed rate is no such set.
             RATE => (self.layout.has_rate_axis() && self.fixed_rate.is_none()).then_some(Axis {
                 is_smooth: true,
-                regular_from: usize::from(self.lowest_rate == 0),
-                after_irregular: 0.005,
+                regular_from: usize::from(self.layout.lowest_rate() == 0),
                 least: 2 * least,
                 ..second_order
             }),
@@ -145,7 +132,8 @@ impl Family for Refinable<'_> {
 
     fn grid(&self, levels: Levels, finest: Levels) -> Option<(Resolution, f64)> {
         // A picture's path states are refined as the price's are: on the coarsest grids, with the fewest lines.
-        let is_correction = self.fixed_rate.is_some() && finest[HISTORIES] + finest[PLANES] + finest[STRIDES] > 0;
+        let is_correction =
+            self.fixed_rate.is_some() && finest[HISTORIES] + finest[PLANES] + finest[STRIDES] > 0;
         let own = if is_correction { Self { fixed_rate: None, ..*self } } else { *self };
         let x = fineness(levels[0] - if is_correction { self.leading[0] } else { 0 });
         // Steps that stability sets would be the same on the low levels, and hide their error. So they too grow with x.

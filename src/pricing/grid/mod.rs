@@ -17,7 +17,6 @@ use planes::{PLANE_LEVELS, PlaneAxis};
 use rate_axis::RateAxis;
 pub use size::Grid;
 use state_axis::StateAxis;
-pub(crate) use state_axis::knob; // TRACE
 use steps::{Steps, Stiffness};
 
 use super::market::RateModel;
@@ -146,7 +145,8 @@ impl Layout {
     }
 
     fn has_exact_histories(&self, level: usize) -> bool {
-        self.counts.is_empty() || self.counts.memory(Detail { level, is_daily: false }).is_some_and(|memory| memory.exact)
+        self.counts.is_empty()
+            || self.counts.memory(Detail { level, is_daily: false }).is_some_and(|memory| memory.exact)
     }
 
     /// See [`Counts::misfit`]. It is nothing where the histories are exact.
@@ -154,16 +154,18 @@ impl Layout {
         if self.has_exact_histories(level) { 0.0 } else { self.counts.misfit(level) }
     }
 
-    /// The rate's lowest useful resolution. As a rule that is one line, on which it is certain, but a firm is found from shares that
-    /// move with the rate.
+    /// The rate's lowest useful resolution. Histories fill the vector lanes by themselves, and then any lines are dear.
     pub fn lowest_rate(&self) -> usize {
-        if self.has_rate_axis() && self.lowest_level > 0 { FULL_LANES } else { 0 }
+        if self.has_rate_axis() && !self.has_path_states() { FULL_LANES } else { 0 }
     }
 
     /// A grid for a first look, which is good to a point or so. A step a day is fine enough already.
     pub fn rough(&self) -> Discretisation {
         let planes = self.planes.as_ref().map_or(0, |axis| axis.rough);
-        self.at(Resolution { planes, ..Resolution::even(if self.has_path_states() { 1 } else { 2 }, FULL_LANES) })
+        self.at(Resolution {
+            planes,
+            ..Resolution::even(if self.has_path_states() { 1 } else { 2 }, FULL_LANES)
+        })
     }
 
     /// The range of x, and of the mesh's lines, that the deal is likely to reach.

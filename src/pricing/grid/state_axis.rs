@@ -145,8 +145,10 @@ impl StateAxis {
         let at_barrier = (barrier > 0.0 && low == barrier && own.drift > 0.0 && escape < hints.maturity)
             .then_some((barrier, escape.max(LEAST_ESCAPE)));
         // A call that waits for a close is made in a narrow band around each bend of what it pays.
-        let counted_from = calls.filter(|_| !model.terms.counts.is_empty()).map_or(f64::INFINITY, |calls| calls.0);
-        let bends = hints.cap_bends.iter().map(|parity| parity / per_x + principal).filter(|&x| x > counted_from);
+        let counted_from =
+            calls.filter(|_| !model.terms.counts.is_empty()).map_or(f64::INFINITY, |calls| calls.0);
+        let bends =
+            hints.cap_bends.iter().map(|parity| parity / per_x + principal).filter(|&x| x > counted_from);
         let at_bends = bends.map(|x| (x, 4.0 / DAYS_A_YEAR / nearness(x).max(1e-3)));
         for (x, time) in sharp.chain(at_bends).chain(at_calls).chain(at_jump).chain(at_barrier) {
             // Any closer, and the even steps between dense dates would no longer damp the shortest waves.
@@ -268,4 +270,3 @@ impl Drain {
         Self { kept: dates.iter().map(|date| date.kept).product::<f64>().max(1e-6), cash }
     }
 }
-pub(crate) fn knob(n: &str, d: f64) -> f64 { std::env::var(n).map_or(d, |v| v.parse().unwrap()) } // TRACE

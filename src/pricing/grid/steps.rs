@@ -122,7 +122,8 @@ impl Steps {
             let count = count.max(stable).max(1 + usize::from(base.span.lands));
             // Even steps damp the shortest waves by about exp(−count² / (stiffness · length)).
             let damping = (0.5 * stiffness.along * base.length()).sqrt().ceil() as usize;
-            let (span, restarted) = (Span { count, ..base.span }, Span { count, pace: Pace::AfterJump, ..base.span });
+            let (span, restarted) =
+                (Span { count, ..base.span }, Span { count, pace: Pace::AfterJump, ..base.span });
             match span.pace {
                 Pace::Even if damping > restarted.steps() => restarted,
                 Pace::Even => Span { count: count.max(damping), ..span },

@@ -231,7 +231,6 @@ pub(crate) fn read_at(
     locate: impl Fn(&State<'_>, usize) -> f64 + Sync,
 ) -> Result<Vec<Quantities>> {
     let line = grid.today;
-    let clock = std::time::Instant::now(); // TRACE
     let all_quantities = solve(model, grid, method, |march| {
         let states = march.finish()?.states()?;
         let read = |(index, &spot): (usize, &f64)| {
@@ -250,7 +249,6 @@ pub(crate) fn read_at(
         };
         Ok(spots.iter().enumerate().map(read).collect::<Vec<_>>())
     })?;
-    static ON: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| std::env::var_os("TRACE").is_some()); if *ON { eprintln!("{} h{} p{} calls {} {:.5} {:.5} {:.5} {:.2}ms", grid.size, format!("{}{}", grid.detail.level, if grid.detail.is_daily { "d" } else { "" }), grid.planes.len(), !model.terms.hints.forcing.is_none(), all_quantities[0].price(), all_quantities[0].nearby[0].along.value, all_quantities[0].nearby[1].along.value, clock.elapsed().as_secs_f64() * 1e3); } // TRACE
     if all_quantities.iter().all(Quantities::is_finite) {
         return Ok(all_quantities);
     }

@@ -228,7 +228,12 @@ impl Deal {
 
     /// The value that [`Deal::implied`] finds, which as a rule takes one price fewer.
     #[cfg(feature = "books")]
-    pub(crate) fn implied_value(&self, clean_price: f64, input: ImpliedInput, settings: &Settings) -> Result<f64> {
+    pub(crate) fn implied_value(
+        &self,
+        clean_price: f64,
+        input: ImpliedInput,
+        settings: &Settings,
+    ) -> Result<f64> {
         if Market::new(self.resolved()).is_quoted() {
             return Ok(self.implied(clean_price, input, settings)?.value);
         }

@@ -26,7 +26,6 @@ impl Deal {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub fn price_with(&self, settings: &Settings) -> Result<Valuation> {
-        if let Ok(n) = std::env::var("REP") { let s = settings.clone().equity(std::env::var("EQ").is_ok()); let mut ts: Vec<f64> = (0..n.parse().unwrap()).map(|_: i32| { let t = std::time::Instant::now(); let _ = Priced::new(self.resolved(), &s).unwrap().valuation_with(self, &s); t.elapsed().as_secs_f64() * 1e3 }).collect(); ts.sort_by(f64::total_cmp); println!("{:.4} ms", ts[ts.len() / 2]); std::process::exit(0); } // TRACE
         Priced::new(self.resolved(), settings)?.valuation_with(self, settings)
     }
 

@@ -97,7 +97,13 @@ impl Priced<'_> {
         let (family, smooth) = self.picture_family(reached);
         let fine = smooth.x.max(fineness(reached[0]));
         let (detail, planes) = if self.layout.has_path_states() { (1, 1) } else { (detail, 2) };
-        let choices = [detail * fine, fine].map(|x| Resolution { x, time: fine, planes, detail: Detail { level: 0, is_daily: true }, ..smooth });
+        let choices = [detail * fine, fine].map(|x| Resolution {
+            x,
+            time: fine,
+            planes,
+            detail: Detail { level: 0, is_daily: true },
+            ..smooth
+        });
         self.layout.at(choices.into_iter().find(|&choice| family.cost(choice).is_some()).unwrap_or(smooth))
     }
 

@@ -10,7 +10,9 @@ use crate::deal::resolved::Resolved;
 use crate::error::{Error, Result};
 use crate::pricing::claims::Method;
 use crate::pricing::firm::refuse_two_firms;
-use crate::pricing::grid::{Discretisation, Grid, HISTORIES, Layout, PLANES, RATE, Refinable, Resolution, STRIDES};
+use crate::pricing::grid::{
+    Discretisation, Grid, HISTORIES, Layout, PLANES, RATE, Refinable, Resolution, STRIDES,
+};
 use crate::pricing::read::{Quantities, read, within_bounds};
 use crate::pricing::terms::{Detail, MISTILTED, Model};
 use crate::refine::{Outcome, Sample, Shortfall, Target, refine};
@@ -48,7 +50,6 @@ impl<'a> Priced<'a> {
     pub fn of(model: &Model<'a>, settings: &Settings) -> Result<Self> {
         settings.check()?;
         let (calling, never_calling) = model.call_policies();
-        if let Ok(lab) = std::env::var("LAB") { let p = Policy::new(calling, settings)?; for s in lab.split(';') { let v: Vec<usize> = s.split(',').map(|x| x.parse().unwrap()).collect(); let _ = read(&p.calibration.model, &p.layout.at(Resolution { x: v[0], time: v[1], rate: v[2], detail: Detail { level: v[3], is_daily: v.len() > 5 }, planes: v[4] }), &p.calibration.method); } std::process::exit(0); } // TRACE
         let never_calling = never_calling.map(|model| Policy::new(model, settings)).transpose()?;
         Self::choosing(Policy::new(calling, settings)?, never_calling, settings)
     }
@@ -126,15 +127,29 @@ impl<'a> Priced<'a> {
 impl Policy<'_> {
     /// How far wrong tilts of the histories move the `sample` of a grid that has the poorest.
     fn mistilting(&mut self, resolution: Resolution, sample: &Sample) -> Result<f64> {
-        let moved = self.read(&self.layout.at(Resolution { detail: Detail { level: MISTILTED, ..resolution.detail }, ..resolution }))?.sample();
-        Ok(moved.values.iter().zip(&sample.values).map(|(moved, own)| (moved - own).abs()).fold(0.0, f64::max))
+        let moved = self
+            .read(
+                &self.layout.at(Resolution {
+                    detail: Detail { level: MISTILTED, ..resolution.detail },
+                    ..resolution
+                }),
+            )?
+            .sample();
+        Ok(moved
+            .values
+            .iter()
+            .zip(&sample.values)
+            .map(|(moved, own)| (moved - own).abs())
+            .fold(0.0, f64::max))
     }
 
     /// Today's figures once the price's error is as small as is `allowed` at that price, and the most nodes and steps of any grid.
     fn refined(&mut self, allowed: &dyn Fn(f64) -> f64) -> Result<(Quantities, Grid, Outcome<Resolution>)> {
         let (layout, mut solves) = (Arc::clone(&self.layout), HashMap::default());
-        let (family, truncation) =
-            (Refinable::new(&layout, self.calibration.method.scheme).bounding(&[HISTORIES]), layout.truncation);
+        let (family, truncation) = (
+            Refinable::new(&layout, self.calibration.method.scheme).bounding(&[HISTORIES]),
+            layout.truncation,
+        );
         let mut tilted = None;
         let outcome = refine(&family, Target { allowed, truncation: &|_| truncation }, &mut |resolution| {
             let grid = layout.at(resolution);
@@ -148,12 +163,22 @@ impl Policy<'_> {
                 };
                 sample.hidden[HISTORIES] = layout.misfit(resolution.detail.level) * tilted;
             }
-            Ok(if grid.size.value_nodes <= FURTHER_UP_TO { sample } else { Sample { further: Vec::new(), ..sample } })
+            Ok(if grid.size.value_nodes <= FURTHER_UP_TO {
+                sample
+            } else {
+                Sample { further: Vec::new(), ..sample }
+            })
         })?;
         let quantities =
             Quantities::combined(outcome.parts().map(|(resolution, weight)| (solves[&resolution].0, weight)));
-        let most = |count: fn(Grid) -> usize| outcome.parts().map(|part| count(solves[&part.0].1)).max().unwrap_or(0);
-        let finest = Grid::new(most(|grid| grid.value_nodes), most(|grid| grid.rate_nodes), most(|grid| grid.time_steps));
+        let most = |count: fn(Grid) -> usize| {
+            outcome.parts().map(|part| count(solves[&part.0].1)).max().unwrap_or(0)
+        };
+        let finest = Grid::new(
+            most(|grid| grid.value_nodes),
+            most(|grid| grid.rate_nodes),
+            most(|grid| grid.time_steps),
+        );
         Ok((quantities, finest, outcome))
     }
 }

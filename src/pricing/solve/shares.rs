@@ -25,7 +25,9 @@ impl Policy<'_> {
             let gain = fine.extrapolated(extrapolation_weight(fineness - 1, fineness), &coarse).senior_gain;
             let (market, best) = (&self.calibration.model.market, fine.with_senior_gain(gain));
             let figures: [&dyn Fn(&Quantities) -> f64; 2] =
-                [&|quantities| quantities.equity.along.value, &|quantities| quantities.share_volatility(market)];
+                [&|quantities| quantities.equity.along.value, &|quantities| {
+                    quantities.share_volatility(market)
+                }];
             let agrees = |figure: &&dyn Fn(&Quantities) -> f64| {
                 (figure(&best) - figure(&fine)).abs() <= 0.01 * self.tolerance * figure(&best)
             };

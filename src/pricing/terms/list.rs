@@ -32,7 +32,13 @@ impl<'a> Clauses<'a> {
 impl<'a> Terms<'a> {
     /// The bond's terms. Without conversion it has none of those that turn on the share. It shares the path states
     /// of the `known` counts if it can.
-    pub(super) fn new(deal: &'a Resolved, market: &Market<'_>, counted: Counted, pasts: Arc<Pasts>, known: Option<&Arc<Counts>>) -> Self {
+    pub(super) fn new(
+        deal: &'a Resolved,
+        market: &Market<'_>,
+        counted: Counted,
+        pasts: Arc<Pasts>,
+        known: Option<&Arc<Counts>>,
+    ) -> Self {
         let (contract, converts) = (&deal.contract, counted.conversion);
         let redemption = Redemption::new(contract, market, counted);
         let (per_x, maturity) = (redemption.parity_per_x(), contract.maturity);
@@ -85,7 +91,8 @@ impl<'a> Terms<'a> {
             .with([OnDefault::new(contract, redemption, converts_until)])
             .with(contract.takeover)
             .with([redemption]);
-        let counts = known.filter(|known| counts.are_like(known)).map_or_else(|| Arc::new(counts), Arc::clone);
+        let counts =
+            known.filter(|known| counts.are_like(known)).map_or_else(|| Arc::new(counts), Arc::clone);
         let life = Window { from: 0.0, to: market.senior().map_or(maturity, |senior| senior.maturity) };
         let terms = Self::of(clauses.with([Arc::clone(&counts)]), market, Hints::new(maturity, per_x), life);
         Self {

@@ -28,7 +28,9 @@ mod takeover;
 mod timeline;
 
 pub(super) use called::Called;
-pub(super) use counts::{Close, Counts, Detail, HISTORY_LEVELS, Link, MISTILTED, Memory, Moves, MovingRange, Pasts, Stage};
+pub(super) use counts::{
+    Close, Counts, Detail, HISTORY_LEVELS, Link, MISTILTED, Memory, Moves, MovingRange, Pasts, Stage,
+};
 pub(super) use event::{Adjusted, Adjustment, Ending, Event, Revision};
 pub(super) use hints::Hints;
 pub(super) use model::Model;

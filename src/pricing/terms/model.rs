@@ -29,7 +29,13 @@ impl<'a> Model<'a> {
     }
 
     /// A model that may share this one's path states.
-    fn counting<'b>(&self, deal: &'b Resolved, market: Market<'b>, counted: Counted, pasts: &Arc<Pasts>) -> Model<'b> {
+    fn counting<'b>(
+        &self,
+        deal: &'b Resolved,
+        market: Market<'b>,
+        counted: Counted,
+        pasts: &Arc<Pasts>,
+    ) -> Model<'b> {
         let terms = Arc::new(Terms::new(deal, &market, counted, Arc::clone(pasts), Some(&self.terms.counts)));
         Model { deal, terms, market, counted, pasts: Arc::clone(pasts) }
     }

@@ -150,7 +150,13 @@ impl Search<'_> {
     }
 
     fn sample(&mut self, value: f64) -> Result<Sample> {
-        Ok(Sample { value, rough: (self.rough)(value)?, rough_error: self.rough_error, exact: None, is_steep: false })
+        Ok(Sample {
+            value,
+            rough: (self.rough)(value)?,
+            rough_error: self.rough_error,
+            exact: None,
+            is_steep: false,
+        })
     }
 
     fn confirm(&mut self, sample: &mut Sample) -> Result<()> {
@@ -268,7 +274,8 @@ impl Search<'_> {
                 best = (value, miss);
             }
             // Aim well inside the tolerance, while that is cheap.
-            let aim = if step < CLOSE_STEPS { self.tolerance * [0.2, 0.5, 1.0][step.min(2)] } else { self.noise };
+            let aim =
+                if step < CLOSE_STEPS { self.tolerance * [0.2, 0.5, 1.0][step.min(2)] } else { self.noise };
             if best.1.abs() <= aim {
                 return Ok(Some(zero(best.0, best.1.clamp(-self.tolerance, self.tolerance))));
             }

@@ -68,10 +68,14 @@ impl Priced<'_> {
         sensitivities: &Sensitivities<'_>,
         grids: &mut OnGrids<'_>,
     ) -> Result<Found> {
-        let steps = match &self.route {
-            Route::Refined(price) => &price.steps,
+        let added = match &self.route {
+            Route::Refined(price) => price.added,
             Route::Fixed(grid) => {
-                return Ok(Found { value: grids.sample(greek, grid)?.0.values[0], error: None, is_settled: true });
+                return Ok(Found {
+                    value: grids.sample(greek, grid)?.0.values[0],
+                    error: None,
+                    is_settled: true,
+                });
             }
         };
         // A finer tolerance tightens the aim only as its root, since a slope converges more slowly than the price.
@@ -85,14 +89,18 @@ impl Priced<'_> {
             Greek::RateVolatility | Greek::Correlation => &[HISTORIES, PLANES, STRIDES],
             _ => &[LEADING, RATE, HISTORIES, PLANES, STRIDES],
         };
-        let (family, passed) = family.bounding(bounded).for_slope();
-        let added = |axis: usize| steps[axis].iter().skip(if axis == RATE { passed } else { 0 }).sum::<f64>();
+        let family = family.bounding(bounded);
+        let following = |axis: usize| match (greek, axis) {
+            // One more close can change all that the histories add.
+            (Greek::Theta | Greek::QuotedTheta, HISTORIES | STRIDES) => 2.0,
+            _ => FOLLOWING * small,
+        };
         let outcome = refine(&family, target, &mut |resolution| {
             let (mut sample, is_beside_boundary) = grids.sample(greek, &self.layout.at(resolution))?;
             // Such a grid may have the spot on the wrong side of the boundary, so it never meets the aim.
             sample.hidden[0] = if is_beside_boundary { aim(sample.values[0]) } else { 0.0 };
             for &axis in bounded.iter().filter(|&&axis| family.is_lowest(resolution, axis)) {
-                sample.hidden[axis] += FOLLOWING * small * added(axis);
+                sample.hidden[axis] += following(axis) * added[axis];
             }
             sample.further.retain(|_| resolution.x <= FURTHER_UP_TO);
             Ok(sample)

@@ -58,9 +58,14 @@ impl Detail {
         let Level { runs, lean } = LEVELS[self.level];
         let (window, [hits, misses]) = (counter.histories.window(), counter.sizes());
         if misses == 1.0 {
-            return Compression::Stride(if has_company && !self.is_daily { window.div_ceil(STRIDES) } else { 1 });
+            return Compression::Stride(if has_company && !self.is_daily {
+                window.div_ceil(STRIDES)
+            } else {
+                1
+            });
         }
-        let is_early = |&opening: &usize| opening <= close + window && close < opening + EARLY_WINDOWS * window;
+        let is_early =
+            |&opening: &usize| opening <= close + window && close < opening + EARLY_WINDOWS * window;
         let runs = runs[usize::from(!counter.openings.iter().any(is_early))];
         let tilt = match runs {
             2 => 0.572 * (hits / misses).powf(0.18),

@@ -95,7 +95,12 @@ impl Histories {
         let (runs, tilt) = match compression {
             Compression::Runs { runs, tilt } => (runs, tilt),
             Compression::Stride(stride) => {
-                return self.round(history, if unknown > self.window() { stride as u32 } else { 1 }, weight, blend);
+                return self.round(
+                    history,
+                    if unknown > self.window() { stride as u32 } else { 1 },
+                    weight,
+                    blend,
+                );
             }
         };
         let mut keep = || match blend.iter_mut().find(|known| known.0 == history) {
@@ -126,7 +131,8 @@ impl Histories {
             let front = lowest(length(run + 1));
             let makes_older = history >> at & 1 == 1;
             let swapped = if makes_older { lowest(span) ^ front } else { front };
-            let odds = f64::from(area(other)) / f64::from(area(run)) * if makes_older { tilt } else { tilt.recip() };
+            let odds =
+                f64::from(area(other)) / f64::from(area(run)) * if makes_older { tilt } else { tilt.recip() };
             let part = history & !(lowest(span) << at) | swapped << at;
             self.compress(part, compression, unknown, weight * odds / (1.0 + odds), blend);
         }
@@ -156,6 +162,22 @@ mod tests {
                 let hits = seen.iter().rev().take(window).filter(|&&hit| hit).count();
                 assert_eq!(histories.is_met(history), hits >= days);
             }
+        }
+    }
+
+    #[test]
+    fn strides_keep_the_mean_length_of_a_run() {
+        let (histories, mut history) = (Histories::new(25, 25), Histories::new(25, 25).steady(false));
+        for hits in 1..=25 {
+            history = histories.push(history, true);
+            let mut blend = Vec::new();
+            histories.compress(history, Compression::Stride(10), 99, 1.0, &mut blend);
+            let length = |part: History| f64::from(part.trailing_ones());
+            assert!(blend.iter().all(|part| [0.0, 10.0, 20.0, 25.0].contains(&length(part.0))));
+            assert!(
+                (blend.iter().map(|part| part.1 * length(part.0)).sum::<f64>() - f64::from(hits)).abs()
+                    < 1e-12
+            );
         }
     }
 

@@ -101,7 +101,15 @@ impl Counts {
                 && !(known.closes.is_empty() || closes.is_empty())
         };
         let Some(id) = self.counters.iter().position(shares) else {
-            self.counters.push(Counter { gate, trigger, histories, from: count.from, opens, closes, openings: vec![opening] });
+            self.counters.push(Counter {
+                gate,
+                trigger,
+                histories,
+                from: count.from,
+                opens,
+                closes,
+                openings: vec![opening],
+            });
             return self.counters.len() - 1;
         };
         self.counters[id].openings.push(opening);
@@ -138,7 +146,8 @@ impl Counts {
 
     /// Whether the share could hardly go from one count's trigger to an `other`'s and back before the first lapses.
     fn are_far(&self, counter: &Counter, other: &Counter) -> bool {
-        2.0 * (other.trigger / counter.trigger).ln().abs() > self.daily_reach * (counter.histories.misses() as f64).sqrt()
+        2.0 * (other.trigger / counter.trigger).ln().abs()
+            > self.daily_reach * (counter.histories.misses() as f64).sqrt()
     }
 
     /// Whether any count goes in strides unless it is [daily](Detail::is_daily).
@@ -146,8 +155,11 @@ impl Counts {
         let strides = |(id, counter): (usize, &Counter)| {
             counter.histories.misses() == 1 && counter.closes.clone().any(|close| self.has_company(id, close))
         };
-        let is_near = |own: &Counter| self.counters.iter().any(|other| own.opposes(other) && !self.are_far(own, other));
-        *self.may_stride.get_or_init(|| self.counters.iter().enumerate().any(strides) || self.counters.iter().any(is_near))
+        let is_near =
+            |own: &Counter| self.counters.iter().any(|other| own.opposes(other) && !self.are_far(own, other));
+        *self.may_stride.get_or_init(|| {
+            self.counters.iter().enumerate().any(strides) || self.counters.iter().any(is_near)
+        })
     }
 
     /// The path states in some `detail`; `None` if they are too many.
@@ -162,7 +174,12 @@ impl Counts {
             let level = if detail.is_daily { detail.level } else { detail.level - 1 };
             return Some(GROWTH * self.work(Detail { level, is_daily: false }, cost)?);
         }
-        Some(self.memory(detail)?.path_states().map(|(time, path_states)| cost(time) * path_states as f64).sum())
+        Some(
+            self.memory(detail)?
+                .path_states()
+                .map(|(time, path_states)| cost(time) * path_states as f64)
+                .sum(),
+        )
     }
 
     /// The greatest [misfit](Counter::misfit) of the counts at a level.

@@ -61,7 +61,10 @@ impl Pasts {
         let calls = contract.calls.iter().map(|call| (call.trigger, call.count, true));
         let puts = contract.puts.iter().map(|put| (put.trigger, put.count, false));
         let resets = contract.resets.iter().map(|reset| (reset.trigger, reset.count, false));
-        let counted = calls.chain(puts).chain(resets).filter_map(|(trigger, count, above)| Some((trigger, count?, above)));
+        let counted = calls
+            .chain(puts)
+            .chain(resets)
+            .filter_map(|(trigger, count, above)| Some((trigger, count?, above)));
         let mut triggers: Vec<f64> = counted.clone().map(|counted| counted.0).collect();
         triggers.retain(|&trigger| walk.may_reach(trigger));
         triggers.sort_by(f64::total_cmp);
@@ -69,8 +72,11 @@ impl Pasts {
 
         let today = calendar.trades_today.then_some(Some(parity));
         let leap = |(trigger, count, hits_are_above): (f64, Count, bool)| {
-            let window = Vec::from_iter(today.into_iter().chain(closes.iter().rev().map(|close| close.1)).take(count.window));
-            let above = if hits_are_above { count.days } else { (window.len() + 1).saturating_sub(count.days) };
+            let window = Vec::from_iter(
+                today.into_iter().chain(closes.iter().rev().map(|close| close.1)).take(count.window),
+            );
+            let above =
+                if hits_are_above { count.days } else { (window.len() + 1).saturating_sub(count.days) };
             let known = window.iter().flatten().filter(|&&close| close >= trigger).count();
             let oldest = window.iter().filter(|close| close.is_none()).count().checked_sub(1)?;
             let place = triggers.iter().position(|&own| own == trigger)?;
@@ -196,14 +202,17 @@ impl<'a> Stratum<'a> {
             }
         }
         let means: Vec<f64> = sums.iter().map(|&sum| f64::from(sum) / paths.len() as f64).collect();
-        let spread = |index: usize| (index, f64::from(squares[index]) - f64::from(sums[index]) * means[index]);
-        let (widest, spread) = (0..means.len()).map(spread).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        let spread =
+            |index: usize| (index, f64::from(squares[index]) - f64::from(sums[index]) * means[index]);
+        let (widest, spread) =
+            (0..means.len()).map(spread).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
         Self { paths, means, widest, variance: spread / PATHS as f64 }
     }
 
     /// The paths whose total at an `index` is below a `value`, and the rest, if there are any.
     fn split(self, index: usize, value: f64) -> impl Iterator<Item = Self> {
-        let (low, high): (Vec<_>, _) = self.paths.into_iter().partition(|path| f64::from(path[index]) < value);
+        let (low, high): (Vec<_>, _) =
+            self.paths.into_iter().partition(|path| f64::from(path[index]) < value);
         [low, high].into_iter().filter(|paths| !paths.is_empty()).map(Self::new)
     }
 
@@ -211,9 +220,34 @@ impl<'a> Stratum<'a> {
     fn parities(&self, triggers: &[f64]) -> Vec<f64> {
         let closes = self.means.len() / triggers.len();
         let parity = |close: usize| {
-            let rises = |means: &[f64]| means[close].round() > close.checked_sub(1).map_or(0.0, |later| means[later].round());
+            let rises = |means: &[f64]| {
+                means[close].round() > close.checked_sub(1).map_or(0.0, |later| means[later].round())
+            };
             self.means.chunks(closes).rposition(rises).map_or(0.999 * triggers[0], |top| triggers[top])
         };
         (0..closes).map(parity).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Pasts;
+    use crate::Deal;
+
+    /// By Lévy's arcsine law, a walk that ends on the trigger has spent over half its time above it with chance one half.
+    /// A second trigger within reach must not blur that.
+    #[test]
+    fn the_pasts_that_meet_a_count_have_its_chance() {
+        let text = "valuation_date = 2026-06-15\nshare = { price = 130, volatility = 1.1 }\nrates = { rate = 0.02 }\n\
+                    [bond]\nface = 100\nmaturity = 2027-06-15\nconversion_price = 100\n\
+                    calls = [{ price = 100, trigger = 130, trigger_days = 16, trigger_window = 30 }]\n\
+                    resets = [{ trigger = 95, trigger_days = 15, trigger_window = 30, probability = 0.1 }]";
+        let deal: Deal = text.parse().unwrap();
+        let pasts = Pasts::new(deal.resolved(), 130.0, 1.1);
+        let meets = |past: &&super::Past| {
+            past.parities.iter().rev().take(29).filter(|&&close| close >= 130.0).count() >= 15
+        };
+        let chance: f64 = pasts.all.iter().filter(meets).map(|past| past.chance).sum();
+        assert!((chance - 0.5).abs() < 1e-3, "{chance}");
     }
 }

@@ -32,7 +32,8 @@ struct Rules {
 impl Memory {
     /// At one level of `detail`; `None` if that takes too many path states.
     pub(super) fn new(counts: &Counts, detail: Detail) -> Option<Self> {
-        let mut builder = Builder { counts, detail, exact: true, blend: Vec::new(), last: Default::default() };
+        let mut builder =
+            Builder { counts, detail, exact: true, blend: Vec::new(), last: Default::default() };
         let (first, starts) = builder.first_stage()?;
         let today = counts.closes.partition_point(|&close| close <= 0.0);
         let (mut closes, mut repeating) = (Vec::<Close>::new(), None);
@@ -113,7 +114,9 @@ impl PartialEq for Key {
 
 impl Hash for Key {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.iter().fold(0, |sum: u64, history| sum.rotate_left(29).wrapping_mul(9) ^ history));
+        state.write_u64(
+            self.0.iter().fold(0, |sum: u64, history| sum.rotate_left(29).wrapping_mul(9) ^ history),
+        );
     }
 }
 
@@ -164,7 +167,8 @@ impl Builder<'_> {
                     || close > 0 && counter.opens <= self.counts.closes[close - 1])
         };
         let rule = |id: usize| {
-            let compression = self.detail.compression(self.counter(id), close, self.counts.has_company(id, close));
+            let compression =
+                self.detail.compression(self.counter(id), close, self.counts.has_company(id, close));
             (id, was_open(self.counter(id)), compression)
         };
         let live: Vec<_> = self.counts.live(close).map(rule).collect();
@@ -233,7 +237,9 @@ impl Builder<'_> {
         for (place, (&(id, was_open, compression), &mark)) in rules.live.iter().zip(zone).enumerate() {
             let (counter, history) = (&counts.counters[id], joint[place]);
             let (kind, used) = (counter.histories, was_open && counter.histories.is_met(history));
-            let only = |blend: &mut [(Joint, f64)], history| blend.iter_mut().for_each(|member| member.0[place] = history);
+            let only = |blend: &mut [(Joint, f64)], history| {
+                blend.iter_mut().for_each(|member| member.0[place] = history)
+            };
             if history == SPENT || used && counter.gate == Gate::PutOnce {
                 only(blend, SPENT);
                 continue;
@@ -242,8 +248,10 @@ impl Builder<'_> {
                 continue;
             }
             let pushed = kind.push(if used { kind.steady(false) } else { history }, mark == Mark::Hit);
-            let (Compressed { of, parts }, asked) =
-                (&mut last[place][usize::from(mark == Mark::Hit)], Some((pushed, id, compression, rules.unknown)));
+            let (Compressed { of, parts }, asked) = (
+                &mut last[place][usize::from(mark == Mark::Hit)],
+                Some((pushed, id, compression, rules.unknown)),
+            );
             if std::mem::replace(of, asked) != asked {
                 parts.clear();
                 kind.compress(pushed, compression, rules.unknown, 1.0, parts);
@@ -325,7 +333,8 @@ impl Builder<'_> {
         let histories: Vec<Joint> = order.iter().map(|&index| found.list[index]).collect();
         let mut places = vec![0; order.len()];
         order.iter().enumerate().for_each(|(place, &index)| places[index] = place);
-        let path_state = |joint: &Joint| found.index.get(&Key(*joint)).map_or(0, |&index| places[index as usize]);
+        let path_state =
+            |joint: &Joint| found.index.get(&Key(*joint)).map_or(0, |&index| places[index as usize]);
 
         let mut classes: Vec<Class> = Vec::new();
         for alike in histories.chunk_by(|a, b| class(a) == class(b)) {
