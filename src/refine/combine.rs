@@ -209,7 +209,6 @@ impl<'a, F: Family> Combination<'a, F> {
                     estimate::correction(coupling, misjudged.fold(f64::INFINITY, f64::min), &term.values())
                 }),
                 None if first + term.rows.len() <= least => f64::INFINITY,
-                None if term.rows.len() == 1 => term.last().hidden[0],
                 None => estimate::leading(first, &term.values()) + term.last().hidden[0],
             };
             Source { index: term.index, axis: 0, error }
@@ -238,11 +237,6 @@ impl<'a, F: Family> Combination<'a, F> {
 
     /// See [`Outcome::added`].
     fn added(&self, axis: usize) -> f64 {
-        if axis == 0 {
-            let (base, rows) = (&self.terms[0], self.terms[0].values());
-            return estimate::distance(rows[0], &base.last().values)
-                + estimate::leading(self.family.leading()[0], &rows);
-        }
         let beyond = self.family.axis(axis).and_then(|shape| self.beyond(axis, &shape));
         self.sizes(axis).into_iter().chain(beyond.map(|source| source.error)).sum()
     }
@@ -296,7 +290,8 @@ impl<'a, F: Family> Combination<'a, F> {
         let mut reached: Levels =
             std::array::from_fn(|axis| self.along(axis).last().map_or(0, |top| top.index[axis]));
         reached[0] = self.family.leading()[0] + self.terms[0].rows.len() - 1;
-        let ([leading, corrections], added) = (self.parts(), std::array::from_fn(|axis| self.added(axis)));
+        let ([leading, corrections], added) =
+            (self.parts(), std::array::from_fn(|axis| if axis == 0 { 0.0 } else { self.added(axis) }));
         Outcome { value: self.value(), error: 0.0, shortfall, reached, added, leading, corrections }
     }
 }

@@ -50,8 +50,7 @@ pub(crate) trait Family {
     /// Says which grid to solve on.
     type Grid: Copy + PartialEq;
 
-    /// The lowest useful level of the leading axis, and the lowest at which it may stop. If they are one, the samples'
-    /// [own bounds](Sample::hidden) stand alone there.
+    /// The lowest useful level of the leading axis, and the lowest at which it may stop.
     fn leading(&self) -> [usize; 2];
 
     /// The axis with this index, from one; `None` if the family does not have it.
@@ -109,7 +108,7 @@ pub(crate) struct Outcome<G> {
     pub shortfall: Option<Shortfall>,
     /// The highest level that was solved on each axis.
     pub reached: Levels,
-    /// For each axis, a bound on all that its levels above the lowest add.
+    /// For each other axis, a bound on all that its levels above the lowest add.
     pub added: [f64; AXES],
     /// The grids and weights that extrapolate along the leading axis, the finest first. The weights sum to one.
     pub leading: Vec<(G, f64)>,

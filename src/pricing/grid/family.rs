@@ -5,10 +5,9 @@ use super::{Layout, Resolution};
 use crate::pde::Scheme;
 use crate::pde::unsplit::MOST_UNSPLIT_NODES;
 use crate::pricing::terms::Detail;
-use crate::refine::{AXES, Axis, Family, Levels, fineness};
+use crate::refine::{Axis, Family, Levels, fineness};
 
 /// The indices of the axes.
-pub(crate) const LEADING: usize = 0;
 pub(crate) const RATE: usize = 1;
 pub(crate) const HISTORIES: usize = 2;
 pub(crate) const PLANES: usize = 3;
@@ -74,17 +73,6 @@ impl<'a> Refinable<'a> {
         (nodes <= self.most_nodes && nodes * steps <= self.most_work).then_some(nodes * steps)
     }
 
-    /// Whether a grid is at the lowest level of an `axis`.
-    pub fn is_lowest(&self, grid: Resolution, axis: usize) -> bool {
-        match axis {
-            RATE => grid.rate == self.rate([0; AXES]),
-            LEADING => grid.x == fineness(self.leading[0]),
-            HISTORIES => grid.detail.level == 0,
-            STRIDES => !grid.detail.is_daily,
-            _ => grid.planes == 0,
-        }
-    }
-
     /// The rate's resolution at some levels.
     pub fn rate(&self, levels: Levels) -> usize {
         match (self.fixed_rate, self.layout.lowest_rate()) {
@@ -96,11 +84,22 @@ impl<'a> Refinable<'a> {
     }
 }
 
+impl Resolution {
+    /// Whether it is at the lowest level of one of the axes of the path states.
+    pub fn is_lowest(&self, axis: usize) -> bool {
+        match axis {
+            HISTORIES => self.detail.level == 0,
+            STRIDES => !self.detail.is_daily,
+            _ => self.planes == 0,
+        }
+    }
+}
+
 impl Family for Refinable<'_> {
     type Grid = Resolution;
 
     fn leading(&self) -> [usize; 2] {
-        if self.bounded.contains(&LEADING) { [self.leading[0]; 2] } else { self.leading }
+        self.leading
     }
 
     /// The figures are from recorded solves of 400 deals with random rates, and of 80 with counts or planes.
@@ -113,7 +112,7 @@ impl Family for Refinable<'_> {
             RATE => (self.layout.has_rate_axis() && self.fixed_rate.is_none()).then_some(Axis {
                 is_smooth: true,
                 regular_from: usize::from(self.layout.lowest_rate() == 0),
-                least: 2 * least,
+                least: 2,
                 ..second_order
             }),
             HISTORIES | STRIDES => Some(Axis { ratio: 0.1, slowest: 0.25, coupling: 0.06, ..second_order }),

@@ -12,7 +12,7 @@ use std::f64::consts::LN_10;
 use std::sync::Arc;
 
 pub(super) use discretisation::{Discretisation, GridId};
-pub(super) use family::{FULL_LANES, HISTORIES, LEADING, PLANES, RATE, Refinable, STRIDES};
+pub(super) use family::{FULL_LANES, HISTORIES, PLANES, RATE, Refinable, STRIDES};
 use planes::{PLANE_LEVELS, PlaneAxis};
 use rate_axis::RateAxis;
 pub use size::Grid;

@@ -25,7 +25,7 @@ pub struct Valuation {
     pub parity: f64,
     /// A bound on the price's numerical error, in points; `None` on a fixed grid.
     pub error_estimate: Option<f64>,
-    /// The most nodes, along each factor, and steps among the grids that the price is drawn from.
+    /// The largest grid that the price is drawn from.
     pub grid: Grid,
     /// The clean price over parity, less one, as a decimal; `None` where parity is zero.
     pub conversion_premium: Option<f64>,

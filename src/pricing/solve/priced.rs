@@ -35,7 +35,7 @@ pub(crate) struct Priced<'a> {
     pub tolerance: f64,
     pub route: Route,
     pub quantities: Quantities,
-    /// The most nodes and steps among the grids that the price is drawn from.
+    /// The largest grid that the price is drawn from.
     pub grid: Grid,
     /// The solves that were made of that very model.
     solved: Vec<Solved<Quantities>>,
@@ -143,7 +143,7 @@ impl Policy<'_> {
             .fold(0.0, f64::max))
     }
 
-    /// Today's figures once the price's error is as small as is `allowed` at that price, and the most nodes and steps of any grid.
+    /// Today's figures once the price's error is as small as is `allowed` at that price, and the largest grid among them.
     fn refined(&mut self, allowed: &dyn Fn(f64) -> f64) -> Result<(Quantities, Grid, Outcome<Resolution>)> {
         let (layout, mut solves) = (Arc::clone(&self.layout), HashMap::default());
         let (family, truncation) = (
@@ -171,15 +171,11 @@ impl Policy<'_> {
         })?;
         let quantities =
             Quantities::combined(outcome.parts().map(|(resolution, weight)| (solves[&resolution].0, weight)));
-        let most = |count: fn(Grid) -> usize| {
-            outcome.parts().map(|part| count(solves[&part.0].1)).max().unwrap_or(0)
-        };
-        let finest = Grid::new(
-            most(|grid| grid.value_nodes),
-            most(|grid| grid.rate_nodes),
-            most(|grid| grid.time_steps),
-        );
-        Ok((quantities, finest, outcome))
+        // A random rate cannot be solved for again on a single line.
+        let grids = outcome.parts().map(|(resolution, _)| solves[&resolution].1);
+        let largest = grids
+            .max_by_key(|grid| (grid.rate_nodes > 1, grid.value_nodes * grid.rate_nodes * grid.time_steps));
+        Ok((quantities, largest.unwrap_or(Grid::new(0, 0, 0)), outcome))
     }
 }
 

@@ -264,7 +264,7 @@ fn figures(quantities: &Quantities, model: &Model<'_>, quotes: Option<Quotes>) -
     }
 }
 
-fn is_theta(greek: Greek) -> bool {
+pub(super) fn is_theta(greek: Greek) -> bool {
     matches!(greek, Greek::Theta | Greek::QuotedTheta)
 }
 

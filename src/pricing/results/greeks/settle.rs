@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::Greek;
-use super::on_grid::{OnGrids, Sensitivities};
+use super::on_grid::{OnGrids, Sensitivities, is_theta};
 use crate::deal::Deal;
 use crate::error::Result;
-use crate::pricing::grid::{HISTORIES, LEADING, PLANES, RATE, STRIDES};
+use crate::pricing::grid::{HISTORIES, PLANES, STRIDES};
 use crate::pricing::solve::{Priced, Route};
 use crate::refine::{Target, refine};
 
@@ -29,8 +29,8 @@ const MOST_WORK: (f64, f64) = (1e7, 8.0);
 /// that lies there would pass for noise.
 const FURTHER_UP_TO: usize = 6;
 
-/// What an axis's levels add to a greek is at most so many of its small amounts, for each point that they add to the price.
-/// For theta that is a tenth of it a day.
+/// What path states add to a greek is at most so many of its small amounts, for each point that they add to the price.
+/// For vega that is a fifth of it.
 const FOLLOWING: f64 = 100.0;
 
 /// One greek.
@@ -83,24 +83,18 @@ impl Priced<'_> {
         let aim = |value: f64| ratio.max(ratio.sqrt()) * (AIM.1 * value.abs()).max(small);
         let target = Target { allowed: &aim, truncation: &|value| TRUNCATION * aim(value) };
         let family = self.refinable().within(MOST_WORK.0.max(MOST_WORK.1 * self.work()));
-        // A greek that is read off the grid shares the price's solves, and moves with the levels far more.
-        let bounded: &[usize] = match greek {
-            _ if sensitivities.is_read(greek) => &[],
-            Greek::RateVolatility | Greek::Correlation => &[HISTORIES, PLANES, STRIDES],
-            _ => &[LEADING, RATE, HISTORIES, PLANES, STRIDES],
-        };
+        // A greek that is read off the grid shares the price's solves, and bends with the path states far more.
+        let bounded: &[usize] =
+            if sensitivities.is_read(greek) { &[] } else { &[HISTORIES, PLANES, STRIDES] };
         let family = family.bounding(bounded);
-        let following = |axis: usize| match (greek, axis) {
-            // One more close can change all that the histories add.
-            (Greek::Theta | Greek::QuotedTheta, HISTORIES | STRIDES) => 2.0,
-            _ => FOLLOWING * small,
-        };
+        // One more close can change all that the path states add.
+        let following = if is_theta(greek) { 2.0 } else { FOLLOWING * small };
         let outcome = refine(&family, target, &mut |resolution| {
             let (mut sample, is_beside_boundary) = grids.sample(greek, &self.layout.at(resolution))?;
             // Such a grid may have the spot on the wrong side of the boundary, so it never meets the aim.
             sample.hidden[0] = if is_beside_boundary { aim(sample.values[0]) } else { 0.0 };
-            for &axis in bounded.iter().filter(|&&axis| family.is_lowest(resolution, axis)) {
-                sample.hidden[axis] += following(axis) * added[axis];
+            for &axis in bounded.iter().filter(|&&axis| resolution.is_lowest(axis)) {
+                sample.hidden[axis] = following * added[axis];
             }
             sample.further.retain(|_| resolution.x <= FURTHER_UP_TO);
             Ok(sample)
