@@ -20,7 +20,7 @@ use state_axis::StateAxis;
 use steps::{Steps, Stiffness};
 
 use super::market::RateModel;
-use super::terms::{Counts, Detail, HISTORY_LEVELS, Model, Planes};
+use super::terms::{Counts, Detail, HISTORY_LEVELS, MISFITS, Model, Planes};
 use crate::deal::resolved::Window;
 use crate::error::{InputError, Result};
 use crate::pde::mesh::Mesh;
@@ -149,9 +149,9 @@ impl Layout {
             || self.counts.memory(Detail { level, is_daily: false }).is_some_and(|memory| memory.exact)
     }
 
-    /// See [`Counts::misfit`]. It is nothing where the histories are exact.
+    /// See [`MISFITS`]. It is nothing where the histories are exact.
     pub fn misfit(&self, level: usize) -> f64 {
-        if self.has_exact_histories(level) { 0.0 } else { self.counts.misfit(level) }
+        if self.has_exact_histories(level) { 0.0 } else { MISFITS[level] }
     }
 
     /// The rate's lowest useful resolution. Histories fill the vector lanes by themselves, and then any lines are dear.

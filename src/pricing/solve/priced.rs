@@ -17,8 +17,9 @@ use crate::pricing::read::{Quantities, read, within_bounds};
 use crate::pricing::terms::{Detail, MISTILTED, Model};
 use crate::refine::{Outcome, Sample, Shortfall, Target, refine};
 
-/// The most nodes along x on which the price is [sampled far from the spot](Sample::further).
-const FURTHER_UP_TO: usize = 200;
+/// The finest resolution along x, and the most nodes along it times steps, at which the price is
+/// [sampled far from the spot](Sample::further).
+const FURTHER_UP_TO: [usize; 2] = [16, 400_000];
 
 /// How the price was reached.
 pub(crate) enum Route {
@@ -163,11 +164,9 @@ impl Policy<'_> {
                 };
                 sample.hidden[HISTORIES] = layout.misfit(resolution.detail.level) * tilted;
             }
-            Ok(if grid.size.value_nodes <= FURTHER_UP_TO {
-                sample
-            } else {
-                Sample { further: Vec::new(), ..sample }
-            })
+            let size = grid.size.value_nodes * grid.size.time_steps;
+            sample.further.retain(|_| resolution.x <= FURTHER_UP_TO[0] && size <= FURTHER_UP_TO[1]);
+            Ok(sample)
         })?;
         let quantities =
             Quantities::combined(outcome.parts().map(|(resolution, weight)| (solves[&resolution].0, weight)));

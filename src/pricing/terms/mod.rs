@@ -29,7 +29,7 @@ mod timeline;
 
 pub(super) use called::Called;
 pub(super) use counts::{
-    Close, Counts, Detail, HISTORY_LEVELS, Link, MISTILTED, Memory, Moves, MovingRange, Pasts, Stage,
+    Close, Counts, Detail, HISTORY_LEVELS, Link, MISFITS, MISTILTED, Memory, Moves, MovingRange, Pasts, Stage,
 };
 pub(super) use event::{Adjusted, Adjustment, Ending, Event, Revision};
 pub(super) use hints::Hints;

@@ -63,3 +63,39 @@ fn a_counted_call_under_random_rates_agrees_with_one_fine_grid() {
     let fine = price_with(&stated, &Settings::new().grid(Grid::new(400, 16, 2500)));
     Checks::default().near(got.dirty_price, fine.dirty_price, error(&got), stated);
 }
+
+/// The default tolerance keeps few histories, and a fine one keeps nearly all.
+#[test]
+fn poor_histories_are_judged_rightly_where_a_right_is_met_and_not_used() {
+    let rows = [("2027-05-31", [0.14, 0.09, 0.05, 0.02]), ("2029-01-02", [0.0; 4])];
+    let stated = json!({
+        "valuation_date": "2027-05-31",
+        "bond": {
+            "face": 100, "maturity": "2029-01-02", "conversion_price": 100, "coupon": { "rate": 0.015 },
+            "calls": [{ "from": "2027-10-04", "price": 100, "trigger": 130, "trigger_days": 10, "trigger_window": 15 }],
+            "make_whole": { "prices": [100, 130, 200, 500], "rows": rows.map(|(at, shares)| json!({ "at": at, "shares": shares })) },
+        },
+        "share": { "price": 90, "volatility": 0.48 },
+        "credit": { "hazard": 0.08, "recovery": 0.25, "share_drop": 0 },
+        "rates": { "rate": 0.04 },
+    });
+    let fine = price_with(&stated, &Settings::new().tolerance(0.001));
+    Checks::default().worth(&stated, fine.dirty_price, error(&fine));
+}
+
+/// A weak issuer's put is worth points, so its count must in the end go close by close. A fixed grid always does.
+#[test]
+fn a_put_that_goes_in_strides_beside_a_reset_is_corrected() {
+    let stated = json!({
+        "valuation_date": "2027-05-31",
+        "bond": {
+            "face": 100, "maturity": "2028-03-01", "conversion_price": 100,
+            "puts": [{ "price": 100, "trigger": 70, "trigger_days": 30, "once": true }],
+            "resets": [{ "trigger": 85, "trigger_days": 3, "trigger_window": 3, "probability": 0.01 }],
+        },
+        "share": { "price": 75, "volatility": 0.4, "closes": vec![90; 29] },
+        "credit": { "hazard": 0.3, "recovery": 0.2, "share_drop": 0 },
+        "rates": { "rate": 0.02 },
+    });
+    Checks::default().worth(&stated, dirty_on(&stated, 400, 1, 2400), 0.002);
+}

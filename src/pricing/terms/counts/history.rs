@@ -21,8 +21,9 @@ pub(super) struct Histories {
 /// How a history is compressed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Compression {
-    /// To at most so many `runs`. The `tilt` multiplies the odds of the history whose hits are older.
-    Runs { runs: usize, tilt: f64 },
+    /// To at most so many `runs`. The `tilts` multiply the odds of the history whose hits are older: while the count is not
+    /// met, and while it is.
+    Runs { runs: usize, tilts: [f64; 2] },
     /// For closes in a row: to a multiple of so many hits, or to all.
     Stride(usize),
 }
@@ -93,7 +94,7 @@ impl Histories {
         blend: &mut Vec<(History, f64)>,
     ) {
         let (runs, tilt) = match compression {
-            Compression::Runs { runs, tilt } => (runs, tilt),
+            Compression::Runs { runs, tilts } => (runs, tilts[usize::from(self.is_met(history))]),
             Compression::Stride(stride) => {
                 return self.round(
                     history,
@@ -190,7 +191,13 @@ mod tests {
         for (day, hit) in closes(1).take(600).enumerate() {
             history = histories.push(history, hit);
             let (runs, unknown, mut blend) = (2 + day % 3, [12, 99][day % 2], Vec::new());
-            histories.compress(history, Compression::Runs { runs, tilt: 1.0 }, unknown, 1.0, &mut blend);
+            histories.compress(
+                history,
+                Compression::Runs { runs, tilts: [1.0; 2] },
+                unknown,
+                1.0,
+                &mut blend,
+            );
             assert!(
                 (blend.iter().map(|&(part, weight)| weight * age(part)).sum::<f64>() - age(history)).abs()
                     < 1e-9

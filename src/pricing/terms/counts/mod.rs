@@ -12,7 +12,7 @@ mod reach;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use detail::{Detail, HISTORY_LEVELS, MISTILTED};
+pub(crate) use detail::{Detail, HISTORY_LEVELS, MISFITS, MISTILTED};
 use history::Histories;
 pub(crate) use memory::{Close, Link, Memory, Moves, MovingRange, Stage};
 pub(crate) use pasts::Pasts;
@@ -180,11 +180,6 @@ impl Counts {
                 .map(|(time, path_states)| cost(time) * path_states as f64)
                 .sum(),
         )
-    }
-
-    /// The greatest [misfit](Counter::misfit) of the counts at a level.
-    pub fn misfit(&self, level: usize) -> f64 {
-        self.counters.iter().map(|counter| counter.misfit(level)).fold(0.0, f64::max)
     }
 
     /// Whether the path states of `other` counts serve for these, as after a slight change in the market.
