@@ -1,4 +1,4 @@
-//! Deals whose error lies in their planes or their sheets.
+//! Deals whose error lies in their planes or their path states.
 //!
 //! The figures are from an explicit scheme in log parity, with 32 steps a day, on 25 to 61 even planes of which one is on
 //! each floor. They are good to 0.0002.
@@ -7,7 +7,7 @@ use convertible::{Grid, Settings};
 use serde_json::{Value, json};
 
 use super::{Model, bond};
-use crate::support::{Checks, error, price_with, with};
+use crate::support::{Checks, dirty_on, error, price_with, with};
 
 const SLACK: f64 = 2e-4;
 
