@@ -272,8 +272,11 @@ impl Sweep<'_> {
             for first in (panel..whole).step_by(BLOCK * apart) {
                 self.block::<S, BLOCK, LINES>(simd, first);
             }
-            for first in (whole + panel..stride).step_by(apart) {
-                self.block::<S, 1, LINES>(simd, first);
+            match (stride - whole) / apart {
+                0 => {}
+                1 => self.block::<S, 1, LINES>(simd, whole + panel),
+                2 => self.block::<S, 2, LINES>(simd, whole + panel),
+                _ => self.block::<S, 3, LINES>(simd, whole + panel),
             }
         }
     }

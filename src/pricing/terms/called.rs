@@ -11,7 +11,8 @@ use crate::pde::mesh::Blend;
 #[derive(Clone, Debug)]
 pub(crate) struct Called {
     pub planes: Arc<Planes>,
-    /// On each plane: the bond, and then its dependent claims.
+    /// On each plane, so many `claims`: the bond, and then its dependent claims.
+    pub claims: usize,
     pub fields: Vec<Field>,
 }
 
@@ -36,19 +37,20 @@ impl Called {
     ) -> [S::Vector; 2] {
         let (mesh, x, mut sums) = (&*self.fields[0].mesh, node.x.first() * multiple, [simd.splat(0.0); 2]);
         let places = &[0, reader][..1 + usize::from(reader > 0)];
-        if node.rows || self.planes.len() == 1 && mesh.x[node.near] == x {
+        let on_plane = || self.planes.iter().position(|&own| own == plane).filter(|_| multiple == 1.0);
+        if let Some(own) = (node.rows || mesh.x[node.near] == x).then(on_plane).flatten() {
             for (sum, &place) in sums.iter_mut().zip(places) {
-                *sum = self.fields[place].view(node.near, first, node.rows).row(simd, 0);
+                *sum = self.fields[own * self.claims + place].view(node.near, first, node.rows).row(simd, 0);
             }
             return sums;
         }
-        let (probe, claims) = (mesh.probe(x, node.near), self.fields.len() / self.planes.len());
+        let probe = mesh.probe(x, node.near);
         let planes = self.planes.after(plane, multiple);
         for (plane, weight) in planes.parts() {
             for (sum, &place) in sums.iter_mut().zip(places) {
                 *sum = sum.plus(
                     simd.splat(weight),
-                    self.fields[plane * claims + place].read_panel(simd, &probe, first),
+                    self.fields[plane * self.claims + place].read_panel(simd, &probe, first),
                 );
             }
         }

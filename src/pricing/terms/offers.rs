@@ -228,8 +228,7 @@ impl Offers {
 
     /// Whether neighbouring rows can be weighed in one vector, since no payout is looked up between the nodes.
     pub fn allow_rows(&self) -> bool {
-        let mut called = self.calls.iter().filter_map(|level| level.notice.as_ref()?.1.as_ref());
-        self.converts_plainly() && called.all(|called| called.planes.len() == 1)
+        self.converts_plainly()
     }
 
     /// Whether they are the same at every y.

@@ -48,7 +48,7 @@ impl<'a> CalledBonds<'a> {
         }
         let fields = unknowns[first..].iter().map(|unknown| unknown.solver.field.clone()).collect();
         self.last = Some((time, march.unknowns.into_leftovers()));
-        Ok(Called { planes: Arc::clone(&grid.planes), fields })
+        Ok(Called { planes: Arc::clone(&grid.planes), claims: self.plan.own().len(), fields })
     }
 
     /// The last call's solvers, for a bond that is `called` at `time`. They have the equations of that call's first day.
