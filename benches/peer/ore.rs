@@ -10,7 +10,7 @@ use crate::{Peer, ours};
 
 const ROUNDS: usize = 5;
 
-/// ORE always pays accrued interest on conversion.
+/// ORE always pays accrued interest on conversion. The references have no hits among the past closes.
 fn stated(share_price: f64, clause: &str, terms: Value) -> Value {
     json!({
         "valuation_date": "2026-06-15",
@@ -18,7 +18,7 @@ fn stated(share_price: f64, clause: &str, terms: Value) -> Value {
             "face": 1000, "maturity": "2029-06-15", "conversion_price": 80, "accrued_on_conversion": true,
             "coupon": { "rate": 0.02, "day_count": "ACT/365F" }, clause: [terms],
         },
-        "share": { "price": share_price, "volatility": 0.4 },
+        "share": { "price": share_price, "volatility": 0.4, "closes": vec![share_price; 29] },
         "credit": { "hazard": 0.03, "recovery": 0.4 },
         "rates": { "rate": 0.04 },
     })

@@ -20,8 +20,9 @@ pub(crate) use pasts::Pasts;
 use super::{Hints, Term};
 use crate::deal::resolved::{Calendar, Count, Window};
 
-/// About how many times the path states grow from one level of detail to the next.
-const GROWTH: f64 = 4.0;
+/// About how many times as much each level of detail costs as the one below; the first is for daily counts. Level two is
+/// the first at which listing the path states takes about as long as stepping them.
+const GROWTH: [f64; HISTORY_LEVELS] = [4.0, 4.0, 16.0, 4.0, 4.0];
 
 const CLOSES_A_YEAR: f64 = 261.0;
 
@@ -171,8 +172,9 @@ impl Counts {
     /// takes long, so until that has been done it is a guess from the level below.
     pub fn work(&self, detail: Detail, cost: &dyn Fn(f64) -> f64) -> Option<f64> {
         if detail != Detail::LEAST && self.slot(detail).get().is_none() {
-            let level = if detail.is_daily { detail.level } else { detail.level - 1 };
-            return Some(GROWTH * self.work(Detail { level, is_daily: false }, cost)?);
+            let (step, level) =
+                if detail.is_daily { (0, detail.level) } else { (detail.level, detail.level - 1) };
+            return Some(GROWTH[step] * self.work(Detail { level, is_daily: false }, cost)?);
         }
         Some(
             self.memory(detail)?
