@@ -75,7 +75,8 @@ def jobs(folder: Path) -> Iterator[Job]:
             implied = ["implied", name, "--price", str(quote)]
             yield Job(f"implied {name}", ["implied", name, str(quote)], implied, partial(deal.implied, quote))
         yield Job(f"surface {name}", ["surface", name], ["surface", name], deal.surface)
-        yield Job(f"plot {name}", ["plot", name, picture], ["plot", name, "--kind", "boundaries", "--out", picture], plot)
+        drawn = ["plot", name, "--kind", "boundaries", "--out", picture]
+        yield Job(f"plot {name}", ["plot", name, picture], drawn, plot)
         yield Job(
             f"scenarios {name}",
             ["scenarios", str(book), str(scenarios)],
