@@ -35,7 +35,8 @@ pub(super) fn size(values: &[f64]) -> f64 {
     largest(values.len(), |point| values[point])
 }
 
-pub(super) fn distance(from: &[f64], to: &[f64]) -> f64 {
+/// The greatest difference at any point.
+pub(crate) fn distance(from: &[f64], to: &[f64]) -> f64 {
     largest(to.len(), |point| to[point] - from[point])
 }
 

@@ -19,6 +19,7 @@ mod levels;
 mod tests;
 
 pub(crate) use control::refine;
+pub(crate) use estimate::distance;
 pub(crate) use levels::{extrapolation_weight, fineness};
 
 /// The most axes of a family, the leading one included.

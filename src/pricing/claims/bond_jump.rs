@@ -313,7 +313,7 @@ impl Jump for BondJump<'_> {
 
     fn samples_rows(&self) -> bool {
         let offers = [self.date.on_date, self.date.just_before];
-        self.date.keeps_x() && offers.into_iter().flatten().all(Offers::allow_rows)
+        self.date.keeps_x() && offers.into_iter().flatten().all(Offers::converts_plainly)
     }
 
     #[inline(always)]

@@ -82,7 +82,7 @@ impl Bounds<'_> {
 
     /// The instructions with which to [`Self::visit`] a panel. A single line leaves the lanes free for its rows.
     pub fn instructions(&self, mesh: &Mesh) -> Instructions {
-        let along = mesh.width == 1 && mesh.rows() >= LANES && self.offers.allow_rows();
+        let along = mesh.width == 1 && mesh.rows() >= LANES && self.offers.converts_plainly();
         if along { Instructions::best(LANES) } else { mesh.instructions }
     }
 

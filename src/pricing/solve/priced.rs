@@ -15,7 +15,7 @@ use crate::pricing::grid::{
 };
 use crate::pricing::read::{Quantities, read, within_bounds};
 use crate::pricing::terms::{Detail, MISTILTED, Model};
-use crate::refine::{Outcome, Sample, Shortfall, Target, refine};
+use crate::refine::{Outcome, Sample, Shortfall, Target, distance, refine};
 
 /// The finest resolution along x, and the most nodes along it times steps, at which the price is
 /// [sampled far from the spot](Sample::further).
@@ -136,12 +136,7 @@ impl Policy<'_> {
                 }),
             )?
             .sample();
-        Ok(moved
-            .values
-            .iter()
-            .zip(&sample.values)
-            .map(|(moved, own)| (moved - own).abs())
-            .fold(0.0, f64::max))
+        Ok(distance(&sample.values, &moved.values))
     }
 
     /// Today's figures once the price's error is as small as is `allowed` at that price, and the largest grid among them.

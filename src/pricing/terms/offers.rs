@@ -221,14 +221,10 @@ impl Offers {
         }
     }
 
-    /// Whether a called holder who converts gets just the usual shares.
+    /// Whether a called holder who converts gets just the usual shares. No payout is then looked up between the
+    /// nodes, so neighbouring rows can be weighed in one vector.
     pub fn converts_plainly(&self) -> bool {
         self.extra_shares.is_empty()
-    }
-
-    /// Whether neighbouring rows can be weighed in one vector, since no payout is looked up between the nodes.
-    pub fn allow_rows(&self) -> bool {
-        self.converts_plainly()
     }
 
     /// Whether they are the same at every y.

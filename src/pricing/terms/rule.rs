@@ -121,7 +121,7 @@ pub(crate) struct Node<V> {
     pub x: V,
     /// A row of the mesh near x.
     pub near: usize,
-    /// Whether the lanes are the rows from `near` up, which the offers must [allow](Offers::allow_rows). Otherwise
+    /// Whether the lanes are the rows from `near` up, which the offers must [allow](Offers::converts_plainly). Otherwise
     /// they have one x.
     pub rows: bool,
     pub parity: V,
