@@ -7,7 +7,7 @@ use super::heading::{CLEAN_QUOTE, Heading};
 use super::quote::Quote;
 use super::record::{is_empty, is_nested};
 use super::rights::{self, is_zero};
-use crate::deal::units::{Kind, QUOTE, Unit};
+use crate::deal::keys::units::{Kind, QUOTE, Unit};
 use crate::deal::{Deal, Time};
 use crate::error::{InputError, Result};
 use crate::files::convention::Convention;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::deal::Deal;
 use crate::deal::input::Input;
-use crate::deal::units::decimal;
+use crate::deal::keys::units::decimal;
 use crate::error::{Error, InputError, Result, require};
 use crate::files::{Document, text};
 use crate::pricing::{Settings, Valuation, price_together};

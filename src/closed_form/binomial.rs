@@ -13,7 +13,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::checks::{finite, not_negative, number, positive, proper_fraction};
-use crate::deal::units::{decimal, money, rate};
+use crate::deal::keys::units::{decimal, money, rate};
 use crate::error::{InputError, Result, require};
 
 /// Beyond this the binomial weights lose digits.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, number, positive};
-use crate::deal::units::{count, decimal, money, rate, volatility};
+use crate::deal::keys::units::{count, decimal, money, rate, volatility};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its convertible and the market. Amounts are for the whole issue.

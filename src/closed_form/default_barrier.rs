@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::{BlackScholes, scaled_cdf};
 use super::checks::{finite, not_negative, number, positive, unit_interval};
-use crate::deal::units::{count, decimal, money, rate, volatility};
+use crate::deal::keys::units::{count, decimal, money, rate, volatility};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its bond and the market. Amounts are for the whole issue.

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::checks::{finite, not_negative, number, positive};
-use crate::deal::units::{count, rate};
+use crate::deal::keys::units::{count, rate};
 use crate::error::{InputError, Result};
 
 /// What 1 paid at maturity is worth today.

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, positive, proper_fraction};
-use crate::deal::units::{count, decimal, money, rate, volatility};
+use crate::deal::keys::units::{count, decimal, money, rate, volatility};
 use crate::error::{Error, InputError, Result, require};
 use crate::roots::root;
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, not_negative, positive, proper_fraction};
 use super::discount_bond::{Exposure, VasicekBond};
-use crate::deal::units::{count, decimal, money, rate, volatility};
+use crate::deal::keys::units::{count, decimal, money, rate, volatility};
 use crate::error::{InputError, Result, require};
 
 /// The firm, its convertible and the short rate. Amounts are for the whole issue.

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, number, positive};
-use crate::deal::units::{count, money, rate, volatility};
+use crate::deal::keys::units::{count, money, rate, volatility};
 use crate::error::{InputError, Result, require};
 
 /// The unit's terms and the market.

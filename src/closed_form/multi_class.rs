@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 
 use super::black_scholes::BlackScholes;
 use super::checks::{finite, market, not_negative, positive};
-use crate::deal::units::{count, money, rate, volatility};
+use crate::deal::keys::units::{count, money, rate, volatility};
 use crate::error::{InputError, Result};
 
 /// The firm, its classes of convertible debt and the market.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::clock::Clock;
+use super::calendar::clock::Clock;
 use super::{Date, Deal, Time};
 
 /// What one bond pays on one day, if it is neither converted, called nor put, and does not default.

@@ -1,6 +1,6 @@
 //! Refuses terms that the rest of a deal cannot take.
 
-use super::limits::{Checked, forbid, refuse};
+use super::keys::limits::{Checked, forbid, refuse};
 use super::resolved::{Credit, Dynamics, ProtectionKind, Resolved, Underlying};
 use super::{Bond, DealSpec, Fixing};
 

@@ -1,10 +1,10 @@
 //! Refuses a right whose date cannot be meant, and says what a price assumes of closes that are not given.
 
 use super::Bond;
-use super::clock::Clock;
-use super::limits::{Checked, refuse};
+use super::bond::rights::When;
+use super::calendar::clock::Clock;
+use super::keys::limits::{Checked, refuse};
 use super::resolved::Calendar;
-use super::rights::When;
 use crate::warning::{Warning, WarningKind};
 
 /// Without an issue date, a right that ended more years ago than this is likelier to have a wrong year.

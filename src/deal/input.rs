@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use super::clock::Clock;
-use super::credit::CreditModel;
-use super::limits::{
+use super::calendar::clock::Clock;
+use super::keys::limits::{
     AMOUNT, CORRELATION, COUPON, COUPON_SPREAD, Checked, FRACTION, Limit, POSITIVE, VOLATILITY, refuse,
 };
+use super::market::credit::CreditModel;
+use super::market::{cds, rates};
 use super::resolved::{self, Dynamics, Underlying};
-use super::{Bond, Coupon, Credit, Deal, DealSpec, Frequency, cds, rates};
+use super::{Bond, Coupon, Credit, Deal, DealSpec, Frequency};
 use crate::error::Result;
 
 /// How far inside an open end of a volatility curve's range its closed end lies.

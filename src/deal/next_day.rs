@@ -1,7 +1,7 @@
 //! A deal on the next calendar day, at an unchanged market.
 
-use super::clock::DAY;
-use super::limits::{Checked, refuse};
+use super::calendar::clock::DAY;
+use super::keys::limits::{Checked, refuse};
 use super::resolved::{Contract, Period, Resolved, SAME_TIME, Underlying, Window};
 use super::{Date, Deal, DealSpec, Fixing};
 

@@ -3,15 +3,15 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::clock::{Clock, Maturity};
-use super::closes::Closes;
-use super::fx::Exchange;
-use super::limits::{Checked, forbid, missing, refuse};
-use super::macros::table;
+use super::bond::setting::Setting;
+use super::calendar::clock::{Clock, Maturity};
+use super::calendar::closes::Closes;
+use super::calendar::trading::TradingDays;
+use super::keys::limits::{Checked, forbid, missing, refuse};
+use super::keys::macros::table;
+use super::market::fx::Exchange;
+use super::market::share::ShareSpec;
 use super::resolved::{self, Resolved, ShortRate};
-use super::setting::Setting;
-use super::share::ShareSpec;
-use super::trading::TradingDays;
 use super::{Bond, Credit, Date, Firm, Fx, Rates, Takeover, combinations, doubts};
 
 /// The deal file's format. A file without one is version 1.

@@ -3,7 +3,7 @@
 use super::date::{self, DateOrder, Reading};
 use super::number::{DecimalMark, Numeral};
 use super::schedule;
-use crate::deal::usual::Shows;
+use crate::deal::keys::usual::Shows;
 
 /// What settles `1,234` and `03/04/2031`; `None` where nothing does.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -10,7 +10,7 @@ use super::scalar::{self, Time};
 use super::tree::Node;
 use super::value::{Notes, Value};
 use super::{schedule, schema, text};
-use crate::deal::units::{Kind, Unit};
+use crate::deal::keys::units::{Kind, Unit};
 use crate::error::{Error, InputError, Result};
 
 /// Serde raises errors without knowing where; `Value::locate` fills in what is left empty here.

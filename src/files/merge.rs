@@ -3,7 +3,7 @@
 use super::key::{self, Step};
 use super::text::same_name;
 use super::tree::Node;
-use crate::deal::rivals::RIVALS;
+use crate::deal::keys::rivals::RIVALS;
 
 /// Whether giving `key` in `table` displaces the entry `other` of that table.
 fn displaces(table: &str, key: &str, (other, value): &(String, Node)) -> bool {

@@ -9,7 +9,7 @@ use super::number::Numeral;
 use super::text::{same_name, tidy};
 use super::tree::Node;
 use super::value::Value;
-use crate::deal::units::{Kind, Unit};
+use crate::deal::keys::units::{Kind, Unit};
 use crate::error::Result;
 
 const DATE_FORMS: &str = "a real date, such as 2031-04-01 or 1 Apr 2031";

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
-use crate::deal::units::Unit;
+use crate::deal::keys::units::Unit;
 
 /// The step into a list's entries.
 pub(crate) const ENTRY: &str = "[]";

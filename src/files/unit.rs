@@ -5,8 +5,8 @@ use super::number::{DecimalMark, Numeral, Unreadable};
 use super::sign::Sign;
 use super::tree::Node;
 use super::value::Value;
-use crate::deal::units::{Kind, Points, Unit};
-use crate::deal::usual::Shows;
+use crate::deal::keys::units::{Kind, Points, Unit};
+use crate::deal::keys::usual::Shows;
 use crate::error::{InputError, Result};
 
 impl Value<'_> {

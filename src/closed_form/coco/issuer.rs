@@ -11,25 +11,25 @@ macro_rules! with_issuer {
         #[non_exhaustive]
         pub struct $name {
             /// Today's value of the assets' after-tax cash flows, A.
-            #[serde(deserialize_with = "crate::deal::units::money")]
+            #[serde(deserialize_with = "crate::deal::keys::units::money")]
             pub assets: f64,
             /// The riskless rate r, a year, continuously compounded.
-            #[serde(deserialize_with = "crate::deal::units::rate")]
+            #[serde(deserialize_with = "crate::deal::keys::units::rate")]
             pub rate: f64,
             /// The assets' risk-neutral growth μ, a year; below `rate`.
-            #[serde(deserialize_with = "crate::deal::units::rate")]
+            #[serde(deserialize_with = "crate::deal::keys::units::rate")]
             pub drift: f64,
             /// The assets' volatility σ, a year.
-            #[serde(deserialize_with = "crate::deal::units::volatility")]
+            #[serde(deserialize_with = "crate::deal::keys::units::volatility")]
             pub volatility: f64,
             /// The share of each coupon that is saved in tax, θ.
-            #[serde(deserialize_with = "crate::deal::units::decimal")]
+            #[serde(deserialize_with = "crate::deal::keys::units::decimal")]
             pub tax_rate: f64,
             /// The share of the assets that is lost at default, α.
-            #[serde(deserialize_with = "crate::deal::units::decimal")]
+            #[serde(deserialize_with = "crate::deal::keys::units::decimal")]
             pub bankruptcy_cost: f64,
             /// The straight bond's coupon c_b, in money a year.
-            #[serde(deserialize_with = "crate::deal::units::money")]
+            #[serde(deserialize_with = "crate::deal::keys::units::money")]
             pub straight_coupon: f64,
             $($(#[$meta])* $access $field: $kind,)*
         }

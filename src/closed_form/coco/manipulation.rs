@@ -7,7 +7,7 @@ use super::issuer::{Issuer, with_issuer};
 use super::structure::Structure;
 use crate::closed_form::checks::positive;
 use crate::closed_form::perpetual::all_finite;
-use crate::deal::units::{decimal, money};
+use crate::deal::keys::units::{decimal, money};
 use crate::error::{Result, require};
 
 with_issuer! {

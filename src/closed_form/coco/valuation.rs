@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::issuer::{Issuer, with_issuer};
 use super::structure::{CocoClaims, Structure};
 use crate::closed_form::perpetual::all_finite;
-use crate::deal::units::money;
+use crate::deal::keys::units::money;
 use crate::error::{Error, Result, require};
 
 with_issuer! {

@@ -7,7 +7,7 @@ use super::equilibrium::Equilibrium;
 use super::{Timing, first_best};
 use crate::closed_form::checks::{not_negative, positive, unit_interval};
 use crate::closed_form::perpetual::Exponents;
-use crate::deal::units::{decimal, money, rate, volatility};
+use crate::deal::keys::units::{decimal, money, rate, volatility};
 use crate::error::{Result, require};
 
 /// A firm with any of straight debt, a convertible, a call on it, and an option to grow.

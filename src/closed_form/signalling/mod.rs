@@ -26,7 +26,7 @@ pub use self::equilibrium::{ByType, Equilibrium, Issue};
 use self::game::Game;
 pub use self::game::{FirmType, Security};
 use super::checks::{finite, not_negative, positive, unit_interval};
-use crate::deal::units::{decimal, money};
+use crate::deal::keys::units::{decimal, money};
 use crate::error::{Error, InputError, Result, require};
 use crate::roots::root;
 

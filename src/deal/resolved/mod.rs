@@ -3,6 +3,7 @@
 //! Times are years from today. Two times within [`SAME_TIME`] have been made equal, so they may be
 //! compared exactly. "Points" are percent of the convertible's face; "money" is the bond's currency.
 
+pub(crate) mod discount;
 mod terms;
 
 pub use terms::Exchangeable;

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{assert_near, dated, plain};
-use crate::deal::day_count::Cycle;
+use crate::deal::calendar::day_count::Cycle;
 use crate::deal::resolved::{Contract, Period};
 use crate::{Date, DayCount};
 

@@ -1,0 +1,153 @@
+//! Checks a bond and resolves it to a contract.
+
+use super::conversion::Conversion;
+use super::schedule::Schedule;
+use super::setting::Setting;
+use super::{reset, rights};
+use crate::deal::calendar::clock::{Clock, DAYS_A_YEAR, Maturity};
+use crate::deal::keys::limits::{
+    AMOUNT, Checked, Either, NOTICE_DAYS, POSITIVE, PRICE_OR_ZERO, either, forbid, missing, refuse,
+};
+use crate::deal::resolved::{Contract, QuotedAccrual};
+use crate::deal::{Bond, Mandatory};
+
+/// What the bond turns into; the fields are those of [`Contract`].
+struct Payoff {
+    ratio: f64,
+    redemption: f64,
+    mandatory_ratio: Option<f64>,
+}
+
+impl Bond {
+    /// Checks whatever does not depend on the valuation date.
+    pub(crate) fn check_amounts(&self) -> Checked<()> {
+        self.payoff(self.checked_face()?, 1.0)?;
+        self.call_notice()?;
+        if self.maturity.is_none() {
+            return Err(missing("bond.maturity", "given, in years from today or as a date"));
+        }
+        self.coupon.as_ref().map(|coupon| coupon.stream("bond.coupon")).transpose()?;
+        rights::check(&self.calls)?;
+        rights::check(&self.puts).map(drop)
+    }
+
+    pub(crate) fn resolve(&self, setting: Setting<'_>, clock: &mut Clock) -> Checked<(Contract, Maturity)> {
+        let face = self.checked_face()?;
+        let maturity = clock.maturity("bond.maturity", self.maturity)?;
+        let Payoff { ratio, redemption, mandatory_ratio } = self.payoff(face, setting.fx_rate)?;
+        self.check_issue_date(maturity, clock)?;
+        if setting.settlement >= maturity.years {
+            return Err(refuse(
+                "bond.maturity",
+                maturity.given,
+                "after the day that settlement_days leads to",
+            ));
+        }
+        let mut schedule =
+            Schedule::new("bond.coupon", self.coupon.as_ref(), maturity, self.issue_date, clock)?;
+        let redemption_paid = self.roll_payments(&mut schedule, maturity, setting, clock)?;
+        let stated = self.conversion.clone().unwrap_or_else(Conversion::empty);
+        let conversion =
+            rights::remaining(stated.when().stated("bond.conversion", maturity, clock)?, maturity);
+        let points = 100.0 * ratio * setting.fx_rate / face;
+        let parity = 100.0 * ratio * setting.share_price.unwrap_or(0.0) / face;
+        let protection = self.dividend_protection.as_ref().map(|terms| terms.resolve(setting.fx_rate));
+        let coupon_make_whole = self.coupon_make_whole.as_ref().map(|terms| terms.resolve(maturity, clock));
+        let accrued = schedule.accrual(setting.settlement, clock);
+        let contract = Contract {
+            face,
+            maturity: maturity.years,
+            ratio,
+            redemption,
+            mandatory_ratio,
+            conversion,
+            calls: rights::resolve(&self.calls, maturity, &schedule, setting.trading, clock)?,
+            puts: rights::resolve(&self.puts, maturity, &schedule, setting.trading, clock)?,
+            coupons: schedule.coupons,
+            call_notice: self.call_notice()?,
+            final_coupon_on_conversion: self.final_coupon_on_conversion.unwrap_or(true),
+            accrued_on_conversion: self.accrued_on_conversion.unwrap_or(false),
+            redemption_paid,
+            quoted_accrual: QuotedAccrual { accrued, ..QuotedAccrual::default() },
+            resets: reset::resolve(&self.resets, maturity, setting, clock)?,
+            make_whole: self
+                .make_whole
+                .as_ref()
+                .map(|table| table.resolve(ratio, points, clock))
+                .transpose()?,
+            coupon_make_whole: coupon_make_whole.transpose()?.flatten(),
+            protection: protection.transpose()?.filter(|_| ratio > 0.0),
+            contingent: stated
+                .contingent(parity, maturity, setting.trading, clock)?
+                .filter(|_| conversion.is_some()),
+            exchangeable: self.exchangeable,
+            takeover: None,
+        };
+        Ok((contract, maturity))
+    }
+
+    fn checked_face(&self) -> Checked<f64> {
+        POSITIVE.required("bond.face", self.face)
+    }
+
+    fn call_notice(&self) -> Checked<f64> {
+        Ok(NOTICE_DAYS.optional("bond.call_notice_days", self.call_notice_days)?.unwrap_or(0.0) / DAYS_A_YEAR)
+    }
+
+    fn check_issue_date(&self, maturity: Maturity, clock: &Clock) -> Checked<()> {
+        let Some(issue) = self.issue_date else { return Ok(()) };
+        clock.today("bond.issue_date", issue)?;
+        let end = maturity.date("bond.issue_date")?;
+        if issue < end {
+            Ok(())
+        } else {
+            Err(refuse("bond.issue_date", issue, format!("before bond.maturity ({end})")))
+        }
+    }
+
+    fn stated_ratio(&self, face: f64) -> Checked<f64> {
+        let ratio = ("conversion_ratio", self.conversion_ratio, AMOUNT);
+        Ok(match either("bond", ratio, ("conversion_price", self.conversion_price, POSITIVE))? {
+            Either::First(ratio) => ratio,
+            Either::Second(price) => face / price,
+        })
+    }
+
+    fn payoff(&self, face: f64, fx_rate: f64) -> Checked<Payoff> {
+        let Some(mandatory) = &self.mandatory else {
+            let redemption = PRICE_OR_ZERO.optional("bond.redemption", self.redemption)?.unwrap_or(100.0);
+            return Ok(Payoff { ratio: self.stated_ratio(face)?, redemption, mandatory_ratio: None });
+        };
+        forbid("bond.redemption", self.redemption, "of a mandatory, which settles in shares")?;
+        let cap = ("cap_price", mandatory.cap_price, POSITIVE);
+        match either("bond.mandatory", ("lower_price", mandatory.lower_price, POSITIVE), cap)? {
+            Either::First(lower) => self.peps(face, lower, mandatory),
+            Either::Second(cap) => self.percs(face, fx_rate * cap, mandatory),
+        }
+    }
+
+    fn peps(&self, face: f64, lower: f64, mandatory: &Mandatory) -> Checked<Payoff> {
+        let upper = POSITIVE.required("bond.mandatory.upper_price", mandatory.upper_price)?;
+        if upper < lower {
+            let allowed = format!("at least bond.mandatory.lower_price ({lower})");
+            return Err(refuse("bond.mandatory.upper_price", upper, allowed));
+        }
+        let reason = "when bond.mandatory has a lower_price and an upper_price, which set the ratios";
+        forbid("bond.conversion_ratio", self.conversion_ratio, reason)?;
+        forbid("bond.conversion_price", self.conversion_price, reason)?;
+        Ok(Payoff { ratio: face / upper, redemption: 100.0, mandatory_ratio: Some(face / lower) })
+    }
+
+    fn percs(&self, face: f64, cap: f64, mandatory: &Mandatory) -> Checked<Payoff> {
+        let reason = "when bond.mandatory has a cap_price";
+        forbid("bond.mandatory.upper_price", mandatory.upper_price, reason)?;
+        let reason = "when bond.mandatory has a cap_price, since the holder cannot convert";
+        forbid("bond.conversion", self.conversion.as_ref().map(|_| "given"), reason)?;
+        for (index, call) in self.calls.iter().enumerate() {
+            let trigger = call.trigger.filter(|&trigger| trigger != 0.0);
+            forbid(format_args!("bond.calls[{index}].trigger"), trigger, reason)?;
+        }
+        let most = POSITIVE.check("bond.conversion_ratio", self.stated_ratio(face)?)?;
+        Ok(Payoff { ratio: 0.0, redemption: 100.0 * most * cap / face, mandatory_ratio: Some(most) })
+    }
+}

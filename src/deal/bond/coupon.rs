@@ -1,0 +1,226 @@
+//! A coupon's terms.
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::deal::calendar::clock::Clock;
+use crate::deal::keys::limits::{
+    COUPON, COUPON_SPREAD, Checked, EX_DAYS, Either, RATE, either, forbid, missing, refuse,
+};
+use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::scalar;
+use crate::deal::keys::units::{coupon_rate, rate};
+use crate::deal::resolved::Coupons;
+use crate::deal::{Date, DayCount, Time};
+
+/// How often a coupon is paid.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Frequency {
+    /// Once a year.
+    Annual,
+    /// Twice a year.
+    #[default]
+    SemiAnnual,
+    /// Four times a year.
+    Quarterly,
+    /// Twelve times a year.
+    Monthly,
+    /// Any number of times a year from 1 to 365. It must divide 12 if the maturity is a date.
+    PerYear(u32),
+    /// As a steady flow, so that nothing accrues.
+    Continuous,
+}
+
+impl Frequency {
+    /// Payments a year; `None` for a flow.
+    fn per_year(self) -> Option<u32> {
+        match self {
+            Self::Annual => Some(1),
+            Self::SemiAnnual => Some(2),
+            Self::Quarterly => Some(4),
+            Self::Monthly => Some(12),
+            Self::PerYear(count) => Some(count),
+            Self::Continuous => None,
+        }
+    }
+
+    /// The named frequency that equals this one, if there is one.
+    fn named(self) -> Self {
+        let names = [Self::Annual, Self::SemiAnnual, Self::Quarterly, Self::Monthly];
+        names.into_iter().find(|name| name.per_year() == self.per_year()).unwrap_or(self)
+    }
+
+    fn from_number(number: f64) -> Option<Self> {
+        let count = number as u32;
+        (f64::from(count) == number).then(|| Self::PerYear(count).named())
+    }
+
+    fn from_text(text: &str) -> Option<Self> {
+        match text.to_lowercase().replace([' ', '-', '_'], "").as_str() {
+            "annual" | "annually" | "yearly" => Some(Self::Annual),
+            "semiannual" | "semiannually" | "halfyearly" => Some(Self::SemiAnnual),
+            "quarterly" => Some(Self::Quarterly),
+            "monthly" => Some(Self::Monthly),
+            "continuous" | "continuously" => Some(Self::Continuous),
+            _ => Self::from_number(text.parse().ok()?),
+        }
+    }
+}
+
+impl Serialize for Frequency {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        match self.per_year() {
+            Some(count) => output.serialize_u32(count),
+            None => output.serialize_str("continuous"),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Frequency {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let expected =
+            "a whole number of payments a year, or annual, semi-annual, quarterly, monthly or continuous";
+        scalar::read(input, expected, Self::from_number, Self::from_text)
+    }
+}
+
+/// When a floating coupon's rate is set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Fixing {
+    /// On the day of payment, to the short rate.
+    #[default]
+    Arrears,
+    /// At the start of each period, to the simple rate for that period. It needs known rates.
+    Advance,
+}
+
+table! {
+    /// The rate of the periods that start on or after a time.
+    pub(crate) struct Step {
+        from: Option<Time>,
+        rate: Option<f64> as "coupon_rate",
+    }
+}
+
+table! {
+    /// A fixed or floating coupon, of the convertible or of the senior bond.
+    ///
+    /// ```
+    /// use convertible::{Coupon, DayCount, Frequency};
+    ///
+    /// let fixed = Coupon::fixed(0.04, Frequency::Annual).day_count(DayCount::ActualActualIcma);
+    /// let short_rate_less_one_percent = Coupon::floating(-0.01, Frequency::Quarterly);
+    /// ```
+    pub struct Coupon {
+        rate: Option<f64> as "coupon_rate",
+        spread: Option<f64> as "coupon_rate",
+        frequency: Option<Frequency>,
+        day_count: Option<DayCount>,
+        first_date: Option<Date>,
+        last_date: Option<Date>,
+        ex_days: Option<f64>,
+        fixing: Option<Fixing>,
+        current_rate: Option<f64> as "rate",
+        steps: Vec<Step>,
+    }
+}
+
+impl Coupon {
+    /// Pays `rate` of the principal a year, as a decimal.
+    pub fn fixed(rate: f64, frequency: Frequency) -> Self {
+        Self { rate: Some(rate), frequency: Some(frequency.named()), ..Self::empty() }
+    }
+
+    /// Pays the short rate plus `spread`, as a decimal a year. See [`Fixing`].
+    pub fn floating(spread: f64, frequency: Frequency) -> Self {
+        Self { spread: Some(spread), frequency: Some(frequency.named()), ..Self::empty() }
+    }
+
+    setters! {
+        /// How interest accrues when the maturity is a date; 30/360 by default.
+        day_count(DayCount) => day_count;
+        /// The convertible's first coupon date. A later one than the first regular date after the
+        /// [issue date](crate::deal::BondBuilder::issue_date) makes a long first coupon.
+        first_date(Date) => first_date;
+        /// The convertible's last regular coupon date, from which the others run back. The period from
+        /// it to maturity is odd.
+        last_date(Date) => last_date;
+        /// A trade that settles this many calendar days before a coupon, or fewer, does not get it.
+        ex_days(u32) => ex_days;
+        /// When a floating rate is set; in arrears by default.
+        fixing(Fixing) => fixing;
+        /// For a floater fixed in advance, the rate set for the period under way, without the spread.
+        current_rate(f64) => current_rate;
+    }
+
+    /// Adds a step, later than the last: periods that start on or after `from` pay `rate`.
+    #[must_use]
+    pub fn step(mut self, from: impl Into<Time>, rate: f64) -> Self {
+        self.steps.push(Step { from: Some(from.into()), rate: Some(rate) });
+        self
+    }
+
+    /// The names of the keys given that shape single periods.
+    pub(crate) fn irregular(&self) -> impl Iterator<Item = &'static str> {
+        let keys = [
+            ("first_date", self.first_date.is_some()),
+            ("last_date", self.last_date.is_some()),
+            ("ex_days", self.ex_days.is_some_and(|days| days != 0.0)),
+            ("fixing", self.fixing == Some(Fixing::Advance)),
+            ("steps", !self.steps.is_empty()),
+        ];
+        keys.into_iter().filter(|key| key.1).map(|key| key.0)
+    }
+
+    /// The checked `(time, rate)` steps of the coupon at `key`.
+    pub(crate) fn rate_steps(&self, key: &str, clock: &mut Clock) -> Checked<Vec<(f64, f64)>> {
+        let times = clock.rising(&format!("{key}.steps"), "from", self.steps.iter().map(|step| step.from))?;
+        let rate = |(index, step): (usize, &Step)| {
+            COUPON.required(format_args!("{key}.steps[{index}].rate"), step.rate)
+        };
+        times
+            .into_iter()
+            .zip(self.steps.iter().enumerate())
+            .map(|(time, step)| Ok((time, rate(step)?)))
+            .collect()
+    }
+
+    /// Checks the keys that go with only a fixed or only a floating rate.
+    fn check_kind(&self, key: &str) -> Checked<()> {
+        let in_advance = self.fixing == Some(Fixing::Advance);
+        if self.spread.is_some() {
+            forbid(format_args!("{key}.steps"), self.steps.first().map(|_| "given"), "of a floating coupon")?;
+        } else {
+            forbid(format_args!("{key}.fixing"), in_advance.then_some("\"advance\""), "of a fixed coupon")?;
+        }
+        let current = format_args!("{key}.current_rate");
+        let given = RATE.optional(current, self.current_rate)?;
+        forbid(current, given.filter(|_| !in_advance), "unless the fixing is \"advance\"")
+    }
+
+    /// The checked rate and frequency of the coupon at `key`, with no periods yet.
+    pub(crate) fn stream(&self, key: &str) -> Checked<Coupons> {
+        if self.rate.or(self.spread).is_none() {
+            return Err(missing(
+                format_args!("{key}.rate"),
+                format!("given, as 0 for no coupon; or {key}.spread in its place"),
+            ));
+        }
+        let (fixed, floating) =
+            match either(key, ("rate", self.rate, COUPON), ("spread", self.spread, COUPON_SPREAD))? {
+                Either::First(rate) => (rate, 0.0),
+                Either::Second(spread) => (spread, 1.0),
+            };
+        self.check_kind(key)?;
+        EX_DAYS.optional(format_args!("{key}.ex_days"), self.ex_days)?;
+        let per_year = self.frequency.unwrap_or_default().per_year();
+        if let Some(count) = per_year.filter(|count| !(1..=365).contains(count)) {
+            let allowed = "from 1 to 365 payments a year, or \"continuous\"";
+            return Err(refuse(format_args!("{key}.frequency"), count, allowed));
+        }
+        let frequency = per_year.unwrap_or(0);
+        Ok(Coupons { fixed, floating, continuous: per_year.is_none(), frequency, periods: Vec::new() })
+    }
+}

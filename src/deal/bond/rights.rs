@@ -1,0 +1,266 @@
+//! Calls, puts, and the windows in which any right holds.
+
+use std::fmt::Display;
+
+use super::schedule::Schedule;
+use super::trigger::Counting;
+use crate::deal::Time;
+use crate::deal::calendar::clock::{Clock, Maturity};
+use crate::deal::calendar::trading::TradingDays;
+use crate::deal::keys::limits::{Checked, PRICE, PRICE_OR_ZERO, check_length, forbid, refuse};
+use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::units::{parity, points};
+use crate::deal::resolved::{Right, Window};
+
+table! {
+    /// The issuer's right to redeem early, at a clean price in percent of face. A called holder may
+    /// convert instead. Where calls overlap, the cheapest applies.
+    ///
+    /// ```
+    /// use convertible::Call;
+    ///
+    /// let hard = Call::between(3.0, 5.0, 104.0);
+    /// let soft = Call::between(1.0, 3.0, 100.0).trigger(130.0);
+    /// let twenty_of_thirty = soft.trigger_days(20).trigger_window(30);
+    /// let accreting = Call::between(5.0, 10.0, 78.0).end_price(100.0);
+    /// ```
+    pub struct Call {
+        at: Option<Time>,
+        from: Option<Time>,
+        to: Option<Time>,
+        price: Option<f64> as "points",
+        end_price: Option<f64> as "points",
+        trigger: Option<f64> as "parity",
+        trigger_days: Option<f64>,
+        trigger_window: Option<f64>,
+        trigger_from: Option<Time>,
+        make_whole: Option<bool>,
+    }
+}
+
+table! {
+    /// The holder's right to sell the bond back, at a clean price in percent of face. Where puts
+    /// overlap, the dearest applies.
+    ///
+    /// ```
+    /// use convertible::Put;
+    ///
+    /// let at_par_in_four_years = Put::at(4.0, 100.0);
+    /// let after_a_fall = Put::between(4.0, 5.0, 100.0).trigger(70.0).trigger_days(30).once(true);
+    /// ```
+    pub struct Put {
+        at: Option<Time>,
+        from: Option<Time>,
+        to: Option<Time>,
+        price: Option<f64> as "points",
+        end_price: Option<f64> as "points",
+        trigger: Option<f64> as "parity",
+        trigger_days: Option<f64>,
+        trigger_window: Option<f64>,
+        once: Option<bool>,
+    }
+}
+
+/// When a right may be used: on one date, or from today or `from` to maturity or `to`.
+#[derive(Clone, Copy)]
+pub(crate) struct When {
+    pub at: Option<Time>,
+    pub from: Option<Time>,
+    pub to: Option<Time>,
+}
+
+macro_rules! right {
+    ($name:ident) => {
+        impl $name {
+            /// On one date, at `price` in percent of face.
+            pub fn at(time: impl Into<Time>, price: f64) -> Self {
+                Self { at: Some(time.into()), price: Some(price), ..Self::empty() }
+            }
+
+            /// At any time from `from` to `to`, both included, at `price` in percent of face.
+            pub fn between(from: impl Into<Time>, to: impl Into<Time>, price: f64) -> Self {
+                Self { to: Some(to.into()), ..Self::starting(from, price) }
+            }
+
+            /// At any time from `from` to maturity, at `price` in percent of face.
+            pub fn starting(from: impl Into<Time>, price: f64) -> Self {
+                Self { from: Some(from.into()), price: Some(price), ..Self::empty() }
+            }
+
+            setters! {
+                /// The price at the window's end, in percent of face, reached at a constant yield.
+                end_price(f64) => end_price;
+                /// The hits that the trigger needs among recent closes. The right then holds only at closes.
+                trigger_days(u32) => trigger_days;
+                /// The closes looked at, up to 60; by default the hits must be consecutive.
+                trigger_window(u32) => trigger_window;
+            }
+
+            pub(crate) fn when(&self) -> When {
+                When { at: self.at, from: self.from, to: self.to }
+            }
+        }
+    };
+}
+
+right!(Call);
+right!(Put);
+
+impl Call {
+    setters! {
+        /// Makes it a soft call, which applies only while parity is at least this, in percent of face.
+        trigger(f64) => trigger;
+        /// Closes before this time are misses.
+        trigger_from(impl Into<Time>) => trigger_from;
+        /// Whether it pays the bond's make-whole, of either kind; true by default.
+        make_whole(bool) => make_whole;
+    }
+}
+
+impl Put {
+    setters! {
+        /// Makes it hold only at closes at which parity is below this, in percent of face.
+        trigger(f64) => trigger;
+        /// Whether it holds only at the first close in its window that meets the count; false by default.
+        once(bool) => once;
+    }
+}
+
+/// A call or a put whose prices have been checked.
+pub(crate) struct Terms {
+    when: When,
+    price: f64,
+    end_price: Option<f64>,
+    trigger: f64,
+    counting: Counting,
+    make_whole: bool,
+}
+
+/// What calls and puts have in common.
+pub(crate) trait Exercise {
+    /// The key of their schedule.
+    const KEY: &str;
+
+    /// Checks the prices of the one at `key`.
+    fn terms(&self, key: impl Display) -> Checked<Terms>;
+}
+
+impl Exercise for Call {
+    const KEY: &str = "bond.calls";
+
+    fn terms(&self, key: impl Display) -> Checked<Terms> {
+        let uncounted = self.trigger_from.filter(|_| self.trigger_days.is_none());
+        forbid(format_args!("{key}.trigger_from"), uncounted, "unless trigger_days is given")?;
+        let from = ("trigger_from", self.trigger_from);
+        Ok(Terms {
+            when: self.when(),
+            price: PRICE.required(format_args!("{key}.price"), self.price)?,
+            end_price: PRICE.optional(format_args!("{key}.end_price"), self.end_price)?,
+            trigger: PRICE_OR_ZERO.optional(format_args!("{key}.trigger"), self.trigger)?.unwrap_or(0.0),
+            counting: Counting { days: self.trigger_days, window: self.trigger_window, from, once: false },
+            make_whole: self.make_whole.unwrap_or(true),
+        })
+    }
+}
+
+impl Exercise for Put {
+    const KEY: &str = "bond.puts";
+
+    fn terms(&self, key: impl Display) -> Checked<Terms> {
+        // Nothing accretes from zero.
+        let limit = if self.end_price.is_some() { PRICE } else { PRICE_OR_ZERO };
+        let counting = Counting::below(self.trigger, self.trigger_days, self.trigger_window, self.from);
+        Ok(Terms {
+            when: self.when(),
+            price: limit.required(format_args!("{key}.price"), self.price)?,
+            end_price: PRICE.optional(format_args!("{key}.end_price"), self.end_price)?,
+            trigger: PRICE.optional(format_args!("{key}.trigger"), self.trigger)?.unwrap_or(0.0),
+            counting: Counting { once: self.once.unwrap_or(false), ..counting },
+            make_whole: false,
+        })
+    }
+}
+
+/// Checks a schedule's length and prices.
+pub(crate) fn check<E: Exercise>(rights: &[E]) -> Checked<Vec<Terms>> {
+    check_length(E::KEY, rights.len())?;
+    rights.iter().enumerate().map(|(index, right)| right.terms(format_args!("{}[{index}]", E::KEY))).collect()
+}
+
+/// The rights that have not lapsed.
+pub(crate) fn resolve<E: Exercise>(
+    rights: &[E],
+    maturity: Maturity,
+    schedule: &Schedule,
+    trading: &TradingDays,
+    clock: &mut Clock,
+) -> Checked<Vec<Right>> {
+    let mut live = Vec::new();
+    for (index, terms) in check(rights)?.into_iter().enumerate() {
+        let key = format_args!("{}[{index}]", E::KEY);
+        let mut stated = terms.when.stated(key, maturity, clock)?;
+        let count = terms.counting.resolve(key, terms.trigger, trading, clock)?;
+        if count.is_some() && terms.when.has_start() {
+            stated = trading.with_a_close(key, stated, maturity, clock)?;
+        }
+        let Some(window) = remaining(stated, maturity) else { continue };
+        let accretion = match terms.end_price {
+            None => 0.0,
+            Some(end) if end == terms.price => 0.0,
+            Some(end) if stated.from < stated.to => (end / terms.price).ln() / (stated.to - stated.from),
+            Some(end) => {
+                return Err(refuse(format_args!("{key}.end_price"), end, "left out for a single date"));
+            }
+        };
+        let price = terms.price * (accretion * (window.from - stated.from)).exp();
+        let accrual = schedule.accrual(window.from, clock);
+        let Terms { trigger, make_whole, .. } = terms;
+        live.push(Right {
+            window,
+            price,
+            accretion,
+            trigger,
+            count,
+            stated_from: stated.from,
+            make_whole,
+            accrual,
+        });
+    }
+    Ok(live)
+}
+
+impl When {
+    /// Whether it opens at a stated time, and not whenever today is.
+    pub(crate) fn has_start(&self) -> bool {
+        self.at.or(self.from).is_some()
+    }
+
+    /// The window as stated, which may reach into the past or beyond maturity.
+    pub(crate) fn stated(&self, key: impl Display, maturity: Maturity, clock: &mut Clock) -> Checked<Window> {
+        if self.at.is_some() {
+            let reason = "when `at` is given: a right has either `at`, or `from` and `to`";
+            forbid(format_args!("{key}.from"), self.from, reason)?;
+            forbid(format_args!("{key}.to"), self.to, reason)?;
+        }
+        let (first, last) = if self.at.is_some() { ("at", "at") } else { ("from", "to") };
+        let (first, last) = (format_args!("{key}.{first}"), format_args!("{key}.{last}"));
+        let end = self.at.or(self.to).unwrap_or(maturity.given);
+        let Some(start) = self.at.or(self.from) else {
+            let to = clock.years(last, end)?;
+            return Ok(Window { from: to.min(0.0), to });
+        };
+        let window = Window { from: clock.years(first, start)?, to: clock.years(last, end)? };
+        if window.to < window.from && self.to.is_some() {
+            return Err(refuse(last, end, format!("no earlier than {first} ({start})")));
+        }
+        if window.from > maturity.years {
+            return Err(refuse(first, start, format!("no later than bond.maturity ({})", maturity.given)));
+        }
+        Ok(window)
+    }
+}
+
+/// The part of a stated window that lies from today to maturity.
+pub(crate) fn remaining(stated: Window, maturity: Maturity) -> Option<Window> {
+    (stated.to >= 0.0).then(|| Window { from: stated.from.max(0.0), to: stated.to.min(maturity.years) })
+}

@@ -1,0 +1,217 @@
+//! The issuer's default risk, in the share-price model.
+
+use serde::{Deserialize, Serialize};
+
+use super::{cds, curve};
+use crate::deal::Time;
+use crate::deal::calendar::clock::Clock;
+use crate::deal::keys::limits::{BELOW_ONE, Checked, FRACTION, HAZARD_POWER, POSITIVE, forbid, missing};
+use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::units::{fraction, money, spread};
+use crate::deal::resolved::{self, Contract, ShortRate};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum CreditModel {
+    Hazard,
+    Spread,
+}
+
+/// Under a credit spread, how the cash that a call without notice pays is discounted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CallCash {
+    /// At the short rate, as in Tsiveriotis and Fernandes (1998). A bond that is sure to be called for
+    /// cash then has almost no credit risk.
+    Riskless,
+    /// At the short rate plus the spread, like all other cash. It is the limit of a short notice.
+    #[default]
+    Risky,
+}
+
+table! {
+    /// The hazard that holds up to a time.
+    pub(crate) struct HazardPoint {
+        at: Option<Time>,
+        hazard: Option<f64> as "spread",
+    }
+}
+
+table! {
+    /// The spread of the credit default swap that ends at a time.
+    pub(crate) struct CdsQuote {
+        at: Option<Time>,
+        spread: Option<f64> as "spread",
+    }
+}
+
+table! {
+    /// Default risk in the share-price model.
+    ///
+    /// ```
+    /// use convertible::{CallCash, Credit};
+    ///
+    /// let share_halves_on_default = Credit::hazard(0.02).recovery(0.4).share_drop(0.5);
+    /// let three_hundred_basis_points = Credit::spread(0.03);
+    /// let as_in_the_1998_paper = Credit::spread(0.03).call_cash(CallCash::Riskless);
+    /// let from_swaps = Credit::cds([(3.0, 0.025), (5.0, 0.032)]).recovery(0.35);
+    /// ```
+    pub struct Credit {
+        model: Option<CreditModel>,
+        hazard: Option<f64> as "spread",
+        recovery: Option<f64> as "fraction",
+        share_drop: Option<f64> as "fraction",
+        spread: Option<f64> as "spread",
+        call_cash: Option<CallCash>,
+        cds_recovery: Option<f64> as "fraction",
+        hazard_power: Option<f64>,
+        hazard_price: Option<f64> as "money",
+        hazard_curve: Vec<HazardPoint>,
+        cds: Vec<CdsQuote>,
+    }
+}
+
+impl Credit {
+    /// Default arrives at `hazard`, a decimal a year (Ayache, Forsyth and Vetzal 2003).
+    pub fn hazard(hazard: f64) -> Self {
+        Self { model: Some(CreditModel::Hazard), hazard: Some(hazard), ..Self::empty() }
+    }
+
+    /// A hazard in `(time, hazard)` steps, in order of time. Each holds up to its time, and the last
+    /// goes on for ever.
+    pub fn hazard_curve<T: Into<Time>>(steps: impl IntoIterator<Item = (T, f64)>) -> Self {
+        let point = |(at, hazard): (T, f64)| HazardPoint { at: Some(at.into()), hazard: Some(hazard) };
+        let hazard_curve = steps.into_iter().map(point).collect();
+        Self { model: Some(CreditModel::Hazard), hazard_curve, ..Self::empty() }
+    }
+
+    /// The hazard curve that matches credit default swaps, given as `(end, spread)` in order of time.
+    pub fn cds<T: Into<Time>>(quotes: impl IntoIterator<Item = (T, f64)>) -> Self {
+        let quote = |(at, spread): (T, f64)| CdsQuote { at: Some(at.into()), spread: Some(spread) };
+        Self {
+            model: Some(CreditModel::Hazard),
+            cds: quotes.into_iter().map(quote).collect(),
+            ..Self::empty()
+        }
+    }
+
+    /// Cash is discounted at `spread`, a decimal a year, over the short rate, and shares at the
+    /// short rate (Tsiveriotis and Fernandes 1998).
+    pub fn spread(spread: f64) -> Self {
+        Self { model: Some(CreditModel::Spread), spread: Some(spread), ..Self::empty() }
+    }
+
+    setters! {
+        /// With a hazard, the fraction of face paid on default; by default `cds_recovery` beside swaps, and otherwise 0.
+        recovery(f64) => recovery;
+        /// With a hazard, the fraction of its price that the share loses on default; 1 by default.
+        share_drop(f64) => share_drop;
+        /// With a spread, how a call's cash is discounted; [`CallCash::Risky`] by default.
+        call_cash(CallCash) => call_cash;
+        /// The recovery that the swaps' quotes assume; 0.4 by default.
+        cds_recovery(f64) => cds_recovery;
+        /// Multiplies the hazard by (`hazard_price` / share price) to this power, up to a hazard of 10.
+        hazard_power(f64) => hazard_power;
+        /// The share price at which the hazard is as stated, in the share's money; today's by default.
+        hazard_price(f64) => hazard_price;
+    }
+
+    pub(crate) fn swap_recovery(&self) -> f64 {
+        self.cds_recovery.unwrap_or(0.4)
+    }
+
+    /// Gives `share` this default risk. A model that is picked by name checks the other's keys, and then ignores them.
+    pub(crate) fn apply(
+        &self,
+        share: &mut resolved::Share,
+        contract: &Contract,
+        rates: &ShortRate,
+        clock: &mut Clock,
+    ) -> Checked<()> {
+        let maturity = contract.maturity;
+        FRACTION.optional("credit.spread", self.spread)?;
+        let steps = self.hazard_steps(maturity, rates, clock)?;
+        let recovery = FRACTION.optional("credit.recovery", self.recovery)?;
+        // A hazard that is fitted to swaps means little beside another recovery than theirs.
+        let recovery = recovery.unwrap_or(if self.cds.is_empty() { 0.0 } else { self.swap_recovery() });
+        let share_drop = FRACTION.optional("credit.share_drop", self.share_drop)?;
+        let share_drop = share_drop.unwrap_or(if contract.exchangeable.is_some() { 0.0 } else { 1.0 });
+        let hazard_power = HAZARD_POWER.optional("credit.hazard_power", self.hazard_power)?.unwrap_or(0.0);
+        if let Some(price) = POSITIVE.optional("credit.hazard_price", self.hazard_price)? {
+            share.hazard_price = share.fx_rate * price;
+        }
+        match (self.model, steps.is_empty(), self.spread) {
+            (Some(CreditModel::Hazard), true, _) => {
+                let allowed =
+                    "given: a decimal from 0 to 1; or credit.hazard_curve or credit.cds in its place";
+                Err(missing("credit.hazard", allowed))
+            }
+            (Some(CreditModel::Hazard), ..) | (None, false, None) => {
+                self.forbid_unused(CreditModel::Hazard)?;
+                let hazard = curve::mean(&steps, maturity, |hazard| hazard);
+                share.credit = resolved::Credit::Hazard { hazard, recovery, share_drop };
+                (share.hazard_steps, share.hazard_power) = (curve::unless_flat(steps), hazard_power);
+                Ok(())
+            }
+            (Some(CreditModel::Spread), _, spread) | (None, true, spread @ Some(_)) => {
+                self.forbid_unused(CreditModel::Spread)?;
+                share.credit = resolved::Credit::Spread(FRACTION.required("credit.spread", spread)?);
+                share.risky_call_cash = self.call_cash.unwrap_or_default() == CallCash::Risky;
+                Ok(())
+            }
+            _ => Err(missing(
+                "credit.model",
+                "\"hazard\" (with credit.hazard) or \"spread\" (with credit.spread)",
+            )),
+        }
+    }
+
+    /// Refuses a key that the model `in_use` would pass over, unless that model was picked by name.
+    fn forbid_unused(&self, in_use: CreditModel) -> Checked<()> {
+        if self.model.is_some() {
+            return Ok(());
+        }
+        if in_use == CreditModel::Hazard {
+            let riskless = (self.call_cash == Some(CallCash::Riskless)).then_some("\"riskless\"");
+            forbid("credit.call_cash", riskless, "under a hazard: it goes with credit.spread")?;
+            let reason = "unless credit.cds is given: what default pays is credit.recovery";
+            let stands_alone = self.cds.is_empty() && self.recovery.is_none();
+            return forbid("credit.cds_recovery", self.cds_recovery.filter(|_| stands_alone), reason);
+        }
+        let reason = "beside credit.spread, which has no default event. Give credit.hazard = spread / (1 - recovery) \
+                      in place of the spread, or write credit.model = \"spread\" to ignore it";
+        forbid("credit.recovery", self.recovery, reason)?;
+        forbid("credit.cds_recovery", self.cds_recovery, reason)?;
+        forbid("credit.share_drop", self.share_drop, reason)?;
+        forbid("credit.hazard_power", self.hazard_power, reason)
+    }
+
+    /// The hazard in whichever form it is given: a step for each point or quote, and none if it is absent.
+    pub(crate) fn hazard_steps(
+        &self,
+        maturity: f64,
+        rates: &ShortRate,
+        clock: &mut Clock,
+    ) -> Checked<Vec<(f64, f64)>> {
+        BELOW_ONE.optional("credit.cds_recovery", self.cds_recovery)?;
+        if !self.cds.is_empty() {
+            let reason = "when credit.cds is given";
+            forbid("credit.hazard", self.hazard, reason)?;
+            forbid("credit.hazard_curve", self.hazard_curve.first().map(|_| "given"), reason)?;
+            let quotes = self.cds.iter().map(|quote| (quote.at, quote.spread));
+            let quotes = curve::points("credit.cds", ("spread", FRACTION), quotes, clock)?;
+            cds::hazards(&quotes, self.swap_recovery(), rates)
+        } else if !self.hazard_curve.is_empty() {
+            forbid("credit.hazard", self.hazard, "when credit.hazard_curve is given")?;
+            let points = self.hazard_curve.iter().map(|point| (point.at, point.hazard));
+            curve::points("credit.hazard_curve", ("hazard", FRACTION), points, clock)
+        } else {
+            Ok(FRACTION
+                .optional("credit.hazard", self.hazard)?
+                .map(|hazard| (maturity, hazard))
+                .into_iter()
+                .collect())
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Figures that change in steps: a list of `(end time, level)`, whose last level goes on for ever.
+
+use crate::deal::Time;
+use crate::deal::calendar::clock::Clock;
+use crate::deal::keys::limits::{Checked, Limit, refuse};
+
+/// Checks the `{ at, name }` points at `key`, which lie after today and in order of time.
+pub(crate) fn points(
+    key: &str,
+    (name, limit): (&str, Limit),
+    points: impl ExactSizeIterator<Item = (Option<Time>, Option<f64>)> + Clone,
+    clock: &mut Clock,
+) -> Checked<Vec<(f64, f64)>> {
+    let times = clock.tenors(key, points.clone().map(|point| point.0))?;
+    let check = |(index, ((given, level), time)): (usize, ((Option<Time>, _), f64))| match given {
+        Some(given) if time <= 0.0 => Err(refuse(format_args!("{key}[{index}].at"), given, "after today")),
+        _ => Ok((time, limit.required(format_args!("{key}[{index}].{name}"), level)?)),
+    };
+    points.zip(times).enumerate().map(check).collect()
+}
+
+/// The mean of `of` the level from today to `end`. There is at least one step.
+pub(crate) fn mean(steps: &[(f64, f64)], end: f64, of: fn(f64) -> f64) -> f64 {
+    let (mut start, mut sum) = (0.0, 0.0);
+    for (index, &(until, level)) in steps.iter().enumerate() {
+        let until = if index + 1 == steps.len() { end } else { until.min(end) };
+        sum += of(level) * ((until - start) / end);
+        start = until;
+    }
+    sum
+}
+
+/// The steps, or none if there is only one level.
+pub(crate) fn unless_flat(steps: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    if steps.windows(2).all(|pair| pair[0].1 == pair[1].1) { Vec::new() } else { steps }
+}

@@ -1,0 +1,66 @@
+//! A share that trades in another currency than the bond.
+
+use crate::deal::keys::limits::{CORRELATION, Checked, FX_VOLATILITY, POSITIVE, VOLATILITY, refuse};
+use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::units::{fraction, volatility};
+
+table! {
+    /// The exchange rate between the share's money and the bond's. The bond then needs a conversion
+    /// ratio, and every amount for one share is in the share's money.
+    ///
+    /// ```
+    /// use convertible::Fx;
+    ///
+    /// let eight_to_one = Fx::new(0.125, 0.12).correlation(0.35);
+    /// ```
+    pub struct Fx {
+        rate: Option<f64>,
+        volatility: Option<f64> as "volatility",
+        correlation: Option<f64> as "fraction",
+    }
+}
+
+impl Fx {
+    /// One unit of the share's money buys `rate` of the bond's. `volatility` is a decimal a year.
+    pub fn new(rate: f64, volatility: f64) -> Self {
+        Self { rate: Some(rate), volatility: Some(volatility), ..Self::empty() }
+    }
+
+    setters! {
+        /// The correlation of that rate with the share's price; 0 by default.
+        correlation(f64) => correlation;
+    }
+
+    pub(crate) fn resolve(&self) -> Checked<Exchange> {
+        Ok(Exchange {
+            rate: POSITIVE.required("fx.rate", self.rate)?,
+            volatility: FX_VOLATILITY.required("fx.volatility", self.volatility)?,
+            correlation: CORRELATION.optional("fx.correlation", self.correlation)?.unwrap_or(0.0),
+        })
+    }
+}
+
+/// A checked exchange rate.
+#[derive(Clone, Copy)]
+pub(crate) struct Exchange {
+    pub rate: f64,
+    volatility: f64,
+    correlation: f64,
+}
+
+impl Exchange {
+    /// One currency.
+    pub(crate) const NONE: Self = Self { rate: 1.0, volatility: 0.0, correlation: 0.0 };
+
+    /// The volatility in the bond's money of a share that has `own` in its own.
+    pub(crate) fn composite(self, own: f64) -> Checked<f64> {
+        let Self { volatility, correlation, .. } = self;
+        let composite =
+            (own + correlation * volatility).hypot(volatility * (1.0 - correlation.powi(2)).sqrt());
+        if volatility == 0.0 || VOLATILITY.holds(composite) {
+            return Ok(composite);
+        }
+        let allowed = "such that the share's volatility in the bond's money is above 0 and below 5";
+        Err(refuse("fx.volatility", volatility, allowed))
+    }
+}

@@ -1,0 +1,66 @@
+//! The debt that ranks ahead of the convertible.
+
+use crate::deal::bond::schedule::Schedule;
+use crate::deal::calendar::clock::{Clock, Maturity};
+use crate::deal::keys::limits::{AMOUNT, Checked, FRACTION, refuse};
+use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::units::{fraction, money};
+use crate::deal::{Coupon, Time, resolved};
+
+table! {
+    /// The firm's senior bond.
+    ///
+    /// ```
+    /// use convertible::{Coupon, Frequency, Senior};
+    ///
+    /// let senior = Senior::new(200e6, 10.0).coupon(Coupon::fixed(0.06, Frequency::SemiAnnual)).recovery(0.6);
+    /// ```
+    pub struct Senior {
+        principal: Option<f64> as "money",
+        maturity: Option<Time>,
+        recovery: Option<f64> as "fraction",
+        coupon: Option<Coupon>,
+    }
+}
+
+impl Senior {
+    /// Owes `principal` in all, in money, at a `maturity` no earlier than the convertible's.
+    pub fn new(principal: f64, maturity: impl Into<Time>) -> Self {
+        Self { principal: Some(principal), maturity: Some(maturity.into()), ..Self::empty() }
+    }
+
+    setters! {
+        /// The coupon; none by default.
+        coupon(Coupon) => coupon;
+        /// The fraction of principal at which the firm fails once the convertible is gone; 0 by default.
+        recovery(f64) => recovery;
+    }
+
+    /// `None` if nothing is owed.
+    pub(crate) fn resolve(
+        &self,
+        convertible: Maturity,
+        clock: &mut Clock,
+    ) -> Checked<Option<resolved::Senior>> {
+        let principal = AMOUNT.required("firm.senior.principal", self.principal)?;
+        let recovery = FRACTION.optional("firm.senior.recovery", self.recovery)?.unwrap_or(0.0);
+        if principal == 0.0 {
+            return Ok(None);
+        }
+        let maturity = clock.maturity("firm.senior.maturity", self.maturity)?;
+        if maturity.years < convertible.years {
+            let allowed = format!(
+                "no earlier than bond.maturity ({}); list debt that falls due sooner in firm.repayments",
+                convertible.given
+            );
+            return Err(refuse("firm.senior.maturity", maturity.given, allowed));
+        }
+        let coupon = self.coupon.as_ref();
+        if let Some(name) = coupon.and_then(|coupon| coupon.irregular().next()) {
+            let allowed = "left out of the senior bond, whose periods are all regular";
+            return Err(refuse(format_args!("firm.senior.coupon.{name}"), "given", allowed));
+        }
+        let coupons = Schedule::new("firm.senior.coupon", coupon, maturity, None, clock)?.coupons;
+        Ok(Some(resolved::Senior { principal, maturity: maturity.years, coupons, recovery }))
+    }
+}

@@ -1,0 +1,170 @@
+//! The share, in the share-price model.
+
+use serde::{Deserialize, Serialize};
+
+use super::fx::Exchange;
+use super::{curve, payments};
+use crate::deal::calendar::clock::Clock;
+use crate::deal::calendar::closes::Closes;
+use crate::deal::keys::limits::{BELOW_ONE, Checked, POSITIVE, VOLATILITY, forbid, refuse};
+use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::units::{money, rate, volatility};
+use crate::deal::resolved;
+use crate::deal::{Credit, Date, Dividend, Time};
+
+/// The share in the share-price model, where default risk is a separate input.
+///
+/// It serializes as a deal file's `share` and `credit` tables, side by side.
+///
+/// ```
+/// use convertible::{Credit, Share};
+///
+/// let share = Share::new(62.0, 0.45).dividend_yield(0.01).credit(Credit::hazard(0.05).recovery(0.4));
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Share {
+    #[serde(rename = "share")]
+    pub(crate) spec: ShareSpec,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) credit: Option<Credit>,
+}
+
+table! {
+    /// The `[share]` table; a file keeps `[credit]` beside it.
+    pub(crate) struct ShareSpec {
+        price: Option<f64> as "money",
+        volatility: Option<f64> as "volatility",
+        dividend_yield: Option<f64> as "rate",
+        borrow: Option<f64> as "rate",
+        closes: Closes,
+        dividends: Vec<Dividend>,
+        volatility_curve: Vec<VolatilityPoint>,
+    }
+}
+
+table! {
+    /// The volatility from today to a time.
+    pub(crate) struct VolatilityPoint {
+        at: Option<Time>,
+        volatility: Option<f64> as "volatility",
+    }
+}
+
+impl Share {
+    /// A share at `price`, in money, with `volatility` as a decimal a year.
+    pub fn new(price: f64, volatility: f64) -> Self {
+        let spec = ShareSpec { price: Some(price), volatility: Some(volatility), ..ShareSpec::empty() };
+        Self { spec, credit: None }
+    }
+
+    setters! {
+        /// Dividends a year, as a decimal of the price; 0 by default.
+        dividend_yield(f64) => spec.dividend_yield;
+        /// The fee for borrowing the share, as a decimal a year; 0 by default. It lowers the drift as a
+        /// yield does, but is never protected.
+        borrow(f64) => spec.borrow;
+        /// The issuer's default risk; none by default.
+        credit(Credit) => credit;
+    }
+
+    /// Adds a dated dividend. An amount is for one share.
+    #[must_use]
+    pub fn dividend(mut self, dividend: Dividend) -> Self {
+        self.spec.dividends.push(dividend);
+        self
+    }
+
+    /// The closes that counted triggers look back at, in money: oldest first, up to the last trading
+    /// day before today.
+    #[must_use]
+    pub fn closes(mut self, closes: impl IntoIterator<Item = f64>) -> Self {
+        self.spec.closes = Closes::undated(closes);
+        self
+    }
+
+    /// As [`closes`](Self::closes), each with its date, in any order. Only these stay right when the valuation date
+    /// changes.
+    #[must_use]
+    pub fn dated_closes(mut self, closes: impl IntoIterator<Item = (Date, f64)>) -> Self {
+        self.spec.closes = Closes::dated(closes);
+        self
+    }
+
+    /// Replaces the volatility with `(time, volatility from today to then)` points, in order of time.
+    /// Forward variance is constant between points, and the last goes on for ever.
+    #[must_use]
+    pub fn volatility_curve<T: Into<Time>>(mut self, points: impl IntoIterator<Item = (T, f64)>) -> Self {
+        let point = |(at, level): (T, f64)| VolatilityPoint { at: Some(at.into()), volatility: Some(level) };
+        (self.spec.volatility, self.spec.volatility_curve) = (None, points.into_iter().map(point).collect());
+        self
+    }
+}
+
+impl ShareSpec {
+    /// The share in the bond's money, as yet without default risk.
+    pub(crate) fn resolve(
+        &self,
+        exchange: Exchange,
+        maturity: f64,
+        clock: &mut Clock,
+    ) -> Checked<resolved::Share> {
+        let price = POSITIVE.required("share.price", self.price)?;
+        let mut steps = forward(&self.volatilities(maturity, clock)?)?;
+        for step in &mut steps {
+            step.1 = exchange.composite(step.1)?;
+        }
+        let volatility = match steps[..] {
+            [(_, only)] => only,
+            _ => curve::mean(&steps, maturity, |volatility| volatility * volatility).sqrt(),
+        };
+        let dividend_yield = BELOW_ONE.optional("share.dividend_yield", self.dividend_yield)?.unwrap_or(0.0);
+        let mut dividends = payments::dividends("share.dividends", &self.dividends, maturity, clock)?;
+        dividends.iter_mut().for_each(|dividend| dividend.amount *= exchange.rate);
+        Ok(resolved::Share {
+            price: exchange.rate * price,
+            volatility,
+            volatility_steps: curve::unless_flat(steps),
+            dividend_yield,
+            borrow: BELOW_ONE.optional("share.borrow", self.borrow)?.unwrap_or(0.0),
+            dividends,
+            fx_rate: exchange.rate,
+            credit: resolved::Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 1.0 },
+            risky_call_cash: true,
+            hazard_steps: Vec::new(),
+            hazard_power: 0.0,
+            hazard_price: exchange.rate * price,
+        })
+    }
+
+    /// The quoted `(time, volatility from today)`: at least one.
+    pub(crate) fn volatilities(&self, maturity: f64, clock: &mut Clock) -> Checked<Vec<(f64, f64)>> {
+        if self.volatility_curve.is_empty() {
+            return Ok(vec![(maturity, VOLATILITY.required("share.volatility", self.volatility)?)]);
+        }
+        forbid("share.volatility", self.volatility, "when share.volatility_curve is given")?;
+        let points = self.volatility_curve.iter().map(|point| (point.at, point.volatility));
+        curve::points("share.volatility_curve", ("volatility", VOLATILITY), points, clock)
+    }
+}
+
+/// The forward volatility up to each quote's time.
+fn forward(quotes: &[(f64, f64)]) -> Checked<Vec<(f64, f64)>> {
+    let mut steps = quotes.to_vec();
+    for (index, pair) in quotes.windows(2).enumerate() {
+        let ((start, before), (end, quote)) = (pair[0], pair[1]);
+        let variance = quote * quote + (quote * quote - before * before) * start / (end - start);
+        if variance <= 0.0 {
+            let least = before * (start / end).sqrt();
+            let allowed =
+                format!("above {least:.6}, so that the variance since the point before is positive");
+            return Err(refuse(
+                format_args!("share.volatility_curve[{}].volatility", index + 1),
+                quote,
+                allowed,
+            ));
+        }
+        steps[index + 1].1 = variance.sqrt();
+    }
+    Ok(steps)
+}
