@@ -28,8 +28,9 @@ class Grid(Record):
 class Greeks(Record):
     """Sensitivities of the dirty price. One that the deal's model does not have, or that did not settle, is `None`.
 
-    `delta` is the shares that hedge one bond, and `gamma` its change per unit of share price. `theta` is in
-    points a day, `effective_duration` in years, and `firm_value` in points per 1%. The rest are points per 0.01.
+    `delta` is the shares that hedge one bond, and `gamma` its change per unit of share price. `delta_percent` is
+    delta in percent of the bond's own shares, and `gamma_percent` its change per 1% of the share. `theta` is in points a
+    day and `effective_duration` in years. `firm_value`, `dividends` and `fx` are points per 1%, and the rest per 0.01.
     """
 
     __slots__ = ()
@@ -48,6 +49,12 @@ class Greeks(Record):
     quoted_rho: float | None
     quoted_parallel_rho: float | None
     quoted_theta: float | None
+    delta_percent: float | None
+    gamma_percent: float | None
+    credit_quote: float | None
+    borrow: float | None
+    dividends: float | None
+    fx: float | None
 
 
 class Valuation(Record):
@@ -67,6 +74,9 @@ class Valuation(Record):
     error_estimate: float | None
     grid: Grid
     conversion_premium: float | None
+    premium_points: float | None
+    current_yield: float | None
+    breakeven_years: float | None
     yield_to_maturity: float | None
     yield_to_put: float | None
     yield_to_call: float | None

@@ -67,6 +67,7 @@ fn prices(valuation: &Valuation) -> Vec<Line> {
         ("Parity", points(valuation.parity), "% of face"),
         ("Bond floor", valuation.bond_floor.and_then(points), "% of face"),
         ("Conversion premium", valuation.conversion_premium.map(percent), "% over parity"),
+        ("Premium", valuation.premium_points.and_then(points), "points over parity"),
     ]
 }
 
@@ -75,6 +76,8 @@ fn yields(valuation: &Valuation) -> Vec<Line> {
         ("Yield to maturity", valuation.yield_to_maturity.map(percent), "% a year"),
         ("Yield to put", valuation.yield_to_put.map(percent), "% a year"),
         ("Yield to call", valuation.yield_to_call.map(percent), "% a year"),
+        ("Current yield", valuation.current_yield.map(percent), "% a year"),
+        ("Breakeven", valuation.breakeven_years.map(|years| format!("{years:.2}")), "years"),
     ]
 }
 
@@ -106,9 +109,8 @@ fn greeks(valuation: &Valuation) -> Vec<Line> {
     let is_quoted = greeks.has(Greek::QuotedVega);
     let shown = |value: Option<f64>| value.map_or("unsettled".into(), figure);
     let own = |greek: Greek| greeks.has(greek).then(|| shown(greeks.get(greek)));
-    let matching = |quoted: Greek, plain: Greek| own(if is_quoted { quoted } else { plain });
-    let parallel =
-        matching(Greek::QuotedParallelRho, Greek::ParallelRho).filter(|_| greeks.has(Greek::Correlation));
+    let matching = |greek: Greek| own(greeks.at_quotes(greek));
+    let parallel = matching(Greek::ParallelRho).filter(|_| greeks.has(Greek::Correlation));
     let duration = match is_quoted && valuation.dirty_price > 0.0 {
         true => Some(shown(greeks.quoted_parallel_rho.map(|rho| -100.0 * rho / valuation.dirty_price))),
         false => own(Greek::EffectiveDuration),
@@ -120,16 +122,18 @@ fn greeks(valuation: &Valuation) -> Vec<Line> {
     vec![
         ("Delta", own(Greek::Delta), "shares a bond"),
         ("Gamma", own(Greek::Gamma), "shares a bond, per unit of share price"),
-        ("Vega", matching(Greek::QuotedVega, Greek::Vega), vega_unit),
-        ("Rho", matching(Greek::QuotedRho, Greek::Rho), "points per 0.01 of the short rate"),
+        ("Delta in percent", own(Greek::DeltaPercent), "% of the bond's shares"),
+        ("Gamma in percent", own(Greek::GammaPercent), "% of the bond's shares, per 1% of share price"),
+        ("Vega", matching(Greek::Vega), vega_unit),
+        ("Rho", matching(Greek::Rho), "points per 0.01 of the short rate"),
         ("Parallel rho", parallel, "points per 0.01 of all rates"),
-        (
-            "Theta",
-            matching(Greek::QuotedTheta, Greek::Theta),
-            "points of dirty price by tomorrow, with any payment",
-        ),
+        ("Theta", matching(Greek::Theta), "points of dirty price by tomorrow, with any payment"),
         ("Effective duration", duration, "years"),
         ("To credit", own(Greek::Credit), "points per 0.01 of hazard or spread"),
+        ("To credit quote", own(Greek::CreditQuote), "points per 0.01 of the swaps, hazard or spread given"),
+        ("To borrow", own(Greek::Borrow), "points per 0.01 of it"),
+        ("To dividends", own(Greek::Dividends), "points per 1% of them"),
+        ("To exchange rate", own(Greek::Fx), "points per 1% of it"),
         ("To firm value", own(Greek::FirmValue), "points per 1% of it"),
         ("To rate volatility", own(Greek::RateVolatility), at_fixed_firm),
         ("To correlation", own(Greek::Correlation), at_fixed_firm),

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::calendar::clock::Clock;
 use super::keys::limits::{
-    AMOUNT, CORRELATION, COUPON, COUPON_SPREAD, Checked, FRACTION, Limit, POSITIVE, VOLATILITY, refuse,
+    AMOUNT, BELOW_ONE, CORRELATION, COUPON, COUPON_SPREAD, Checked, FRACTION, Limit, POSITIVE, VOLATILITY,
+    refuse,
 };
 use super::market::credit::CreditModel;
 use super::market::{cds, rates};
@@ -40,9 +41,16 @@ pub(crate) enum Input {
     Hazard,
     /// Puts the deal under that credit model.
     Spread,
+    /// The quotes of credit default swaps, to which the hazards are fitted again.
+    Swaps,
+    Borrow,
+    /// A factor on every dividend of the share or the firm; one at first.
+    Dividends,
+    /// The exchange rate, at the share's own price. Whether contingent conversion is open stays still.
+    FxRate,
     /// The rate before any step, or a floater's spread. A bond without a coupon gains a semi-annual one.
     Coupon,
-    /// Replaces a conversion price.
+    /// Replaces a conversion price. A make-whole table follows it.
     ConversionRatio,
 }
 
@@ -80,6 +88,13 @@ impl Input {
     pub fn credit(deal: &Deal) -> Option<Self> {
         let Underlying::Share(share) = &deal.resolved().underlying else { return None };
         Some(if matches!(share.credit, resolved::Credit::Spread(_)) { Self::Spread } else { Self::Hazard })
+    }
+
+    /// Whichever of swaps, a hazard and a spread the deal quotes; `None` for a firm.
+    pub fn credit_quote(deal: &Deal) -> Option<Self> {
+        let has_swaps = deal.spec().credit.as_ref().is_some_and(|credit| !credit.cds.is_empty());
+        Self::credit(deal)
+            .map(|credit| if credit == Self::Hazard && has_swaps { Self::Swaps } else { credit })
     }
 
     /// The input's key, value and range in `deal`, or an error if no deal of its kind has it.
@@ -122,7 +137,7 @@ impl Input {
             (Self::Correlation, _) => {
                 single("rates.correlation", Some(resolved.rates.correlation), CORRELATION)
             }
-            (Self::Hazard | Self::Spread, Some(_)) => lacking(
+            (Self::Hazard | Self::Spread | Self::Swaps | Self::Borrow, Some(_)) => lacking(
                 "volatility, coupon or conversion_ratio with [firm], whose value sets its default risk",
             ),
             (Self::Hazard, None) => {
@@ -139,6 +154,25 @@ impl Input {
                 let spread = spec.credit.as_ref().and_then(|credit| credit.spread);
                 single("credit.spread", spread.filter(|_| Self::credit(deal) == Some(self)), FRACTION)
             }
+            (Self::Swaps, None) => {
+                let quotes = spec.credit.iter().flat_map(|credit| &credit.cds);
+                Ok(Reading::parallel(
+                    "credit.cds[0].spread",
+                    quotes.filter_map(|quote| quote.spread),
+                    FRACTION,
+                ))
+            }
+            (Self::Borrow, None) => single(
+                "share.borrow",
+                spec.share.as_ref().map(|share| share.borrow.unwrap_or(0.0)),
+                BELOW_ONE,
+            ),
+            // A yield near its limit can only fall.
+            (Self::Dividends, _) => Ok(Reading { key: "dividends", value: Some(1.0), range: 0.0..=1.0 }),
+            (Self::FxRate, _) => match &spec.fx {
+                Some(fx) => single("fx.rate", fx.rate, POSITIVE),
+                None => lacking("another without [fx]"),
+            },
             (Self::Coupon, _) => match &resolved.contract.coupons {
                 coupons if coupons.floating > 0.0 => {
                     single("bond.coupon.spread", Some(coupons.fixed), COUPON_SPREAD)
@@ -160,6 +194,11 @@ impl Input {
         // The first level, and any equal to it, becomes exactly `value`.
         let moved = |level: &mut f64| *level = value + (*level - before);
         let (bond, given) = (spec.bond.get_or_insert_with(Bond::empty), Some(value));
+        if matches!(self, Self::SharePrice | Self::FxRate)
+            && let Some((stated, gate)) = bond.conversion.as_mut().zip(deal.resolved().contract.contingent)
+        {
+            stated.trigger_met = Some(gate.met);
+        }
         match (self.quoted(deal.spec()), &mut spec.firm, &mut spec.share) {
             (Self::Volatility, Some(firm), _) => firm.share_volatility = given,
             (Self::Volatility, None, Some(share)) => {
@@ -170,11 +209,6 @@ impl Input {
             (Self::SharePrice, None, Some(share)) => {
                 if let Some(credit) = spec.credit.as_mut().filter(|credit| credit.hazard_power.is_some()) {
                     credit.hazard_price = credit.hazard_price.or(share.price);
-                }
-                if let Some((stated, gate)) =
-                    bond.conversion.as_mut().zip(deal.resolved().contract.contingent)
-                {
-                    stated.trigger_met = Some(gate.met);
                 }
                 if !deal.resolved().calendar.unknown.is_empty() {
                     spec.unmoved_price = spec.unmoved_price.or(share.price);
@@ -196,12 +230,22 @@ impl Input {
                 let credit = spec.credit.get_or_insert_with(Credit::empty);
                 (credit.model, credit.spread) = (Some(CreditModel::Spread), given);
             }
+            (Self::Swaps, ..) => {
+                let quotes = spec.credit.iter_mut().flat_map(|credit| &mut credit.cds);
+                quotes.filter_map(|quote| quote.spread.as_mut()).for_each(moved);
+            }
+            (Self::Borrow, _, Some(share)) => share.borrow = given,
+            (Self::Dividends, ..) => dividends(&mut spec).for_each(|dividend| *dividend *= value),
+            (Self::FxRate, ..) => spec.fx.iter_mut().for_each(|fx| fx.rate = given),
             (Self::Coupon, ..) => match bond.coupon.get_or_insert(Coupon::fixed(value, Frequency::default()))
             {
                 Coupon { spread: spread @ Some(_), .. } => *spread = given,
                 Coupon { rate, .. } => *rate = given,
             },
-            (Self::ConversionRatio, ..) => (bond.conversion_ratio, bond.conversion_price) = (given, None),
+            (Self::ConversionRatio, ..) => {
+                bond.follow_ratio(value / before);
+                (bond.conversion_ratio, bond.conversion_price) = (given, None);
+            }
             _ => return Err(refuse(key, value, format!("from {} to {}", range.start(), range.end())).into()),
         }
         spec.try_into()
@@ -246,6 +290,10 @@ impl Input {
             Self::Correlation => "correlation",
             Self::Hazard => "hazard",
             Self::Spread => "spread",
+            Self::Swaps => "swaps",
+            Self::Borrow => "borrow",
+            Self::Dividends => "dividends",
+            Self::FxRate => "fx",
             Self::Coupon => "coupon",
             Self::ConversionRatio => "conversion_ratio",
         }
@@ -299,11 +347,38 @@ fn set_hazards(credit: &mut Credit, value: f64, steps: &[(f64, f64)], deal: &Dea
     Ok(())
 }
 
+/// Every figure that states a dividend.
+fn dividends(spec: &mut DealSpec) -> impl Iterator<Item = &mut f64> {
+    let of_share = spec.share.iter_mut().map(|share| (vec![&mut share.dividend_yield], &mut share.dividends));
+    let of_firm = spec.firm.iter_mut().map(|firm| {
+        let flows = [&mut firm.dividend_yield, &mut firm.dividend_yield_converted, &mut firm.dividend_flow];
+        (flows.into(), &mut firm.dividends)
+    });
+    of_share.chain(of_firm).flat_map(|(flows, dated)| {
+        let dated = dated.iter_mut().flat_map(|dividend| [&mut dividend.fraction, &mut dividend.amount]);
+        flows.into_iter().chain(dated).flatten()
+    })
+}
+
 /// `None` for a PEPS.
 fn conversion_ratio(bond: &Bond) -> Option<Reading> {
-    let ratio = bond.conversion_ratio.or_else(|| Some(bond.face? / bond.conversion_price?))?;
     let needs_shares = bond.mandatory.is_some() || bond.make_whole.is_some() || !bond.resets.is_empty();
-    let mut limit = if needs_shares { POSITIVE } else { AMOUNT };
-    limit.most = bond.make_whole.as_ref().and_then(|table| table.max_ratio).unwrap_or(limit.most);
-    Some(Reading::single("bond.conversion_ratio", Some(ratio), limit))
+    let limit = if needs_shares { POSITIVE } else { AMOUNT };
+    Some(Reading::single("bond.conversion_ratio", Some(bond.ratio_as_stated()?), limit))
+}
+
+impl Bond {
+    /// The ratio, or the face over the conversion price; `None` for a PEPS.
+    pub(crate) fn ratio_as_stated(&self) -> Option<f64> {
+        self.conversion_ratio.or_else(|| Some(self.face? / self.conversion_price?))
+    }
+
+    /// Keeps the make-whole table fixed in parity while the ratio is multiplied by `factor`.
+    pub(crate) fn follow_ratio(&mut self, factor: f64) {
+        let Some(table) = self.make_whole.as_mut().filter(|_| factor > 0.0) else { return };
+        table.prices.iter_mut().for_each(|price| *price /= factor);
+        table.rows.iter_mut().flat_map(|row| &mut row.shares).for_each(|shares| *shares *= factor);
+        // Rounding must not take a limit that was the ratio itself below the new one.
+        table.max_ratio = table.max_ratio.map(|most| most * factor * (1.0 + 4.0 * f64::EPSILON));
+    }
 }

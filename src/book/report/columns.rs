@@ -58,6 +58,21 @@ const PRICES: [Figure; 6] = [
     ("error_estimate", Style::Fine, |v| v.error_estimate),
 ];
 
+/// The figures whose columns follow the market's and the greeks.
+const INCOME: [Figure; 3] = [
+    ("premium_points", Style::Points, |v| v.premium_points),
+    ("current_yield", Style::Percentage, |v| v.current_yield),
+    ("breakeven_years", Style::Points, |v| v.breakeven_years),
+];
+
+fn figure_column((name, style, figure): Figure) -> Column {
+    Column::new(name, style, move |line| line.valuation.and_then(figure))
+}
+
+pub(super) fn income() -> [Column; 3] {
+    INCOME.map(figure_column)
+}
+
 /// The greeks whose columns come before `error`. The others follow, each under the name of its field.
 const GREEKS: [(&str, Greek); 10] = [
     ("delta", Greek::Delta),
@@ -83,11 +98,7 @@ pub(super) fn leading(scenarios: bool, greeks: bool) -> Vec<Column> {
         columns.push(Column::new("scenario", Style::Text, |line| line.scenario.map(String::from)));
         columns.push(Column::new("change", Style::Points, |line| line.change));
     }
-    columns.extend(
-        PRICES.map(|(name, style, figure)| {
-            Column::new(name, style, move |line| line.valuation.and_then(figure))
-        }),
-    );
+    columns.extend(PRICES.map(figure_column));
     if greeks {
         columns.push(Column::new("bond_floor", Style::Points, |line| line.valuation?.bond_floor));
         columns.extend(GREEKS.map(greek_column));

@@ -216,6 +216,7 @@ impl Report {
         all.push(columns::warnings());
         all.extend(self.market(book));
         all.extend(columns::further_greeks().filter(|_| self.settings.greeks));
+        all.extend(columns::income());
         all
     }
 

@@ -4,6 +4,7 @@ mod boundaries;
 mod convergence;
 mod greeks;
 mod implied;
+mod income;
 mod price;
 mod surface;
 mod valuation;

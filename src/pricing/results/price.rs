@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::income::{coupon_a_year, dividends_a_year};
 use super::{Greek, Greeks, Valuation};
 use crate::deal::Deal;
 use crate::deal::input::Input;
@@ -108,6 +109,8 @@ impl Priced<'_> {
         let accrued = model.accrued();
         let (clean_price, parity) = (dirty_price - accrued, quantities.parity);
         let yields = yields(model.deal, dirty_price);
+        let (premium, coupon) = ((parity > 0.0).then_some(clean_price - parity), coupon_a_year(model));
+        let advantage = coupon - dividends_a_year(model);
         let mut valuation = Valuation {
             dirty_price,
             clean_price,
@@ -117,6 +120,9 @@ impl Priced<'_> {
             grid: self.grid,
             conversion_premium: Some(clean_price / parity - 1.0)
                 .filter(|premium| parity > 0.0 && premium.is_finite()),
+            premium_points: premium,
+            current_yield: (clean_price > 0.0).then_some(coupon / clean_price),
+            breakeven_years: premium.filter(|_| advantage > 0.0).map(|premium| premium.max(0.0) / advantage),
             yield_to_maturity: yields.to_maturity,
             yield_to_put: yields.to_put,
             yield_to_call: yields.to_call,

@@ -29,6 +29,13 @@ pub struct Valuation {
     pub grid: Grid,
     /// The clean price over parity, less one, as a decimal; `None` where parity is zero.
     pub conversion_premium: Option<f64>,
+    /// The clean price less parity, in points; `None` where parity is zero.
+    pub premium_points: Option<f64>,
+    /// A year of today's coupon over the clean price, as a decimal.
+    pub current_yield: Option<f64>,
+    /// The years in which the coupon, less the next year's dividends on the bond's shares, repays the premium; `None`
+    /// if it never does.
+    pub breakeven_years: Option<f64>,
     /// The yield if held to maturity and redeemed, as a decimal a year; `None` for a mandatory.
     pub yield_to_maturity: Option<f64>,
     /// The yield to the next put after today, as a decimal a year.

@@ -88,6 +88,8 @@ fn step(input: Input, value: f64, response: Response) -> f64 {
         Input::Volatility => 0.015 * value,
         Input::RateVolatility => (0.04 * value).max(1e-4),
         Input::Correlation => 0.04,
+        Input::Dividends => 0.04,
+        Input::FxRate => 0.002 * value,
         _ if response == Response::Jolted => 2e-4,
         _ => 1e-3,
     }

@@ -55,6 +55,18 @@ pub struct Greeks {
     pub quoted_parallel_rho: Option<f64>,
     /// For such a firm, `theta` with both fixed.
     pub quoted_theta: Option<f64>,
+    /// Delta in percent of the shares that the bond converts into. A straight bond has none.
+    pub delta_percent: Option<f64>,
+    /// The change in `delta_percent` for 1% on the share's price.
+    pub gamma_percent: Option<f64>,
+    /// Points per 0.01 of whatever the deal quotes: all its swaps, a spread or a hazard. Share model only.
+    pub credit_quote: Option<f64>,
+    /// Points per 0.01 of `share.borrow`. Share model only.
+    pub borrow: Option<f64>,
+    /// Points for 1% more on all dividends. For a firm it holds the deal's own two figures fixed.
+    pub dividends: Option<f64>,
+    /// Points per 1% of `fx.rate`, at the share's own price. Only with an exchange rate.
+    pub fx: Option<f64>,
     unsettled: BTreeSet<Greek>,
 }
 
@@ -128,13 +140,26 @@ greeks! {
     Delta delta, Gamma gamma, Vega vega, Rho rho, Theta theta, EffectiveDuration effective_duration;
     ParallelRho parallel_rho, FirmValue firm_value, RateVolatility rate_volatility, Correlation correlation,
     Credit credit, QuotedVega quoted_vega, QuotedRho quoted_rho, QuotedParallelRho quoted_parallel_rho,
-    QuotedTheta quoted_theta
+    QuotedTheta quoted_theta, DeltaPercent delta_percent, GammaPercent gamma_percent, CreditQuote credit_quote,
+    Borrow borrow, Dividends dividends, Fx fx
 }
 
 impl Greeks {
     /// Whether the deal has a greek, even if that did not settle.
     pub fn has(&self, greek: Greek) -> bool {
         self.get(greek).is_some() || self.unsettled.contains(&greek)
+    }
+
+    /// The twin of a greek that holds the deal's own figures fixed, if the deal has one; and otherwise that greek.
+    pub(crate) fn at_quotes(&self, greek: Greek) -> Greek {
+        let quoted = match greek {
+            Greek::Vega => Greek::QuotedVega,
+            Greek::Rho => Greek::QuotedRho,
+            Greek::ParallelRho => Greek::QuotedParallelRho,
+            Greek::Theta => Greek::QuotedTheta,
+            other => other,
+        };
+        if self.has(quoted) { quoted } else { greek }
     }
 }
 

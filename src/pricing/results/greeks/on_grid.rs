@@ -28,6 +28,7 @@ pub(super) struct Sensitivities<'a> {
     /// With a firm's own value and volatility, so that they stay still.
     deal: Deal,
     quotes: Option<Quotes>,
+    pays_dividends: bool,
     bumps: Vec<(Input, Bump)>,
     /// Only if a theta is wanted.
     next_day: Option<NextDay>,
@@ -42,6 +43,7 @@ impl<'a> Sensitivities<'a> {
         let quotes = Quotes::of(&model.market);
         let mut new = Self {
             priced,
+            pays_dividends: Input::Dividends.set(&deal, 0.0)?.resolved() != deal.resolved(),
             deal,
             quotes,
             bumps: Vec::new(),
@@ -68,10 +70,23 @@ impl<'a> Sensitivities<'a> {
         self.priced.model.market.rates.law.is_stochastic()
     }
 
+    /// The shares that one bond converts into; or if its holder cannot convert, the most that it settles in.
+    fn own_shares(&self) -> f64 {
+        let contract = &self.deal.resolved().contract;
+        if contract.ratio > 0.0 { contract.ratio } else { contract.mandatory_ratio.unwrap_or(0.0) }
+    }
+
+    /// Whether a greek is of a quoted firm, and keeps its quotes.
+    fn keeps_quotes(&self, greek: Greek) -> bool {
+        self.quotes.is_some() && (is_quoted(greek) || greek == Greek::Dividends && self.pays_dividends)
+    }
+
     fn has(&self, greek: Greek) -> bool {
         match greek {
             Greek::FirmValue => self.priced.model.market.firm.is_some(),
-            Greek::Credit => Input::credit(&self.deal).is_some(),
+            Greek::Credit | Greek::CreditQuote | Greek::Borrow => self.priced.model.market.firm.is_none(),
+            Greek::DeltaPercent | Greek::GammaPercent => self.own_shares() > 0.0,
+            Greek::Fx => self.deal.spec().fx.is_some(),
             Greek::RateVolatility | Greek::Correlation => self.has_random_rates(),
             _ => !is_quoted(greek) || self.quotes.is_some(),
         }
@@ -80,7 +95,10 @@ impl<'a> Sensitivities<'a> {
     /// The input that a greek moves, unless it is read off the grid or is a theta.
     fn input(&self, greek: Greek) -> Option<Input> {
         match greek {
-            Greek::Delta | Greek::Gamma | Greek::FirmValue | Greek::Theta | Greek::QuotedTheta => None,
+            Greek::Delta | Greek::Gamma | Greek::DeltaPercent | Greek::GammaPercent | Greek::FirmValue => {
+                None
+            }
+            Greek::Theta | Greek::QuotedTheta => None,
             Greek::Rho | Greek::QuotedRho if self.has_random_rates() => None,
             Greek::Rho | Greek::QuotedRho => Some(Input::ParallelRates),
             Greek::ParallelRho | Greek::QuotedParallelRho | Greek::EffectiveDuration => {
@@ -90,6 +108,10 @@ impl<'a> Sensitivities<'a> {
             Greek::RateVolatility => Some(Input::RateVolatility),
             Greek::Correlation => Some(Input::Correlation),
             Greek::Credit => Input::credit(&self.deal),
+            Greek::CreditQuote => Input::credit_quote(&self.deal),
+            Greek::Borrow => Some(Input::Borrow),
+            Greek::Dividends => self.pays_dividends.then_some(Input::Dividends),
+            Greek::Fx => Some(Input::FxRate),
         }
     }
 
@@ -115,7 +137,7 @@ impl<'a> Sensitivities<'a> {
     /// The inputs that some greeks move. Whatever moves, a quoted firm's volatility must move too to keep its quotes.
     fn inputs(&self, wanted: &[Greek]) -> Vec<Input> {
         let mut inputs =
-            Vec::from_iter(wanted.iter().any(|&greek| is_quoted(greek)).then_some(Input::Volatility));
+            Vec::from_iter(wanted.iter().any(|&greek| self.keeps_quotes(greek)).then_some(Input::Volatility));
         for input in wanted.iter().filter_map(|&greek| self.input(greek)) {
             if !inputs.contains(&input) {
                 inputs.push(input);
@@ -167,7 +189,10 @@ impl<'a> Sensitivities<'a> {
         match greek {
             Greek::Delta => 1e-3 * shares,
             Greek::Gamma => 1e-4 * shares / percent,
-            Greek::FirmValue | Greek::Theta | Greek::QuotedTheta => 1e-3,
+            Greek::DeltaPercent => self.small_amount(Greek::Delta) * 100.0 / self.own_shares(),
+            Greek::GammaPercent => self.small_amount(Greek::Gamma) * 100.0 * percent / self.own_shares(),
+            Greek::FirmValue | Greek::Theta | Greek::QuotedTheta | Greek::Dividends | Greek::Fx => 1e-3,
+            Greek::CreditQuote | Greek::Borrow => 5e-3,
             Greek::Vega | Greek::QuotedVega => 2e-3,
             Greek::Rho | Greek::ParallelRho | Greek::QuotedRho | Greek::QuotedParallelRho | Greek::Credit => {
                 5e-3
@@ -214,7 +239,7 @@ impl<'a> OnGrids<'a> {
     /// A greek at the spot and beside it, and whether a free boundary lies within a cell of the spot's.
     pub fn sample(&mut self, greek: Greek, grid: &Discretisation) -> Result<(Sample, bool)> {
         let Sensitivities { priced, quotes, .. } = *self.sensitivities;
-        let hedges = matches!(greek, Greek::Delta | Greek::Gamma);
+        let hedges = matches!(greek, Greek::Delta | Greek::Gamma | Greek::DeltaPercent | Greek::GammaPercent);
         let quantities = self.sensitivities.quantities(grid, hedges || quotes.is_some())?;
         let paid = 1.0 + quantities.to_settlement;
         let points = [quantities.bond, quantities.nearby[0], quantities.nearby[1]];
@@ -223,11 +248,14 @@ impl<'a> OnGrids<'a> {
             quotes,
         };
 
-        let drifts =
-            quotes.filter(|_| is_quoted(greek)).map(|quotes| self.drifts(quotes, grid)).transpose()?;
+        let drifts = quotes
+            .filter(|_| self.sensitivities.keeps_quotes(greek))
+            .map(|quotes| self.drifts(quotes, grid))
+            .transpose()?;
         let mut moved = match self.sensitivities.change(greek) {
             _ if greek == Greek::QuotedVega => Slopes { prices: [0.0; 3], quotes: [0.0, -1.0] },
             Some(change) => self.slopes(change, grid, &quantities)?,
+            None if greek == Greek::Dividends => Slopes::default(),
             None => slopes(|point| point.rate, drifts.unwrap_or_default().rate),
         };
         if let Some(drifts) = drifts {
@@ -241,6 +269,11 @@ impl<'a> OnGrids<'a> {
             match greek {
                 Greek::Delta => delta,
                 Greek::Gamma => gamma,
+                Greek::DeltaPercent => 100.0 * delta / self.sensitivities.own_shares(),
+                Greek::GammaPercent => {
+                    gamma * share_price(&priced.model, &quantities) / self.sensitivities.own_shares()
+                }
+                Greek::Fx => 0.01 * priced.model.market.fx_rate * moved.prices[point],
                 Greek::FirmValue => 0.01 * quantities.spot * paid * points[point].along.slope,
                 Greek::Theta | Greek::QuotedTheta => moved.prices[point],
                 Greek::EffectiveDuration if priced.price() > 0.0 => -moved.prices[point] / priced.price(),
