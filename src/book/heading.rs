@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use crate::deal::DealSpec;
+use crate::deal::keys::stated::{ENTRY, Key, Shape};
 use crate::files::key::{self, Step};
-use crate::files::schema::{self, ENTRY, Key, Shape};
 use crate::files::sign::{self, Sign};
 use crate::files::{limits, text};
 
@@ -64,15 +64,17 @@ struct Known {
 
 impl Known {
     fn is_whole_table(&self) -> bool {
-        self.path.len() == 1 && matches!(self.shape, Shape::Table(_))
+        self.path.len() == 1 && self.shape == Shape::Table
     }
 }
 
 static KNOWN: LazyLock<Vec<Known>> = LazyLock::new(|| {
-    let own = ["id", CLEAN_QUOTE, DIRTY_QUOTE]
-        .map(|key| Key { path: key.split('.').collect(), shape: Shape::Value });
-    let known = schema::keys::<DealSpec>().into_iter().chain(own).map(|Key { path, shape }| {
-        let dotted = path.join(".").replace(".[]", "[0]");
+    let own =
+        ["id", CLEAN_QUOTE, DIRTY_QUOTE].map(|key| Key { path: key.split('.').collect(), ..Key::default() });
+    let known = DealSpec::keys()[1..].iter().chain(&own).map(|key| {
+        let (path, dotted) = (key.path.clone(), key.dotted());
+        // A book treats a date as it does a time.
+        let shape = if key.shape == Shape::Date { Shape::Time } else { key.shape };
         Known { folded: text::folded(&path.concat()).collect(), path, dotted, shape }
     });
     known.collect()

@@ -3,9 +3,9 @@
 use super::columns::{Column, Columns};
 use super::heading::Heading;
 use super::record::{is_empty, is_figure};
+use crate::deal::keys::stated::Shape;
 use crate::error::InputError;
 use crate::files::key::Step;
-use crate::files::schema::Shape;
 use crate::files::text;
 use crate::files::tree::Node;
 use crate::files::value::Value;

@@ -9,9 +9,9 @@ use super::layout::Layout;
 use super::map::Glossary;
 use super::record::{Content, Record, Records, cell_text, is_empty, is_figure, runs_on};
 use super::{mention, rights, totals};
+use crate::deal::keys::stated::Shape;
 use crate::error::{Error, Result};
 use crate::files::convention::{Convention, Evidence};
-use crate::files::schema::Shape;
 use crate::files::tree::Node;
 use crate::files::{DateOrder, DecimalMark};
 

@@ -11,6 +11,7 @@ mod output;
 #[cfg(feature = "plot")]
 mod plot;
 mod price;
+mod schema;
 mod surface;
 mod validate;
 
@@ -59,6 +60,8 @@ enum Command {
     Validate(validate::Arguments),
     /// List the built-in files, or print one
     Example(example::Arguments),
+    /// Print the JSON Schema of a deal file
+    Schema,
 }
 
 fn run(Program { command, global }: Program) -> Outcome {
@@ -73,6 +76,7 @@ fn run(Program { command, global }: Program) -> Outcome {
         Command::Surface(arguments) => surface::run(&arguments, &global),
         Command::Validate(arguments) => validate::run(&arguments, &global),
         Command::Example(arguments) => example::run(&arguments, &global),
+        Command::Schema => schema::run(),
     }
 }
 

@@ -8,7 +8,6 @@ mod cash_flows;
 mod combinations;
 mod doubts;
 mod examples;
-mod getters;
 pub(crate) mod input;
 pub(crate) mod keys;
 mod market;

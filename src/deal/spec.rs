@@ -1,5 +1,7 @@
 //! A whole deal file, before it is checked.
 
+use std::sync::LazyLock;
+
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -8,11 +10,13 @@ use super::calendar::clock::{Clock, Maturity};
 use super::calendar::closes::Closes;
 use super::calendar::trading::TradingDays;
 use super::keys::limits::{Checked, forbid, missing, refuse};
-use super::keys::macros::table;
+use super::keys::stated::{Key, Shape, Stated, shapes};
+use super::keys::table::table;
+use super::keys::units::{Count, count};
 use super::market::fx::Exchange;
 use super::market::share::ShareSpec;
 use super::resolved::{self, Resolved, ShortRate};
-use super::{Bond, Credit, Date, Firm, Fx, Rates, Takeover, combinations, doubts};
+use super::{Bond, Credit, Date, Deal, Firm, Fx, Rates, Takeover, combinations, doubts};
 
 /// The deal file's format. A file without one is version 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,53 +52,76 @@ impl<'de> Deserialize<'de> for Version {
     }
 }
 
+shapes! {
+    Version => Shape::Number(Count::UNIT);
+}
+
 table! {
     /// A deal as a file states it. `Deal::try_from` checks it.
-    pub(crate) struct DealSpec {
-        version: Option<Version>,
-        name: Option<String>,
-        valuation_date: Option<Date>,
-        settlement_days: Option<f64>,
-        holidays: Vec<Date>,
-        bond: Option<Bond>,
-        firm: Option<Firm>,
-        share: Option<ShareSpec>,
-        credit: Option<Credit>,
-        rates: Option<Rates>,
-        fx: Option<Fx>,
-        takeover: Option<Takeover>,
+    pub(crate) struct DealSpec, get Deal[spec], set Deal[spec] {
+        /// The file's format.
+        version: Option<Version>, default = Version(1.0), group = Valuation;
+        /// A label, with no bearing on the price.
+        name: Option<String>;
+        /// Today. Dates, and keys that count trading days, need it.
+        valuation_date: Option<Date>, group = Valuation;
+        /// Trading days from today to settlement.
+        settlement_days: Option<f64>, unit = "count", range = SETTLEMENT_DAYS, default = 0.0, group = Valuation,
+            get = settlement_days;
+        /// The weekdays that do not trade.
+        holidays: Vec<Date>, group = Valuation, get = holidays;
+        /// The convertible's terms.
+        bond: Table<Bond>, required = true;
+        /// The issuer, in the firm-value model. A deal has this or a share.
+        firm: Table<Firm>, displaces = ["share", "credit"], group = Underlying;
+        /// The share, in the share-price model. A deal has this or a firm.
+        share: Table<ShareSpec>, displaces = ["firm"], group = Underlying;
+        /// The issuer's default risk, in the share-price model.
+        credit: Table<Credit>, group = Credit;
+        /// Interest rates, known or random.
+        rates: Table<Rates>, required = true, group = Rates;
+        /// The exchange rate, for a share that trades in another currency.
+        fx: Table<Fx>, group = Underlying, get = fx;
+        /// The chance of a takeover, and what the holder then gets.
+        takeover: Table<Takeover>, group = Protection, get = takeover;
+    } {
         /// Added to the short rate at all times. No file has it.
-        #[serde(skip)]
         parallel_shift: f64,
         /// The share's price before a scenario moved it. Closes that are not given lead up to this one.
-        #[serde(skip)]
         unmoved_price: Option<f64>,
         /// The years that have passed since the times in years were stated.
-        #[serde(skip)]
         elapsed: f64,
     }
 }
 
 impl DealSpec {
+    /// Every key of a deal file, each before those within it. The first is the file itself, whose path is empty.
+    pub(crate) fn keys() -> &'static [Key] {
+        static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
+            let mut all = Vec::new();
+            DealSpec::list(Key::default(), &mut all);
+            all
+        });
+        &KEYS
+    }
+
     pub(super) fn resolve(&self) -> Checked<Resolved> {
         self.version.map(Version::check).transpose()?;
+        self.bond.iter().try_for_each(|bond| combinations::check_stated(self, bond))?;
+        self.check_keys(&"")?;
         let clock = &mut Clock::new(self.valuation_date).after(self.elapsed);
-        let bond =
-            self.bond.as_ref().ok_or_else(|| missing("bond", "given: a table of the convertible's terms"))?;
-        combinations::check_stated(self, bond)?;
+        let (Some(bond), Some(rates)) = (&self.bond, &self.rates) else {
+            return Err(missing("bond", "given"));
+        };
         let trading = &TradingDays::new(self.valuation_date, &self.holidays)?;
-        let settlement = trading.settlement(self.settlement_days, clock)?;
-        let exchange = self.fx.as_ref().map_or(Ok(Exchange::NONE), Fx::resolve)?;
+        let settlement = trading.settlement(self.filled().settlement_days() as usize, clock)?;
+        let exchange = self.fx.as_ref().map_or(Exchange::NONE, Fx::resolve);
         let share_price =
             self.unmoved_price.or_else(|| self.share.as_ref()?.price).map(|price| exchange.rate * price);
         let setting = Setting { trading, settlement, fx_rate: exchange.rate, share_price };
         let (mut contract, maturity) = bond.resolve(setting, clock)?;
-        contract.takeover = self.takeover.as_ref().map_or(Ok(None), Takeover::resolve)?;
+        contract.takeover = self.takeover.as_ref().and_then(Takeover::resolve);
         let mut underlying = self.underlying(bond.count, contract.face, maturity, exchange, clock)?;
-        let rates = self
-            .rates
-            .as_ref()
-            .ok_or_else(|| missing("rates", "given: a table with at least a rate or a curve"))?;
         let rates =
             ShortRate { parallel_shift: self.parallel_shift, ..rates.resolve(maturity.years, clock)? };
 

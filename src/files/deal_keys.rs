@@ -1,15 +1,14 @@
 //! Reads and changes a deal by the dotted keys of its file.
 
 use std::fmt::Display;
-use std::sync::LazyLock;
 
 use serde::de::DeserializeOwned;
 
 use super::document::Document;
 use super::key::{self, Step};
-use super::schema::{self, ENTRY};
 use super::text;
 use super::tree::Node;
+use crate::deal::keys::stated::{ENTRY, Key};
 use crate::deal::{Deal, DealSpec};
 use crate::error::{Error, InputError, Result};
 
@@ -35,7 +34,7 @@ impl Deal {
     }
 
     fn stated(&self, key: &str) -> Result<Option<serde_json::Value>> {
-        let (steps, path) = known(key)?;
+        let (steps, Key { path, .. }) = known(key)?;
         let all = serde_json::to_value(self.spec())
             .map_err(|error| Error::unreadable(text::excerpt(key), error))?;
         let found = steps.iter().zip(path).try_fold(&all, |value, (step, name)| match step {
@@ -92,7 +91,7 @@ impl Deal {
         let mut document: Document = saved.parse()?;
         document.root.put(&key::parse("name")?, Node::Empty)?;
         for (key, value) in changes {
-            if known(&key)?.1 == ["name"] {
+            if known(&key)?.1.path == ["name"] {
                 name = None;
             } else if value == f64::NAN.to_string() {
                 return Err(
@@ -106,19 +105,18 @@ impl Deal {
     }
 }
 
-/// A key's steps, and each one's name as a deal spells it.
-fn known(key: &str) -> Result<(Vec<Step>, &'static [&'static str])> {
-    static PATHS: LazyLock<Vec<Vec<&str>>> =
-        LazyLock::new(|| schema::keys::<DealSpec>().into_iter().map(|key| key.path).collect());
+/// A dotted key's steps, and its definition.
+pub(crate) fn known(key: &str) -> Result<(Vec<Step>, &'static Key)> {
+    let all = &DealSpec::keys()[1..];
     let steps = key::parse(key)?;
     let same = |(step, &name): (&Step, &&str)| match step {
         Step::Index(_) => name == ENTRY,
         Step::Name(given) => name != ENTRY && text::same_name(given, name),
     };
-    match PATHS.iter().find(|path| path.len() == steps.len() && steps.iter().zip(*path).all(same)) {
-        Some(path) => Ok((steps, path)),
+    match all.iter().find(|Key { path, .. }| path.len() == steps.len() && steps.iter().zip(path).all(same)) {
+        Some(found) => Ok((steps, found)),
         None => {
-            let dotted: Vec<_> = PATHS.iter().map(|path| path.join(".").replace(".[]", "[0]")).collect();
+            let dotted: Vec<_> = all.iter().map(Key::dotted).collect();
             let near = text::nearest(key, dotted.iter().map(String::as_str));
             let hint = near.map_or_else(String::new, |near| format!("; did you mean {near}?"));
             Err(InputError::new("the key", text::quoted(key), format!("one that a deal file has{hint}"))

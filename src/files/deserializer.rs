@@ -9,7 +9,7 @@ use super::key::Place;
 use super::scalar::{self, Time};
 use super::tree::Node;
 use super::value::{Notes, Value};
-use super::{schedule, schema, text};
+use super::{schedule, text};
 use crate::deal::keys::units::{Kind, Unit};
 use crate::error::{Error, InputError, Result};
 
@@ -173,10 +173,7 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        // A deal's numbers without a unit are counts and ratios, but for the parameters of its rate model.
-        let is_count =
-            self.deal.is_some() && !matches!(self.place, Place::Name(table, _) if table.name() == "rates");
-        visitor.visit_f64(self.number(Unit::of(if is_count { Kind::Count } else { Kind::Unknown }))?)
+        visitor.visit_f64(self.number(Unit::of(Kind::Unknown))?)
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -203,7 +200,7 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
             ("Date", _) => Time::Date(self.date()?),
             ("Time", _) => self.time()?,
             ("Close", _) if !is_entry() => return visitor.visit_f64(self.number(Unit::of(Kind::Money))?),
-            ("Close", _) => return self.visit_table(Some(schema::CLOSE), visitor),
+            ("Close", _) => return self.visit_table(Some(&["at", "price"]), visitor),
             _ => return visitor.visit_newtype_struct(self),
         };
         match time {

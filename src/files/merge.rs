@@ -3,12 +3,19 @@
 use super::key::{self, Step};
 use super::text::same_name;
 use super::tree::Node;
-use crate::deal::keys::rivals::RIVALS;
+use crate::deal::DealSpec;
+use crate::deal::keys::stated::Key;
 
 /// Whether giving `key` in `table` displaces the entry `other` of that table.
 fn displaces(table: &str, key: &str, (other, value): &(String, Node)) -> bool {
-    let rules = RIVALS.iter().filter(|rule| same_name(rule.0, table) && same_name(rule.1, key));
-    rules.flat_map(|rule| rule.2).any(|rival| match rival.split_once('=') {
+    let is_it = |Key { path, .. }: &&Key| match path[..] {
+        [own] => table.is_empty() && same_name(own, key),
+        [.., holder, own] => same_name(holder, table) && same_name(own, key),
+        [] => false,
+    };
+    let rules = DealSpec::keys().iter().filter(|known| !known.displaces.is_empty()).filter(is_it);
+    let mut rivals = rules.flat_map(|known| known.displaces).filter(|rival| !same_name(rival, key));
+    rivals.any(|rival| match rival.split_once('=') {
         Some((name, choice)) => same_name(name, other) && same_name(choice, &value.to_string()),
         None => same_name(rival, other),
     })

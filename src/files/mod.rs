@@ -7,7 +7,7 @@
 pub(crate) mod convention;
 pub(crate) mod date;
 mod deal;
-mod deal_keys;
+pub(crate) mod deal_keys;
 mod deserializer;
 pub(crate) mod document;
 pub(crate) mod encoding;
@@ -19,7 +19,7 @@ pub(crate) mod number;
 mod output;
 pub(crate) mod scalar;
 pub(crate) mod schedule;
-pub(crate) mod schema;
+mod schema;
 pub(crate) mod sign;
 pub(crate) mod source;
 mod surface;

@@ -1,133 +1,99 @@
-//! Lists the dotted keys of a type by asking its `Deserialize`, so that no second list can go stale.
+//! The deal file's keys, as JSON Schema.
 
-use std::cell::Cell;
+use serde_json::{Map, Value, json};
 
-use serde::de::value::StrDeserializer;
-use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
+use crate::deal::keys::limits::MOST_ENTRIES;
+use crate::deal::keys::stated::{Group, Key, Shape};
+use crate::deal::{Deal, DealSpec};
 
-use crate::deal::keys::units::Unit;
-
-/// The step into a list's entries.
-pub(crate) const ENTRY: &str = "[]";
-
-/// The keys of a close that has a date. One without is a bare price.
-pub(super) const CLOSE: &[&str] = &["at", "price"];
-
-/// A key that a type accepts.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Key {
-    /// Field names, and [`ENTRY`] for each list on the way.
-    pub path: Vec<&'static str>,
-    pub shape: Shape,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Shape {
-    Value,
-    Number(Unit),
-    /// A date, or a time that may be one.
-    Time,
-    List,
-    Table(&'static [&'static str]),
-}
-
-/// Every key of `T`, which must not contain itself. Tables and lists are keys too.
-pub(crate) fn keys<T: DeserializeOwned>() -> Vec<Key> {
-    let mut keys = Vec::new();
-    let mut waiting = vec![Vec::new()];
-    while let Some(path) = waiting.pop() {
-        let shape = Cell::new(Shape::Value);
-        // The probe always fails, once it has noted the shape.
-        drop(T::deserialize(Probe { path: &path, shape: &shape }));
-        let children = match shape.get() {
-            Shape::Value | Shape::Number(_) | Shape::Time => &[][..],
-            Shape::List => &[ENTRY],
-            Shape::Table(fields) => fields,
-        };
-        waiting.extend(children.iter().rev().map(|&child| [&path[..], &[child]].concat()));
-        keys.extend((!path.is_empty()).then(|| Key { path, shape: shape.get() }));
-    }
-    keys
-}
-
-/// Walks down `path`, and notes what the type asks for at its end.
-#[derive(Clone, Copy)]
-struct Probe<'a> {
-    path: &'a [&'static str],
-    shape: &'a Cell<Shape>,
-}
-
-type Stop = de::value::Error;
-
-impl Probe<'_> {
-    fn stop<T>(self, shape: Shape) -> Result<T, Stop> {
-        self.shape.set(shape);
-        Err(de::Error::custom(""))
-    }
-
-    fn deeper(self) -> Self {
-        Self { path: &self.path[1..], ..self }
+impl Deal {
+    /// The JSON Schema (draft 2020-12) of a deal file, for editors and forms.
+    ///
+    /// Each key has a `description`, and where they apply a range and a `default`. `x-kind` says what it holds, `x-unit`
+    /// what its number counts, `x-displaces` which keys beside it say the same in another way, and `x-group` in which part
+    /// of a term sheet it stands. The root's `x-groups` puts those parts in order. A deal that fits may still be refused,
+    /// since the schema weighs no key against another.
+    ///
+    /// ```
+    /// let schema = convertible::Deal::schema();
+    /// let redemption = &schema["properties"]["bond"]["properties"]["redemption"];
+    /// assert_eq!((&redemption["x-unit"], &redemption["default"]), (&"points".into(), &100.0.into()));
+    /// ```
+    pub fn schema() -> Value {
+        let keys = DealSpec::keys();
+        let groups = std::collections::BTreeSet::from_iter(keys.iter().map(|key| key.group));
+        let mut schema = object(json!({
+            "$schema": "https://json-schema.org/draft/2020-12/schema",
+            "title": "A convertible bond and its market",
+            "x-groups": groups.into_iter().map(name_of).collect::<Vec<_>>(),
+        }));
+        schema.extend(holding(&keys[0], Shape::Table));
+        schema.insert("type".into(), "object".into());
+        schema.into()
     }
 }
 
-impl<'de> de::Deserializer<'de> for Probe<'_> {
-    type Error = Stop;
+fn object(value: Value) -> Map<String, Value> {
+    if let Value::Object(entries) = value { entries } else { Map::new() }
+}
 
-    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Stop> {
-        self.stop(Shape::Value)
-    }
+fn name_of(group: Group) -> String {
+    format!("{group:?}")
+}
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
-        visitor.visit_some(self)
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        visitor: V,
-    ) -> Result<V::Value, Stop> {
-        if name == "Close" {
-            return self.deserialize_struct(name, CLOSE, visitor);
+fn described(key: &Key) -> Value {
+    let displaces: Vec<_> = key.displaces.iter().filter(|&other| Some(other) != key.path.last()).collect();
+    let mut schema = object(json!({
+        "description": Some(key.help).filter(|help| !help.is_empty()),
+        "default": key.default,
+        "x-group": name_of(key.group),
+        "x-displaces": Some(displaces).filter(|others| !others.is_empty()),
+    }));
+    schema.retain(|_, value| !value.is_null());
+    match key.or {
+        Some(other) => {
+            schema.extend([("anyOf".into(), json!([holding(key, key.shape), holding(key, other)]))])
         }
-        let other = if matches!(name, "Date" | "Time") { Shape::Time } else { Shape::Value };
-        self.stop(Unit::named(name).map_or(other, Shape::Number))
+        None => schema.extend(holding(key, key.shape)),
     }
-
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
-        if self.path.is_empty() { self.stop(Shape::List) } else { visitor.visit_seq(self) }
-    }
-
-    fn deserialize_struct<V: Visitor<'de>>(
-        self,
-        _name: &'static str,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Stop> {
-        if self.path.is_empty() { self.stop(Shape::Table(fields)) } else { visitor.visit_map(self) }
-    }
-
-    serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf unit unit_struct
-        tuple tuple_struct map enum identifier ignored_any
-    }
+    schema.into()
 }
 
-impl<'de> de::SeqAccess<'de> for Probe<'_> {
-    type Error = Stop;
-
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
-        seed.deserialize(self.deeper()).map(Some)
-    }
-}
-
-impl<'de> de::MapAccess<'de> for Probe<'_> {
-    type Error = Stop;
-
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
-        seed.deserialize(StrDeserializer::new(self.path[0])).map(Some)
-    }
-
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Stop> {
-        seed.deserialize(self.deeper())
-    }
+/// What `key` takes in one of its shapes. A number, a list or a table may be text too, such as `"4%"` or `"3..5 @ 104"`.
+fn holding(key: &Key, shape: Shape) -> Map<String, Value> {
+    let within = DealSpec::keys()
+        .iter()
+        .filter(|inner| inner.path.split_last().is_some_and(|path| path.1 == key.path));
+    let name = |inner: &Key| inner.path[key.path.len()].to_owned();
+    let (entries, named): (Vec<_>, Vec<_>) = within.partition(|inner| inner.is_entry());
+    object(match shape {
+        Shape::Text => json!({ "x-kind": "text", "type": "string" }),
+        Shape::Flag => json!({ "x-kind": "flag", "type": "boolean" }),
+        Shape::Choice(words) => json!({ "x-kind": "choice", "enum": words }),
+        Shape::Date => json!({ "x-kind": "date", "type": "string" }),
+        Shape::Time => json!({ "x-kind": "time", "type": ["number", "string"] }),
+        Shape::Number(unit) => {
+            let mut number =
+                json!({ "x-kind": "number", "x-unit": unit.kind.name(), "type": ["number", "string"] });
+            if let Some(limit) = key.limit {
+                number["type"][0] = if limit.is_whole() { "integer" } else { "number" }.into();
+                number["minimum"] = if limit.or_zero { 0.0 } else { limit.least }.into();
+                (number["maximum"], number["x-range"]) = (limit.most.into(), limit.allowed.into());
+            }
+            number
+        }
+        Shape::List => json!({
+            "x-kind": "list",
+            "type": ["array", "string"],
+            "maxItems": MOST_ENTRIES,
+            "items": entries.first().map(|entry| described(entry)),
+        }),
+        Shape::Table => json!({
+            "x-kind": "table",
+            "type": ["object", "string"],
+            "properties": Map::from_iter(named.iter().map(|inner| (name(inner), described(inner)))),
+            "required": Vec::from_iter(named.iter().filter(|inner| inner.is_required).map(|inner| name(inner))),
+            "additionalProperties": false,
+        }),
+    })
 }

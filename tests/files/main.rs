@@ -14,6 +14,7 @@ mod pricing;
 mod program;
 mod reports;
 mod samples;
+mod schema;
 mod tables;
 mod units;
 mod workbooks;

@@ -5,9 +5,7 @@ use super::schedule::Schedule;
 use super::setting::Setting;
 use super::{reset, rights};
 use crate::deal::calendar::clock::{Clock, DAYS_A_YEAR, Maturity};
-use crate::deal::keys::limits::{
-    AMOUNT, Checked, Either, NOTICE_DAYS, POSITIVE, PRICE_OR_ZERO, either, forbid, missing, refuse,
-};
+use crate::deal::keys::limits::{Checked, Either, POSITIVE, either, forbid, refuse};
 use crate::deal::resolved::{Contract, QuotedAccrual};
 use crate::deal::{Bond, Mandatory};
 
@@ -21,18 +19,15 @@ struct Payoff {
 impl Bond {
     /// Checks whatever does not depend on the valuation date.
     pub(crate) fn check_amounts(&self) -> Checked<()> {
-        self.payoff(self.checked_face()?, 1.0)?;
-        self.call_notice()?;
-        if self.maturity.is_none() {
-            return Err(missing("bond.maturity", "given, in years from today or as a date"));
-        }
+        self.check_keys(&"bond.")?;
+        self.payoff(self.face.unwrap_or_default(), 1.0)?;
         self.coupon.as_ref().map(|coupon| coupon.stream("bond.coupon")).transpose()?;
         rights::check(&self.calls)?;
         rights::check(&self.puts).map(drop)
     }
 
     pub(crate) fn resolve(&self, setting: Setting<'_>, clock: &mut Clock) -> Checked<(Contract, Maturity)> {
-        let face = self.checked_face()?;
+        let face = self.face.unwrap_or_default();
         let maturity = clock.maturity("bond.maturity", self.maturity)?;
         let Payoff { ratio, redemption, mandatory_ratio } = self.payoff(face, setting.fx_rate)?;
         self.check_issue_date(maturity, clock)?;
@@ -64,9 +59,9 @@ impl Bond {
             calls: rights::resolve(&self.calls, maturity, &schedule, setting.trading, clock)?,
             puts: rights::resolve(&self.puts, maturity, &schedule, setting.trading, clock)?,
             coupons: schedule.coupons,
-            call_notice: self.call_notice()?,
-            final_coupon_on_conversion: self.final_coupon_on_conversion.unwrap_or(true),
-            accrued_on_conversion: self.accrued_on_conversion.unwrap_or(false),
+            call_notice: self.filled().call_notice_days() / DAYS_A_YEAR,
+            final_coupon_on_conversion: self.filled().final_coupon_on_conversion(),
+            accrued_on_conversion: self.filled().accrued_on_conversion(),
             redemption_paid,
             quoted_accrual: QuotedAccrual { accrued, ..QuotedAccrual::default() },
             resets: reset::resolve(&self.resets, maturity, setting, clock)?,
@@ -76,7 +71,7 @@ impl Bond {
                 .map(|table| table.resolve(ratio, points, clock))
                 .transpose()?,
             coupon_make_whole: coupon_make_whole.transpose()?.flatten(),
-            protection: protection.transpose()?.filter(|_| ratio > 0.0),
+            protection: protection.filter(|_| ratio > 0.0),
             contingent: stated
                 .contingent(parity, maturity, setting.trading, clock)?
                 .filter(|_| conversion.is_some()),
@@ -84,14 +79,6 @@ impl Bond {
             takeover: None,
         };
         Ok((contract, maturity))
-    }
-
-    fn checked_face(&self) -> Checked<f64> {
-        POSITIVE.required("bond.face", self.face)
-    }
-
-    fn call_notice(&self) -> Checked<f64> {
-        Ok(NOTICE_DAYS.optional("bond.call_notice_days", self.call_notice_days)?.unwrap_or(0.0) / DAYS_A_YEAR)
     }
 
     fn check_issue_date(&self, maturity: Maturity, clock: &Clock) -> Checked<()> {
@@ -106,8 +93,8 @@ impl Bond {
     }
 
     fn stated_ratio(&self, face: f64) -> Checked<f64> {
-        let ratio = ("conversion_ratio", self.conversion_ratio, AMOUNT);
-        Ok(match either("bond", ratio, ("conversion_price", self.conversion_price, POSITIVE))? {
+        let ratio = ("conversion_ratio", self.conversion_ratio);
+        Ok(match either("bond", ratio, ("conversion_price", self.conversion_price))? {
             Either::First(ratio) => ratio,
             Either::Second(price) => face / price,
         })
@@ -115,12 +102,12 @@ impl Bond {
 
     fn payoff(&self, face: f64, fx_rate: f64) -> Checked<Payoff> {
         let Some(mandatory) = &self.mandatory else {
-            let redemption = PRICE_OR_ZERO.optional("bond.redemption", self.redemption)?.unwrap_or(100.0);
+            let redemption = self.filled().redemption();
             return Ok(Payoff { ratio: self.stated_ratio(face)?, redemption, mandatory_ratio: None });
         };
         forbid("bond.redemption", self.redemption, "of a mandatory, which settles in shares")?;
-        let cap = ("cap_price", mandatory.cap_price, POSITIVE);
-        match either("bond.mandatory", ("lower_price", mandatory.lower_price, POSITIVE), cap)? {
+        let cap = ("cap_price", mandatory.cap_price);
+        match either("bond.mandatory", ("lower_price", mandatory.lower_price), cap)? {
             Either::First(lower) => self.peps(face, lower, mandatory),
             Either::Second(cap) => self.percs(face, fx_rate * cap, mandatory),
         }

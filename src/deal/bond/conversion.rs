@@ -4,20 +4,26 @@ use super::rights::When;
 use crate::deal::Time;
 use crate::deal::calendar::clock::{Clock, Maturity};
 use crate::deal::calendar::trading::TradingDays;
-use crate::deal::keys::limits::{Checked, PRICE, forbid, tidy};
-use crate::deal::keys::macros::table;
+use crate::deal::keys::limits::{Checked, forbid, tidy};
+use crate::deal::keys::table::table;
 use crate::deal::keys::units::parity;
 use crate::deal::resolved::Contingent;
 
 table! {
     /// The conversion window, and the trigger that may gate it.
     pub(crate) struct Conversion {
-        at: Option<Time>,
-        from: Option<Time>,
-        to: Option<Time>,
-        trigger: Option<f64> as "parity",
-        trigger_to: Option<Time>,
-        trigger_met: Option<bool>,
+        /// Its one date.
+        at: Option<Time>, displaces = ["from", "to"];
+        /// The start of its window; by default today.
+        from: Option<Time>, displaces = ["at"];
+        /// The end of its window; by default maturity.
+        to: Option<Time>, displaces = ["at"];
+        /// The holder may convert only if parity was at least this at the last quarter's end, in percent of face.
+        trigger: Option<f64>, unit = "parity", range = PRICE;
+        /// From then on the trigger no longer applies; by default maturity.
+        trigger_to: Option<Time>;
+        /// Whether the trigger is met today; by default, whether today's parity meets it.
+        trigger_met: Option<bool>;
     }
 }
 
@@ -34,7 +40,7 @@ impl Conversion {
         trading: &TradingDays,
         clock: &mut Clock,
     ) -> Checked<Option<Contingent>> {
-        let Some(trigger) = PRICE.optional("bond.conversion.trigger", self.trigger)? else {
+        let Some(trigger) = self.trigger else {
             let reason = "unless bond.conversion.trigger is given";
             forbid("bond.conversion.trigger_to", self.trigger_to, reason)?;
             forbid("bond.conversion.trigger_met", self.trigger_met.filter(|&met| met), reason)?;

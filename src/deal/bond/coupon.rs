@@ -3,12 +3,12 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::deal::calendar::clock::Clock;
-use crate::deal::keys::limits::{
-    COUPON, COUPON_SPREAD, Checked, EX_DAYS, Either, RATE, either, forbid, missing, refuse,
-};
-use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::limits::{Checked, Either, either, forbid, missing, refuse};
 use crate::deal::keys::scalar;
-use crate::deal::keys::units::{coupon_rate, rate};
+use crate::deal::keys::stated::{Key, Shape, Stated, choice, shapes};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::Count;
+use crate::deal::keys::units::{count, coupon_rate, rate};
 use crate::deal::resolved::Coupons;
 use crate::deal::{Date, DayCount, Time};
 
@@ -84,6 +84,13 @@ impl<'de> Deserialize<'de> for Frequency {
     }
 }
 
+impl Stated for Frequency {
+    fn list(key: Key, all: &mut Vec<Key>) {
+        let names = Shape::Choice(&["annual", "semi-annual", "quarterly", "monthly", "continuous"]);
+        all.push(Key { shape: names, or: Some(Shape::Number(Count::UNIT)), ..key });
+    }
+}
+
 /// When a floating coupon's rate is set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -96,11 +103,17 @@ pub enum Fixing {
     Advance,
 }
 
+shapes! {
+    Fixing => choice::<Fixing>();
+}
+
 table! {
     /// The rate of the periods that start on or after a time.
     pub(crate) struct Step {
-        from: Option<Time>,
-        rate: Option<f64> as "coupon_rate",
+        /// Periods that start on or after this time pay the rate.
+        from: Option<Time>, required = true;
+        /// As a decimal a year.
+        rate: Option<f64>, unit = "coupon_rate", range = COUPON, required = true;
     }
 }
 
@@ -114,16 +127,28 @@ table! {
     /// let short_rate_less_one_percent = Coupon::floating(-0.01, Frequency::Quarterly);
     /// ```
     pub struct Coupon {
-        rate: Option<f64> as "coupon_rate",
-        spread: Option<f64> as "coupon_rate",
-        frequency: Option<Frequency>,
-        day_count: Option<DayCount>,
-        first_date: Option<Date>,
-        last_date: Option<Date>,
-        ex_days: Option<f64>,
-        fixing: Option<Fixing>,
-        current_rate: Option<f64> as "rate",
-        steps: Vec<Step>,
+        /// The fixed rate before any step, as a decimal a year.
+        rate: Option<f64>, unit = "coupon_rate", range = COUPON, displaces = ["spread"], get = get_rate;
+        /// In place of a fixed rate, what is paid over a floating one, as a decimal a year.
+        spread: Option<f64>, unit = "coupon_rate", range = COUPON_SPREAD, displaces = ["rate"], get = get_spread;
+        /// How often it is paid: a name, or a number of times a year.
+        frequency: Option<Frequency>, default = Frequency::SemiAnnual, get = get_frequency;
+        /// How interest accrues when the maturity is a date.
+        day_count: Option<DayCount>, default = DayCount::Thirty360, get = get_day_count, set = DayCount;
+        /// The convertible's first coupon date. A later one than the first regular date after the issue date makes a
+        /// long first coupon.
+        first_date: Option<Date>, get = get_first_date, set = Date;
+        /// The convertible's last regular coupon date, from which the others run back. The period from it to maturity
+        /// is odd.
+        last_date: Option<Date>, get = get_last_date, set = Date;
+        /// A trade that settles this many calendar days before a coupon, or fewer, does not get it.
+        ex_days: Option<f64>, unit = "count", range = EX_DAYS, default = 0.0, set = u32;
+        /// When a floating rate is set.
+        fixing: Option<Fixing>, default = Fixing::Arrears, get = get_fixing, set = Fixing;
+        /// For a floater fixed in advance, the rate set for the period under way, without the spread.
+        current_rate: Option<f64>, unit = "rate", range = RATE, set = f64;
+        /// Changes in a fixed rate, in order of time.
+        steps: Vec<Step>;
     }
 }
 
@@ -136,23 +161,6 @@ impl Coupon {
     /// Pays the short rate plus `spread`, as a decimal a year. See [`Fixing`].
     pub fn floating(spread: f64, frequency: Frequency) -> Self {
         Self { spread: Some(spread), frequency: Some(frequency.named()), ..Self::empty() }
-    }
-
-    setters! {
-        /// How interest accrues when the maturity is a date; 30/360 by default.
-        day_count(DayCount) => day_count;
-        /// The convertible's first coupon date. A later one than the first regular date after the
-        /// [issue date](crate::deal::BondBuilder::issue_date) makes a long first coupon.
-        first_date(Date) => first_date;
-        /// The convertible's last regular coupon date, from which the others run back. The period from
-        /// it to maturity is odd.
-        last_date(Date) => last_date;
-        /// A trade that settles this many calendar days before a coupon, or fewer, does not get it.
-        ex_days(u32) => ex_days;
-        /// When a floating rate is set; in arrears by default.
-        fixing(Fixing) => fixing;
-        /// For a floater fixed in advance, the rate set for the period under way, without the spread.
-        current_rate(f64) => current_rate;
     }
 
     /// Adds a step, later than the last: periods that start on or after `from` pay `rate`.
@@ -177,14 +185,7 @@ impl Coupon {
     /// The checked `(time, rate)` steps of the coupon at `key`.
     pub(crate) fn rate_steps(&self, key: &str, clock: &mut Clock) -> Checked<Vec<(f64, f64)>> {
         let times = clock.rising(&format!("{key}.steps"), "from", self.steps.iter().map(|step| step.from))?;
-        let rate = |(index, step): (usize, &Step)| {
-            COUPON.required(format_args!("{key}.steps[{index}].rate"), step.rate)
-        };
-        times
-            .into_iter()
-            .zip(self.steps.iter().enumerate())
-            .map(|(time, step)| Ok((time, rate(step)?)))
-            .collect()
+        Ok(times.into_iter().zip(self.steps.iter().filter_map(|step| step.rate)).collect())
     }
 
     /// Checks the keys that go with only a fixed or only a floating rate.
@@ -195,9 +196,8 @@ impl Coupon {
         } else {
             forbid(format_args!("{key}.fixing"), in_advance.then_some("\"advance\""), "of a fixed coupon")?;
         }
-        let current = format_args!("{key}.current_rate");
-        let given = RATE.optional(current, self.current_rate)?;
-        forbid(current, given.filter(|_| !in_advance), "unless the fixing is \"advance\"")
+        let current = self.current_rate.filter(|_| !in_advance);
+        forbid(format_args!("{key}.current_rate"), current, "unless the fixing is \"advance\"")
     }
 
     /// The checked rate and frequency of the coupon at `key`, with no periods yet.
@@ -208,14 +208,12 @@ impl Coupon {
                 format!("given, as 0 for no coupon; or {key}.spread in its place"),
             ));
         }
-        let (fixed, floating) =
-            match either(key, ("rate", self.rate, COUPON), ("spread", self.spread, COUPON_SPREAD))? {
-                Either::First(rate) => (rate, 0.0),
-                Either::Second(spread) => (spread, 1.0),
-            };
+        let (fixed, floating) = match either(key, ("rate", self.rate), ("spread", self.spread))? {
+            Either::First(rate) => (rate, 0.0),
+            Either::Second(spread) => (spread, 1.0),
+        };
         self.check_kind(key)?;
-        EX_DAYS.optional(format_args!("{key}.ex_days"), self.ex_days)?;
-        let per_year = self.frequency.unwrap_or_default().per_year();
+        let per_year = self.filled().frequency().per_year();
         if let Some(count) = per_year.filter(|count| !(1..=365).contains(count)) {
             let allowed = "from 1 to 365 payments a year, or \"continuous\"";
             return Err(refuse(format_args!("{key}.frequency"), count, allowed));

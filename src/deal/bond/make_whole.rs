@@ -1,9 +1,9 @@
 //! What a holder is paid for the time value that a call or a takeover cuts short.
 
 use crate::deal::calendar::clock::{Clock, Maturity};
-use crate::deal::keys::limits::{AMOUNT, Checked, POSITIVE, RATE, check_length, missing, refuse, tidy};
-use crate::deal::keys::macros::{setters, table};
-use crate::deal::keys::units::{money, rate};
+use crate::deal::keys::limits::{Checked, missing, refuse, tidy};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{count, money, rate};
 use crate::deal::{Time, resolved};
 
 table! {
@@ -21,17 +21,22 @@ table! {
     ///     .max_ratio(16.6);
     /// ```
     pub struct MakeWhole {
-        prices: Vec<f64> as "money",
-        rows: Vec<Row>,
-        max_ratio: Option<f64>,
+        /// The share prices of its columns, rising, in the share's money.
+        prices: Vec<f64>, unit = "money", range = POSITIVE;
+        /// The extra shares on each date, in order of time.
+        rows: Vec<Row>;
+        /// The most shares that one bond gets in all; no limit by default.
+        max_ratio: Option<f64>, unit = "count", range = POSITIVE, set = f64;
     }
 }
 
 table! {
     /// The extra shares at each price, on one date.
     pub(crate) struct Row {
-        at: Option<Time>,
-        shares: Vec<f64>,
+        /// The row's date.
+        at: Option<Time>, required = true;
+        /// The extra shares for one bond, at each of the prices.
+        shares: Vec<f64>, unit = "count", range = AMOUNT;
     }
 }
 
@@ -46,11 +51,6 @@ impl MakeWhole {
     pub fn row(mut self, at: impl Into<Time>, shares: impl IntoIterator<Item = f64>) -> Self {
         self.rows.push(Row { at: Some(at.into()), shares: shares.into_iter().collect() });
         self
-    }
-
-    setters! {
-        /// The most shares that one bond gets in all; no limit by default.
-        max_ratio(f64) => max_ratio;
     }
 
     /// The table for a bond of `ratio` shares, whose parity is `points` times the share's price.
@@ -68,11 +68,9 @@ impl MakeWhole {
                     format!("a list of {}, one for each of bond.make_whole.prices", self.prices.len());
                 return Err(refuse(key, format_args!("a list of {}", row.shares.len()), allowed));
             }
-            let extra =
-                |(column, &shares)| Ok(AMOUNT.check(format_args!("{key}[{column}]"), shares)? / ratio);
-            rows.push((time, row.shares.iter().enumerate().map(extra).collect::<Checked<_>>()?));
+            rows.push((time, row.shares.iter().map(|shares| shares / ratio).collect()));
         }
-        let most = POSITIVE.optional("bond.make_whole.max_ratio", self.max_ratio)?.unwrap_or(f64::INFINITY);
+        let most = self.max_ratio.unwrap_or(f64::INFINITY);
         if most < ratio {
             let allowed = format!("at least the conversion ratio ({}), which it includes", tidy(ratio));
             return Err(refuse("bond.make_whole.max_ratio", most, allowed));
@@ -83,7 +81,6 @@ impl MakeWhole {
 
     fn check_prices(&self) -> Checked<()> {
         const KEY: &str = "bond.make_whole.prices";
-        check_length(KEY, self.prices.len())?;
         if self.prices.len() < 2 {
             return Err(refuse(
                 KEY,
@@ -94,7 +91,7 @@ impl MakeWhole {
         let mut before = 0.0;
         for (index, &price) in self.prices.iter().enumerate() {
             let key = format_args!("{KEY}[{index}]");
-            if POSITIVE.check(key, price)? <= before {
+            if price <= before {
                 return Err(refuse(key, price, format!("above the price before it ({before})")));
             }
             before = price;
@@ -112,8 +109,10 @@ table! {
     /// let three_years_discounted = CouponMakeWhole::new().to(3.0).discount(0.045);
     /// ```
     pub struct CouponMakeWhole {
-        to: Option<Time>,
-        discount: Option<f64> as "rate",
+        /// The last coupon date covered; by default maturity.
+        to: Option<Time>, set = impl Into<Time>;
+        /// The continuously compounded rate at which the coupons are discounted.
+        discount: Option<f64>, unit = "rate", range = RATE, default = 0.0, set = f64;
     }
 }
 
@@ -129,13 +128,6 @@ impl CouponMakeWhole {
         Self::empty()
     }
 
-    setters! {
-        /// The last coupon date covered; maturity by default.
-        to(impl Into<Time>) => to;
-        /// The continuously compounded rate at which the coupons are discounted; 0 by default.
-        discount(f64) => discount;
-    }
-
     /// `None` once the last coupon covered has been paid.
     pub(crate) fn resolve(
         &self,
@@ -143,7 +135,7 @@ impl CouponMakeWhole {
         clock: &mut Clock,
     ) -> Checked<Option<resolved::CouponMakeWhole>> {
         let to = clock.years("bond.coupon_make_whole.to", self.to.unwrap_or(maturity.given))?;
-        let discount = RATE.optional("bond.coupon_make_whole.discount", self.discount)?.unwrap_or(0.0);
+        let discount = self.filled().discount();
         Ok((to > 0.0).then_some(resolved::CouponMakeWhole { to: to.min(maturity.years), discount }))
     }
 }

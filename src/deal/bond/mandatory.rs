@@ -1,6 +1,6 @@
 //! Mandatory conversion.
 
-use crate::deal::keys::macros::table;
+use crate::deal::keys::table::table;
 use crate::deal::keys::units::money;
 
 table! {
@@ -15,9 +15,12 @@ table! {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub struct Mandatory {
-        lower_price: Option<f64> as "money",
-        upper_price: Option<f64> as "money",
-        cap_price: Option<f64> as "money",
+        /// A PEPS gives the most shares below this price, in money.
+        lower_price: Option<f64>, unit = "money", range = POSITIVE, get = get_lower_price;
+        /// A PEPS gives the fewest shares above this price, in money.
+        upper_price: Option<f64>, unit = "money", range = POSITIVE, get = get_upper_price;
+        /// A PERCS gains nothing above this price, in money.
+        cap_price: Option<f64>, unit = "money", range = POSITIVE, get = get_cap_price;
     }
 }
 

@@ -17,8 +17,9 @@ pub(crate) mod trigger;
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
-use crate::deal::keys::macros::{setters, table};
-use crate::deal::keys::units::{money, points};
+use crate::deal::keys::stated::{choice, shapes};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{count, money, points};
 use crate::deal::{
     Call, Coupon, CouponMakeWhole, Date, DividendProtection, Exchangeable, MakeWhole, Mandatory, Put, Reset,
     Time,
@@ -35,6 +36,11 @@ pub enum Roll {
     None,
     /// The same amount is paid on the next trading day.
     Following,
+}
+
+shapes! {
+    Roll => choice::<Roll>();
+    Exchangeable => choice::<Exchangeable>();
 }
 
 table! {
@@ -56,28 +62,57 @@ table! {
     /// assert!(slip.unwrap_err().to_string().contains("write 0.04"));
     /// # Ok::<(), convertible::Error>(())
     /// ```
-    pub struct Bond {
-        face: Option<f64> as "money",
-        count: Option<f64>,
-        issue_date: Option<Date>,
-        maturity: Option<Time>,
-        redemption: Option<f64> as "points",
-        conversion_ratio: Option<f64>,
-        conversion_price: Option<f64> as "money",
-        final_coupon_on_conversion: Option<bool>,
-        accrued_on_conversion: Option<bool>,
-        call_notice_days: Option<f64>,
-        roll: Option<Roll>,
-        exchangeable: Option<Exchangeable>,
-        coupon: Option<Coupon>,
-        conversion: Option<Conversion>,
-        mandatory: Option<Mandatory>,
-        make_whole: Option<MakeWhole>,
-        coupon_make_whole: Option<CouponMakeWhole>,
-        dividend_protection: Option<DividendProtection>,
-        calls: Vec<Call>,
-        puts: Vec<Put>,
-        resets: Vec<Reset>,
+    pub struct Bond, get Bond[], set BondBuilder[bond] {
+        /// One bond's face, in money.
+        face: Option<f64>, unit = "money", range = POSITIVE, required = true, get = face, set = f64;
+        /// Bonds outstanding. The firm model needs it, and the share model ignores it.
+        count: Option<f64>, unit = "count", get = count;
+        /// When interest starts to accrue. Between regular coupon dates, it makes a short first coupon.
+        issue_date: Option<Date>, get = issue_date, set = Date;
+        /// When the bond is redeemed.
+        maturity: Option<Time>, required = true, get = maturity, set = impl Into<Time>;
+        /// What is paid at maturity, in percent of face.
+        redemption: Option<f64>, unit = "points", range = PRICE_OR_ZERO, default = 100.0, group = Redemption,
+            get = redemption, set = f64;
+        /// Shares for one bond; zero for a straight bond.
+        conversion_ratio: Option<f64>, unit = "count", range = AMOUNT, displaces = ["conversion_price"],
+            group = Conversion, get = conversion_ratio;
+        /// The face given up for one share, in money, in place of the ratio.
+        conversion_price: Option<f64>, unit = "money", range = POSITIVE, displaces = ["conversion_ratio"],
+            group = Conversion, get = conversion_price;
+        /// Whether a holder who converts at maturity keeps the last coupon.
+        final_coupon_on_conversion: Option<bool>, default = true, group = Conversion, get = final_coupon_on_conversion,
+            set = bool;
+        /// Whether a holder who converts is paid accrued interest.
+        accrued_on_conversion: Option<bool>, default = false, group = Conversion, get = accrued_on_conversion,
+            set = bool;
+        /// Calendar days from a call to its settlement.
+        call_notice_days: Option<f64>, unit = "count", range = NOTICE_DAYS, default = 0.0, group = Redemption,
+            get = call_notice_days, set = u32;
+        /// When a payment that is due on a closed day is made.
+        roll: Option<Roll>, default = Roll::None, group = Interest, get = roll, set = Roll;
+        /// Makes the shares another company's, and says what default pays.
+        exchangeable: Option<Exchangeable>, group = Conversion, get = exchangeable, set = Exchangeable;
+        /// The coupon, if there is one.
+        coupon: Table<Coupon>, group = Interest, get = coupon, set = Coupon;
+        /// When the holder may convert, if not at any time.
+        conversion: Table<Conversion>, group = Conversion;
+        /// Makes the bond settle in shares.
+        mandatory: Table<Mandatory>, displaces = ["conversion_ratio", "conversion_price"], group = Conversion,
+            get = mandatory, set = Mandatory;
+        /// The extra shares after a call or a takeover.
+        make_whole: Table<MakeWhole>, group = Protection, get = make_whole, set = MakeWhole;
+        /// The coupons that a call makes good.
+        coupon_make_whole: Table<CouponMakeWhole>, group = Protection, get = coupon_make_whole, set = CouponMakeWhole;
+        /// What the holder gets when the share pays a dividend.
+        dividend_protection: Table<DividendProtection>, group = Protection, get = dividend_protection,
+            set = DividendProtection;
+        /// The issuer's rights to redeem early. Where they overlap, the cheapest applies.
+        calls: Vec<Call>, group = Redemption, get = calls;
+        /// The holder's rights to sell the bond back. Where they overlap, the dearest applies.
+        puts: Vec<Put>, group = Redemption, get = puts;
+        /// Revisions of the conversion price towards the share's.
+        resets: Vec<Reset>, group = Protection, get = resets;
     }
 }
 
@@ -100,37 +135,6 @@ pub struct BondBuilder {
 }
 
 impl BondBuilder {
-    setters! {
-        /// One bond's face, in money.
-        face(f64) => bond.face;
-        /// When the bond is redeemed.
-        maturity(impl Into<Time>) => bond.maturity;
-        /// When interest starts to accrue. Between regular coupon dates, it makes a short first coupon.
-        issue_date(Date) => bond.issue_date;
-        /// What is paid at maturity, in percent of face; 100 by default.
-        redemption(f64) => bond.redemption;
-        /// The coupon; none by default.
-        coupon(Coupon) => bond.coupon;
-        /// Whether a holder who converts at maturity keeps the last coupon; true by default.
-        final_coupon_on_conversion(bool) => bond.final_coupon_on_conversion;
-        /// Whether a holder who converts is paid accrued interest; false by default.
-        accrued_on_conversion(bool) => bond.accrued_on_conversion;
-        /// Calendar days from a call to its settlement; none by default.
-        call_notice_days(u32) => bond.call_notice_days;
-        /// Makes the bond settle in shares.
-        mandatory(Mandatory) => bond.mandatory;
-        /// When a payment that is due on a closed day is made; on that day by default.
-        roll(Roll) => bond.roll;
-        /// Makes the shares another company's.
-        exchangeable(Exchangeable) => bond.exchangeable;
-        /// The extra shares after a call or a takeover; none by default.
-        make_whole(MakeWhole) => bond.make_whole;
-        /// The coupons that a call makes good; none by default.
-        coupon_make_whole(CouponMakeWhole) => bond.coupon_make_whole;
-        /// What the holder gets when the share pays a dividend; nothing by default.
-        dividend_protection(DividendProtection) => bond.dividend_protection;
-    }
-
     /// Bonds outstanding. The firm model needs it, and the share model ignores it.
     #[must_use]
     pub fn count(mut self, count: u64) -> Self {

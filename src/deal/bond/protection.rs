@@ -1,9 +1,14 @@
 //! What the holder gets when the share pays a dividend.
 
-use crate::deal::keys::limits::{AMOUNT, BELOW_ONE, Checked, missing, tidy};
-use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::limits::{Checked, missing, tidy};
+use crate::deal::keys::stated::{choice, shapes};
+use crate::deal::keys::table::table;
 use crate::deal::keys::units::{money, rate};
 use crate::deal::resolved::{Protection, ProtectionKind, Share};
+
+shapes! {
+    ProtectionKind => choice::<ProtectionKind>();
+}
 
 table! {
     /// Makes good the part of each dividend that exceeds a threshold, which is zero by default.
@@ -15,9 +20,12 @@ table! {
     /// let passed_through_above_fifty_cents = DividendProtection::cash().threshold(0.5);
     /// ```
     pub struct DividendProtection {
-        kind: Option<ProtectionKind>,
-        threshold: Option<f64> as "money",
-        threshold_yield: Option<f64> as "rate",
+        /// Whether the ratio rises, cash is passed through, or the conversion price falls.
+        kind: Option<ProtectionKind>, default = ProtectionKind::Ratio;
+        /// The part of each dated dividend that is not protected, in the share's money.
+        threshold: Option<f64>, unit = "money", range = AMOUNT, default = 0.0, set = f64;
+        /// The part of the dividend yield that is not protected, as a decimal a year.
+        threshold_yield: Option<f64>, unit = "rate", range = BELOW_ONE, default = 0.0, set = f64;
     }
 }
 
@@ -35,13 +43,6 @@ impl DividendProtection {
     /// Takes the excess off the conversion price. It needs dated dividends, not a yield.
     pub fn price() -> Self {
         Self { kind: Some(ProtectionKind::Price), ..Self::empty() }
-    }
-
-    setters! {
-        /// The part of each dated dividend that is not protected, in the share's money.
-        threshold(f64) => threshold;
-        /// The part of the dividend yield that is not protected, as a decimal a year.
-        threshold_yield(f64) => threshold_yield;
     }
 
     /// Each threshold applies to one form of dividend. Given alone beside the other form, it would leave that protected
@@ -65,14 +66,12 @@ impl DividendProtection {
         }
     }
 
-    pub(crate) fn resolve(&self, fx_rate: f64) -> Checked<Protection> {
-        let threshold = AMOUNT.optional("bond.dividend_protection.threshold", self.threshold)?;
-        let threshold_yield =
-            BELOW_ONE.optional("bond.dividend_protection.threshold_yield", self.threshold_yield)?;
-        Ok(Protection {
-            kind: self.kind.unwrap_or_default(),
-            threshold: fx_rate * threshold.unwrap_or(0.0),
-            threshold_yield: threshold_yield.unwrap_or(0.0),
-        })
+    pub(crate) fn resolve(&self, fx_rate: f64) -> Protection {
+        let keys = self.filled();
+        Protection {
+            kind: keys.kind(),
+            threshold: fx_rate * keys.threshold(),
+            threshold_yield: keys.threshold_yield(),
+        }
     }
 }

@@ -5,9 +5,9 @@ use super::setting::Setting;
 use super::trigger::Counting;
 use crate::deal::Time;
 use crate::deal::calendar::clock::{Clock, Maturity};
-use crate::deal::keys::limits::{AMOUNT, Checked, FRACTION, PREMIUM, PRICE, check_length, missing};
-use crate::deal::keys::macros::{setters, table};
-use crate::deal::keys::units::{decimal, money, parity};
+use crate::deal::keys::limits::{Checked, missing};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{count, decimal, money, parity};
 use crate::deal::resolved;
 
 table! {
@@ -20,15 +20,24 @@ table! {
     /// let at_the_boards_choice = Reset::below(85.0).trigger_days(15).trigger_window(30).probability(0.05);
     /// ```
     pub struct Reset {
-        at: Option<Time>,
-        from: Option<Time>,
-        to: Option<Time>,
-        trigger: Option<f64> as "parity",
-        trigger_days: Option<f64>,
-        trigger_window: Option<f64>,
-        floor: Option<f64> as "money",
-        premium: Option<f64> as "decimal",
-        probability: Option<f64> as "decimal",
+        /// Its one date.
+        at: Option<Time>, get = get_at;
+        /// The start of its window; by default today.
+        from: Option<Time>, get = get_from;
+        /// The end of its window; by default maturity.
+        to: Option<Time>, get = get_to;
+        /// A close is a hit if parity is below this, in percent of face.
+        trigger: Option<f64>, unit = "parity", range = PRICE, get = get_trigger, set = f64;
+        /// The hits needed; 1 by default. The count starts afresh each time it is met.
+        trigger_days: Option<f64>, unit = "count", range = TRIGGER_DAYS, get = get_trigger_days, set = u32;
+        /// The closes looked at, up to 60; by default the hits must be consecutive.
+        trigger_window: Option<f64>, unit = "count", range = TRIGGER_DAYS, get = get_trigger_window, set = u32;
+        /// The lowest conversion price, in the share's money.
+        floor: Option<f64>, unit = "money", range = AMOUNT, default = 0.0, get = get_floor, set = f64;
+        /// How far above the close the new conversion price is set, as a decimal.
+        premium: Option<f64>, unit = "decimal", range = PREMIUM, default = 0.0, get = get_premium, set = f64;
+        /// The chance that it happens each time it is due.
+        probability: Option<f64>, unit = "decimal", range = FRACTION, default = 1.0, get = get_probability, set = f64;
     }
 }
 
@@ -49,21 +58,6 @@ impl Reset {
         Self { at: None, from: Some(from.into()), to: Some(to.into()), ..self }
     }
 
-    setters! {
-        /// A close is a hit if parity is below this, in percent of face.
-        trigger(f64) => trigger;
-        /// The hits needed; 1 by default. The count starts afresh each time it is met.
-        trigger_days(u32) => trigger_days;
-        /// The closes looked at, up to 60; by default the hits must be consecutive.
-        trigger_window(u32) => trigger_window;
-        /// The lowest conversion price, in the share's money; none by default.
-        floor(f64) => floor;
-        /// How far above the close the new conversion price is set, as a decimal; 0 by default.
-        premium(f64) => premium;
-        /// The chance that it happens each time it is due; 1 by default.
-        probability(f64) => probability;
-    }
-
     pub(crate) fn when(&self) -> When {
         When { at: self.at, from: self.from, to: self.to }
     }
@@ -76,21 +70,18 @@ pub(crate) fn resolve(
     setting: Setting<'_>,
     clock: &mut Clock,
 ) -> Checked<Vec<resolved::Reset>> {
-    check_length("bond.resets", resets.len())?;
     let mut live = Vec::new();
     for (index, reset) in resets.iter().enumerate() {
         let key = format_args!("bond.resets[{index}]");
         if reset.at.is_none() && reset.trigger.is_none() {
             return Err(missing(format_args!("{key}.trigger"), format!("given, or {key}.at for one date")));
         }
-        let trigger = PRICE.optional(format_args!("{key}.trigger"), reset.trigger)?.unwrap_or(0.0);
+        let trigger = reset.trigger.unwrap_or(0.0);
         let counting = Counting::below(reset.trigger, reset.trigger_days, reset.trigger_window, reset.from);
         let count = counting.resolve(key, trigger, setting.trading, clock)?;
-        let floor =
-            setting.fx_rate * AMOUNT.optional(format_args!("{key}.floor"), reset.floor)?.unwrap_or(0.0);
-        let premium = PREMIUM.optional(format_args!("{key}.premium"), reset.premium)?.unwrap_or(0.0);
-        let probability =
-            FRACTION.optional(format_args!("{key}.probability"), reset.probability)?.unwrap_or(1.0);
+        let keys = reset.filled();
+        let (floor, premium, probability) =
+            (setting.fx_rate * keys.floor(), keys.premium(), keys.probability());
         let mut stated = reset.when().stated(key, maturity, clock)?;
         if count.is_some() && reset.when().has_start() {
             stated = setting.trading.with_a_close(key, stated, maturity, clock)?;

@@ -7,9 +7,9 @@ use super::trigger::Counting;
 use crate::deal::Time;
 use crate::deal::calendar::clock::{Clock, Maturity};
 use crate::deal::calendar::trading::TradingDays;
-use crate::deal::keys::limits::{Checked, PRICE, PRICE_OR_ZERO, check_length, forbid, refuse};
-use crate::deal::keys::macros::{setters, table};
-use crate::deal::keys::units::{parity, points};
+use crate::deal::keys::limits::{Checked, PRICE, forbid, refuse};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{count, parity, points};
 use crate::deal::resolved::{Right, Window};
 
 table! {
@@ -25,16 +25,26 @@ table! {
     /// let accreting = Call::between(5.0, 10.0, 78.0).end_price(100.0);
     /// ```
     pub struct Call {
-        at: Option<Time>,
-        from: Option<Time>,
-        to: Option<Time>,
-        price: Option<f64> as "points",
-        end_price: Option<f64> as "points",
-        trigger: Option<f64> as "parity",
-        trigger_days: Option<f64>,
-        trigger_window: Option<f64>,
-        trigger_from: Option<Time>,
-        make_whole: Option<bool>,
+        /// Its one date.
+        at: Option<Time>, get = get_at;
+        /// The start of its window; by default today.
+        from: Option<Time>, get = get_from;
+        /// The end of its window; by default maturity.
+        to: Option<Time>, get = get_to;
+        /// The clean price, in percent of face.
+        price: Option<f64>, unit = "points", range = PRICE, required = true, get = get_price;
+        /// The price at the window's end, in percent of face, reached at a constant yield.
+        end_price: Option<f64>, unit = "points", range = PRICE, get = get_end_price, set = f64;
+        /// Makes it a soft call, which applies only while parity is at least this, in percent of face.
+        trigger: Option<f64>, unit = "parity", range = PRICE_OR_ZERO, get = get_trigger, set = f64;
+        /// The hits that the trigger needs among recent closes. The right then holds only at closes.
+        trigger_days: Option<f64>, unit = "count", range = TRIGGER_DAYS, get = get_trigger_days, set = u32;
+        /// The closes looked at, up to 60; by default the hits must be consecutive.
+        trigger_window: Option<f64>, unit = "count", range = TRIGGER_DAYS, get = get_trigger_window, set = u32;
+        /// Closes before this time are misses.
+        trigger_from: Option<Time>, set = impl Into<Time>;
+        /// Whether it pays the bond's make-whole, of either kind.
+        make_whole: Option<bool>, default = true, set = bool;
     }
 }
 
@@ -49,15 +59,24 @@ table! {
     /// let after_a_fall = Put::between(4.0, 5.0, 100.0).trigger(70.0).trigger_days(30).once(true);
     /// ```
     pub struct Put {
-        at: Option<Time>,
-        from: Option<Time>,
-        to: Option<Time>,
-        price: Option<f64> as "points",
-        end_price: Option<f64> as "points",
-        trigger: Option<f64> as "parity",
-        trigger_days: Option<f64>,
-        trigger_window: Option<f64>,
-        once: Option<bool>,
+        /// Its one date.
+        at: Option<Time>, get = get_at;
+        /// The start of its window; by default today.
+        from: Option<Time>, get = get_from;
+        /// The end of its window; by default maturity.
+        to: Option<Time>, get = get_to;
+        /// The clean price, in percent of face.
+        price: Option<f64>, unit = "points", range = PRICE_OR_ZERO, required = true, get = get_price;
+        /// The price at the window's end, in percent of face, reached at a constant yield.
+        end_price: Option<f64>, unit = "points", range = PRICE, get = get_end_price, set = f64;
+        /// Makes it hold only at closes at which parity is below this, in percent of face.
+        trigger: Option<f64>, unit = "parity", range = PRICE, get = get_trigger, set = f64;
+        /// The hits that the trigger needs among recent closes. The right then holds only at closes.
+        trigger_days: Option<f64>, unit = "count", range = TRIGGER_DAYS, get = get_trigger_days, set = u32;
+        /// The closes looked at, up to 60; by default the hits must be consecutive.
+        trigger_window: Option<f64>, unit = "count", range = TRIGGER_DAYS, get = get_trigger_window, set = u32;
+        /// Whether it holds only at the first close in its window that meets the count.
+        once: Option<bool>, default = false, set = bool;
     }
 }
 
@@ -87,15 +106,6 @@ macro_rules! right {
                 Self { from: Some(from.into()), price: Some(price), ..Self::empty() }
             }
 
-            setters! {
-                /// The price at the window's end, in percent of face, reached at a constant yield.
-                end_price(f64) => end_price;
-                /// The hits that the trigger needs among recent closes. The right then holds only at closes.
-                trigger_days(u32) => trigger_days;
-                /// The closes looked at, up to 60; by default the hits must be consecutive.
-                trigger_window(u32) => trigger_window;
-            }
-
             pub(crate) fn when(&self) -> When {
                 When { at: self.at, from: self.from, to: self.to }
             }
@@ -105,26 +115,6 @@ macro_rules! right {
 
 right!(Call);
 right!(Put);
-
-impl Call {
-    setters! {
-        /// Makes it a soft call, which applies only while parity is at least this, in percent of face.
-        trigger(f64) => trigger;
-        /// Closes before this time are misses.
-        trigger_from(impl Into<Time>) => trigger_from;
-        /// Whether it pays the bond's make-whole, of either kind; true by default.
-        make_whole(bool) => make_whole;
-    }
-}
-
-impl Put {
-    setters! {
-        /// Makes it hold only at closes at which parity is below this, in percent of face.
-        trigger(f64) => trigger;
-        /// Whether it holds only at the first close in its window that meets the count; false by default.
-        once(bool) => once;
-    }
-}
 
 /// A call or a put whose prices have been checked.
 pub(crate) struct Terms {
@@ -154,11 +144,11 @@ impl Exercise for Call {
         let from = ("trigger_from", self.trigger_from);
         Ok(Terms {
             when: self.when(),
-            price: PRICE.required(format_args!("{key}.price"), self.price)?,
-            end_price: PRICE.optional(format_args!("{key}.end_price"), self.end_price)?,
-            trigger: PRICE_OR_ZERO.optional(format_args!("{key}.trigger"), self.trigger)?.unwrap_or(0.0),
+            price: self.price.unwrap_or_default(),
+            end_price: self.end_price,
+            trigger: self.trigger.unwrap_or(0.0),
             counting: Counting { days: self.trigger_days, window: self.trigger_window, from, once: false },
-            make_whole: self.make_whole.unwrap_or(true),
+            make_whole: self.filled().make_whole(),
         })
     }
 }
@@ -168,22 +158,23 @@ impl Exercise for Put {
 
     fn terms(&self, key: impl Display) -> Checked<Terms> {
         // Nothing accretes from zero.
-        let limit = if self.end_price.is_some() { PRICE } else { PRICE_OR_ZERO };
+        if self.end_price.is_some() {
+            PRICE.required(format_args!("{key}.price"), self.price)?;
+        }
         let counting = Counting::below(self.trigger, self.trigger_days, self.trigger_window, self.from);
         Ok(Terms {
             when: self.when(),
-            price: limit.required(format_args!("{key}.price"), self.price)?,
-            end_price: PRICE.optional(format_args!("{key}.end_price"), self.end_price)?,
-            trigger: PRICE.optional(format_args!("{key}.trigger"), self.trigger)?.unwrap_or(0.0),
-            counting: Counting { once: self.once.unwrap_or(false), ..counting },
+            price: self.price.unwrap_or_default(),
+            end_price: self.end_price,
+            trigger: self.trigger.unwrap_or(0.0),
+            counting: Counting { once: self.filled().once(), ..counting },
             make_whole: false,
         })
     }
 }
 
-/// Checks a schedule's length and prices.
+/// Checks a schedule's prices.
 pub(crate) fn check<E: Exercise>(rights: &[E]) -> Checked<Vec<Terms>> {
-    check_length(E::KEY, rights.len())?;
     rights.iter().enumerate().map(|(index, right)| right.terms(format_args!("{}[{index}]", E::KEY))).collect()
 }
 

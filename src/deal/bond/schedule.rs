@@ -105,7 +105,7 @@ impl Schedule {
         clock: &mut Clock,
     ) -> Checked<()> {
         let today = clock.today(key, maturity)?;
-        let day_count = coupon.day_count.unwrap_or_default();
+        let day_count = coupon.filled().day_count();
         let mut count = cycle.periods_from(today).max(0);
         let mut start = cycle.date(count);
         if let Some(issue) = issue {

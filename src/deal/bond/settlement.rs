@@ -31,7 +31,7 @@ impl Bond {
     pub(crate) fn settle(&self, contract: &mut Contract, settlement: f64, rates: &ShortRate) -> Checked<()> {
         let Some(coupon) = &self.coupon else { return Ok(()) };
         fixing::fix(coupon, &mut contract.coupons, rates)?;
-        let (ex_days, quoted) = (coupon.ex_days.unwrap_or(0.0), &mut contract.quoted_accrual);
+        let (ex_days, quoted) = (coupon.filled().ex_days(), &mut contract.quoted_accrual);
         let gone = |end: f64| end - ex_days / DAYS_A_YEAR <= settlement + SAME_TIME;
         for period in &mut contract.coupons.periods {
             if (period.start..period.end).contains(&settlement) {

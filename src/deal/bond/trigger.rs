@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::deal::Time;
 use crate::deal::calendar::clock::Clock;
 use crate::deal::calendar::trading::TradingDays;
-use crate::deal::keys::limits::{Checked, TRIGGER_DAYS, missing, refuse};
+use crate::deal::keys::limits::{Checked, missing, refuse};
 use crate::deal::resolved::Count;
 
 /// The keys that say how a call, a put or a reset counts, as they were given.
@@ -34,8 +34,7 @@ impl Counting {
     fn check(self, key: impl Display, trigger: f64) -> Checked<Option<(usize, usize)>> {
         let (days_key, window_key) =
             (format_args!("{key}.trigger_days"), format_args!("{key}.trigger_window"));
-        let days = TRIGGER_DAYS.optional(days_key, self.days)?;
-        let window = TRIGGER_DAYS.optional(window_key, self.window)?;
+        let Self { days, window, .. } = self;
         let given =
             [("trigger_days", days.is_some()), ("trigger_window", window.is_some()), ("once", self.once)];
         let Some((name, _)) = given.into_iter().find(|key| key.1) else { return Ok(None) };

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use jiff::SignedDuration;
 
-use crate::deal::keys::limits::{Checked, check_length, missing, refuse};
+use crate::deal::keys::limits::{Checked, missing, refuse};
 use crate::deal::resolved::SAME_TIME;
 use crate::deal::{Date, Time};
 
@@ -82,7 +82,6 @@ impl Clock {
         name: &str,
         times: impl ExactSizeIterator<Item = Option<Time>>,
     ) -> Checked<Vec<f64>> {
-        check_length(key, times.len())?;
         let (mut all, mut before) = (Vec::with_capacity(times.len()), None);
         for (index, time) in times.enumerate() {
             let own = format_args!("{key}[{index}].{name}");

@@ -7,8 +7,10 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::deal::Date;
-use crate::deal::keys::limits::{Checked, POSITIVE, check_length, refuse};
-use crate::deal::keys::units::money;
+use crate::deal::keys::limits::{Checked, Limit, POSITIVE, check_length, refuse};
+use crate::deal::keys::stated::{Key, Shape, Stated};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{Money, money};
 
 /// One share's closing prices, in money, as they were stated.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,8 +30,23 @@ impl Closes {
         Self { prices, dates }
     }
 
-    /// Checks the list at `key`.
-    pub(crate) fn check(&self, key: &str) -> Checked<()> {
+    /// The dated closes, oldest first. One that is repeated comes once.
+    pub(crate) fn by_date(&self) -> Vec<(Date, f64)> {
+        let mut closes: Vec<_> = self.dates.iter().copied().zip(self.prices.iter().copied()).collect();
+        closes.sort_by_key(|close| close.0);
+        closes.dedup();
+        closes
+    }
+}
+
+impl Stated for Closes {
+    fn list(key: Key, all: &mut Vec<Key>) {
+        let entry = all.len() + 1;
+        Vec::<Dated>::list(key, all);
+        all[entry].or = Some(Shape::Number(Money::UNIT));
+    }
+
+    fn check(&self, key: &dyn fmt::Display, _: Option<Limit>) -> Checked<()> {
         check_length(key, self.prices.len())?;
         let name = if self.dates.is_empty() { "" } else { ".price" };
         for (index, &price) in self.prices.iter().enumerate() {
@@ -42,22 +59,16 @@ impl Closes {
             _ => Ok(()),
         }
     }
-
-    /// The dated closes, oldest first. One that is repeated comes once.
-    pub(crate) fn by_date(&self) -> Vec<(Date, f64)> {
-        let mut closes: Vec<_> = self.dates.iter().copied().zip(self.prices.iter().copied()).collect();
-        closes.sort_by_key(|close| close.0);
-        closes.dedup();
-        closes
-    }
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Dated {
-    at: Date,
-    #[serde(deserialize_with = "money")]
-    price: f64,
+table! {
+    /// A close that has a date. One without is a bare price.
+    pub(crate) struct Dated {
+        /// The day of the close.
+        at: Option<Date>, required = true;
+        /// In money.
+        price: Option<f64>, unit = "money", range = POSITIVE, required = true;
+    }
 }
 
 impl Serialize for Closes {
@@ -65,7 +76,12 @@ impl Serialize for Closes {
         if self.dates.is_empty() {
             return self.prices.serialize(output);
         }
-        output.collect_seq(self.dates.iter().zip(&self.prices).map(|(&at, &price)| Dated { at, price }))
+        output.collect_seq(
+            self.dates
+                .iter()
+                .zip(&self.prices)
+                .map(|(&at, &price)| Dated { at: Some(at), price: Some(price) }),
+        )
     }
 }
 
@@ -118,6 +134,10 @@ impl<'de> Visitor<'de> for EitherForm {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Close, A::Error> {
-        Dated::deserialize(MapAccessDeserializer::new(table)).map(|close| Close(Some(close.at), close.price))
+        let Dated { at, price } = Dated::deserialize(MapAccessDeserializer::new(table))?;
+        Ok(Close(
+            Some(at.ok_or_else(|| Error::missing_field("at"))?),
+            price.ok_or_else(|| Error::missing_field("price"))?,
+        ))
     }
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::deal::Date;
 use crate::deal::keys::scalar;
+use crate::deal::keys::stated::{Shape, shapes};
 
 /// How interest accrues between dates. It applies only to a bond whose maturity is a date.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
@@ -56,6 +57,10 @@ impl<'de> Deserialize<'de> for DayCount {
         let expected = "one of 30/360, 30E/360, ACT/360, ACT/365F and ACT/ACT ICMA";
         scalar::read(input, expected, |_| None, Self::named)
     }
+}
+
+shapes! {
+    DayCount => Shape::Choice(&["30/360", "30E/360", "ACT/360", "ACT/365F", "ACT/365", "ACT/ACT ICMA", "ACT/ACT"]);
 }
 
 /// Regular coupon dates, counted back from the last of them, or on from it for an odd last period.

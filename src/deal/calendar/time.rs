@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::deal::keys::limits::Figure;
 use crate::deal::keys::scalar;
+use crate::deal::keys::stated::{Shape, shapes};
 use crate::{Error, InputError, Result};
 
 const DATE: &str = "a calendar date written as YYYY-MM-DD";
@@ -149,4 +150,9 @@ impl<'de> Deserialize<'de> for Time {
             |text| Date::read(text).map(Self::Date),
         )
     }
+}
+
+shapes! {
+    Date => Shape::Date;
+    Time => Shape::Time;
 }

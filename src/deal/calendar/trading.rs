@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::clock::{Clock, DAYS_A_YEAR, Maturity};
 use super::closes::Closes;
 use crate::deal::Date;
-use crate::deal::keys::limits::{Checked, SETTLEMENT_DAYS, check_length, missing, refuse};
+use crate::deal::keys::limits::{Checked, missing, refuse};
 use crate::deal::resolved::{Calendar, Contract, Count, SAME_TIME, Window};
 
 /// Tells which days trade. A day is a count of calendar days from today.
@@ -20,7 +20,6 @@ impl TradingDays {
     pub(crate) fn new(today: Option<Date>, holidays: &[Date]) -> Checked<Self> {
         let weekday = today.map(|today| today.0.weekday().to_monday_zero_offset().into());
         let mut days = Self { weekday, holidays: Vec::new() };
-        check_length("holidays", holidays.len())?;
         if !holidays.is_empty() {
             days.needed_by("holidays")?;
         }
@@ -77,8 +76,7 @@ impl TradingDays {
     }
 
     /// The time at which a trade settles, `lag` trading days from today.
-    pub(crate) fn settlement(&self, lag: Option<f64>, clock: &mut Clock) -> Checked<f64> {
-        let lag = SETTLEMENT_DAYS.optional("settlement_days", lag)?.unwrap_or(0.0) as usize;
+    pub(crate) fn settlement(&self, lag: usize, clock: &mut Clock) -> Checked<f64> {
         if lag > 0 {
             self.needed_by("settlement_days")?;
         }
@@ -94,7 +92,6 @@ impl TradingDays {
         fx_rate: f64,
         clock: &mut Clock,
     ) -> Checked<Vec<(f64, f64)>> {
-        closes.check(key)?;
         if !closes.prices.is_empty() {
             self.needed_by(key)?;
         }

@@ -27,8 +27,9 @@ pub(crate) struct Limit {
     pub least: f64,
     pub most: f64,
     /// Whether zero is allowed too.
-    or_zero: bool,
-    allowed: &'static str,
+    pub or_zero: bool,
+    /// The range in words, to follow "must be".
+    pub allowed: &'static str,
     unit: Unit,
 }
 
@@ -82,7 +83,7 @@ pub(crate) const PRICE_OR_ZERO: Limit =
 
 impl Limit {
     pub(crate) fn holds(self, value: f64) -> bool {
-        let whole_enough = !matches!(self.unit, Unit::Whole) || value.fract() == 0.0;
+        let whole_enough = !self.is_whole() || value.fract() == 0.0;
         (self.or_zero && value == 0.0) || (whole_enough && (self.least..=self.most).contains(&value))
     }
 
@@ -103,18 +104,20 @@ impl Limit {
         Err(refuse(key, Figure(value), format!("{}{advice}", self.allowed)))
     }
 
-    /// Passes a key that is absent or within the limit.
-    pub(crate) fn optional(self, key: impl Display, value: Option<f64>) -> Checked<Option<f64>> {
-        value.map(|value| self.check(key, value)).transpose()
+    /// Passes a key that is given and within the limit, where only other keys make it required.
+    pub(crate) fn required(self, key: impl Display, value: Option<f64>) -> Checked<f64> {
+        self.check(&key, value.ok_or_else(|| not_given(&key, Some(self)))?)
     }
 
-    /// Passes a key that is given and within the limit.
-    pub(crate) fn required(self, key: impl Display, value: Option<f64>) -> Checked<f64> {
-        match value {
-            Some(value) => self.check(key, value),
-            None => Err(missing(key, format!("given: {}", self.allowed))),
-        }
+    /// Whether only whole numbers will do.
+    pub(crate) fn is_whole(self) -> bool {
+        matches!(self.unit, Unit::Whole)
     }
+}
+
+/// The error for a required key that is absent. Only numbers have a `limit`.
+pub(crate) fn not_given(key: impl Display, limit: Option<Limit>) -> InputError {
+    missing(key, limit.map_or("given".into(), |limit| format!("given: {}", limit.allowed)))
 }
 
 /// Shows a number in full, unless that would take hundreds of digits.
@@ -151,16 +154,16 @@ pub(crate) enum Either {
     Second(f64),
 }
 
-/// Takes exactly one of two keys of `table`, each as `(name, value, limit)`.
+/// Takes exactly one of two keys of `table`, each as `(name, value)`.
 pub(crate) fn either(
     table: impl Display,
-    first: (&str, Option<f64>, Limit),
-    second: (&str, Option<f64>, Limit),
+    first: (&str, Option<f64>),
+    second: (&str, Option<f64>),
 ) -> Checked<Either> {
     let (one, other) = (format_args!("{table}.{}", first.0), format_args!("{table}.{}", second.0));
     match (first.1, second.1) {
-        (Some(value), None) => first.2.check(one, value).map(Either::First),
-        (None, Some(value)) => second.2.check(other, value).map(Either::Second),
+        (Some(value), None) => Ok(Either::First(value)),
+        (None, Some(value)) => Ok(Either::Second(value)),
         (Some(_), Some(value)) => Err(refuse(other, value, format!("left out when {one} is given"))),
         (None, None) => Err(missing(one, format!("given, or {other} in its place"))),
     }

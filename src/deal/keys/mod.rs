@@ -1,8 +1,8 @@
-//! What a key is: its type, its unit and the values that it may take.
+//! What a key is. One [`table!`] line defines it: its type, unit, range, default and description.
 
 pub(crate) mod limits;
-pub(crate) mod macros;
-pub(crate) mod rivals;
 pub(crate) mod scalar;
+pub(crate) mod stated;
+pub(crate) mod table;
 pub(crate) mod units;
 pub(crate) mod usual;

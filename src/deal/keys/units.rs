@@ -24,6 +24,19 @@ pub(crate) enum Kind {
     Unknown,
 }
 
+impl Kind {
+    /// Its name in the manual and the schema.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Points => "points",
+            Self::Parity => "parity",
+            Self::Decimal => "decimal",
+            Self::Money => "money",
+            Self::Count | Self::Unknown => "number",
+        }
+    }
+}
+
 /// A key's unit. Each range holds the least and the most size of a number, both included.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Unit {
@@ -97,7 +110,7 @@ macro_rules! units {
             impl<'de> Deserialize<'de> for $unit {
                 fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
                     let text = |text: &str| Self::UNIT.percentage(text);
-                    scalar::read_named(input, stringify!($unit), "a number", Some, text).map(Self)
+                    scalar::read_named(input, stringify!($read), "a number", Some, text).map(Self)
                 }
             }
 
@@ -108,10 +121,10 @@ macro_rules! units {
         )*
 
         impl Unit {
-            /// The unit of the newtype with this name.
-            pub fn named(newtype: &str) -> Option<Self> {
-                match newtype {
-                    $(stringify!($unit) => Some($unit::UNIT),)*
+            /// The unit with this name.
+            pub fn named(name: &str) -> Option<Self> {
+                match name {
+                    $(stringify!($read) => Some($unit::UNIT),)*
                     _ => None,
                 }
             }
@@ -141,6 +154,8 @@ units! {
     Money, money: Money, ANY, ANY;
     /// A number of shares or years.
     Count, count: Count, ANY, ANY;
+    /// A parameter of a model, which may be written as a percentage.
+    Parameter, parameter: Unknown, ANY, ANY;
 }
 
 /// A bond's price in the market, which follows its shares far above par.

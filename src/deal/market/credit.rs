@@ -5,10 +5,27 @@ use serde::{Deserialize, Serialize};
 use super::{cds, curve};
 use crate::deal::Time;
 use crate::deal::calendar::clock::Clock;
-use crate::deal::keys::limits::{BELOW_ONE, Checked, FRACTION, HAZARD_POWER, POSITIVE, forbid, missing};
-use crate::deal::keys::macros::{setters, table};
-use crate::deal::keys::units::{fraction, money, spread};
+use crate::deal::keys::limits::{Checked, FRACTION, forbid, missing};
+use crate::deal::keys::stated::{choice, shapes};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{count, fraction, money, spread};
 use crate::deal::resolved::{self, Contract, ShortRate};
+
+/// What any way of giving the hazard displaces: the spread model, and the other ways.
+const OF_A_LEVEL: [&str; 6] =
+    ["model=spread", "call_cash=riskless", "spread", "hazard", "hazard_curve", "cds"];
+
+/// What only the hazard model reads, and the choice of that model.
+const OF_A_HAZARD: [&str; 8] = [
+    "model=hazard",
+    "hazard",
+    "hazard_curve",
+    "cds",
+    "cds_recovery",
+    "recovery",
+    "share_drop",
+    "hazard_power",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -30,19 +47,28 @@ pub enum CallCash {
     Risky,
 }
 
+shapes! {
+    CreditModel => choice::<CreditModel>();
+    CallCash => choice::<CallCash>();
+}
+
 table! {
     /// The hazard that holds up to a time.
     pub(crate) struct HazardPoint {
-        at: Option<Time>,
-        hazard: Option<f64> as "spread",
+        /// The hazard holds up to this time.
+        at: Option<Time>, required = true;
+        /// Defaults a year, as a decimal.
+        hazard: Option<f64>, unit = "spread", range = FRACTION, required = true;
     }
 }
 
 table! {
     /// The spread of the credit default swap that ends at a time.
     pub(crate) struct CdsQuote {
-        at: Option<Time>,
-        spread: Option<f64> as "spread",
+        /// When the swap ends.
+        at: Option<Time>, required = true;
+        /// Its running spread, as a decimal a year.
+        spread: Option<f64>, unit = "spread", range = FRACTION, required = true;
     }
 }
 
@@ -58,17 +84,30 @@ table! {
     /// let from_swaps = Credit::cds([(3.0, 0.025), (5.0, 0.032)]).recovery(0.35);
     /// ```
     pub struct Credit {
-        model: Option<CreditModel>,
-        hazard: Option<f64> as "spread",
-        recovery: Option<f64> as "fraction",
-        share_drop: Option<f64> as "fraction",
-        spread: Option<f64> as "spread",
-        call_cash: Option<CallCash>,
-        cds_recovery: Option<f64> as "fraction",
-        hazard_power: Option<f64>,
-        hazard_price: Option<f64> as "money",
-        hazard_curve: Vec<HazardPoint>,
-        cds: Vec<CdsQuote>,
+        /// Whether default is an event, or a spread discounts the bond's cash; by default whichever the other keys
+        /// give.
+        model: Option<CreditModel>;
+        /// Defaults a year, as a decimal.
+        hazard: Option<f64>, unit = "spread", range = FRACTION, displaces = OF_A_LEVEL, get = get_hazard;
+        /// With a hazard, the fraction of face paid on default; by default `cds_recovery` beside swaps, and otherwise
+        /// 0.
+        recovery: Option<f64>, unit = "fraction", range = FRACTION, get = get_recovery, set = f64;
+        /// With a hazard, the fraction of its price that the share loses on default.
+        share_drop: Option<f64>, unit = "fraction", range = FRACTION, default = 1.0, get = get_share_drop, set = f64;
+        /// What the bond's cash is discounted at over the short rate, as a decimal a year.
+        spread: Option<f64>, unit = "spread", range = FRACTION, displaces = OF_A_HAZARD, get = get_spread;
+        /// With a spread, how the cash of a call without notice is discounted.
+        call_cash: Option<CallCash>, default = CallCash::Risky, get = get_call_cash, set = CallCash;
+        /// The recovery that the swaps' quotes assume.
+        cds_recovery: Option<f64>, unit = "fraction", range = BELOW_ONE, default = 0.4, set = f64;
+        /// Multiplies the hazard by (`hazard_price` / share price) to this power, up to a hazard of 10.
+        hazard_power: Option<f64>, unit = "count", range = HAZARD_POWER, default = 0.0, set = f64;
+        /// The share price at which the hazard is as stated, in the share's money; by default today's.
+        hazard_price: Option<f64>, unit = "money", range = POSITIVE, set = f64;
+        /// In place of one hazard, its steps in order of time. The last goes on for ever.
+        hazard_curve: Vec<HazardPoint>, displaces = OF_A_LEVEL;
+        /// In place of a hazard, the quotes of credit default swaps in order of time.
+        cds: Vec<CdsQuote>, displaces = OF_A_LEVEL;
     }
 }
 
@@ -102,23 +141,8 @@ impl Credit {
         Self { model: Some(CreditModel::Spread), spread: Some(spread), ..Self::empty() }
     }
 
-    setters! {
-        /// With a hazard, the fraction of face paid on default; by default `cds_recovery` beside swaps, and otherwise 0.
-        recovery(f64) => recovery;
-        /// With a hazard, the fraction of its price that the share loses on default; 1 by default.
-        share_drop(f64) => share_drop;
-        /// With a spread, how a call's cash is discounted; [`CallCash::Risky`] by default.
-        call_cash(CallCash) => call_cash;
-        /// The recovery that the swaps' quotes assume; 0.4 by default.
-        cds_recovery(f64) => cds_recovery;
-        /// Multiplies the hazard by (`hazard_price` / share price) to this power, up to a hazard of 10.
-        hazard_power(f64) => hazard_power;
-        /// The share price at which the hazard is as stated, in the share's money; today's by default.
-        hazard_price(f64) => hazard_price;
-    }
-
     pub(crate) fn swap_recovery(&self) -> f64 {
-        self.cds_recovery.unwrap_or(0.4)
+        self.filled().cds_recovery()
     }
 
     /// Gives `share` this default risk. A model that is picked by name checks the other's keys, and then ignores them.
@@ -130,15 +154,11 @@ impl Credit {
         clock: &mut Clock,
     ) -> Checked<()> {
         let maturity = contract.maturity;
-        FRACTION.optional("credit.spread", self.spread)?;
-        let steps = self.hazard_steps(maturity, rates, clock)?;
-        let recovery = FRACTION.optional("credit.recovery", self.recovery)?;
+        let (steps, keys) = (self.hazard_steps(maturity, rates, clock)?, self.filled());
         // A hazard that is fitted to swaps means little beside another recovery than theirs.
-        let recovery = recovery.unwrap_or(if self.cds.is_empty() { 0.0 } else { self.swap_recovery() });
-        let share_drop = FRACTION.optional("credit.share_drop", self.share_drop)?;
-        let share_drop = share_drop.unwrap_or(if contract.exchangeable.is_some() { 0.0 } else { 1.0 });
-        let hazard_power = HAZARD_POWER.optional("credit.hazard_power", self.hazard_power)?.unwrap_or(0.0);
-        if let Some(price) = POSITIVE.optional("credit.hazard_price", self.hazard_price)? {
+        let recovery = self.recovery.unwrap_or(if self.cds.is_empty() { 0.0 } else { self.swap_recovery() });
+        let share_drop = if contract.exchangeable.is_some() { 0.0 } else { keys.share_drop() };
+        if let Some(price) = self.hazard_price {
             share.hazard_price = share.fx_rate * price;
         }
         match (self.model, steps.is_empty(), self.spread) {
@@ -151,13 +171,13 @@ impl Credit {
                 self.forbid_unused(CreditModel::Hazard)?;
                 let hazard = curve::mean(&steps, maturity, |hazard| hazard);
                 share.credit = resolved::Credit::Hazard { hazard, recovery, share_drop };
-                (share.hazard_steps, share.hazard_power) = (curve::unless_flat(steps), hazard_power);
+                (share.hazard_steps, share.hazard_power) = (curve::unless_flat(steps), keys.hazard_power());
                 Ok(())
             }
             (Some(CreditModel::Spread), _, spread) | (None, true, spread @ Some(_)) => {
                 self.forbid_unused(CreditModel::Spread)?;
                 share.credit = resolved::Credit::Spread(FRACTION.required("credit.spread", spread)?);
-                share.risky_call_cash = self.call_cash.unwrap_or_default() == CallCash::Risky;
+                share.risky_call_cash = keys.call_cash() == CallCash::Risky;
                 Ok(())
             }
             _ => Err(missing(
@@ -194,24 +214,19 @@ impl Credit {
         rates: &ShortRate,
         clock: &mut Clock,
     ) -> Checked<Vec<(f64, f64)>> {
-        BELOW_ONE.optional("credit.cds_recovery", self.cds_recovery)?;
         if !self.cds.is_empty() {
             let reason = "when credit.cds is given";
             forbid("credit.hazard", self.hazard, reason)?;
             forbid("credit.hazard_curve", self.hazard_curve.first().map(|_| "given"), reason)?;
             let quotes = self.cds.iter().map(|quote| (quote.at, quote.spread));
-            let quotes = curve::points("credit.cds", ("spread", FRACTION), quotes, clock)?;
+            let quotes = curve::points("credit.cds", quotes, clock)?;
             cds::hazards(&quotes, self.swap_recovery(), rates)
         } else if !self.hazard_curve.is_empty() {
             forbid("credit.hazard", self.hazard, "when credit.hazard_curve is given")?;
             let points = self.hazard_curve.iter().map(|point| (point.at, point.hazard));
-            curve::points("credit.hazard_curve", ("hazard", FRACTION), points, clock)
+            curve::points("credit.hazard_curve", points, clock)
         } else {
-            Ok(FRACTION
-                .optional("credit.hazard", self.hazard)?
-                .map(|hazard| (maturity, hazard))
-                .into_iter()
-                .collect())
+            Ok(self.hazard.map(|hazard| (maturity, hazard)).into_iter().collect())
         }
     }
 }

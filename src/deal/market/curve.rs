@@ -2,19 +2,18 @@
 
 use crate::deal::Time;
 use crate::deal::calendar::clock::Clock;
-use crate::deal::keys::limits::{Checked, Limit, refuse};
+use crate::deal::keys::limits::{Checked, refuse};
 
-/// Checks the `{ at, name }` points at `key`, which lie after today and in order of time.
+/// Checks the `(time, level)` points at `key`, which lie after today and in order of time.
 pub(crate) fn points(
     key: &str,
-    (name, limit): (&str, Limit),
     points: impl ExactSizeIterator<Item = (Option<Time>, Option<f64>)> + Clone,
     clock: &mut Clock,
 ) -> Checked<Vec<(f64, f64)>> {
     let times = clock.tenors(key, points.clone().map(|point| point.0))?;
-    let check = |(index, ((given, level), time)): (usize, ((Option<Time>, _), f64))| match given {
+    let check = |(index, ((given, level), time)): (usize, ((Option<Time>, Option<f64>), f64))| match given {
         Some(given) if time <= 0.0 => Err(refuse(format_args!("{key}[{index}].at"), given, "after today")),
-        _ => Ok((time, limit.required(format_args!("{key}[{index}].{name}"), level)?)),
+        _ => Ok((time, level.unwrap_or_default())),
     };
     points.zip(times).enumerate().map(check).collect()
 }

@@ -4,11 +4,9 @@ use super::payments::{self, Repayment};
 use crate::Result;
 use crate::deal::calendar::clock::{Clock, Maturity};
 use crate::deal::calendar::closes::Closes;
-use crate::deal::keys::limits::{
-    BELOW_ONE, Checked, Either, FRACTION, POSITIVE, SIGNED_AMOUNT, VOLATILITY, either, missing, refuse, tidy,
-};
-use crate::deal::keys::macros::{setters, table};
-use crate::deal::keys::units::{fraction, money, rate, volatility};
+use crate::deal::keys::limits::{Checked, Either, POSITIVE, either, missing, refuse, tidy};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{count, fraction, money, rate, volatility};
 use crate::deal::resolved::{self, Quote};
 use crate::deal::{Date, Dividend, Senior, Time};
 
@@ -32,20 +30,36 @@ table! {
     /// let observed = firm.to_builder().share_price(38.0).share_volatility(0.35).build()?;
     /// # Ok::<(), convertible::Error>(())
     /// ```
-    pub struct Firm {
-        value: Option<f64> as "money",
-        share_price: Option<f64> as "money",
-        volatility: Option<f64> as "volatility",
-        share_volatility: Option<f64> as "volatility",
-        shares: Option<f64>,
-        dividend_yield: Option<f64> as "rate",
-        dividend_yield_converted: Option<f64> as "rate",
-        dividend_flow: Option<f64> as "money",
-        recovery: Option<f64> as "fraction",
-        closes: Closes,
-        dividends: Vec<Dividend>,
-        repayments: Vec<Repayment>,
-        senior: Option<Senior>,
+    pub struct Firm, get Firm[], set FirmBuilder[firm] {
+        /// The whole firm's value, debt included, in money.
+        value: Option<f64>, unit = "money", range = POSITIVE, displaces = ["share_price"], get = value;
+        /// In place of the firm's value, one share's price, in money.
+        share_price: Option<f64>, unit = "money", range = POSITIVE, displaces = ["value"], get = share_price;
+        /// The volatility of the firm's value, as a decimal a year.
+        volatility: Option<f64>, unit = "volatility", range = VOLATILITY, displaces = ["share_volatility"],
+            get = volatility;
+        /// In place of the firm's volatility, the share's, as a decimal a year.
+        share_volatility: Option<f64>, unit = "volatility", range = VOLATILITY, displaces = ["volatility"],
+            get = share_volatility;
+        /// Shares outstanding before conversion.
+        shares: Option<f64>, unit = "count", range = POSITIVE, required = true, get = shares, set = f64;
+        /// Dividends a year, as a decimal of the firm's value.
+        dividend_yield: Option<f64>, unit = "rate", range = BELOW_ONE, default = 0.0, get = dividend_yield, set = f64;
+        /// The dividend yield once the convertible is gone; unchanged by default.
+        dividend_yield_converted: Option<f64>, unit = "rate", range = BELOW_ONE, set = f64;
+        /// Dividends on top of the yield, in money a year; may be negative.
+        dividend_flow: Option<f64>, unit = "money", range = SIGNED_AMOUNT, default = 0.0, set = f64;
+        /// A covenant: the firm fails, and pays this fraction of the convertible's face, when its value falls to that
+        /// sum plus the senior principal.
+        recovery: Option<f64>, unit = "fraction", range = FRACTION, group = Credit, get = recovery, set = f64;
+        /// One share's earlier closes, in money, which counted triggers look back at.
+        closes: Bare<Closes>;
+        /// Dated dividends. An amount is the whole firm's.
+        dividends: Vec<Dividend>, get = dividends;
+        /// Short-term debt that is repaid and not rolled over.
+        repayments: Vec<Repayment>, group = Credit;
+        /// The debt that ranks ahead of the convertible.
+        senior: Table<Senior>, group = Credit, get = senior, set = Senior;
     }
 }
 
@@ -66,23 +80,21 @@ impl Firm {
             Either::First(figure) => Quote::Firm(figure),
             Either::Second(figure) => Quote::Share(figure),
         };
-        let value =
-            either("firm", ("value", self.value, POSITIVE), ("share_price", self.share_price, POSITIVE))?;
-        let of_share = ("share_volatility", self.share_volatility, VOLATILITY);
-        let volatility = either("firm", ("volatility", self.volatility, VOLATILITY), of_share)?;
-        let dividend_yield = BELOW_ONE.optional("firm.dividend_yield", self.dividend_yield)?.unwrap_or(0.0);
-        let converted = BELOW_ONE.optional("firm.dividend_yield_converted", self.dividend_yield_converted)?;
+        let value = either("firm", ("value", self.value), ("share_price", self.share_price))?;
+        let of_share = ("share_volatility", self.share_volatility);
+        let volatility = either("firm", ("volatility", self.volatility), of_share)?;
+        let dividend_yield = self.filled().dividend_yield();
         Ok(resolved::Firm {
             value: quote(value),
             volatility: quote(volatility),
             count: 0.0,
-            shares: POSITIVE.required("firm.shares", self.shares)?,
+            shares: self.shares.unwrap_or_default(),
             dividend_yield,
-            dividend_yield_converted: converted.unwrap_or(dividend_yield),
-            dividend_flow: SIGNED_AMOUNT.optional("firm.dividend_flow", self.dividend_flow)?.unwrap_or(0.0),
+            dividend_yield_converted: self.dividend_yield_converted.unwrap_or(dividend_yield),
+            dividend_flow: self.filled().dividend_flow(),
             dividends: Vec::new(),
             repayments: Vec::new(),
-            recovery: FRACTION.optional("firm.recovery", self.recovery)?,
+            recovery: self.recovery,
             senior: None,
         })
     }
@@ -164,22 +176,6 @@ impl FirmBuilder {
         self
     }
 
-    setters! {
-        /// Shares outstanding before conversion.
-        shares(f64) => firm.shares;
-        /// Dividends a year, as a decimal of the firm's value; 0 by default.
-        dividend_yield(f64) => firm.dividend_yield;
-        /// The dividend yield once the convertible is gone; unchanged by default.
-        dividend_yield_converted(f64) => firm.dividend_yield_converted;
-        /// Dividends on top of the yield, in money a year; may be negative.
-        dividend_flow(f64) => firm.dividend_flow;
-        /// Adds a covenant: the firm fails, and pays this fraction of the convertible's face, when
-        /// its value falls to that sum plus the senior principal.
-        recovery(f64) => firm.recovery;
-        /// The debt that ranks ahead of the convertible; none by default.
-        senior(Senior) => firm.senior;
-    }
-
     /// One share's closes that counted triggers look back at, in money: oldest first, up to the last
     /// trading day before today.
     #[must_use]
@@ -214,6 +210,7 @@ impl FirmBuilder {
     /// # Errors
     /// [`Error::Input`](crate::Error::Input), naming the first figure that is missing or out of range.
     pub fn build(self) -> Result<Firm> {
+        self.firm.check_keys(&"firm.")?;
         self.firm.figures()?;
         Ok(self.firm)
     }

@@ -1,8 +1,8 @@
 //! A share that trades in another currency than the bond.
 
-use crate::deal::keys::limits::{CORRELATION, Checked, FX_VOLATILITY, POSITIVE, VOLATILITY, refuse};
-use crate::deal::keys::macros::{setters, table};
-use crate::deal::keys::units::{fraction, volatility};
+use crate::deal::keys::limits::{Checked, VOLATILITY, refuse};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{count, fraction, volatility};
 
 table! {
     /// The exchange rate between the share's money and the bond's. The bond then needs a conversion
@@ -14,9 +14,13 @@ table! {
     /// let eight_to_one = Fx::new(0.125, 0.12).correlation(0.35);
     /// ```
     pub struct Fx {
-        rate: Option<f64>,
-        volatility: Option<f64> as "volatility",
-        correlation: Option<f64> as "fraction",
+        /// The bond's money for one unit of the share's.
+        rate: Option<f64>, unit = "count", range = POSITIVE, required = true, get = get_rate;
+        /// That rate's volatility, as a decimal a year.
+        volatility: Option<f64>, unit = "volatility", range = FX_VOLATILITY, required = true, get = get_volatility;
+        /// That rate's correlation with the share's price.
+        correlation: Option<f64>, unit = "fraction", range = CORRELATION, default = 0.0, get = get_correlation,
+            set = f64;
     }
 }
 
@@ -26,17 +30,9 @@ impl Fx {
         Self { rate: Some(rate), volatility: Some(volatility), ..Self::empty() }
     }
 
-    setters! {
-        /// The correlation of that rate with the share's price; 0 by default.
-        correlation(f64) => correlation;
-    }
-
-    pub(crate) fn resolve(&self) -> Checked<Exchange> {
-        Ok(Exchange {
-            rate: POSITIVE.required("fx.rate", self.rate)?,
-            volatility: FX_VOLATILITY.required("fx.volatility", self.volatility)?,
-            correlation: CORRELATION.optional("fx.correlation", self.correlation)?.unwrap_or(0.0),
-        })
+    pub(crate) fn resolve(&self) -> Exchange {
+        let [rate, volatility] = [self.rate, self.volatility].map(Option::unwrap_or_default);
+        Exchange { rate, volatility, correlation: self.filled().correlation() }
     }
 }
 

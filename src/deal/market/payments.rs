@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use crate::deal::calendar::clock::Clock;
-use crate::deal::keys::limits::{AMOUNT, BELOW_ONE, Checked, Either, check_length, either};
-use crate::deal::keys::macros::table;
+use crate::deal::keys::limits::{Checked, Either, either};
+use crate::deal::keys::table::table;
 use crate::deal::keys::units::{money, rate};
 use crate::deal::{Time, resolved};
 
@@ -19,9 +19,12 @@ table! {
     ///     .dividend(Dividend::fraction(1.4, 0.02));
     /// ```
     pub struct Dividend {
-        at: Option<Time>,
-        fraction: Option<f64> as "rate",
-        amount: Option<f64> as "money",
+        /// The ex-date.
+        at: Option<Time>, get = get_at;
+        /// The part of the share's price or the firm's value that it pays, as a decimal.
+        fraction: Option<f64>, unit = "rate", range = BELOW_ONE, get = get_fraction;
+        /// In place of a fraction, what it pays in money.
+        amount: Option<f64>, unit = "money", range = AMOUNT, get = get_amount;
     }
 }
 
@@ -37,13 +40,14 @@ impl Dividend {
     }
 }
 
-/// Short-term debt that is repaid and not rolled over.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Repayment {
-    pub at: Option<Time>,
-    #[serde(default, deserialize_with = "money")]
-    pub amount: Option<f64>,
+table! {
+    /// Short-term debt that is repaid and not rolled over.
+    pub(crate) struct Repayment {
+        /// When it is repaid.
+        at: Option<Time>, required = true;
+        /// In money.
+        amount: Option<f64>, unit = "money", range = AMOUNT, required = true;
+    }
 }
 
 /// The dividends at `key` that fall after today and by `horizon`, in order.
@@ -54,8 +58,8 @@ pub(crate) fn dividends(
     clock: &mut Clock,
 ) -> Checked<Vec<resolved::Dividend>> {
     let sizes = ahead(key, dividends, horizon, clock, |key, dividend| {
-        let fraction = ("fraction", dividend.fraction, BELOW_ONE);
-        Ok((dividend.at, either(key, fraction, ("amount", dividend.amount, AMOUNT))?))
+        let fraction = ("fraction", dividend.fraction);
+        Ok((dividend.at, either(key, fraction, ("amount", dividend.amount))?))
     })?;
     let dividend = |(at, size)| match size {
         Either::First(fraction) => resolved::Dividend { at, fraction, amount: 0.0 },
@@ -70,8 +74,8 @@ pub(crate) fn repayments(
     horizon: f64,
     clock: &mut Clock,
 ) -> Checked<Vec<(f64, f64)>> {
-    ahead("firm.repayments", repayments, horizon, clock, |key, repayment| {
-        Ok((repayment.at, AMOUNT.required(format_args!("{key}.amount"), repayment.amount)?))
+    ahead("firm.repayments", repayments, horizon, clock, |_, repayment| {
+        Ok((repayment.at, repayment.amount.unwrap_or_default()))
     })
 }
 
@@ -83,7 +87,6 @@ fn ahead<Entry, Size>(
     clock: &mut Clock,
     read: impl Fn(&dyn Display, &Entry) -> Checked<(Option<Time>, Size)>,
 ) -> Checked<Vec<(f64, Size)>> {
-    check_length(key, entries.len())?;
     let mut kept = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
         let (time, size) = read(&format_args!("{key}[{index}]"), entry)?;

@@ -5,11 +5,12 @@ use serde::{Deserialize, Serialize};
 use crate::deal::Time;
 use crate::deal::calendar::clock::Clock;
 use crate::deal::keys::limits::{
-    BELOW_ONE, CORRELATION, Checked, FRACTION, Limit, NORMAL_RATE_VOLATILITY, RATE, RELATIVE_RATE_VOLATILITY,
-    REVERSION, RISK_PRICE, forbid, missing, refuse,
+    BELOW_ONE, Checked, FRACTION, Limit, NORMAL_RATE_VOLATILITY, RATE, RELATIVE_RATE_VOLATILITY, REVERSION,
+    forbid, missing, refuse,
 };
-use crate::deal::keys::macros::{setters, table};
-use crate::deal::keys::units::{decimal, fraction, rate};
+use crate::deal::keys::stated::{choice, shapes};
+use crate::deal::keys::table::table;
+use crate::deal::keys::units::{decimal, fraction, parameter, rate};
 use crate::deal::resolved::{Dynamics, ShortRate};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,13 +23,18 @@ pub(crate) enum RateModel {
     Flat,
 }
 
-/// A continuously compounded zero rate.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct CurvePoint {
-    pub at: Option<Time>,
-    #[serde(default, deserialize_with = "rate")]
-    pub rate: Option<f64>,
+shapes! {
+    RateModel => choice::<RateModel>();
+}
+
+table! {
+    /// A point of the curve.
+    pub(crate) struct CurvePoint {
+        /// Today or later.
+        at: Option<Time>, required = true;
+        /// The continuously compounded zero rate to that time, as a decimal a year.
+        rate: Option<f64>, unit = "rate", range = RATE, required = true;
+    }
 }
 
 table! {
@@ -46,14 +52,24 @@ table! {
     /// let fitted = Rates::hull_white([(1.0, 0.040), (5.0, 0.043)], 0.1, 0.01);
     /// ```
     pub struct Rates {
-        model: Option<RateModel>,
-        rate: Option<f64> as "rate",
-        mean: Option<f64> as "rate",
-        reversion: Option<f64>,
-        volatility: Option<f64> as "decimal",
-        risk_price: Option<f64>,
-        correlation: Option<f64> as "fraction",
-        curve: Vec<CurvePoint>,
+        /// The short rate's law; flat if no key of a random rate is given.
+        model: Option<RateModel>;
+        /// Today's short rate, continuously compounded, as a decimal a year.
+        rate: Option<f64>, unit = "rate", range = RATE, displaces = ["curve"], get = get_rate;
+        /// The rate that it reverts to, as a decimal a year.
+        mean: Option<f64>, unit = "rate", range = RATE, get = get_mean;
+        /// The speed of reversion, a year.
+        reversion: Option<f64>, unit = "parameter", range = REVERSION, get = get_reversion;
+        /// The rate's volatility, in the model's own unit.
+        volatility: Option<f64>, unit = "decimal", range = RELATIVE_RATE_VOLATILITY, get = get_volatility;
+        /// The market price of rate risk. A fitted curve already includes it.
+        risk_price: Option<f64>, unit = "parameter", range = RISK_PRICE, default = 0.0, get = get_risk_price,
+            set = f64;
+        /// The correlation of the rate with the firm's value or the share's price.
+        correlation: Option<f64>, unit = "fraction", range = CORRELATION, default = 0.0, get = get_correlation,
+            set = f64;
+        /// In place of one rate, zero rates in order of time.
+        curve: Vec<CurvePoint>, displaces = ["rate"];
     }
 }
 
@@ -98,11 +114,9 @@ impl Rates {
         Self::curve(curve).random(RateModel::HullWhite, reversion, volatility)
     }
 
-    setters! {
-        /// The correlation of the rate with the firm's value or the share's price; 0 by default.
-        correlation(f64) => correlation;
-        /// The market price of rate risk; 0 by default. A fitted curve already includes it.
-        risk_price(f64) => risk_price;
+    /// The curve's `(time, zero rate)` points, as stated.
+    pub fn get_curve(&self) -> impl Iterator<Item = (Time, f64)> {
+        self.curve.iter().filter_map(|point| point.at.zip(point.rate))
     }
 
     fn random(self, model: RateModel, reversion: f64, volatility: f64) -> Self {
@@ -126,9 +140,9 @@ impl Rates {
         let (level, volatility) = limits(dynamics);
         let random = dynamics != Dynamics::Flat;
         let own_mean = random && dynamics != Dynamics::HullWhite;
-        // A key that the model does not use is still checked, and then counts as zero.
+        // A key that the model does not use counts as zero.
         let read = |used: bool, limit: Limit, key: &str, value: Option<f64>| {
-            if used { limit.required(key, value) } else { limit.optional(key, value).map(|_| 0.0) }
+            if used { limit.required(key, value) } else { Ok(0.0) }
         };
         let (rate, mut curve) = if own_mean {
             let given = (!self.curve.is_empty()).then_some("given");
@@ -146,8 +160,8 @@ impl Rates {
             mean: read(own_mean, level, "rates.mean", self.mean)?,
             reversion: read(random, REVERSION, "rates.reversion", self.reversion)?,
             volatility: read(random, volatility, "rates.volatility", self.volatility)?,
-            risk_price: read(own_mean, RISK_PRICE, "rates.risk_price", self.risk_price.or(Some(0.0)))?,
-            correlation: read(random, CORRELATION, "rates.correlation", self.correlation.or(Some(0.0)))?,
+            risk_price: if own_mean { self.filled().risk_price() } else { 0.0 },
+            correlation: if random { self.filled().correlation() } else { 0.0 },
             curve,
             parallel_shift: 0.0,
         })
@@ -160,14 +174,14 @@ impl Rates {
 
     /// Today's short rate, and the curve's points after today.
     fn term_structure(&self, clock: &mut Clock) -> Checked<(f64, Vec<(f64, f64)>)> {
-        let given = RATE.optional("rates.rate", self.rate)?;
+        let given = self.rate;
         let times = clock.tenors("rates.curve", self.curve.iter().map(|point| point.at))?;
         let mut curve = Vec::with_capacity(times.len());
         for (index, (point, at)) in self.curve.iter().zip(times).enumerate() {
             if let Some(time) = point.at.filter(|_| at < 0.0) {
                 return Err(refuse(format_args!("rates.curve[{index}].at"), time, "today or later"));
             }
-            curve.push((at, RATE.required(format_args!("rates.curve[{index}].rate"), point.rate)?));
+            curve.push((at, point.rate.unwrap_or_default()));
         }
         let Some(&(_, first)) = curve.first() else {
             let rate = given.ok_or_else(|| missing("rates.rate", "given, or rates.curve in its place"))?;

@@ -2,8 +2,8 @@
 
 use crate::deal::bond::schedule::Schedule;
 use crate::deal::calendar::clock::{Clock, Maturity};
-use crate::deal::keys::limits::{AMOUNT, Checked, FRACTION, refuse};
-use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::limits::{Checked, refuse};
+use crate::deal::keys::table::table;
 use crate::deal::keys::units::{fraction, money};
 use crate::deal::{Coupon, Time, resolved};
 
@@ -16,10 +16,14 @@ table! {
     /// let senior = Senior::new(200e6, 10.0).coupon(Coupon::fixed(0.06, Frequency::SemiAnnual)).recovery(0.6);
     /// ```
     pub struct Senior {
-        principal: Option<f64> as "money",
-        maturity: Option<Time>,
-        recovery: Option<f64> as "fraction",
-        coupon: Option<Coupon>,
+        /// What is owed in all, in money.
+        principal: Option<f64>, unit = "money", range = AMOUNT, required = true, get = get_principal;
+        /// No earlier than the convertible's maturity.
+        maturity: Option<Time>, get = get_maturity;
+        /// The fraction of principal at which the firm fails once the convertible is gone.
+        recovery: Option<f64>, unit = "fraction", range = FRACTION, default = 0.0, get = get_recovery, set = f64;
+        /// The coupon, if there is one. Its periods are all regular.
+        coupon: Table<Coupon>, get = get_coupon, set = Coupon;
     }
 }
 
@@ -29,21 +33,13 @@ impl Senior {
         Self { principal: Some(principal), maturity: Some(maturity.into()), ..Self::empty() }
     }
 
-    setters! {
-        /// The coupon; none by default.
-        coupon(Coupon) => coupon;
-        /// The fraction of principal at which the firm fails once the convertible is gone; 0 by default.
-        recovery(f64) => recovery;
-    }
-
     /// `None` if nothing is owed.
     pub(crate) fn resolve(
         &self,
         convertible: Maturity,
         clock: &mut Clock,
     ) -> Checked<Option<resolved::Senior>> {
-        let principal = AMOUNT.required("firm.senior.principal", self.principal)?;
-        let recovery = FRACTION.optional("firm.senior.recovery", self.recovery)?.unwrap_or(0.0);
+        let (principal, recovery) = (self.principal.unwrap_or_default(), self.filled().recovery());
         if principal == 0.0 {
             return Ok(None);
         }

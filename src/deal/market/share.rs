@@ -6,8 +6,8 @@ use super::fx::Exchange;
 use super::{curve, payments};
 use crate::deal::calendar::clock::Clock;
 use crate::deal::calendar::closes::Closes;
-use crate::deal::keys::limits::{BELOW_ONE, Checked, POSITIVE, VOLATILITY, forbid, refuse};
-use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::limits::{Checked, VOLATILITY, forbid, refuse};
+use crate::deal::keys::table::table;
 use crate::deal::keys::units::{money, rate, volatility};
 use crate::deal::resolved;
 use crate::deal::{Credit, Date, Dividend, Time};
@@ -32,22 +32,34 @@ pub struct Share {
 
 table! {
     /// The `[share]` table; a file keeps `[credit]` beside it.
-    pub(crate) struct ShareSpec {
-        price: Option<f64> as "money",
-        volatility: Option<f64> as "volatility",
-        dividend_yield: Option<f64> as "rate",
-        borrow: Option<f64> as "rate",
-        closes: Closes,
-        dividends: Vec<Dividend>,
-        volatility_curve: Vec<VolatilityPoint>,
+    pub(crate) struct ShareSpec, get Share[spec], set Share[spec] {
+        /// One share's price, in money.
+        price: Option<f64>, unit = "money", range = POSITIVE, required = true, get = get_price;
+        /// The volatility before default, as a decimal a year.
+        volatility: Option<f64>, unit = "volatility", range = VOLATILITY, displaces = ["volatility_curve"],
+            get = get_volatility;
+        /// Dividends a year, as a decimal of the price.
+        dividend_yield: Option<f64>, unit = "rate", range = BELOW_ONE, default = 0.0, get = get_dividend_yield,
+            set = f64;
+        /// The fee for borrowing the share, as a decimal a year. It lowers the drift as a yield does, but is never
+        /// protected.
+        borrow: Option<f64>, unit = "rate", range = BELOW_ONE, default = 0.0, get = get_borrow, set = f64;
+        /// Earlier closes, in money, which counted triggers look back at.
+        closes: Bare<Closes>;
+        /// Dated dividends. An amount is for one share.
+        dividends: Vec<Dividend>, get = get_dividends;
+        /// In place of one volatility, those from today to each time, in order.
+        volatility_curve: Vec<VolatilityPoint>, displaces = ["volatility"];
     }
 }
 
 table! {
     /// The volatility from today to a time.
     pub(crate) struct VolatilityPoint {
-        at: Option<Time>,
-        volatility: Option<f64> as "volatility",
+        /// After today.
+        at: Option<Time>, required = true;
+        /// From today to that time, as a decimal a year.
+        volatility: Option<f64>, unit = "volatility", range = VOLATILITY, required = true;
     }
 }
 
@@ -58,14 +70,25 @@ impl Share {
         Self { spec, credit: None }
     }
 
-    setters! {
-        /// Dividends a year, as a decimal of the price; 0 by default.
-        dividend_yield(f64) => spec.dividend_yield;
-        /// The fee for borrowing the share, as a decimal a year; 0 by default. It lowers the drift as a
-        /// yield does, but is never protected.
-        borrow(f64) => spec.borrow;
-        /// The issuer's default risk; none by default.
-        credit(Credit) => credit;
+    /// The issuer's default risk; none by default.
+    #[must_use]
+    pub fn credit(self, credit: Credit) -> Self {
+        Self { credit: Some(credit), ..self }
+    }
+
+    /// The issuer's default risk, if it was stated.
+    pub fn get_credit(&self) -> Option<&Credit> {
+        self.credit.as_ref()
+    }
+
+    /// The closes, in money, as stated.
+    pub fn get_closes(&self) -> &[f64] {
+        &self.spec.closes.prices
+    }
+
+    /// The dates of those closes, if they have any.
+    pub fn get_close_dates(&self) -> &[Date] {
+        &self.spec.closes.dates
     }
 
     /// Adds a dated dividend. An amount is for one share.
@@ -109,7 +132,7 @@ impl ShareSpec {
         maturity: f64,
         clock: &mut Clock,
     ) -> Checked<resolved::Share> {
-        let price = POSITIVE.required("share.price", self.price)?;
+        let price = self.price.unwrap_or_default();
         let mut steps = forward(&self.volatilities(maturity, clock)?)?;
         for step in &mut steps {
             step.1 = exchange.composite(step.1)?;
@@ -118,15 +141,14 @@ impl ShareSpec {
             [(_, only)] => only,
             _ => curve::mean(&steps, maturity, |volatility| volatility * volatility).sqrt(),
         };
-        let dividend_yield = BELOW_ONE.optional("share.dividend_yield", self.dividend_yield)?.unwrap_or(0.0);
         let mut dividends = payments::dividends("share.dividends", &self.dividends, maturity, clock)?;
         dividends.iter_mut().for_each(|dividend| dividend.amount *= exchange.rate);
         Ok(resolved::Share {
             price: exchange.rate * price,
             volatility,
             volatility_steps: curve::unless_flat(steps),
-            dividend_yield,
-            borrow: BELOW_ONE.optional("share.borrow", self.borrow)?.unwrap_or(0.0),
+            dividend_yield: self.filled().dividend_yield(),
+            borrow: self.filled().borrow(),
             dividends,
             fx_rate: exchange.rate,
             credit: resolved::Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 1.0 },
@@ -144,7 +166,7 @@ impl ShareSpec {
         }
         forbid("share.volatility", self.volatility, "when share.volatility_curve is given")?;
         let points = self.volatility_curve.iter().map(|point| (point.at, point.volatility));
-        curve::points("share.volatility_curve", ("volatility", VOLATILITY), points, clock)
+        curve::points("share.volatility_curve", points, clock)
     }
 }
 

@@ -1,7 +1,6 @@
 //! A change of control.
 
-use crate::deal::keys::limits::{Checked, FRACTION, PREMIUM, PRICE_OR_ZERO};
-use crate::deal::keys::macros::{setters, table};
+use crate::deal::keys::table::table;
 use crate::deal::keys::units::{fraction, points, spread};
 use crate::deal::resolved;
 
@@ -16,9 +15,13 @@ table! {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub struct Takeover {
-        rate: Option<f64> as "spread",
-        premium: Option<f64> as "fraction",
-        put_price: Option<f64> as "points",
+        /// Takeovers a year, as a decimal.
+        rate: Option<f64>, unit = "spread", range = FRACTION, required = true, get = get_rate;
+        /// The jump in the share's price, as a decimal of it.
+        premium: Option<f64>, unit = "fraction", range = PREMIUM, default = 0.0, get = get_premium, set = f64;
+        /// The clean price of the holder's put, in percent of face; 0 for no put.
+        put_price: Option<f64>, unit = "points", range = PRICE_OR_ZERO, default = 100.0, get = get_put_price,
+            set = f64;
     }
 }
 
@@ -28,18 +31,9 @@ impl Takeover {
         Self { rate: Some(rate), ..Self::empty() }
     }
 
-    setters! {
-        /// The jump in the share's price, as a decimal of it; 0 by default.
-        premium(f64) => premium;
-        /// The clean price of the holder's put, in percent of face; 100 by default.
-        put_price(f64) => put_price;
-    }
-
     /// `None` if it never happens.
-    pub(crate) fn resolve(&self) -> Checked<Option<resolved::Takeover>> {
-        let rate = FRACTION.required("takeover.rate", self.rate)?;
-        let premium = PREMIUM.optional("takeover.premium", self.premium)?.unwrap_or(0.0);
-        let put_price = PRICE_OR_ZERO.optional("takeover.put_price", self.put_price)?.unwrap_or(100.0);
-        Ok((rate > 0.0).then_some(resolved::Takeover { rate, premium, put_price }))
+    pub(crate) fn resolve(&self) -> Option<resolved::Takeover> {
+        let (rate, keys) = (self.rate.filter(|&rate| rate > 0.0)?, self.filled());
+        Some(resolved::Takeover { rate, premium: keys.premium(), put_price: keys.put_price() })
     }
 }
