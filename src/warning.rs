@@ -36,7 +36,7 @@ pub enum WarningKind {
     ClosesNotGiven,
     /// A row's quote is no price, and was passed over.
     UnusableQuote,
-    /// A greek did not settle on the grids that could be afforded, and is left out.
+    /// A greek, the buckets or the outcomes did not settle on the grids that could be afforded, and are left out.
     UnsettledGreek,
 }
 

@@ -15,7 +15,7 @@ pub struct Arguments {
     /// The picture's file, ending in .png or .svg
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// What to draw: surface, boundaries, profile, greeks or convergence
+    /// What to draw: surface, boundaries, profile, greeks, outcomes or convergence
     #[arg(long, default_value_t)]
     kind: Kind,
     #[command(flatten)]

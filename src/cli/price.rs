@@ -1,6 +1,7 @@
 //! `convertible price`: one deal.
 
 pub mod progress;
+mod risks;
 
 use super::flags::{Accuracy, DealFile, Global};
 use super::output::{self, Table};
@@ -14,19 +15,31 @@ pub struct Arguments {
     /// Add the bond floor and the sensitivities
     #[arg(long)]
     greeks: bool,
+    /// Add the chance of each ending, by year, and the expected life
+    #[arg(long)]
+    outcomes: bool,
+    /// Add the risk to each point of the rates, the credit and the volatility
+    #[arg(long)]
+    buckets: bool,
     #[command(flatten)]
     accuracy: Accuracy,
 }
 
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     let settings = arguments.accuracy.settings()?.greeks(arguments.greeks).equity(true);
+    let settings = settings.outcomes(arguments.outcomes).buckets(arguments.buckets);
     let deal = arguments.deal.read()?;
     let valuation = progress::watched(settings, |settings| deal.price_with(settings))?;
     if global.json {
         output::print_json(&valuation)?;
     } else {
         output::warn(&valuation.warnings);
-        output::print(table(&deal, &valuation))?;
+        let outcomes = valuation.outcomes.iter().map(risks::outcomes);
+        let tables = [table(&deal, &valuation)]
+            .into_iter()
+            .chain(outcomes)
+            .chain(valuation.buckets.iter().map(risks::buckets));
+        output::print(tables.map(|table| table.to_string()).collect::<Vec<_>>().join("\n"))?;
     }
     Ok(SUCCESS)
 }
@@ -36,9 +49,10 @@ type Line = (&'static str, Option<String>, &'static str);
 
 pub fn table(deal: &Deal, valuation: &Valuation) -> Table {
     let mut table = Table::new("<><");
+    let life = valuation.outcomes.as_ref().map(|outcomes| format!("{:.2}", outcomes.expected_life));
     let groups = [
         prices(valuation),
-        yields(valuation),
+        [yields(valuation), vec![("Expected life", life, "years")]].concat(),
         issuer(deal, valuation),
         greeks(valuation),
         accuracy(valuation),

@@ -12,6 +12,7 @@ pub(crate) mod input;
 pub(crate) mod keys;
 mod market;
 mod next_day;
+pub(crate) mod points;
 pub(crate) mod resolved;
 mod spec;
 #[cfg(test)]

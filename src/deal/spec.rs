@@ -14,7 +14,7 @@ use super::keys::stated::{Key, Shape, Stated, shapes};
 use super::keys::table::table;
 use super::keys::units::{Count, count};
 use super::market::fx::Exchange;
-use super::market::share::ShareSpec;
+use super::market::share::{self, ShareSpec};
 use super::resolved::{self, Resolved, ShortRate};
 use super::{Bond, Credit, Date, Deal, Firm, Fx, Rates, Takeover, combinations, doubts};
 
@@ -87,6 +87,9 @@ table! {
     } {
         /// Added to the short rate at all times. No file has it.
         parallel_shift: f64,
+        /// `(years, amount)` points that a bucket adds to the zero rates, and to a firm's volatility up to each time.
+        rate_shifts: Vec<(f64, f64)>,
+        volatility_shifts: Vec<(f64, f64)>,
         /// The share's price before a scenario moved it. Closes that are not given lead up to this one.
         unmoved_price: Option<f64>,
         /// The years that have passed since the times in years were stated.
@@ -122,8 +125,11 @@ impl DealSpec {
         let (mut contract, maturity) = bond.resolve(setting, clock)?;
         contract.takeover = self.takeover.as_ref().and_then(Takeover::resolve);
         let mut underlying = self.underlying(bond.count, contract.face, maturity, exchange, clock)?;
-        let rates =
-            ShortRate { parallel_shift: self.parallel_shift, ..rates.resolve(maturity.years, clock)? };
+        let rates = ShortRate {
+            parallel_shift: self.parallel_shift,
+            shifts: self.rate_shifts.clone(),
+            ..rates.resolve(maturity.years, clock)?
+        };
 
         // Swaps and fixings need the discount curve.
         if let resolved::Underlying::Share(share) = &mut underlying {
@@ -179,7 +185,15 @@ impl DealSpec {
             (Some(firm), None) => {
                 let reason = "when [firm] is given, whose value sets its default risk; it goes with [share]";
                 forbid("credit", self.credit.as_ref().map(|_| "given"), reason)?;
-                firm.resolve(count, face, maturity, clock).map(resolved::Underlying::Firm)
+                let shifted = self
+                    .volatility_shifts
+                    .iter()
+                    .filter_map(|&(time, by)| Some((time, firm.volatility? + by)));
+                let volatility_steps = share::forward(&Vec::from_iter(shifted))?;
+                Ok(resolved::Underlying::Firm(resolved::Firm {
+                    volatility_steps,
+                    ..firm.resolve(count, face, maturity, clock)?
+                }))
             }
             (None, Some(share)) => {
                 share.resolve(exchange, maturity.years, clock).map(resolved::Underlying::Share)

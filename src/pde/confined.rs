@@ -32,10 +32,12 @@ impl Confined {
         runs.into_iter().filter(|run| !run.is_empty())
     }
 
-    /// Gives every path state its values on the rows beyond, to a `depth` on each side.
-    pub(super) fn spread(&self, Field { mesh, values, .. }: &mut Field, depth: usize) {
-        let below = (0..self.rows.start).rev().take(depth).map(|row| (row, self.whole[0]));
-        let above = (self.rows.end..mesh.rows()).take(depth).map(|row| (row, self.whole[1]));
+    /// Gives every path state its values on the rows beyond, at some `depths` on each side.
+    pub(super) fn spread(&self, Field { mesh, values, .. }: &mut Field, depths: Range<usize>) {
+        let below =
+            (0..self.rows.start).rev().take(depths.end).skip(depths.start).map(|row| (row, self.whole[0]));
+        let above =
+            (self.rows.end..mesh.rows()).take(depths.end).skip(depths.start).map(|row| (row, self.whole[1]));
         for (row, path_state) in below.chain(above) {
             let row = &mut values[mesh.index(row, 0)..][..mesh.stride];
             row.fill(row[path_state]);

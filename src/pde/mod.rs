@@ -26,6 +26,7 @@ pub(crate) mod checkpoint;
 pub(crate) mod confined;
 mod equation;
 pub(crate) mod field;
+pub(crate) mod forward;
 pub(crate) mod interface;
 pub(crate) mod jump;
 pub(crate) mod lanes;

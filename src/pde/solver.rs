@@ -117,6 +117,14 @@ impl Solver {
         [below.midpoint(above).max(0.0), above - below]
     }
 
+    /// The terms in x and the source at an inner `row` of a line, a year, for a function with these `values` on the three
+    /// rows about it. y is `shift` higher.
+    pub fn gain(&self, row: usize, line: usize, shift: f64, values: [f64; 3]) -> f64 {
+        let (own, source) = (&self.operator.rows[row], self.operator.source(row));
+        let terms = [own.below, own.centre, own.above].into_iter().zip(values);
+        terms.fold(source, |sum, (weight, value)| sum.plus(value, weight)).at(self.field.mesh.y[line] + shift)
+    }
+
     /// What is expected at the middle of the next step.
     pub(super) fn predictor(&self) -> &[f64] {
         if self.has_predictor { &self.predictor } else { &self.field.values }
@@ -133,10 +141,15 @@ impl Solver {
     /// Lets the steps to come leave out all but some rows, or ends that. Renew it every few steps, to keep their ends fresh.
     pub fn confine(&mut self, confined: Option<Confined>) {
         if let Some(old) = self.confined.take_if(|old| Some(&*old) != confined.as_ref()) {
-            old.spread(&mut self.field, usize::MAX);
+            old.spread(&mut self.field, 0..usize::MAX);
         }
         self.confined = confined;
-        self.confined.iter().for_each(|confined| confined.spread(&mut self.field, 1));
+        self.confined.iter().for_each(|confined| confined.spread(&mut self.field, 0..1));
+    }
+
+    /// Fills in the rows that the steps leave out, so that every node can be read. No step is changed by it.
+    pub fn complete(&mut self) {
+        self.confined.iter().for_each(|confined| confined.spread(&mut self.field, 1..usize::MAX));
     }
 
     /// Takes a step. `inflow` adds a multiple of another unknown that has yet to take it to the source.
@@ -162,7 +175,7 @@ impl Solver {
         }
         task.inflow = inflow.map(|(scale, other)| (scale, other.predictor()));
         // Any other step takes in all the rows.
-        self.confined.take().into_iter().for_each(|confined| confined.spread(&mut self.field, usize::MAX));
+        self.confined.take().into_iter().for_each(|confined| confined.spread(&mut self.field, 0..usize::MAX));
         if !std::mem::replace(&mut self.has_predictor, true) {
             self.predictor.resize(self.field.values.len());
             self.predictor.copy_from_slice(&self.field.values);

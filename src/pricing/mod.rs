@@ -16,7 +16,7 @@ pub use claims::Progress;
 pub use grid::Grid;
 pub(crate) use results::price_together;
 pub use results::{
-    Action, Boundaries, Convergence, Greek, Greeks, Implied, ImpliedInput, Level, Region, Surface, Valuation,
-    View,
+    Action, Boundaries, Bucket, Buckets, Chances, Convergence, Greek, Greeks, Implied, ImpliedInput, Level,
+    Outcomes, Region, Surface, Valuation, View, Year,
 };
 pub use solve::Settings;

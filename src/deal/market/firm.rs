@@ -87,6 +87,7 @@ impl Firm {
         Ok(resolved::Firm {
             value: quote(value),
             volatility: quote(volatility),
+            volatility_steps: Vec::new(),
             count: 0.0,
             shares: self.shares.unwrap_or_default(),
             dividend_yield,

@@ -164,6 +164,7 @@ impl Rates {
             correlation: if random { self.filled().correlation() } else { 0.0 },
             curve,
             parallel_shift: 0.0,
+            shifts: Vec::new(),
         })
     }
 

@@ -171,7 +171,7 @@ impl ShareSpec {
 }
 
 /// The forward volatility up to each quote's time.
-fn forward(quotes: &[(f64, f64)]) -> Checked<Vec<(f64, f64)>> {
+pub(crate) fn forward(quotes: &[(f64, f64)]) -> Checked<Vec<(f64, f64)>> {
     let mut steps = quotes.to_vec();
     for (index, pair) in quotes.windows(2).enumerate() {
         let ((start, before), (end, quote)) = (pair[0], pair[1]);

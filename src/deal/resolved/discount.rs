@@ -22,7 +22,9 @@ impl ShortRate {
     pub(crate) fn integral(&self, time: f64) -> f64 {
         let Self { rate, mean, reversion, volatility, risk_price, .. } = *self;
         let own = match self.dynamics {
-            Dynamics::Flat | Dynamics::HullWhite => self.along_curve(time),
+            Dynamics::Flat | Dynamics::HullWhite => {
+                mean_forward(&self.curve, 0.0, time).unwrap_or(rate) * time
+            }
             Dynamics::Vasicek => {
                 let pull = reversion * (mean - rate) - risk_price * volatility;
                 rate * time + pull * twice_decayed(reversion, time)
@@ -35,15 +37,7 @@ impl ShortRate {
             Dynamics::Cir if risk_price == 0.0 => self.cir(time),
             Dynamics::Cir => self.cir(time) + self.cir_path(risk_price, time) - self.cir_path(0.0, time),
         };
-        own + self.parallel_shift * time
-    }
-
-    fn along_curve(&self, time: f64) -> f64 {
-        let Some(last) = self.curve.len().checked_sub(1) else { return self.rate * time };
-        let index = self.curve.partition_point(|point| point.0 < time).min(last);
-        let (from, to) =
-            (index.checked_sub(1).map_or((0.0, 0.0), |before| self.curve[before]), self.curve[index]);
-        from.0 * from.1 + (to.0 * to.1 - from.0 * from.1) * (time - from.0) / (to.0 - from.0)
+        own + (self.parallel_shift + mean_forward(&self.shifts, 0.0, time).unwrap_or(0.0)) * time
     }
 
     /// Cox, Ingersoll and Ross (1985), equation 23, arranged so that a small volatility loses no digits.
@@ -72,6 +66,20 @@ impl ShortRate {
         }
         sum
     }
+}
+
+/// The mean forward rate from `start` to `end` on a `curve` of `(time, zero rate)` points, unless it has none.
+pub(crate) fn mean_forward(curve: &[(f64, f64)], start: f64, end: f64) -> Option<f64> {
+    let last = curve.len().checked_sub(1)?;
+    // The piece that holds a time, its forward rate, and the integral of the rate up to that time.
+    let piece = |time: f64| {
+        let index = curve.partition_point(|point| point.0 < time).min(last);
+        let (from, to) = (index.checked_sub(1).map_or((0.0, 0.0), |before| curve[before]), curve[index]);
+        let rate = (to.0 * to.1 - from.0 * from.1) / (to.0 - from.0);
+        (index, rate, from.0 * from.1 + rate * (time - from.0))
+    };
+    let (first, last) = (piece(start), piece(end));
+    Some(if first.0 == last.0 { last.1 } else { (last.2 - first.2) / (end - start) })
 }
 
 /// B(time) = (1 − e^(−speed · time)) / speed.

@@ -3,9 +3,12 @@
 //! Times are years from today. Two times within [`SAME_TIME`] have been made equal, so they may be
 //! compared exactly. "Points" are percent of the convertible's face; "money" is the bond's currency.
 
+mod curves;
 pub(crate) mod discount;
 mod terms;
 
+pub(crate) use curves::{Curve, level_at};
+pub(crate) use discount::mean_forward;
 pub use terms::Exchangeable;
 pub(crate) use terms::{
     Calendar, Contingent, Count, CouponMakeWhole, MakeWhole, Protection, ProtectionKind, QuotedAccrual,
@@ -170,6 +173,8 @@ pub(crate) struct Firm {
     /// In money: the whole firm's value (above its barrier), or one share's price.
     pub value: Quote,
     pub volatility: Quote,
+    /// As a share's. Only a bucket gives a firm any.
+    pub volatility_steps: Vec<(f64, f64)>,
     /// Bonds outstanding.
     pub count: f64,
     pub shares: f64,
@@ -265,6 +270,8 @@ pub(crate) struct ShortRate {
     pub curve: Vec<(f64, f64)>,
     /// Added to the short rate at all times, and in none of the fields above. Zero in any file.
     pub parallel_shift: f64,
+    /// Likewise, a curve of zero rates that is added.
+    pub shifts: Vec<(f64, f64)>,
 }
 
 /// The short rate's law.

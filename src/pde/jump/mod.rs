@@ -7,8 +7,10 @@
 mod across;
 mod kinks;
 mod sampler;
+mod step;
 
 pub(crate) use sampler::Sampler;
+pub(crate) use step::step_weights;
 
 use super::field::{Field, KinkZone};
 use super::lanes::{LANES, Simd};

@@ -5,6 +5,7 @@ mod convergence;
 mod curves;
 mod labels;
 mod nearby;
+mod outcomes;
 mod resample;
 mod surface;
 
@@ -33,12 +34,15 @@ pub enum Kind {
     Greeks,
     /// The price's error against the grid's spacing.
     Convergence,
+    /// The chance that the bond has ended in each way, stacked over time.
+    Outcomes,
 }
 
 impl Kind {
     /// Every kind.
     pub fn all() -> impl Iterator<Item = Self> {
-        [Self::Surface, Self::Boundaries, Self::Profile, Self::Greeks, Self::Convergence].into_iter()
+        [Self::Surface, Self::Boundaries, Self::Profile, Self::Greeks, Self::Convergence, Self::Outcomes]
+            .into_iter()
     }
 }
 
@@ -73,13 +77,14 @@ impl Deal {
     /// # Errors
     /// As for [`Deal::price_with`].
     pub fn plot(&self, kind: Kind, settings: &Settings) -> Result<Figure> {
-        let settings = &settings.clone().greeks(false);
+        let settings = &settings.clone().price_alone();
         let (title, figure) = match kind {
             Kind::Surface => ("Price surface", surface::draw(self, settings)?),
             Kind::Boundaries => ("Exercise boundaries", boundaries::draw(self, settings)?),
             Kind::Profile => ("Price profile", curves::profile(self, settings)?),
             Kind::Greeks => ("Sensitivities", curves::greeks(self, settings)?),
             Kind::Convergence => ("Convergence", convergence::draw(self, settings)?),
+            Kind::Outcomes => ("How the bond ends", outcomes::draw(self, settings)?),
         };
         let name = self.name().filter(|name| !name.trim().is_empty());
         Ok(figure.title(name.map_or(title.into(), |name| format!("{title}: {name}"))))

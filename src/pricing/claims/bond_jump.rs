@@ -2,10 +2,10 @@
 
 use super::crossing::Crossing;
 use super::senior_jump::{SeniorJump, SeniorPlace};
-use super::{Others, Role};
+use super::{Exit, Others, Role};
 use crate::pde::field::{Field, KinkZone};
 use crate::pde::jump::{Jump, Sample};
-use crate::pde::lanes::{LANES, SCALAR, Simd, Vector};
+use crate::pde::lanes::{LANES, SCALAR, Scalar, Simd, Vector};
 use crate::pde::mesh::{Blend, Mesh, Probe};
 use crate::pricing::terms::{Ending, Move, Node, Offers, Outcome, ROUNDING, Rule, Settled};
 
@@ -83,7 +83,7 @@ pub(super) struct BondPlace {
     short: u32,
     /// What is left of x, and the planes of the ratio if that has moved.
     pub left: Probe,
-    planes: Option<Blend>,
+    pub planes: Option<Blend>,
     senior_left: Probe,
     senior_before: SeniorPlace,
 }
@@ -184,6 +184,28 @@ impl<'a> BondJump<'a> {
         let (offers, senior) = (self.date.on_date?, self.senior_after(SCALAR, place, 0.0, line));
         let point = offers.point(&self.after.own.mesh, place.left.x, line, senior.first());
         Some([offers.floor(point), offers.cap(point)])
+    }
+
+    /// How the bond ends at a place on a line, if it does.
+    pub fn exit(&self, place: &BondPlace, line: usize) -> Option<Exit> {
+        let course = self.course_at(place, line);
+        let [just_before, on_date] = [course.just_before, course.on_date].map(|outcome| outcome.by.first());
+        let is_later =
+            course.label.first() == label(SCALAR, Stage::Later, place.short, course.on_date.by).first();
+        Exit::by(Move::from_code(just_before)).or(match &self.date.ending {
+            Some(Ending::Redeemed(redemption)) if is_later => Some(match redemption.is_in_full(on_date) {
+                None => Exit::Converted,
+                Some(true) => Exit::Redeemed,
+                Some(false) => Exit::Defaulted,
+            }),
+            _ => Exit::by(Move::from_code(on_date)),
+        })
+    }
+
+    #[inline(never)]
+    fn course_at(&self, place: &BondPlace, line: usize) -> Course<<Scalar as Simd>::Vector> {
+        let (after, piece) = self.after.read(place, line);
+        self.course(SCALAR, place, line, SCALAR.splat(after), SCALAR.splat(piece.into()))
     }
 
     /// The course of a bond that is worth `after` just after the date, on that `piece` between its kinks.
@@ -291,10 +313,8 @@ impl Jump for BondJump<'_> {
         self.after.own.kink_zone(first)
     }
 
-    #[inline(never)]
     fn sample(&self, place: &BondPlace, line: usize) -> Sample {
-        let (after, piece) = self.after.read(place, line);
-        let course = self.course(SCALAR, place, line, SCALAR.splat(after), SCALAR.splat(piece.into()));
+        let course = self.course_at(place, line);
         (course.just_before.value.first(), course.label.first())
     }
 

@@ -7,7 +7,6 @@ use super::march::Claims;
 use super::{Others, Role};
 use crate::error::Result;
 use crate::pde::confined::Confined;
-use crate::pde::field::Field;
 use crate::pricing::terms::{Close, MovingRange};
 
 impl<'a> Claims<'a> {
@@ -34,19 +33,14 @@ impl<'a> Claims<'a> {
     /// Goes back through a close that turns the switch on at or above a `trigger`, and off below it.
     pub(super) fn test_switch(&mut self, trigger: f64) {
         self.cut_zones(&[trigger], None);
+        self.tape.iter_mut().for_each(|tape| tape.switch(&self.zones));
         let (first, half) = (self.index(Role::Convertible, 0), self.regimes.len() / 2 * self.own_claims());
         let (off, on) = self.unknowns[first..].split_at_mut(half);
         for (off, on) in off.iter_mut().zip(on) {
-            let (Field { mesh, values, .. }, on) = (&mut off.solver.field, &mut on.solver.field);
-            for (row, above) in self.zones.weights(1).chunks(mesh.pitch).enumerate().take(mesh.rows()) {
-                let nodes = mesh.index(row, 0)..mesh.index(row + 1, 0);
-                for ((off, on), above) in
-                    values[nodes.clone()].iter_mut().zip(&mut on.values[nodes]).zip(above.iter().cycle())
-                {
-                    *off += above * (*on - *off);
-                    *on = *off;
-                }
-            }
+            self.zones.each_above(&mut off.solver.field, &mut on.solver.field, |off, on, above| {
+                *off += above * (*on - *off);
+                *on = *off;
+            });
         }
     }
 
@@ -60,6 +54,9 @@ impl<'a> Claims<'a> {
                 whole: [stage.steady[0], stage.steady[link.triggers.len()]],
             });
         let (first, path_states) = (self.index(Role::Convertible, 0), link.moves[0].pairs.len());
+        self.tape
+            .iter_mut()
+            .for_each(|tape| tape.close(link, &self.zones, &self.unknowns[first].solver.field.mesh));
         let mesh = (path_states != self.unknowns[first].solver.field.mesh.path_states)
             .then(|| Arc::new(self.grid.mesh.with_path_states(path_states)));
         for (unknown, spare) in self.unknowns.iter_mut().zip(&mut self.spares).skip(first) {

@@ -31,6 +31,7 @@ impl Claims<'_> {
             for regime in 0..self.regimes.len() {
                 self.counted_offers(regime, &class.met, &mut offers)?;
                 if offers.any_for_cash() {
+                    self.record_counted(regime, &offers, class.path_states.clone());
                     self.use_rights(regime, &mut offers, class.path_states.clone());
                 }
             }

@@ -8,6 +8,7 @@ use super::path_states::{Mixer, Zones};
 use super::rate_boundary::draw_ahead;
 use super::reset_jump::Revisions;
 use super::splitting::{Splitter, Stepped};
+use super::tape::Tape;
 use super::watch::Watch;
 use super::{Method, Others, Plan, Regime, Role, Setting, Unknown};
 use crate::error::{InputError, Result};
@@ -53,6 +54,8 @@ pub(crate) struct Claims<'a> {
     pub(super) memory: Option<&'a Memory>,
     pub(super) notices: Option<Box<super::AttachCalled<'a>>>,
     pub(super) splitter: Option<Splitter>,
+    /// Set before the march starts, if a forward pass is to follow it.
+    pub tape: Option<Box<Tape>>,
     /// The last date reached, and whether it has been crossed.
     pub(super) date: usize,
     pub(super) crossed: bool,
@@ -119,6 +122,7 @@ impl<'a> Claims<'a> {
             memory,
             notices: None,
             splitter: None,
+            tape: None,
             date,
             crossed: false,
             time: timeline.dates[date].time,
@@ -194,7 +198,7 @@ impl<'a> Claims<'a> {
 
     /// Gives an unknown its equation at a time in the span before the date.
     fn set_equation(&mut self, index: usize, time: f64) {
-        let Unknown { claim, regime, .. } = self.unknowns[index];
+        let Unknown { claim, regime, role, .. } = self.unknowns[index];
         let (claim, now, forces) =
             (&self.plan.claims[claim], self.now(regime, Some(time)), self.model.terms.hints.forces);
         let setting = Setting { now, forces, terms: &self.terms, offers: &self.regimes[regime].in_span };
@@ -203,6 +207,9 @@ impl<'a> Claims<'a> {
         let low = if firm.is_some() { End::Fixed } else { End::Open };
         solver.set_equation(&claim.equation(&setting), [low, End::Open]);
         solver.end_values(0).fill(firm.map_or(0.0, |firm| claim.at_barrier(&firm)));
+        if let Some(tape) = self.tape.as_mut().filter(|_| role == Role::Convertible) {
+            tape.equation(regime, &self.grid.mesh, &setting.equation(0.0), low);
+        }
     }
 
     /// Gives the unknowns the equations of the middle of a `step`, or of a longer time that closes have cut into many.
@@ -219,6 +226,22 @@ impl<'a> Claims<'a> {
 
     /// Takes the claims back through a part of the date. All read the old values before any has new ones.
     fn cross_part(&mut self, event: &Event<'_>, part: Part) {
+        if let Some(mut tape) = self.tape.take_if(|_| self.date <= self.model.terms.timeline.maturity) {
+            let crossing = |regime: usize| {
+                let (claims, now) = (Others::all(&self.unknowns, regime), self.now(regime, None));
+                Crossing::new(
+                    self.model,
+                    self.date,
+                    event,
+                    part,
+                    &self.regimes[regime],
+                    claims,
+                    (now, &self.grid.planes),
+                )
+            };
+            tape.dates(self.model, &Vec::from_iter((0..self.regimes.len()).map(crossing)));
+            self.tape = Some(tape);
+        }
         let alive = usize::from(part == Part::Rights && self.unknowns[0].role == Role::Senior)..self.alive();
         for index in alive.clone() {
             let Unknown { claim, regime, role, .. } = self.unknowns[index];
@@ -291,9 +314,14 @@ impl Unknowns for Claims<'_> {
 
     fn step(&mut self, step: &Step) -> Result<()> {
         self.watch.step(self.unknowns.iter().map(|unknown| unknown.solver.field.values.len()))?;
-        let Some(mut splitter) = self.splitter.take() else { return self.step_whole(step) };
-        splitter.step(self, step)?;
-        self.splitter = Some(splitter);
+        match self.splitter.take() {
+            Some(mut splitter) => {
+                splitter.step(self, step)?;
+                self.splitter = Some(splitter);
+            }
+            None => self.step_whole(step)?,
+        }
+        self.record_step(step);
         Ok(())
     }
 }

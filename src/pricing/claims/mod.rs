@@ -23,9 +23,11 @@ mod senior;
 mod senior_jump;
 mod splitting;
 mod state;
+mod tape;
 mod watch;
 
 pub(super) use state::{State, States};
+pub(super) use tape::{ByExit, Ended, Exit, Snapshot, Start, Tape};
 pub use watch::Progress;
 pub(super) use watch::Watcher;
 

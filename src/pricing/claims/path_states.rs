@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use super::convertible::Bounds;
 use crate::pde::field::Field;
+use crate::pde::jump::step_weights;
 use crate::pde::lanes::{Aligned, Instructions, Kernel, LANES, Mask, Simd, Vector};
 use crate::pde::mesh::Mesh;
 use crate::pricing::terms::{Link, Moves, ROUNDING};
 
 /// How much of each node lies in each zone of parity.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Zones {
     /// For each zone in turn, one weight for each node of a single path state.
     weights: Vec<f64>,
@@ -53,26 +54,24 @@ impl Zones {
         self.kept = first.unwrap_or(0)..last.map_or(0, |last| last + 1);
     }
 
-    pub fn weights(&self, zone: usize) -> &[f64] {
+    fn weights(&self, zone: usize) -> &[f64] {
         &self.weights[zone * self.nodes..][..self.nodes]
     }
-}
 
-/// A unit step at `edge`, in the middle cell of six nodes, as the four inner nodes should see it: averaged under
-/// each one's hat, and sharpened so that a smooth function would be left as it is.
-fn step_weights(x: &[f64], edge: f64) -> [f64; 4] {
-    let cell = x[3] - x[2];
-    let share = (edge - x[2]) / cell;
-    let hats = [
-        0.0,
-        0.0,
-        (1.0 - share).powi(2) * cell / (x[3] - x[1]),
-        1.0 - share * share * cell / (x[4] - x[2]),
-        1.0,
-        1.0,
-    ];
-    let flux = |node: usize| (hats[node + 1] - hats[node]) * (x[node + 1] - x[node]);
-    [1, 2, 3, 4].map(|node| hats[node] - (flux(node) - flux(node - 1)) / (6.0 * (x[node + 1] - x[node - 1])))
+    pub fn are_cut_as(&self, other: &Self) -> bool {
+        self.weights == other.weights
+    }
+
+    /// Gives `each` every node of two fields, with the share of it that lies above the first trigger.
+    #[inline(always)]
+    pub fn each_above(&self, one: &mut Field, other: &mut Field, each: impl Fn(&mut f64, &mut f64, f64)) {
+        let Field { mesh, values, .. } = one;
+        for (row, above) in self.weights(1).chunks(mesh.pitch).enumerate().take(mesh.rows()) {
+            let nodes = mesh.index(row, 0)..mesh.index(row + 1, 0);
+            let pairs = values[nodes.clone()].iter_mut().zip(&mut other.values[nodes]);
+            pairs.zip(above.iter().cycle()).for_each(|((one, other), &above)| each(one, other, above));
+        }
+    }
 }
 
 /// Path states that are blended before any is put back: few enough to stay in the nearest cache.
@@ -101,6 +100,14 @@ impl Mixer {
             }
         }
         Instructions::run_wide(Mix { mixer: self, link, zones, after, field });
+    }
+
+    /// Takes the chances `before` a close forward through it. It is the transpose of [`Self::close`].
+    pub fn carry(&mut self, link: &Link, zones: &Zones, before: &Field, after: &mut Field) {
+        for (room, field) in [(&mut self.before, before), (&mut self.after, &*after)] {
+            room.resize(LANES * field.mesh.path_states.next_multiple_of(LANES));
+        }
+        Instructions::run_wide(Carry { mixer: self, link, zones, before, after });
     }
 }
 
@@ -225,25 +232,51 @@ impl Kernel for Mix<'_> {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::step_weights;
+/// Shares each path state's chances out among those that it leads to, in the strips of [`Mix`].
+struct Carry<'a> {
+    mixer: &'a mut Mixer,
+    link: &'a Link,
+    zones: &'a Zones,
+    before: &'a Field,
+    after: &'a mut Field,
+}
 
-    /// The trapezoid rule with these weights integrates a straight line from the edge up, wherever that lies.
-    #[test]
-    fn a_step_is_integrated_exactly_wherever_it_falls_in_its_cell() {
-        let x = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0];
-        for edge in [2.0, 2.2, 2.5, 2.9, 3.0] {
-            let moment = |power: i32| {
-                (1..5)
-                    .zip(step_weights(&x, edge))
-                    .map(|(node, weight)| weight * x[node].powi(power))
-                    .sum::<f64>()
-            };
-            assert!((moment(0) - (4.5 - edge)).abs() < 1e-12);
-            // By Euler–Maclaurin, the nodes from 5 up give the integral from 4.5, and a 24th of the slope there.
-            let line = (4.5_f64.powi(2) - edge * edge) / 2.0 - 1.0 / 24.0;
-            assert!((moment(1) - line).abs() < 1e-12, "{edge}: {} for {line}", moment(1));
+impl Kernel for Carry<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { mixer, link, zones, before, after } = self;
+        let (sources, sums, pitch) = (&mut *mixer.before, &mut *mixer.after, before.mesh.pitch);
+        // The lanes beyond the last path state must stay empty.
+        let path_states = after.mesh.stride / pitch;
+        for strip in 0..(before.mesh.rows() * pitch).div_ceil(LANES) {
+            take(simd, before, strip, sources);
+            sums.fill(0.0);
+            for (zone, moves) in link.moves.iter().enumerate() {
+                let weight = simd.load(zones.weights(zone), strip * LANES);
+                if !weight.differs(simd.splat(0.0)).any() {
+                    continue;
+                }
+                for (&(first, second, share), source) in moves.pairs.iter().zip(sources.chunks_exact(LANES)) {
+                    let chance = weight * simd.load(source, 0);
+                    give(simd, sums, first, 1.0 - share, chance);
+                    give(simd, sums, second, share, chance);
+                }
+                for &(from, to, share) in &moves.more {
+                    let chance = weight * simd.load(sources, from as usize * LANES);
+                    give(simd, sums, moves.pairs[from as usize].0, -share, chance);
+                    give(simd, sums, to, share, chance);
+                }
+            }
+            put(simd, after, strip, 0..path_states, sums);
         }
     }
+}
+
+/// Adds a `share` of a `chance` to one path state's vector among the `sums`.
+#[inline(always)]
+fn give<S: Simd>(simd: S, sums: &mut [f64], path_state: u32, share: f64, chance: S::Vector) {
+    let at = path_state as usize * LANES;
+    simd.load(sums, at).plus(simd.splat(share), chance).store(sums, at);
 }

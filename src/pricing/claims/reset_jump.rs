@@ -1,5 +1,7 @@
 //! A claim's values just before a reset, from those just after it.
 
+use std::sync::Arc;
+
 use crate::pde::field::Field;
 use crate::pde::jump::{Jump, Sample};
 use crate::pde::mesh::{Blend, Mesh, Probe};
@@ -15,7 +17,7 @@ pub(super) struct Revisions {
     pub after: Vec<Field>,
     pub before: Vec<Field>,
     /// The place of each node on each plane, for the last reset and ratio. A counted reset has the same at every close.
-    pub places: Vec<Place>,
+    pub places: Arc<[Place]>,
     pub placed: Option<(usize, f64)>,
     /// `(the path state after a reset, the path state before it)`.
     pub due: Vec<(usize, usize)>,

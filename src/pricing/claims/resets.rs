@@ -27,6 +27,9 @@ impl Claims<'_> {
             due.sort_unstable();
             for alike in due.chunk_by(|a, b| a.0 == b.0) {
                 (0..self.own_claims()).for_each(|claim| self.revise_path_states(revision, claim, alike));
+                self.tape
+                    .iter_mut()
+                    .for_each(|tape| tape.reset(&self.revisions.places, alike, revision.probability));
             }
         }
         self.revisions.due = due;

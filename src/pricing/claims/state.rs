@@ -132,7 +132,7 @@ impl Claims<'_> {
         if self.crossed { self.time.next_down() } else { self.time }
     }
 
-    fn regime_today(&self) -> usize {
+    pub(super) fn regime_today(&self) -> usize {
         if self.model.terms.hints.switch_today == Some(true) { self.grid.planes.len() } else { 0 }
     }
 

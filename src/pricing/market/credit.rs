@@ -1,7 +1,6 @@
 //! Default risk in the share model.
 
-use super::level_at;
-use crate::deal::resolved::{self, Share};
+use crate::deal::resolved::{self, Share, level_at};
 
 /// No hazard that follows the share goes above this.
 const HIGHEST_HAZARD: f64 = 10.0;

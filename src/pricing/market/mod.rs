@@ -11,7 +11,7 @@ pub(super) use balance_sheet::BalanceSheet;
 pub(super) use credit::{Credit, Hazard};
 pub(super) use short_rate::{RateModel, decayed_time};
 
-use crate::deal::resolved::{Dividend, Quote, Resolved, Senior, Underlying};
+use crate::deal::resolved::{Dividend, Quote, Resolved, Senior, Underlying, level_at};
 use crate::pde::{Affine, Equation};
 
 #[derive(Clone, Debug)]
@@ -48,11 +48,6 @@ pub(super) struct Forces {
     pub ending: f64,
 }
 
-/// The level at `time` of `(end time, level)` steps, the last of which goes on; `None` if there are none.
-fn level_at(steps: &[(f64, f64)], time: f64) -> Option<f64> {
-    steps.get(steps.partition_point(|step| step.0 < time)).or(steps.last()).map(|step| step.1)
-}
-
 impl<'a> Market<'a> {
     /// A firm's value or volatility that is quoted through its shares starts as a first guess.
     pub fn new(deal: &'a Resolved) -> Self {
@@ -83,7 +78,7 @@ impl<'a> Market<'a> {
                     fx_rate: 1.0,
                     spot,
                     volatility,
-                    volatility_steps: &[],
+                    volatility_steps: &firm.volatility_steps,
                     dividend_yield: firm.dividend_yield,
                     borrow: 0.0,
                     dividends: &firm.dividends,

@@ -3,7 +3,7 @@
 //! Normal and flat rates follow a known path, and y is the departure from it. For the others the
 //! path is zero and y is the rate.
 
-use crate::deal::resolved::{Dynamics, ShortRate};
+use crate::deal::resolved::{Dynamics, ShortRate, mean_forward};
 use crate::pde::Affine;
 
 #[derive(Clone, Debug)]
@@ -70,6 +70,7 @@ impl RateModel {
         let law = &self.law;
         let simpson = |f: &dyn Fn(f64) -> f64| (f(start) + 4.0 * f(0.5 * (start + end)) + f(end)) / 6.0;
         let decayed = |time| decayed_time(law.reversion, time);
+        let forward = || mean_forward(&law.curve, start, end).unwrap_or(law.rate);
         let own = match law.dynamics {
             Dynamics::BrennanSchwartz | Dynamics::Cir => 0.0,
             Dynamics::Vasicek => {
@@ -77,28 +78,9 @@ impl RateModel {
                 law.rate + pull * simpson(&decayed)
             }
             // The convexity term that makes discount bonds fit the curve (Hull and White 1990).
-            Dynamics::HullWhite => {
-                self.forward(start, end) + simpson(&|t| 0.5 * (law.volatility * decayed(t)).powi(2))
-            }
-            Dynamics::Flat => self.forward(start, end),
+            Dynamics::HullWhite => forward() + simpson(&|t| 0.5 * (law.volatility * decayed(t)).powi(2)),
+            Dynamics::Flat => forward(),
         };
-        own + law.parallel_shift
-    }
-
-    /// The curve's mean forward rate from `start` to `end`.
-    fn forward(&self, start: f64, end: f64) -> f64 {
-        let curve = &self.law.curve;
-        if curve.is_empty() {
-            return self.law.rate;
-        }
-        // The piece that holds a time, its forward rate, and the integral of the rate up to that time.
-        let piece = |time: f64| {
-            let index = curve.partition_point(|point| point.0 < time).min(curve.len() - 1);
-            let (from, to) = (index.checked_sub(1).map_or((0.0, 0.0), |before| curve[before]), curve[index]);
-            let rate = (to.0 * to.1 - from.0 * from.1) / (to.0 - from.0);
-            (index, rate, from.0 * from.1 + rate * (time - from.0))
-        };
-        let (first, last) = (piece(start), piece(end));
-        if first.0 == last.0 { last.1 } else { (last.2 - first.2) / (end - start) }
+        own + law.parallel_shift + mean_forward(&law.shifts, start, end).unwrap_or(0.0)
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::pde::field::{Jet, Kink};
 use crate::pde::interface::corner::free_boundary;
-use crate::pricing::claims::State;
+use crate::pricing::claims::{Exit, State};
 use crate::pricing::terms::{Move, ROUNDING, Settled};
 
 /// A boundary is looked for so many cells to each side.
@@ -84,6 +84,13 @@ impl State<'_> {
             jet,
             rows.unwrap_or(0..self.bond.mesh.rows()),
         )
+    }
+
+    /// How the bond at `x` ends at once, if it clearly does. One that merely lies on its floor may be at a tie, which only
+    /// the steps that follow can tell.
+    pub fn exit(&self, x: f64, line: usize) -> Option<Exit> {
+        let (outcome, continuation, _) = self.settle(x, line);
+        Exit::by(outcome.by).filter(|_| outcome.by.is_call() || outcome.value > continuation.value + ROUNDING)
     }
 
     /// What a price may be out by if it lies on a call or put price. With the free boundary a cell or so away across

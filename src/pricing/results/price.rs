@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::income::{coupon_a_year, dividends_a_year};
+use super::valuation::REPRICE;
 use super::{Greek, Greeks, Valuation};
 use crate::deal::Deal;
 use crate::deal::input::Input;
@@ -60,7 +61,7 @@ impl Deal {
     ///
     /// A firm that is quoted by its shares is found first, with the convertible as it is.
     pub fn bond_floor(&self, settings: &Settings) -> Result<f64> {
-        let settings = &settings.clone().greeks(false).equity(false);
+        let settings = &settings.clone().price_alone().equity(false);
         let model = Model::new(self.resolved());
         if model.market.is_quoted() {
             return Priced::new(self.resolved(), settings)?.calibrated(self)?.bond_floor(settings);
@@ -100,6 +101,18 @@ impl Priced<'_> {
             (valuation.bond_floor, valuation.greeks) = (Some(floor), Some(Greeks::new(&found)));
             valuation.add_greek_errors(&found);
         }
+        if settings.outcomes {
+            valuation.outcomes = self.outcomes(deal)?;
+            if valuation.outcomes.is_none() {
+                valuation.warn_unsettled("outcomes", "Ask for a larger tolerance, or give a fixed grid");
+            }
+        }
+        if settings.buckets {
+            valuation.buckets = self.buckets(deal)?;
+            if valuation.buckets.is_none() {
+                valuation.warn_unsettled("buckets", REPRICE);
+            }
+        }
         Ok(valuation)
     }
 
@@ -133,6 +146,8 @@ impl Priced<'_> {
             senior_debt: None,
             bond_floor: None,
             greeks: None,
+            outcomes: None,
+            buckets: None,
             greek_errors: BTreeMap::new(),
             warnings: model.deal.warnings.clone(),
         };

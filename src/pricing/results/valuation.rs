@@ -1,15 +1,19 @@
 //! What pricing gives back.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
 use super::greeks::Found;
-use super::{Greek, Greeks};
+use super::{Buckets, Greek, Greeks, Outcomes};
 use crate::pricing::grid::Grid;
 use crate::pricing::market::Market;
 use crate::pricing::read::Quantities;
 use crate::warning::{Warning, WarningKind};
+
+/// What to do about a slope that did not settle.
+pub(super) const REPRICE: &str = "Reprice with a larger move of the input instead";
 
 /// A deal's price, and the figures that go with it. Points are percent of face.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,6 +70,12 @@ pub struct Valuation {
     /// A bound on the numerical error of each greek that was asked for, in its own unit. A fixed grid has none.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub greek_errors: BTreeMap<Greek, f64>,
+    /// How the bond ends, if asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outcomes: Option<Outcomes>,
+    /// The risk to each point of the rates, the credit and the volatility, if asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub buckets: Option<Buckets>,
     /// What is valid in the deal, but probably not meant, and any greek that did not settle. As a rule it is empty.
     #[serde(default)]
     pub warnings: Vec<Warning>,
@@ -76,12 +86,17 @@ impl Valuation {
     pub(super) fn add_greek_errors(&mut self, found: &BTreeMap<Greek, Found>) {
         for (&greek, found) in found {
             self.greek_errors.extend(found.error.map(|error| (greek, error.min(f64::MAX))));
-            let rest = "did not settle on the grids that can be afforded, and is left out. \
-                        Reprice with a larger move of the input instead";
-            let warning =
-                || Warning::new(WarningKind::UnsettledGreek, format_args!("greeks.{}", greek.key()), rest);
-            self.warnings.extend((!found.is_settled).then(warning));
+            if !found.is_settled {
+                self.warn_unsettled(format_args!("greeks.{}", greek.key()), REPRICE);
+            }
         }
+    }
+
+    /// Notes that the result at a `key` is left out, and gives some `advice`.
+    pub(super) fn warn_unsettled(&mut self, key: impl Display, advice: &str) {
+        let rest =
+            format_args!("did not settle on the grids that can be afforded, and is left out. {advice}");
+        self.warnings.push(Warning::new(WarningKind::UnsettledGreek, key, rest));
     }
 
     /// Adds a firm's shares and senior bond, from a solve that valued them. With the convertible they

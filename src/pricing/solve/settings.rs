@@ -23,13 +23,24 @@ pub struct Settings {
     pub(crate) scheme: Scheme,
     pub(crate) greeks: bool,
     pub(crate) equity: bool,
+    pub(crate) outcomes: bool,
+    pub(crate) buckets: bool,
     #[serde(skip)]
     pub(crate) watcher: Option<Watcher>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { tolerance: 0.01, grid: None, scheme: Scheme::Adi, greeks: false, equity: false, watcher: None }
+        Self {
+            tolerance: 0.01,
+            grid: None,
+            scheme: Scheme::Adi,
+            greeks: false,
+            equity: false,
+            outcomes: false,
+            buckets: false,
+            watcher: None,
+        }
     }
 }
 
@@ -68,6 +79,33 @@ impl Settings {
     #[must_use]
     pub fn equity(self, wanted: bool) -> Self {
         Self { equity: wanted, ..self }
+    }
+
+    /// Adds how the bond ends: the chance of each ending, by year, and its expected life.
+    ///
+    /// ```
+    /// use convertible::{Deal, Settings};
+    ///
+    /// let valuation = Deal::example("soft-call")?.price_with(&Settings::new().outcomes(true))?;
+    /// let outcomes = valuation.outcomes.expect("they were asked for");
+    /// println!("{:.0}% called, {:.1} years", 100.0 * outcomes.chances.called, outcomes.expected_life);
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    #[must_use]
+    pub fn outcomes(self, wanted: bool) -> Self {
+        Self { outcomes: wanted, ..self }
+    }
+
+    /// Adds the risk to each point of the rates, the credit and the volatility that the deal quotes.
+    #[must_use]
+    pub fn buckets(self, wanted: bool) -> Self {
+        Self { buckets: wanted, ..self }
+    }
+
+    /// Leaves out the greeks, the outcomes and the buckets.
+    #[must_use]
+    pub fn price_alone(self) -> Self {
+        self.greeks(false).outcomes(false).buckets(false)
     }
 
     /// Calls `watch` as each solve starts, and every few milliseconds while it runs, from any thread. If

@@ -12,6 +12,7 @@ mod coupon;
 mod coupon_make_whole;
 mod default;
 mod event;
+mod forcing;
 mod hints;
 mod list;
 mod make_whole;

@@ -97,6 +97,11 @@ impl<'a> Model<'a> {
         (with(true), could_gain.then(|| with(false)))
     }
 
+    /// Whether the issuer's policy is to call when that pays.
+    pub(super) fn may_call(&self) -> bool {
+        self.counted.calls
+    }
+
     /// Whether a call takes the cash part away, and so lifts the bond to the call's price at the rates nearby.
     pub fn call_spreads(&self) -> bool {
         let is_riskless = self.market.has_cash_part() && !self.market.has_risky_call_cash();

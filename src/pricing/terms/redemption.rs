@@ -37,6 +37,11 @@ impl Redemption {
         (self.least * equity).max(self.most.map_or(0.0, |most| (most * equity).min(self.promised)))
     }
 
+    /// Whether the cash is paid in full on a `piece` of what [`Self::pay`] gives; `None` if it is paid in shares.
+    pub fn is_in_full(&self, piece: f64) -> Option<bool> {
+        self.most.is_none().then_some(piece == 1.0)
+    }
+
     /// Nyborg's (26), where x − B* is `equity` and the issuer has the cash `available`. In place of a move
     /// it gives a number, from one up, for each smooth piece of the payoff.
     #[inline(always)]

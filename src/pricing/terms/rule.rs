@@ -41,7 +41,7 @@ impl Move {
     }
 
     #[inline(always)]
-    fn from_code(code: f64) -> Self {
+    pub fn from_code(code: f64) -> Self {
         let others = [Self::Hold, Self::Convert, Self::Force, Self::Put, Self::PutShort];
         others.get(code as usize).copied().unwrap_or_else(|| Self::Call(code as u8 - 5))
     }
@@ -304,13 +304,19 @@ impl<V: Vector> Choices<V> {
         continuation.min(self.cap.value).max(self.floor.value)
     }
 
+    /// The lanes in which a call leaves the holder no more than the floor.
+    #[inline(always)]
+    pub fn clash<S: Simd<Vector = V>>(&self, simd: S) -> V::Mask {
+        !(self.floor.value + simd.splat(ROUNDING)).less(self.cap.value)
+    }
+
     /// Weighs them against the value of a bond that is `continuation`. A right is used if it gains more than `margin`,
     /// which is negative to count a value that already lies on its bound.
     #[inline(always)]
     pub fn settle<S: Simd<Vector = V>>(&self, simd: S, continuation: V, margin: V) -> Outcome<V> {
         let Self { floor, cap } = *self;
         // The floor wins a clash, and a tie, unless both sides convert.
-        let clash = !(floor.value + simd.splat(ROUNDING)).less(cap.value);
+        let clash = self.clash(simd);
         let both_convert = cap.lanes(simd, Move::Force) & floor.lanes(simd, Move::Convert);
         Outcome::continuing(simd, continuation).replace(cap.value.less(continuation - margin), cap).replace(
             (continuation + margin).less(floor.value) | clash,

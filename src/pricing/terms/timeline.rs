@@ -131,6 +131,12 @@ impl Timeline {
         Self { maturity: index(hints.maturity), dates, senior_matures }
     }
 
+    /// The date that a `time` within the timeline all but falls on, or else that time.
+    pub fn snapped(&self, time: f64) -> f64 {
+        let next = self.dates[self.dates.partition_point(|date| date.time < time - SAME_TIME)].time;
+        if next <= time + SAME_TIME { next } else { time }
+    }
+
     /// The span that ends on a date.
     pub fn span_before(&self, date: usize) -> Window {
         Window { from: self.dates[date - 1].time, to: self.dates[date].time }

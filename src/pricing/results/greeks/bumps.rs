@@ -5,13 +5,14 @@ use rayon::prelude::*;
 use crate::deal::Deal;
 use crate::deal::input::Input;
 use crate::error::Result;
+use crate::pricing::terms::Model;
 
 /// A step this small a share of the usual one gives the solve's own tangent.
 const TANGENT: f64 = 0.05;
 
 /// How the figures on one grid follow an input.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Response {
+pub(in crate::pricing::results) enum Response {
     Smooth,
     /// With slight jolts, where a boundary changes cells.
     Jolted,
@@ -19,8 +20,32 @@ pub(super) enum Response {
     Uneven,
 }
 
+impl Response {
+    pub fn of(model: &Model<'_>) -> Self {
+        if model.market.has_cash_part() || model.terms.hints.notice > 0.0 {
+            return Self::Uneven;
+        }
+        // A senior bond that sets a quote jumps wherever a right is used.
+        if model.market.is_quoted() { Self::Jolted } else { Self::Smooth }
+    }
+
+    /// A long step evens out the jolts of a kink changing cells, and a short one follows a price that bends
+    /// sharply, as it does in rates and credit when a put is nearly worth using.
+    pub fn step(self, input: Input, value: f64) -> f64 {
+        match input {
+            Input::Volatility => 0.015 * value,
+            Input::RateVolatility => (0.04 * value).max(1e-4),
+            Input::Correlation => 0.04,
+            Input::Dividends => 0.04,
+            Input::FxRate => 0.002 * value,
+            _ if self == Self::Jolted => 2e-4,
+            _ => 1e-3,
+        }
+    }
+}
+
 /// What a solve gives.
-pub(super) struct Figures<const N: usize> {
+pub(in crate::pricing::results) struct Figures<const N: usize> {
     pub values: [f64; N],
     /// Whether a right is used today. The figures bend, or even jump, where that changes.
     pub is_exercised: bool,
@@ -29,19 +54,29 @@ pub(super) struct Figures<const N: usize> {
 /// A deal with an input moved by small amounts, each with its weight in the slope.
 type Stencil = Vec<(Deal, f64)>;
 
-pub(super) struct Bump {
+pub(in crate::pricing::results) struct Bump {
     /// The best first.
     stencils: Vec<Stencil>,
 }
 
 impl Bump {
-    /// One tiny step if the `response` is smooth. Otherwise central differences, or one-sided ones of the same order,
-    /// as far as the input's limits allow.
+    /// The moves of an `input`.
     pub fn new(deal: &Deal, input: Input, response: Response) -> Result<Self> {
         let quantities = input.read(deal)?;
         let value = quantities.value.unwrap_or(0.0);
         let room = [value - quantities.range.start(), quantities.range.end() - value];
-        let step = step(input, value, response).min(0.4 * room[0].max(room[1]));
+        Self::along(response.step(input, value), room, response, |by| input.shift(deal, by))
+    }
+
+    /// The deals that a `shift` by a `step` or so gives. It takes one tiny step if the `response` is smooth. Otherwise it
+    /// takes central differences, or one-sided ones of the same order, as far as the `room` below and above allows.
+    pub fn along(
+        step: f64,
+        room: [f64; 2],
+        response: Response,
+        shift: impl Fn(f64) -> Result<Deal>,
+    ) -> Result<Self> {
+        let step = step.min(0.4 * room[0].max(room[1]));
         let inwards = if room[1] > room[0] { step } else { -step };
         let one_sided = |step: f64| vec![(step, 2.0 / step), (2.0 * step, -0.5 / step)];
         let stencils = if response == Response::Smooth {
@@ -53,7 +88,7 @@ impl Bump {
             let outwards = (least > 2.0 * step).then(|| one_sided(-inwards));
             [central, Some(one_sided(inwards)), outwards].into_iter().flatten().collect()
         };
-        let moved = |(by, weight)| Ok((input.shift(deal, by)?, weight));
+        let moved = |(by, weight)| Ok((shift(by)?, weight));
         let stencils = stencils.into_iter().map(|moves| moves.into_iter().map(moved).collect());
         Ok(Self { stencils: stencils.collect::<Result<_>>()? })
     }
@@ -78,19 +113,5 @@ impl Bump {
             best.get_or_insert(slopes);
         }
         Ok(best.expect("there is always a stencil"))
-    }
-}
-
-/// A long step evens out the jolts of a kink changing cells, and a short one follows a price that bends
-/// sharply, as it does in rates and credit when a put is nearly worth using.
-fn step(input: Input, value: f64, response: Response) -> f64 {
-    match input {
-        Input::Volatility => 0.015 * value,
-        Input::RateVolatility => (0.04 * value).max(1e-4),
-        Input::Correlation => 0.04,
-        Input::Dividends => 0.04,
-        Input::FxRate => 0.002 * value,
-        _ if response == Response::Jolted => 2e-4,
-        _ => 1e-3,
     }
 }

@@ -10,8 +10,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize, Serializer};
 
-pub(super) use on_grid::{hedge, share_price};
-pub(super) use settle::Found;
+pub(super) use bumps::{Bump, Response};
+pub(super) use on_grid::{figures, hedge, share_price};
+pub(super) use quoted::{Quotes, Slopes};
+pub(super) use settle::{FOLLOWING, Found, MOST_WORK, TRUNCATION, UNSETTLED, aim};
 
 /// Sensitivities of the dirty price. In the firm model each holds the firm's value and volatility
 /// fixed, unless it is the one that moves. Those named `quoted` hold the deal's own figures fixed instead.

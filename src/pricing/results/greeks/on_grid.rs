@@ -54,12 +54,7 @@ impl<'a> Sensitivities<'a> {
         if wanted.iter().any(|&greek| is_theta(greek)) {
             new.next_day = Some(NextDay::new(&new.deal, model, priced.quantities.parity)?);
         }
-        let response = match quotes {
-            _ if model.market.has_cash_part() || model.terms.hints.notice > 0.0 => Response::Uneven,
-            // A senior bond that sets a quote jumps wherever a right is used.
-            Some(_) => Response::Jolted,
-            None => Response::Smooth,
-        };
+        let response = Response::of(model);
         for input in new.inputs(wanted) {
             new.bumps.push((input, Bump::new(&new.deal, input, response)?));
         }
@@ -288,7 +283,11 @@ impl<'a> OnGrids<'a> {
 }
 
 /// The price at the spot and beside it, and the quoted level and volatility if there are `quotes`.
-fn figures(quantities: &Quantities, model: &Model<'_>, quotes: Option<Quotes>) -> Figures<5> {
+pub(in crate::pricing::results) fn figures(
+    quantities: &Quantities,
+    model: &Model<'_>,
+    quotes: Option<Quotes>,
+) -> Figures<5> {
     let [level, volatility] = quotes.map_or([0.0; 2], |quotes| quotes.at(quantities, &model.market));
     let [below, above] = quantities.nearby.map(|local| local.along.value);
     Figures {

@@ -13,21 +13,21 @@ use crate::pricing::terms::Model;
 
 /// Whether the level, and the volatility, that a deal gives are those of the shares.
 #[derive(Clone, Copy)]
-pub(super) struct Quotes {
+pub(in crate::pricing::results) struct Quotes {
     level: bool,
     volatility: bool,
 }
 
 /// The slopes of the quoted level and volatility that one solve shows.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Drifts {
+pub(in crate::pricing::results) struct Drifts {
     pub value: [f64; 2],
     pub rate: [f64; 2],
 }
 
 /// The slopes in one input, at a fixed firm, of the price at the spot and beside it, and of the quoted level and volatility.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Slopes {
+pub(in crate::pricing::results) struct Slopes {
     pub prices: [f64; 3],
     pub quotes: [f64; 2],
 }
@@ -42,7 +42,6 @@ impl Slopes {
     /// The prices' slopes once the firm's value and volatility have moved to restore the quotes. They are zero
     /// where those cannot.
     pub fn at_fixed_quotes(self, value: Self, volatility: Self) -> [f64; 3] {
-        let cross = |a: Self, b: Self| a.quotes[0] * b.quotes[1] - a.quotes[1] * b.quotes[0];
         std::array::from_fn(|point| {
             let moves =
                 value.prices[point] * cross(self, volatility) + volatility.prices[point] * cross(value, self);
@@ -51,6 +50,18 @@ impl Slopes {
                 .unwrap_or(0.0)
         })
     }
+
+    /// For a move in part of the firm's volatility: its part of the price's slope in the quoted one. The firm's value
+    /// restores the quoted level, and the move is as large as a whole one that raises the quoted volatility by one.
+    pub fn as_part_of_quoted_vega(self, value: Self, volatility: Self) -> f64 {
+        let at_level = self.prices[0] * value.quotes[0] - self.quotes[0] * value.prices[0];
+        Some(at_level / cross(value, volatility)).filter(|slope| slope.is_finite()).unwrap_or(0.0)
+    }
+}
+
+/// The determinant of two inputs' slopes in the two quotes.
+fn cross(a: Slopes, b: Slopes) -> f64 {
+    a.quotes[0] * b.quotes[1] - a.quotes[1] * b.quotes[0]
 }
 
 impl Quotes {

@@ -17,13 +17,13 @@ use crate::refine::{Target, refine};
 const AIM: (f64, f64) = (0.01, 0.01);
 
 /// The share of its aim that is added to each estimate, for the size of a bump and the ends of the axes.
-const TRUNCATION: f64 = 0.1;
+pub(in crate::pricing::results) const TRUNCATION: f64 = 0.1;
 
 /// A greek is unsettled if its estimate ends above so many times its aim.
-const UNSETTLED: f64 = 10.0;
+pub(in crate::pricing::results) const UNSETTLED: f64 = 10.0;
 
 /// A greek's solves may take so many node-steps, or else so many times those of the price's dearest.
-const MOST_WORK: (f64, f64) = (1e7, 8.0);
+pub(in crate::pricing::results) const MOST_WORK: (f64, f64) = (1e7, 8.0);
 
 /// The finest resolution along x at which a greek is sampled beside the spot too. It jumps at a free boundary, and one
 /// that lies there would pass for noise.
@@ -31,7 +31,14 @@ const FURTHER_UP_TO: usize = 6;
 
 /// What path states add to a greek is at most so many of its small amounts, for each point that they add to the price.
 /// For vega that is a fifth of it.
-const FOLLOWING: f64 = 100.0;
+pub(in crate::pricing::results) const FOLLOWING: f64 = 100.0;
+
+/// The estimate that a slope of some `value` aims for, at a `tolerance` of the price. A finer tolerance tightens it only
+/// as its root, since a slope converges more slowly than the price.
+pub(in crate::pricing::results) fn aim(tolerance: f64, value: f64, small: f64) -> f64 {
+    let ratio = tolerance / AIM.0;
+    ratio.max(ratio.sqrt()) * (AIM.1 * value.abs()).max(small)
+}
 
 /// One greek.
 #[derive(Clone, Copy)]
@@ -78,9 +85,8 @@ impl Priced<'_> {
                 });
             }
         };
-        // A finer tolerance tightens the aim only as its root, since a slope converges more slowly than the price.
-        let (ratio, small) = (self.tolerance / AIM.0, sensitivities.small_amount(greek));
-        let aim = |value: f64| ratio.max(ratio.sqrt()) * (AIM.1 * value.abs()).max(small);
+        let small = sensitivities.small_amount(greek);
+        let aim = |value: f64| aim(self.tolerance, value, small);
         let target = Target { allowed: &aim, truncation: &|value| TRUNCATION * aim(value) };
         let family = self.refinable().within(MOST_WORK.0.max(MOST_WORK.1 * self.work()));
         // A greek that is read off the grid shares the price's solves, and bends with the path states far more.

@@ -119,8 +119,13 @@ impl Memory {
     /// For each past, the ids of the counts that today's close meets at this `parity`.
     pub fn met_today(&self, parity: f64) -> Vec<&[usize]> {
         let Some(close) = self.last_close(0.0) else { return vec![&[]; self.starts.len()] };
-        let zone = close.link.triggers.partition_point(|trigger| trigger - ROUNDING <= parity);
-        self.today(zone).map(|(path_state, _)| close.stage.met(path_state)).collect()
+        self.today(self.zone_today(parity)).map(|(path_state, _)| close.stage.met(path_state)).collect()
+    }
+
+    /// The zone of today's close, if there is one, that holds a `parity`.
+    pub fn zone_today(&self, parity: f64) -> usize {
+        self.last_close(0.0)
+            .map_or(0, |close| close.link.triggers.partition_point(|trigger| trigger - ROUNDING <= parity))
     }
 
     pub fn has_several_pasts(&self) -> bool {
