@@ -19,6 +19,7 @@ fn every_check_passes_and_no_source_is_left_out() {
         ("brennan-schwartz/", 10),
         ("ayache/", 4),
         ("lyon/", 9),
+        ("outcomes/", 14),
     ] {
         assert_eq!(count(prefix), entries, "{prefix}");
     }

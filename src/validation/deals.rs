@@ -12,11 +12,14 @@ const SHARES: f64 = 1000.0;
 
 /// Prices a case's deal to `tolerance` points. Its `change` is what the case's `set` adds to the price.
 pub(super) fn price(case: &Case, tolerance: f64) -> Result<Numbers> {
-    let settings = Settings::new().tolerance(tolerance);
-    let price = |changes| case.deal(changes)?.price_with(&settings).map(|valuation| valuation.dirty_price);
-    let dirty_price = price(&case.set)?;
-    let base = case.figures.iter().any(|figure| figure.key == "change").then(|| price(&[])).transpose()?;
-    Ok(Numbers(json!({ "dirty_price": dirty_price, "change": base.map(|base| dirty_price - base) })))
+    let wants = |start: &str| case.figures.iter().any(|figure| figure.key.starts_with(start));
+    let settings = Settings::new().tolerance(tolerance).outcomes(wants("outcomes"));
+    let price = |changes| case.deal(changes)?.price_with(&settings);
+    let (valuation, base) = (price(&case.set)?, wants("change").then(|| price(&[])).transpose()?);
+    let change = base.map(|base| valuation.dirty_price - base.dirty_price);
+    Ok(Numbers(
+        json!({ "dirty_price": valuation.dirty_price, "change": change, "outcomes": valuation.outcomes }),
+    ))
 }
 
 /// A case's results on these cells, nodes of the rate (none for one factor), and steps.

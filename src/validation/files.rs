@@ -1,5 +1,7 @@
 //! The built-in files of cases.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
@@ -34,6 +36,7 @@ const PRICED_DEALS: &[(File, &str)] = &[
     (built_in!("terms.json"), "independent"),
     (built_in!("combinations.json"), "independent"),
     (built_in!("defaults.json"), "independent"),
+    (built_in!("outcomes.json"), "independent"),
 ];
 
 #[derive(Deserialize)]
@@ -46,14 +49,18 @@ struct Cases {
     case: Vec<Case>,
 }
 
-/// All its figures are in points.
+/// Its price is in points.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct PricedDeal {
     name: String,
     deal: Value,
-    dirty_price: f64,
+    dirty_price: Option<f64>,
+    #[serde(default)]
     uncertainty: f64,
+    /// Other keys of the valuation, each with its value and the room around that.
+    #[serde(default)]
+    figures: BTreeMap<String, [f64; 2]>,
     /// To which it is priced here; by default 0.001.
     tolerance: Option<f64>,
 }
@@ -61,10 +68,12 @@ struct PricedDeal {
 impl PricedDeal {
     fn case(self, group: &str, kind: &str) -> Case {
         let tolerance = self.tolerance.unwrap_or(0.001);
-        let price = Figure {
-            key: "dirty_price".into(),
-            reference: Some(self.dirty_price),
-            absolute: tolerance + self.uncertainty,
+        let price =
+            self.dirty_price.map(|price| ("dirty_price".into(), [price, tolerance + self.uncertainty]));
+        let figure = |(key, [value, absolute]): (String, [f64; 2])| Figure {
+            key,
+            reference: Some(value),
+            absolute,
             ..Figure::default()
         };
         let issuer = if self.deal.get("firm").is_some() { "firm" } else { "share" };
@@ -74,7 +83,7 @@ impl PricedDeal {
             kind: Some(kind.into()),
             input: Numbers(self.deal),
             methods: vec![Method::Price(tolerance)],
-            figures: vec![price],
+            figures: price.into_iter().chain(self.figures).map(figure).collect(),
             ..Case::default()
         }
     }

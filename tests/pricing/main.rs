@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod audit;
+mod buckets;
 mod calibration;
 mod cash_part;
 mod defaults;
@@ -13,6 +14,7 @@ mod implied;
 mod lattice;
 mod market_terms;
 mod notice;
+mod outcomes;
 mod properties;
 mod random_deals;
 mod rates;

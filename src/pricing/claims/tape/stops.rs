@@ -45,7 +45,14 @@ impl Finder {
     ) {
         let (mesh, x) = (&*bond.mesh, &bond.mesh.x);
         self.scan(bounds, bond, 0..mesh.path_states, -ROUNDING);
-        self.collect(mesh, stops, |line, exit, [active, free], is_free| {
+        // Ripples and rounding can touch the floor where waiting costs nothing.
+        let is_tie = |line: usize, exit: Exit, rows: &Range<usize>| {
+            let row = rows.start.midpoint(rows.end).clamp(1, x.len() - 2);
+            let floors =
+                [row - 1, row, row + 1].map(|row| self.bounds[0][row * mesh.pitch + line % mesh.pitch]);
+            exit != Exit::Called && loss(row, line, floors).is_some_and(|loss| loss < TIE)
+        };
+        self.collect(mesh, stops, is_tie, |line, exit, [active, free], is_free| {
             let (low, high) = (x[active.min(free)], x[active.max(free)]);
             let holds = |at: &f64| (low * (1.0 - ROUNDING)..=high * (1.0 + ROUNDING)).contains(at);
             if let Some(kink) = bond.kinks[line].all().iter().map(|kink| kink.x).find(holds) {
@@ -53,17 +60,11 @@ impl Finder {
             } else if !is_free {
                 return Some(low.midpoint(high));
             }
-            // A gap opens as (what waiting would cost) · (distance / σx)². But ripples can touch the floor where waiting
-            // costs nothing, so the equation is asked too.
+            // The gap opens as (what waiting would cost) · (distance / σx)².
             let gap = |row: usize| self.gap(bond, exit, row, line);
             let next = (2 * free).checked_sub(active).filter(|&next| next < x.len());
-            let by_gap = next.map(|next| gap(next) * (volatility * x[free] / (x[next] - x[active])).powi(2));
-            let row = active.clamp(1, x.len() - 2);
-            let floors =
-                [row - 1, row, row + 1].map(|row| self.bounds[0][row * mesh.pitch + line % mesh.pitch]);
-            let by_equation = (exit != Exit::Called).then(|| loss(row, line, floors)).flatten();
-            let is_tie = by_gap.into_iter().chain(by_equation).any(|cost| cost < TIE);
-            (!is_tie).then(|| free_boundary(x, active, free, gap))
+            let cost = next.map(|next| gap(next) * (volatility * x[free] / (x[next] - x[active])).powi(2));
+            cost.is_none_or(|cost| cost >= TIE).then(|| free_boundary(x, active, free, gap))
         });
     }
 
@@ -77,12 +78,17 @@ impl Finder {
     ) {
         let x = &bond.mesh.x;
         self.scan(bounds, bond, path_states, ROUNDING);
-        self.collect(&bond.mesh, stops, |line, exit, [active, free], is_free| {
-            let [inside, outside] = [active, free].map(|row| self.gap(bond, exit, row, line));
-            let share =
-                Some(inside / (inside - outside)).filter(|share| is_free && (0.0..=1.0).contains(share));
-            Some(x[active] + share.unwrap_or(0.5) * (x[free] - x[active]))
-        });
+        self.collect(
+            &bond.mesh,
+            stops,
+            |_, _, _| false,
+            |line, exit, [active, free], is_free| {
+                let [inside, outside] = [active, free].map(|row| self.gap(bond, exit, row, line));
+                let share =
+                    Some(inside / (inside - outside)).filter(|share| is_free && (0.0..=1.0).contains(share));
+                Some(x[active] + share.unwrap_or(0.5) * (x[free] - x[active]))
+            },
+        );
     }
 
     /// Adds the stops of a part of a date, in x before its payments.
@@ -102,18 +108,23 @@ impl Finder {
                     .extend((std::mem::replace(&mut last, exit) != exit).then_some((line, row, exit)));
             }
         }
-        self.collect(mesh, stops, |line, exit, [active, free], _| {
-            // Two exits that meet must find the same edge, so both look for where the upper one starts.
-            let row = active.max(free);
-            let exit_at = |x: f64| jump.exit(&jump.place(x, row, line), line);
-            let upper = if row == active { Some(exit) } else { exit_at(mesh.x[row]) };
-            let (mut low, mut high) = (mesh.x[row - 1], mesh.x[row]);
-            for _ in 0..HALVINGS {
-                let middle = low.midpoint(high);
-                *(if exit_at(middle) == upper { &mut high } else { &mut low }) = middle;
-            }
-            Some(low.midpoint(high))
-        });
+        self.collect(
+            mesh,
+            stops,
+            |_, _, _| false,
+            |line, exit, [active, free], _| {
+                // Two exits that meet must find the same edge, so both look for where the upper one starts.
+                let row = active.max(free);
+                let exit_at = |x: f64| jump.exit(&jump.place(x, row, line), line);
+                let upper = if row == active { Some(exit) } else { exit_at(mesh.x[row]) };
+                let (mut low, mut high) = (mesh.x[row - 1], mesh.x[row]);
+                for _ in 0..HALVINGS {
+                    let middle = low.midpoint(high);
+                    *(if exit_at(middle) == upper { &mut high } else { &mut low }) = middle;
+                }
+                Some(low.midpoint(high))
+            },
+        );
     }
 
     /// How far a node of the `bond` lies within the bound at which it would take an `exit`.
@@ -135,12 +146,13 @@ impl Finder {
         self.changes.dedup_by(|later, kept| (later.0, later.2) == (kept.0, kept.2));
     }
 
-    /// Turns the changes into stops. `edge` is asked for each end of one, with its line, its exit, the rows inside and
-    /// outside, and whether the bond goes on at the latter. It gives `None` at a tie, which is no stop.
+    /// Turns the changes into stops, but for any run of rows that `is_tie`. `edge` is asked for each end of one, with its line, its exit, the rows inside and
+    /// outside, and whether the bond goes on at the latter. It too can tell of a tie, by `None`.
     fn collect(
         &self,
         mesh: &Mesh,
         stops: &mut Vec<Stop>,
+        is_tie: impl Fn(usize, Exit, &Range<usize>) -> bool,
         edge: impl Fn(usize, Exit, [usize; 2], bool) -> Option<f64>,
     ) {
         for own in self.changes.chunk_by(|a, b| a.0 == b.0) {
@@ -148,6 +160,10 @@ impl Finder {
                 let Some(exit) = exit else { continue };
                 let (before, next) =
                     (index.checked_sub(1).and_then(|before| own[before].2), own.get(index + 1));
+                let near = start..next.map_or(mesh.rows(), |next| next.1);
+                if is_tie(line, exit, &near) {
+                    continue;
+                }
                 let low = match start {
                     0 => Some(f64::NEG_INFINITY),
                     _ => edge(line, exit, [start, start - 1], before.is_none()),
@@ -155,7 +171,6 @@ impl Finder {
                 let high = next.map_or(Some(f64::INFINITY), |&(_, end, after)| {
                     edge(line, exit, [end - 1, end], after.is_none())
                 });
-                let near = start..next.map_or(mesh.rows(), |next| next.1);
                 let edges = low.zip(high).filter(|(low, high)| low <= high);
                 stops.extend(edges.map(|edges| Stop::new(mesh, line, exit as usize, edges.into(), near)));
             }
