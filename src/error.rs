@@ -97,8 +97,8 @@ pub enum Error {
 
     /// Refinement has stopped helping, or has reached the largest grid allowed, and still misses the tolerance.
     #[error(
-        "cannot reach the tolerance {tolerance}: the best price is {dirty_price:.6} ± {error_estimate:.2e}; \
-         {advice}"
+        "cannot reach the tolerance {tolerance}: the best price is {dirty_price:.6}{}; {advice}",
+        give_or_take(*error_estimate)
     )]
     #[non_exhaustive]
     ToleranceNotReached {
@@ -106,10 +106,22 @@ pub enum Error {
         tolerance: f64,
         /// The best dirty price found, in percent of face.
         dirty_price: f64,
-        /// Its error estimate, in points.
+        /// Its error estimate, in points; infinite if the grids that can be afforded give none.
         error_estimate: f64,
         /// The cause, where it is known, and what to try.
         advice: &'static str,
+    },
+
+    /// The search for an implied input has come to a value at which the deal cannot be priced to the tolerance.
+    #[error("this price needs {key} near {}, where pricing {source}", brief(*value))]
+    #[non_exhaustive]
+    UnpricedTrial {
+        /// The input's dotted key.
+        key: &'static str,
+        /// The value that was tried.
+        value: f64,
+        /// The [`ToleranceNotReached`](Self::ToleranceNotReached) there.
+        source: Box<Error>,
     },
 
     /// The caller's [progress function](crate::Settings::progress) stopped the work.
@@ -121,6 +133,10 @@ pub enum Error {
 fn brief(number: f64) -> f64 {
     let scale = 10f64.powf((2.0 - number.abs().log10().floor()).clamp(4.0, 12.0));
     (number * scale).round() / scale + 0.0
+}
+
+fn give_or_take(error: f64) -> String {
+    if error.is_finite() { format!(" ± {error:.2e}") } else { ", with no bound on its error".into() }
 }
 
 fn from_to(range: &RangeInclusive<f64>) -> String {
@@ -159,6 +175,14 @@ impl Error {
         match self {
             Self::Unreadable { place, problem } if place.is_empty() => Self::unreadable(outer, problem),
             located => located,
+        }
+    }
+
+    /// Says at which `value` of a search's `key` the tolerance was missed.
+    pub(crate) fn at_trial(self, key: &'static str, value: f64) -> Self {
+        match self {
+            Self::ToleranceNotReached { .. } => Self::UnpricedTrial { key, value, source: self.into() },
+            other => other,
         }
     }
 

@@ -22,6 +22,15 @@ pub enum Cell {
 }
 
 impl Cell {
+    /// Its number, if it has one. In a table, NaN is an empty cell.
+    pub(super) fn number(&self) -> Option<f64> {
+        if let Self::Number(number) = *self { Some(number).filter(|number| !number.is_nan()) } else { None }
+    }
+
+    pub(super) fn text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
     pub(super) fn into_node(self) -> Node {
         match self {
             Self::Number(number) if !number.is_nan() => Node::Number(number),

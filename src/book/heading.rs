@@ -11,6 +11,10 @@ use crate::files::{limits, text};
 
 pub(super) const CLEAN_QUOTE: &str = "quote.clean_price";
 pub(super) const DIRTY_QUOTE: &str = "quote.dirty_price";
+pub(super) const DATE: &str = "valuation_date";
+pub(super) const BONDS: &str = "position.bonds";
+pub(super) const SHARES: &str = "position.shares";
+pub(super) const CURRENCY: &str = "position.currency";
 
 /// Longer text than this is no heading of ours.
 const LONGEST: usize = 200;
@@ -18,7 +22,7 @@ const LONGEST: usize = 200;
 /// Keys that are close to headings which users have of their own, such as `Settlement date` and `Share close`.
 /// Only a dotted heading can be a misspelling of one.
 const NEAR_EVERYDAY_WORDS: &str =
-    "settlement_days holidays share.closes share.borrow bond.resets bond.roll credit.cds quote.";
+    "settlement_days holidays share.closes share.borrow bond.resets bond.roll credit.cds quote. position.";
 
 /// Keys, each with the headings that plainly name it besides its own end, as `Dividend yield` is one.
 const PLAIN_WORDS: &str = "\
@@ -42,6 +46,8 @@ pub(super) enum Heading {
     Term(Vec<Step>, Shape),
     /// The market's price, under this key.
     Quote(&'static str),
+    /// What is held of the deal, under this key.
+    Position(&'static str),
     /// One of the deal's tables, such as `credit`. It is ours only to say `none`: a column called `firm` or
     /// `bond` usually holds the issuer's name.
     Table(&'static str),
@@ -69,8 +75,8 @@ impl Known {
 }
 
 static KNOWN: LazyLock<Vec<Known>> = LazyLock::new(|| {
-    let own =
-        ["id", CLEAN_QUOTE, DIRTY_QUOTE].map(|key| Key { path: key.split('.').collect(), ..Key::default() });
+    let own = ["id", CLEAN_QUOTE, DIRTY_QUOTE, BONDS, SHARES, CURRENCY]
+        .map(|key| Key { path: key.split('.').collect(), ..Key::default() });
     let known = DealSpec::keys()[1..].iter().chain(&own).map(|key| {
         let (path, dotted) = (key.path.clone(), key.dotted());
         // A book treats a date as it does a time.
@@ -119,6 +125,7 @@ impl Heading {
             "id" => Self::Id,
             "name" => Self::Name,
             key @ (CLEAN_QUOTE | DIRTY_QUOTE) => Self::Quote(key),
+            key @ (BONDS | SHARES | CURRENCY) => Self::Position(key),
             table if known.is_whole_table() => Self::Table(table),
             _ => Self::Term(known.path.iter().map(step).collect::<Option<_>>()?, known.shape),
         })
@@ -130,14 +137,14 @@ impl Heading {
             Self::Id => Some("id".into()),
             Self::Name => Some("name".into()),
             Self::Term(steps, _) => Some(key::dotted(steps)),
-            Self::Quote(key) => Some((*key).into()),
+            Self::Quote(key) | Self::Position(key) => Some((*key).into()),
             _ => None,
         }
     }
 
     /// Whether its cells are numbers, dates and the like, which must be understood.
     pub fn holds_values(&self) -> bool {
-        matches!(self, Self::Term(..) | Self::Quote(_))
+        matches!(self, Self::Term(..) | Self::Quote(_) | Self::Position(_))
     }
 
     /// Whether it names a row.
@@ -204,6 +211,12 @@ pub(super) fn plain_key(name: &str) -> Option<&'static str> {
         |known: &&Known| ["", "bond", "share", "credit"].iter().any(|table| names(&known.folded, *table));
     let known = KNOWN.iter().filter(|known| !known.is_whole_table()).find(is_named);
     key_among(PLAIN_WORDS, &given).or(known.map(|known| known.dotted.as_str()))
+}
+
+/// Whether a heading plainly says that its column holds currencies.
+pub(super) fn names_currency(name: &str) -> bool {
+    let given = bare_letters(name);
+    ["currency", "ccy", "crncy", "curr"].iter().any(|word| given.ends_with(word))
 }
 
 /// The key that an export's own heading most likely stands for.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::columns::{Column, Columns};
-use super::heading::Heading;
+use super::heading::{BONDS, Heading, SHARES};
 use super::json_lines::flatten;
 use super::record::{Content, Record, Records, cell_text, is_empty, place};
 use super::row::{Row, Shared};
@@ -38,6 +38,11 @@ impl Layout {
         self.tables.iter().flat_map(|table| &table.list)
     }
 
+    /// Whether it has a column of bonds or shares that are held.
+    pub fn has_positions(&self) -> bool {
+        self.columns().any(|column| matches!(column.heading, Heading::Position(BONDS | SHARES)))
+    }
+
     /// What a message calls a row's line.
     pub fn place(&self, line: u64) -> String {
         place(line, self.sideways)
@@ -59,9 +64,19 @@ impl Layout {
         }
     }
 
-    pub fn row(&self, Record { line, content }: Record) -> Row {
-        let table = &self.tables[self.table_at(line)];
-        let (mut shape, mut warnings) = (Ok(()), Vec::new());
+    pub fn row(&self, record: Record) -> Row {
+        let (line, (id, cells), mut warnings) = (record.line, self.cells(record), Vec::new());
+        let (deal, quote, position) =
+            match cells.and_then(|cells| self.shared.read(cells, self.has_positions(), &mut warnings)) {
+                Ok((deal, quote, position)) => (Ok(deal), quote, position),
+                Err(error) => (Err(error), None, None),
+            };
+        Row { id, line, deal, quote, position, warnings }
+    }
+
+    /// A record's id, and its cells with their columns.
+    pub fn cells(&self, Record { line, content }: Record) -> (String, Result<Vec<(&Column, Node)>>) {
+        let (table, mut shape) = (&self.tables[self.table_at(line)], Ok(()));
         let cells: Result<Vec<(&Column, Node)>> = match content {
             Content::Cells(cells) => {
                 shape = self.separator.map_or(Ok(()), |separator| shifts::check(table, &cells, separator));
@@ -75,8 +90,6 @@ impl Layout {
         let cell = |wanted| cells.iter().flatten().find(|(column, _)| column.heading == wanted);
         let id = cell(Heading::Id).or_else(|| cell(Heading::Name));
         let id = id.map_or_else(|| line.to_string(), |(_, cell)| cell_text(cell));
-        let read = shape.and(cells).and_then(|cells| self.shared.read(cells, &mut warnings));
-        let quote = read.as_ref().ok().and_then(|read| read.1);
-        Row { id, line, deal: read.map(|read| read.0), quote, warnings }
+        (id, shape.and(cells))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::columns::Columns;
 use super::header::{Note, unrecognised};
-use super::heading::{Heading, plain_key};
+use super::heading::{CURRENCY, Heading, names_currency, plain_key};
 use super::layout::Layout;
 use super::map::Glossary;
 use crate::error::{Error, Result};
@@ -33,7 +33,10 @@ pub(super) fn check_all(layout: &Layout, glossary: &Glossary, notes: &[Note]) ->
             check(table, key, format!("{place} states {key} outside the table; {advice}"))?;
         }
         let extra = table[0].list.iter().filter(|column| column.heading == Heading::Extra);
-        for (name, key) in extra.filter_map(|column| Some((quoted(&column.name), plain_key(&column.name)?))) {
+        // Positions are summed, so their currency counts.
+        let key_of =
+            |name| plain_key(name).or((layout.has_positions() && names_currency(name)).then_some(CURRENCY));
+        for (name, key) in extra.filter_map(|column| Some((quoted(&column.name), key_of(&column.name)?))) {
             let advice = format!("rename it, use --map, or pass --ignore {name}");
             check(table, key, format!("the column {name} is not read, and no other gives {key}; {advice}"))?;
         }

@@ -28,21 +28,24 @@
 
 mod cell;
 mod columns;
+mod day;
 mod delimited;
 mod grid;
 mod header;
 mod heading;
+mod history;
 mod json_lines;
 mod layout;
 mod map;
 mod mention;
 mod open;
+mod position;
 mod pricing;
 mod queue;
-mod quote;
 mod reader;
 mod record;
 mod report;
+mod request;
 mod rights;
 mod row;
 mod scenario;
@@ -52,13 +55,18 @@ mod survey;
 mod totals;
 mod workbook;
 
+pub use crate::pricing::Quote;
 pub use cell::Cell;
+pub use day::{Change, Day};
 pub use map::ColumnMap;
 pub use open::Book;
-pub use pricing::{PricedRow, Summary};
-pub use quote::Quote;
+pub use position::Position;
+pub use pricing::Summary;
 pub use reader::BookReader;
-pub use report::{Format, Report};
+#[cfg(feature = "plot")]
+pub use report::plot_history;
+pub use report::{Format, Report, Totals};
+pub use request::PricedRow;
 pub use row::Row;
 pub use scenario::Scenario;
 

@@ -1,34 +1,13 @@
-//! Prices a book's rows in parallel, and hands them on in order.
+//! Prices a book's rows, and hands them on in order.
 
 use super::heading::{CLEAN_QUOTE, DIRTY_QUOTE};
 use super::open::Book;
-use super::queue;
-use super::quote::Quote;
-use super::row::Row;
+use super::request::{PricedRow, Request};
 use super::scenario::{self, Scenario};
-use crate::error::{Error, InputError, Result};
-use crate::pricing::{ImpliedInput, Settings, Valuation};
-use crate::warning::Warning;
-
-/// One row of a book, priced.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct PricedRow {
-    /// As [`Row::id`].
-    pub id: String,
-    /// As [`Row::line`].
-    pub line: u64,
-    /// Its value, or why it has none.
-    pub valuation: Result<Valuation>,
-    /// Its value in each scenario, in their order; empty if `valuation` is an error.
-    pub scenarios: Vec<Result<Valuation>>,
-    /// As [`Row::quote`].
-    pub quote: Option<Quote>,
-    /// The [row's warnings](Row::warnings), and then the valuation's own.
-    pub warnings: Vec<Warning>,
-    /// The input that its quote implies, if one was asked for and the row has a price.
-    pub(super) implied: Option<Result<f64>>,
-}
+use super::{history, queue};
+use crate::deal::Deal;
+use crate::error::{InputError, Result};
+use crate::pricing::{ImpliedInput, Settings};
 
 /// How a run over a book went.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,48 +21,6 @@ pub struct Summary {
     pub warned: u64,
     /// Rows that have a price, but no one value of the input that was to be implied.
     pub unsolved: u64,
-}
-
-/// What is worked out for each row.
-#[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
-    pub settings: &'a Settings,
-    pub scenarios: &'a [Scenario],
-    pub implied: Option<ImpliedInput>,
-}
-
-impl Request<'_> {
-    fn price(self, Row { id, line, deal, quote, warnings }: Row) -> PricedRow {
-        let Self { settings, scenarios, implied } = self;
-        let unpriced = |error, warnings| PricedRow {
-            id: id.clone(),
-            line,
-            valuation: Err(error),
-            scenarios: Vec::new(),
-            quote,
-            warnings,
-            implied: None,
-        };
-        let deal = match deal {
-            Ok(deal) => deal,
-            Err(error) => return unpriced(error, warnings),
-        };
-        let valuation = match deal.price_with(settings) {
-            Ok(valuation) => valuation,
-            Err(error) => return unpriced(error, [&warnings[..], deal.warnings()].concat()),
-        };
-        let no_quote = || Error::unreadable("", "the row has no quote");
-        PricedRow {
-            id,
-            line,
-            scenarios: scenario::price_all(scenarios, &deal, settings),
-            quote,
-            warnings: [&warnings[..], &valuation.warnings[..]].concat(),
-            implied: implied
-                .map(|input| quote.ok_or_else(no_quote)?.implies(input, &deal, &valuation, settings)),
-            valuation: Ok(valuation),
-        }
-    }
 }
 
 impl Summary {
@@ -119,7 +56,38 @@ impl Book {
         scenarios: &[Scenario],
         mut each: impl FnMut(PricedRow) -> Result<()>,
     ) -> Result<Summary> {
-        self.give_rows(Request { settings, scenarios, implied: None }, &mut each)
+        self.give_rows(Request { scenarios, ..Request::new(settings) }, &mut each)
+    }
+
+    /// Prices one `deal` on each day of this book, and gives `each` row in order, with its [day](PricedRow::day) explained.
+    ///
+    /// The book has a `valuation_date` column. Each row is the one before it, [rolled](Deal::roll) and then changed by its
+    /// own cells. If an input is to be `implied`, each row that has a quote is priced at the value that gives it.
+    ///
+    /// ```
+    /// use convertible::book::Book;
+    /// use convertible::{Deal, Settings};
+    ///
+    /// let market = Book::reader().read("valuation_date,share.price\n2026-06-15,62\n2026-06-16,63".as_bytes())?;
+    /// let mut changes = Vec::new();
+    /// market.history(&Deal::example("soft-call")?, &Settings::new(), None, |row| {
+    ///     changes.extend(row.day.and_then(|day| day.change));
+    ///     Ok(())
+    /// })?;
+    /// assert!(changes[0].from_share > Some(0.0) && changes[0].unexplained.abs() < 0.02);
+    /// # Ok::<(), convertible::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`price`](Self::price); or if the book has no dates, or has defaults or changes of its own.
+    pub fn history(
+        self,
+        deal: &Deal,
+        settings: &Settings,
+        implied: Option<ImpliedInput>,
+        mut each: impl FnMut(PricedRow) -> Result<()>,
+    ) -> Result<Summary> {
+        self.give_rows(Request { implied, history: Some(deal), ..Request::new(settings) }, &mut each)
     }
 
     /// This is not generic, so that it is compiled once and not for each caller.
@@ -140,12 +108,23 @@ impl Book {
             let allowed = format!("given, or {DIRTY_QUOTE}, to imply the {input}");
             return Err(InputError::new(format!("the column {CLEAN_QUOTE}"), "missing", allowed).into());
         }
-        let Self { mut records, layout, .. } = self;
+        if request.marks && request.implied.is_none() {
+            return Err(
+                InputError::new("the input to imply", "missing", "given, to mark a book at it").into()
+            );
+        }
+        let (Self { mut records, layout, .. }, mut summary) = (self, Summary::default());
+        if let Some(deal) = request.history {
+            history::run(deal, request, &layout, records.as_mut(), &mut |row| {
+                summary.add(Summary::of(&row));
+                take(vec![finish(row)])
+            })?;
+            return Ok(summary);
+        }
         let work = |record| {
             let row = request.price(layout.row(record));
             (Summary::of(&row), finish(row))
         };
-        let mut summary = Summary::default();
         queue::in_order(
             || layout.next_record(records.as_mut()),
             work,

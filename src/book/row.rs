@@ -4,7 +4,7 @@ use jiff::civil::Date;
 
 use super::columns::Column;
 use super::heading::{CLEAN_QUOTE, Heading};
-use super::quote::Quote;
+use super::position::Position;
 use super::record::{is_empty, is_nested};
 use super::rights::{self, is_zero};
 use crate::deal::keys::stated::Shape;
@@ -18,6 +18,7 @@ use crate::files::number::Numeral;
 use crate::files::tree::{Gaps, Node};
 use crate::files::value::{Notes, Value};
 use crate::files::{date, merge, schedule, text};
+use crate::pricing::Quote;
 use crate::warning::{Warning, WarningKind};
 
 /// A quote of no more points than this is a fraction of face, as with a deal's own prices.
@@ -35,8 +36,50 @@ pub struct Row {
     pub deal: Result<Deal>,
     /// Its price in the market, if it gives one. Of two, the clean one.
     pub quote: Option<Quote>,
+    /// What is held of it, if the book has a column for that and the row can be read.
+    pub position: Option<Position>,
     /// Why a quote was passed over. Warnings about the deal itself are [its own](Deal::warnings).
     pub warnings: Vec<Warning>,
+}
+
+/// A row's cells that are not empty, by what they state.
+#[derive(Default)]
+pub(super) struct Sorted {
+    /// Keys of the deal, and whole tables.
+    pub keys: Vec<(Vec<Step>, Node)>,
+    /// The tables that it says `none` of.
+    pub without: Vec<(Vec<Step>, Node)>,
+    /// The clean one comes first.
+    quotes: Vec<(&'static str, Node)>,
+    pub position: Vec<(&'static str, Node)>,
+}
+
+impl Sorted {
+    pub fn new(cells: Vec<(&Column, Node)>) -> Result<Self> {
+        let mut sorted = Self::default();
+        for (column, cell) in cells.into_iter().filter(|(_, cell)| !is_empty(cell)) {
+            match &column.heading {
+                Heading::Term(steps, _) => sorted.keys.push((steps.clone(), cell)),
+                Heading::Quote(key) if rights::is_given(&cell) => sorted.quotes.push((key, cell)),
+                Heading::Position(key) => sorted.position.push((key, cell)),
+                Heading::Name => sorted.keys.push((key::parse("name")?, cell)),
+                Heading::Table(table) if matches!(&cell, Node::Table(keys) if !keys.is_empty()) => {
+                    sorted.keys.push((key::parse(table)?, cell));
+                }
+                Heading::Table(table) if !column.reported && cell.is_absent() => {
+                    sorted.without.push((key::parse(table)?, cell));
+                }
+                _ => {}
+            }
+        }
+        sorted.quotes.sort_by_key(|(key, _)| *key != CLEAN_QUOTE);
+        Ok(sorted)
+    }
+
+    /// The first quote that is a price of the `deal`.
+    pub fn quote(&self, deal: &Node, warnings: &mut Vec<Warning>) -> Option<Quote> {
+        self.quotes.iter().find_map(|(key, cell)| read_quote(key, cell, deal, warnings))
+    }
 }
 
 /// What all rows are read with.
@@ -49,33 +92,28 @@ pub(super) struct Shared {
 }
 
 impl Shared {
-    /// The deal and the quote that these cells give.
+    /// The cells, each with all that its column says about it.
+    pub fn values<'a>(&self, cells: Vec<(&'a Column, Node)>) -> Result<Vec<(&'a Column, Node)>> {
+        cells.into_iter().map(|(column, cell)| Ok((column, self.value(column, cell)?))).collect()
+    }
+
+    /// The deal and the quote that these cells give, and the position if the book `has_positions`.
     pub fn read(
         &self,
         cells: Vec<(&Column, Node)>,
+        has_positions: bool,
         warnings: &mut Vec<Warning>,
-    ) -> Result<(Deal, Option<Quote>)> {
-        let cells = cells.into_iter().map(|(column, cell)| Ok((column, self.value(column, cell)?)));
-        let mut cells = cells.collect::<Result<Vec<_>>>()?;
+    ) -> Result<(Deal, Option<Quote>, Option<Position>)> {
+        let mut cells = self.values(cells)?;
         rights::settle(&mut cells)?;
-        let zero_date = rights::zero_date(&cells);
+        let (zero_date, mut sorted) = (rights::zero_date(&cells), Sorted::new(cells)?);
         let (mut root, gaps) = (Node::Table(Vec::new()), Gaps::default());
-        let (mut quotes, mut without) = (Vec::new(), Vec::new());
-        for (column, cell) in cells.into_iter().filter(|(_, cell)| !is_empty(cell)) {
-            match &column.heading {
-                Heading::Term(steps, _) => root.insert(steps, cell, &Place::Root, &gaps)?,
-                Heading::Quote(key) if rights::is_given(&cell) => quotes.push((*key, cell)),
-                Heading::Name => root.put(&[Step::Name("name".into())], cell)?,
-                Heading::Table(table) if matches!(&cell, Node::Table(keys) if !keys.is_empty()) => {
-                    root.insert(&key::parse(table)?, cell, &Place::Root, &gaps)?;
-                }
-                Heading::Table(table) if !column.reported && cell.is_absent() => without.push((*table, cell)),
-                _ => {}
-            }
+        for (steps, cell) in sorted.keys.drain(..) {
+            root.insert(&steps, cell, &Place::Root, &gaps)?;
         }
-        for (table, none) in without {
-            if root.get(&[table]).is_none() {
-                root.put(&key::parse(table)?, none)?;
+        for (steps, none) in sorted.without.drain(..) {
+            if root.get(&[&key::dotted(&steps)]).is_none() {
+                root.put(&steps, none)?;
             }
         }
         let document = self.complete(root)?;
@@ -84,8 +122,8 @@ impl Shared {
         if let (Some(key), Some(Time::Date(_))) = (zero_date, deal.bond().maturity()) {
             return Err(InputError::new(key, 0, "a date, as the maturity is; or else clear the cell").into());
         }
-        quotes.sort_by_key(|(key, _)| *key != CLEAN_QUOTE);
-        Ok((deal, quotes.iter().find_map(|(key, cell)| read_quote(key, cell, &document.root, warnings))))
+        let position = has_positions.then(|| Position::default().changed(&sorted.position, &document.root));
+        Ok((deal, sorted.quote(&document.root, warnings), position.transpose()?))
     }
 
     /// A row's own keys, with the defaults and the changes.
@@ -107,7 +145,6 @@ impl Shared {
         Ok(document)
     }
 
-    /// A cell with all that its column says about it.
     fn value(&self, column: &Column, mut cell: Node) -> Result<Node> {
         match (&column.heading, &cell) {
             (Heading::Term(..) | Heading::Table(_), Node::Text(typed, _)) if is_nested(&cell) => {

@@ -15,7 +15,8 @@ use crate::pricing::{Settings, Valuation, price_together};
 /// What a report calls the market as it is given.
 pub(super) const BASE: &str = "base";
 
-/// A move in the share price, volatility, credit and rates, all at once. Each shift is zero by default.
+/// A move in the share price, volatility, credit and rates, all at once, today or some days later. Each shift is zero by
+/// default.
 ///
 /// ```
 /// use convertible::Deal;
@@ -40,6 +41,8 @@ pub struct Scenario {
     credit: f64,
     #[serde(default, deserialize_with = "decimal")]
     rates: f64,
+    #[serde(default)]
+    days: u32,
 }
 
 #[derive(Deserialize)]
@@ -50,7 +53,7 @@ struct ScenariosFile {
 impl Scenario {
     /// A scenario in which nothing moves yet.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), share_return: 0.0, volatility: 0.0, credit: 0.0, rates: 0.0 }
+        Self { name: name.into(), share_return: 0.0, volatility: 0.0, credit: 0.0, rates: 0.0, days: 0 }
     }
 
     /// Reads a TOML or JSON file that has a list `scenarios`.
@@ -85,8 +88,8 @@ impl Scenario {
         Self { volatility: shift, ..self }
     }
 
-    /// Adds to the hazard or the spread, as a decimal a year, stopping at zero. A deal without credit
-    /// gains a hazard. The firm model has no such input, and does not move.
+    /// Adds to whichever of swaps, a hazard and a spread the deal quotes, as a decimal a year, stopping at zero. A deal
+    /// without credit gains a hazard. A firm quotes no credit: its own follows its shares.
     #[must_use]
     pub fn credit(self, shift: f64) -> Self {
         Self { credit: shift, ..self }
@@ -98,6 +101,16 @@ impl Scenario {
         Self { rates: shift, ..self }
     }
 
+    /// [Rolls](Deal::roll) the deal so many calendar days on, before the other shifts are made.
+    #[must_use]
+    pub fn days(self, days: u32) -> Self {
+        Self { days, ..self }
+    }
+
+    pub(super) fn is_later(&self) -> bool {
+        self.days > 0
+    }
+
     /// The deal in this scenario. To move the shares of a firm that is given by its value, the deal
     /// is first priced with `settings`, to find their price.
     ///
@@ -105,18 +118,17 @@ impl Scenario {
     /// If a shift is out of range, or takes an input out of its own.
     pub fn apply(&self, deal: &Deal, settings: &Settings) -> Result<Deal> {
         self.check("scenario")?;
-        self.apply_from(deal, || share_price(deal, settings))
+        self.shift(deal.rolled_by(self.days)?.deal, || deal.share_price(settings))
     }
 
     /// `share_price` gives the price to move, if it is needed.
-    fn apply_from(&self, deal: &Deal, share_price: impl FnOnce() -> Result<f64>) -> Result<Deal> {
-        let mut moved = deal.clone();
+    fn shift(&self, mut moved: Deal, share_price: impl FnOnce() -> Result<f64>) -> Result<Deal> {
         if self.share_return != 0.0 {
             let price = share_price()?;
             moved = Input::SharePrice.set(&moved, price * (1.0 + self.share_return))?;
         }
-        if let Some(credit) = Input::credit(deal).filter(|_| self.credit != 0.0) {
-            let now = credit.read(deal)?;
+        if let Some(credit) = Input::credit_quote(&moved).filter(|_| self.credit != 0.0) {
+            let now = credit.read(&moved)?;
             moved = credit.set(&moved, (now.value.unwrap_or(0.0) + self.credit).max(*now.range.start()))?;
         }
         let shifts = [(Input::Volatility, self.volatility), (Input::RateAndMean, self.rates)];
@@ -136,6 +148,7 @@ impl Scenario {
             let allowed = format!("a decimal above {low} and below {high}, such as {example}");
             require(&format!("{key}.{name}"), shift, holds, &allowed)
         };
+        require(&format!("{key}.days"), self.days.into(), self.days <= 36_525, "at most a hundred years")?;
         within("share_price", self.share_return, -1.0, 5.0, "-0.2 or \"-20%\"")?;
         within("volatility", self.volatility, -1.0, 1.0, "0.05 or \"5%\"")?;
         within("credit", self.credit, -1.0, 1.0, "0.01 or \"100bp\"")?;
@@ -143,42 +156,45 @@ impl Scenario {
     }
 }
 
-/// As the deal states it, or else as its firm gives it.
-fn share_price(deal: &Deal, settings: &Settings) -> Result<f64> {
-    let price = match Input::SharePrice.read(deal)?.value {
-        None => deal.price_with(&settings.clone().greeks(false).equity(true))?.share_price,
-        stated => stated,
-    };
-    Ok(price.ok_or_else(|| InputError::new("firm.share_price", "missing", "given, to be moved"))?)
-}
-
-/// A deal's value in each scenario. Those that differ only in the share's price share their solves.
-pub(super) fn price_all(scenarios: &[Scenario], deal: &Deal, settings: &Settings) -> Vec<Result<Valuation>> {
+/// A deal's value in each scenario, and what its holder has been paid by then, in points. Those that differ only in the
+/// share's price share their solves.
+pub(super) fn price_all(
+    scenarios: &[Scenario],
+    deal: &Deal,
+    settings: &Settings,
+) -> (Vec<Result<Valuation>>, Vec<f64>) {
     let moves_shares = scenarios.iter().any(|scenario| scenario.share_return != 0.0);
-    let known = moves_shares.then(|| share_price(deal, settings).ok()).flatten();
+    let known = moves_shares.then(|| deal.share_price(settings).ok()).flatten();
     let others = |&index: &usize| {
-        let Scenario { volatility, credit, rates, .. } = scenarios[index];
-        [volatility, credit, rates].map(f64::to_bits)
+        let Scenario { volatility, credit, rates, days, .. } = scenarios[index];
+        (days, [volatility, credit, rates].map(f64::to_bits))
     };
     let mut order: Vec<usize> = (0..scenarios.len()).collect();
     order.sort_by_key(others);
+    let apply = |scenario: &Scenario| {
+        let rolled = deal.rolled_by(scenario.days)?;
+        Ok((
+            scenario.shift(rolled.deal, || known.map_or_else(|| deal.share_price(settings), Ok))?,
+            rolled.paid,
+        ))
+    };
     let price = |family: &[usize]| {
         let (mut found, mut moved) = (Vec::new(), Vec::new());
         for &index in family {
-            match scenarios[index].apply_from(deal, || known.map_or_else(|| share_price(deal, settings), Ok))
-            {
-                Ok(deal) => moved.push((index, deal)),
-                Err(error) => found.push((index, Err(error))),
+            match apply(&scenarios[index]) {
+                Ok((deal, paid)) => moved.push((index, deal, paid)),
+                Err(error) => found.push((index, (Err(error), 0.0))),
             }
         }
-        let (indices, deals): (Vec<usize>, Vec<&Deal>) =
-            moved.iter().map(|(index, deal)| (index, deal)).unzip();
-        found.extend(indices.into_iter().zip(price_together(&deals, settings)));
+        let valuations = price_together(&Vec::from_iter(moved.iter().map(|moved| &moved.1)), settings);
+        found.extend(
+            moved.iter().zip(valuations).map(|(&(index, _, paid), valuation)| (index, (valuation, paid))),
+        );
         found
     };
     let mut found: Vec<_> = order.par_chunk_by(|a, b| others(a) == others(b)).flat_map_iter(price).collect();
     found.sort_by_key(|each| each.0);
-    found.into_iter().map(|each| each.1).collect()
+    found.into_iter().map(|each| each.1).unzip()
 }
 
 /// Checks each scenario, and that their names tell a report's rows apart.

@@ -16,7 +16,12 @@ pub(super) fn check(table: &Columns, cells: &[Node], separator: char) -> Result<
         || cells.iter().skip(headings).any(|cell| !cell.is_blank())
     {
         Some(counts("put a cell that holds the separator in double quotes"))
-    } else if table.list.iter().skip(cells.len()).any(|column| matches!(column.heading, Heading::Term(..))) {
+    } else if table
+        .list
+        .iter()
+        .skip(cells.len())
+        .any(|column| matches!(column.heading, Heading::Term(..) | Heading::Position(_)))
+    {
         Some(counts("if it was not cut short, add separators for its empty cells"))
     } else {
         (separator == ',').then(|| split_number(table, cells)).flatten()

@@ -7,16 +7,24 @@ use super::output::{self, Table};
 use super::price::progress::watched;
 use super::{Outcome, SUCCESS};
 use crate::Error;
-use crate::pricing::{Implied, ImpliedInput};
+use crate::pricing::{Implied, ImpliedInput, Quote};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     deal: DealFile,
     /// The clean price, in percent of face
-    #[arg(long, value_name = "POINTS", allow_negative_numbers = true)]
-    price: f64,
-    /// What to solve for: volatility, hazard, spread, coupon or conversion_ratio
+    #[arg(
+        long,
+        value_name = "POINTS",
+        allow_negative_numbers = true,
+        required_unless_present = "dirty_price"
+    )]
+    price: Option<f64>,
+    /// The price with accrued interest, in place of --price
+    #[arg(long, value_name = "POINTS", allow_negative_numbers = true, conflicts_with = "price")]
+    dirty_price: Option<f64>,
+    /// What to solve for: volatility, hazard, spread, coupon, conversion_ratio, or any key such as share.borrow
     #[arg(long = "for", value_name = "INPUT", default_value = "volatility")]
     input: ImpliedInput,
     /// Search only these values, to choose among several answers
@@ -31,10 +39,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
     let (settings, deal) = (arguments.accuracy.settings()?.greeks(arguments.greeks), arguments.deal.read()?);
-    let found = watched(settings, |settings| match arguments.between[..] {
-        [low, high] => deal.implied_between(arguments.price, arguments.input, low..=high, settings),
-        _ => deal.implied(arguments.price, arguments.input, settings),
-    });
+    let quote = arguments
+        .price
+        .map(Quote::Clean)
+        .or(arguments.dirty_price.map(Quote::Dirty))
+        .ok_or("give --price")?;
+    let between = if let [low, high] = arguments.between[..] { Some(low..=high) } else { None };
+    let found = watched(settings, |settings| deal.implied_by(quote, arguments.input, between, settings));
     let implied = match found {
         Err(Error::ManySolutions { ref values, .. }) if values.len() > 1 => {
             return Err(format!("{}; choose one with --between LOW HIGH", found.unwrap_err()).into());
@@ -74,6 +85,8 @@ fn answer(implied: &Implied) -> Table {
             let money = if has_fx { ", in the share's own money" } else { "" };
             format!("{:.2}% a year{term}{money}", 100.0 * implied.value)
         }
+        input @ ImpliedInput::Key(_) if input.is_decimal() => format!("{:.2}%", 100.0 * implied.value),
+        ImpliedInput::Key(_) => String::new(),
         _ => format!("{:.2}% a year", 100.0 * implied.value),
     };
     let mut table = Table::new("<><");

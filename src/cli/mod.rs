@@ -5,6 +5,7 @@
 mod book;
 mod example;
 mod flags;
+mod history;
 mod implied;
 mod model;
 mod output;
@@ -49,6 +50,8 @@ enum Command {
     Implied(implied::Arguments),
     /// Price a book of deals, in parallel, to CSV, xlsx or JSON
     Book(book::Arguments),
+    /// Price one deal over many days, and explain each change
+    History(history::Arguments),
     /// Run a closed-form model
     Model(model::Arguments),
     /// Draw a deal, as PNG or SVG
@@ -70,6 +73,7 @@ fn run(Program { command, global }: Program) -> Outcome {
         Command::Price(arguments) => price::run(&arguments, &global),
         Command::Implied(arguments) => implied::run(&arguments, &global),
         Command::Book(arguments) => book::run(&arguments, &global),
+        Command::History(arguments) => history::run(&arguments, &global),
         Command::Model(arguments) => model::run(&arguments, &global),
         #[cfg(feature = "plot")]
         Command::Plot(arguments) => plot::run(&arguments),

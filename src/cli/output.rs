@@ -16,7 +16,7 @@ use crate::{Result, Warning};
 
 /// Has `write` fill standard output, or the file `out`, which is replaced only when complete.
 pub fn write_to<T>(out: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    if let Some(path) = out.filter(|&path| path != Path::new("-") && path != Path::new("/dev/stdout")) {
+    if let Some(path) = out.filter(|path| !is_stdout(path)) {
         return write_atomically(path, write);
     }
     let mut stdout = BufWriter::new(io::stdout());
@@ -27,7 +27,30 @@ pub fn write_to<T>(out: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Res
 
 /// The error for an `--out` that is not as `allowed`.
 pub fn refuse_out(out: Option<&Path>, allowed: &str) -> Box<dyn std::error::Error> {
-    format!("--out is {}, but must be {allowed}", out.unwrap_or(Path::new("-")).display()).into()
+    refuse_file("--out", out, allowed)
+}
+
+fn refuse_file(flag: &str, file: Option<&Path>, allowed: &str) -> Box<dyn std::error::Error> {
+    format!("{flag} is {}, but must be {allowed}", file.unwrap_or(Path::new("-")).display()).into()
+}
+
+/// Refuses a second `file` to write, under its `flag`, that is one of the `inputs` or goes where `out` does.
+pub fn check_second(flag: &str, file: Option<&Path>, out: Option<&Path>, inputs: &[&Path]) -> Outcome<()> {
+    let Some(path) = file else { return Ok(()) };
+    let place = |path: &Path| {
+        let folder = std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?;
+        Some(folder.join(path.file_name()?)).filter(|_| !is_stdout(path))
+    };
+    let is_out = place(path).is_some() && place(path) == out.and_then(place)
+        || is_stdout(path) && out.is_none_or(is_stdout);
+    if is_out || check_spares(file, inputs.iter().copied().chain(out)).is_err() {
+        return Err(refuse_file(flag, file, "a file other than the inputs and the output"));
+    }
+    Ok(())
+}
+
+fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdout")
 }
 
 /// Refuses an `--out` that is one of the `inputs`, under any name.
@@ -55,6 +78,11 @@ fn identity(path: &Path) -> Option<std::path::PathBuf> {
 
 /// The format that the name of `out` promises, if any. One that we do not write is refused, as is one at odds with `--json`.
 pub fn format_named(out: Option<&Path>, json: bool) -> Outcome<Option<Format>> {
+    format_for("--out", out, json)
+}
+
+/// As [`format_named`], for the file under any `flag`.
+pub fn format_for(flag: &str, out: Option<&Path>, json: bool) -> Outcome<Option<Format>> {
     const NOT_WRITTEN: [&str; 21] = [
         "xls", "xlsb", "xlsm", "ods", "numbers", "parquet", "feather", "arrow", "pkl", "db", "sqlite", "xml",
         "html", "toml", "yaml", "pdf", "png", "svg", "docx", "gz", "zip",
@@ -67,12 +95,12 @@ pub fn format_named(out: Option<&Path>, json: bool) -> Outcome<Option<Format>> {
         "json" => Format::Json,
         "jsonl" | "ndjson" => Format::JsonLines,
         other if NOT_WRITTEN.contains(&other) => {
-            return Err(refuse_out(out, "named for a format that is written, such as .csv"));
+            return Err(refuse_file(flag, out, "named for a format that is written, such as .csv"));
         }
         _ => return Ok(None),
     };
     if json && !matches!(format, Format::Json | Format::JsonLines) {
-        return Err(refuse_out(out, "named for the JSON that --json asks for"));
+        return Err(refuse_file(flag, out, "named for the JSON that --json asks for"));
     }
     Ok(Some(format))
 }

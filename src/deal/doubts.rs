@@ -8,7 +8,7 @@ use super::resolved::Calendar;
 use crate::warning::{Warning, WarningKind};
 
 /// Without an issue date, a right that ended more years ago than this is likelier to have a wrong year.
-const LONG_PAST: f64 = 5.0;
+pub(super) const LONG_PAST: f64 = 5.0;
 
 /// Refuses a right that ended before the bond was issued. To drop it would hide a slip in its date.
 pub(super) fn check_past_rights(bond: &Bond, clock: &mut Clock) -> Checked<()> {

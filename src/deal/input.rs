@@ -10,7 +10,7 @@ use super::keys::limits::{
 use super::market::credit::CreditModel;
 use super::market::{cds, rates};
 use super::resolved::{self, Dynamics, Underlying};
-use super::{Bond, Coupon, Credit, Deal, DealSpec, Frequency};
+use super::{Bond, Coupon, Credit, Deal, DealSpec, Frequency, NumberKey};
 use crate::error::Result;
 
 /// How far inside an open end of a volatility curve's range its closed end lies.
@@ -52,6 +52,8 @@ pub(crate) enum Input {
     Coupon,
     /// Replaces a conversion price. A make-whole table follows it.
     ConversionRatio,
+    /// One key, as a change of the file would move it. A make-whole table follows the ratio.
+    Key(NumberKey),
 }
 
 /// An input as one deal has it.
@@ -104,6 +106,7 @@ impl Input {
         let lacking = |allowed: &str| Err(refuse("the input to move", self.name(), allowed).into());
         let single = |key, value, limit| Ok(Reading::single(key, value, limit));
         match (self.quoted(spec), &spec.firm) {
+            (Self::Key(key), _) => single(key.dotted(), key.get(spec)?, key.limit()),
             (Self::Volatility, Some(firm)) => {
                 single("firm.share_volatility", firm.share_volatility, VOLATILITY)
             }
@@ -190,6 +193,9 @@ impl Input {
     pub fn set(self, deal: &Deal, value: f64) -> Result<Deal> {
         let Reading { key, value: before, range } = self.read(deal)?;
         let mut spec = deal.spec().clone();
+        if self == Self::SharePrice {
+            spec.anchor_hazard();
+        }
         let before = before.unwrap_or(value);
         // The first level, and any equal to it, becomes exactly `value`.
         let moved = |level: &mut f64| *level = value + (*level - before);
@@ -207,9 +213,6 @@ impl Input {
             }
             (Self::SharePrice, Some(firm), _) => (firm.value, firm.share_price) = (None, given),
             (Self::SharePrice, None, Some(share)) => {
-                if let Some(credit) = spec.credit.as_mut().filter(|credit| credit.hazard_power.is_some()) {
-                    credit.hazard_price = credit.hazard_price.or(share.price);
-                }
                 if !deal.resolved().calendar.unknown.is_empty() {
                     spec.unmoved_price = spec.unmoved_price.or(share.price);
                 }
@@ -242,11 +245,12 @@ impl Input {
                 Coupon { spread: spread @ Some(_), .. } => *spread = given,
                 Coupon { rate, .. } => *rate = given,
             },
-            (Self::ConversionRatio, ..) => {
-                bond.follow_ratio(value / before);
-                (bond.conversion_ratio, bond.conversion_price) = (given, None);
-            }
+            (Self::ConversionRatio, ..) => (bond.conversion_ratio, bond.conversion_price) = (given, None),
+            (Self::Key(own), ..) => spec = own.set(&spec, value)?,
             _ => return Err(refuse(key, value, format!("from {} to {}", range.start(), range.end())).into()),
+        }
+        if key.starts_with("bond.conversion_") {
+            spec.follow_ratio_of(deal.spec());
         }
         spec.try_into()
     }
@@ -296,6 +300,7 @@ impl Input {
             Self::FxRate => "fx",
             Self::Coupon => "coupon",
             Self::ConversionRatio => "conversion_ratio",
+            Self::Key(key) => key.dotted(),
         }
     }
 }
@@ -367,15 +372,35 @@ fn conversion_ratio(bond: &Bond) -> Option<Reading> {
     Some(Reading::single("bond.conversion_ratio", Some(bond.ratio_as_stated()?), limit))
 }
 
+impl DealSpec {
+    /// This deal's ratio over that of an `other`; one unless both state a ratio or a conversion price.
+    pub(crate) fn ratio_over(&self, other: &Self) -> f64 {
+        let [own, other] =
+            [self, other].map(|spec| spec.bond.as_ref()?.ratio_as_stated().filter(|&ratio| ratio > 0.0));
+        own.zip(other).map_or(1.0, |(own, other)| own / other)
+    }
+
+    /// Has the make-whole table follow any change in the ratio since `before`, unless the table has been changed too.
+    pub(crate) fn follow_ratio_of(&mut self, before: &Self) {
+        let factor = self.ratio_over(before);
+        if let Some((bond, before)) = self.bond.as_mut().zip(before.bond.as_ref())
+            && factor != 1.0
+            && bond.make_whole == before.make_whole
+        {
+            bond.follow_ratio(factor);
+        }
+    }
+}
+
 impl Bond {
     /// The ratio, or the face over the conversion price; `None` for a PEPS.
-    pub(crate) fn ratio_as_stated(&self) -> Option<f64> {
+    fn ratio_as_stated(&self) -> Option<f64> {
         self.conversion_ratio.or_else(|| Some(self.face? / self.conversion_price?))
     }
 
     /// Keeps the make-whole table fixed in parity while the ratio is multiplied by `factor`.
-    pub(crate) fn follow_ratio(&mut self, factor: f64) {
-        let Some(table) = self.make_whole.as_mut().filter(|_| factor > 0.0) else { return };
+    pub(super) fn follow_ratio(&mut self, factor: f64) {
+        let Some(table) = self.make_whole.as_mut() else { return };
         table.prices.iter_mut().for_each(|price| *price /= factor);
         table.rows.iter_mut().flat_map(|row| &mut row.shares).for_each(|shares| *shares *= factor);
         // Rounding must not take a limit that was the ratio itself below the new one.

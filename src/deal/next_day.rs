@@ -1,9 +1,9 @@
 //! A deal on the next calendar day, at an unchanged market.
 
-use super::calendar::clock::DAY;
-use super::keys::limits::{Checked, refuse};
+use super::calendar::clock::{Clock, DAY};
+use super::keys::limits::{Checked, refuse, tidy};
 use super::resolved::{Contract, Period, Resolved, SAME_TIME, Underlying, Window};
-use super::{Date, Deal, DealSpec, Fixing};
+use super::{Deal, DealSpec, Fixing};
 
 /// The life that is left to a bond on the day that it matures, in years. It is too short for anything to move.
 const LAST_MOMENT: f64 = 100.0 * SAME_TIME;
@@ -13,30 +13,10 @@ impl Deal {
     ///
     /// The calendar's past closes mean nothing in the result: today's close must be added to today's past.
     pub(crate) fn next_day(&self) -> Checked<Resolved> {
-        let (mut spec, today) = (DealSpec { elapsed: DAY, ..self.spec.clone() }, &self.resolved);
-        if today.contract.maturity <= DAY + SAME_TIME {
-            return Ok(today.at_maturity());
+        if self.resolved.contract.maturity <= DAY + SAME_TIME {
+            return Ok(self.resolved.at_maturity());
         }
-        if let Some(date) = &mut spec.valuation_date {
-            let last = || refuse("valuation_date", *date, "before the calendar's last day");
-            *date = Date(date.0.tomorrow().map_err(|_| last())?);
-        }
-        if let Some(bond) = &mut spec.bond {
-            if let Some((stated, contingent)) = bond.conversion.as_mut().zip(today.contract.contingent) {
-                let is_tested =
-                    today.calendar.quarter_ends.first().is_some_and(|&end| end <= DAY + SAME_TIME);
-                stated.trigger_met = (!is_tested).then_some(contingent.met);
-            }
-            // A period that is under way tomorrow, and not today, has been fixed at today's forward rate.
-            let periods = &today.contract.coupons.periods;
-            let holds = periods.iter().find(|period| period.end > DAY + SAME_TIME);
-            let fresh = holds.filter(|period| period.accrual_at_start == 0.0);
-            if let Some((coupon, period)) = bond.coupon.as_mut().zip(fresh)
-                && coupon.fixing == Some(Fixing::Advance)
-            {
-                coupon.current_rate = coupon.spread.map(|spread| period.fixed - spread);
-            }
-        }
+        let mut spec = DealSpec { elapsed: DAY, ..self.settled_by(1)? };
         spec.resolve().or_else(|error| {
             // Tomorrow's trade would settle too late, so it is quoted for the day of maturity.
             spec.settlement_days.take().ok_or(error)?;
@@ -44,6 +24,52 @@ impl Deal {
             next.calendar.settlement = next.contract.maturity;
             Ok(next)
         })
+    }
+
+    /// The deal's keys with its date so many `days` on, and with what those days settle at an unchanged market. Times in
+    /// years are still from today.
+    pub(super) fn settled_by(&self, days: u32) -> Checked<DealSpec> {
+        let (mut spec, elapsed) = (self.spec.clone(), f64::from(days) * DAY);
+        let (Resolved { contract, calendar, .. }, mut clock) =
+            (&self.resolved, Clock::new(spec.valuation_date));
+        if let Some(date) = &mut spec.valuation_date {
+            let last = || refuse("valuation_date", *date, "before the calendar's last day");
+            *date = clock.date(elapsed).ok_or_else(last)?;
+        }
+        let Some(bond) = &mut spec.bond else { return Ok(spec) };
+        if let Some((stated, contingent)) = bond.conversion.as_mut().zip(contract.contingent) {
+            let parity = 100.0 * contract.ratio * calendar.share_price.unwrap_or(0.0) / contract.face;
+            stated.trigger_met = match calendar.quarter_ends.iter().rfind(|&&end| end <= elapsed + SAME_TIME)
+            {
+                None => Some(contingent.met),
+                Some(&end) if end < elapsed - SAME_TIME => Some(tidy(parity).0 >= contingent.trigger),
+                // The new day's own close decides.
+                Some(_) => None,
+            };
+        }
+        // A period that begins in between has been fixed at today's forward rate.
+        let holds = contract.coupons.periods.iter().find(|period| period.end > elapsed + SAME_TIME);
+        if let Some((coupon, period)) =
+            bond.coupon.as_mut().zip(holds.filter(|period| period.accrual_at_start == 0.0))
+            && coupon.fixing == Some(Fixing::Advance)
+        {
+            let is_fixed = period.start < elapsed - SAME_TIME;
+            coupon.current_rate = coupon.spread.filter(|_| is_fixed).map(|spread| period.fixed - spread);
+        }
+        // The price of a right that opens whenever today is has accreted.
+        let calls = bond.calls.iter_mut().map(|call| (call.when(), &mut call.price, call.end_price));
+        let puts = bond.puts.iter_mut().map(|put| (put.when(), &mut put.price, put.end_price));
+        for (when, price, end_price) in calls.chain(puts).filter(|right| !right.0.has_start()) {
+            let end = when.to.map_or(Ok(contract.maturity), |end| clock.years("", end))?;
+            if let Some((price, end_price)) = price.as_mut().zip(end_price) {
+                *price = if elapsed < end - SAME_TIME {
+                    *price * (end_price / *price).powf(elapsed / end)
+                } else {
+                    end_price
+                };
+            }
+        }
+        Ok(spec)
     }
 }
 
@@ -74,8 +100,8 @@ impl Resolved {
         deal
     }
 
-    /// The coupons that a buyer gets today, and no longer gets on the `next` day, in points.
-    pub(crate) fn coupons_lost_by(&self, next: &Self, short_rate: f64) -> f64 {
+    /// The coupons that a buyer gets today, and no longer gets in the `next` deal, `elapsed` years later. They are in points.
+    pub(crate) fn coupons_lost_by(&self, next: &Self, elapsed: f64, short_rate: f64) -> f64 {
         let amount = |period: &Period| 100.0 * (period.fixed + period.floating * short_rate) * period.accrual;
         let coupons = &self.contract.coupons;
         let later = next.contract.coupons.periods.iter().rev().map(amount).chain(std::iter::repeat(0.0));
@@ -83,7 +109,8 @@ impl Resolved {
         // A floater's later coupons move a little with the curve, and those are not paid.
         let dated: f64 =
             pairs.filter(|&(now, then)| now == 0.0 || then == 0.0).map(|(now, then)| now - then).sum();
-        let flow = 100.0 * (coupons.fixed + coupons.floating * short_rate) * DAY.min(self.contract.maturity);
+        let flow =
+            100.0 * (coupons.fixed + coupons.floating * short_rate) * elapsed.min(self.contract.maturity);
         if coupons.continuous { flow } else { dated }
     }
 

@@ -9,7 +9,7 @@ use super::{Credit, Deal, DealSpec, Time};
 use crate::error::Result;
 
 /// The points of a flat input, in years, up to the first that is not before maturity.
-const TENORS: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
+pub(crate) const TENORS: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
 
 /// One of a deal's curves, point by point.
 pub(crate) struct Points {

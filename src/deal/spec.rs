@@ -151,7 +151,7 @@ impl DealSpec {
     }
 
     /// The share's earlier closes, and their key.
-    pub(super) fn closes(&self) -> (&'static str, &Closes) {
+    pub(crate) fn closes(&self) -> (&'static str, &Closes) {
         static NONE: Closes = Closes { prices: Vec::new(), dates: Vec::new() };
         match &self.firm {
             Some(firm) => ("firm.closes", &firm.closes),

@@ -44,7 +44,7 @@ pub(crate) fn fill(own: &mut Node, defaults: &Node, table: &str) {
 }
 
 /// Removes what a new value at `steps` displaces: its own rivals, and those of each table that it creates.
-pub(super) fn make_room(node: &mut Node, steps: &[Step], table: &str) {
+pub(crate) fn make_room(node: &mut Node, steps: &[Step], table: &str) {
     node.open_for(steps.first());
     let (Node::Table(entries), [Step::Name(key), rest @ ..]) = (node, steps) else { return };
     let own = entries.iter_mut().find(|entry| same_name(&entry.0, key) && !entry.1.is_absent());

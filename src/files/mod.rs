@@ -11,6 +11,7 @@ pub(crate) mod deal_keys;
 mod deserializer;
 pub(crate) mod document;
 pub(crate) mod encoding;
+mod implied;
 pub(crate) mod json;
 pub(crate) mod key;
 pub mod limits;

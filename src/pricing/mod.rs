@@ -12,11 +12,12 @@ mod results;
 mod solve;
 mod terms;
 
+pub use crate::deal::NumberKey;
 pub use claims::Progress;
 pub use grid::Grid;
 pub(crate) use results::price_together;
 pub use results::{
     Action, Boundaries, Bucket, Buckets, Chances, Convergence, Greek, Greeks, Implied, ImpliedInput, Level,
-    Outcomes, Region, Surface, Valuation, View, Year,
+    Outcomes, Quote, Region, Surface, Valuation, View, Year,
 };
 pub use solve::Settings;

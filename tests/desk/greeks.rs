@@ -44,8 +44,8 @@ fn a_quoted_firms_dividends_move_at_its_quotes() {
 
 #[test]
 fn a_deal_has_only_the_greeks_of_its_inputs() {
-    let (spread, firm) = (greeks(&Deal::example("soft-call").unwrap()), greeks(&quoted_firm()));
-    assert_eq!((spread.credit_quote, spread.fx), (spread.credit, None));
+    let (share, firm) = (greeks(&Deal::example("soft-call").unwrap()), greeks(&quoted_firm()));
+    assert_eq!((share.credit_quote, share.fx), (share.credit, None));
     assert_eq!((firm.credit_quote, firm.borrow), (None, None));
     assert_eq!(greeks(&with(&note(), &[("share.dividends", "none")])).dividends, Some(0.0));
     assert_eq!(greeks(&with(&note(), &[("bond.conversion_ratio", "0")])).delta_percent, None);

@@ -1,19 +1,31 @@
 //! A priced book as a table: in memory, or as CSV, JSON or a workbook.
 
 mod columns;
+#[cfg(feature = "plot")]
+mod picture;
 mod text;
+mod totals;
 mod xlsx;
 
 use std::io::{self, Write};
 
+#[cfg(feature = "plot")]
+pub use picture::plot_history;
+pub use totals::Totals;
+
 use self::columns::{Column, Line, Style};
 use super::cell::Cell;
 use super::open::Book;
-use super::pricing::{PricedRow, Request, Summary};
+use super::pricing::Summary;
 use super::record::place;
+use super::request::{PricedRow, Request};
 use super::scenario::{BASE, Scenario};
-use crate::error::Result;
+use crate::deal::Deal;
+use crate::error::{InputError, Result};
 use crate::pricing::{ImpliedInput, Settings};
+
+/// What sees the cells of each line as it is written.
+type Watch<'a> = &'a mut dyn FnMut(&[Cell]);
 
 /// How a [`Report`] is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +42,42 @@ pub enum Format {
     Json,
     /// A workbook, which is held in memory until it is complete.
     Xlsx,
+}
+
+impl Format {
+    /// What stands between the cells of a table in text.
+    fn separator(self) -> Option<&'static str> {
+        match self {
+            Self::Csv => Some(","),
+            Self::Tsv => Some("\t"),
+            _ => None,
+        }
+    }
+
+    /// The text before the first line, between two, and after the last.
+    fn frame(self, headings: &[String]) -> [String; 3] {
+        match self.separator() {
+            Some(separator) => [
+                text::delimited(headings.iter().map(|name| name.as_str().into()), separator),
+                "".into(),
+                "".into(),
+            ],
+            None if self == Self::Json => ["[\n", ",\n", "\n]\n"].map(String::from),
+            None => Default::default(),
+        }
+    }
+
+    /// What ends a JSON object.
+    fn object_end(self) -> &'static str {
+        if self == Self::JsonLines { "\n" } else { "" }
+    }
+}
+
+/// The place of the column `name` among some `headings`, which should be those of `source`.
+fn column_named(headings: &[String], name: &str, source: &str) -> Result<usize> {
+    let missing =
+        || InputError::new(format!("the column {name}"), "missing", format!("there, as it is in {source}"));
+    Ok(headings.iter().position(|own| own == name).ok_or_else(missing)?)
 }
 
 /// Prices a book and gives a line for each row, and for each row in each scenario.
@@ -49,17 +97,21 @@ pub struct Report {
     settings: Settings,
     scenarios: Vec<Scenario>,
     implied: Option<ImpliedInput>,
+    marks: bool,
+    history: Option<Deal>,
     format: Format,
     progress: Box<dyn Fn() + Send + Sync>,
 }
 
 impl Report {
-    /// A report in CSV. It has columns for the greeks if `settings` asks for them.
+    /// A report in CSV. It has columns for the greeks, the outcomes and the buckets if `settings` asks for them.
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
             scenarios: Vec::new(),
             implied: None,
+            marks: false,
+            history: None,
             format: Format::Csv,
             progress: Box::new(|| ()),
         }
@@ -73,6 +125,16 @@ impl Report {
     /// Also solves each row for the value of `input` at which it is worth its quote.
     pub fn implied(self, input: ImpliedInput) -> Self {
         Self { implied: Some(input), ..self }
+    }
+
+    /// Prices each row, with its greeks and scenarios, at its [implied](Self::implied) input. A row without one fails.
+    pub fn mark(self, marks: bool) -> Self {
+        Self { marks, ..self }
+    }
+
+    /// Takes the book for the [history](Book::history) of one deal, and adds the columns that explain each day.
+    pub fn history(self, deal: Deal) -> Self {
+        Self { history: Some(deal), ..self }
     }
 
     /// What [`write`](Self::write) writes.
@@ -145,46 +207,52 @@ impl Report {
     /// # Errors
     /// As for [`lines`](Self::lines), or if `out` fails.
     pub fn write(&self, book: Book, mut out: impl Write) -> Result<Summary> {
-        self.write_to(book, &mut out)
+        self.write_to(book, &mut out, None)
     }
 
-    fn write_to(&self, book: Book, out: &mut dyn Write) -> Result<Summary> {
-        let (columns, market) = (self.columns(&book), self.market(&book));
-        let object = |line: &Line| text::object(line, &market).map_err(io::Error::from);
-        match self.format {
-            Format::Csv | Format::Tsv => {
-                let separator = if self.format == Format::Tsv { "\t" } else { "," };
-                let header =
-                    text::delimited(columns.iter().map(|column| column.name.as_str().into()), separator);
-                let line = |line: &Line| {
-                    Ok(text::delimited(columns.iter().map(|column| (column.cell)(line)), separator))
-                };
-                self.write_text(book, &line, [&header, "", ""], out)
-            }
-            Format::JsonLines => self.write_text(book, &|line| Ok(object(line)? + "\n"), [""; 3], out),
-            Format::Json => self.write_text(book, &object, ["[\n", ",\n", "\n]\n"], out),
-            Format::Xlsx => {
-                let mut sheet =
-                    xlsx::Sheet::new(&columns, book.row_count() * (1 + self.scenarios.len() as u64))?;
-                let summary = self.lines(book, |cells| sheet.add(cells))?;
-                sheet.save(out).map(|()| summary)
-            }
-        }
-    }
-
-    /// The start is written with the first line, so that a run that cannot begin writes nothing.
-    fn write_text(
+    /// As [`write`](Self::write), and also gives `each` line's cells as [`lines`](Self::lines) does, such as to
+    /// [`Totals`].
+    ///
+    /// # Errors
+    /// As for [`write`](Self::write).
+    pub fn write_and(
         &self,
         book: Book,
-        spell: &(dyn Fn(&Line) -> io::Result<String> + Sync),
-        [start, between, end]: [&str; 3],
-        out: &mut dyn Write,
+        mut out: impl Write,
+        mut each: impl FnMut(&[Cell]),
     ) -> Result<Summary> {
-        let mut start = Some(start);
+        self.write_to(book, &mut out, Some(&mut each))
+    }
+
+    /// The start of a text is written with its first line, so that a run that cannot begin writes nothing.
+    fn write_to(&self, book: Book, out: &mut dyn Write, mut watch: Option<Watch>) -> Result<Summary> {
+        let (columns, further) = (self.columns(&book), self.further(&book));
+        if self.format == Format::Xlsx {
+            let styles = columns.iter().map(|column| (column.name.as_str(), column.style));
+            let mut sheet = xlsx::Sheet::new(styles, book.row_count() * (1 + self.scenarios.len() as u64))?;
+            let summary = self.lines(book, |cells| {
+                watch.iter_mut().for_each(|watch| watch(&cells));
+                sheet.add(cells)
+            })?;
+            return sheet.save(out).map(|()| summary);
+        }
+        let is_watched = watch.is_some();
+        let spell = |line: &Line| {
+            let cells = || columns.iter().map(|column| (column.cell)(line));
+            let text = match self.format.separator() {
+                Some(separator) => text::delimited(cells(), separator),
+                None => text::object(line, &further)? + self.format.object_end(),
+            };
+            io::Result::Ok((text, Vec::from_iter(is_watched.then(cells).into_iter().flatten())))
+        };
+        let [start, between, end] = self.format.frame(&self.headings(&book));
+        let mut start = Some(start.as_str());
         let summary = self.run(book, spell, |batch| {
             let mut text = String::new();
             for line in batch {
-                text.extend([start.take().unwrap_or(between), &line?]);
+                let (line, cells) = line?;
+                text.extend([start.take().unwrap_or(&between), &line]);
+                watch.iter_mut().for_each(|watch| watch(&cells));
             }
             out.write_all(text.as_bytes())?;
             Ok(out.flush()?)
@@ -207,16 +275,39 @@ impl Report {
             (self.progress)();
             lines
         };
-        let request = Request { settings: &self.settings, scenarios: &self.scenarios, implied: self.implied };
+        let Self { settings, scenarios, implied, marks, history, .. } = self;
+        let request =
+            Request { settings, scenarios, implied: *implied, marks: *marks, history: history.as_ref() };
         book.run(request, finish_row, |batch| take(batch.into_iter().flatten().collect()))
     }
 
     fn columns(&self, book: &Book) -> Vec<Column> {
         let mut all = columns::leading(!self.scenarios.is_empty(), self.settings.greeks);
+        all.splice(1..1, self.history.is_some().then(columns::date));
         all.push(columns::warnings());
         all.extend(self.market(book));
         all.extend(columns::further_greeks().filter(|_| self.settings.greeks));
         all.extend(columns::income());
+        all.extend(columns::outcomes().filter(|_| self.settings.outcomes));
+        all.extend(columns::buckets().filter(|_| self.settings.buckets));
+        all.extend(self.desk(book));
+        all
+    }
+
+    /// The columns that are no part of a valuation, and that JSON has beside it.
+    fn further(&self, book: &Book) -> Vec<Column> {
+        let date = self.history.is_some().then(columns::date);
+        date.into_iter().chain(self.market(book)).chain(self.desk(book)).collect()
+    }
+
+    /// The columns of time and of positions.
+    fn desk(&self, book: &Book) -> Vec<Column> {
+        let mut all = Vec::from_iter(self.scenarios.iter().any(Scenario::is_later).then(columns::paid));
+        all.extend(self.history.iter().flat_map(|_| columns::explanation()));
+        if book.layout.has_positions() {
+            all.extend(columns::position(!self.scenarios.is_empty()));
+            all.extend(columns::buckets_in_money().filter(|_| self.settings.buckets));
+        }
         all
     }
 
@@ -228,7 +319,8 @@ impl Report {
     fn lines_of<'a>(&'a self, row: &'a PricedRow, sideways: bool) -> impl Iterator<Item = Line<'a>> {
         let names = [BASE].into_iter().chain(self.scenarios.iter().map(Scenario::name));
         let base = row.valuation.as_ref().ok().filter(|_| !self.scenarios.is_empty());
-        names.zip([&row.valuation].into_iter().chain(&row.scenarios)).map(move |(name, outcome)| {
+        let outcomes = [(&row.valuation, &0.0)].into_iter().chain(row.scenarios.iter().zip(&row.paid));
+        names.zip(outcomes).map(move |(name, (outcome, &paid))| {
             let (valuation, is_base) = (outcome.as_ref().ok(), name == BASE);
             let added = valuation
                 .iter()
@@ -239,8 +331,11 @@ impl Report {
                 row: row.line,
                 id: &row.id,
                 scenario: (!self.scenarios.is_empty()).then_some(name),
-                change: valuation.zip(base).map(|(shifted, base)| shifted.dirty_price - base.dirty_price),
+                base,
+                paid,
                 valuation,
+                holding: row.holding.as_ref(),
+                day: row.day.as_ref(),
                 error: outcome.as_ref().err().map(|error| format!("{}: {error}", place(row.line, sideways))),
                 warnings: if is_base { row.warnings.iter().collect() } else { added.collect() },
                 quote: row.quote.filter(|_| is_base),

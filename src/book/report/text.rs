@@ -40,23 +40,29 @@ fn printable(text: &str) -> String {
     shown
 }
 
-/// One line as a JSON object: all of its valuation, and the `market` columns.
-pub(super) fn object(line: &Line, market: &[Column]) -> serde_json::Result<String> {
+/// One line as a JSON object: all of its valuation, and the `further` columns.
+pub(super) fn object(line: &Line, further: &[Column]) -> serde_json::Result<String> {
     let mut object = Map::from_iter([("id".into(), json!(line.id))]);
     object.extend(line.scenario.map(|name| ("scenario".into(), json!(name))));
-    object.extend(line.change.map(|change| ("change".into(), json!(change))));
+    object.extend(line.change().map(|change| ("change".into(), json!(change))));
     if let Value::Object(valuation) = serde_json::to_value(line.valuation)? {
         object.extend(valuation.into_iter().filter(|(key, _)| key != "warnings"));
     }
     object.insert("error".into(), json!(line.error));
     object.insert("warnings".into(), serde_json::to_value(&line.warnings)?);
-    object.extend(market.iter().map(|column| {
-        let value = match (column.cell)(line) {
-            Cell::Number(number) => json!(number),
-            Cell::Text(text) => json!(text),
-            _ => Value::Null,
-        };
-        (column.name.clone(), value)
-    }));
+    object.extend(further.iter().map(|column| (column.name.clone(), value((column.cell)(line)))));
     serde_json::to_string(&object).map(escape_json)
+}
+
+/// Cells as a JSON object, each under its heading.
+pub(super) fn plain_object(headings: &[String], cells: Vec<Cell>) -> String {
+    escape_json(Value::from_iter(headings.iter().zip(cells.into_iter().map(value))).to_string())
+}
+
+fn value(cell: Cell) -> Value {
+    match cell {
+        Cell::Number(number) => json!(number),
+        Cell::Text(text) => json!(text),
+        _ => Value::Null,
+    }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
 
-use super::columns::{Column, Style};
+use super::columns::Style;
 use crate::book::cell::Cell;
 use crate::error::{Error, InputError, Result};
 
@@ -21,8 +21,8 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    /// A sheet for at most so many `lines`.
-    pub fn new(columns: &[Column], lines: u64) -> Result<Self> {
+    /// A sheet with columns of these names and styles, for at most so many `lines`.
+    pub fn new<'a>(columns: impl Iterator<Item = (&'a str, Style)>, lines: u64) -> Result<Self> {
         if lines > MOST_LINES {
             let allowed = format!("at most {MOST_LINES} for xlsx; write CSV instead");
             return Err(InputError::new("the number of lines", lines, allowed).into());
@@ -30,17 +30,18 @@ impl Sheet {
         let mut sheet = Worksheet::new();
         sheet.set_name("Prices").and_then(|sheet| sheet.set_freeze_panes(1, 1)).map_err(failed)?;
         let mut formats = Vec::new();
-        for (at, column) in (0..).zip(columns) {
-            let (code, side, width) = match column.style {
+        for (at, (name, style)) in (0..).zip(columns) {
+            let (code, side, width) = match style {
                 Style::Text => ("@", FormatAlign::Left, 24),
                 Style::Points => ("0.000", FormatAlign::Right, 10),
                 Style::Percentage => ("0.00%", FormatAlign::Right, 10),
+                Style::Money => ("#,##0.00", FormatAlign::Right, 16),
                 Style::Fine => ("0.00000", FormatAlign::Right, 11),
             };
             sheet
-                .write_string_with_format(0, at, &column.name, &Format::new().set_bold().set_align(side))
+                .write_string_with_format(0, at, name, &Format::new().set_bold().set_align(side))
                 .map_err(failed)?;
-            sheet.set_column_width(at, (column.name.len() + 2).max(width) as f64).map_err(failed)?;
+            sheet.set_column_width(at, (name.len() + 2).max(width) as f64).map_err(failed)?;
             formats.push(Format::new().set_num_format(code));
         }
         Ok(Self { sheet, formats, last_row: 0 })

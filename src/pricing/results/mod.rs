@@ -8,6 +8,7 @@ mod implied;
 mod income;
 mod outcomes;
 mod price;
+mod roll;
 mod surface;
 mod valuation;
 
@@ -15,7 +16,7 @@ pub use boundaries::{Action, Boundaries, Region};
 pub use buckets::{Bucket, Buckets};
 pub use convergence::{Convergence, Level};
 pub use greeks::{Greek, Greeks};
-pub use implied::{Implied, ImpliedInput};
+pub use implied::{Implied, ImpliedInput, Quote};
 pub use outcomes::{Chances, Outcomes, Year};
 pub(crate) use price::price_together;
 pub use surface::{Surface, View};

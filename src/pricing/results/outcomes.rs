@@ -26,7 +26,7 @@ const MOST_WORK: (f64, f64) = (1e7, 4.0);
 
 /// The chance of each way in which a bond can end, as a decimal. They are under the pricing measure and undiscounted,
 /// with each side acting as it does in the price. A side that gains nothing by acting waits.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Chances {
     /// By a call, whether the holder then takes cash or shares, or converts just ahead of it. A call with notice is dated

@@ -79,7 +79,7 @@ impl<'a> Priced<'a> {
                         tolerance: settings.tolerance,
                         dirty_price: outcome.value,
                         error_estimate: outcome.error,
-                        advice: advice(shortfall, &policy.calibration.model),
+                        advice: advice(shortfall, outcome.error, &policy.calibration.model),
                     });
                 }
                 (
@@ -174,8 +174,12 @@ impl Policy<'_> {
 }
 
 /// What to tell a user whose price has missed its tolerance.
-fn advice(shortfall: Shortfall, model: &Model<'_>) -> &'static str {
+fn advice(shortfall: Shortfall, error: f64, model: &Model<'_>) -> &'static str {
     match shortfall {
+        _ if error.is_infinite() && !model.deal.calendar.unknown.is_empty() => {
+            "without the share's closes the counted triggers need too many states, at any tolerance; give those closes"
+        }
+        _ if error.is_infinite() => "the grids that would bound it are too large, at any tolerance",
         Shortfall::Noise if model.market.has_cash_part() => {
             "under this credit.spread the price settles slowly, or not at all; use credit.hazard in its place, \
              or ask for a larger tolerance"

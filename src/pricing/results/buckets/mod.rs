@@ -36,7 +36,7 @@ pub struct Bucket {
 ///
 /// A flat input has points at 1, 2, 3, 5, 7, 10, 20 and 30 years, up to the first that is not before maturity. Each list
 /// sums to the risk of a parallel move.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Buckets {
     /// To the zero rates.

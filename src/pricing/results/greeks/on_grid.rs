@@ -125,7 +125,7 @@ impl<'a> Sensitivities<'a> {
             _ if self.quotes.is_some() => 0,
             None => 0,
             Some(Change::NextDay) => 1,
-            Some(Change::Input(input)) => 2 + input as usize,
+            Some(Change::Input(input)) => 2 + self.bumps.iter().take_while(|bump| bump.0 != input).count(),
         }
     }
 

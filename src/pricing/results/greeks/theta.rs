@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
-use crate::deal::resolved::{ProtectionKind, Resolved, SAME_TIME};
+use crate::deal::resolved::Resolved;
 use crate::deal::{DAY, Deal};
 use crate::error::Result;
+use crate::pricing::results::income::{dividends_passed_through, short_rate};
 use crate::pricing::terms::{Detail, Model, Pasts};
 
 /// One way in which today may end.
@@ -44,8 +45,7 @@ impl NextDay {
         let changes = today.has_lapsing_right()
             || outcomes.iter().any(|outcome| outcome.factor.is_some())
             || has_put_once && met.iter().any(|met| !met.is_empty());
-        let rates = &model.market.rates;
-        let coupons = today.coupons_lost_by(&tomorrow, rates.start() + rates.path(0.0));
+        let coupons = today.coupons_lost_by(&tomorrow, DAY, short_rate(model));
 
         let overnight = |Outcome { chances, factor }: Outcome| {
             let (chance, mut pasts) = (chances.iter().sum::<f64>(), Pasts::clone(&model.pasts));
@@ -58,7 +58,7 @@ impl NextDay {
                 tonight: changes
                     .then(|| (today.clone().after_close().after_reset(factor), Arc::new(pasts.clone()))),
                 tomorrow: (tomorrow.clone().after_reset(factor), Arc::new(pasts.next_day(close))),
-                paid: coupons + factor * dividends_passed_through(model, parity),
+                paid: coupons + factor * dividends_passed_through(model, DAY),
             }
         };
         Ok(Self(outcomes.into_iter().map(overnight).collect()))
@@ -115,15 +115,4 @@ fn merged(outcomes: impl Iterator<Item = Outcome>) -> Vec<Outcome> {
         }
     }
     kept
-}
-
-/// What dividend protection pays in cash by tomorrow, in points.
-fn dividends_passed_through(model: &Model<'_>, parity: f64) -> f64 {
-    let (market, event) = (&model.market, model.event_today());
-    let due = market.dividends.iter().filter(|dividend| dividend.at <= DAY + SAME_TIME);
-    let amounts = due.map(|dividend| market.spot * dividend.fraction + dividend.amount / market.unit);
-    let dated: f64 =
-        amounts.filter_map(|amount| Some(event.on_dividend?.apply(market.spot, 1.0, amount).cash)).sum();
-    let in_cash = model.deal.contract.protection.filter(|terms| terms.kind == ProtectionKind::Cash);
-    dated + in_cash.map_or(0.0, |terms| terms.excess_yield(market.dividend_yield) * parity * DAY)
 }
