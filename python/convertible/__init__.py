@@ -9,7 +9,7 @@ Inputs have the keys of a deal file, and results those of the program's JSON. Pr
 face. Rates and volatilities are decimals a year, and times are dates or years from today.
 """
 
-from ._book import price_book
+from ._book import history, plot_history, price_book, totals
 from ._catalog import example, examples, model, models, validate
 from ._deal import Deal, Implied
 from ._errors import (
@@ -26,11 +26,12 @@ from ._errors import (
 from ._figure import Figure
 from ._native import VERSION as __version__
 from ._record import Record, Records
-from ._results import Boundaries, Greeks, Grid, Surface, Validation, Valuation
+from ._results import Boundaries, Buckets, Greeks, Grid, Outcomes, Surface, Validation, Valuation
 from ._settings import set_threads
 
 __all__ = [
     "Boundaries",
+    "Buckets",
     "Deal",
     "Error",
     "Figure",
@@ -41,6 +42,7 @@ __all__ = [
     "InputWarning",
     "ManySolutionsError",
     "NoSolutionError",
+    "Outcomes",
     "PriceOutOfReachError",
     "ReadError",
     "Record",
@@ -53,10 +55,13 @@ __all__ = [
     "__version__",
     "example",
     "examples",
+    "history",
     "model",
     "models",
+    "plot_history",
     "price_book",
     "set_threads",
+    "totals",
     "validate",
 ]
 

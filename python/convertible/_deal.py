@@ -90,6 +90,16 @@ class Deal:
         """
         return self._of(self._deal.changed(_values.changes(changes)))
 
+    def roll(self, date: Any) -> Deal:
+        """The same bond on a later date, at the same market.
+
+        Past points leave the curves, today's price joins the closes, and known changes of the ratio are made.
+
+        >>> Deal.example("us-note").roll("2029-07-02").get("credit.cds")
+        [{'at': '2031-06-20', 'spread': 0.027}]
+        """
+        return self._of(self._deal.roll(str(_values.plain(date, "date"))))
+
     @property
     def warnings(self) -> Records:
         """What its price assumes of an input that was not given, each with a `kind`, a `key` and a `message`."""
@@ -108,6 +118,8 @@ class Deal:
         grid: GridLike | None = None,
         scheme: str | None = None,
         greeks: bool = False,
+        outcomes: bool = False,
+        buckets: bool = False,
     ) -> Valuation:
         """Price the deal.
 
@@ -117,11 +129,14 @@ class Deal:
                 `"reference"`, `(value nodes, rate nodes, time steps)`, a valuation's `grid`, or a file.
             scheme: `"adi"` by default; `"unsplit"` is slow, and checks it.
             greeks: Add the sensitivities and the bond floor.
+            outcomes: Add the chance of each ending, by year, and the expected life.
+            buckets: Add the risk to each point of the rates, the credit and the volatility.
         """
+        wanted = {"greeks": greeks, "outcomes": outcomes, "buckets": buckets}
         if grid is None:
-            fields = self._deal.price(for_price(tolerance, scheme, greeks))
+            fields = self._deal.price(for_price(tolerance, scheme, **wanted))
         else:
-            fixed = settings(tolerance=tolerance, grid=grid, scheme=scheme, greeks=greeks, equity=True)
+            fixed = settings(tolerance=tolerance, grid=grid, scheme=scheme, equity=True, **wanted)
             fields = self._deal.price(fixed)
         if fields["warnings"]:
             warn(fields["warnings"])
@@ -132,14 +147,17 @@ class Deal:
         price: float,
         input: str = "volatility",
         *,
+        dirty: bool = False,
         between: tuple[float, float] | None = None,
         greeks: bool = False,
         **accuracy: Unpack[Accuracy],
     ) -> Implied:
-        """Solve for the input at which the deal has this clean price, in points.
+        """Solve for the input at which the deal has this price, in points.
 
         Args:
-            input: `"volatility"`, `"hazard"`, `"spread"`, `"coupon"` or `"conversion_ratio"`.
+            input: `"volatility"`, `"hazard"`, `"spread"`, `"coupon"` or `"conversion_ratio"`; or any dotted key that
+                holds a number, such as `"share.borrow"`.
+            dirty: Whether the price includes accrued interest.
             between: Search only from the first value to the second, to choose among several answers.
             greeks, accuracy: As for `price`.
 
@@ -148,7 +166,7 @@ class Deal:
             ManySolutionsError: If more than one does.
         """
         deal, (name, key, value, valuation) = self._deal.implied(
-            price, input, between, settings(greeks=greeks, **accuracy)
+            price, dirty, input, between, settings(greeks=greeks, **accuracy)
         )
         warn(valuation["warnings"])
         return Implied({"for": name, "key": key, "value": value, name: value, **valuation}, self._of(deal))

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from . import _native
+from ._deal import Deal
 from ._errors import warn
 from ._progress import Progress, watching
 from ._values import Source, cell
@@ -27,13 +28,10 @@ class Lines:
 
 @dataclass(frozen=True)
 class Job:
-    """The arguments of `price_book`."""
+    """The arguments of `price_book`, or of `history`."""
 
     settings: Source
-    defaults: Source | None
     map: Source | None
-    scenarios: Source | None
-    changes: list[str]
     ignore: list[str]
     day_first: bool | None
     decimal_comma: bool | None
@@ -42,6 +40,12 @@ class Job:
     implied: str | None
     threads: int | None
     progress: Progress
+    defaults: Source | None = None
+    scenarios: Source | None = None
+    changes: list[str] = field(default_factory=list)
+    mark: bool = False
+    history: Deal | None = None
+    """The deal whose days the rows are."""
     warns: bool = True
     independent_rows: bool = False
     """Whether the frame is one part of a table, so that its rows must not bear on how each other are read."""
@@ -95,13 +99,17 @@ class Job:
         )
 
     def _price(self, book: _native.Book, passed_over: int = 0) -> tuple[dict[str, Any], list[int]]:
-        import numpy as np
-
         settings = _native.Settings(self.settings.document())
         scenarios = self.scenarios.document() if self.scenarios else None
         with watching(self.progress, book.row_count) as show:
             columns, rows, (failed, warned, unsolved) = book.price(
-                settings, scenarios, self.implied, self.threads, show
+                settings,
+                scenarios=scenarios,
+                implied=self.implied,
+                mark=self.mark,
+                history=None if self.history is None else self.history._deal,
+                threads=self.threads,
+                progress=show,
             )
         counts = [
             (warned, "have warnings; the warnings column gives them"),
@@ -110,7 +118,14 @@ class Job:
         ]
         if self.warns:
             warn(f"{count} of {book.row_count + passed_over} rows {what}" for count, what in counts if count)
-        return {name: data if isinstance(data, list) else np.frombuffer(data) for name, data in columns.items()}, rows
+        return unpacked(columns), rows
+
+
+def unpacked(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """The library's columns, with an array in place of the bytes of each."""
+    import numpy as np
+
+    return {name: data if isinstance(data, list) else np.frombuffer(data) for name, data in columns.items()}
 
 
 def _flattened(headings: list[str], columns: list[list[Any]]) -> list[tuple[int | None, str, list[Any]]]:

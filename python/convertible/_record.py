@@ -6,6 +6,8 @@ import inspect
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, ClassVar
 
+MOST_SHOWN = 3
+
 
 class Record(Mapping[str, Any]):
     """A result. Each key of the program's JSON is an attribute, and also an item: `r.delta` or `r["delta"]`."""
@@ -104,11 +106,13 @@ def _same(one: Any, other: Any) -> bool:
 
 
 def brief(value: Any, quoted: bool = True) -> str:
-    """A value for people to read: eight digits of a number, and the shape of an array."""
+    """A value for people to read: eight digits of a number, and the size of an array or a long table."""
     if isinstance(value, float):
         return f"{value:.8g}"
     if _is_array(value):
         return f"<array {'x'.join(map(str, value.shape))}>"
+    if isinstance(value, Records) and len(value) > MOST_SHOWN:
+        return f"<{len(value)} records>"
     return repr(value) if quoted else str(value)
 
 

@@ -29,8 +29,8 @@ class Greeks(Record):
     """Sensitivities of the dirty price. One that the deal's model does not have, or that did not settle, is `None`.
 
     `delta` is the shares that hedge one bond, and `gamma` its change per unit of share price. `delta_percent` is
-    delta in percent of the bond's own shares, and `gamma_percent` its change per 1% of the share. `theta` is in points a
-    day and `effective_duration` in years. `firm_value`, `dividends` and `fx` are points per 1%, and the rest per 0.01.
+    delta in percent of the bond's own shares, and `gamma_percent` its change per 1% of the share. `theta` is in points
+    a day and `effective_duration` in years. `firm_value`, `dividends` and `fx` are points per 1%, the rest per 0.01.
     """
 
     __slots__ = ()
@@ -57,16 +57,44 @@ class Greeks(Record):
     fx: float | None
 
 
+class Outcomes(Record):
+    """The chance of each way in which the bond may end, under the pricing measure, and its `expected_life` in years.
+
+    `defaulted` is `None` under a spread. `by_year` has the same chances for each year.
+    """
+
+    __slots__ = ()
+    called: float
+    put: float
+    converted: float
+    redeemed: float
+    defaulted: float | None
+    taken_over: float
+    absorbed: float
+    expected_life: float
+    error_estimate: float | None
+    by_year: Records
+
+
+class Buckets(Record):
+    """The risk to each point of the deal's curves: its time `at`, and its `value` in points per 0.01."""
+
+    __slots__ = ()
+    rates: Records
+    credit: Records
+    volatility: Records
+
+
 class Valuation(Record):
     """A deal's price, and the figures that go with it. One that the deal does not have is `None`.
 
     Prices and `error_estimate` are points: percent of face. The premium, yields and volatilities are decimals.
     `share_price`, `firm_value` and `senior_debt` are money. `greeks` and `bond_floor` need `greeks=True`, and
-    `greek_errors` then bounds each greek's error in its own unit.
+    `greek_errors` then bounds each greek's error in its own unit. `outcomes` and `buckets` are asked for by name.
     """
 
     __slots__ = ()
-    _kinds: ClassVar = {"grid": Grid, "greeks": Greeks, "greek_errors": Greeks}
+    _kinds: ClassVar = dict(grid=Grid, greeks=Greeks, greek_errors=Greeks, outcomes=Outcomes, buckets=Buckets)
     dirty_price: float
     clean_price: float
     accrued: float
@@ -88,6 +116,8 @@ class Valuation(Record):
     bond_floor: float | None
     greeks: Greeks | None
     greek_errors: Greeks | None
+    outcomes: Outcomes | None
+    buckets: Buckets | None
     warnings: list[Record]
 
 

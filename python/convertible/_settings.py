@@ -47,9 +47,9 @@ def settings(**keys: Any) -> _native.Settings:
 
 
 @functools.lru_cache(maxsize=64, typed=True)
-def for_price(tolerance: float | None, scheme: str | None, greeks: bool) -> _native.Settings:
+def for_price(tolerance: float | None, scheme: str | None, **wanted: bool) -> _native.Settings:
     """The settings of a price without a grid. They are kept, since to read them costs a tenth of a quick price."""
-    return settings(tolerance=tolerance, scheme=scheme, greeks=greeks, equity=True)
+    return settings(tolerance=tolerance, scheme=scheme, equity=True, **wanted)
 
 
 def checked_threads(threads: int | None) -> int | None:

@@ -11,6 +11,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyByteArray, PyDict, PyFloat, PyList, PyString};
 
+use crate::deal::{Deal, Figure};
 use crate::document::{Document, Settings};
 use crate::error::Result;
 use crate::threads::{self, Stop};
@@ -71,16 +72,7 @@ impl Reader {
         columns: Vec<Bound<'_, PyList>>,
         simplify: &Bound<'_, PyAny>,
     ) -> Result<Book> {
-        let mut rows = vec![Vec::new(); columns.first().map_or(0, |column| column.len())];
-        for column in columns {
-            py.check_signals()?;
-            for (row, value) in rows.iter_mut().zip(column) {
-                row.push(match cell(&value) {
-                    Some(cell) => cell,
-                    None => cell(&simplify.call1((value,))?).unwrap_or_default(),
-                });
-            }
-        }
+        let rows = rows_of(py, columns, simplify)?;
         let reader = self.0.clone();
         let book = read(py, move || reader.rows(headings, rows))?;
         if book.is_sideways() {
@@ -88,6 +80,51 @@ impl Reader {
         }
         Ok(Book::new(book, true))
     }
+}
+
+/// The rows of some columns of one length.
+fn rows_of(
+    py: Python<'_>,
+    columns: Vec<Bound<'_, PyList>>,
+    simplify: &Bound<'_, PyAny>,
+) -> Result<Vec<Vec<Cell>>> {
+    let mut rows = vec![Vec::new(); columns.first().map_or(0, |column| column.len())];
+    for column in columns {
+        py.check_signals()?;
+        for (row, value) in rows.iter_mut().zip(column) {
+            row.push(match cell(&value) {
+                Some(cell) => cell,
+                None => cell(&simplify.call1((value,))?).unwrap_or_default(),
+            });
+        }
+    }
+    Ok(rows)
+}
+
+/// The totals of a priced book's columns, as [`Book::price`] gives its own, and whether all are whole.
+#[pyfunction]
+pub fn totals<'py>(
+    py: Python<'py>,
+    headings: Vec<String>,
+    columns: Vec<Bound<'py, PyList>>,
+    simplify: &Bound<'py, PyAny>,
+) -> Result<(Bound<'py, PyDict>, bool)> {
+    let mut totals = book::Totals::new(&headings)?;
+    rows_of(py, columns, simplify)?.iter().for_each(|line| totals.add(line));
+    let mut table = Table::new(totals.headings(), &totals.text_headings(), false);
+    totals.lines().into_iter().for_each(|line| table.push(0, line));
+    Ok((table.into_dict(py)?.0, totals.is_whole()))
+}
+
+/// A picture of a history's columns.
+#[pyfunction]
+pub fn plot_history(
+    py: Python<'_>,
+    headings: Vec<String>,
+    columns: Vec<Bound<'_, PyList>>,
+    simplify: &Bound<'_, PyAny>,
+) -> Result<Figure> {
+    Ok(Figure(book::plot_history(&headings, &rows_of(py, columns, simplify)?)?))
 }
 
 /// A large book takes seconds to open, during which Ctrl-C must still work.
@@ -131,12 +168,16 @@ impl Book {
 impl Book {
     /// The report's columns by name; for a frame, the position of each line's row; and how many rows failed,
     /// have warnings and imply nothing. Numbers come as the bytes of an array. `progress` gets the rows done.
+    #[pyo3(signature = (settings, *, scenarios, implied, mark, history, threads, progress))]
+    #[expect(clippy::too_many_arguments, reason = "Python gives them by name")]
     fn price<'py>(
         &mut self,
         py: Python<'py>,
         settings: &Settings,
         scenarios: Option<&Document>,
         implied: Option<&str>,
+        mark: bool,
+        history: Option<&Deal>,
         threads: Option<usize>,
         progress: &Bound<'py, PyAny>,
     ) -> Result<(Bound<'py, PyDict>, Vec<u64>, [u64; 3])> {
@@ -147,10 +188,11 @@ impl Book {
         let scenarios = scenarios.map(|document| Scenario::list_from_document(&document.0)).transpose()?;
         let report = Report::new(stop.watch(&settings.settings)).scenarios(scenarios.unwrap_or_default());
         let report = implied.map(str::parse).transpose()?.into_iter().fold(report, Report::implied);
-        let report = report.progress(move || {
+        let report = history.map(|deal| (*deal.deal).clone()).into_iter().fold(report, Report::history);
+        let report = report.mark(mark).progress(move || {
             counter.fetch_add(1, Relaxed);
         });
-        let mut table = Table::new(&report, &book, self.is_frame);
+        let mut table = Table::new(report.headings(&book), &report.text_headings(&book), self.is_frame);
         let work = move || {
             let summary = report.numbered_lines(book, |line, cells| {
                 table.push(line, cells);
@@ -161,14 +203,8 @@ impl Book {
         // On a shared pool, a book would keep other callers waiting until its last row.
         let tick = || progress.call1((done.load(Relaxed),)).map(drop);
         let (table, summary) = threads::on_pool(py, &threads::pool(threads)?, stop, tick, work)?;
-        let columns = PyDict::new(py);
-        for (name, column) in table.columns {
-            match column {
-                Column::Numbers(bytes) => columns.set_item(name, PyByteArray::new(py, &bytes))?,
-                Column::Texts(texts) => columns.set_item(name, texts)?,
-            }
-        }
-        Ok((columns, table.rows, [summary.failed, summary.warned, summary.unsolved]))
+        let (columns, rows) = table.into_dict(py)?;
+        Ok((columns, rows, [summary.failed, summary.warned, summary.unsolved]))
     }
 }
 
@@ -184,13 +220,24 @@ enum Column {
 }
 
 impl Table {
-    fn new(report: &Report, book: &book::Book, is_frame: bool) -> Self {
-        let texts = report.text_headings(book);
+    fn new(headings: Vec<String>, texts: &[String], is_frame: bool) -> Self {
         let column = |name| match texts.contains(&name) {
             true => (name, Column::Texts(Vec::new())),
             false => (name, Column::Numbers(Vec::new())),
         };
-        Self { columns: report.headings(book).into_iter().map(column).collect(), rows: Vec::new(), is_frame }
+        Self { columns: headings.into_iter().map(column).collect(), rows: Vec::new(), is_frame }
+    }
+
+    /// The columns by name, and the position of each line's row.
+    fn into_dict(self, py: Python<'_>) -> Result<(Bound<'_, PyDict>, Vec<u64>)> {
+        let columns = PyDict::new(py);
+        for (name, column) in self.columns {
+            match column {
+                Column::Numbers(bytes) => columns.set_item(name, PyByteArray::new(py, &bytes))?,
+                Column::Texts(texts) => columns.set_item(name, texts)?,
+            }
+        }
+        Ok((columns, self.rows))
     }
 
     fn push(&mut self, line: u64, cells: Vec<Cell>) {

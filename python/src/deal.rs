@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use convertible::pricing::Action;
+use convertible::pricing::{Action, Quote};
 use convertible::{Error, plot};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,7 +14,7 @@ use crate::{plain, threads};
 
 #[pyclass(frozen, module = "convertible._native")]
 pub struct Deal {
-    deal: Arc<convertible::Deal>,
+    pub deal: Arc<convertible::Deal>,
     has_one_factor: bool,
 }
 
@@ -78,6 +78,13 @@ impl Deal {
         Ok(changed?.into())
     }
 
+    fn roll(&self, py: Python<'_>, date: &str) -> Result<Self> {
+        // A date is read as the deal's own would be.
+        let stated: convertible::Document = json!({ "valuation_date": date }).to_string().parse()?;
+        let Later { valuation_date } = stated.read()?;
+        Ok(py.detach(|| self.deal.roll(valuation_date))?.into())
+    }
+
     fn warnings<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
         plain(py, &self.deal.warnings())
     }
@@ -101,15 +108,16 @@ impl Deal {
         &self,
         py: Python<'py>,
         price: f64,
+        is_dirty: bool,
         input: &str,
         between: Option<(f64, f64)>,
         settings: &Settings,
     ) -> Result<(Self, Bound<'py, PyAny>)> {
-        let input = input.parse()?;
-        let found = self.solve(py, settings, move |deal, settings| match between {
-            Some((low, high)) => deal.implied_between(price, input, low..=high, settings),
-            None => deal.implied(price, input, settings),
-        })?;
+        let (input, price) =
+            (input.parse()?, if is_dirty { Quote::Dirty(price) } else { Quote::Clean(price) });
+        let between = between.map(|(low, high)| low..=high);
+        let found =
+            self.solve(py, settings, move |deal, settings| deal.implied_by(price, input, between, settings))?;
         let answer = plain(py, &(found.input, found.key, found.value, &found.valuation))?;
         Ok((found.deal.into(), answer))
     }
@@ -137,12 +145,17 @@ impl Deal {
     }
 }
 
+#[derive(serde::Deserialize)]
+struct Later {
+    valuation_date: convertible::Date,
+}
+
 fn value_error(error: serde_json::Error) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
 #[pyclass(frozen, module = "convertible._native")]
-pub struct Figure(plot::Figure);
+pub struct Figure(pub plot::Figure);
 
 #[pymethods]
 impl Figure {

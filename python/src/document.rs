@@ -59,6 +59,6 @@ impl Settings {
     fn new(document: &Document) -> Result<Self> {
         let settings: convertible::Settings = document.0.read()?;
         settings.check()?;
-        Ok(Self { is_price_alone: settings == settings.clone().greeks(false), settings })
+        Ok(Self { is_price_alone: settings == settings.clone().price_alone(), settings })
     }
 }

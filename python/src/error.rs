@@ -38,7 +38,8 @@ impl From<Failure> for PyErr {
 
 fn translate(error: &Error) -> PyErr {
     let ends = |range: &RangeInclusive<f64>| [*range.start(), *range.end()];
-    let (class, fields) = match error {
+    let cause = if let Error::UnpricedTrial { source, .. } = error { source } else { error };
+    let (class, fields) = match cause {
         Error::Input(input) => {
             ("InputError", json!({ "key": input.key, "value": input.value, "allowed": input.allowed }))
         }

@@ -86,7 +86,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::book::{Book, Reader};
+    use crate::book::{Book, Reader, plot_history, totals};
     #[pymodule_export]
     use crate::deal::{Deal, Figure};
     #[pymodule_export]

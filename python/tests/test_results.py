@@ -11,6 +11,7 @@ import convertible
 from convertible import Deal
 
 GRID = "40x8x30"
+ABROAD = {"bond.conversion_ratio": 2000, "fx.rate": 1.1, "fx.volatility": 0.1}
 
 
 @pytest.fixture(scope="module")
@@ -26,6 +27,7 @@ def results():
         Deal.example("soft-call").convergence(),
         convertible.model("coco"),
         convertible.validate("ingersoll"),
+        Deal.example("european-bond").set(ABROAD).price(grid=GRID, greeks=True, outcomes=True, buckets=True),
     ]
 
 
