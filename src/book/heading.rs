@@ -79,8 +79,8 @@ static KNOWN: LazyLock<Vec<Known>> = LazyLock::new(|| {
         .map(|key| Key { path: key.split('.').collect(), ..Key::default() });
     let known = DealSpec::keys()[1..].iter().chain(&own).map(|key| {
         let (path, dotted) = (key.path.clone(), key.dotted());
-        // A book treats a date as it does a time.
-        let shape = if key.shape == Shape::Date { Shape::Time } else { key.shape };
+        // A book treats a date or a tenor as it does a time.
+        let shape = if matches!(key.shape, Shape::Date | Shape::Tenor) { Shape::Time } else { key.shape };
         Known { folded: text::folded(&path.concat()).collect(), path, dotted, shape }
     });
     known.collect()

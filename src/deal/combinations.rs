@@ -16,16 +16,27 @@ pub(super) fn check_stated(spec: &DealSpec, bond: &Bond) -> Checked<()> {
     let on_the_ratio =
         [("bond.make_whole", bond.make_whole.is_some()), ("bond.resets", !bond.resets.is_empty())];
     let on_the_shares = [
-        ("bond.dividend_protection", bond.dividend_protection.is_some()),
-        ("bond.conversion.trigger", bond.conversion.as_ref().is_some_and(|window| window.trigger.is_some())),
+        ("bond.conversion.trigger", bond.conversion.iter().any(|window| window.trigger.is_some())),
         ("bond.exchangeable", bond.exchangeable.is_some()),
+    ];
+    let on_the_market = [
+        ("bond.dividend_protection", bond.dividend_protection.is_some()),
         ("takeover", spec.takeover.is_some()),
     ];
+    let steps = [("bond.conversion_steps", !bond.conversion_steps.is_empty())];
+    let ratchet = [(
+        "takeover.ratchet",
+        spec.takeover.as_ref().is_some_and(|takeover| takeover.filled().ratchet() > 0.0),
+    )];
+    let protection = bond.dividend_protection.as_ref().map(|terms| terms.filled().kind());
+    let other_protection =
+        [("bond.dividend_protection.kind", protection.is_some_and(|kind| kind != ProtectionKind::Ratio))];
     let coupon_make_whole = [("bond.coupon_make_whole", bond.coupon_make_whole.is_some())];
     if spec.firm.is_some() {
         let reason = "when [firm] is given: only a deal with [share] takes it";
         forbid_all(on_the_ratio, reason)?;
         forbid_all(on_the_shares, reason)?;
+        forbid_all(on_the_market, reason)?;
         forbid_all(coupon_make_whole, reason)?;
         forbid_all([("fx", spec.fx.is_some())], reason)?;
         for (index, call) in bond.calls.iter().enumerate() {
@@ -36,13 +47,38 @@ pub(super) fn check_stated(spec: &DealSpec, bond: &Bond) -> Checked<()> {
         let reason = "of a mandatory, which has no one conversion ratio";
         forbid_all(on_the_ratio, reason)?;
         forbid_all(on_the_shares, reason)?;
+        forbid_all(steps, reason)?;
+        forbid_all(ratchet, reason)?;
+        forbid_all(other_protection, "of a mandatory, whose protection multiplies both its ratios")?;
+        let put_price = spec.takeover.as_ref().and_then(|takeover| takeover.put_price);
+        forbid(
+            "takeover.put_price",
+            put_price.filter(|&price| price != 0.0),
+            "of a mandatory, which a takeover settles in shares",
+        )?;
+    }
+    if !bond.conversion_steps.is_empty() {
+        let reason = "when bond.conversion_steps is given, which sets the conversion price too";
+        forbid_all([("bond.resets", !bond.resets.is_empty())], reason)?;
+        forbid_all(other_protection, "when bond.conversion_steps is given: only \"ratio\" goes with it")?;
+    }
+    if bond.make_whole.is_some() {
+        forbid_all(ratchet, "when bond.make_whole is given, which says what a takeover adds")?;
     }
     if bond.conversion_ratio == Some(0.0) {
         forbid_all(on_the_ratio, "when bond.conversion_ratio is 0")?;
+        forbid_all(steps, "when bond.conversion_ratio is 0")?;
     }
     if spec.fx.is_some() {
         let reason = "when [fx] is given, since it could be in either money: give bond.conversion_ratio";
         forbid("bond.conversion_price", bond.conversion_price, reason)?;
+        for (index, step) in bond.conversion_steps.iter().enumerate() {
+            forbid(
+                format_args!("bond.conversion_steps[{index}].price"),
+                step.price,
+                "when [fx] is given, since it could be in either money: give its ratio",
+            )?;
+        }
         let lower_price = bond.mandatory.as_ref().and_then(|mandatory| mandatory.lower_price);
         forbid("bond.mandatory.lower_price", lower_price, reason)?;
     }
@@ -68,9 +104,20 @@ pub(super) fn check_resolved(bond: &Bond, deal: &Resolved) -> Checked<()> {
             "\"arrears\" unless rates.model is \"flat\"",
         ));
     }
+    if deal.rates.is_stochastic() {
+        let refix =
+            [("bond.coupon.refix", bond.coupon.as_ref().is_some_and(|coupon| coupon.refix.is_some()))];
+        forbid_all(refix, "unless rates.model is \"flat\": its rates are today's forward ones")?;
+    }
     if coupons.continuous || (coupons.floating > 0.0 && !in_advance) {
         let reason = "when the coupon is continuous or fixed in arrears, since it sums known coupons";
         forbid_all([("bond.coupon_make_whole", bond.coupon_make_whole.is_some())], reason)?;
+    }
+    if contract.mandatory_ratio.is_some()
+        && (coupons.continuous || deal.rates.is_stochastic() && !coupons.periods.is_empty())
+    {
+        let reason = "of a mandatory whose coupon is continuous, or with random rates, since it discounts dated coupons on today's curve";
+        forbid_all([("takeover", contract.takeover.is_some())], reason)?;
     }
     let Underlying::Share(share) = &deal.underlying else { return Ok(()) };
     if matches!(share.credit, Credit::Spread(_)) {

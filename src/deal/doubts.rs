@@ -31,8 +31,8 @@ pub(super) fn check_past_rights(bond: &Bond, clock: &mut Clock) -> Checked<()> {
         };
         Err(refuse(format_args!("{key}.{}", if window.at.is_some() { "at" } else { "to" }), end, allowed))
     };
-    if let Some(conversion) = &bond.conversion {
-        check(format_args!("bond.conversion"), conversion.when())?;
+    for (index, window) in bond.conversion.iter().enumerate() {
+        check(format_args!("{}", bond.conversion.key(index)), window.when())?;
     }
     let calls = bond.calls.iter().map(|call| ("calls", call.when())).enumerate();
     let puts = bond.puts.iter().map(|put| ("puts", put.when())).enumerate();

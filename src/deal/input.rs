@@ -151,12 +151,12 @@ impl Input {
                 } else {
                     "credit.hazard"
                 };
-                Ok(Reading::parallel(key, steps.into_iter().map(|step| step.1), FRACTION))
+                let (stated, mut limit) =
+                    (spec.credit.as_ref().filter(|credit| credit.cds.is_empty()), FRACTION);
+                limit.least = stated.map_or(0.0, |credit| credit.filled().hazard_floor());
+                Ok(Reading::parallel(key, steps.into_iter().map(|step| step.1), limit))
             }
-            (Self::Spread, None) => {
-                let spread = spec.credit.as_ref().and_then(|credit| credit.spread);
-                single("credit.spread", spread.filter(|_| Self::credit(deal) == Some(self)), FRACTION)
-            }
+            (Self::Spread, None) => Ok(spread(deal)),
             (Self::Swaps, None) => {
                 let quotes = spec.credit.iter().flat_map(|credit| &credit.cds);
                 Ok(Reading::parallel(
@@ -201,7 +201,7 @@ impl Input {
         let moved = |level: &mut f64| *level = value + (*level - before);
         let (bond, given) = (spec.bond.get_or_insert_with(Bond::empty), Some(value));
         if matches!(self, Self::SharePrice | Self::FxRate)
-            && let Some((stated, gate)) = bond.conversion.as_mut().zip(deal.resolved().contract.contingent)
+            && let Some((stated, gate)) = bond.conversion.first_mut().zip(deal.resolved().contract.contingent)
         {
             stated.trigger_met = Some(gate.met);
         }
@@ -231,7 +231,9 @@ impl Input {
             }
             (Self::Spread, ..) => {
                 let credit = spec.credit.get_or_insert_with(Credit::empty);
-                (credit.model, credit.spread) = (Some(CreditModel::Spread), given);
+                credit.spread_curve.iter_mut().filter_map(|point| point.spread.as_mut()).for_each(moved);
+                credit.spread = given.filter(|_| credit.spread_curve.is_empty());
+                credit.model = Some(CreditModel::Spread);
             }
             (Self::Swaps, ..) => {
                 let quotes = spec.credit.iter_mut().flat_map(|credit| &mut credit.cds);
@@ -322,6 +324,28 @@ fn share_volatility(deal: &Deal) -> Checked<Reading> {
     Ok(reading)
 }
 
+/// A curve can fall only until some forward spread is zero.
+fn spread(deal: &Deal) -> Reading {
+    let credit = deal.spec().credit.as_ref();
+    let curve = credit.map_or(&[][..], |credit| &credit.spread_curve);
+    let (Underlying::Share(share), false) = (&deal.resolved().underlying, curve.is_empty()) else {
+        let in_force = Input::credit(deal) == Some(Input::Spread);
+        return Reading::single(
+            "credit.spread",
+            credit.and_then(|credit| credit.spread).filter(|_| in_force),
+            FRACTION,
+        );
+    };
+    let mut reading = Reading::parallel(
+        "credit.spread_curve[0].spread",
+        curve.iter().filter_map(|point| point.spread),
+        FRACTION,
+    );
+    let falls = share.spread_steps.iter().map(|step| share.spread_steps[0].1 - step.1);
+    reading.range = falls.fold(*reading.range.start(), f64::max)..=*reading.range.end();
+    reading
+}
+
 /// A step for each point or quote of the hazard in force; none under a spread.
 fn hazard_steps(deal: &Deal) -> Checked<Vec<(f64, f64)>> {
     let (resolved, clock) = (deal.resolved(), &mut Clock::new(deal.valuation_date()));
@@ -367,7 +391,10 @@ fn dividends(spec: &mut DealSpec) -> impl Iterator<Item = &mut f64> {
 
 /// `None` for a PEPS.
 fn conversion_ratio(bond: &Bond) -> Option<Reading> {
-    let needs_shares = bond.mandatory.is_some() || bond.make_whole.is_some() || !bond.resets.is_empty();
+    let needs_shares = bond.mandatory.is_some()
+        || bond.make_whole.is_some()
+        || !bond.resets.is_empty()
+        || !bond.conversion_steps.is_empty();
     let limit = if needs_shares { POSITIVE } else { AMOUNT };
     Some(Reading::single("bond.conversion_ratio", Some(bond.ratio_as_stated()?), limit))
 }
@@ -398,8 +425,12 @@ impl Bond {
         self.conversion_ratio.or_else(|| Some(self.face? / self.conversion_price?))
     }
 
-    /// Keeps the make-whole table fixed in parity while the ratio is multiplied by `factor`.
+    /// Keeps the make-whole table fixed in parity, and each step in proportion, while the ratio is multiplied by `factor`.
     pub(super) fn follow_ratio(&mut self, factor: f64) {
+        for step in &mut self.conversion_steps {
+            (step.price, step.ratio) =
+                (step.price.map(|price| price / factor), step.ratio.map(|ratio| ratio * factor));
+        }
         let Some(table) = self.make_whole.as_mut() else { return };
         table.prices.iter_mut().for_each(|price| *price /= factor);
         table.rows.iter_mut().flat_map(|row| &mut row.shares).for_each(|shares| *shares *= factor);

@@ -24,7 +24,7 @@ pub(crate) mod yields;
 
 use serde::Deserialize;
 
-pub use bond::coupon::{Coupon, Fixing, Frequency};
+pub use bond::coupon::{Coupon, Fixing, Frequency, Refix};
 pub use bond::make_whole::{CouponMakeWhole, MakeWhole};
 pub use bond::mandatory::Mandatory;
 pub use bond::protection::DividendProtection;

@@ -84,11 +84,13 @@ impl Resolved {
             accrual_at_start: period.accrual,
             ..period
         });
-        let converts = contract.conversion.is_some_and(|window| window.to == contract.maturity);
+        let converts = contract.conversion.iter().any(|window| window.to == contract.maturity);
         deal.contract = Contract {
             maturity: LAST_MOMENT,
             redemption_paid: LAST_MOMENT + contract.redemption_paid - contract.maturity,
-            conversion: converts.then_some(Window { from: 0.0, to: LAST_MOMENT }),
+            conversion: Vec::from_iter(converts.then_some(Window { from: 0.0, to: LAST_MOMENT })),
+            ratio: contract.ratio_steps.last().map_or(contract.ratio, |step| step.1),
+            ratio_steps: Vec::new(),
             calls: Vec::new(),
             puts: Vec::new(),
             resets: Vec::new(),
@@ -117,7 +119,7 @@ impl Resolved {
     /// Whether a right lapses before tomorrow.
     pub(crate) fn has_lapsing_right(&self) -> bool {
         let Contract { calls, puts, conversion, .. } = &self.contract;
-        calls.iter().chain(puts).map(|right| right.window).chain(*conversion).any(lapses)
+        calls.iter().chain(puts).map(|right| right.window).chain(conversion.iter().copied()).any(lapses)
     }
 
     /// The deal that goes on once today's rights have lapsed, and its resets have been decided.
@@ -125,7 +127,7 @@ impl Resolved {
         let contract = &mut self.contract;
         contract.calls.retain(|right| !lapses(right.window));
         contract.puts.retain(|right| !lapses(right.window));
-        contract.conversion.take_if(|window| lapses(*window));
+        contract.conversion.retain(|window| !lapses(*window));
         self.calendar.is_after_close = true;
         self
     }
@@ -133,7 +135,10 @@ impl Resolved {
     /// The deal once a reset has multiplied its ratio by `factor`. The result keeps the ratio, and has so many shares
     /// joined into one instead. So it fits the same grid.
     pub(crate) fn after_reset(mut self, factor: f64) -> Self {
-        self.contract.resets.iter_mut().for_each(|reset| reset.floor *= factor);
+        self.contract.resets.iter_mut().for_each(|reset| {
+            reset.floor *= factor;
+            reset.cap = reset.cap.map(|cap| cap * factor);
+        });
         self.contract.protection.iter_mut().for_each(|protection| protection.threshold *= factor);
         if let Underlying::Share(share) = &mut self.underlying {
             (share.price, share.hazard_price) = (factor * share.price, factor * share.hazard_price);

@@ -108,6 +108,16 @@ impl DealSpec {
         &KEYS
     }
 
+    /// The keys directly within the table or list at `path`.
+    pub(crate) fn keys_in(path: &[&str]) -> impl Iterator<Item = &'static Key> {
+        Self::keys().iter().filter(move |key| key.path.split_last().is_some_and(|(_, holder)| holder == path))
+    }
+
+    /// The names of a table's keys.
+    pub(crate) fn names_in(path: &[&str]) -> Vec<&'static str> {
+        Self::keys_in(path).filter(|key| !key.is_entry()).map(|key| key.path[path.len()]).collect()
+    }
+
     pub(super) fn resolve(&self) -> Checked<Resolved> {
         self.version.map(Version::check).transpose()?;
         self.bond.iter().try_for_each(|bond| combinations::check_stated(self, bond))?;
@@ -123,7 +133,9 @@ impl DealSpec {
             self.unmoved_price.or_else(|| self.share.as_ref()?.price).map(|price| exchange.rate * price);
         let setting = Setting { trading, settlement, fx_rate: exchange.rate, share_price };
         let (mut contract, maturity) = bond.resolve(setting, clock)?;
-        contract.takeover = self.takeover.as_ref().and_then(Takeover::resolve);
+        if let Some(takeover) = &self.takeover {
+            contract.takeover = takeover.resolve(bond.issue_date, maturity.years, clock)?;
+        }
         let mut underlying = self.underlying(bond.count, contract.face, maturity, exchange, clock)?;
         let rates = ShortRate {
             parallel_shift: self.parallel_shift,
@@ -135,7 +147,7 @@ impl DealSpec {
         if let resolved::Underlying::Share(share) = &mut underlying {
             self.credit.as_ref().unwrap_or(&Credit::hazard(0.0)).apply(share, &contract, &rates, clock)?;
         }
-        bond.settle(&mut contract, settlement, &rates)?;
+        bond.settle(&mut contract, settlement, &rates, clock)?;
 
         let (key, closes) = self.closes();
         let past = trading.past(key, closes, exchange.rate, clock)?;

@@ -33,7 +33,12 @@ pub(crate) fn yields(deal: &Resolved, dirty_price: f64) -> Yields {
         quoted.is_finite().then_some(quoted)
     };
     Yields {
-        to_maturity: to(Exit { time: contract.maturity, price: contract.redemption, accrual: 0.0 }),
+        to_maturity: to(Exit {
+            time: contract.maturity,
+            price: contract.redemption,
+            accrual: 0.0,
+            pays_accrued: true,
+        }),
         to_put: next(&contract.puts, deal.calendar.settlement, f64::max).and_then(to),
         to_call: next(&contract.calls, deal.calendar.settlement, f64::min).and_then(to),
     }
@@ -45,6 +50,7 @@ struct Exit {
     time: f64,
     price: f64,
     accrual: f64,
+    pays_accrued: bool,
 }
 
 /// The next right to open after `settlement`, at the `best` price of those open on that date.
@@ -57,7 +63,7 @@ fn next(rights: &[Right], settlement: f64, best: fn(f64, f64) -> f64) -> Option<
         .iter()
         .filter(|right| right.window.from == time || (right.window.from < time && time < right.window.to));
     let price = open.map(|right| right.price_at(time)).reduce(best)?;
-    Some(Exit { time, price, accrual: first.accrual })
+    Some(Exit { time, price, accrual: first.accrual, pays_accrued: first.pays_accrued })
 }
 
 /// Restates a continuously compounded yield at the coupon's frequency.
@@ -96,7 +102,7 @@ impl Flows {
                 dated.push((life, coupon * period.accrual));
             } else {
                 life += exit.accrual - accrued;
-                last += coupon * exit.accrual;
+                last += if exit.pays_accrued { coupon * exit.accrual } else { 0.0 };
             }
         }
         dated.push((life, last));

@@ -10,6 +10,8 @@ use super::scalar::{self, Time};
 use super::tree::Node;
 use super::value::{Notes, Value};
 use super::{schedule, text};
+use crate::deal::DealSpec;
+use crate::deal::keys::stated::ENTRY;
 use crate::deal::keys::units::{Kind, Unit};
 use crate::error::{Error, InputError, Result};
 
@@ -195,12 +197,22 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
     /// The deal's types name what they hold, and then take a number or an ISO date.
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
         let is_entry = || matches!(self.node, Node::Table(_)) || self.node.to_string().contains(['@', '=']);
+        let is_list = || match self.node {
+            Node::Text(words, _) => schedule::entries(words).nth(1).is_some(),
+            node => matches!(node, Node::List(_)),
+        };
         let time = match (name, Unit::named(name)) {
             (_, Some(unit)) => return visitor.visit_newtype_struct(self.number(unit)?.into_deserializer()),
             ("Date", _) => Time::Date(self.date()?),
             ("Time", _) => self.time()?,
             ("Close", _) if !is_entry() => return visitor.visit_f64(self.number(Unit::of(Kind::Money))?),
-            ("Close", _) => return self.visit_table(Some(&["at", "price"]), visitor),
+            ("Close", _) => {
+                return self.visit_table(Some(&DealSpec::names_in(&["share", "closes", ENTRY])), visitor);
+            }
+            ("Windows", _) if is_list() => return self.deserialize_seq(visitor),
+            ("Windows", _) => {
+                return self.visit_table(Some(&DealSpec::names_in(&["bond", "conversion"])), visitor);
+            }
             _ => return visitor.visit_newtype_struct(self),
         };
         match time {

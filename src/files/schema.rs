@@ -61,9 +61,7 @@ fn described(key: &Key) -> Value {
 
 /// What `key` takes in one of its shapes. A number, a list or a table may be text too, such as `"4%"` or `"3..5 @ 104"`.
 fn holding(key: &Key, shape: Shape) -> Map<String, Value> {
-    let within = DealSpec::keys()
-        .iter()
-        .filter(|inner| inner.path.split_last().is_some_and(|path| path.1 == key.path));
+    let within = DealSpec::keys_in(&key.path);
     let name = |inner: &Key| inner.path[key.path.len()].to_owned();
     let (entries, named): (Vec<_>, Vec<_>) = within.partition(|inner| inner.is_entry());
     object(match shape {
@@ -72,6 +70,7 @@ fn holding(key: &Key, shape: Shape) -> Map<String, Value> {
         Shape::Choice(words) => json!({ "x-kind": "choice", "enum": words }),
         Shape::Date => json!({ "x-kind": "date", "type": "string" }),
         Shape::Time => json!({ "x-kind": "time", "type": ["number", "string"] }),
+        Shape::Tenor => json!({ "x-kind": "tenor", "type": ["number", "string"] }),
         Shape::Number(unit) => {
             let mut number =
                 json!({ "x-kind": "number", "x-unit": unit.kind.name(), "type": ["number", "string"] });

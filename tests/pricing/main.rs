@@ -5,6 +5,7 @@ mod audit;
 mod buckets;
 mod calibration;
 mod cash_part;
+mod clauses;
 mod defaults;
 mod draw;
 mod faults;

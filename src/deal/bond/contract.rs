@@ -1,9 +1,8 @@
 //! Checks a bond and resolves it to a contract.
 
-use super::conversion::Conversion;
 use super::schedule::Schedule;
 use super::setting::Setting;
-use super::{reset, rights};
+use super::{conversion, reset, rights};
 use crate::deal::calendar::clock::{Clock, DAYS_A_YEAR, Maturity};
 use crate::deal::keys::limits::{Checked, Either, POSITIVE, either, forbid, refuse};
 use crate::deal::resolved::{Contract, QuotedAccrual};
@@ -41,21 +40,22 @@ impl Bond {
         let mut schedule =
             Schedule::new("bond.coupon", self.coupon.as_ref(), maturity, self.issue_date, clock)?;
         let redemption_paid = self.roll_payments(&mut schedule, maturity, setting, clock)?;
-        let stated = self.conversion.clone().unwrap_or_else(Conversion::empty);
-        let conversion =
-            rights::remaining(stated.when().stated("bond.conversion", maturity, clock)?, maturity);
+        let conversion = self.conversion.resolve(maturity, clock)?;
+        let mut ratio_steps = conversion::steps(&self.conversion_steps, face, maturity, clock)?;
+        let past = ratio_steps.partition_point(|step| step.0 <= 0.0);
+        let today = ratio_steps.drain(..past).next_back().map_or(ratio, |step| step.1);
         let points = 100.0 * ratio * setting.fx_rate / face;
-        let parity = 100.0 * ratio * setting.share_price.unwrap_or(0.0) / face;
+        let parity = 100.0 * today * setting.share_price.unwrap_or(0.0) / face;
         let protection = self.dividend_protection.as_ref().map(|terms| terms.resolve(setting.fx_rate));
         let coupon_make_whole = self.coupon_make_whole.as_ref().map(|terms| terms.resolve(maturity, clock));
         let accrued = schedule.accrual(setting.settlement, clock);
         let contract = Contract {
             face,
             maturity: maturity.years,
-            ratio,
+            ratio: today,
+            ratio_steps,
             redemption,
             mandatory_ratio,
-            conversion,
             calls: rights::resolve(&self.calls, maturity, &schedule, setting.trading, clock)?,
             puts: rights::resolve(&self.puts, maturity, &schedule, setting.trading, clock)?,
             coupons: schedule.coupons,
@@ -71,10 +71,14 @@ impl Bond {
                 .map(|table| table.resolve(ratio, points, clock))
                 .transpose()?,
             coupon_make_whole: coupon_make_whole.transpose()?.flatten(),
-            protection: protection.filter(|_| ratio > 0.0),
-            contingent: stated
-                .contingent(parity, maturity, setting.trading, clock)?
-                .filter(|_| conversion.is_some()),
+            protection: protection.filter(|_| ratio > 0.0 || mandatory_ratio.is_some()),
+            contingent: match self.conversion.first() {
+                Some(window) => window
+                    .contingent(parity, maturity, setting.trading, clock)?
+                    .filter(|_| !conversion.is_empty()),
+                None => None,
+            },
+            conversion,
             exchangeable: self.exchangeable,
             takeover: None,
         };
@@ -129,7 +133,7 @@ impl Bond {
         let reason = "when bond.mandatory has a cap_price";
         forbid("bond.mandatory.upper_price", mandatory.upper_price, reason)?;
         let reason = "when bond.mandatory has a cap_price, since the holder cannot convert";
-        forbid("bond.conversion", self.conversion.as_ref().map(|_| "given"), reason)?;
+        forbid("bond.conversion", self.conversion.first().map(|_| "given"), reason)?;
         for (index, call) in self.calls.iter().enumerate() {
             let trigger = call.trigger.filter(|&trigger| trigger != 0.0);
             forbid(format_args!("bond.calls[{index}].trigger"), trigger, reason)?;

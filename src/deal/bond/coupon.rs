@@ -3,6 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::deal::calendar::clock::Clock;
+use crate::deal::calendar::time::Tenor;
 use crate::deal::keys::limits::{Checked, Either, either, forbid, missing, refuse};
 use crate::deal::keys::scalar;
 use crate::deal::keys::stated::{Key, Shape, Stated, choice, shapes};
@@ -118,6 +119,32 @@ table! {
 }
 
 table! {
+    /// A rate that is fixed anew from time to time, at the par rate then plus a spread. Those rates are today's forward ones.
+    ///
+    /// ```
+    /// use convertible::{Coupon, Frequency, Refix};
+    ///
+    /// let fixed_to_float = Coupon::fixed(0.03, Frequency::Quarterly).refix(Refix::new(2.0, 0.015));
+    /// let reset_every_five_years = Coupon::fixed(0.07, Frequency::Annual).refix(Refix::new(5.0, 0.035).every(5.0));
+    /// ```
+    pub struct Refix {
+        /// The coupon date from which the rate is refixed.
+        from: Option<Time>, required = true, get = get_from;
+        /// What is paid over the par rate, as a decimal a year.
+        spread: Option<f64>, unit = "coupon_rate", range = COUPON_SPREAD, required = true, get = get_spread;
+        /// The years for which each rate holds: a whole number of periods, and by default one.
+        every: Option<Tenor>, set = f64;
+    }
+}
+
+impl Refix {
+    /// Periods that start on or after `from` pay the par rate plus `spread`, a decimal a year.
+    pub fn new(from: impl Into<Time>, spread: f64) -> Self {
+        Self { from: Some(from.into()), spread: Some(spread), every: None }
+    }
+}
+
+table! {
     /// A fixed or floating coupon, of the convertible or of the senior bond.
     ///
     /// ```
@@ -145,10 +172,12 @@ table! {
         ex_days: Option<f64>, unit = "count", range = EX_DAYS, default = 0.0, set = u32;
         /// When a floating rate is set.
         fixing: Option<Fixing>, default = Fixing::Arrears, get = get_fixing, set = Fixing;
-        /// For a floater fixed in advance, the rate set for the period under way, without the spread.
+        /// For a floater fixed in advance or a refixed coupon, the rate set for the period under way, without the spread.
         current_rate: Option<f64>, unit = "rate", range = RATE, set = f64;
         /// Changes in a fixed rate, in order of time.
         steps: Vec<Step>;
+        /// Fixes a fixed rate anew from some date on. It needs known rates.
+        refix: Table<Refix>, get = get_refix, set = Refix;
     }
 }
 
@@ -178,6 +207,7 @@ impl Coupon {
             ("ex_days", self.ex_days.is_some_and(|days| days != 0.0)),
             ("fixing", self.fixing == Some(Fixing::Advance)),
             ("steps", !self.steps.is_empty()),
+            ("refix", self.refix.is_some()),
         ];
         keys.into_iter().filter(|key| key.1).map(|key| key.0)
     }
@@ -193,11 +223,20 @@ impl Coupon {
         let in_advance = self.fixing == Some(Fixing::Advance);
         if self.spread.is_some() {
             forbid(format_args!("{key}.steps"), self.steps.first().map(|_| "given"), "of a floating coupon")?;
+            forbid(
+                format_args!("{key}.refix"),
+                self.refix.as_ref().map(|_| "given"),
+                "of a floating coupon",
+            )?;
         } else {
             forbid(format_args!("{key}.fixing"), in_advance.then_some("\"advance\""), "of a fixed coupon")?;
         }
-        let current = self.current_rate.filter(|_| !in_advance);
-        forbid(format_args!("{key}.current_rate"), current, "unless the fixing is \"advance\"")
+        let current = self.current_rate.filter(|_| !in_advance && self.refix.is_none());
+        forbid(
+            format_args!("{key}.current_rate"),
+            current,
+            "unless the fixing is \"advance\" or the coupon is refixed",
+        )
     }
 
     /// The checked rate and frequency of the coupon at `key`, with no periods yet.

@@ -24,7 +24,7 @@ use crate::deal::{
     Call, Coupon, CouponMakeWhole, Date, DividendProtection, Exchangeable, MakeWhole, Mandatory, Put, Reset,
     Time,
 };
-use conversion::Conversion;
+use conversion::{Conversion, ConversionStep, Windows};
 
 /// What happens to a coupon or a redemption that falls due on a day that does not trade.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -95,8 +95,10 @@ table! {
         exchangeable: Option<Exchangeable>, group = Conversion, get = exchangeable, set = Exchangeable;
         /// The coupon, if there is one.
         coupon: Table<Coupon>, group = Interest, get = coupon, set = Coupon;
-        /// When the holder may convert, if not at any time.
-        conversion: Table<Conversion>, group = Conversion;
+        /// When the holder may convert, if not at any time: one window, or a list of dates and windows.
+        conversion: Bare<Windows>, group = Conversion;
+        /// Changes in the conversion price or ratio, in order of time.
+        conversion_steps: Vec<ConversionStep>, group = Conversion;
         /// Makes the bond settle in shares.
         mandatory: Table<Mandatory>, displaces = ["conversion_ratio", "conversion_price"], group = Conversion,
             get = mandatory, set = Mandatory;
@@ -182,7 +184,42 @@ impl BondBuilder {
     }
 
     fn conversion(&mut self) -> &mut Conversion {
-        self.bond.conversion.get_or_insert_with(Conversion::empty)
+        self.bond.conversion.resize_with(1, Conversion::empty);
+        &mut self.bond.conversion[0]
+    }
+
+    /// Allows conversion only within these `(from, to)` windows, both ends included. Equal ends make one date.
+    #[must_use]
+    pub fn conversion_windows<T: Into<Time>>(mut self, windows: impl IntoIterator<Item = (T, T)>) -> Self {
+        let window = |(from, to): (T, T)| Conversion {
+            from: Some(from.into()),
+            to: Some(to.into()),
+            ..Conversion::empty()
+        };
+        *self.bond.conversion = windows.into_iter().map(window).collect();
+        self
+    }
+
+    /// Adds a step, later than the last: from then on the holder gives up `price` of face, in money, for one share.
+    #[must_use]
+    pub fn conversion_price_from(mut self, from: impl Into<Time>, price: f64) -> Self {
+        self.bond.conversion_steps.push(ConversionStep {
+            from: Some(from.into()),
+            price: Some(price),
+            ratio: None,
+        });
+        self
+    }
+
+    /// Adds a step, later than the last: from then on one bond converts into so many `shares`.
+    #[must_use]
+    pub fn conversion_ratio_from(mut self, from: impl Into<Time>, shares: f64) -> Self {
+        self.bond.conversion_steps.push(ConversionStep {
+            from: Some(from.into()),
+            price: None,
+            ratio: Some(shares),
+        });
+        self
     }
 
     /// Adds a call.

@@ -1,17 +1,17 @@
-//! Downward resets of the conversion price.
+//! Resets of the conversion price.
 
 use super::rights::{When, remaining};
 use super::setting::Setting;
 use super::trigger::Counting;
 use crate::deal::Time;
 use crate::deal::calendar::clock::{Clock, Maturity};
-use crate::deal::keys::limits::{Checked, missing};
+use crate::deal::keys::limits::{Checked, missing, refuse};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{count, decimal, money, parity};
 use crate::deal::resolved;
 
 table! {
-    /// A cut in the conversion price to the share's close, if that is lower.
+    /// A cut in the conversion price to the share's close, if that is lower. With a cap the price may rise too.
     ///
     /// ```
     /// use convertible::Reset;
@@ -34,6 +34,8 @@ table! {
         trigger_window: Option<f64>, unit = "count", range = TRIGGER_DAYS, get = get_trigger_window, set = u32;
         /// The lowest conversion price, in the share's money.
         floor: Option<f64>, unit = "money", range = AMOUNT, default = 0.0, get = get_floor, set = f64;
+        /// The highest conversion price, in the share's money. With it the price may rise; without it, only fall.
+        cap: Option<f64>, unit = "money", range = POSITIVE, get = get_cap, set = f64;
         /// How far above the close the new conversion price is set, as a decimal.
         premium: Option<f64>, unit = "decimal", range = PREMIUM, default = 0.0, get = get_premium, set = f64;
         /// The chance that it happens each time it is due.
@@ -82,12 +84,20 @@ pub(crate) fn resolve(
         let keys = reset.filled();
         let (floor, premium, probability) =
             (setting.fx_rate * keys.floor(), keys.premium(), keys.probability());
+        if let Some(cap) = reset.cap.filter(|&cap| cap < keys.floor()) {
+            return Err(refuse(
+                format_args!("{key}.cap"),
+                cap,
+                format!("at least {key}.floor ({})", keys.floor()),
+            ));
+        }
+        let cap = reset.cap.map(|cap| setting.fx_rate * cap);
         let mut stated = reset.when().stated(key, maturity, clock)?;
         if count.is_some() && reset.when().has_start() {
             stated = setting.trading.with_a_close(key, stated, maturity, clock)?;
         }
         if let Some(window) = remaining(stated, maturity) {
-            live.push(resolved::Reset { window, trigger, count, floor, premium, probability });
+            live.push(resolved::Reset { window, trigger, count, floor, cap, premium, probability });
         }
     }
     Ok(live)

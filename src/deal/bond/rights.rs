@@ -35,6 +35,8 @@ table! {
         price: Option<f64>, unit = "points", range = PRICE, required = true, get = get_price;
         /// The price at the window's end, in percent of face, reached at a constant yield.
         end_price: Option<f64>, unit = "points", range = PRICE, get = get_end_price, set = f64;
+        /// Whether accrued interest is paid on top of the price.
+        accrued: Option<bool>, default = true, set = bool;
         /// Makes it a soft call, which applies only while parity is at least this, in percent of face.
         trigger: Option<f64>, unit = "parity", range = PRICE_OR_ZERO, get = get_trigger, set = f64;
         /// The hits that the trigger needs among recent closes. The right then holds only at closes.
@@ -69,6 +71,8 @@ table! {
         price: Option<f64>, unit = "points", range = PRICE_OR_ZERO, required = true, get = get_price;
         /// The price at the window's end, in percent of face, reached at a constant yield.
         end_price: Option<f64>, unit = "points", range = PRICE, get = get_end_price, set = f64;
+        /// Whether accrued interest is paid on top of the price.
+        accrued: Option<bool>, default = true, set = bool;
         /// Makes it hold only at closes at which parity is below this, in percent of face.
         trigger: Option<f64>, unit = "parity", range = PRICE, get = get_trigger, set = f64;
         /// The hits that the trigger needs among recent closes. The right then holds only at closes.
@@ -124,6 +128,7 @@ pub(crate) struct Terms {
     trigger: f64,
     counting: Counting,
     make_whole: bool,
+    pays_accrued: bool,
 }
 
 /// What calls and puts have in common.
@@ -146,6 +151,7 @@ impl Exercise for Call {
             when: self.when(),
             price: self.price.unwrap_or_default(),
             end_price: self.end_price,
+            pays_accrued: self.filled().accrued(),
             trigger: self.trigger.unwrap_or(0.0),
             counting: Counting { days: self.trigger_days, window: self.trigger_window, from, once: false },
             make_whole: self.filled().make_whole(),
@@ -166,6 +172,7 @@ impl Exercise for Put {
             when: self.when(),
             price: self.price.unwrap_or_default(),
             end_price: self.end_price,
+            pays_accrued: self.filled().accrued(),
             trigger: self.trigger.unwrap_or(0.0),
             counting: Counting { once: self.filled().once(), ..counting },
             make_whole: false,
@@ -205,7 +212,7 @@ pub(crate) fn resolve<E: Exercise>(
         };
         let price = terms.price * (accretion * (window.from - stated.from)).exp();
         let accrual = schedule.accrual(window.from, clock);
-        let Terms { trigger, make_whole, .. } = terms;
+        let Terms { trigger, make_whole, pays_accrued, .. } = terms;
         live.push(Right {
             window,
             price,
@@ -214,6 +221,7 @@ pub(crate) fn resolve<E: Exercise>(
             count,
             stated_from: stated.from,
             make_whole,
+            pays_accrued,
             accrual,
         });
     }

@@ -74,8 +74,16 @@ impl Schedule {
         let steps = &self.steps[..self.steps.partition_point(|step| step.0 <= began)];
         let (fixed, floating) =
             (steps.last().map_or(self.coupons.fixed, |step| step.1), self.coupons.floating);
-        let period =
-            Period { start: began.max(0.0), end, paid: end, fixed, floating, accrual_at_start, accrual };
+        let period = Period {
+            start: began.max(0.0),
+            end,
+            paid: end,
+            fixed,
+            floating,
+            accrual_at_start,
+            accrual,
+            fixing: None,
+        };
         self.coupons.periods.push(period);
     }
 

@@ -28,9 +28,15 @@ impl Bond {
     }
 
     /// Fixes the coupons that `rates` set, and takes out those that go to the seller.
-    pub(crate) fn settle(&self, contract: &mut Contract, settlement: f64, rates: &ShortRate) -> Checked<()> {
+    pub(crate) fn settle(
+        &self,
+        contract: &mut Contract,
+        settlement: f64,
+        rates: &ShortRate,
+        clock: &mut Clock,
+    ) -> Checked<()> {
         let Some(coupon) = &self.coupon else { return Ok(()) };
-        fixing::fix(coupon, &mut contract.coupons, rates)?;
+        fixing::fix(coupon, &mut contract.coupons, rates, clock)?;
         let (ex_days, quoted) = (coupon.filled().ex_days(), &mut contract.quoted_accrual);
         let gone = |end: f64| end - ex_days / DAYS_A_YEAR <= settlement + SAME_TIME;
         for period in &mut contract.coupons.periods {

@@ -3,12 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use jiff::civil;
+use jiff::{Span, civil};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::deal::keys::limits::Figure;
+use crate::deal::keys::limits::{Checked, Figure, Limit, TENOR};
 use crate::deal::keys::scalar;
-use crate::deal::keys::stated::{Shape, shapes};
+use crate::deal::keys::stated::{Key, Shape, Stated, shapes};
 use crate::{Error, InputError, Result};
 
 const DATE: &str = "a calendar date written as YYYY-MM-DD";
@@ -149,6 +149,50 @@ impl<'de> Deserialize<'de> for Time {
             |x| Some(x.into()),
             |text| Date::read(text).map(Self::Date),
         )
+    }
+}
+
+/// A length of time, in years. A file may write it as a tenor, such as `3M`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(transparent)]
+pub(crate) struct Tenor(pub f64);
+
+impl Tenor {
+    /// The time that lies so many of these after `start`. From a date it goes by calendar months if it is a whole number of
+    /// them, and otherwise by the nearest whole number of days. `None` beyond the calendar's end.
+    pub(crate) fn after(self, start: Time, count: usize) -> Option<Time> {
+        let years = self.0 * count as f64;
+        let (date, months) = match start {
+            Time::Years(start) => return Some((start + years).into()),
+            Time::Date(date) => (date, 12.0 * self.0),
+        };
+        let span = match (months - months.round()).abs() < 1e-3 {
+            true => Span::new().try_months(months.round() as i64 * count as i64),
+            false => Span::new().try_days((years * 365.0).round() as i64),
+        };
+        Some(date.0.checked_add(span.ok()?).ok()?.into())
+    }
+}
+
+impl From<f64> for Tenor {
+    fn from(years: f64) -> Self {
+        Self(years)
+    }
+}
+
+impl<'de> Deserialize<'de> for Tenor {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        scalar::read_named(input, "Time", "years, or a tenor such as 3M", |years| Some(Self(years)), |_| None)
+    }
+}
+
+impl Stated for Tenor {
+    fn list(key: Key, all: &mut Vec<Key>) {
+        all.push(Key { shape: Shape::Tenor, ..key });
+    }
+
+    fn check(&self, key: &dyn fmt::Display, _: Option<Limit>) -> Checked<()> {
+        TENOR.check(key, self.0).map(drop)
     }
 }
 

@@ -57,6 +57,8 @@ pub(crate) const POSITIVE: Limit = plain(1e-18, 1e18, "positive (1e-18 to 1e18)"
 pub(crate) const AMOUNT: Limit = plain(0.0, 1e18, "zero or more (up to 1e18)");
 pub(crate) const SIGNED_AMOUNT: Limit = plain(-1e18, 1e18, "an amount from -1e18 to 1e18");
 pub(crate) const NOTICE_DAYS: Limit = plain(0.0, 365.0, "from 0 to 365 days");
+pub(crate) const TENOR: Limit =
+    plain(1.0 / 365.0, 100.0, "from a day to 100 years, in years or as a tenor such as 3M");
 pub(crate) const REVERSION: Limit = plain(0.0, 100.0, "from 0 to 100 a year");
 pub(crate) const RISK_PRICE: Limit = plain(-10.0, 10.0, "from -10 to 10");
 pub(crate) const CORRELATION: Limit = plain(-1.0, 1.0, "from -1 to 1");
@@ -73,6 +75,8 @@ pub(crate) const COUPON_SPREAD: Limit =
 pub(crate) const PREMIUM: Limit = decimal(above(-1.0), 2.0, "a decimal above -1 and at most 2");
 pub(crate) const VOLATILITY: Limit = decimal(above(0.0), below(5.0), "a decimal above 0 and below 5");
 pub(crate) const FX_VOLATILITY: Limit = decimal(0.0, 2.0, "a decimal from 0 to 2");
+pub(crate) const RATCHET: Limit = FX_VOLATILITY;
+pub(crate) const GROWTH: Limit = decimal(above(-1.0), below(1.0), "a decimal above -1 and below 1");
 pub(crate) const RELATIVE_RATE_VOLATILITY: Limit = decimal(0.0, 3.0, "a decimal from 0 to 3");
 pub(crate) const NORMAL_RATE_VOLATILITY: Limit =
     decimal(0.0, 0.25, "a decimal from 0 to 0.25, in units of the rate");

@@ -38,6 +38,8 @@ pub(crate) enum Shape {
     Date,
     /// A date, or years from today.
     Time,
+    /// A length of time, in years.
+    Tenor,
     /// Its entries are a key of their own, whose path ends in [`ENTRY`].
     List,
     Table,

@@ -5,18 +5,20 @@ use serde::{Deserialize, Serialize};
 use super::{cds, curve};
 use crate::deal::Time;
 use crate::deal::calendar::clock::Clock;
-use crate::deal::keys::limits::{Checked, FRACTION, forbid, missing};
+use crate::deal::keys::limits::{Checked, forbid, missing, refuse};
 use crate::deal::keys::stated::{choice, shapes};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{count, fraction, money, spread};
 use crate::deal::resolved::{self, Contract, ShortRate};
 
 /// What any way of giving the hazard displaces: the spread model, and the other ways.
-const OF_A_LEVEL: [&str; 6] =
-    ["model=spread", "call_cash=riskless", "spread", "hazard", "hazard_curve", "cds"];
+const OF_A_LEVEL: [&str; 7] =
+    ["model=spread", "call_cash=riskless", "spread", "spread_curve", "hazard", "hazard_curve", "cds"];
 
-/// What only the hazard model reads, and the choice of that model.
-const OF_A_HAZARD: [&str; 8] = [
+/// What either way of giving the spread displaces: the other, and all that belongs to the hazard model.
+const OF_A_SPREAD: [&str; 11] = [
+    "spread",
+    "spread_curve",
     "model=hazard",
     "hazard",
     "hazard_curve",
@@ -25,6 +27,7 @@ const OF_A_HAZARD: [&str; 8] = [
     "recovery",
     "share_drop",
     "hazard_power",
+    "hazard_floor",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -73,6 +76,16 @@ table! {
 }
 
 table! {
+    /// A point of the spread's curve.
+    pub(crate) struct SpreadPoint {
+        /// After today.
+        at: Option<Time>, required = true;
+        /// The continuously compounded spread from today to that time, as a decimal a year.
+        spread: Option<f64>, unit = "spread", range = FRACTION, required = true;
+    }
+}
+
+table! {
     /// Default risk in the share-price model.
     ///
     /// ```
@@ -95,7 +108,7 @@ table! {
         /// With a hazard, the fraction of its price that the share loses on default.
         share_drop: Option<f64>, unit = "fraction", range = FRACTION, default = 1.0, get = get_share_drop, set = f64;
         /// What the bond's cash is discounted at over the short rate, as a decimal a year.
-        spread: Option<f64>, unit = "spread", range = FRACTION, displaces = OF_A_HAZARD, get = get_spread;
+        spread: Option<f64>, unit = "spread", range = FRACTION, displaces = OF_A_SPREAD, get = get_spread;
         /// With a spread, how the cash of a call without notice is discounted.
         call_cash: Option<CallCash>, default = CallCash::Risky, get = get_call_cash, set = CallCash;
         /// The recovery that the swaps' quotes assume.
@@ -104,10 +117,14 @@ table! {
         hazard_power: Option<f64>, unit = "count", range = HAZARD_POWER, default = 0.0, set = f64;
         /// The share price at which the hazard is as stated, in the share's money; by default today's.
         hazard_price: Option<f64>, unit = "money", range = POSITIVE, set = f64;
+        /// The part of the hazard that ignores the share, as a decimal a year. Only the rest follows `hazard_power`.
+        hazard_floor: Option<f64>, unit = "spread", range = FRACTION, default = 0.0, get = get_hazard_floor, set = f64;
         /// In place of one hazard, its steps in order of time. The last goes on for ever.
         hazard_curve: Vec<HazardPoint>, displaces = OF_A_LEVEL;
         /// In place of a hazard, the quotes of credit default swaps in order of time.
         cds: Vec<CdsQuote>, displaces = OF_A_LEVEL;
+        /// In place of one spread, zero spreads in order of time. The last forward spread goes on for ever.
+        spread_curve: Vec<SpreadPoint>, displaces = OF_A_SPREAD;
     }
 }
 
@@ -141,6 +158,14 @@ impl Credit {
         Self { model: Some(CreditModel::Spread), spread: Some(spread), ..Self::empty() }
     }
 
+    /// As [`Credit::spread`], with `(time, zero spread)` points in order of time. Forward spreads are constant between
+    /// points, and the last goes on for ever.
+    pub fn spread_curve<T: Into<Time>>(points: impl IntoIterator<Item = (T, f64)>) -> Self {
+        let point = |(at, spread): (T, f64)| SpreadPoint { at: Some(at.into()), spread: Some(spread) };
+        let spread_curve = points.into_iter().map(point).collect();
+        Self { model: Some(CreditModel::Spread), spread_curve, ..Self::empty() }
+    }
+
     pub(crate) fn swap_recovery(&self) -> f64 {
         self.filled().cds_recovery()
     }
@@ -161,22 +186,29 @@ impl Credit {
         if let Some(price) = self.hazard_price {
             share.hazard_price = share.fx_rate * price;
         }
-        match (self.model, steps.is_empty(), self.spread) {
+        let spreads = self.spread_steps(maturity, clock)?;
+        match (self.model, steps.is_empty(), spreads.is_empty()) {
             (Some(CreditModel::Hazard), true, _) => {
                 let allowed =
                     "given: a decimal from 0 to 1; or credit.hazard_curve or credit.cds in its place";
                 Err(missing("credit.hazard", allowed))
             }
-            (Some(CreditModel::Hazard), ..) | (None, false, None) => {
+            (Some(CreditModel::Hazard), ..) | (None, false, true) => {
                 self.forbid_unused(CreditModel::Hazard)?;
                 let hazard = curve::mean(&steps, maturity, |hazard| hazard);
                 share.credit = resolved::Credit::Hazard { hazard, recovery, share_drop };
+                share.hazard_floor = self.checked_floor(&steps)?;
                 (share.hazard_steps, share.hazard_power) = (curve::unless_flat(steps), keys.hazard_power());
                 Ok(())
             }
-            (Some(CreditModel::Spread), _, spread) | (None, true, spread @ Some(_)) => {
+            (Some(CreditModel::Spread), _, true) => Err(missing(
+                "credit.spread",
+                "given: a decimal from 0 to 1; or credit.spread_curve in its place",
+            )),
+            (Some(CreditModel::Spread), ..) | (None, true, false) => {
                 self.forbid_unused(CreditModel::Spread)?;
-                share.credit = resolved::Credit::Spread(FRACTION.required("credit.spread", spread)?);
+                share.credit = resolved::Credit::Spread(curve::mean(&spreads, maturity, |spread| spread));
+                share.spread_steps = curve::unless_flat(spreads);
                 share.risky_call_cash = keys.call_cash() == CallCash::Risky;
                 Ok(())
             }
@@ -204,7 +236,45 @@ impl Credit {
         forbid("credit.recovery", self.recovery, reason)?;
         forbid("credit.cds_recovery", self.cds_recovery, reason)?;
         forbid("credit.share_drop", self.share_drop, reason)?;
+        forbid("credit.hazard_floor", self.hazard_floor, reason)?;
         forbid("credit.hazard_power", self.hazard_power, reason)
+    }
+
+    /// The floor, which is a part of each stated hazard. Where swaps imply less, all of that ignores the share.
+    fn checked_floor(&self, steps: &[(f64, f64)]) -> Checked<f64> {
+        let floor = self.filled().hazard_floor();
+        match steps.iter().find(|step| step.1 < floor && self.cds.is_empty()) {
+            Some((_, hazard)) => Err(refuse(
+                "credit.hazard_floor",
+                floor,
+                format!("at most the hazard ({hazard}), of which it is a part"),
+            )),
+            None => Ok(floor),
+        }
+    }
+
+    /// The `(end time, forward spread)` steps: one for each point, and none if no spread is given.
+    fn spread_steps(&self, maturity: f64, clock: &mut Clock) -> Checked<Vec<(f64, f64)>> {
+        if self.spread_curve.is_empty() {
+            return Ok(Vec::from_iter(self.spread.map(|spread| (maturity, spread))));
+        }
+        forbid("credit.spread", self.spread, "when credit.spread_curve is given")?;
+        let points = self.spread_curve.iter().map(|point| (point.at, point.spread));
+        let zeros = curve::points("credit.spread_curve", points, clock)?;
+        let mut steps = zeros.clone();
+        for (index, pair) in zeros.windows(2).enumerate() {
+            let ((start, before), (end, zero)) = (pair[0], pair[1]);
+            let forward = zero + (zero - before) * start / (end - start);
+            if forward < -1e-12 {
+                let allowed = format!(
+                    "at least {:.6}, so that the spread since the point before is not negative",
+                    before * start / end
+                );
+                return Err(refuse(format_args!("credit.spread_curve[{}].spread", index + 1), zero, allowed));
+            }
+            steps[index + 1].1 = forward.max(0.0);
+        }
+        Ok(steps)
     }
 
     /// The hazard in whichever form it is given: a step for each point or quote, and none if it is absent.

@@ -154,6 +154,8 @@ impl ShareSpec {
             credit: resolved::Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 1.0 },
             risky_call_cash: true,
             hazard_steps: Vec::new(),
+            spread_steps: Vec::new(),
+            hazard_floor: 0.0,
             hazard_power: 0.0,
             hazard_price: exchange.rate * price,
         })

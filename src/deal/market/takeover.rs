@@ -1,8 +1,10 @@
 //! A change of control.
 
+use crate::deal::calendar::clock::Clock;
+use crate::deal::keys::limits::{Checked, missing};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{fraction, points, spread};
-use crate::deal::resolved;
+use crate::deal::{Date, resolved};
 
 table! {
     /// The chance of a takeover, which ends the bond. The holder takes the better of a put and the
@@ -22,6 +24,8 @@ table! {
         /// The clean price of the holder's put, in percent of face; 0 for no put.
         put_price: Option<f64>, unit = "points", range = PRICE_OR_ZERO, default = 100.0, get = get_put_price,
             set = f64;
+        /// The conversion price is divided by 1 + this × the days left over the days from issue to maturity.
+        ratchet: Option<f64>, unit = "fraction", range = RATCHET, default = 0.0, get = get_ratchet, set = f64;
     }
 }
 
@@ -31,9 +35,25 @@ impl Takeover {
         Self { rate: Some(rate), ..Self::empty() }
     }
 
-    /// `None` if it never happens.
-    pub(crate) fn resolve(&self) -> Option<resolved::Takeover> {
-        let (rate, keys) = (self.rate.filter(|&rate| rate > 0.0)?, self.filled());
-        Some(resolved::Takeover { rate, premium: keys.premium(), put_price: keys.put_price() })
+    /// `None` if it never happens. The bond was issued on `issue`, and matures in so many years.
+    pub(crate) fn resolve(
+        &self,
+        issue: Option<Date>,
+        maturity: f64,
+        clock: &mut Clock,
+    ) -> Checked<Option<resolved::Takeover>> {
+        let (rate, keys, mut ratchet) = (self.rate.unwrap_or_default(), self.filled(), 0.0);
+        if keys.ratchet() > 0.0 {
+            let issue = issue.ok_or_else(|| {
+                missing("bond.issue_date", "given, since takeover.ratchet runs down from it")
+            })?;
+            ratchet = keys.ratchet() / (maturity - clock.years("bond.issue_date", issue.into())?);
+        }
+        Ok((rate > 0.0).then_some(resolved::Takeover {
+            rate,
+            premium: keys.premium(),
+            put_price: keys.put_price(),
+            ratchet,
+        }))
     }
 }

@@ -39,14 +39,16 @@ pub(crate) struct Contract {
     pub maturity: f64,
     /// Shares for one bond when the holder chooses to convert. May be zero: a straight bond, or PERCS.
     pub ratio: f64,
+    /// `(time, ratio from then on)`, in order and after today. If there are any, every ratio is positive.
+    pub ratio_steps: Vec<(f64, f64)>,
     /// Paid at maturity, in points. For a mandatory, the value of the shares on the payoff's flat part.
     pub redemption: f64,
     /// For a mandatory, the most shares that one bond gets. With S the share price, it settles in
     /// shares worth max(ratio · S, min(mandatory_ratio · S, redemption)).
     pub mandatory_ratio: Option<f64>,
     pub coupons: Coupons,
-    /// When the holder may convert, within `0..=maturity`; `None` once the right has lapsed.
-    pub conversion: Option<Window>,
+    /// When the holder may convert, within `0..=maturity`; none once the right has lapsed. They may overlap.
+    pub conversion: Vec<Window>,
     /// In any order; they may overlap, and the cheapest applies.
     pub calls: Vec<Right>,
     /// In any order; they may overlap, and the dearest applies.
@@ -60,7 +62,7 @@ pub(crate) struct Contract {
     /// Read it through [`Resolved::accrued`].
     pub quoted_accrual: QuotedAccrual,
     /// As listed, which is their order on one date. This and the terms below need the share model, and
-    /// all but `coupon_make_whole` a bond that is not a mandatory.
+    /// all but `coupon_make_whole`, `protection` and `takeover` a bond that is not a mandatory.
     pub resets: Vec<Reset>,
     pub make_whole: Option<MakeWhole>,
     pub coupon_make_whole: Option<CouponMakeWhole>,
@@ -115,6 +117,8 @@ pub(crate) struct Right {
     pub stated_from: f64,
     /// Whether a call pays the make-whole of either kind, if there is one. False for a put.
     pub make_whole: bool,
+    /// Whether accrued interest is paid on top of the price.
+    pub pays_accrued: bool,
     /// The year fraction accrued at `window.from`, by the day count; zero on a coupon date. Within a
     /// longer window the pricer accrues linearly through each [`Period`] instead.
     pub accrual: f64,
@@ -158,6 +162,8 @@ pub(crate) struct Period {
     pub accrual_at_start: f64,
     /// The year fraction paid at `end`.
     pub accrual: f64,
+    /// If the curve sets its rate: when, which is zero if that is past; and to what, without the spread.
+    pub fixing: Option<(f64, f64)>,
 }
 
 /// The first factor.
@@ -242,7 +248,11 @@ pub(crate) struct Share {
     pub risky_call_cash: bool,
     /// `(end time, hazard)`, as `volatility_steps`. The hazard in `credit` is then their mean to maturity.
     pub hazard_steps: Vec<(f64, f64)>,
-    /// Unless it is zero, the hazard at a price S is min(h(t) · (`hazard_price` / S)^`hazard_power`, 10).
+    /// `(end time, forward spread)`, likewise.
+    pub spread_steps: Vec<(f64, f64)>,
+    /// With f the lesser of this and h(t), the hazard at a price S is f + (h(t) − f) · (`hazard_price` / S)^`hazard_power`,
+    /// up to 10.
+    pub hazard_floor: f64,
     pub hazard_power: f64,
     pub hazard_price: f64,
 }

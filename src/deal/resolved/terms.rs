@@ -39,7 +39,7 @@ pub(crate) struct Count {
     pub once: bool,
 }
 
-/// Takes the conversion price K to min(K, max(`floor`, (1 + `premium`) · S)).
+/// Takes the conversion price K to min(`cap`, max(`floor`, (1 + `premium`) · S)). Without a cap, K stands for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Reset {
     /// Within `0..=maturity`. A single date unless there is a count.
@@ -49,6 +49,8 @@ pub(crate) struct Reset {
     pub count: Option<Count>,
     /// In the bond's money; zero for none.
     pub floor: f64,
+    /// In the bond's money, and at least the floor.
+    pub cap: Option<f64>,
     pub premium: f64,
     /// The chance that it happens, each time it is due.
     pub probability: f64,
@@ -136,6 +138,8 @@ pub(crate) struct Takeover {
     pub premium: f64,
     /// Clean, in points.
     pub put_price: f64,
+    /// What the ratio gains for each year that is left to maturity, as a decimal of itself.
+    pub ratchet: f64,
 }
 
 /// The interest that a buyer pays for, in the period that holds the day of settlement.

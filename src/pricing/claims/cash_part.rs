@@ -14,7 +14,7 @@ pub(super) struct CashPart;
 impl Dependent for CashPart {
     fn equation<'a>(&self, setting: &'a Setting<'_>) -> Equation<'a> {
         setting
-            .equation(setting.now.market.spread().unwrap_or(0.0))
+            .equation(setting.now.market.spread_at(setting.now.inside()))
             .source(setting.income(|income| income.risky))
     }
 

@@ -17,8 +17,8 @@ use crate::pricing::market::BalanceSheet;
 use crate::pricing::terms::{Choices, Move, Offers, Outcome, Point, ROUNDING, Rule};
 
 pub(super) struct Convertible {
-    /// The credit spread, and the claim that bears it.
-    pub cash_part: Option<(f64, Role)>,
+    /// The claim that bears the credit spread.
+    pub cash_part: Option<Role>,
 }
 
 impl Claim for Convertible {
@@ -35,9 +35,9 @@ impl Claim for Convertible {
     }
 
     fn step(&self, solver: &mut Solver, step: &Step, offers: &Offers, others: Others<'_>) -> Result<()> {
-        let bounds = Bounds { offers, senior: others.field(Role::Senior) };
+        let (bounds, spread) = (Bounds { offers, senior: others.field(Role::Senior) }, offers.spread);
         // The whole bond is discounted at r, less the spread on its cash part.
-        let inflow = self.cash_part.and_then(|(spread, cash)| Some((-spread, others.solver(cash)?)));
+        let inflow = self.cash_part.and_then(|cash| Some((-spread, others.solver(cash)?)));
         solver.step(step, offers.any().then_some(&bounds), inflow)
     }
 

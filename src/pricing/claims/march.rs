@@ -334,16 +334,14 @@ impl Stepped for Claims<'_> {
             self.renew_equations(step);
         }
         self.offer(Some(step.to))?;
-        if let Some((spread, cash)) =
-            self.model.market.spread().zip(self.plan.cash_part).filter(|_| self.has_rate_boundary)
-        {
+        if let Some(cash) = self.plan.cash_part.filter(|_| self.has_rate_boundary) {
             for regime in 0..self.regimes.len() {
                 let (bond, cash) = (self.index(Role::Convertible, regime), self.index(cash, regime));
                 let (earlier, rest) = self.unknowns.split_at_mut(cash);
                 draw_ahead(
                     &mut rest[0].solver,
                     &earlier[bond].solver.field,
-                    spread,
+                    self.regimes[regime].in_span.spread,
                     step,
                     &self.regimes[regime].in_span,
                 );

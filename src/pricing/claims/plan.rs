@@ -39,7 +39,7 @@ impl Plan {
         let has_senior =
             market.senior().is_some() && (values_shares || model.terms.hints.conversion.is_some());
         let mut plan = if has_senior { Self::senior_alone() } else { Self::of(Vec::new()) };
-        let cash_part = market.spread().map(|spread| (spread, Role::Dependent(0)));
+        let cash_part = market.spread().map(|_| Role::Dependent(0));
         plan.claims.push(Box::new(Convertible { cash_part }));
         plan.cash_part = cash_part.map(|_| plan.add(&CashPart));
         plan.senior_beside = (has_senior && values_shares).then(|| plan.add(&SeniorBeside));

@@ -133,7 +133,8 @@ impl Claims<'_> {
     }
 
     pub(super) fn regime_today(&self) -> usize {
-        if self.model.terms.hints.switch_today == Some(true) { self.grid.planes.len() } else { 0 }
+        let planes = &self.grid.planes;
+        planes.today() + if self.model.terms.hints.switch_today == Some(true) { planes.len() } else { 0 }
     }
 
     fn offers_now(&self, regime: usize) -> &Offers {

@@ -10,7 +10,7 @@ use crate::pricing::terms::{Model, Planes};
 const GAPS: [usize; PLANE_LEVELS] = [0, 3, 6, 12, 24, 48];
 pub(super) const PLANE_LEVELS: usize = 6;
 
-/// No plane has a ratio of more than the exponential of this times today's.
+/// No plane has a ratio of more than the exponential of this times today's, nor of less than today's over that.
 const HIGHEST: f64 = 3.0;
 
 /// Logs of the ratio that are closer than this count as one.
@@ -37,20 +37,28 @@ impl PlaneAxis {
         // A ratio that is sure to grow has less far to go, the later a reset opens.
         let mut floors: Vec<f64> = ratio.floors.iter().map(|(log, from)| log - ratio.growth * from).collect();
         floors.sort_by(f64::total_cmp);
-        // Resets follow the share down, as far as it is at all likely to go.
-        let fall =
-            (hints.raised_to / market.spot).ln().max(0.0) + 4.0 * market.volatility * model.maturity().sqrt();
+        // Resets follow the share as far as it is at all likely to go. A cap below today's price is reached at once.
+        let (gap, reach) =
+            ((hints.raised_to / market.spot).ln(), 4.0 * market.volatility * model.maturity().sqrt());
+        let fall = ratio.caps.iter().map(|cap| cap.0).fold(gap.max(0.0) + reach, f64::max);
+        let rise = (-gap).max(0.0)
+            + reach
+            + (market.growth() + ratio.growth + market.rates.law.rate).max(0.0) * model.maturity();
         let by_resets = floors.last().map_or(0.0, |floor| floor.clamp(0.0, fall));
         let top = (by_resets + ratio.protection_room + if hints.notice > 0.0 { ratio.on_call } else { 0.0 })
             .min(HIGHEST);
-        if top <= APART || !(ratio.needs_share_price || market.needs_share_price()) {
+        let lowest_floor = floors.first().map_or(0.0, |floor| floor.min(0.0));
+        let bottom = ratio.lowest().max(lowest_floor - rise).max(-HIGHEST);
+        if top - bottom <= APART || !(ratio.needs_share_price || market.needs_share_price()) {
             return None;
         }
-        let bounded = floors.iter().any(|floor| (floor - top).abs() <= APART);
-        floors.retain(|&floor| APART < floor && floor < top - APART);
+        let bounded = top <= APART || floors.iter().any(|floor| (floor - top).abs() <= APART);
+        floors.retain(|&floor| bottom + APART < floor && floor < top - APART && floor.abs() > APART);
         floors.dedup_by(|higher, lower| *higher - *lower <= APART);
-        let ends = [0.0].into_iter().chain(floors.into_iter().take(MOST_BENDS)).chain([top]).collect();
-        Some(Self { ends, bounded, rough: usize::from(by_resets > APART) })
+        let outer = [bottom, top].into_iter().filter(|end| end.abs() > APART);
+        let mut ends: Vec<f64> = outer.chain(floors.into_iter().take(MOST_BENDS)).chain([0.0]).collect();
+        ends.sort_by(f64::total_cmp);
+        Some(Self { ends, bounded, rough: usize::from(by_resets - bottom > APART) })
     }
 
     pub fn count(&self, level: usize) -> usize {

@@ -71,7 +71,7 @@ impl StateAxis {
         let mut high =
             straight.min(scaled(spot.max(hints.raised_to)) + own.rise(reach)).max(scaled(spot) + 1e-3)
                 + width;
-        let lowest = spot * drain.kept * (-own.fall(reach) - width).exp() - drain.cash;
+        let lowest = spot * drain.kept * (hints.ratio.lowest() - own.fall(reach) - width).exp() - drain.cash;
         let mut low = if lowest < barrier + offset { barrier } else { lowest };
         if market.senior().is_some() {
             let safe = scaled(spot.max(principal + drain.cash))

@@ -12,7 +12,9 @@ pub(crate) enum Credit<'a> {
     Hazard(Hazard<'a>),
     /// Tsiveriotis and Fernandes's.
     Spread {
+        /// The mean to maturity.
         spread: f64,
+        steps: &'a [(f64, f64)],
         /// Whether the cash of a call without notice bears it.
         risky_call_cash: bool,
     },
@@ -25,6 +27,8 @@ pub(crate) struct Hazard<'a> {
     pub level: f64,
     pub(super) steps: &'a [(f64, f64)],
     pub(super) power: f64,
+    /// The part of the level that ignores the share.
+    floor: f64,
     /// The share's price, in points, at which the hazard is its level.
     pivot: f64,
     /// The part of the face that default pays, and of its price that the share loses.
@@ -33,16 +37,25 @@ pub(crate) struct Hazard<'a> {
 }
 
 impl<'a> Credit<'a> {
+    /// Those of the hazard or the spread; none if it is flat.
+    pub(super) fn steps(&self) -> &'a [(f64, f64)] {
+        match self {
+            Self::Structural => &[],
+            Self::Hazard(Hazard { steps, .. }) | Self::Spread { steps, .. } => steps,
+        }
+    }
+
     /// `unit` is the money in one point.
     pub(super) fn new(share: &'a Share, unit: f64) -> Self {
         match share.credit {
             resolved::Credit::Spread(spread) => {
-                Self::Spread { spread, risky_call_cash: share.risky_call_cash }
+                Self::Spread { spread, steps: &share.spread_steps, risky_call_cash: share.risky_call_cash }
             }
             resolved::Credit::Hazard { hazard, recovery, share_drop } => Self::Hazard(Hazard {
                 level: hazard,
                 steps: &share.hazard_steps,
                 power: share.hazard_power,
+                floor: share.hazard_floor,
                 pivot: share.hazard_price / unit,
                 recovery,
                 share_drop,
@@ -55,10 +68,10 @@ impl Hazard<'_> {
     /// The default intensity at `time`, where the share's price is `share` points.
     pub fn at(&self, time: f64, share: f64) -> f64 {
         let level = level_at(self.steps, time).unwrap_or(self.level);
-        if self.power == 0.0 || level == 0.0 {
+        if self.power == 0.0 || level <= self.floor {
             level
         } else {
-            (level * (self.pivot / share).powf(self.power)).min(HIGHEST_HAZARD)
+            (self.floor + (level - self.floor) * (self.pivot / share).powf(self.power)).min(HIGHEST_HAZARD)
         }
     }
 }

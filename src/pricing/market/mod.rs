@@ -157,10 +157,10 @@ impl<'a> Market<'a> {
         senior.chain(dividends).chain(self.repayments().iter().map(|repayment| repayment.0))
     }
 
-    /// The times at which the volatility or the hazard steps.
+    /// The times at which the volatility, the hazard or the spread steps.
     pub fn knots(&self) -> impl Iterator<Item = f64> {
         let inner = |steps: &'a [(f64, f64)]| steps.iter().rev().skip(1).map(|step| step.0);
-        inner(self.volatility_steps).chain(inner(self.hazard().map_or(&[], |hazard| hazard.steps)))
+        inner(self.volatility_steps).chain(inner(self.credit.steps()))
     }
 
     /// Whether anything depends on the share's price in money, and not just on its relative moves.
@@ -181,7 +181,12 @@ impl<'a> Market<'a> {
         level_at(self.volatility_steps, time).unwrap_or(self.volatility)
     }
 
-    /// The credit spread on the cash part, if that is the credit model.
+    /// The credit spread on the cash part at `time`; zero under any other credit model.
+    pub fn spread_at(&self, time: f64) -> f64 {
+        self.spread().map_or(0.0, |mean| level_at(self.credit.steps(), time).unwrap_or(mean))
+    }
+
+    /// That spread's mean to maturity, if it is the credit model.
     pub fn spread(&self) -> Option<f64> {
         if let Credit::Spread { spread, .. } = self.credit { Some(spread) } else { None }
     }

@@ -15,10 +15,10 @@ impl Conversion {
         Self { window, before_coupon_at: None }
     }
 
-    /// `None` once the right has lapsed.
-    pub fn new(contract: &Contract) -> Option<Self> {
+    /// One for each of the contract's windows.
+    pub fn all(contract: &Contract) -> impl Iterator<Item = Self> {
         let before_coupon_at = (!contract.final_coupon_on_conversion).then_some(contract.maturity);
-        contract.conversion.map(|window| Self { window, before_coupon_at })
+        contract.conversion.iter().map(move |&window| Self { window, before_coupon_at })
     }
 }
 
@@ -35,7 +35,7 @@ impl Term for Conversion {
         // Giving up the last coupon is converting just before it.
         let open =
             if self.before_coupon_at == Some(now.time) { !now.is_on_date() } else { now.within(self.window) };
-        offers.convertible = open && offers.parity_per_x > 0.0;
+        offers.convertible |= open && offers.parity_per_x > 0.0;
         offers.changes |= now.is_an_end_of(self.window);
     }
 }

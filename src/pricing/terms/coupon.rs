@@ -38,7 +38,9 @@ impl Term for Coupon<'_> {
             hints.dated_coupons = hints.dated_coupons.plus(period.accrual, yearly(period));
         }
         hints.forces.coupon = self.flow();
-        hints.coupon_may_be_negative = coupons.floating != 0.0 || coupons.fixed < 0.0;
+        hints.coupon_may_be_negative = coupons.floating != 0.0
+            || coupons.fixed < 0.0
+            || coupons.periods.iter().any(|period| period.fixed < 0.0);
     }
 
     fn offer(&self, now: &Now<'_>, offers: &mut Offers) {

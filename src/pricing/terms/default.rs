@@ -27,10 +27,11 @@ impl Term for OnDefault {
         hints.new_equation_at(self.shares_until);
     }
 
-    fn income<'a>(&'a self, now: &'a Now<'_>, _: &Offers) -> Option<IncomeAt<'a>> {
+    fn income<'a>(&'a self, now: &'a Now<'_>, offers: &Offers) -> Option<IncomeAt<'a>> {
         let (hazard, lapsed) = (now.market.hazard()?, now.inside() > self.shares_until);
+        let redemption = self.redemption.at(offers.parity_per_x);
         Some(Box::new(move |x| {
-            let shares = if lapsed { 0.0 } else { self.redemption.in_shares(x * (1.0 - hazard.share_drop)) };
+            let shares = if lapsed { 0.0 } else { redemption.in_shares(x * (1.0 - hazard.share_drop)) };
             let payout = match self.exchangeable {
                 None => shares.max(self.principal * hazard.recovery),
                 Some(Exchangeable::Unsecured) => self.principal * hazard.recovery,

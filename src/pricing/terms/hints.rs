@@ -29,12 +29,21 @@ pub(crate) struct RatioMoves {
     pub growth: f64,
     /// For each reset: what takes the ratio to its floor, which is infinite if it has none; and when it opens.
     pub floors: Vec<(f64, f64)>,
+    /// For each reset that has a cap: what takes the ratio to that, and when it closes.
+    pub caps: Vec<(f64, f64)>,
     /// The most that dated dividends are at all likely to add.
     pub protection_room: f64,
     /// The most that a call adds.
     pub on_call: f64,
     /// Whether a term depends on the share's price in money.
     pub needs_share_price: bool,
+}
+
+impl RatioMoves {
+    /// The least that caps can take the ratio to, apart from its growth. It is zero if it cannot fall.
+    pub fn lowest(&self) -> f64 {
+        self.caps.iter().map(|(log, to)| log - self.growth * to).fold(0.0, f64::min)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -88,6 +97,10 @@ impl Hints {
         let open = |window: &Window| (window.to - window.from.max(0.0)).max(1.0 / 12.0);
         let years: f64 = self.issuer_windows.iter().filter(|_| self.notice > 0.0).map(open).sum();
         (years / self.maturity).min(1.0)
+    }
+
+    pub(super) fn new_equations(&self) -> impl Iterator<Item = f64> {
+        self.dates.iter().filter(|date| date.1 == Change::Equation).map(|date| date.0)
     }
 
     /// Makes dates of both ends of a right's window.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::call::Call;
 use super::contingent::Contingent;
 use super::conversion::Conversion;
+use super::conversion_steps::ConversionSteps;
 use super::counts::{Counts, Gate, Pasts};
 use super::coupon::Coupon;
 use super::coupon_make_whole::CouponsMadeWhole;
@@ -14,6 +15,7 @@ use super::protection::Protection;
 use super::put::Put;
 use super::redemption::Redemption;
 use super::reset::Reset;
+use super::takeover::Takeover;
 use super::{Counted, Hints, Term, Terms, Timeline};
 use crate::deal::resolved::{Contract, Count, Resolved, Right, Window};
 use crate::pricing::market::Market;
@@ -43,8 +45,8 @@ impl<'a> Terms<'a> {
         let redemption = Redemption::new(contract, market, counted);
         let (per_x, maturity) = (redemption.parity_per_x(), contract.maturity);
         let is_after_close = deal.calendar.is_after_close;
-        let mut counts =
-            Counts::new(&deal.calendar, pasts, market.share_volatility(), !contract.resets.is_empty());
+        let ratio_jumps = !contract.resets.is_empty() || !contract.ratio_steps.is_empty();
+        let mut counts = Counts::new(&deal.calendar, pasts, market.share_volatility(), ratio_jumps);
         let mut count = |gate: Gate, trigger: f64, count: Option<Count>, window: Window| {
             let gate = if count?.once { Gate::PutOnce } else { gate };
             Some(counts.add(gate, trigger, count?, window))
@@ -53,14 +55,15 @@ impl<'a> Terms<'a> {
         let calls = contract.calls.iter().enumerate().filter(|call| counted.calls && applies(&call.1));
         let (noticed, latest) =
             (counted.calls && contract.call_notice > 0.0, maturity - contract.call_notice);
-        let converts_until = contract.conversion.map_or(f64::NEG_INFINITY, |window| window.to);
+        let converts_until =
+            contract.conversion.iter().map(|window| window.to).fold(f64::NEG_INFINITY, f64::max);
         let quarter_ends = &deal.calendar.quarter_ends;
 
         let clauses = Clauses::default()
             .with([Coupon(contract)])
             .with(contract.make_whole.as_ref().filter(|_| converts))
             .with(CouponsMadeWhole::new(contract))
-            .with(Conversion::new(contract))
+            .with(Conversion::all(contract))
             .with(contract.contingent.filter(|_| converts).map(|terms| Contingent {
                 terms,
                 maturity,
@@ -84,17 +87,20 @@ impl<'a> Terms<'a> {
                     count,
                     at_par: 100.0 / per_x,
                     floor: terms.floor / market.unit,
+                    cap: terms.cap.map(|cap| cap / market.unit),
                     is_after_close,
                 }
             }))
-            .with(protection(contract, market, per_x))
+            .with(protection(contract, market, redemption))
             .with([OnDefault::new(contract, redemption, converts_until)])
-            .with(contract.takeover)
+            .with(contract.takeover.map(|terms| Takeover { terms, contract, redemption }))
             .with([redemption]);
         let counts =
             known.filter(|known| counts.are_like(known)).map_or_else(|| Arc::new(counts), Arc::clone);
         let life = Window { from: 0.0, to: market.senior().map_or(maturity, |senior| senior.maturity) };
-        let terms = Self::of(clauses.with([Arc::clone(&counts)]), market, Hints::new(maturity, per_x), life);
+        let clauses =
+            clauses.with([Arc::clone(&counts)]).with(ConversionSteps::new(contract, market, counted));
+        let terms = Self::of(clauses, market, Hints::new(maturity, per_x), life);
         Self {
             counts,
             notice_breaks: if noticed { notice::breaks(contract, market) } else { Vec::new() },
@@ -117,9 +123,10 @@ impl<'a> Terms<'a> {
             .with([Coupon(contract)])
             .with(CouponsMadeWhole::new(contract).filter(|_| call.make_whole))
             .with([Conversion::throughout(life)])
-            .with(protection(contract, market, redemption.parity_per_x()))
+            .with(protection(contract, market, redemption))
             .with([OnDefault::new(contract, redemption, f64::INFINITY)])
-            .with([Settlement { at: to, price: call.price_at(time) }]);
+            .with([Settlement { at: to, price: call.price_at(time), pays_accrued: call.pays_accrued }])
+            .with(ConversionSteps::new(contract, market, counted));
         let mut hints = Hints::new(to, redemption.parity_per_x());
         redemption.declare(&mut hints);
         Self::of(clauses, market, hints, life)
@@ -144,9 +151,9 @@ impl<'a> Terms<'a> {
     }
 }
 
-fn protection(contract: &Contract, market: &Market<'_>, parity_per_x: f64) -> Option<Protection> {
+fn protection(contract: &Contract, market: &Market<'_>, redemption: Redemption) -> Option<Protection> {
     contract
         .protection
-        .filter(|_| parity_per_x > 0.0)
-        .map(|terms| Protection::new(terms, market, parity_per_x))
+        .filter(|_| redemption.has_shares())
+        .map(|terms| Protection::new(terms, market, redemption.parity_per_x()))
 }

@@ -7,6 +7,7 @@ mod call;
 mod called;
 mod contingent;
 mod conversion;
+mod conversion_steps;
 mod counts;
 mod coupon;
 mod coupon_make_whole;
@@ -201,7 +202,7 @@ impl<'a> Live<'a> {
     /// Overwrites `offers` with those of this moment.
     pub fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
         offers.clear();
-        offers.plane = now.plane;
+        (offers.plane, offers.spread) = (now.plane, now.market.spread_at(now.inside()));
         self.clauses().for_each(|clause| clause.offer(now, offers));
         offers.keep_cheapest_calls();
     }

@@ -108,6 +108,11 @@ impl<'a> Model<'a> {
         self.counted.calls && is_riskless && self.deal.contract.has_instant_cash_call()
     }
 
+    /// The times at which the equation changes, whether or not they lie in the bond's life.
+    pub fn new_equations(&self) -> impl Iterator<Item = f64> {
+        self.market.knots().chain(self.terms.hints.new_equations())
+    }
+
     /// Years to maturity.
     pub fn maturity(&self) -> f64 {
         self.terms.hints.maturity

@@ -35,7 +35,10 @@ pub(super) struct Notice {
 /// The dates of all that a called bond is paid, or misses.
 fn payments<'a>(contract: &'a Contract, market: &'a Market<'_>) -> impl Iterator<Item = f64> + 'a {
     let coupons = contract.coupons.periods.iter().flat_map(|period| [period.start, period.end]);
-    coupons.chain(market.payment_times()).chain([contract.maturity])
+    coupons
+        .chain(market.payment_times())
+        .chain(contract.ratio_steps.iter().map(|step| step.0))
+        .chain([contract.maturity])
 }
 
 impl Notice {
@@ -71,13 +74,15 @@ pub(super) struct Settlement {
     pub at: f64,
     /// The call's clean price on the day of the notice.
     pub price: f64,
+    pub pays_accrued: bool,
 }
 
 impl Term for Settlement {
     fn offer(&self, now: &Now<'_>, offers: &mut Offers) {
         if now.is_on_date() && now.time == self.at {
+            let accrual = if self.pays_accrued { offers.accrual } else { 0.0 };
             // Cash that is promised for later is always risky.
-            offers.issuer_may_call(offers.made_whole(self.price, offers.accrual, true), 0.0, None);
+            offers.issuer_may_call(offers.made_whole(self.price, accrual, true), 0.0, None);
         }
     }
 

@@ -72,6 +72,8 @@ pub(crate) struct Offers {
     pub parity_per_x: f64,
     /// The issuer can pay no more cash than x less this.
     pub prior_claims: f64,
+    /// The credit spread that the cash part bears at this moment.
+    pub spread: f64,
     /// The log of the conversion ratio over today's.
     pub(super) plane: f64,
     /// Today's y, at which amounts are compared.
@@ -99,6 +101,7 @@ impl Offers {
         Self {
             parity_per_x,
             prior_claims: market.prior_claims(),
+            spread: 0.0,
             plane: 0.0,
             y: market.rates.start(),
             coupon: Affine::default(),
@@ -132,7 +135,11 @@ impl Offers {
 
     /// The part of a year that a call or a put pays interest for. On a single date it follows the day count.
     pub(super) fn accrual_on(&self, right: &Right) -> f64 {
-        if right.window.from == right.window.to { right.accrual } else { self.accrual }
+        match right.pays_accrued {
+            false => 0.0,
+            true if right.window.from == right.window.to => right.accrual,
+            true => self.accrual,
+        }
     }
 
     /// A clean `price` with so much `accrual`, or the shares. Unless its cash is `risky`, the payer is taken

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use crate::pde::mesh::Blend;
 
-/// The log of each plane's ratio over today's, from zero up. They form pieces with as many gaps each, and the price
+/// The log of each plane's ratio over today's, rising. Today's is one of them. They form pieces with as many gaps each, and the price
 /// may bend where two pieces meet.
 #[derive(Debug)]
 pub(crate) struct Planes {
@@ -20,6 +20,11 @@ impl Planes {
     /// Today's ratio alone.
     pub fn single() -> Self {
         Self::new(vec![0.0], 1)
+    }
+
+    /// The index of today's ratio.
+    pub fn today(&self) -> usize {
+        self.logs.partition_point(|&log| log < 0.0)
     }
 
     /// The weights once the ratio of a `plane` has been multiplied by a `factor`.

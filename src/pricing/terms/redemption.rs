@@ -32,6 +32,15 @@ impl Redemption {
         self.least
     }
 
+    pub(super) fn has_shares(&self) -> bool {
+        self.least > 0.0 || self.most.is_some_and(|most| most > 0.0)
+    }
+
+    /// With the conversion ratio of another moment.
+    pub(super) fn at(self, parity_per_x: f64) -> Self {
+        Self { least: parity_per_x, ..self }
+    }
+
     /// The shares that the bond can be turned into when x − B* is `equity`.
     pub(super) fn in_shares(&self, equity: f64) -> f64 {
         (self.least * equity).max(self.most.map_or(0.0, |most| (most * equity).min(self.promised)))

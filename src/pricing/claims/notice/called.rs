@@ -55,7 +55,7 @@ impl<'a> CalledBonds<'a> {
     fn leftovers(&mut self, called: &Model<'_>, time: f64) -> Leftovers {
         let Some((last, mut leftovers)) = self.last.take() else { return Leftovers::default() };
         let between = time.min(last)..=called.maturity().max(last);
-        leftovers.equations_hold = !called.market.knots().any(|knot| between.contains(&knot));
+        leftovers.equations_hold = !called.new_equations().any(|time| between.contains(&time));
         leftovers
     }
 

@@ -71,18 +71,19 @@ pub(crate) struct Counts {
     pasts: Arc<Pasts>,
     /// The log of the move in parity that is all but impossible within one close. It grows as their root.
     daily_reach: f64,
-    has_resets: bool,
+    /// Whether a reset or a step can move parity at once.
+    ratio_jumps: bool,
     may_stride: OnceLock<bool>,
     memories: [[OnceLock<Option<Memory>>; 2]; MISTILTED + 1],
 }
 
 impl Counts {
     /// `volatility` is the share's.
-    pub(super) fn new(calendar: &Calendar, pasts: Arc<Pasts>, volatility: f64, has_resets: bool) -> Self {
+    pub(super) fn new(calendar: &Calendar, pasts: Arc<Pasts>, volatility: f64, ratio_jumps: bool) -> Self {
         let today = calendar.trades_today.then_some(&0.0);
         let closes = pasts.times.iter().chain(today).chain(&calendar.closes).copied().collect();
         let daily_reach = 3.5 * volatility / CLOSES_A_YEAR.sqrt();
-        Self { closes, pasts, daily_reach, has_resets, ..Self::default() }
+        Self { closes, pasts, daily_reach, ratio_jumps, ..Self::default() }
     }
 
     /// Adds the count of a right that is open in `window`, and gives its id.
@@ -186,8 +187,8 @@ impl Counts {
 
     /// Whether the path states of `other` counts serve for these, as after a slight change in the market.
     pub(super) fn are_like(&self, other: &Self) -> bool {
-        (&self.counters, &self.closes, &self.pasts, self.has_resets)
-            == (&other.counters, &other.closes, &other.pasts, other.has_resets)
+        (&self.counters, &self.closes, &self.pasts, self.ratio_jumps)
+            == (&other.counters, &other.closes, &other.pasts, other.ratio_jumps)
             && (self.daily_reach / other.daily_reach - 1.0).abs() < 0.05
     }
 }

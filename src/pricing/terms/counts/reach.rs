@@ -193,7 +193,7 @@ impl Builder<'_> {
         let first = earlier.get(earlier.len().checked_sub(window + 1)?)?;
         let factor = (self.counts.daily_reach * (window.max(SHORTEST_REACH) as f64).sqrt()).exp();
         let parities = [link.triggers.first()? / factor, link.triggers.last()? * factor];
-        (is_dear && forgets && !self.counts.has_resets && Arc::ptr_eq(&first.link, link))
+        (is_dear && forgets && !self.counts.ratio_jumps && Arc::ptr_eq(&first.link, link))
             .then_some(MovingRange { parities, since: first.time })
     }
 
@@ -277,7 +277,7 @@ impl Builder<'_> {
 
     /// The history after a reset, which starts the counts of puts and resets afresh.
     fn after_reset(&self, live: &[usize], mut joint: Joint) -> Joint {
-        for (history, &id) in joint.iter_mut().zip(live).filter(|_| self.counts.has_resets) {
+        for (history, &id) in joint.iter_mut().zip(live).filter(|_| self.counts.ratio_jumps) {
             if self.counter(id).gate != Gate::Call && *history != SPENT {
                 *history = self.counter(id).histories.steady(false);
             }
@@ -299,7 +299,7 @@ impl Builder<'_> {
             for (moves, zone) in moves.iter_mut().zip(&marks) {
                 let (known, blend) = (found.list.len(), this.close(rules, &joint, zone));
                 moves.push(blend.iter().map(|&(joint, weight)| (found.add(joint) as u32, weight)));
-                for new in (known..found.list.len()).filter(|_| this.counts.has_resets) {
+                for new in (known..found.list.len()).filter(|_| this.counts.ratio_jumps) {
                     found.add(this.after_reset(&live, found.list[new]));
                 }
             }
