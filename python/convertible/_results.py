@@ -60,7 +60,8 @@ class Greeks(Record):
 class Outcomes(Record):
     """The chance of each way in which the bond may end, under the pricing measure, and its `expected_life` in years.
 
-    `defaulted` is `None` under a spread. `by_year` has the same chances for each year.
+    `defaulted` is `None` under a spread. `by_year` has the same chances for each year. A perpetual bond is followed for
+    30 years, and `outstanding` is the chance that it lasts longer.
     """
 
     __slots__ = ()
@@ -71,6 +72,7 @@ class Outcomes(Record):
     defaulted: float | None
     taken_over: float
     absorbed: float
+    outstanding: float
     expected_life: float
     error_estimate: float | None
     by_year: Records
@@ -170,6 +172,7 @@ class Boundaries(Record):
     conversion: NDArray[np.float64]
     put: NDArray[np.float64]
     default: NDArray[np.float64]
+    absorption: NDArray[np.float64]
     view: Record
 
 

@@ -129,8 +129,14 @@ impl Deal {
     /// The times, the rates, and for each action the boundary at which it starts.
     fn boundaries<'py>(&self, py: Python<'py>, settings: &Settings) -> Result<Bound<'py, PyAny>> {
         let found = self.solve(py, settings, convertible::Deal::boundaries)?;
-        let actions =
-            [Action::Call, Action::ForcedConversion, Action::Conversion, Action::Put, Action::Default];
+        let actions = [
+            Action::Call,
+            Action::ForcedConversion,
+            Action::Conversion,
+            Action::Put,
+            Action::Default,
+            Action::Absorption,
+        ];
         let starts = actions.map(|action| (action, found.boundary(action)));
         plain(py, &(&found.times, &found.on_date, &found.rates, &found.view, starts))
     }

@@ -50,9 +50,15 @@ type Line = (&'static str, Option<String>, &'static str);
 pub fn table(deal: &Deal, valuation: &Valuation) -> Table {
     let mut table = Table::new("<><");
     let life = valuation.outcomes.as_ref().map(|outcomes| format!("{:.2}", outcomes.expected_life));
+    let outstanding =
+        valuation.outcomes.as_ref().map(|outcomes| outcomes.outstanding).filter(|&chance| chance > 0.0);
+    let lives = vec![
+        ("Expected life", life, "years"),
+        ("Outstanding", outstanding.map(percent), "% chance after 30 years, where that life is cut off"),
+    ];
     let groups = [
         prices(valuation),
-        [yields(valuation), vec![("Expected life", life, "years")]].concat(),
+        [yields(valuation), lives].concat(),
         issuer(deal, valuation),
         greeks(valuation),
         accuracy(valuation),

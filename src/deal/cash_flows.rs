@@ -11,7 +11,7 @@ use super::{Date, Deal, Time};
 pub struct CashFlow {
     /// Years from today to the payment, after any roll.
     pub years: f64,
-    /// The day of payment, if the bond's maturity is a date.
+    /// The day of payment, if the bond's maturity is a date or it is perpetual and dated.
     pub date: Option<Date>,
     /// The coupon, in percent of face.
     pub coupon: f64,
@@ -21,7 +21,7 @@ pub struct CashFlow {
 
 impl Deal {
     /// The payments that a buyer is promised, in order. A floater in arrears is projected at today's short
-    /// rate. A continuous coupon is not listed, nor a mandatory's shares.
+    /// rate. A continuous coupon is not listed, nor a mandatory's shares. A perpetual bond's list stops after 100 years.
     ///
     /// ```
     /// let flows = convertible::Deal::example("soft-call")?.cash_flows();
@@ -31,14 +31,19 @@ impl Deal {
     /// ```
     pub fn cash_flows(&self) -> Vec<CashFlow> {
         let (contract, rate) = (&self.resolved.contract, self.resolved.rates.rate);
-        let dated = matches!(self.spec.bond.as_ref().and_then(|bond| bond.maturity), Some(Time::Date(_)));
+        let dated = matches!(
+            self.spec.bond.as_ref().and_then(|bond| bond.maturity),
+            Some(Time::Date(_) | Time::Perpetual)
+        );
         let clock = Clock::new(self.valuation_date().filter(|_| dated));
         let flow = |years, coupon| CashFlow { years, date: clock.date(years), coupon, redemption: 0.0 };
         let coupons = contract.coupons.periods.iter();
         let mut flows: Vec<_> = coupons
             .map(|period| flow(period.paid, 100.0 * (period.fixed + period.floating * rate) * period.accrual))
             .collect();
-        if contract.mandatory_ratio.is_none() {
+        if contract.perpetual.is_some() {
+            flows.retain(|flow| flow.years <= 100.0);
+        } else if contract.mandatory_ratio.is_none() {
             let last = flows.pop().unwrap_or_else(|| flow(contract.redemption_paid, 0.0));
             flows.push(CashFlow { redemption: contract.redemption, ..last });
         }

@@ -1,8 +1,11 @@
 //! Refuses terms that the rest of a deal cannot take.
 
-use super::keys::limits::{Checked, forbid, refuse};
+use std::fmt::Display;
+
+use super::keys::limits::{Checked, forbid, missing, refuse, tidy};
+use super::market::firm::default_barrier;
 use super::resolved::{Credit, Dynamics, ProtectionKind, Resolved, Underlying};
-use super::{Bond, DealSpec, Fixing};
+use super::{Bond, DealSpec, Fixing, Time};
 
 /// Whether each of some keys is given.
 type Given<const N: usize> = [(&'static str, bool); N];
@@ -65,9 +68,24 @@ pub(super) fn check_stated(spec: &DealSpec, bond: &Bond) -> Checked<()> {
     if bond.make_whole.is_some() {
         forbid_all(ratchet, "when bond.make_whole is given, which says what a takeover adds")?;
     }
-    if bond.conversion_ratio == Some(0.0) {
+    if bond.conversion_ratio == Some(0.0) || bond.has_no_right_to_convert() {
         forbid_all(on_the_ratio, "when bond.conversion_ratio is 0")?;
         forbid_all(steps, "when bond.conversion_ratio is 0")?;
+    }
+    if bond.loss_absorption.is_some() {
+        let reason = "when bond.loss_absorption is given, whose trigger and shares are fixed in money";
+        forbid_all(on_the_ratio, reason)?;
+        let others = [
+            ("bond.dividend_protection", protection.is_some()),
+            ("bond.mandatory", bond.mandatory.is_some()),
+            ("bond.exchangeable", bond.exchangeable.is_some()),
+            ("fx", spec.fx.is_some()),
+        ];
+        forbid_all(others, reason)?;
+    }
+    if bond.maturity == Some(Time::Perpetual) {
+        forbid_all(ratchet, "of a perpetual bond, which has no days left to maturity")?;
+        check_perpetual(bond)?;
     }
     if spec.fx.is_some() {
         let reason = "when [fx] is given, since it could be in either money: give bond.conversion_ratio";
@@ -91,6 +109,31 @@ pub(super) fn check_stated(spec: &DealSpec, bond: &Bond) -> Checked<()> {
         )?;
     }
     Ok(())
+}
+
+/// Refuses what would lean on a maturity.
+fn check_perpetual(bond: &Bond) -> Checked<()> {
+    let last_date = bond.coupon.as_ref().and_then(|coupon| coupon.last_date);
+    let at_maturity = [
+        ("bond.redemption", bond.redemption.is_some()),
+        ("bond.mandatory", bond.mandatory.is_some()),
+        ("bond.coupon.last_date", last_date.is_some()),
+    ];
+    forbid_all(at_maturity, "of a perpetual bond, which never matures")?;
+    let endless =
+        |key: &dyn Display| Err(missing(format_args!("{key}.to"), "given, since the bond is perpetual"));
+    if bond.coupon_make_whole.as_ref().is_some_and(|terms| terms.to.is_none()) {
+        return endless(&"bond.coupon_make_whole");
+    }
+    let calls = bond.calls.iter().map(|call| ("calls", call.end_price, call.when())).enumerate();
+    let puts = bond.puts.iter().map(|put| ("puts", put.end_price, put.when())).enumerate();
+    match calls
+        .chain(puts)
+        .find(|(_, (_, end_price, when))| end_price.is_some() && when.at.or(when.to).is_none())
+    {
+        Some((index, (list, ..))) => endless(&format_args!("bond.{list}[{index}]")),
+        None => Ok(()),
+    }
 }
 
 /// The checks between parts that have each been resolved.
@@ -118,6 +161,16 @@ pub(super) fn check_resolved(bond: &Bond, deal: &Resolved) -> Checked<()> {
     {
         let reason = "of a mandatory whose coupon is continuous, or with random rates, since it discounts dated coupons on today's curve";
         forbid_all([("takeover", contract.takeover.is_some())], reason)?;
+    }
+    if let (Underlying::Firm(firm), Some(terms)) = (&deal.underlying, contract.loss_absorption) {
+        let (barrier, formula) = default_barrier(firm, contract.face);
+        if terms.trigger <= barrier {
+            let allowed = format!(
+                "above the default barrier of {} ({formula}); with [firm] it is a value of the whole firm",
+                tidy(barrier)
+            );
+            return Err(refuse("bond.loss_absorption.trigger", terms.trigger, allowed));
+        }
     }
     let Underlying::Share(share) = &deal.underlying else { return Ok(()) };
     if matches!(share.credit, Credit::Spread(_)) {

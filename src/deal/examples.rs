@@ -18,7 +18,7 @@ macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../examples/deals/", $name, ".toml")))),*] };
 }
 
-const FILES: [(&str, &str); 9] = files![
+const FILES: [(&str, &str); 11] = files![
     "flagship",
     "brennan-schwartz-1980",
     "ayache-forsyth-vetzal",
@@ -27,7 +27,9 @@ const FILES: [(&str, &str); 9] = files![
     "mandatory",
     "us-note",
     "european-bond",
-    "chinese-bond"
+    "chinese-bond",
+    "bank-coco",
+    "perpetual-preferred"
 ];
 
 impl Deal {

@@ -184,7 +184,7 @@ impl Input {
             },
             (Self::ConversionRatio, _) => match spec.bond.as_ref().and_then(conversion_ratio) {
                 Some(reading) => Ok(reading),
-                None => lacking("another for a PEPS, whose two prices set its ratios"),
+                None => lacking("another for a bond that states no ratio, as a PEPS does not"),
             },
         }
     }
@@ -395,8 +395,12 @@ fn conversion_ratio(bond: &Bond) -> Option<Reading> {
         || bond.make_whole.is_some()
         || !bond.resets.is_empty()
         || !bond.conversion_steps.is_empty();
-    let limit = if needs_shares { POSITIVE } else { AMOUNT };
-    Some(Reading::single("bond.conversion_ratio", Some(bond.ratio_as_stated()?), limit))
+    let (ratio, mut limit) = (bond.ratio_as_stated()?, if needs_shares { POSITIVE } else { AMOUNT });
+    // What follows the ratio must stay within its own range.
+    if bond.make_whole.is_some() || !bond.conversion_steps.is_empty() {
+        (limit.least, limit.most) = (limit.least.max(1e-6 * ratio), limit.most.min(1e6 * ratio));
+    }
+    Some(Reading::single("bond.conversion_ratio", Some(ratio), limit))
 }
 
 impl DealSpec {
@@ -407,12 +411,12 @@ impl DealSpec {
         own.zip(other).map_or(1.0, |(own, other)| own / other)
     }
 
-    /// Has the make-whole table follow any change in the ratio since `before`, unless the table has been changed too.
+    /// Has the make-whole table and the steps follow any change in the ratio since `before`, unless they have been changed too.
     pub(crate) fn follow_ratio_of(&mut self, before: &Self) {
         let factor = self.ratio_over(before);
         if let Some((bond, before)) = self.bond.as_mut().zip(before.bond.as_ref())
             && factor != 1.0
-            && bond.make_whole == before.make_whole
+            && (&bond.make_whole, &bond.conversion_steps) == (&before.make_whole, &before.conversion_steps)
         {
             bond.follow_ratio(factor);
         }

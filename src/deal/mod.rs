@@ -13,6 +13,7 @@ pub(crate) mod input;
 pub(crate) mod keys;
 mod market;
 mod next_day;
+mod perpetual;
 pub(crate) mod points;
 pub(crate) mod resolved;
 mod restate;
@@ -25,6 +26,7 @@ pub(crate) mod yields;
 use serde::Deserialize;
 
 pub use bond::coupon::{Coupon, Fixing, Frequency, Refix};
+pub use bond::loss_absorption::LossAbsorption;
 pub use bond::make_whole::{CouponMakeWhole, MakeWhole};
 pub use bond::mandatory::Mandatory;
 pub use bond::protection::DividendProtection;
@@ -269,6 +271,8 @@ impl TryFrom<DealSpec> for Deal {
     type Error = Error;
 
     fn try_from(spec: DealSpec) -> Result<Self> {
-        Ok(Self { resolved: spec.resolve()?, spec })
+        let resolved = spec.resolve()?;
+        let horizon = resolved.contract.perpetual.map(|perpetual| perpetual.horizon);
+        Ok(Self { resolved, spec: DealSpec { horizon, ..spec } })
     }
 }

@@ -3,7 +3,7 @@
 use super::calendar::clock::{Clock, DAY};
 use super::keys::limits::{Checked, refuse, tidy};
 use super::resolved::{Contract, Period, Resolved, SAME_TIME, Underlying, Window};
-use super::{Deal, DealSpec, Fixing};
+use super::{Deal, DealSpec};
 
 /// The life that is left to a bond on the day that it matures, in years. It is too short for anything to move.
 const LAST_MOMENT: f64 = 100.0 * SAME_TIME;
@@ -37,7 +37,7 @@ impl Deal {
             *date = clock.date(elapsed).ok_or_else(last)?;
         }
         let Some(bond) = &mut spec.bond else { return Ok(spec) };
-        if let Some((stated, contingent)) = bond.conversion.as_mut().zip(contract.contingent) {
+        if let Some((stated, contingent)) = bond.conversion.first_mut().zip(contract.contingent) {
             let parity = 100.0 * contract.ratio * calendar.share_price.unwrap_or(0.0) / contract.face;
             stated.trigger_met = match calendar.quarter_ends.iter().rfind(|&&end| end <= elapsed + SAME_TIME)
             {
@@ -49,12 +49,10 @@ impl Deal {
         }
         // A period that begins in between has been fixed at today's forward rate.
         let holds = contract.coupons.periods.iter().find(|period| period.end > elapsed + SAME_TIME);
-        if let Some((coupon, period)) =
-            bond.coupon.as_mut().zip(holds.filter(|period| period.accrual_at_start == 0.0))
-            && coupon.fixing == Some(Fixing::Advance)
+        if let Some((coupon, (start, rate))) =
+            bond.coupon.as_mut().zip(holds.and_then(|period| period.fixing))
         {
-            let is_fixed = period.start < elapsed - SAME_TIME;
-            coupon.current_rate = coupon.spread.filter(|_| is_fixed).map(|spread| period.fixed - spread);
+            coupon.current_rate = (start == 0.0 || start < elapsed - SAME_TIME).then_some(rate);
         }
         // The price of a right that opens whenever today is has accreted.
         let calls = bond.calls.iter_mut().map(|call| (call.when(), &mut call.price, call.end_price));
@@ -75,7 +73,7 @@ impl Deal {
 
 impl Resolved {
     /// The deal just before it pays its last coupon and is redeemed or converted.
-    fn at_maturity(&self) -> Self {
+    pub(crate) fn at_maturity(&self) -> Self {
         let (mut deal, contract) = (self.clone(), &self.contract);
         let last = contract.coupons.periods.last().map(|&period| Period {
             start: 0.0,

@@ -2,7 +2,7 @@
 
 use super::calendar::clock::Clock;
 use super::input::Input;
-use super::market::credit::{CreditModel, HazardPoint};
+use super::market::credit::{CreditModel, HazardPoint, SpreadPoint};
 use super::market::share::VolatilityPoint;
 use super::resolved::Curve;
 use super::{Credit, Deal, DealSpec, Time};
@@ -34,7 +34,11 @@ impl Points {
             (Curve::Credit, Some(_)) => {
                 let credit = spec.credit.get_or_insert_with(|| Credit::hazard(0.0));
                 if Input::credit(deal) == Some(Input::Spread) {
-                    tenors().last().into_iter().collect()
+                    if let Some(spread) = credit.spread.take() {
+                        credit.spread_curve =
+                            tenors().map(|at| SpreadPoint { at, spread: Some(spread) }).collect();
+                    }
+                    credit.spread_curve.iter().map(|point| point.at).collect()
                 } else {
                     if let Some(hazard) = credit.hazard.take() {
                         credit.hazard_curve =
@@ -79,7 +83,7 @@ impl Points {
                 if credit.hazard_curve.len() + credit.cds.len() == 0
                     || credit.model == Some(CreditModel::Spread) =>
             {
-                credit.spread.as_mut()
+                credit.spread_curve[index].spread.as_mut()
             }
             (Curve::Credit, _, Some(credit)) => {
                 let swaps = credit.cds.iter_mut().map(|quote| &mut quote.spread);

@@ -16,6 +16,11 @@ impl DealSpec {
         let mut tree = self.to_tree();
         edit(&mut tree)?;
         let spec = serde_json::from_value(tree).map_err(|error| refuse("the deal", error, "readable"))?;
-        Ok(Self { parallel_shift: self.parallel_shift, unmoved_price: self.unmoved_price, ..spec })
+        Ok(Self {
+            parallel_shift: self.parallel_shift,
+            unmoved_price: self.unmoved_price,
+            horizon: self.horizon,
+            ..spec
+        })
     }
 }

@@ -10,8 +10,13 @@ use super::keys::stated::{ENTRY, Shape};
 use super::{Bond, DAY, Deal, DealSpec, Time};
 
 /// The lists of a market's quotes. A point's time in years is a tenor, which stays as it is.
-const CURVES: [[&str; 2]; 4] =
-    [["rates", "curve"], ["share", "volatility_curve"], ["credit", "cds"], ["credit", "hazard_curve"]];
+const CURVES: [[&str; 2]; 5] = [
+    ["rates", "curve"],
+    ["share", "volatility_curve"],
+    ["credit", "cds"],
+    ["credit", "hazard_curve"],
+    ["credit", "spread_curve"],
+];
 
 const RIGHTS: [[&str; 2]; 3] = [["bond", "calls"], ["bond", "puts"], ["bond", "resets"]];
 

@@ -16,7 +16,7 @@ use super::keys::units::{Count, count};
 use super::market::fx::Exchange;
 use super::market::share::{self, ShareSpec};
 use super::resolved::{self, Resolved, ShortRate};
-use super::{Bond, Credit, Date, Deal, Firm, Fx, Rates, Takeover, combinations, doubts};
+use super::{Bond, Credit, Date, Deal, Firm, Fx, Rates, Takeover, Time, combinations, doubts};
 
 /// The deal file's format. A file without one is version 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +94,8 @@ table! {
         unmoved_price: Option<f64>,
         /// The years that have passed since the times in years were stated.
         elapsed: f64,
+        /// The [horizon](resolved::Perpetual::horizon) of the perpetual deal that this one was made from.
+        horizon: Option<u32>,
     }
 }
 
@@ -122,7 +124,16 @@ impl DealSpec {
         self.version.map(Version::check).transpose()?;
         self.bond.iter().try_for_each(|bond| combinations::check_stated(self, bond))?;
         self.check_keys(&"")?;
-        let clock = &mut Clock::new(self.valuation_date).after(self.elapsed);
+        let deal = match self.bond.as_ref().filter(|bond| bond.maturity == Some(Time::Perpetual)) {
+            Some(bond) => self.resolve_perpetual(bond)?,
+            None => self.resolve_to(None)?,
+        };
+        Ok(deal.absorbed_if_touched())
+    }
+
+    /// The deal, whose keys have each been checked. A perpetual bond matures at the `horizon`.
+    pub(super) fn resolve_to(&self, horizon: Option<Time>) -> Checked<Resolved> {
+        let clock = &mut Clock::new(self.valuation_date).after(self.elapsed).with_horizon(horizon);
         let (Some(bond), Some(rates)) = (&self.bond, &self.rates) else {
             return Err(missing("bond", "given"));
         };

@@ -38,7 +38,8 @@ pub(crate) fn yields(deal: &Resolved, dirty_price: f64) -> Yields {
             price: contract.redemption,
             accrual: 0.0,
             pays_accrued: true,
-        }),
+        })
+        .filter(|_| contract.perpetual.is_none()),
         to_put: next(&contract.puts, deal.calendar.settlement, f64::max).and_then(to),
         to_call: next(&contract.calls, deal.calendar.settlement, f64::min).and_then(to),
     }

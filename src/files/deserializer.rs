@@ -6,13 +6,13 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeSeed, Expected, IntoDeserializer, Unexpected, Visitor};
 
 use super::key::Place;
-use super::scalar::{self, Time};
+use super::scalar;
 use super::tree::Node;
 use super::value::{Notes, Value};
 use super::{schedule, text};
-use crate::deal::DealSpec;
 use crate::deal::keys::stated::ENTRY;
 use crate::deal::keys::units::{Kind, Unit};
+use crate::deal::{DealSpec, Time};
 use crate::error::{Error, InputError, Result};
 
 /// Serde raises errors without knowing where; `Value::locate` fills in what is left empty here.
@@ -203,7 +203,7 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
         };
         let time = match (name, Unit::named(name)) {
             (_, Some(unit)) => return visitor.visit_newtype_struct(self.number(unit)?.into_deserializer()),
-            ("Date", _) => Time::Date(self.date()?),
+            ("Date", _) => self.date()?.into(),
             ("Time", _) => self.time()?,
             ("Close", _) if !is_entry() => return visitor.visit_f64(self.number(Unit::of(Kind::Money))?),
             ("Close", _) => {
@@ -217,7 +217,7 @@ impl<'de> de::Deserializer<'de> for Value<'_> {
         };
         match time {
             Time::Years(years) => visitor.visit_newtype_struct(years.into_deserializer()),
-            Time::Date(date) => visitor.visit_newtype_struct(date.to_string().into_deserializer()),
+            text => visitor.visit_newtype_struct(text.to_string().into_deserializer()),
         }
     }
 

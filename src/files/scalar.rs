@@ -9,6 +9,7 @@ use super::number::Numeral;
 use super::text::{same_name, tidy};
 use super::tree::Node;
 use super::value::Value;
+use crate::deal::Time;
 use crate::deal::keys::units::{Kind, Unit};
 use crate::error::Result;
 
@@ -16,12 +17,6 @@ const DATE_FORMS: &str = "a real date, such as 2031-04-01 or 1 Apr 2031";
 
 /// Numbers that are likelier to be a year than a spreadsheet's count of days.
 pub(crate) const YEARS: RangeInclusive<i64> = 1950..=2200;
-
-/// Years from today, or a date.
-pub(crate) enum Time {
-    Years(f64),
-    Date(Date),
-}
 
 /// The number as an integer, if it is exactly one.
 pub(crate) fn as_whole(number: f64) -> Option<i64> {
@@ -48,9 +43,12 @@ impl Value<'_> {
 
     pub fn time(&self) -> Result<Time> {
         if let Some(date) = self.date_if_any()? {
-            return Ok(Time::Date(date));
+            return Ok(date.into());
         }
         let years = match self.node {
+            Node::Text(words, _) if ["perpetual", "perp"].iter().any(|word| same_name(word, words)) => {
+                return Ok(Time::Perpetual);
+            }
             // `3-` is likelier to be a window left open than a negative time.
             Node::Text(words, _) if tidy(words).ends_with('-') => None,
             Node::Text(words, _) => date::tenor(words).or_else(|| self.small_number()),

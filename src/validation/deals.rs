@@ -14,6 +14,9 @@ const SHARES: f64 = 1000.0;
 pub(super) fn price(case: &Case, tolerance: f64) -> Result<Numbers> {
     let wants = |start: &str| case.figures.iter().any(|figure| figure.key.starts_with(start));
     let settings = Settings::new().tolerance(tolerance).outcomes(wants("outcomes"));
+    if !case.model.is_empty() {
+        return restate(&case.model, &case.input, settings);
+    }
     let price = |changes| case.deal(changes)?.price_with(&settings);
     let (valuation, base) = (price(&case.set)?, wants("change").then(|| price(&[])).transpose()?);
     let change = base.map(|base| valuation.dirty_price - base.dirty_price);
@@ -48,6 +51,7 @@ fn restate(model: &str, input: &Numbers, settings: Settings) -> Result<Numbers> 
             deal
         }
         "mandatory" => mandatory(input),
+        "coco" => coco(input),
         "vasicek-bond" => discount_bond("vasicek", input),
         "cir-bond" => discount_bond("cir", input),
         _ => return Err(Error::no_solution("deal", format!("{model} cannot be stated as one"))),
@@ -61,6 +65,7 @@ fn restate(model: &str, input: &Numbers, settings: Settings) -> Result<Numbers> 
     Ok(Numbers(match model {
         "mandatory" => json!({ "value": value, "delta": delta }),
         "default-barrier" => json!({ "bond": value }),
+        "coco" => json!({ "coco": value }),
         "vasicek-bond" | "cir-bond" => json!({ "discount_factor": value }),
         _ => json!({
             "convertible": value + coupons,
@@ -122,6 +127,26 @@ fn mandatory(input: &Numbers) -> Value {
     json!({
         "bond": bond,
         "share": { "price": price, "volatility": volatility, "dividend_yield": dividend_yield },
+        "rates": { "model": "flat", "rate": rate },
+    })
+}
+
+/// Albul, Jaffee and Tchistyi's CoCo. Their assets drift alike whatever is paid, so the shareholders make up the coupon.
+/// The holders' part of the firm at the trigger is worth a multiple of the face.
+fn coco(input: &Numbers) -> Value {
+    let [assets, rate, drift, volatility, coupon, trigger, multiple] =
+        input.get(["assets", "rate", "drift", "volatility", "coco_coupon", "trigger", "conversion_multiple"]);
+    let face = coupon / rate;
+    let dilution = multiple * face / trigger;
+    json!({
+        "bond": {
+            "face": face, "count": 1, "maturity": "perpetual", "coupon": { "rate": rate, "frequency": "continuous" },
+            "loss_absorption": { "trigger": trigger, "conversion_price": face * (1.0 - dilution) / (SHARES * dilution) },
+        },
+        "firm": {
+            "value": assets, "volatility": volatility, "shares": SHARES, "dividend_yield": rate - drift,
+            "dividend_flow": -coupon,
+        },
         "rates": { "model": "flat", "rate": rate },
     })
 }

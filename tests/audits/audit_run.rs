@@ -11,6 +11,7 @@ use convertible::Settings;
 use serde_json::Value;
 
 use crate::traded_deals::traded_deal;
+use crate::wider_deals::widened;
 
 /// The deals of one run.
 #[derive(Args)]
@@ -24,6 +25,9 @@ pub struct Sample {
     /// Add counted triggers, make-wholes, protection, resets, settlement rules, and curves of volatility or hazard
     #[arg(long)]
     clauses: bool,
+    /// Add loss absorption, perpetual lives, refixes, steps and lists of conversion, capped resets and the other rarer terms
+    #[arg(long)]
+    wider: bool,
     /// Audit the deals of this JSON Lines file instead, each named by its line's number
     #[arg(long)]
     file: Option<PathBuf>,
@@ -57,7 +61,7 @@ impl Kind {
             Self::Quoted => has("/firm/share_price"),
             Self::Share => has("/share"),
             Self::Hazard => has("/credit/recovery"),
-            Self::Spread => has("/credit/spread"),
+            Self::Spread => has("/credit/spread") || has("/credit/spread_curve"),
             Self::OneFactor => !has("/rates/model"),
             Self::TwoFactor => has("/rates/model"),
         }
@@ -65,10 +69,11 @@ impl Kind {
 }
 
 impl Sample {
-    /// Whether the deals may have histories or planes.
+    /// Whether a deal may have histories or planes.
     #[allow(dead_code, reason = "only the audit of prices asks")]
-    pub fn has_path_states(&self) -> bool {
-        self.clauses || self.file.is_some()
+    pub fn has_path_states(&self, deal: &Value) -> bool {
+        let moves_ratio = ["resets", "dividend_protection"].iter().any(|key| deal["bond"].get(key).is_some());
+        self.clauses || self.file.is_some() || moves_ratio
     }
 
     /// Settings whose time runs from now.
@@ -92,6 +97,9 @@ impl Sample {
         }
         let drawn = (self.seed..).take(100 * self.deals).map(|seed| {
             let mut deal = traded_deal(seed, self.clauses);
+            if self.wider {
+                deal = widened(deal, seed);
+            }
             deal["name"] = format!("seed {seed}").into();
             (seed, deal)
         });

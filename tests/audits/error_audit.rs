@@ -11,6 +11,8 @@ mod audit_run;
 mod draw;
 #[path = "../pricing/traded_deals/mod.rs"]
 mod traded_deals;
+#[path = "../pricing/wider_deals.rs"]
+mod wider_deals;
 
 use std::process::ExitCode;
 
@@ -70,7 +72,7 @@ fn audit(options: &Options, seed: u64, stated: &Value) -> Outcome {
     let priced = deal.price_with(&options.sample.settings().tolerance(options.tolerance).equity(true));
     let seconds = clock.elapsed().as_secs_f64();
     let audit = priced.map(|valuation| {
-        if !options.sample.has_path_states() {
+        if !options.sample.has_path_states(stated) {
             return Audit::new(&deal, valuation, options.fineness, options.work, &options.sample.settings());
         }
         // A fixed grid has few histories and planes, and only a tolerance refines them.

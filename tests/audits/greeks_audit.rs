@@ -10,6 +10,8 @@ mod draw;
 mod repricing;
 #[path = "../pricing/traded_deals/mod.rs"]
 mod traded_deals;
+#[path = "../pricing/wider_deals.rs"]
+mod wider_deals;
 
 use std::collections::BTreeMap;
 use std::process::ExitCode;

@@ -28,7 +28,8 @@ impl Audit {
         let more = 100_usize.div_ceil(value_nodes);
         let (value_nodes, time_steps) = ((value_nodes - 1) * more + 1, time_steps * more);
         // Under a spread the error in time can be of first order.
-        let has_spread = serde_json::json!(deal).pointer("/credit/spread").is_some();
+        let has_spread =
+            ["spread", "spread_curve"].iter().any(|key| !serde_json::json!(deal)["credit"][key].is_null());
         let time_steps = time_steps.max(if has_spread && rate_nodes == 1 { 2 * value_nodes } else { 0 });
         let work = (value_nodes * rate_nodes * time_steps) as f64;
         let half = (0.5 * (most_work / work).cbrt()).clamp(1.0, 0.5 * fineness as f64) as usize;

@@ -1,10 +1,12 @@
 //! Steps, windows, caps, ratchets, floors and refixes: each vanishes in a limit, and meets a formula where there is one.
 
-use convertible::{Bond, Call, Coupon, Credit, Deal, Dividend, Frequency, Rates, Refix, Reset, Share};
+use convertible::{
+    Bond, Call, Coupon, Credit, Deal, Dividend, Frequency, Rates, Refix, Reset, Settings, Share,
+};
 use serde_json::{Value, json};
 
 use crate::formulas::better_of;
-use crate::support::{Checks, deal, firm_deal, price, share_deal, with};
+use crate::support::{Checks, deal, error, firm_deal, price, price_with, share_deal, with};
 
 fn bond(base: &Value, terms: Value) -> Value {
     with(base, json!({ "bond": terms }))
@@ -236,7 +238,8 @@ fn resets_with_no_bounds_leave_the_bond_at_the_money() {
     let resets = [1, 2].map(|at| json!({ "at": at, "cap": 1e9 }));
     let stated = bond(&share_deal(), json!({ "conversion": { "at": 5 }, "resets": resets }));
     let at_the_money = better_of(100.0, 100.0 * (-0.12_f64).exp(), 0.3 * 3_f64.sqrt()).total();
-    Checks::default().worth(&stated, (-0.08_f64).exp() * at_the_money, 0.0);
+    let got = price_with(&stated, &Settings::new().tolerance(0.001));
+    Checks::default().near(got.dirty_price, (-0.08_f64).exp() * at_the_money, error(&got), &stated);
 }
 
 #[test]
@@ -336,4 +339,24 @@ fn cells_and_builders_state_the_same_deal_and_it_survives_saving() {
     );
     let reset = built.bond().to_builder().reset(Reset::at(1.0).cap(120.0)).build().unwrap();
     assert!(built.with_bond(reset).unwrap_err().to_string().contains("bond.conversion_steps"));
+}
+
+#[test]
+fn buckets_agree_with_repricing_where_a_term_reads_the_curve() {
+    let mut checks = Checks::default();
+    let curve = |key: &str, near: f64, far: f64| json!([{ "at": 1, key: near }, { "at": 3, key: far }]);
+    let taken = with(&mandatory(json!({ "cap_price": 120 })), json!({ "takeover": { "rate": 0.5 } }));
+    let refixed = bond(&models()[0], json!({ "coupon": { "refix": { "from": 1, "spread": 0.01 } } }));
+    let cases = [
+        (taken, "rates", "rate", "curve"),
+        (refixed, "rates", "rate", "curve"),
+        (models()[1].clone(), "credit", "spread", "spread_curve"),
+    ];
+    for (base, table, key, list) in cases {
+        let stated = |near: f64| with(&base, json!({ table: { key: null, list: curve(key, near, 0.04) } }));
+        let worth = |near: f64| price_with(&stated(near), &Settings::new().tolerance(1e-4)).dirty_price;
+        let buckets = json!(price_with(&stated(0.03), &Settings::new().buckets(true)).buckets);
+        let first = buckets[table][0]["value"].as_f64().unwrap();
+        checks.near(first, 0.5 * (worth(0.04) - worth(0.02)), 0.002, stated(0.03));
+    }
 }

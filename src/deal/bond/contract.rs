@@ -81,8 +81,19 @@ impl Bond {
             conversion,
             exchangeable: self.exchangeable,
             takeover: None,
+            loss_absorption: self.loss_absorption.as_ref().map(|terms| terms.resolve(face)),
+            perpetual: None,
         };
         Ok((contract, maturity))
+    }
+
+    /// Whether it leaves out its ratio, as only one that absorbs losses may.
+    pub(crate) fn has_no_right_to_convert(&self) -> bool {
+        self.loss_absorption.is_some() && self.conversion_ratio.or(self.conversion_price).is_none()
+    }
+
+    pub(crate) fn has_dated_coupon(&self) -> bool {
+        self.coupon.as_ref().is_some_and(|coupon| coupon.filled().frequency().per_year().is_some())
     }
 
     fn check_issue_date(&self, maturity: Maturity, clock: &Clock) -> Checked<()> {
@@ -97,6 +108,9 @@ impl Bond {
     }
 
     fn stated_ratio(&self, face: f64) -> Checked<f64> {
+        if self.has_no_right_to_convert() {
+            return Ok(0.0);
+        }
         let ratio = ("conversion_ratio", self.conversion_ratio);
         Ok(match either("bond", ratio, ("conversion_price", self.conversion_price))? {
             Either::First(ratio) => ratio,

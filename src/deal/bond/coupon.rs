@@ -34,7 +34,7 @@ pub enum Frequency {
 
 impl Frequency {
     /// Payments a year; `None` for a flow.
-    fn per_year(self) -> Option<u32> {
+    pub(crate) fn per_year(self) -> Option<u32> {
         match self {
             Self::Annual => Some(1),
             Self::SemiAnnual => Some(2),

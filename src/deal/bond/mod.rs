@@ -4,6 +4,7 @@ pub(crate) mod contract;
 pub(crate) mod conversion;
 pub(crate) mod coupon;
 pub(crate) mod fixing;
+pub(crate) mod loss_absorption;
 pub(crate) mod make_whole;
 pub(crate) mod mandatory;
 pub(crate) mod protection;
@@ -21,8 +22,8 @@ use crate::deal::keys::stated::{choice, shapes};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{count, money, points};
 use crate::deal::{
-    Call, Coupon, CouponMakeWhole, Date, DividendProtection, Exchangeable, MakeWhole, Mandatory, Put, Reset,
-    Time,
+    Call, Coupon, CouponMakeWhole, Date, DividendProtection, Exchangeable, LossAbsorption, MakeWhole,
+    Mandatory, Put, Reset, Time,
 };
 use conversion::{Conversion, ConversionStep, Windows};
 
@@ -69,7 +70,7 @@ table! {
         count: Option<f64>, unit = "count", get = count;
         /// When interest starts to accrue. Between regular coupon dates, it makes a short first coupon.
         issue_date: Option<Date>, get = issue_date, set = Date;
-        /// When the bond is redeemed.
+        /// When the bond is redeemed, or "perpetual".
         maturity: Option<Time>, required = true, get = maturity, set = impl Into<Time>;
         /// What is paid at maturity, in percent of face.
         redemption: Option<f64>, unit = "points", range = PRICE_OR_ZERO, default = 100.0, group = Redemption,
@@ -102,6 +103,8 @@ table! {
         /// Makes the bond settle in shares.
         mandatory: Table<Mandatory>, displaces = ["conversion_ratio", "conversion_price"], group = Conversion,
             get = mandatory, set = Mandatory;
+        /// Converts the bond, or writes it off, once the share or the firm has fallen far enough.
+        loss_absorption: Table<LossAbsorption>, group = Conversion, get = loss_absorption, set = LossAbsorption;
         /// The extra shares after a call or a takeover.
         make_whole: Table<MakeWhole>, group = Protection, get = make_whole, set = MakeWhole;
         /// The coupons that a call makes good.
@@ -119,7 +122,7 @@ table! {
 }
 
 impl Bond {
-    /// Starts a bond. It needs a face, a maturity, and a conversion ratio or price.
+    /// Starts a bond. It needs a face, a maturity, and a conversion ratio or price unless it absorbs losses.
     pub fn builder() -> BondBuilder {
         BondBuilder { bond: Self::empty() }
     }

@@ -35,7 +35,7 @@ impl Schedule {
         let Some(coupon) = coupon else { return Ok(Self::default()) };
         let mut schedule =
             Self { coupons: coupon.stream(key)?, steps: coupon.rate_steps(key, clock)?, calendar: None };
-        if let (Some(first), None) = (coupon.first_date, issue) {
+        if let (Some(first), None, false) = (coupon.first_date, issue, maturity.is_perpetual) {
             return Err(missing("bond.issue_date", format!("given, since {key}.first_date is ({first})")));
         }
         if schedule.coupons.continuous {
@@ -58,6 +58,8 @@ impl Schedule {
         } else if let Time::Date(end) = maturity.given {
             let last = last_regular(key, coupon, issue, end)?;
             let cycle = cycle(key, schedule.coupons.frequency, last, coupon)?;
+            // A perpetual bond's first period is regular, unless its issue date says otherwise.
+            let issue = issue.or_else(|| Some(cycle.date(cycle.periods_from(coupon.first_date?) + 1)));
             schedule.lay_out_dates(key, coupon, cycle, (issue, end), clock)?;
         } else {
             if let Some(name) = coupon.irregular().find(|name| ["last_date", "ex_days"].contains(name)) {

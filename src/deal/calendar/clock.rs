@@ -17,25 +17,32 @@ pub(crate) const DAY: f64 = 1.0 / DAYS_A_YEAR;
 const LONGEST_LIFE: f64 = 36_525.0 / DAYS_A_YEAR;
 
 /// Past this, a number of years is more likely a calendar year or a spreadsheet's day number.
-const FARTHEST_YEARS: f64 = 1000.0;
+pub(crate) const FARTHEST_YEARS: f64 = 1000.0;
 
 /// Today's date, and every time met so far, so that times within [`SAME_TIME`] come out equal.
 pub(crate) struct Clock {
     today: Option<Date>,
     /// The years from the day for which the deal was stated to today.
     elapsed: f64,
+    /// What stands for a perpetual maturity, if the convertible has one.
+    horizon: Option<Time>,
     /// Rising.
     known: Vec<f64>,
 }
 
 impl Clock {
     pub(crate) fn new(today: Option<Date>) -> Self {
-        Self { today, elapsed: 0.0, known: vec![0.0] }
+        Self { today, elapsed: 0.0, horizon: None, known: vec![0.0] }
     }
 
     /// For a deal whose times in years were stated `elapsed` years before today.
     pub(crate) fn after(self, elapsed: f64) -> Self {
         Self { elapsed, ..self }
+    }
+
+    /// For a perpetual bond, which is priced as if it matured at a `horizon`.
+    pub(crate) fn with_horizon(self, horizon: Option<Time>) -> Self {
+        Self { horizon, ..self }
     }
 
     /// The time already met that `years` cannot be told from, or else `years` itself.
@@ -60,6 +67,13 @@ impl Clock {
         let years = match time {
             Time::Date(date) => self.today(key, date)?.days_until(date) / DAYS_A_YEAR,
             Time::Years(years) if years.abs() <= FARTHEST_YEARS => years - self.elapsed,
+            Time::Perpetual => {
+                return Err(refuse(
+                    key,
+                    time,
+                    "a date, or years from today: only a maturity may be perpetual",
+                ));
+            }
             Time::Years(_) => {
                 let allowed =
                     format!("years from today (within ±{FARTHEST_YEARS}), or a date such as 2031-04-01");
@@ -110,22 +124,28 @@ impl Clock {
             (Time::Date(date), Some(today)) if date <= today && elapsed > 0.0 => {
                 Time::Years(0.5 * (today.days_until(date) / DAYS_A_YEAR + elapsed) + elapsed)
             }
-            (Time::Date(_), _) => time,
+            _ => time,
         };
         self.rising(key, "at", times.map(|time| time.map(tenor)))
     }
 
     /// A bond's maturity, which lies ahead.
     pub(crate) fn maturity(&mut self, key: &str, time: Option<Time>) -> Checked<Maturity> {
+        if time == Some(Time::Perpetual) {
+            let given = self.horizon.ok_or_else(|| {
+                refuse(key, Time::Perpetual, "a time, unless bond.maturity is perpetual too")
+            })?;
+            return Ok(Maturity { given, years: self.years(key, given)?, is_perpetual: true });
+        }
         let (given, years) = self.required(key, time)?;
         if years <= 0.0 {
             let today = self.today.map_or("today".into(), |today| format!("valuation_date ({today})"));
             return Err(refuse(key, given, format!("after {today}: the bond has matured")));
         }
         if years > LONGEST_LIFE {
-            return Err(refuse(key, given, "at most 100 years from today"));
+            return Err(refuse(key, given, "at most 100 years from today, or \"perpetual\""));
         }
-        Ok(Maturity { given, years })
+        Ok(Maturity { given, years, is_perpetual: false })
     }
 
     /// The date that lies `years` from today, if that is a whole number of days.
@@ -141,6 +161,8 @@ impl Clock {
 pub(crate) struct Maturity {
     pub given: Time,
     pub years: f64,
+    /// Whether those are only of the horizon.
+    pub is_perpetual: bool,
 }
 
 impl Maturity {
@@ -148,7 +170,8 @@ impl Maturity {
     pub(crate) fn date(self, key: impl Display) -> Checked<Date> {
         match self.given {
             Time::Date(date) => Ok(date),
-            Time::Years(years) => Err(refuse("bond.maturity", years, format!("a date when {key} is given"))),
+            _ if self.is_perpetual => Err(missing("valuation_date", format!("given, since {key} is"))),
+            other => Err(refuse("bond.maturity", other, format!("a date when {key} is given"))),
         }
     }
 }

@@ -11,6 +11,9 @@ use crate::deal::keys::scalar;
 use crate::deal::keys::stated::{Key, Shape, Stated, shapes};
 use crate::{Error, InputError, Result};
 
+/// How a file writes [`Time::Perpetual`].
+const PERPETUAL: &str = "perpetual";
+
 const DATE: &str = "a calendar date written as YYYY-MM-DD";
 
 /// A calendar day. It converts to and from [`jiff::civil::Date`].
@@ -101,6 +104,8 @@ pub enum Time {
     Years(f64),
     /// A date, which needs a valuation date. It lies actual days over 365 years from today.
     Date(Date),
+    /// Never. Only a maturity may be this.
+    Perpetual,
 }
 
 impl From<f64> for Time {
@@ -126,6 +131,7 @@ impl fmt::Display for Time {
         match self {
             Self::Years(years) => Figure(*years).fmt(out),
             Self::Date(date) => date.fmt(out),
+            Self::Perpetual => out.write_str(PERPETUAL),
         }
     }
 }
@@ -135,6 +141,7 @@ impl Serialize for Time {
         match self {
             Self::Years(years) => years.serialize(output),
             Self::Date(date) => date.serialize(output),
+            Self::Perpetual => output.serialize_str(PERPETUAL),
         }
     }
 }
@@ -147,7 +154,7 @@ impl<'de> Deserialize<'de> for Time {
             "Time",
             expected,
             |x| Some(x.into()),
-            |text| Date::read(text).map(Self::Date),
+            |text| Date::read(text).map(Self::Date).or((text == PERPETUAL).then_some(Self::Perpetual)),
         )
     }
 }
@@ -164,6 +171,7 @@ impl Tenor {
         let years = self.0 * count as f64;
         let (date, months) = match start {
             Time::Years(start) => return Some((start + years).into()),
+            Time::Perpetual => return None,
             Time::Date(date) => (date, 12.0 * self.0),
         };
         let span = match (months - months.round()).abs() < 1e-3 {

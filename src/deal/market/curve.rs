@@ -19,7 +19,7 @@ pub(crate) fn points(
 }
 
 /// The mean of `of` the level from today to `end`. There is at least one step.
-pub(crate) fn mean(steps: &[(f64, f64)], end: f64, of: fn(f64) -> f64) -> f64 {
+pub(crate) fn mean(steps: &[(f64, f64)], end: f64, of: impl Fn(f64) -> f64) -> f64 {
     let (mut start, mut sum) = (0.0, 0.0);
     for (index, &(until, level)) in steps.iter().enumerate() {
         let until = if index + 1 == steps.len() { end } else { until.min(end) };
@@ -27,6 +27,11 @@ pub(crate) fn mean(steps: &[(f64, f64)], end: f64, of: fn(f64) -> f64) -> f64 {
         start = until;
     }
     sum
+}
+
+/// As [`mean`], of a level that is `flat` if there are no steps.
+pub(crate) fn mean_or(steps: &[(f64, f64)], flat: f64, end: f64, of: impl Fn(f64) -> f64) -> f64 {
+    if steps.is_empty() { of(flat) } else { mean(steps, end, of) }
 }
 
 /// The steps, or none if there is only one level.

@@ -122,16 +122,21 @@ impl Firm {
     }
 }
 
-/// Refuses a firm that has already failed (Nyborg, equation 27).
-fn check_barrier(firm: &resolved::Firm, face: f64) -> Checked<()> {
+/// The value at which the firm fails, in money, and its formula (Nyborg, equation 27).
+pub(crate) fn default_barrier(firm: &resolved::Firm, face: f64) -> (f64, &'static str) {
     let (principal, kept) =
         firm.senior.as_ref().map_or((0.0, 0.0), |senior| (senior.principal, senior.recovery));
-    let (barrier, formula) = match firm.recovery {
+    match firm.recovery {
         Some(recovery) => {
             (principal + recovery * face * firm.count, "senior principal + firm.recovery × the issue's face")
         }
         None => (kept * principal, "firm.senior.recovery × senior principal"),
-    };
+    }
+}
+
+/// Refuses a firm that has already failed.
+fn check_barrier(firm: &resolved::Firm, face: f64) -> Checked<()> {
+    let (barrier, formula) = default_barrier(firm, face);
     match firm.value {
         Quote::Firm(value) if value <= barrier => Err(refuse(
             "firm.value",

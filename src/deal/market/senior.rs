@@ -18,7 +18,7 @@ table! {
     pub struct Senior {
         /// What is owed in all, in money.
         principal: Option<f64>, unit = "money", range = AMOUNT, required = true, get = get_principal;
-        /// No earlier than the convertible's maturity.
+        /// No earlier than the convertible's maturity. It is "perpetual" if that is.
         maturity: Option<Time>, get = get_maturity;
         /// The fraction of principal at which the firm fails once the convertible is gone.
         recovery: Option<f64>, unit = "fraction", range = FRACTION, default = 0.0, get = get_recovery, set = f64;
@@ -47,7 +47,7 @@ impl Senior {
         if maturity.years < convertible.years {
             let allowed = format!(
                 "no earlier than bond.maturity ({}); list debt that falls due sooner in firm.repayments",
-                convertible.given
+                if convertible.is_perpetual { Time::Perpetual } else { convertible.given }
             );
             return Err(refuse("firm.senior.maturity", maturity.given, allowed));
         }

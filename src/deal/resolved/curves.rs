@@ -7,7 +7,7 @@ use super::{Credit, Quote, Resolved, Underlying};
 pub(crate) enum Curve {
     /// The forward rate.
     Rates,
-    /// The hazard's level.
+    /// The hazard's level, or the forward spread.
     Credit,
     /// The forward variance of x.
     Variance,
@@ -30,7 +30,7 @@ impl Resolved {
             (Curve::Rates, _) => (self.rates.integral(end) - self.rates.integral(start)) / (end - start),
             (Curve::Credit, Underlying::Share(share)) => match share.credit {
                 Credit::Hazard { hazard, .. } => at(hazard, &share.hazard_steps),
-                Credit::Spread(_) => 0.0,
+                Credit::Spread(spread) => at(spread, &share.spread_steps),
             },
             (Curve::Credit, Underlying::Firm(_)) => 0.0,
             (Curve::Variance, Underlying::Share(share)) => {
@@ -70,18 +70,20 @@ impl Resolved {
     /// All that the deal has besides the levels of its curves.
     pub fn without_curves(mut self) -> Self {
         self.rates.shifts.clear();
+        // Its error and its life follow from the curves, and its horizon is the maturity.
+        self.contract.perpetual = None;
         for curve in Curve::ALL {
             self.steps(curve).into_iter().for_each(|(mean, steps)| (*mean, *steps) = (0.0, Vec::new()));
         }
         self
     }
 
-    /// The mean and the steps of the hazard or of the volatility, if the deal has those.
+    /// The mean and the steps of the credit or of the volatility, if the deal has those.
     fn steps(&mut self, curve: Curve) -> Option<(&mut f64, &mut Vec<(f64, f64)>)> {
         match (curve, &mut self.underlying) {
             (Curve::Credit, Underlying::Share(share)) => match &mut share.credit {
                 Credit::Hazard { hazard, .. } => Some((hazard, &mut share.hazard_steps)),
-                Credit::Spread(_) => None,
+                Credit::Spread(spread) => Some((spread, &mut share.spread_steps)),
             },
             (Curve::Variance, Underlying::Share(share)) => {
                 Some((&mut share.volatility, &mut share.volatility_steps))

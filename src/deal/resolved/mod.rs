@@ -11,8 +11,8 @@ pub(crate) use curves::{Curve, level_at};
 pub(crate) use discount::mean_forward;
 pub use terms::Exchangeable;
 pub(crate) use terms::{
-    Calendar, Contingent, Count, CouponMakeWhole, MakeWhole, Protection, ProtectionKind, QuotedAccrual,
-    Reset, Takeover,
+    Calendar, Contingent, Count, CouponMakeWhole, LossAbsorption, MakeWhole, Perpetual, Protection,
+    ProtectionKind, QuotedAccrual, Reset, Takeover,
 };
 
 use crate::warning::Warning;
@@ -71,6 +71,10 @@ pub(crate) struct Contract {
     /// Only with a hazard. The share does not drop, and default pays as this says.
     pub exchangeable: Option<Exchangeable>,
     pub takeover: Option<Takeover>,
+    /// Only beside terms that leave x as the share's price or the firm's value. It has not been touched.
+    pub loss_absorption: Option<LossAbsorption>,
+    /// With this, `maturity` is only a horizon.
+    pub perpetual: Option<Perpetual>,
 }
 
 impl Contract {
@@ -79,6 +83,17 @@ impl Contract {
         let rights = self.calls.iter().chain(&self.puts).map(|right| (right.window, right.count));
         let all = rights.chain(self.resets.iter().map(|reset| (reset.window, reset.count)));
         all.filter_map(|(window, count)| Some((window, count?)))
+    }
+
+    /// The years that a picture or a table of the bond covers.
+    pub fn shown_until(&self) -> f64 {
+        if self.perpetual.is_some() { 30.0 } else { self.maturity }
+    }
+
+    /// The years over which the bond's worth is made, which set the scale of a grid. A perpetual bond's are kept
+    /// near those of long dated bonds, since the rights of its first decades shape its price.
+    pub fn life(&self) -> f64 {
+        self.perpetual.map_or(self.maturity, |perpetual| perpetual.life.clamp(5.0, 20.0))
     }
 
     /// Whether a call can be paid in cash. Above its price, a trigger leaves only calls that force conversion.

@@ -153,3 +153,23 @@ pub(crate) struct QuotedAccrual {
     pub fixed: f64,
     pub floating: f64,
 }
+
+/// The first time that a level is touched the bond ends, without its accrued interest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct LossAbsorption {
+    /// In money: a share's price, or the firm's value.
+    pub trigger: f64,
+    /// What one bond then gets; zero if it is written off.
+    pub shares: f64,
+}
+
+/// What stands for a bond that never matures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Perpetual {
+    /// The whole years from the start of its coupons to the redemption that it is priced with.
+    pub horizon: u32,
+    /// A bound on what that does to the price, in points.
+    pub error: f64,
+    /// The years in which discounting and default take all but 1/e.
+    pub life: f64,
+}

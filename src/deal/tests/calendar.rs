@@ -88,6 +88,7 @@ fn a_coupon_that_falls_today_has_been_paid() {
     assert_eq!(
         current("2026-10-01"),
         Period {
+            fixing: None,
             start: 0.0,
             end: 182.0 / 365.0,
             paid: 182.0 / 365.0,

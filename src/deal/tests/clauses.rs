@@ -193,15 +193,16 @@ fn a_firm_and_a_mandatory_refuse_what_they_cannot_take() {
     for change in [
         "bond.make_whole = {}",
         "bond.resets = [{ at = 1 }]",
-        "bond.dividend_protection = {}",
         "bond.conversion.trigger = 130",
         "bond.exchangeable = 'pledged'",
-        "takeover = { rate = 0.1 }",
     ] {
         let key = change.split_once(" = ").unwrap().0;
         assert_names("flagship", change, key);
         assert_names("mandatory", change, key);
     }
+    assert_names("flagship", "bond.dividend_protection = {}", "bond.dividend_protection");
+    assert_names("flagship", "takeover = { rate = 0.1 }", "takeover");
+    assert_names("mandatory", "bond.conversion_steps = [{ from = 1, ratio = 2 }]", "bond.conversion_steps");
     assert_names("flagship", "fx = {}", "fx");
     assert_names("flagship", "bond.coupon_make_whole = {}", "bond.coupon_make_whole");
     assert_names("flagship", "firm.senior.coupon.ex_days = 7", "firm.senior.coupon.ex_days");

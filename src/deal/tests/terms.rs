@@ -27,9 +27,9 @@ fn past_rights_are_dropped_and_windows_are_cut_to_the_bonds_life() {
 #[test]
 fn conversion_is_open_throughout_unless_stated() {
     let window = |changes| plain(changes).contract.conversion;
-    assert_eq!(window(""), Some(Window { from: 0.0, to: 5.0 }));
-    assert_eq!(window("bond.conversion.at = 5"), Some(Window { from: 5.0, to: 5.0 }));
-    assert_eq!(window("bond.conversion.to = -0.1"), None);
+    assert_eq!(window(""), [Window { from: 0.0, to: 5.0 }]);
+    assert_eq!(window("bond.conversion.at = 5"), [Window { from: 5.0, to: 5.0 }]);
+    assert_eq!(window("bond.conversion.to = -0.1"), []);
 }
 
 #[test]

@@ -9,12 +9,13 @@ use crate::plot::series::Shape;
 use crate::pricing::{Action, Boundaries, Region, Settings};
 
 /// Each action, its name in the legend, and the index of its look.
-const ACTIONS: [(Action, &str, usize); 5] = [
+const ACTIONS: [(Action, &str, usize); 6] = [
     (Action::ForcedConversion, "Call forces conversion", 0),
     (Action::Call, "Issuer calls", 4),
     (Action::Conversion, "Holder converts", 2),
     (Action::Put, "Holder puts", 1),
     (Action::Default, "Firm defaults", 5),
+    (Action::Absorption, "Loss is absorbed", 5),
 ];
 
 /// A place on the horizontal axis, and the regions there.
@@ -22,7 +23,7 @@ type Slice<'a> = (f64, &'a [Region]);
 
 pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let found = deal.boundaries(settings)?;
-    let (view, maturity) = (&found.view, deal.resolved().contract.maturity);
+    let (view, maturity) = (&found.view, deal.resolved().contract.shown_until());
     let (axis, today, top) = (StateAxis::of(deal, view), view.rate_index, ceiling(&found));
     let chart = |label: &str, slices: &[Slice<'_>], top: f64| {
         let empty = Chart::new(label, axis.label()).y_range(0.0..=top / axis.unit);

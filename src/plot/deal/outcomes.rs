@@ -14,7 +14,9 @@ const THINNEST: f64 = 0.05;
 const MARGIN: f64 = 0.08;
 
 pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
-    let (months, maturity) = (deal.monthly_chances(settings)?, deal.resolved().contract.maturity);
+    let contract = &deal.resolved().contract;
+    let (months, maturity) = (deal.monthly_chances(settings)?, contract.shown_until());
+    let last = if contract.perpetual.is_some() { "The rest is still outstanding" } else { "Maturity" };
     let end = (1.0 + MARGIN) * maturity;
     let mut chart = Chart::new("Years from today", "Chance that it has ended (%)")
         .x_range(0.0..=end)
@@ -45,7 +47,5 @@ pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
         below = above;
     }
     let subtitle = "Under the pricing measure, month by month, with each side acting as it does in the price";
-    Ok(Figure::new("")
-        .subtitle(subtitle)
-        .chart(chart.guide("Maturity", [(maturity, 0.0), (maturity, 100.0)])))
+    Ok(Figure::new("").subtitle(subtitle).chart(chart.guide(last, [(maturity, 0.0), (maturity, 100.0)])))
 }

@@ -84,6 +84,8 @@ pub(super) struct BondPlace {
     /// What is left of x, and the planes of the ratio if that has moved.
     pub left: Probe,
     pub planes: Option<Blend>,
+    /// If that is below a contingent bond's trigger, what the bond gets for each unit of x − B*.
+    absorbed: Option<f64>,
     senior_left: Probe,
     senior_before: SeniorPlace,
 }
@@ -181,7 +183,10 @@ impl<'a> BondJump<'a> {
 
     /// The floor and the cap of the date itself.
     pub fn bounds_on_date(&self, place: &BondPlace, line: usize) -> Option<[Settled; 2]> {
-        let (offers, senior) = (self.date.on_date?, self.senior_after(SCALAR, place, 0.0, line));
+        let (offers, senior) = (
+            self.date.on_date.filter(|_| place.absorbed.is_none())?,
+            self.senior_after(SCALAR, place, 0.0, line),
+        );
         let point = offers.point(&self.after.own.mesh, place.left.x, line, senior.first());
         Some([offers.floor(point), offers.cap(point)])
     }
@@ -223,7 +228,11 @@ impl<'a> BondJump<'a> {
         let margin = simd.splat(ROUNDING);
         let mut on_date = Outcome::continuing(simd, after);
         let mut labels = label(simd, Stage::Later, place.short, piece);
-        if let Some(offers) = date.on_date {
+        if let Some(per_x) = place.absorbed {
+            let equity = simd.splat(left) - self.senior_after(simd, place, 0.0, first);
+            on_date = Outcome::absorbed(simd, simd.splat(per_x) * equity);
+            labels = label(simd, Stage::OnDate, place.short, on_date.by);
+        } else if let Some(offers) = date.on_date {
             let (rule, senior) = (offers.rule(simd, first, y), self.senior_after(simd, place, 0.0, first));
             let node = place.node(&rule, mesh, left, senior);
             match &date.ending {
@@ -262,7 +271,7 @@ impl Jump for BondJump<'_> {
         let coupons = [date.senior_coupon.at(mesh.y[line]), date.coupon.at(mesh.y[line])];
         let mut planes = None;
         let (left, paid, short) = if date.now.market.pays_coupons() {
-            date.pay(x, coupons, date.now.market.barrier())
+            date.pay(x, coupons, date.now.market.default_barrier())
         } else if let Some(adjustment) = date.on_dividend {
             let multiple = date.now.multiple;
             let adjusted = adjustment.apply(x, multiple, date.dividend(x / multiple));
@@ -272,10 +281,12 @@ impl Jump for BondJump<'_> {
             let (left, _, short) = date.pay(x, [0.0; 2], 0.0);
             (left, coupons, short)
         };
+        let absorbed =
+            date.now.market.absorption.filter(|barrier| left < barrier.trigger).map(|barrier| barrier.per_x);
         let (mut senior_left, mut senior_before) = Default::default();
         if let Some(senior) = &self.senior {
             let near = near + senior.after.mesh.rows() - mesh.rows();
-            if date.on_date.is_some() {
+            if date.on_date.is_some() || absorbed.is_some() {
                 senior_left = senior.probe(left, near);
             }
             if date.just_before.is_some() {
@@ -289,6 +300,7 @@ impl Jump for BondJump<'_> {
             short,
             left: mesh.probe(left, near),
             planes,
+            absorbed,
             senior_left,
             senior_before,
         }

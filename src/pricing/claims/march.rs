@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::absorption::hold_at_trigger;
 use super::crossing::{Crossing, Part};
 use super::path_states::{Mixer, Zones};
 use super::rate_boundary::draw_ahead;
@@ -203,10 +204,12 @@ impl<'a> Claims<'a> {
             (&self.plan.claims[claim], self.now(regime, Some(time)), self.model.terms.hints.forces);
         let setting = Setting { now, forces, terms: &self.terms, offers: &self.regimes[regime].in_span };
         let solver = &mut self.unknowns[index].solver;
-        let firm = self.model.market.firm.filter(|firm| solver.field.mesh.x[0] <= firm.barrier);
-        let low = if firm.is_some() { End::Fixed } else { End::Open };
+        let market = &self.model.market;
+        let has_barrier = (market.firm.is_some() || market.absorption.is_some())
+            && solver.field.mesh.x[0] <= market.barrier();
+        let low = if has_barrier { End::Fixed } else { End::Open };
         solver.set_equation(&claim.equation(&setting), [low, End::Open]);
-        solver.end_values(0).fill(firm.map_or(0.0, |firm| claim.at_barrier(&firm)));
+        solver.end_values(0).fill(market.firm.map_or(0.0, |firm| claim.at_barrier(&firm)));
         if let Some(tape) = self.tape.as_mut().filter(|_| role == Role::Convertible) {
             tape.equation(regime, &self.grid.mesh, &setting.equation(0.0), low);
         }
@@ -353,6 +356,14 @@ impl Stepped for Claims<'_> {
             let Unknown { claim, regime, solver, role } = &mut own[0];
             self.regimes[*regime].offer_to(*role);
             let others = Others { unknowns: [earlier, later], regime: *regime };
+            if let Some(absorption) = self.model.market.absorption.filter(|_| *role != Role::Senior) {
+                hold_at_trigger(
+                    solver,
+                    absorption,
+                    self.plan.claims[*claim].owner(),
+                    others.field(Role::Senior),
+                );
+            }
             self.plan.claims[*claim].step(solver, step, &self.regimes[*regime].in_span, others)?;
         }
         Ok(())

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows a clause by name: the claims see only what the terms offer.
 
+mod absorption;
 mod bond_jump;
 mod cash_part;
 mod closing;

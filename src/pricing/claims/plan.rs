@@ -36,8 +36,8 @@ impl Plan {
     /// The claims that a price needs; and with `values_shares`, that a firm's shares do.
     pub fn new(model: &Model<'_>, values_shares: bool) -> Self {
         let market = &model.market;
-        let has_senior =
-            market.senior().is_some() && (values_shares || model.terms.hints.conversion.is_some());
+        let has_senior = market.senior().is_some()
+            && (values_shares || model.terms.hints.conversion.is_some() || market.absorption.is_some());
         let mut plan = if has_senior { Self::senior_alone() } else { Self::of(Vec::new()) };
         let cash_part = market.spread().map(|_| Role::Dependent(0));
         plan.claims.push(Box::new(Convertible { cash_part }));

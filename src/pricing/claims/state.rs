@@ -127,6 +127,11 @@ impl Claims<'_> {
             && (self.crossed || self.close().is_none())
     }
 
+    /// The time reached.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
     /// The time reached, or just before it once its date has been crossed.
     fn instant(&self) -> f64 {
         if self.crossed { self.time.next_down() } else { self.time }

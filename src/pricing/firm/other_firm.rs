@@ -36,14 +36,17 @@ struct Trial {
 pub(crate) fn refuse_two_firms(model: &Model<'_>, method: &Method, found: &Quantities) -> Result<()> {
     let market = &model.market;
     let has_covenant = market.firm.is_some_and(|firm| firm.stated.recovery.is_some());
-    let may_fold = market.senior().is_some() && (has_covenant || !model.deal.contract.puts.is_empty());
+    // The shares gain by a trigger that writes the bond down, so they may rise as the firm falls towards it.
+    let absorbs = market.absorption.is_some();
+    let may_fold =
+        absorbs || market.senior().is_some() && (has_covenant || !model.deal.contract.puts.is_empty());
     if !(may_fold && market.is_quoted()) {
         return Ok(());
     }
     let search = Search(Calibration::unstarted(model.clone(), method.clone()));
     let other = match search.0.share_volatility {
         Some(most) => search.scan(most)?,
-        None if has_covenant => search.lower_value()?,
+        None if has_covenant || absorbs => search.lower_value()?,
         None => None,
     };
     let Some(other) = other else { return Ok(()) };

@@ -89,7 +89,7 @@ pub(super) struct Layout {
     /// The lowest useful level along x. A firm cannot be found from its shares on a grid coarser than a
     /// [rough](Self::rough) one.
     lowest_level: usize,
-    /// A bound on what the ends of the axes cost the price, in points.
+    /// A bound on what the ends of the axes, and a perpetual bond's horizon, cost the price, in points.
     pub truncation: f64,
 }
 
@@ -111,7 +111,8 @@ impl Layout {
             state: StateAxis::new(model, rate.as_ref(), reach, width),
             has_cash_part: market.has_cash_part(),
             lowest_level: usize::from(market.is_quoted() && model.terms.counts.is_empty()),
-            truncation: 10f64.powf(decade - 2.0),
+            truncation: 10f64.powf(decade - 2.0)
+                + model.deal.contract.perpetual.map_or(0.0, |perpetual| perpetual.error),
             rate,
             rates: market.rates.clone(),
             has_senior: market.senior().is_some(),

@@ -25,6 +25,10 @@ const LEAST_ESCAPE: f64 = 1.0 / DAYS_A_YEAR;
 /// The fewest cells that can be solved on.
 const FLAT_CELLS: usize = 4;
 
+/// A perpetual bond's axis reaches as far as x goes in so many of its lives. With a reach of n deviations, what is further
+/// off has a discounted chance of about exp(−n √(2 × this)).
+const LIVES: f64 = 3.0;
+
 const MOST_ANCHORS: usize = 32;
 
 /// A stretch of the axis, and the x at which it starts.
@@ -50,8 +54,11 @@ impl StateAxis {
     /// model's, or to a barrier.
     pub fn new(model: &Model<'_>, rate: Option<&RateAxis>, reach: f64, width: f64) -> Self {
         let (market, hints, timeline) = (&model.market, &model.terms.hints, &model.terms.timeline);
-        let (own, longest) =
-            (Travel::new(market, rate, hints.maturity), Travel::new(market, rate, timeline.horizon()));
+        let life = model.deal.contract.life();
+        let far =
+            model.deal.contract.perpetual.map_or(f64::INFINITY, |perpetual| LIVES * perpetual.life.max(life));
+        let [own, whole, longest] = [life, hints.maturity.min(far), timeline.horizon().min(far)]
+            .map(|time| Travel::new(market, rate, time));
         let (spot, principal, barrier, drain) =
             (market.spot, market.principal(), market.barrier(), Drain::new(model));
         // The values of x at which the price bends. At the last the firm can just repay its debts.
@@ -59,19 +66,20 @@ impl StateAxis {
         let calls = hints.forcing.map(|(least, most)| (least + principal, most + principal));
         let distress = market.firm.map(|_| principal + 100.0);
         // A wild x spends its time far down, where the price still bends.
-        let depth = (1.5 - own.deviation).clamp(-7.0, 0.0).exp();
+        let depth = (1.5 - Travel::new(market, rate, hints.maturity).deviation).clamp(-7.0, 0.0).exp();
         let offset = 0.02 * depth * [conversion, distress].into_iter().flatten().fold(spot, f64::min);
         let scaled = |x: f64| (x + offset).ln();
 
         // The top is far above all that bends the price, or else out of the spot's reach.
         let farthest =
             [calls.map(|calls| calls.1), conversion, distress].into_iter().flatten().fold(spot, f64::max);
-        let straight =
-            scaled(farthest + drain.cash) + 0.7 * reach * own.deviation + own.drift.abs() - drain.kept.ln();
+        let straight = scaled(farthest + drain.cash) + 0.7 * reach * whole.deviation + whole.drift.abs()
+            - drain.kept.ln();
         let mut high =
-            straight.min(scaled(spot.max(hints.raised_to)) + own.rise(reach)).max(scaled(spot) + 1e-3)
+            straight.min(scaled(spot.max(hints.raised_to)) + whole.rise(reach)).max(scaled(spot) + 1e-3)
                 + width;
-        let lowest = spot * drain.kept * (hints.ratio.lowest() - own.fall(reach) - width).exp() - drain.cash;
+        let lowest =
+            spot * drain.kept * (hints.ratio.lowest() - whole.fall(reach) - width).exp() - drain.cash;
         let mut low = if lowest < barrier + offset { barrier } else { lowest };
         if market.senior().is_some() {
             let safe = scaled(spot.max(principal + drain.cash))
@@ -141,8 +149,8 @@ impl StateAxis {
             is_near.then_some((x, FRESH_JUMP[1] * time.max(1.0 / DAYS_A_YEAR)))
         });
         // A calm firm that drifts away from its barrier feels it only within a thin layer, which it leaves in this time.
-        let escape = (0.5 * market.volatility * hints.maturity / own.drift).powi(2);
-        let at_barrier = (barrier > 0.0 && low == barrier && own.drift > 0.0 && escape < hints.maturity)
+        let escape = (0.5 * market.volatility * life / own.drift).powi(2);
+        let at_barrier = (barrier > 0.0 && low == barrier && own.drift > 0.0 && escape < life)
             .then_some((barrier, escape.max(LEAST_ESCAPE)));
         // A call that waits for a close is made in a narrow band around each bend of what it pays.
         let counted_from =
@@ -187,6 +195,7 @@ impl StateAxis {
             is_flat: per_x == 0.0
                 && conversion.is_none()
                 && market.firm.is_none()
+                && market.absorption.is_none()
                 && !market.has_hazard_power(),
             likely: (spot / range.powi(2), spot * range),
         }

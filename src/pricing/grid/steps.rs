@@ -50,11 +50,13 @@ impl Steps {
     pub fn new(model: &Model<'_>) -> Self {
         let (timeline, maturity) = (&model.terms.timeline, model.maturity());
         let (first, gap) = (timeline.dates[0].time, timeline.dense_gap());
-        let has_cash_call = model.deal.contract.has_cash_call();
+        let (contract, has_cash_call) = (&model.deal.contract, model.deal.contract.has_cash_call());
         let spans = timeline.dates.windows(2).map(|pair| {
             let (start, end, lands) = (pair[0].time, pair[1].time, pair[0].time == 0.0);
             let (length, life) =
                 (end - start, if end <= maturity { maturity - first } else { 1.5 * timeline.horizon() });
+            // What happens far off matters less, so a perpetual bond's steps lengthen with their distance.
+            let life = contract.perpetual.map_or(life, |_| life.min(contract.life() + start));
             let pace = if lands { pace(model, &pair[1]).max(Pace::AfterKink) } else { pace(model, &pair[1]) };
             let count = match gap {
                 // Nothing smooths the last span's error away before it is read.

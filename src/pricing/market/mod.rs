@@ -33,8 +33,18 @@ pub(super) struct Market<'a> {
     /// `None` in the share model.
     pub firm: Option<BalanceSheet<'a>>,
     pub rates: RateModel,
+    /// Where a contingent bond ends, if it is one.
+    pub absorption: Option<Absorption>,
     /// What a price gains by being paid at settlement and not today, as a decimal.
     pub to_settlement: f64,
+}
+
+/// A lower barrier, above any at which a firm fails. There, or wherever x lands below it, the bond becomes shares.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Absorption {
+    pub trigger: f64,
+    /// The worth of those shares, for each unit of x − B*. It is zero if the bond is written off.
+    pub per_x: f64,
 }
 
 /// What the bond's terms add to the equation of a claim that lives as long as it does.
@@ -54,7 +64,7 @@ impl<'a> Market<'a> {
         let rates = RateModel { law: deal.rates.clone() };
         let to_settlement = rates.delayed(deal.calendar.settlement, 0.0) - 1.0;
         let (face, ratio) = (deal.contract.face, deal.contract.ratio);
-        match &deal.underlying {
+        let mut market = match &deal.underlying {
             Underlying::Share(share) => Self {
                 unit: face / 100.0,
                 fx_rate: share.fx_rate,
@@ -67,6 +77,7 @@ impl<'a> Market<'a> {
                 credit: Credit::new(share, face / 100.0),
                 firm: None,
                 rates,
+                absorption: None,
                 to_settlement,
             },
             Underlying::Firm(firm) => {
@@ -85,10 +96,18 @@ impl<'a> Market<'a> {
                     credit: Credit::Structural,
                     firm: Some(sheet),
                     rates,
+                    absorption: None,
                     to_settlement,
                 }
             }
+        };
+        if let Some(terms) = deal.contract.loss_absorption {
+            let trigger = terms.trigger / market.unit;
+            market.absorption = Some(Absorption { trigger, per_x: market.parity_per_x(terms.shares) });
+            // Only the first guess at a quoted firm can be so low.
+            market.spot = if market.spot > trigger { market.spot } else { 1.1 * trigger };
         }
+        market
     }
 
     /// This market at another x and volatility.
@@ -129,8 +148,13 @@ impl<'a> Market<'a> {
         self.firm.map_or(0.0, |firm| firm.principal)
     }
 
-    /// The least that x can be.
+    /// The least that x can be while the bond lives.
     pub fn barrier(&self) -> f64 {
+        self.absorption.map_or(self.default_barrier(), |absorption| absorption.trigger)
+    }
+
+    /// Where a firm fails; zero for a share.
+    pub fn default_barrier(&self) -> f64 {
         self.firm.map_or(0.0, |firm| firm.barrier)
     }
 

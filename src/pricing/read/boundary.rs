@@ -25,17 +25,38 @@ impl State<'_> {
         self.bond.kinks[line].all().iter().any(bends)
     }
 
+    fn has_free_boundary(&self, cell: usize, line: usize) -> bool {
+        self.on_bound(cell, line).is_some() != self.on_bound(cell + 1, line).is_some()
+            && !self.is_kinked(cell, line)
+    }
+
     /// How many cells from that of `x` the nearest free boundary lies, if one is near.
     pub(super) fn cells_to_boundary(&self, x: f64, line: usize) -> Option<usize> {
         let (own, cells) = (self.bond.mesh.cell(x, 0), self.bond.mesh.rows() - 1);
-        let has_one = |&cell: &usize| {
-            self.on_bound(cell, line).is_some() != self.on_bound(cell + 1, line).is_some()
-                && !self.is_kinked(cell, line)
-        };
         (own.saturating_sub(NEAR)..cells.min(own + 1 + NEAR))
-            .filter(has_one)
+            .filter(|&cell| self.has_free_boundary(cell, line))
             .map(|cell| cell.abs_diff(own))
             .min()
+    }
+
+    /// What the price at `x` may be out by if the free boundaries of a single line never move.
+    ///
+    /// Each is then taken to lie on its nearest node for ever, which costs up to an eighth of the gap's second difference.
+    /// That changes at random from grid to grid, and extrapolation magnifies it by about a half. A point that is paid
+    /// where x has risen to b is worth at most x / b.
+    pub(super) fn error_of_still_boundaries(&self, x: f64) -> f64 {
+        let nodes = &self.bond.mesh.x;
+        let error = |cell: usize| {
+            let (by, rows) = match self.on_bound(cell, 0) {
+                Some(by) => (by, [cell, cell + 1, cell + 2]),
+                None => (self.on_bound(cell + 1, 0)?, [cell + 1, cell, cell - 1]),
+            };
+            let [active, free, next] =
+                rows.map(|row| self.offers.gap(self.node(row, 0).0, self.node(row, 0).1, by.is_call()));
+            Some(1.5 / 8.0 * (next - 2.0 * free + active).abs() * (x / nodes[cell]).min(1.0))
+                .filter(|error| error.is_finite())
+        };
+        (1..nodes.len() - 2).filter(|&cell| self.has_free_boundary(cell, 0)).filter_map(error).sum()
     }
 
     /// The continuation value at `x`, before today's rights are weighed, and the rows that it was read from. Its

@@ -163,7 +163,7 @@ impl State<'_> {
             }
             Move::Convert | Move::Force => parity.plus(1.0, cash),
             Move::PutShort => Local::identity(x),
-            Move::Call(_) | Move::Put => cash,
+            Move::Call(_) | Move::Put | Move::Absorbed => cash,
         };
         bond.along.value = outcome.value;
         let outstanding = match self.senior_beside {
@@ -242,6 +242,9 @@ pub(crate) fn read_at(
                 there.max(0.5 * (x + nodes[0])).min(nodes[nodes.len() - 1])
             };
             quantities.hidden[RATE] = state.error_on_bound(x, line);
+            if model.deal.contract.perpetual.is_some() && state.bond.mesh.lines == 1 {
+                quantities.hidden[0] = state.error_of_still_boundaries(x);
+            }
             quantities.to_boundary = state.cells_to_boundary(x, line);
             quantities.nearby = NEARBY.map(|by| Local::of(state.bond, beside(by), line));
             quantities.further = FURTHER.map(beside).map(|x| state.bond.jet(x, x, line).value);

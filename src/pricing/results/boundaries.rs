@@ -37,6 +37,8 @@ pub enum Action {
     Put,
     /// The firm is at or below its barrier.
     Default,
+    /// A contingent bond is at or below its trigger.
+    Absorption,
 }
 
 /// A range of firm values, or share prices, in which one action is taken.
@@ -51,7 +53,7 @@ pub struct Region {
     pub to: f64,
 }
 
-/// The exercise regions from today until just before maturity. Arrays are indexed by `[time, rate]`.
+/// The exercise regions from today until just before maturity, or for a perpetual bond's first 30 years. Arrays are indexed by `[time, rate]`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Boundaries {
@@ -71,13 +73,13 @@ pub struct Boundaries {
 
 impl Boundaries {
     /// The firm value or share price at which `action` starts, or `None` where it is never taken: the
-    /// top of the highest region for a put or default, and otherwise that region's bottom. The call
+    /// top of the highest region for a put, default or absorption, and otherwise that region's bottom. The call
     /// boundary takes in forced conversion.
     pub fn boundary(&self, action: Action) -> Array2<Option<f64>> {
         self.regions.map(|regions| {
             let of = |action: Action| regions.iter().rfind(|region| region.action == action);
             match action {
-                Action::Put | Action::Default => of(action).map(|region| region.to),
+                Action::Put | Action::Default | Action::Absorption => of(action).map(|region| region.to),
                 Action::Call => of(action).or(of(Action::ForcedConversion)).map(|region| region.from),
                 Action::Conversion | Action::ForcedConversion => of(action).map(|region| region.from),
             }
@@ -109,6 +111,9 @@ impl Deal {
         let (mut seen, timeline) = (Vec::new(), &model.terms.timeline);
         solve(model, &grid, &priced.method.valuing_shares(false), |march| {
             while let Some(moment) = march.advance()? {
+                if march.unknowns.time() > model.deal.contract.shown_until() {
+                    continue;
+                }
                 let (between_closes, states) = (march.unknowns.is_between_closes(), march.unknowns.states()?);
                 let state = states.at(model.market.spot, grid.today);
                 let (time, on_date, costs) = match moment {
@@ -158,6 +163,7 @@ fn action(by: Move) -> Option<Action> {
         Move::Force => Some(Action::ForcedConversion),
         Move::Call(_) => Some(Action::Call),
         Move::Put | Move::PutShort => Some(Action::Put),
+        Move::Absorbed => Some(Action::Absorption),
     }
 }
 
@@ -218,7 +224,8 @@ fn regions(state: &State<'_>, line: usize, waiting_costs: bool) -> Vec<Region> {
 
     let mut regions = Vec::new();
     if market.barrier() > 0.0 {
-        regions.push(Region { action: Action::Default, from: 0.0, to: market.barrier() });
+        let action = if market.absorption.is_some() { Action::Absorption } else { Action::Default };
+        regions.push(Region { action, from: 0.0, to: market.barrier() });
     }
     // The lowest node is a barrier or an end of the grid, and decides nothing.
     let (mut from, mut current) = (market.barrier(), taken(node(1)));

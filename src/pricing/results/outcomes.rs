@@ -58,12 +58,16 @@ pub struct Year {
 }
 
 /// How a bond ends. See [`Settings::outcomes`](crate::Settings::outcomes).
+///
+/// A perpetual bond may never end. It is followed for 30 years, which stand for its life and its maturity here.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcomes {
-    /// Over its whole life. They sum to one.
+    /// Over its whole life. They sum to one, with `outstanding`.
     #[serde(flatten)]
     pub chances: Chances,
+    /// The chance that a perpetual bond is still there after 30 years. It is zero for any other.
+    pub outstanding: f64,
     /// The mean years until it ends.
     pub expected_life: f64,
     /// A bound on the numerical error of each chance, and of the expected life over the years to maturity. That of a single
@@ -105,24 +109,38 @@ impl Chances {
 struct Tally {
     /// Periods in a year.
     frequency: f64,
+    /// The last is for all that comes after the `years` that are shown. Only a perpetual bond has anything there.
     periods: Vec<ByExit>,
+    years: f64,
     /// The sum of each chance times its date, in years.
     life: f64,
 }
 
 impl Tally {
     fn new(model: &Model<'_>, frequency: f64) -> Self {
-        let periods = ((model.maturity() - SAME_TIME) * frequency).ceil().max(1.0) as usize;
-        Self { frequency, periods: vec![ByExit::default(); periods], life: 0.0 }
+        let years = model.deal.contract.shown_until();
+        let periods = ((years - SAME_TIME) * frequency).ceil().max(1.0) as usize;
+        Self { frequency, periods: vec![ByExit::default(); periods + 1], years, life: 0.0 }
+    }
+
+    fn shown(&self) -> &[ByExit] {
+        &self.periods[..self.periods.len() - 1]
+    }
+
+    fn outstanding(&self) -> f64 {
+        self.periods[self.periods.len() - 1].iter().sum()
     }
 
     /// Shares what has ended evenly over its times, which a call's `notice` puts off.
-    fn add(&mut self, Ended { times, chances }: Ended, notice: f64) {
+    fn add(&mut self, Ended { times, chances }: Ended, model: &Model<'_>) {
+        let (notice, most) = (
+            model.terms.hints.notice,
+            self.periods.len() - if model.maturity() > self.years { 1 } else { 2 },
+        );
         for (exit, chance) in chances.into_iter().enumerate().filter(|each| each.1 != 0.0) {
             let delay = if exit == Exit::Called as usize { notice } else { 0.0 };
             let [start, end] = [times.start, times.end].map(|time| (time + delay) * self.frequency);
-            let period =
-                |time: f64| (((time - SAME_TIME).ceil() as usize).max(1) - 1).min(self.periods.len() - 1);
+            let period = |time: f64| (((time - SAME_TIME).ceil() as usize).max(1) - 1).min(most);
             let (first, last, mut left) = (period(start), period(end), chance);
             for period in first..last {
                 let share = (period as f64 + 1.0 - start.max(period as f64)) / (end - start);
@@ -130,16 +148,19 @@ impl Tally {
                 left -= share * chance;
             }
             self.periods[last][exit] += left;
-            self.life += chance * start.midpoint(end) / self.frequency;
+            self.life += chance * (start.midpoint(end) / self.frequency).min(self.years);
         }
     }
 
     /// The figures whose errors are controlled.
-    fn sample(&self, model: &Model<'_>) -> Sample {
+    fn sample(&self) -> Sample {
         let yearly =
-            self.periods.chunks(self.frequency as usize).flat_map(total).map(|chance| YEARLY * chance);
-        let values =
-            total(&self.periods).into_iter().chain([self.life / model.maturity()]).chain(yearly).collect();
+            self.shown().chunks(self.frequency as usize).flat_map(total).map(|chance| YEARLY * chance);
+        let values = total(self.shown())
+            .into_iter()
+            .chain([self.outstanding(), self.life / self.years])
+            .chain(yearly)
+            .collect();
         Sample { values, ..Sample::default() }
     }
 
@@ -173,10 +194,10 @@ impl Deal {
     pub(crate) fn monthly_chances(&self, settings: &crate::Settings) -> Result<Vec<(f64, Chances)>> {
         let priced = Priced::new(self.resolved(), settings)?;
         let ((tally, _), model) = (priced.tally(self, 12)?, &priced.model);
-        let month = |(month, chances): (u32, ByExit)| {
-            ((f64::from(month) / 12.0).min(model.maturity()), Chances::new(model, chances))
+        let month = |(month, chances): (u32, &ByExit)| {
+            ((f64::from(month) / 12.0).min(tally.years), Chances::new(model, *chances))
         };
-        Ok((1..).zip(tally.periods).map(month).collect())
+        Ok((1..).zip(tally.shown()).map(month).collect())
     }
 }
 
@@ -187,10 +208,11 @@ impl Priced<'_> {
         let year = |(year, &chances): (u32, &ByExit)| Year { year, chances: Chances::new(model, chances) };
         let is_settled = error_estimate.is_none_or(|error| error <= UNSETTLED * self.aim());
         Ok(is_settled.then(|| Outcomes {
-            chances: Chances::new(model, total(&tally.periods)),
-            expected_life: tally.life.clamp(0.0, model.maturity()),
+            chances: Chances::new(model, total(tally.shown())),
+            outstanding: tally.outstanding(),
+            expected_life: tally.life.clamp(0.0, tally.years),
             error_estimate,
-            by_year: (1..).zip(&tally.periods).map(year).collect(),
+            by_year: (1..).zip(tally.shown()).map(year).collect(),
         }))
     }
 
@@ -201,10 +223,15 @@ impl Priced<'_> {
 
     /// The endings in so many periods a year, and the estimate of their error.
     fn tally(&self, deal: &Deal, frequency: u32) -> Result<(Tally, Option<f64>)> {
-        // What counts as a call changes only on dates.
-        let (own, frequency) = (&self.model, frequency.into());
-        let changes: Vec<f64> =
-            own.forcing_changes().into_iter().map(|time| own.terms.timeline.snapped(time)).collect();
+        // What counts as a call changes only on dates. A perpetual bond's steps could each span years without more.
+        let (own, frequency, contract) = (&self.model, frequency.into(), &self.model.deal.contract);
+        let years = (1..=contract.perpetual.map_or(0, |_| contract.shown_until() as u32)).map(f64::from);
+        let changes: Vec<f64> = own
+            .forcing_changes()
+            .into_iter()
+            .chain(years)
+            .map(|time| own.terms.timeline.snapped(time))
+            .collect();
         let deal =
             self.calibrated(deal)?.resolved().clone().with_knots(&[changes, vec![own.maturity()]].concat());
         let model = &own.for_deal(&deal, &own.pasts);
@@ -218,7 +245,7 @@ impl Priced<'_> {
         let outcome =
             refine(&family, Target { allowed: &|_| aim, truncation: &|_| 0.01 * aim }, &mut |resolution| {
                 let tally = self.tally_on(model, &self.layout.at(resolution), frequency)?;
-                Ok(tallies.entry(resolution).or_insert(tally).sample(model))
+                Ok(tallies.entry(resolution).or_insert(tally).sample())
             })?;
         let parts = outcome.parts().map(|(resolution, weight)| (&tallies[&resolution], weight));
         Ok((Tally::new(model, frequency).combined(parts), Some(outcome.error.min(1.0))))
@@ -227,7 +254,7 @@ impl Priced<'_> {
     /// Solves on one grid, and follows the boundaries of that solve forward.
     fn tally_on(&self, model: &Model<'_>, grid: &Discretisation, frequency: f64) -> Result<Tally> {
         let (x, line) = (model.market.spot, grid.today);
-        let (mut tally, notice) = (Tally::new(model, frequency), model.terms.hints.notice);
+        let mut tally = Tally::new(model, frequency);
         solve(model, grid, &self.method.valuing_shares(false), |march| {
             march.unknowns.tape = Some(Box::new(Tape::of_chances()));
             let claims = march.finish()?;
@@ -235,9 +262,9 @@ impl Priced<'_> {
             let (exit, parity) = (state.exit(x, line), state.point(x, line).parity);
             if let Some(exit) = exit {
                 let chances = std::array::from_fn(|own| f64::from(own == exit as usize));
-                tally.add(Ended { times: 0.0..0.0, chances }, notice);
+                tally.add(Ended { times: 0.0..0.0, chances }, model);
             } else if let Some(tape) = &claims.tape {
-                tape.play(&claims.start(parity), |ended| tally.add(ended, notice), |_| {});
+                tape.play(&claims.start(parity), |ended| tally.add(ended, model), |_| {});
             }
             Ok(())
         })?;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Settings;
-use crate::error::Result;
+use crate::error::{InputError, Result};
 use crate::pricing::claims::Method;
 use crate::pricing::firm::{Calibration, Level};
 use crate::pricing::grid::{Discretisation, GridId, Layout};
@@ -57,6 +57,15 @@ impl<'a> Policy<'a> {
     pub fn sharing(models: &[Model<'a>], settings: &Settings) -> Result<Vec<Self>> {
         let tolerance = if settings.grid.is_some() { FIXED_GRID_TOLERANCE } else { settings.tolerance };
         let model = models[models.len() / 2].clone();
+        if let Some(perpetual) =
+            model.deal.contract.perpetual.filter(|own| 2.0 * own.error > tolerance && settings.grid.is_none())
+        {
+            let allowed = format!(
+                "at least {:.1e} for this perpetual bond, whose horizon costs half of that",
+                2.1 * perpetual.error
+            );
+            return Err(InputError::new("tolerance", tolerance, allowed).into());
+        }
         let method = Method {
             scheme: settings.scheme,
             values_shares: settings.equity || settings.greeks || model.market.is_quoted(),

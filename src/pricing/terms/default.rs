@@ -14,11 +14,13 @@ pub(super) struct OnDefault {
 }
 
 impl OnDefault {
-    /// For a holder who may convert until `converts_until`. A mandatory settles in shares whatever that is.
-    pub fn new(contract: &Contract, redemption: Redemption, converts_until: f64) -> Self {
+    /// For a holder who may convert until `converts_until`. A mandatory settles in shares whatever that is. `None` for a
+    /// bond that absorbs losses, which has its own rule.
+    pub fn new(contract: &Contract, redemption: Redemption, converts_until: f64) -> Option<Self> {
         let (principal, shares_until) =
             if contract.mandatory_ratio.is_some() { (0.0, f64::INFINITY) } else { (100.0, converts_until) };
-        Self { redemption, exchangeable: contract.exchangeable, principal, shares_until }
+        let terms = Self { redemption, exchangeable: contract.exchangeable, principal, shares_until };
+        contract.loss_absorption.is_none().then_some(terms)
     }
 }
 

@@ -83,6 +83,8 @@ pub(crate) struct Hints {
     pub equation_varies: bool,
     /// The sum of the dated coupons, as a function of the short rate.
     pub dated_coupons: Affine,
+    /// Whether an amount that it pays turns on the rates that come after it.
+    pub pays_on_the_curve: bool,
     /// Whether a holder who waits may have a coupon to pay.
     pub coupon_may_be_negative: bool,
 }

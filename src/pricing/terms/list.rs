@@ -92,7 +92,8 @@ impl<'a> Terms<'a> {
                 }
             }))
             .with(protection(contract, market, redemption))
-            .with([OnDefault::new(contract, redemption, converts_until)])
+            .with(OnDefault::new(contract, redemption, converts_until))
+            .with(market.absorption)
             .with(contract.takeover.map(|terms| Takeover { terms, contract, redemption }))
             .with([redemption]);
         let counts =
@@ -124,7 +125,8 @@ impl<'a> Terms<'a> {
             .with(CouponsMadeWhole::new(contract).filter(|_| call.make_whole))
             .with([Conversion::throughout(life)])
             .with(protection(contract, market, redemption))
-            .with([OnDefault::new(contract, redemption, f64::INFINITY)])
+            .with(OnDefault::new(contract, redemption, f64::INFINITY))
+            .with(market.absorption)
             .with([Settlement { at: to, price: call.price_at(time), pays_accrued: call.pays_accrued }])
             .with(ConversionSteps::new(contract, market, counted));
         let mut hints = Hints::new(to, redemption.parity_per_x());

@@ -16,6 +16,7 @@ mod event;
 mod forcing;
 mod hints;
 mod list;
+mod loss_absorption;
 mod make_whole;
 mod model;
 mod notice;

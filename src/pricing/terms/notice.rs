@@ -151,7 +151,10 @@ impl Model<'_> {
     /// cheap calls. So close to the barrier the bond is worth less than this if it is not called.
     pub fn least_called(&self, call: usize, time: f64) -> Option<f64> {
         let price = self.deal.contract.calls[call].price_at(time);
-        self.market.firm.map(|firm| price.min(0.5 * (firm.recovery + price)))
+        self.market
+            .firm
+            .filter(|_| self.market.absorption.is_none())
+            .map(|firm| price.min(0.5 * (firm.recovery + price)))
     }
 
     /// The stretch that holds `now`, for the call with the given index.

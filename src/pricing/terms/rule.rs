@@ -17,6 +17,8 @@ pub(crate) enum Move {
     Put,
     /// The holder puts, and takes all that the firm has.
     PutShort,
+    /// A date's payments take x below a contingent bond's trigger.
+    Absorbed,
     /// The issuer calls at the level with this index.
     Call(u8),
 }
@@ -36,14 +38,15 @@ impl Move {
             Self::Force => 2.0,
             Self::Put => 3.0,
             Self::PutShort => 4.0,
-            Self::Call(level) => 5.0 + (level % 128) as f64,
+            Self::Absorbed => 5.0,
+            Self::Call(level) => 6.0 + (level % 128) as f64,
         }
     }
 
     #[inline(always)]
     pub fn from_code(code: f64) -> Self {
-        let others = [Self::Hold, Self::Convert, Self::Force, Self::Put, Self::PutShort];
-        others.get(code as usize).copied().unwrap_or_else(|| Self::Call(code as u8 - 5))
+        let others = [Self::Hold, Self::Convert, Self::Force, Self::Put, Self::PutShort, Self::Absorbed];
+        others.get(code as usize).copied().unwrap_or_else(|| Self::Call(code as u8 - 6))
     }
 }
 
@@ -67,6 +70,12 @@ impl<V: Vector> Outcome<V> {
     #[inline(always)]
     pub fn continuing<S: Simd<Vector = V>>(simd: S, value: V) -> Self {
         Self::paying(simd, value, simd.splat(0.0), Move::Hold)
+    }
+
+    /// The bond has become shares that are worth `value`.
+    #[inline(always)]
+    pub fn absorbed<S: Simd<Vector = V>>(simd: S, value: V) -> Self {
+        Self::paying(simd, value, simd.splat(0.0), Move::Absorbed)
     }
 
     #[inline(always)]

@@ -35,6 +35,7 @@ impl Term for Takeover<'_> {
         hints.forces.growth -= self.terms.rate * self.terms.premium;
         // What it pays moves with accrued interest, and through the make-whole table.
         hints.equation_varies = true;
+        hints.pays_on_the_curve |= self.contract.mandatory_ratio.is_some();
     }
 
     /// It pays as a call would at the bid, but for the coupons that a call makes whole.

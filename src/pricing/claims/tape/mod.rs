@@ -40,6 +40,7 @@ impl Exit {
             Move::Convert => Some(Self::Converted),
             Move::Force | Move::Call(_) => Some(Self::Called),
             Move::Put | Move::PutShort => Some(Self::Put),
+            Move::Absorbed => Some(Self::Absorbed),
         }
     }
 }

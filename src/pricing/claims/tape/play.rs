@@ -23,6 +23,8 @@ pub(crate) struct Start {
     lines: Vec<(usize, f64)>,
     /// The intensity of a takeover, a year.
     takeover: f64,
+    /// How the bond ends on the lowest row. That is no default if the row is a contingent bond's trigger.
+    lowest: Exit,
 }
 
 /// The chances of the exits that are taken within some `times`, which may be one instant.
@@ -69,6 +71,10 @@ impl Claims<'_> {
                 .map(|&(state, chance)| (state * mesh.pitch + self.grid.today, chance))
                 .collect(),
             takeover: self.model.terms.hints.forces.ending,
+            lowest: match self.model.market.absorption {
+                Some(barrier) if mesh.x[0] <= barrier.trigger => Exit::Absorbed,
+                _ => Exit::Defaulted,
+            },
         }
     }
 }
@@ -119,9 +125,11 @@ impl Tape {
                             stops,
                             ended,
                         );
-                        for (years, intensity) in pass.stepper.occupation.iter().zip(&generator.intensities) {
+                        let rows = pass.stepper.occupation.iter().zip(&generator.intensities).enumerate();
+                        for (row, (years, intensity)) in rows {
+                            let exit = if row == 0 { start.lowest } else { Exit::Defaulted };
                             ended[Exit::TakenOver as usize] += years * start.takeover;
-                            ended[Exit::Defaulted as usize] += years * (intensity - start.takeover);
+                            ended[exit as usize] += years * (intensity - start.takeover);
                         }
                     });
                 }

@@ -47,9 +47,10 @@ impl<'a> Risks<'a> {
         let (knots, quotes) = (knots(model, &points), Quotes::of(&model.market));
         let (base, response) = (deal.resolved(), Response::of(model));
 
-        // The density of one claim cannot tell what another does to it.
-        let is_alone =
-            !(model.market.spread().is_some() || model.market.senior().is_some() || quotes.is_some());
+        // The density of one claim cannot tell what another does to it, nor what later rates do to an earlier payment.
+        let has_others =
+            model.market.spread().is_some() || model.market.senior().is_some() || quotes.is_some();
+        let is_alone = !(has_others || model.terms.hints.pays_on_the_curve);
         let rest = base.clone().without_curves();
         let way = |curve: Curve, index: usize| {
             let own = &points[curve as usize];
