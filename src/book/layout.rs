@@ -71,11 +71,11 @@ impl Layout {
                 Ok((deal, quote, position)) => (Ok(deal), quote, position),
                 Err(error) => (Err(error), None, None),
             };
-        Row { id, line, deal, quote, position, warnings }
+        Row { id: id.unwrap_or_else(|| line.to_string()), line, deal, quote, position, warnings }
     }
 
-    /// A record's id, and its cells with their columns.
-    pub fn cells(&self, Record { line, content }: Record) -> (String, Result<Vec<(&Column, Node)>>) {
+    /// A record's id if a column gives one, and its cells with their columns.
+    pub fn cells(&self, Record { line, content }: Record) -> (Option<String>, Result<Vec<(&Column, Node)>>) {
         let (table, mut shape) = (&self.tables[self.table_at(line)], Ok(()));
         let cells: Result<Vec<(&Column, Node)>> = match content {
             Content::Cells(cells) => {
@@ -89,7 +89,6 @@ impl Layout {
         };
         let cell = |wanted| cells.iter().flatten().find(|(column, _)| column.heading == wanted);
         let id = cell(Heading::Id).or_else(|| cell(Heading::Name));
-        let id = id.map_or_else(|| line.to_string(), |(_, cell)| cell_text(cell));
-        (id, shape.and(cells))
+        (id.map(|(_, cell)| cell_text(cell)), shape.and(cells))
     }
 }

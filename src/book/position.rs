@@ -10,6 +10,7 @@ use crate::deal::{Deal, DealSpec};
 use crate::error::Result;
 use crate::files::key::Place;
 use crate::files::sign::Sign;
+use crate::files::text;
 use crate::files::tree::Node;
 use crate::files::value::{Notes, Value};
 use crate::pricing::{Greek, Valuation};
@@ -59,6 +60,8 @@ impl Position {
 
 /// One spelling for each currency. Letter case tells only pence from pounds.
 fn code(written: &str) -> String {
+    let tidied = text::tidy(written);
+    let written = tidied.trim_end_matches('.');
     let upper = if written == "GBp" { "GBX".into() } else { written.to_uppercase() };
     if let Some(Sign::Money(codes)) = Sign::of(written).or(Sign::of(&upper)) { codes.into() } else { upper }
 }

@@ -47,7 +47,7 @@ fn each_risk_is_what_repricing_the_position_gives() {
 #[test]
 fn totals_are_kept_apart_by_scenario_and_currency() {
     let book =
-        "position.bonds,position.shares,position.currency,bond.face\n10,-50,EUR,\n4,,usd,\n-3,,,€1000\n";
+        "position.bonds,position.shares,position.currency,bond.face\n10,-50,ＥＵＲ,\n4,,usd.,\n-3,,,€1000\n";
     let [lines, totals] = totalled(book);
     let keys =
         Vec::from_iter(totals.iter().map(|line| (line.text("scenario"), line.text("position_currency"))));

@@ -37,7 +37,9 @@ pub(super) fn read_all(layout: &Layout, records: &mut dyn Records) -> Result<Vec
     while let Some(record) = layout.next_record(records)? {
         let (line, (id, cells)) = (record.line, layout.cells(record));
         let cells = cells.and_then(|cells| dated(Sorted::new(layout.shared.values(cells)?)?));
-        entries.push(Entry { id, line, date: cells.as_ref().ok().map(|cells| cells.0), cells });
+        let date = cells.as_ref().ok().map(|cells| cells.0);
+        let id = id.or(date.map(|date| date.to_string())).unwrap_or_else(|| line.to_string());
+        entries.push(Entry { id, line, date, cells });
     }
     refuse_disorder(&mut entries, layout);
     Ok(entries)
