@@ -30,7 +30,11 @@ impl NumberKey {
         // Errors name a key for as long as the program runs. Lists are of limited length, so the names are too.
         static NAMES: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
         let is_whole = key.limit.is_some_and(|limit| limit.is_whole());
-        if !matches!(key.shape, Shape::Number(_) | Shape::Time) || is_whole || key.path == ["version"] {
+        if !matches!(key.shape, Shape::Number(_) | Shape::Time)
+            || is_whole
+            || key.path == ["version"]
+            || key.path.contains(&"closes")
+        {
             return None;
         }
         let place = |dotted: String, index| dotted.replacen(".[]", &format!("[{index}]"), 1);

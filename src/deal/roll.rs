@@ -52,8 +52,7 @@ impl Deal {
                 closes.retain(|close| close.0 != today);
                 closes.insert(closes.partition_point(|close| close.0 < today), (today, price));
             }
-            let kept = Closes::dated(closes.drain(closes.len().saturating_sub(MOST_ENTRIES)..));
-            spec.closes_mut().into_iter().for_each(|closes| *closes = kept.clone());
+            spec.set_closes(Closes::dated(closes.drain(closes.len().saturating_sub(MOST_ENTRIES)..)));
         }
         spec.unmoved_price = None;
         spec.anchor_hazard();
@@ -81,10 +80,6 @@ fn bring_nearer(tree: &mut Value, path: &[&str], years: f64) {
 }
 
 impl DealSpec {
-    pub(crate) fn closes_mut(&mut self) -> Option<&mut Closes> {
-        self.firm.as_mut().map(|firm| &mut firm.closes).or(self.share.as_mut().map(|share| &mut share.closes))
-    }
-
     /// States the share price at which the hazard is as given, so that it stays there when the share moves.
     pub(super) fn anchor_hazard(&mut self) {
         if let Some(credit) = self.credit.as_mut().filter(|credit| credit.hazard_power.is_some()) {

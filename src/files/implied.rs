@@ -26,7 +26,7 @@ impl FromStr for ImpliedInput {
         })?;
         let indices =
             steps.iter().filter_map(|step| if let Step::Index(index) = step { Some(*index) } else { None });
-        let allowed = "a key that holds one number, which need not be whole";
+        let allowed = "a key that holds one number, which need not be whole and is no past close";
         Ok(Self::Key(NumberKey::new(key, indices).ok_or_else(|| refuse(allowed.into()))?))
     }
 }

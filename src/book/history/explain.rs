@@ -72,7 +72,7 @@ fn take_share(spec: &mut DealSpec, later: &DealSpec) {
     }
     // Closes are stated for one ratio.
     if spec.ratio_over(later) == 1.0 {
-        spec.closes_mut().into_iter().for_each(|closes| *closes = later.closes().1.clone());
+        spec.set_closes(later.closes().1.clone());
     }
 }
 

@@ -104,8 +104,9 @@ impl Standing {
             Some(_) => self.deal.rolled_to(date)?,
             None => self.deal.with_valuation_date(date)?.rolled_by(0)?,
         };
+        let without_closes = Deal::try_from(rolled.deal.spec().closes_apart().0)?;
         let mut saved =
-            serde_json::to_value(&rolled.deal).map_err(|error| Error::unreadable("the deal", error))?;
+            serde_json::to_value(without_closes).map_err(|error| Error::unreadable("the deal", error))?;
         [&rolled.passed, &self.passed].into_iter().for_each(|passed| passed.restore(&mut saved));
         let before: Document = saved.to_string().parse()?;
         let changed = self.change(&rolled.deal, before.clone(), &cells, warnings);
@@ -139,7 +140,9 @@ impl Standing {
         root.close_gaps();
         let mut spec = DealSpec { name: rolled.name().map(String::from), ..document.read()? };
         spec.follow_ratio_of(rolled.spec());
-        if spec.closes() == rolled.spec().closes() {
+        let names_closes = cells.keys.iter().any(|(steps, _)| key::dotted(steps).contains(".closes"));
+        if !names_closes && spec.closes().1.prices.is_empty() {
+            spec.set_closes(rolled.spec().closes().1.clone());
             spec.adjust_closes(spec.ratio_over(rolled.spec()));
         }
         let (deal, passed) = spec.without_the_past()?;
