@@ -425,7 +425,7 @@ impl DealSpec {
 
 impl Bond {
     /// The ratio, or the face over the conversion price; `None` for a PEPS.
-    fn ratio_as_stated(&self) -> Option<f64> {
+    pub(super) fn ratio_as_stated(&self) -> Option<f64> {
         self.conversion_ratio.or_else(|| Some(self.face? / self.conversion_price?))
     }
 

@@ -104,8 +104,14 @@ impl Resolved {
     pub(crate) fn coupons_lost_by(&self, next: &Self, elapsed: f64, short_rate: f64) -> f64 {
         let amount = |period: &Period| 100.0 * (period.fixed + period.floating * short_rate) * period.accrual;
         let coupons = &self.contract.coupons;
-        let later = next.contract.coupons.periods.iter().rev().map(amount).chain(std::iter::repeat(0.0));
-        let pairs = coupons.periods.iter().rev().map(amount).zip(later);
+        // The last coupon is still to come on the day of maturity.
+        let due = coupons.periods.partition_point(|period| period.end <= elapsed + SAME_TIME);
+        let gone = std::iter::repeat_n(0.0, due.min(coupons.periods.len().saturating_sub(1)));
+        let pairs = coupons
+            .periods
+            .iter()
+            .map(amount)
+            .zip(gone.chain(next.contract.coupons.periods.iter().map(amount)));
         // A floater's later coupons move a little with the curve, and those are not paid.
         let dated: f64 =
             pairs.filter(|&(now, then)| now == 0.0 || then == 0.0).map(|(now, then)| now - then).sum();

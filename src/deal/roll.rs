@@ -2,10 +2,11 @@
 
 use serde_json::Value;
 
+use super::bond::conversion::ConversionStep;
 use super::calendar::clock::Clock;
 use super::calendar::closes::Closes;
 use super::doubts::LONG_PAST;
-use super::keys::limits::{Checked, MOST_ENTRIES};
+use super::keys::limits::{Checked, MOST_ENTRIES, missing, refuse};
 use super::keys::stated::{ENTRY, Shape};
 use super::{Bond, DAY, Deal, DealSpec, Time};
 
@@ -37,8 +38,25 @@ impl Passed {
 }
 
 impl Deal {
+    /// Refuses a bond that has no later day, or none that its keys can state.
+    fn check_rolls(&self) -> Checked<()> {
+        let (contract, Some(bond)) = (&self.resolved.contract, &self.spec.bond) else { return Ok(()) };
+        if bond.loss_absorption.is_some() && contract.loss_absorption.is_none() {
+            let when = self.valuation_date().map_or("today".into(), |date| format!("on {date}"));
+            let allowed = "untouched for the bond to have a later day";
+            return Err(refuse("bond.loss_absorption.trigger", format!("touched {when}"), allowed));
+        }
+        if contract.perpetual.is_some() && bond.has_dated_coupon() && self.valuation_date().is_none() {
+            let allowed =
+                "given to roll a perpetual bond, whose coupons otherwise run on from whenever today is";
+            return Err(missing("valuation_date", allowed));
+        }
+        Ok(())
+    }
+
     /// The keys of this deal so many `days` later. Today's `close` joins the others, if it is known.
     pub(crate) fn stated_after(&self, days: u32, close: Option<f64>) -> Checked<DealSpec> {
+        self.check_rolls()?;
         let mut spec = self.settled_by(days)?;
         if let Some(today) = self.valuation_date() {
             let (calendar, clock, stated) =
@@ -96,7 +114,7 @@ impl DealSpec {
     }
 
     /// The deal without the dated points that its curves have reached, nor any right that ended so long ago as to pass
-    /// for a slip; and those entries.
+    /// for a slip; and those entries. The last step of its conversion terms that has passed becomes its ratio.
     pub(crate) fn without_the_past(&self) -> Checked<(Deal, Passed)> {
         let (mut passed, mut clock) = (Passed::default(), Clock::new(self.valuation_date));
         let mut has_passed = |list, entry: &Value| {
@@ -109,7 +127,7 @@ impl DealSpec {
                 years < -LONG_PAST
             }
         };
-        let spec = self.restated(|tree| {
+        let mut spec = self.restated(|tree| {
             for list @ [table, name] in CURVES.into_iter().chain(RIGHTS) {
                 let Some(Value::Array(entries)) = tree.get_mut(table).and_then(|table| table.get_mut(name))
                 else {
@@ -134,11 +152,25 @@ impl DealSpec {
             }
             Ok(())
         })?;
+        spec.bond.iter_mut().for_each(|bond| bond.take_steps(&mut clock));
         Ok((Deal { resolved: spec.resolve()?, spec }, passed))
     }
 }
 
 impl Bond {
+    /// States the ratio as the steps that have passed leave it, and drops those.
+    fn take_steps(&mut self, clock: &mut Clock) {
+        let has_passed =
+            |step: &&ConversionStep| clock.required("", step.from).is_ok_and(|(_, years)| years <= 0.0);
+        let count = self.conversion_steps.iter().take_while(has_passed).count();
+        let Some(last) = count.checked_sub(1).map(|last| &self.conversion_steps[last]) else { return };
+        let ratio = last.ratio.or(self.face.zip(last.price).map(|(face, price)| face / price));
+        let Some(factor) = ratio.zip(self.ratio_as_stated()).map(|(now, first)| now / first) else { return };
+        let ahead = self.conversion_steps.split_off(count);
+        self.multiply_ratio(factor);
+        self.conversion_steps = ahead;
+    }
+
     /// Multiplies the shares that one bond gets by `factor`.
     pub(crate) fn multiply_ratio(&mut self, factor: f64) {
         self.follow_ratio(factor);

@@ -171,3 +171,13 @@ fn what_a_history_cannot_do_is_refused_by_name() {
         &["2026-06-15"],
     );
 }
+
+#[test]
+fn a_contingent_bond_that_has_been_absorbed_does_not_come_back() {
+    let csv = "valuation_date,share.price\n2026-06-15,5\n2026-06-16,3.6\n2026-06-17,5";
+    let found = history(&Deal::example("bank-coco").unwrap(), csv);
+    // It converts at 9 a share.
+    assert_near(found[1].number("dirty_price"), 40.0, 0.01);
+    assert_near(found[1].number("from_share"), found[1].number("change"), 0.05);
+    assert_mentions(found[2].text("error"), &["bond.loss_absorption.trigger", "touched on 2026-06-16"]);
+}

@@ -1,6 +1,6 @@
 //! A rolled deal against the one that a user would type on the later day.
 
-use convertible::book::{Report, Scenario};
+use convertible::book::{Book, Report, Scenario};
 use convertible::{Deal, Settings};
 
 use crate::support::{assert_mentions, assert_near, dirty, lines, note, of_notes, with};
@@ -169,4 +169,26 @@ fn a_scenarios_days_roll_the_deal_and_add_back_its_coupon() {
     let undated =
         Scenario::new("year").days(365).apply(&Deal::example("flagship").unwrap(), &Settings::new()).unwrap();
     assert_eq!(undated.get("bond.maturity").unwrap(), Some(6.0));
+}
+
+#[test]
+fn a_step_that_has_passed_becomes_the_ratio() {
+    let then = "bond.conversion_price = 100\nbond.conversion_steps = [{ from = 2026-07-01, price = 80 }, { from = 2027-07-01, price = 125 }]";
+    let typed = "bond.conversion_price = 80\nbond.conversion_steps = [{ from = 2027-07-01, price = 125 }]";
+    let rolled = assert_rolls(DATED, ["2026-06-15", then], ["2026-07-01", typed]);
+    assert_near(rolled.get("bond.conversion_price").unwrap().unwrap(), 80.0, 1e-12);
+}
+
+#[test]
+fn a_perpetual_bond_is_paid_its_coupons_whatever_its_horizon() {
+    let preferred = Deal::example("perpetual-preferred").unwrap();
+    let book = Book::reader().read(serde_json::to_string(&preferred).unwrap().as_bytes()).unwrap();
+    let report =
+        Report::new(Settings::new().tolerance(0.1)).scenarios(vec![Scenario::new("later").days(25 * 365)]);
+    assert_near(lines(&report, book)[1].number("paid"), 25.0 * 5.5, 1e-9);
+
+    let undated = [("valuation_date", "none"), ("bond.issue_date", "none"), ("bond.calls", "none")];
+    let refusal =
+        Scenario::new("later").days(7).apply(&with(&preferred, &undated), &Settings::new()).unwrap_err();
+    assert_mentions(refusal, &["valuation_date", "perpetual"]);
 }

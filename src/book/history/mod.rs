@@ -48,7 +48,7 @@ pub(super) fn run(
     let mut history = History {
         request,
         has_positions: layout.has_positions(),
-        standing: Standing::new(deal.clone()),
+        standing: Standing::new(deal)?,
         last: None,
         sketches: Sketches::new(request.settings),
         follower: request.implied.map(Follower::new),

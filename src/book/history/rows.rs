@@ -88,8 +88,9 @@ pub(super) struct Standing {
 }
 
 impl Standing {
-    pub fn new(deal: Deal) -> Self {
-        Self { deal, position: Position::default(), passed: Passed::default() }
+    pub fn new(deal: &Deal) -> Result<Self> {
+        let (deal, passed) = deal.spec().without_the_past()?;
+        Ok(Self { deal, position: Position::default(), passed })
     }
 
     /// Moves on to a row's `date` and `cells`, and gives its quote. A row that is at fault still leaves its close, if that

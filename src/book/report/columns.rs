@@ -238,10 +238,13 @@ pub(super) fn outcomes() -> impl Iterator<Item = Column> {
             line.valuation?.outcomes.as_ref()?.chances.named()[index].1
         })
     };
+    let outstanding = Column::new("outstanding", Style::Percentage, |line| {
+        Some(line.valuation?.outcomes.as_ref()?.outstanding)
+    });
     let life = Column::new("expected_life", Style::Points, |line| {
         Some(line.valuation?.outcomes.as_ref()?.expected_life)
     });
-    Chances::default().named().into_iter().enumerate().map(chance).chain([life])
+    Chances::default().named().into_iter().enumerate().map(chance).chain([outstanding, life])
 }
 
 /// For each curve and each of the usual tenors, a name and the risk there in points. Deals have points of their own, so each

@@ -27,7 +27,7 @@ impl Deal {
     /// | A curve | A point in years keeps its tenor. A dated one that has passed is left out |
     /// | The closes | Today's price joins them, and all have their dates |
     /// | `credit.hazard_price` | It stays where it was |
-    /// | The ratio | Dividend protection, and any reset that is certain, have changed it at today's share price |
+    /// | The ratio | Its steps, dividend protection and any reset that is certain have changed it at today's share price |
     /// | Contingent conversion; a floater fixed in advance | They have been tested and fixed at today's market |
     ///
     /// ```
@@ -40,7 +40,7 @@ impl Deal {
     /// ```
     ///
     /// # Errors
-    /// If the deal has no valuation date, `date` is before it, or the bond has matured by then.
+    /// If the deal has no valuation date, `date` is before it, or the bond has ended by then.
     pub fn roll(&self, date: Date) -> Result<Self> {
         Ok(self.rolled_to(date)?.deal)
     }
@@ -68,7 +68,11 @@ impl Deal {
         let (mut spec, factor) = (self.stated_after(days, close)?, known_adjustment(&model, years));
         if factor != 1.0 {
             spec.bond.iter_mut().for_each(|bond| bond.multiply_ratio(factor));
-            spec.adjust_closes(if has_counts { factor } else { 1.0 });
+        }
+        if has_counts {
+            let contract = &self.resolved().contract;
+            let stepped = contract.ratio_steps.iter().rfind(|step| step.0 <= years + SAME_TIME);
+            spec.adjust_closes(factor * stepped.map_or(1.0, |step| step.1 / contract.ratio));
         }
         let (deal, passed) = spec.without_the_past()?;
         let coupons = self.resolved().coupons_lost_by(deal.resolved(), years, short_rate(&model));
