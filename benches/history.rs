@@ -3,14 +3,15 @@
 //! `cargo bench --bench history [-- SEED...]`. It runs on one thread.
 
 #[path = "support/timing.rs"]
+#[allow(dead_code, reason = "here the two take turns day by day, and need no medians")]
 mod timing;
 
-use convertible::book::{Book, Cell, Change};
+use convertible::book::{Book, Cell, PricedRow, Summary};
 use convertible::{Date, Deal, ImpliedInput, Result, Settings};
 use jiff::ToSpan;
 use jiff::civil::{Weekday, date};
 
-use timing::{medians, pool, seconds};
+use timing::{pool, seconds};
 
 const DAYS: usize = 252;
 
@@ -36,48 +37,51 @@ fn days(seed: u64) -> Result<Vec<Deal>> {
     Ok(all)
 }
 
-/// Each day's change in a history of the shares of those `days`, and of any `quotes`; and how many quotes imply nothing.
-fn history(days: &[Deal], quotes: Option<&[f64]>) -> Result<(Vec<Change>, u64)> {
+/// A history of the shares of those `days`, and of any `quotes`. It gives `each` row with its index.
+fn history(days: &[Deal], quotes: Option<&[f64]>, mut each: impl FnMut(usize, PricedRow)) -> Result<Summary> {
     let row = |(index, deal): (usize, &Deal)| {
-        let share = deal.get::<f64>("share.price")?;
-        Ok([Cell::from(deal.valuation_date()), share.into(), quotes.map(|quotes| quotes[index]).into()])
+        Ok([
+            Cell::from(deal.valuation_date()),
+            share(deal)?.into(),
+            quotes.map(|quotes| quotes[index]).into(),
+        ])
     };
     let rows = days.iter().enumerate().map(row).collect::<Result<Vec<_>>>()?;
     let market = Book::reader().rows(["valuation_date", "share.price", "quote.clean_price"], rows)?;
-    let mut changes = Vec::new();
-    let summary =
-        market.history(&days[0], &Settings::new(), quotes.map(|_| ImpliedInput::Volatility), |row| {
-            changes.extend(row.day.and_then(|day| day.change));
-            row.valuation.map(drop)
-        })?;
-    Ok((changes, summary.unsolved))
+    let implied = quotes.map(|_| ImpliedInput::Volatility);
+    market.history(&days[0], &Settings::new(), implied, |row| {
+        // The headings are line 1.
+        each(row.line as usize - 2, row);
+        Ok(())
+    })
+}
+
+fn share(deal: &Deal) -> Result<f64> {
+    Ok(deal.get("share.price")?.expect("the deal has a share"))
 }
 
 fn measure(seed: u64) -> Result<()> {
     let days = days(seed)?;
-    let prices = || days.iter().map(|deal| Ok(deal.price()?.clean_price)).collect::<Result<Vec<f64>>>();
-    let (quotes, mut implied, mut plain) = (prices()?, None, None);
-    let [of_prices, of_implied, of_plain] = medians(
-        1,
-        [
-            &mut || seconds(prices),
-            &mut || seconds(|| implied = Some(history(&days, Some(&quotes)))),
-            &mut || seconds(|| plain = Some(history(&days, None))),
-        ],
-    );
-    let (unsolved, changes) = (implied.expect("it has run")?.1, plain.expect("it has run")?.0);
-    let shares = days.iter().map(|deal| Ok(deal.get::<f64>("share.price")?.unwrap_or(0.0)));
-    let shares = shares.collect::<Result<Vec<f64>>>()?;
-    let quiet =
-        changes.iter().zip(shares.windows(2)).filter(|(_, pair)| (pair[1] / pair[0] - 1.0).abs() < 0.03);
-    let mut left: Vec<f64> = quiet.map(|(change, _)| change.unexplained.abs()).collect();
+    let quotes = days.iter().map(|deal| Ok(deal.price()?.clean_price)).collect::<Result<Vec<f64>>>()?;
+    // Each day's own price is timed right after its row, so that a busy spell slows both alike.
+    let (mut of_prices, mut summary) = (0.0, None);
+    let of_both = seconds(|| {
+        summary = Some(history(&days, Some(&quotes), |day, _| of_prices += seconds(|| days[day].price())));
+    });
+    let Summary { failed, unsolved, .. } = summary.expect("it has run")?;
+
+    let (shares, mut left) = (days.iter().map(share).collect::<Result<Vec<f64>>>()?, Vec::new());
+    history(&days, None, |day, row| {
+        let change = row.day.and_then(|day| day.change);
+        let quiet = change.filter(|_| (shares[day] / shares[day - 1] - 1.0).abs() < 0.03);
+        left.extend(quiet.map(|change| change.unexplained.abs()));
+    })?;
     left.sort_by(f64::total_cmp);
-    let in_prices = |time: f64| DAYS as f64 * time / of_prices;
     println!(
-        "| {seed} | {:.0} | {:.0} | {:.0} | {unsolved} | {} | {:.4} | {:.4} |",
+        "| {seed} | {:.0} | {:.0} | {} | {} | {:.4} | {:.4} |",
         1e3 * of_prices / DAYS as f64,
-        in_prices(of_implied),
-        in_prices(of_plain),
+        DAYS as f64 * (of_both - of_prices) / of_prices,
+        failed + unsolved,
         left.len(),
         left[left.len() / 2],
         left[left.len() - 1],
@@ -88,8 +92,8 @@ fn measure(seed: u64) -> Result<()> {
 fn main() -> Result<()> {
     let seeds: Vec<u64> = std::env::args().filter_map(|argument| argument.parse().ok()).collect();
     println!(
-        "| Seed | A price, ms | Prices with --implied | Without | Unsolved | Quiet days | Median unexplained | Most |"
+        "| Seed | A price, ms | The year, in prices | Days unsolved | Quiet days | Median unexplained | Most |"
     );
-    println!("|---|---|---|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|---|");
     pool(1).install(|| if seeds.is_empty() { measure(1) } else { seeds.into_iter().try_for_each(measure) })
 }
