@@ -65,8 +65,8 @@ mod warning;
 pub use deal::{
     Bond, BondBuilder, Call, CallCash, CashFlow, Coupon, CouponMakeWhole, Credit, Date, DayCount, Deal,
     DealExample, Dividend, DividendProtection, Exchangeable, Firm, FirmBuilder, Fixing, Frequency, Fx,
-    LossAbsorption, MakeWhole, Mandatory, Put, Rates, Refix, Reset, Roll, Senior, Share, Takeover, Time,
-    Underlying,
+    LossAbsorption, MakeWhole, Mandatory, OptionQuote, Put, Rates, Refix, Reset, Roll, Senior, Share,
+    Takeover, Time, Underlying,
 };
 pub use error::{Error, InputError, Result};
 pub use files::Document;

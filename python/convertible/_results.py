@@ -112,6 +112,7 @@ class Valuation(Record):
     yield_to_call: float | None
     share_price: float | None
     share_volatility: float | None
+    fit_miss: float | None
     firm_value: float | None
     firm_volatility: float | None
     senior_debt: float | None

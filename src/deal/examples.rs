@@ -18,7 +18,7 @@ macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../examples/deals/", $name, ".toml")))),*] };
 }
 
-const FILES: [(&str, &str); 11] = files![
+const FILES: [(&str, &str); 12] = files![
     "flagship",
     "brennan-schwartz-1980",
     "ayache-forsyth-vetzal",
@@ -29,7 +29,8 @@ const FILES: [(&str, &str); 11] = files![
     "european-bond",
     "chinese-bond",
     "bank-coco",
-    "perpetual-preferred"
+    "perpetual-preferred",
+    "mandatory-smile"
 ];
 
 impl Deal {

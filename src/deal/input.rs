@@ -207,13 +207,11 @@ impl Input {
         }
         match (self.quoted(deal.spec()), &mut spec.firm, &mut spec.share) {
             (Self::Volatility, Some(firm), _) => firm.share_volatility = given,
-            (Self::Volatility, None, Some(share)) => {
-                let curve = share.volatility_curve.iter_mut().map(|point| &mut point.volatility);
-                curve.chain([&mut share.volatility]).flatten().for_each(moved);
-            }
+            (Self::Volatility, None, Some(share)) => share.quotes_mut().for_each(moved),
             (Self::SharePrice, Some(firm), _) => (firm.value, firm.share_price) = (None, given),
             (Self::SharePrice, None, Some(share)) => {
-                if !deal.resolved().calendar.unknown.is_empty() {
+                let is_fitted = matches!(&deal.resolved().underlying, Underlying::Share(own) if own.fitted != Default::default());
+                if is_fitted || !deal.resolved().calendar.unknown.is_empty() {
                     spec.unmoved_price = spec.unmoved_price.or(share.price);
                 }
                 share.price = given;
@@ -310,6 +308,10 @@ impl Input {
 /// A curve can fall only until some forward variance is zero.
 fn share_volatility(deal: &Deal) -> Checked<Reading> {
     let (share, clock) = (deal.spec().share.as_ref(), &mut Clock::new(deal.valuation_date()));
+    if let Some(share) = share.filter(|share| !share.options.is_empty()) {
+        let quotes = share.options.iter().filter_map(|quote| quote.volatility);
+        return Ok(Reading::parallel("share.options[0].volatility", quotes, VOLATILITY));
+    }
     let quotes =
         share.map_or(Ok(Vec::new()), |share| share.volatilities(deal.resolved().contract.maturity, clock))?;
     let flat = share.is_some_and(|share| share.volatility_curve.is_empty());

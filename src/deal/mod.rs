@@ -42,6 +42,7 @@ pub use figure::NumberKey;
 pub use market::credit::{CallCash, Credit};
 pub use market::firm::{Firm, FirmBuilder};
 pub use market::fx::Fx;
+pub use market::options::OptionQuote;
 pub use market::payments::Dividend;
 pub use market::rates::Rates;
 pub use market::senior::Senior;
@@ -51,7 +52,7 @@ pub use resolved::Exchangeable;
 use resolved::Resolved;
 pub(crate) use spec::DealSpec;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::warning::Warning;
 
 /// What the bond converts into, which chooses the model. Methods that take one also take a bare
@@ -109,7 +110,7 @@ impl Deal {
     /// A deal whose times are all years from today.
     ///
     /// # Errors
-    /// [`Error::Input`], naming the first key that is missing, out of range or at odds with another.
+    /// [`Error::Input`](crate::Error::Input), naming the first key that is missing, out of range or at odds with another.
     pub fn new(bond: Bond, underlying: impl Into<Underlying>, rates: Rates) -> Result<Self> {
         Self::assemble(
             DealSpec { bond: Some(bond), rates: Some(rates), ..DealSpec::empty() },
@@ -267,11 +268,12 @@ impl Deal {
     }
 }
 
-impl TryFrom<DealSpec> for Deal {
-    type Error = Error;
-
-    fn try_from(spec: DealSpec) -> Result<Self> {
-        let resolved = spec.resolve()?;
+impl Deal {
+    /// The deal that a `spec` states, once `fit` has fitted its model to its quotes. That takes the solver, so
+    /// `pricing::fit` has the conversion from a spec that calls this.
+    pub(crate) fn completed(spec: DealSpec, fit: impl FnOnce(&mut Resolved) -> Result<()>) -> Result<Self> {
+        let mut resolved = spec.resolve()?;
+        fit(&mut resolved)?;
         let horizon = resolved.contract.perpetual.map(|perpetual| perpetual.horizon);
         Ok(Self { resolved, spec: DealSpec { horizon, ..spec } })
     }

@@ -7,20 +7,22 @@ use super::{Deal, DealSpec};
 
 /// The life that is left to a bond on the day that it matures, in years. It is too short for anything to move.
 const LAST_MOMENT: f64 = 100.0 * SAME_TIME;
+use crate::error::Result;
 
 impl Deal {
     /// The bond's terms are a day nearer. Prices, volatilities and the curves' quotes are today's.
     ///
     /// The calendar's past closes mean nothing in the result: today's close must be added to today's past.
-    pub(crate) fn next_day(&self) -> Checked<Resolved> {
+    pub(crate) fn next_day(&self) -> Result<Resolved> {
         if self.resolved.contract.maturity <= DAY + SAME_TIME {
             return Ok(self.resolved.at_maturity());
         }
         let mut spec = DealSpec { elapsed: DAY, ..self.settled_by(1)? };
-        spec.resolve().or_else(|error| {
+        let resolve = |spec: &DealSpec| Deal::try_from(spec.clone()).map(|deal| deal.resolved);
+        resolve(&spec).or_else(|error| {
             // Tomorrow's trade would settle too late, so it is quoted for the day of maturity.
             spec.settlement_days.take().ok_or(error)?;
-            let mut next = spec.resolve()?;
+            let mut next = resolve(&spec)?;
             next.calendar.settlement = next.contract.maturity;
             Ok(next)
         })

@@ -54,13 +54,19 @@ impl Points {
                     share.volatility_curve =
                         tenors().map(|at| VolatilityPoint { at, volatility: Some(level) }).collect();
                 }
-                share.volatility_curve.iter().map(|point| point.at).collect()
+                let options = share.options.iter().map(|quote| quote.at);
+                share.volatility_curve.iter().map(|point| point.at).chain(options).collect()
             }
         };
         let stated = if stated.is_empty() { tenors().collect() } else { stated };
-        let years =
-            Clock::new(spec.valuation_date).after(spec.elapsed).tenors("at", stated.iter().copied())?;
-        Ok(Self { curve, times: stated.into_iter().flatten().zip(years).collect(), spec })
+        let mut clock = Clock::new(spec.valuation_date).after(spec.elapsed);
+        let times = stated.into_iter().flatten().map(|at| Ok((at, clock.tenor("at", Some(at))?.1)));
+        Ok(Self { curve, times: times.collect::<Result<_>>()?, spec })
+    }
+
+    /// The strike of the point at an `index`, if it is an option that has one.
+    pub fn strike(&self, index: usize) -> Option<f64> {
+        self.spec.share.as_ref().filter(|_| self.curve == Curve::Variance)?.options.get(index)?.strike
     }
 
     /// The deal with the point at an `index` moved `by` so much, and all that is fitted to it fitted again.
@@ -77,7 +83,7 @@ impl Points {
                 spec.volatility_shifts = shifts.collect();
                 None
             }
-            (Curve::Variance, Some(share), _) => share.volatility_curve[index].volatility.as_mut(),
+            (Curve::Variance, Some(share), _) => share.quotes_mut().nth(index),
             (Curve::Credit, _, None) => None,
             (Curve::Credit, _, Some(credit))
                 if credit.hazard_curve.len() + credit.cds.len() == 0

@@ -9,11 +9,13 @@ use super::doubts::LONG_PAST;
 use super::keys::limits::{Checked, MOST_ENTRIES, missing, refuse};
 use super::keys::stated::{ENTRY, Shape};
 use super::{Bond, DAY, Deal, DealSpec, Time};
+use crate::error::Result;
 
 /// The lists of a market's quotes. A point's time in years is a tenor, which stays as it is.
-const CURVES: [[&str; 2]; 5] = [
+const CURVES: [[&str; 2]; 6] = [
     ["rates", "curve"],
     ["share", "volatility_curve"],
+    ["share", "options"],
     ["credit", "cds"],
     ["credit", "hazard_curve"],
     ["credit", "spread_curve"],
@@ -115,7 +117,7 @@ impl DealSpec {
 
     /// The deal without the dated points that its curves have reached, nor any right that ended so long ago as to pass
     /// for a slip; and those entries. The last step of its conversion terms that has passed becomes its ratio.
-    pub(crate) fn without_the_past(&self) -> Checked<(Deal, Passed)> {
+    pub(crate) fn without_the_past(&self) -> Result<(Deal, Passed)> {
         let (mut passed, mut clock) = (Passed::default(), Clock::new(self.valuation_date));
         let mut has_passed = |list, entry: &Value| {
             let end =
@@ -153,7 +155,7 @@ impl DealSpec {
             Ok(())
         })?;
         spec.bond.iter_mut().for_each(|bond| bond.take_steps(&mut clock));
-        Ok((Deal { resolved: spec.resolve()?, spec }, passed))
+        Ok((spec.try_into()?, passed))
     }
 }
 

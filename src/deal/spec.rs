@@ -90,7 +90,8 @@ table! {
         /// `(years, amount)` points that a bucket adds to the zero rates, and to a firm's volatility up to each time.
         rate_shifts: Vec<(f64, f64)>,
         volatility_shifts: Vec<(f64, f64)>,
-        /// The share's price before a scenario moved it. Closes that are not given lead up to this one.
+        /// The share's price before a scenario moved it. Closes that are not given lead up to this one, and the model is
+        /// fitted at it.
         unmoved_price: Option<f64>,
         /// The years that have passed since the times in years were stated.
         elapsed: f64,
@@ -157,6 +158,10 @@ impl DealSpec {
         // Swaps and fixings need the discount curve.
         if let resolved::Underlying::Share(share) = &mut underlying {
             self.credit.as_ref().unwrap_or(&Credit::hazard(0.0)).apply(share, &contract, &rates, clock)?;
+            let swaps = self.credit.as_ref().and_then(|credit| credit.swaps_to_keep(share, maturity.years));
+            if let Some((stated, price)) = self.share.as_ref().zip(share_price) {
+                share.targets = stated.targets(price, swaps, exchange, clock)?;
+            }
         }
         bond.settle(&mut contract, settlement, &rates, clock)?;
 

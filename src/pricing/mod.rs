@@ -5,6 +5,7 @@
 
 mod claims;
 mod firm;
+mod fit;
 mod grid;
 mod market;
 mod read;

@@ -37,6 +37,7 @@ const PRICED_DEALS: &[(File, &str)] = &[
     (built_in!("combinations.json"), "independent"),
     (built_in!("defaults.json"), "independent"),
     (built_in!("outcomes.json"), "independent"),
+    (built_in!("fitted.json"), "independent"),
     (built_in!("clauses.json"), "independent"),
     (built_in!("contingent.json"), "independent"),
 ];

@@ -10,6 +10,7 @@ mod contingent;
 mod defaults;
 mod draw;
 mod faults;
+mod fitted;
 mod formulas;
 mod greeks;
 mod implied;

@@ -87,6 +87,7 @@ fn take_credit(spec: &mut DealSpec, later: &DealSpec) {
 fn take_volatility(spec: &mut DealSpec, later: &DealSpec) {
     if let Some((own, later)) = spec.share.as_mut().zip(later.share.as_ref()) {
         (own.volatility, own.volatility_curve) = (later.volatility, later.volatility_curve.clone());
+        own.options.clone_from(&later.options);
     }
     if let Some((own, later)) = spec.firm.as_mut().zip(later.firm.as_ref()) {
         (own.volatility, own.share_volatility) = (later.volatility, later.share_volatility);

@@ -111,22 +111,31 @@ impl Clock {
         Ok(all)
     }
 
-    /// The years to each point of the curve at `key`. As time passes a curve keeps its quotes, so a time in years
-    /// stays a tenor. A dated point that has been reached keeps half its time, so that the curve keeps its first level.
+    /// The years to each point of the curve at `key`.
     pub(crate) fn tenors(
         &mut self,
         key: &str,
         times: impl ExactSizeIterator<Item = Option<Time>>,
     ) -> Checked<Vec<f64>> {
-        let (today, elapsed) = (self.today, self.elapsed);
-        let tenor = |time: Time| match (time, today) {
-            (Time::Years(years), _) => Time::Years(years + elapsed),
-            (Time::Date(date), Some(today)) if date <= today && elapsed > 0.0 => {
-                Time::Years(0.5 * (today.days_until(date) / DAYS_A_YEAR + elapsed) + elapsed)
+        let times: Vec<_> = times.map(|time| time.map(|time| self.as_quoted(time))).collect();
+        self.rising(key, "at", times.into_iter())
+    }
+
+    /// The time of a quote, which must be given, and the years to it.
+    pub(crate) fn tenor(&mut self, key: impl Display, time: Option<Time>) -> Checked<(Time, f64)> {
+        self.required(key, time.map(|time| self.as_quoted(time)))
+    }
+
+    /// As time passes a market keeps its quotes, so a `time` in years stays a tenor. A dated point that has been reached
+    /// keeps half its time, so that a curve keeps its first level.
+    fn as_quoted(&self, time: Time) -> Time {
+        match (time, self.today) {
+            (Time::Years(years), _) => Time::Years(years + self.elapsed),
+            (Time::Date(date), Some(today)) if date <= today && self.elapsed > 0.0 => {
+                Time::Years(0.5 * (today.days_until(date) / DAYS_A_YEAR + self.elapsed) + self.elapsed)
             }
             _ => time,
-        };
-        self.rising(key, "at", times.map(|time| time.map(tenor)))
+        }
     }
 
     /// A bond's maturity, which lies ahead.

@@ -30,6 +30,9 @@ const OF_A_SPREAD: [&str; 11] = [
     "hazard_floor",
 ];
 
+/// Past so many years a hazard that follows the share keeps the level that it has been fitted to.
+const LONGEST_FIT: f64 = 50.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum CreditModel {
@@ -168,6 +171,14 @@ impl Credit {
 
     pub(crate) fn swap_recovery(&self) -> f64 {
         self.filled().cds_recovery()
+    }
+
+    /// The years for which swaps are to stay matched, if they give the `share` a hazard that follows it. Bonds that mature
+    /// within the same year, or before the last swap, then share one fit.
+    pub(crate) fn swaps_to_keep(&self, share: &resolved::Share, maturity: f64) -> Option<f64> {
+        let last = share.hazard_steps.last().map_or(0.0, |step| step.0);
+        (!self.cds.is_empty() && share.hazard_power != 0.0)
+            .then(|| maturity.ceil().max(last).min(LONGEST_FIT))
     }
 
     /// Gives `share` this default risk. A model that is picked by name checks the other's keys, and then ignores them.

@@ -37,7 +37,7 @@ impl Fx {
 }
 
 /// A checked exchange rate.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Exchange {
     pub rate: f64,
     volatility: f64,
@@ -47,6 +47,10 @@ pub(crate) struct Exchange {
 impl Exchange {
     /// One currency.
     pub(crate) const NONE: Self = Self { rate: 1.0, volatility: 0.0, correlation: 0.0 };
+
+    pub(crate) fn is_random(self) -> bool {
+        self.volatility > 0.0
+    }
 
     /// The volatility in the bond's money of a share that has `own` in its own.
     pub(crate) fn composite(self, own: f64) -> Checked<f64> {

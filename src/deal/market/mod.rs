@@ -5,6 +5,7 @@ pub(crate) mod credit;
 pub(crate) mod curve;
 pub(crate) mod firm;
 pub(crate) mod fx;
+pub(crate) mod options;
 pub(crate) mod payments;
 pub(crate) mod rates;
 pub(crate) mod senior;

@@ -3,14 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::fx::Exchange;
-use super::{curve, payments};
+use super::{curve, options, payments};
 use crate::deal::calendar::clock::Clock;
 use crate::deal::calendar::closes::Closes;
 use crate::deal::keys::limits::{Checked, VOLATILITY, forbid, refuse};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{money, rate, volatility};
-use crate::deal::resolved;
-use crate::deal::{Credit, Date, Dividend, Time};
+use crate::deal::resolved::{self, Fitted, Targets};
+use crate::deal::{Credit, Date, Dividend, OptionQuote, Time};
 
 /// The share in the share-price model, where default risk is a separate input.
 ///
@@ -36,7 +36,7 @@ table! {
         /// One share's price, in money.
         price: Option<f64>, unit = "money", range = POSITIVE, required = true, get = get_price;
         /// The volatility before default, as a decimal a year.
-        volatility: Option<f64>, unit = "volatility", range = VOLATILITY, displaces = ["volatility_curve"],
+        volatility: Option<f64>, unit = "volatility", range = VOLATILITY, displaces = ["volatility_curve", "options"],
             get = get_volatility;
         /// Dividends a year, as a decimal of the price.
         dividend_yield: Option<f64>, unit = "rate", range = BELOW_ONE, default = 0.0, get = get_dividend_yield,
@@ -49,7 +49,9 @@ table! {
         /// Dated dividends. An amount is for one share.
         dividends: Vec<Dividend>, get = get_dividends;
         /// In place of one volatility, those from today to each time, in order.
-        volatility_curve: Vec<VolatilityPoint>, displaces = ["volatility"];
+        volatility_curve: Vec<VolatilityPoint>, displaces = ["volatility", "options"];
+        /// In place of either, quotes of options to which the volatility is fitted. Several strikes on a date give a smile.
+        options: Vec<OptionQuote>, displaces = ["volatility", "volatility_curve"], get = get_options;
     }
 }
 
@@ -67,6 +69,13 @@ impl Share {
     /// A share at `price`, in money, with `volatility` as a decimal a year.
     pub fn new(price: f64, volatility: f64) -> Self {
         let spec = ShareSpec { price: Some(price), volatility: Some(volatility), ..ShareSpec::empty() };
+        Self { spec, credit: None }
+    }
+
+    /// A share at `price`, in money, whose volatility is fitted to the quotes of some `options`.
+    pub fn with_options(price: f64, options: impl IntoIterator<Item = OptionQuote>) -> Self {
+        let spec =
+            ShareSpec { price: Some(price), options: options.into_iter().collect(), ..ShareSpec::empty() };
         Self { spec, credit: None }
     }
 
@@ -120,6 +129,7 @@ impl Share {
     pub fn volatility_curve<T: Into<Time>>(mut self, points: impl IntoIterator<Item = (T, f64)>) -> Self {
         let point = |(at, level): (T, f64)| VolatilityPoint { at: Some(at.into()), volatility: Some(level) };
         (self.spec.volatility, self.spec.volatility_curve) = (None, points.into_iter().map(point).collect());
+        self.spec.options.clear();
         self
     }
 }
@@ -133,23 +143,13 @@ impl ShareSpec {
         clock: &mut Clock,
     ) -> Checked<resolved::Share> {
         let price = self.price.unwrap_or_default();
-        let mut steps = forward(&self.volatilities(maturity, clock)?)?;
-        for step in &mut steps {
-            step.1 = exchange.composite(step.1)?;
-        }
-        let volatility = match steps[..] {
-            [(_, only)] => only,
-            _ => curve::mean(&steps, maturity, |volatility| volatility * volatility).sqrt(),
-        };
-        let mut dividends = payments::dividends("share.dividends", &self.dividends, maturity, clock)?;
-        dividends.iter_mut().for_each(|dividend| dividend.amount *= exchange.rate);
-        Ok(resolved::Share {
+        let mut share = resolved::Share {
             price: exchange.rate * price,
-            volatility,
-            volatility_steps: curve::unless_flat(steps),
+            volatility: 0.0,
+            volatility_steps: Vec::new(),
             dividend_yield: self.filled().dividend_yield(),
             borrow: self.filled().borrow(),
-            dividends,
+            dividends: self.dividends_by(maturity, exchange, clock)?,
             fx_rate: exchange.rate,
             credit: resolved::Credit::Hazard { hazard: 0.0, recovery: 0.0, share_drop: 1.0 },
             risky_call_cash: true,
@@ -158,10 +158,66 @@ impl ShareSpec {
             hazard_floor: 0.0,
             hazard_power: 0.0,
             hazard_price: exchange.rate * price,
-        })
+            targets: None,
+            fitted: Fitted::default(),
+        };
+        if self.options.is_empty() {
+            let mut steps = forward(&self.volatilities(maturity, clock)?)?;
+            for step in &mut steps {
+                step.1 = exchange.composite(step.1)?;
+            }
+            share.set_volatility(steps, maturity);
+        } else {
+            forbid("share.volatility", self.volatility, "when share.options is given")?;
+            forbid(
+                "share.volatility_curve",
+                self.volatility_curve.first().map(|_| "given"),
+                "when share.options is given",
+            )?;
+        }
+        Ok(share)
     }
 
-    /// The quoted `(time, volatility from today)`: at least one.
+    /// In the bond's money.
+    fn dividends_by(
+        &self,
+        horizon: f64,
+        exchange: Exchange,
+        clock: &mut Clock,
+    ) -> Checked<Vec<resolved::Dividend>> {
+        let mut dividends = payments::dividends("share.dividends", &self.dividends, horizon, clock)?;
+        dividends.iter_mut().for_each(|dividend| dividend.amount *= exchange.rate);
+        Ok(dividends)
+    }
+
+    /// What the share is to be fitted to at a `price` in the bond's money, if anything. A hazard that follows it is fitted up
+    /// to the time `swaps`.
+    pub(crate) fn targets(
+        &self,
+        price: f64,
+        swaps: Option<f64>,
+        exchange: Exchange,
+        clock: &mut Clock,
+    ) -> Checked<Option<Targets>> {
+        let options = options::resolve(&self.options, exchange, clock)?;
+        let Some(horizon) = options.last().map(|last| last.at).into_iter().chain(swaps).reduce(f64::max)
+        else {
+            return Ok(None);
+        };
+        let dividends = self.dividends_by(horizon, exchange, clock)?;
+        Ok(Some(Targets { options, has_swaps: swaps.is_some(), price, horizon, dividends, exchange }))
+    }
+
+    /// Each volatility that it quotes, in whichever form.
+    pub(crate) fn quotes_mut(&mut self) -> impl Iterator<Item = &mut f64> {
+        let curve = self.volatility_curve.iter_mut().map(|point| &mut point.volatility);
+        curve
+            .chain(self.options.iter_mut().map(|quote| &mut quote.volatility))
+            .chain([&mut self.volatility])
+            .flatten()
+    }
+
+    /// The quoted `(time, volatility from today)`: at least one. It has no options.
     pub(crate) fn volatilities(&self, maturity: f64, clock: &mut Clock) -> Checked<Vec<(f64, f64)>> {
         if self.volatility_curve.is_empty() {
             return Ok(vec![(maturity, VOLATILITY.required("share.volatility", self.volatility)?)]);
@@ -169,6 +225,17 @@ impl ShareSpec {
         forbid("share.volatility", self.volatility, "when share.volatility_curve is given")?;
         let points = self.volatility_curve.iter().map(|point| (point.at, point.volatility));
         curve::points("share.volatility_curve", points, clock)
+    }
+}
+
+impl resolved::Share {
+    /// Gives it these `(end time, forward volatility)` steps, and their mean over a bond's `life`. A smile changes where they end.
+    pub(crate) fn set_volatility(&mut self, steps: Vec<(f64, f64)>, life: f64) {
+        self.volatility = match steps[..] {
+            [(_, only)] => only,
+            _ => curve::mean(&steps, life, |volatility| volatility * volatility).sqrt(),
+        };
+        self.volatility_steps = if self.fitted.smiles.is_empty() { curve::unless_flat(steps) } else { steps };
     }
 }
 

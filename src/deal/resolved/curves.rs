@@ -70,6 +70,9 @@ impl Resolved {
     /// All that the deal has besides the levels of its curves.
     pub fn without_curves(mut self) -> Self {
         self.rates.shifts.clear();
+        if let Underlying::Share(share) = &mut self.underlying {
+            share.fitted.miss = None;
+        }
         // Its error and its life follow from the curves, and its horizon is the maturity.
         self.contract.perpetual = None;
         for curve in Curve::ALL {

@@ -5,10 +5,12 @@
 
 mod curves;
 pub(crate) mod discount;
+mod fitted;
 mod terms;
 
 pub(crate) use curves::{Curve, level_at};
 pub(crate) use discount::mean_forward;
+pub(crate) use fitted::{Fitted, OptionQuote, Smile, Targets};
 pub use terms::Exchangeable;
 pub(crate) use terms::{
     Calendar, Contingent, Count, CouponMakeWhole, LossAbsorption, MakeWhole, Perpetual, Protection,
@@ -270,6 +272,9 @@ pub(crate) struct Share {
     pub hazard_floor: f64,
     pub hazard_power: f64,
     pub hazard_price: f64,
+    /// The quotes that the volatility or the hazard has yet to be fitted to, and what that has added.
+    pub targets: Option<Targets>,
+    pub fitted: Fitted,
 }
 
 /// Default risk in the share-price model. None at all is a hazard of zero.

@@ -9,7 +9,7 @@ use crate::pde::jump::step_weights;
 use crate::pde::mesh::{Blend, Mesh, Probe};
 
 /// The chance of being at each node, and not yet stopped. As with the weights of a cubic, some may be negative.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Density(pub Field);
 
 impl Density {
@@ -86,6 +86,25 @@ impl Density {
             let nodes = &mut values[mesh.index(row, lines.start)..][..lines.len()];
             nodes.iter_mut().zip(chances).for_each(|(node, chance)| *node += weight * share * chance);
         }
+    }
+
+    /// Adds some `shares` of the rows of an `other` density on this mesh, each at the x that it moves `to`.
+    pub fn receive(
+        &mut self,
+        Self(other): &Self,
+        to: impl Fn(f64) -> f64,
+        shares: impl Iterator<Item = f64>,
+    ) {
+        let mesh = &*other.mesh;
+        for ((row, &x), share) in mesh.x.iter().enumerate().zip(shares) {
+            self.add(&mesh.probe(to(x), row), 0..mesh.stride, share, &other.values[mesh.index(row, 0)..]);
+        }
+    }
+
+    /// The sum over the lines, at each row.
+    pub fn by_row(&self) -> Vec<f64> {
+        let Field { mesh, values, .. } = &self.0;
+        values[mesh.index(0, 0)..].chunks(mesh.stride).take(mesh.rows()).map(|row| row.iter().sum()).collect()
     }
 
     /// The mean of some `values` on the same mesh, with nothing for what has ended.

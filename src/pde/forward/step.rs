@@ -21,7 +21,7 @@ use crate::pde::operator::Operator;
 const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
 
 /// The most of a node's chance that one explicit move in y passes on. At one it is barely stable.
-const MOST_MOVED: f64 = 0.5;
+const MOST_MOVED: f64 = 0.75;
 
 /// Room for the steps of densities.
 #[derive(Debug, Default)]
@@ -90,7 +90,7 @@ impl Stepper {
         }
     }
 
-    /// The terms in y are explicit, in as many parts as they need. The mixed term goes with each.
+    /// The terms in y are explicit, by Heun's method in as many parts as they need. The mixed term goes with each.
     fn across(
         &mut self,
         density: &mut Density,
@@ -102,9 +102,13 @@ impl Stepper {
         let parts = (years * operator.fastest_across / MOST_MOVED).ceil();
         for _ in 0..parts as usize {
             let Field { mesh, values, .. } = &mut density.0;
-            let (old, turned) = (&mut *self.inverses, &mut *self.multipliers);
+            let (old, between, turned) = (&mut *self.inverses, &mut *self.years, &mut *self.multipliers);
+            let years = years / parts;
             old.copy_from_slice(values);
-            Instructions::run_wide(Across { mesh, values, old, turned, operator, years: years / parts });
+            between.copy_from_slice(values);
+            Instructions::run_wide(Across { mesh, values: between, old, turned, operator, years });
+            Instructions::run_wide(Across { mesh, values, old: between, turned, operator, years });
+            values.iter_mut().zip(old).for_each(|(new, old)| *new = 0.5 * (*new + *old));
             density.clear(stops, ended);
         }
     }

@@ -18,6 +18,7 @@ mod owner;
 mod path_states;
 mod plan;
 mod rate_boundary;
+mod recording;
 mod reset_jump;
 mod resets;
 mod senior;
@@ -130,7 +131,7 @@ struct Setting<'a> {
 impl Setting<'_> {
     /// See [`Market::equation`](super::market::Market::equation).
     fn equation(&self, premium: f64) -> Equation<'_> {
-        self.now.market.equation(self.now.inside(), self.now.multiple, self.forces, premium)
+        self.now.market.equation(self.now.when(), self.now.multiple, self.forces, premium)
     }
 
     /// A part of the bond's income, as a function of x.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub(super) use discretisation::{Discretisation, GridId};
 pub(super) use family::{FULL_LANES, HISTORIES, PLANES, RATE, Refinable, STRIDES};
 use planes::{PLANE_LEVELS, PlaneAxis};
-use rate_axis::RateAxis;
+pub(super) use rate_axis::RateAxis;
 pub use size::Grid;
 use state_axis::StateAxis;
 use steps::{Steps, Stiffness};

@@ -36,7 +36,7 @@ impl Scale {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct RateAxis {
+pub(crate) struct RateAxis {
     scale: Scale,
     stretch: Stretch,
     /// Today's y, and its even coordinate.

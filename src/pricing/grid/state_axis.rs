@@ -240,7 +240,7 @@ impl Travel {
         let (mean, deviation) = rate.map_or((0.0, 0.0), |rate| (rate.mean, rate.deviation));
         let from_rate =
             deviation * (time * decayed_time(0.5 * market.rates.law.reversion, time)).sqrt() * 0.7;
-        let own = market.volatility * time.sqrt();
+        let own = market.widest_volatility() * time.sqrt();
         let growth = mean + market.rates.mean_path(0.0, time) + market.growth();
         let covariance = 2.0 * market.rates.law.correlation.max(0.0) * own * from_rate;
         Self {

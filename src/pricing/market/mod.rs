@@ -11,7 +11,7 @@ pub(super) use balance_sheet::BalanceSheet;
 pub(super) use credit::{Credit, Hazard};
 pub(super) use short_rate::{RateModel, decayed_time};
 
-use crate::deal::resolved::{Dividend, Quote, Resolved, Senior, Underlying, level_at};
+use crate::deal::resolved::{Dividend, Quote, Resolved, Senior, Share, Smile, Underlying, level_at};
 use crate::pde::{Affine, Equation};
 
 #[derive(Clone, Debug)]
@@ -25,6 +25,7 @@ pub(super) struct Market<'a> {
     /// With steps, their root mean square to maturity.
     pub volatility: f64,
     volatility_steps: &'a [(f64, f64)],
+    smiles: &'a [Smile],
     pub dividend_yield: f64,
     /// The cost of borrowing the share, which lowers its drift as a yield does.
     borrow: f64,
@@ -37,6 +38,14 @@ pub(super) struct Market<'a> {
     pub absorption: Option<Absorption>,
     /// What a price gains by being paid at settlement and not today, as a decimal.
     pub to_settlement: f64,
+}
+
+/// A moment at which the market is asked, in years from today.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct When {
+    pub time: f64,
+    /// A time on the same side of every date, for what changes in steps.
+    pub inside: f64,
 }
 
 /// A lower barrier, above any at which a firm fails. There, or wherever x lands below it, the bond becomes shares.
@@ -65,21 +74,7 @@ impl<'a> Market<'a> {
         let to_settlement = rates.delayed(deal.calendar.settlement, 0.0) - 1.0;
         let (face, ratio) = (deal.contract.face, deal.contract.ratio);
         let mut market = match &deal.underlying {
-            Underlying::Share(share) => Self {
-                unit: face / 100.0,
-                fx_rate: share.fx_rate,
-                spot: share.price / (face / 100.0),
-                volatility: share.volatility,
-                volatility_steps: &share.volatility_steps,
-                dividend_yield: share.dividend_yield,
-                borrow: share.borrow,
-                dividends: &share.dividends,
-                credit: Credit::new(share, face / 100.0),
-                firm: None,
-                rates,
-                absorption: None,
-                to_settlement,
-            },
+            Underlying::Share(share) => Self { to_settlement, ..Self::of_share(share, rates, face / 100.0) },
             Underlying::Firm(firm) => {
                 let unit = face * firm.count / 100.0;
                 let sheet = BalanceSheet::new(firm, unit);
@@ -90,6 +85,7 @@ impl<'a> Market<'a> {
                     spot,
                     volatility,
                     volatility_steps: &firm.volatility_steps,
+                    smiles: &[],
                     dividend_yield: firm.dividend_yield,
                     borrow: 0.0,
                     dividends: &firm.dividends,
@@ -108,6 +104,26 @@ impl<'a> Market<'a> {
             market.spot = if market.spot > trigger { market.spot } else { 1.1 * trigger };
         }
         market
+    }
+
+    /// A `share` alone, with `unit` the money in one point.
+    pub fn of_share(share: &'a Share, rates: RateModel, unit: f64) -> Self {
+        Self {
+            unit,
+            fx_rate: share.fx_rate,
+            spot: share.price / unit,
+            volatility: share.volatility,
+            volatility_steps: &share.volatility_steps,
+            smiles: &share.fitted.smiles,
+            dividend_yield: share.dividend_yield,
+            borrow: share.borrow,
+            dividends: &share.dividends,
+            credit: Credit::new(share, unit),
+            firm: None,
+            rates,
+            absorption: None,
+            to_settlement: 0.0,
+        }
     }
 
     /// This market at another x and volatility.
@@ -189,7 +205,12 @@ impl<'a> Market<'a> {
 
     /// Whether anything depends on the share's price in money, and not just on its relative moves.
     pub fn needs_share_price(&self) -> bool {
-        self.has_hazard_power() || self.dividends.iter().any(|dividend| dividend.amount > 0.0)
+        self.moves_with_share_price() || self.dividends.iter().any(|dividend| dividend.amount > 0.0)
+    }
+
+    /// Whether the equation does.
+    pub fn moves_with_share_price(&self) -> bool {
+        self.has_hazard_power() || !self.smiles.is_empty()
     }
 
     pub fn has_hazard_power(&self) -> bool {
@@ -201,6 +222,12 @@ impl<'a> Market<'a> {
         self.volatility * self.spot / (self.spot - self.principal()).max(0.3 * self.spot)
     }
 
+    /// The mean volatility, at the highest that a smile makes it.
+    pub fn widest_volatility(&self) -> f64 {
+        self.volatility * self.smiles.last().map_or(1.0, Smile::highest)
+    }
+
+    /// At the forward, if there is a smile.
     pub fn volatility_at(&self, time: f64) -> f64 {
         level_at(self.volatility_steps, time).unwrap_or(self.volatility)
     }
@@ -243,15 +270,16 @@ impl<'a> Market<'a> {
         self.firm.map_or(Affine::default(), |firm| coupon.plus(1.0, firm.outflow()))
     }
 
-    /// The equation at `time`, without its source, of a claim that lives as long as the convertible and is
+    /// The equation at a moment, without its source, of a claim that lives as long as the convertible and is
     /// discounted at `premium` over the short rate and the hazard: Nyborg's (22), or Ayache, Forsyth and
     /// Vetzal's. x is `multiple` times the share's price.
-    pub fn equation(&self, time: f64, multiple: f64, forces: Forces, premium: f64) -> Equation<'_> {
-        let hazard = move |x: f64| self.hazard().map_or(0.0, |hazard| hazard.at(time, x / multiple));
+    pub fn equation(&self, when: When, multiple: f64, forces: Forces, premium: f64) -> Equation<'_> {
+        let hazard = self.hazard().map(|hazard| hazard.at(when));
+        let hazard = move |x: f64| hazard.map_or(0.0, |hazard| hazard(x / multiple));
         let (drop, outflow) =
             (self.hazard().map_or(0.0, |hazard| hazard.share_drop), self.outflow(forces.coupon));
         let growth = move |x: f64| hazard(x) * drop - self.dividend_yield - self.borrow + forces.growth;
-        self.noise(time)
+        self.noise(when.inside, multiple)
             .drift(move |x| Affine::new(growth(x) * x, x).plus(-1.0, outflow))
             .decay(move |x| Affine::new(hazard(x) + forces.ending + premium, 1.0))
     }
@@ -259,18 +287,21 @@ impl<'a> Market<'a> {
     /// The equation for a firm whose convertible is gone.
     pub fn equation_once_converted(&self, time: f64, firm: &BalanceSheet<'_>) -> Equation<'_> {
         let (growth, outflow) = (-firm.stated.dividend_yield_converted, firm.outflow());
-        self.noise(time)
+        self.noise(time, 1.0)
             .drift(move |x| Affine::new(growth * x, x).plus(-1.0, outflow))
             .decay(|_| Affine::new(0.0, 1.0))
     }
 
     /// The terms that all claims share: those of the two noises, and the rate's drift.
-    fn noise(&self, time: f64) -> Equation<'_> {
-        let (volatility, rates) = (self.volatility_at(time), &self.rates);
+    fn noise(&self, time: f64, multiple: f64) -> Equation<'_> {
+        let (level, rates, money) = (self.volatility_at(time), &self.rates, self.unit / multiple);
+        let smile =
+            self.smiles.get(self.smiles.partition_point(|smile| smile.until < time)).or(self.smiles.last());
+        let volatility = move |x: f64| smile.map_or(level, |smile| level * smile.at(x * money));
         Equation::new()
-            .diffusion(move |x| 0.5 * (volatility * x).powi(2))
+            .diffusion(move |x| 0.5 * (volatility(x) * x).powi(2))
             .second_diffusion(|y| 0.5 * rates.noise(y).powi(2))
             .second_drift(|y| rates.drift(y))
-            .mixed(move |x| rates.law.correlation * volatility * x, |y| rates.noise(y))
+            .mixed(move |x| rates.law.correlation * volatility(x) * x, |y| rates.noise(y))
     }
 }

@@ -7,6 +7,7 @@ use super::valuation::REPRICE;
 use super::{Greek, Greeks, Valuation};
 use crate::deal::Deal;
 use crate::deal::input::Input;
+use crate::deal::resolved::Underlying;
 use crate::deal::yields::yields;
 use crate::error::Result;
 use crate::pricing::solve::{Priced, Settings, price_family};
@@ -141,6 +142,10 @@ impl Priced<'_> {
             yield_to_call: yields.to_call,
             share_price: Some(model.market.spot * model.market.unit / model.market.fx_rate),
             share_volatility: Some(model.market.volatility),
+            fit_miss: match &model.deal.underlying {
+                Underlying::Share(share) => share.fitted.miss,
+                Underlying::Firm(_) => None,
+            },
             firm_value: None,
             firm_volatility: None,
             senior_debt: None,

@@ -52,6 +52,9 @@ pub struct Valuation {
     /// The share's volatility, given or implied, as a decimal a year.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub share_volatility: Option<f64>,
+    /// With `share.options`: the most by which the fitted model misses one's volatility, as a decimal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit_miss: Option<f64>,
     /// The whole firm's value, given or implied, in money. Firm model only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub firm_value: Option<f64>,

@@ -32,6 +32,7 @@ impl Term for OnDefault {
     fn income<'a>(&'a self, now: &'a Now<'_>, offers: &Offers) -> Option<IncomeAt<'a>> {
         let (hazard, lapsed) = (now.market.hazard()?, now.inside() > self.shares_until);
         let redemption = self.redemption.at(offers.parity_per_x);
+        let intensity = hazard.at(now.when());
         Some(Box::new(move |x| {
             let shares = if lapsed { 0.0 } else { redemption.in_shares(x * (1.0 - hazard.share_drop)) };
             let payout = match self.exchangeable {
@@ -39,7 +40,7 @@ impl Term for OnDefault {
                 Some(Exchangeable::Unsecured) => self.principal * hazard.recovery,
                 Some(Exchangeable::Pledged) => shares + hazard.recovery * (self.principal - shares).max(0.0),
             };
-            Income { total: (hazard.at(now.inside(), x / now.multiple) * payout).into(), ..Income::default() }
+            Income { total: (intensity(x / now.multiple) * payout).into(), ..Income::default() }
         }))
     }
 }

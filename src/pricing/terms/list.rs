@@ -18,7 +18,7 @@ use super::reset::Reset;
 use super::takeover::Takeover;
 use super::{Counted, Hints, Term, Terms, Timeline};
 use crate::deal::resolved::{Contract, Count, Resolved, Right, Window};
-use crate::pricing::market::Market;
+use crate::pricing::market::{Hazard, Market};
 
 /// A clause sees the offers of those before it.
 #[derive(Default)]
@@ -46,7 +46,12 @@ impl<'a> Terms<'a> {
         let (per_x, maturity) = (redemption.parity_per_x(), contract.maturity);
         let is_after_close = deal.calendar.is_after_close;
         let ratio_jumps = !contract.resets.is_empty() || !contract.ratio_steps.is_empty();
-        let mut counts = Counts::new(&deal.calendar, pasts, market.share_volatility(), ratio_jumps);
+        let mut counts = Counts::new(
+            &deal.calendar,
+            pasts,
+            market.share_volatility().max(market.widest_volatility()),
+            ratio_jumps,
+        );
         let mut count = |gate: Gate, trigger: f64, count: Option<Count>, window: Window| {
             let gate = if count?.once { Gate::PutOnce } else { gate };
             Some(counts.add(gate, trigger, count?, window))
@@ -137,7 +142,8 @@ impl<'a> Terms<'a> {
     fn of(Clauses(clauses): Clauses<'a>, market: &Market<'_>, mut hints: Hints, life: Window) -> Self {
         clauses.iter().for_each(|clause| clause.declare(&mut hints));
         // A ratio that grows steadily takes the share's price away from x.
-        hints.equation_varies |= hints.ratio.growth > 0.0 && market.has_hazard_power();
+        hints.equation_varies |= hints.ratio.growth > 0.0 && market.moves_with_share_price();
+        hints.equation_varies |= market.hazard().is_some_and(Hazard::varies);
         let mut by_end: Vec<usize> = (0..clauses.len()).collect();
         by_end.sort_by(|&a, &b| clauses[b].life().to.total_cmp(&clauses[a].life().to));
         let (timeline, parity_per_x) = (Timeline::new(market, &hints, life), hints.parity_per_x);

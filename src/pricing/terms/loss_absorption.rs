@@ -14,10 +14,7 @@ impl Term for Absorption {
     /// Default touches the trigger at the fallen share's price, and so leaves no claim to recover.
     fn income<'a>(&'a self, now: &'a Now<'_>, _: &Offers) -> Option<IncomeAt<'a>> {
         let hazard = now.market.hazard()?;
-        let per_x = self.per_x * (1.0 - hazard.share_drop);
-        Some(Box::new(move |x| Income {
-            total: (hazard.at(now.inside(), x) * per_x * x).into(),
-            ..Income::default()
-        }))
+        let (per_x, intensity) = (self.per_x * (1.0 - hazard.share_drop), hazard.at(now.when()));
+        Some(Box::new(move |x| Income { total: (intensity(x) * per_x * x).into(), ..Income::default() }))
     }
 }

@@ -45,7 +45,7 @@ pub(super) use timeline::{Date, Timeline};
 
 use std::sync::Arc;
 
-use super::market::Market;
+use super::market::{Market, When};
 use crate::deal::resolved::{SAME_TIME, Window};
 
 /// One clause of the bond.
@@ -136,6 +136,10 @@ impl<'a> Now<'a> {
 
     pub fn is_on_date(&self) -> bool {
         self.span.from == self.span.to
+    }
+
+    pub fn when(&self) -> When {
+        When { time: self.time, inside: self.inside() }
     }
 
     /// A time on the same side of every date as this moment.

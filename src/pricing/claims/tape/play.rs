@@ -7,24 +7,22 @@ use super::{ByExit, Exit, Passage, Tape};
 use crate::pde::forward::{Density, Stepper};
 use crate::pde::lanes::Aligned;
 use crate::pde::mesh::Mesh;
-use crate::pricing::claims::Role;
-use crate::pricing::claims::march::Claims;
 use crate::pricing::claims::path_states::{Mixer, Zones};
 use crate::pricing::claims::reset_jump::Place;
 
 /// Where the bond stands today, and the shape of its states.
 pub(crate) struct Start {
-    mesh: Arc<Mesh>,
-    regimes: usize,
-    planes: usize,
-    regime: usize,
-    x: f64,
+    pub mesh: Arc<Mesh>,
+    pub regimes: usize,
+    pub planes: usize,
+    pub regime: usize,
+    pub x: f64,
     /// The line of today's rate in each path state that the bond may be in, and the chance of that.
-    lines: Vec<(usize, f64)>,
+    pub lines: Vec<(usize, f64)>,
     /// The intensity of a takeover, a year.
-    takeover: f64,
+    pub takeover: f64,
     /// How the bond ends on the lowest row. That is no default if the row is a contingent bond's trigger.
-    lowest: Exit,
+    pub lowest: Exit,
 }
 
 /// The chances of the exits that are taken within some `times`, which may be one instant.
@@ -34,48 +32,12 @@ pub(crate) struct Ended {
 }
 
 /// The bond's values at one moment, on each regime.
-pub(crate) struct Snapshot(Vec<Aligned>);
+pub(crate) struct Snapshot(pub Vec<Aligned>);
 
 impl Snapshot {
     /// Their sum, weighed by the `densities` of that moment.
     pub fn mean(&self, densities: &[Density]) -> f64 {
         densities.iter().zip(&self.0).map(|(density, values)| density.mean(values)).sum()
-    }
-}
-
-impl Claims<'_> {
-    /// The bond's values at the moment reached. A forward pass will show its density there.
-    pub fn snapshot(&mut self) -> Snapshot {
-        self.tape.iter_mut().for_each(|tape| tape.passages.push(Passage::Mark));
-        let bonds = self.unknowns.iter_mut().filter(|unknown| unknown.role == Role::Convertible);
-        let values = bonds.map(|bond| {
-            bond.solver.complete();
-            bond.solver.field.values.clone()
-        });
-        Snapshot(values.collect())
-    }
-
-    /// The start of the forward pass, once the march has reached today, where the bond has some `parity`.
-    pub fn start(&self, parity: f64) -> Start {
-        let mesh = &self.unknowns[self.index(Role::Convertible, 0)].solver.field.mesh;
-        let path_states =
-            self.memory.map_or(vec![(0, 1.0)], |memory| memory.today(memory.zone_today(parity)).collect());
-        Start {
-            mesh: Arc::clone(mesh),
-            regimes: self.regimes.len(),
-            planes: self.grid.planes.len(),
-            regime: self.regime_today(),
-            x: self.model.market.spot,
-            lines: path_states
-                .iter()
-                .map(|&(state, chance)| (state * mesh.pitch + self.grid.today, chance))
-                .collect(),
-            takeover: self.model.terms.hints.forces.ending,
-            lowest: match self.model.market.absorption {
-                Some(barrier) if mesh.x[0] <= barrier.trigger => Exit::Absorbed,
-                _ => Exit::Defaulted,
-            },
-        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Writes each part of a march on its tape, if it has one.
+//! Writes each part of a march on a tape.
 
 use std::cell::LazyCell;
 use std::ops::Range;
@@ -6,19 +6,19 @@ use std::sync::Arc;
 
 use super::{Exit, Passage, Tape};
 use crate::pde::Equation;
+use crate::pde::field::Field;
 use crate::pde::forward::{Generator, Stop};
 use crate::pde::jump::Jump;
 use crate::pde::mesh::{Blend, Mesh};
 use crate::pde::operator::End;
-use crate::pde::time::Step;
+use crate::pde::solver::Solver;
+use crate::pricing::claims::Role;
 use crate::pricing::claims::bond_jump::BondJump;
 use crate::pricing::claims::convertible::Bounds;
 use crate::pricing::claims::crossing::Crossing;
-use crate::pricing::claims::march::Claims;
 use crate::pricing::claims::path_states::Zones;
 use crate::pricing::claims::reset_jump::Place;
-use crate::pricing::claims::{Others, Role};
-use crate::pricing::terms::{Link, Model, Offers, Point};
+use crate::pricing::terms::{Link, Model, Point};
 
 impl Tape {
     /// Notes the bond's equation on a regime, for the steps before this moment.
@@ -32,6 +32,53 @@ impl Tape {
         self.current.resize(self.current.len().max(regime + 1), 0);
         self.current[regime] = self.generators.len();
         self.generators.push(Generator::new(mesh, equation, low, self.discounts));
+    }
+
+    /// Notes where the `bond` on a regime has ended at a level that stands for some `times`. It `is_alone` if it depends on
+    /// no other claim.
+    pub(in crate::pricing::claims) fn step(
+        &mut self,
+        model: &Model<'_>,
+        regime: usize,
+        times: Range<f64>,
+        bounds: Bounds<'_>,
+        bond: &Solver,
+        is_alone: bool,
+    ) {
+        let (first, middle) = (self.stops.len(), times.start.midpoint(times.end));
+        let shift = model.market.rates.mean_path(times.start, times.end);
+        if bounds.offers.any() {
+            let loss = |row, line, floors| is_alone.then(|| -bond.gain(row, line, shift, floors));
+            self.finder.in_span(
+                (bounds, &bond.field),
+                model.market.volatility_at(middle),
+                loss,
+                &mut self.stops,
+            );
+            self.credit_calls(first, bounds, &bond.field.mesh, || model.forcing_parity(middle));
+        }
+        let (generator, stops) = (self.current[regime], first..self.stops.len());
+        self.passages.push(Passage::Step { regime, generator, times, shift, stops });
+    }
+
+    /// Notes where some `path_states` of the `bond` on a regime are about to use the rights of the close at a `time`.
+    pub(in crate::pricing::claims) fn counted(
+        &mut self,
+        model: &Model<'_>,
+        (regime, time): (usize, f64),
+        bounds: Bounds<'_>,
+        bond: &Field,
+        path_states: Range<usize>,
+    ) {
+        let first = self.stops.len();
+        self.finder.at_close(bounds, bond, path_states, &mut self.stops);
+        self.credit_calls(first, bounds, &bond.mesh, || model.forcing_parity(time));
+        self.rights(regime, time, first);
+    }
+
+    /// Has the pass show its density at this moment.
+    pub(in crate::pricing::claims) fn mark(&mut self) {
+        self.passages.push(Passage::Mark);
     }
 
     /// Notes the rights in a part of a date, on each regime, and then the payments.
@@ -118,66 +165,5 @@ impl Tape {
             self.zones = Arc::new(zones.clone());
         }
         Arc::clone(&self.zones)
-    }
-}
-
-impl Claims<'_> {
-    /// Notes where the bond has ended at the level that a `step` has reached. That stands for the time half-way to the
-    /// level on each side, which keeps second order while a boundary moves.
-    pub(in crate::pricing::claims) fn record_step(&mut self, step: &Step) {
-        let Some(mut tape) = self.tape.take_if(|_| self.date <= self.model.terms.timeline.maturity) else {
-            return;
-        };
-        let start = step.to - 0.5 * step.growth * (step.from - step.to);
-        let end = if step.from == step.date { step.date } else { step.from.midpoint(step.to) };
-        let (market, shift) = (&self.model.market, self.model.market.rates.mean_path(start, end));
-        let is_alone = self.plan.claims.len() == 1;
-        for regime in 0..self.regimes.len() {
-            let (first, bond) = (tape.stops.len(), self.index(Role::Convertible, regime));
-            if self.regimes[regime].in_span.any() {
-                self.unknowns[bond].solver.complete();
-                let (bounds, solver) =
-                    (self.bounds(&self.regimes[regime].in_span), &self.unknowns[bond].solver);
-                let loss = |row, line, floors| is_alone.then(|| -solver.gain(row, line, shift, floors));
-                tape.finder.in_span(
-                    (bounds, &solver.field),
-                    market.volatility_at(step.to),
-                    loss,
-                    &mut tape.stops,
-                );
-            }
-            let forcing = || self.model.forcing_parity(start.midpoint(end));
-            tape.credit_calls(first, self.bounds(&self.regimes[regime].in_span), &self.grid.mesh, forcing);
-            let (generator, stops) = (tape.current[regime], first..tape.stops.len());
-            tape.passages.push(Passage::Step { regime, generator, times: start..end, shift, stops });
-        }
-        self.tape = Some(tape);
-    }
-
-    /// Notes where some `path_states` of a regime are about to use the `offers` of a close.
-    pub(in crate::pricing::claims) fn record_counted(
-        &mut self,
-        regime: usize,
-        offers: &Offers,
-        path_states: Range<usize>,
-    ) {
-        let Some(mut tape) = self.tape.take() else { return };
-        let (first, bond) = (tape.stops.len(), self.index(Role::Convertible, regime));
-        self.unknowns[bond].solver.complete();
-        tape.finder.at_close(
-            self.bounds(offers),
-            &self.unknowns[bond].solver.field,
-            path_states,
-            &mut tape.stops,
-        );
-        tape.credit_calls(first, self.bounds(offers), &self.grid.mesh, || {
-            self.model.forcing_parity(self.time)
-        });
-        tape.rights(regime, self.time, first);
-        self.tape = Some(tape);
-    }
-
-    fn bounds<'b>(&'b self, offers: &'b Offers) -> Bounds<'b> {
-        Bounds { offers, senior: Others::all(&self.unknowns, 0).field(Role::Senior) }
     }
 }

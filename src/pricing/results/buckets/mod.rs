@@ -26,6 +26,9 @@ pub struct Bucket {
     pub at: Time,
     /// The years from today to it.
     pub years: f64,
+    /// An option's strike, if it states one, in money.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strike: Option<f64>,
     /// Points of dirty price for 0.01 on this point's quote, with the others still and the model fitted again.
     pub value: f64,
     /// A bound on its numerical error, in points; `None` on a fixed grid.
@@ -43,7 +46,7 @@ pub struct Buckets {
     pub rates: Vec<Bucket>,
     /// To the swaps' spreads, the hazards or the spread. A firm has none.
     pub credit: Vec<Bucket>,
-    /// To the volatilities from today to each time.
+    /// To the volatilities from today to each time, or to those of the options.
     pub volatility: Vec<Bucket>,
 }
 
@@ -69,10 +72,12 @@ impl Priced<'_> {
             },
         };
         let [rates, credit, volatility] = [0, 1, 2].map(|curve| {
-            let points = risks.points[curve].times.iter().zip(&lists[curve]);
-            points
-                .map(|(&(at, years), &value)| Bucket { at, years, value, error_estimate: errors[curve] })
-                .collect()
+            let (points, error_estimate) = (&risks.points[curve], errors[curve]);
+            let bucket = |(index, &value): (usize, &f64)| {
+                let (at, years) = points.times[index];
+                Bucket { at, years, strike: points.strike(index), value, error_estimate }
+            };
+            lists[curve].iter().enumerate().map(bucket).collect()
         });
         Ok(Some(Buckets { rates, credit, volatility }))
     }

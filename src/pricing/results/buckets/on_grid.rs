@@ -16,7 +16,7 @@ use crate::pricing::solve::Priced;
 use crate::pricing::terms::Model;
 
 /// The move of a point from which its effect on the curves is found. No solve sees it, so it can be slight.
-const SLIGHT: f64 = 1e-7;
+const SLIGHT: f64 = 1e-5;
 
 /// How one bucket is found.
 enum Way {
@@ -70,9 +70,7 @@ impl<'a> Risks<'a> {
             }
             let input = if curve == Curve::Variance { Input::Volatility } else { Input::ParallelRates };
             let step = own.nearness(index) * response.step(input, model.market.volatility);
-            let room = [-1.0, 1.0]
-                .map(|side| if own.moved(index, 2.5 * side * step).is_ok() { 2.5 * step } else { 0.0 });
-            Bump::along(step, room, response, |by| own.moved(index, by)).map(Way::Bump)
+            Bump::along(step, [1.0; 2], response, |by| own.moved(index, by)).map(Way::Bump)
         };
         let [rates, credit, variance] = Curve::ALL.map(|curve| {
             (0..points[curve as usize].times.len()).map(|index| way(curve, index)).collect::<Result<Vec<_>>>()

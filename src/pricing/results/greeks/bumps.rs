@@ -79,18 +79,23 @@ impl Bump {
         let step = step.min(0.4 * room[0].max(room[1]));
         let inwards = if room[1] > room[0] { step } else { -step };
         let one_sided = |step: f64| vec![(step, 2.0 / step), (2.0 * step, -0.5 / step)];
-        let stencils = if response == Response::Smooth {
-            let tiny = TANGENT * inwards;
-            vec![vec![(tiny, 1.0 / tiny)]]
+        let (tiny, least) = (TANGENT * inwards, room[0].min(room[1]));
+        let (stencils, wanted) = if response == Response::Smooth {
+            ([Some(vec![(tiny, 1.0 / tiny)]), Some(vec![(-tiny, -1.0 / tiny)]), None], 1)
         } else {
-            let least = room[0].min(room[1]);
             let central = (least > step).then(|| vec![(-step, -0.5 / step), (step, 0.5 / step)]);
             let outwards = (least > 2.0 * step).then(|| one_sided(-inwards));
-            [central, Some(one_sided(inwards)), outwards].into_iter().flatten().collect()
+            ([central, Some(one_sided(inwards)), outwards], 3)
         };
-        let moved = |(by, weight)| Ok((shift(by)?, weight));
-        let stencils = stencils.into_iter().map(|moves| moves.into_iter().map(moved).collect());
-        Ok(Self { stencils: stencils.collect::<Result<_>>()? })
+        // Other keys may rule out a move that the room allows, as the rest of a curve does.
+        let mut failure = None;
+        let moved = |moves: Vec<(f64, f64)>| {
+            let stencil =
+                moves.into_iter().map(|(by, weight)| Ok((shift(by)?, weight))).collect::<Result<Stencil>>();
+            stencil.map_err(|error| failure = Some(error)).ok()
+        };
+        let stencils: Vec<_> = stencils.into_iter().flatten().filter_map(moved).take(wanted).collect();
+        failure.filter(|_| stencils.is_empty()).map_or(Ok(Self { stencils }), Err)
     }
 
     /// The slopes of the figures that `solve` gives, per unit of the input. Unmoved, they are `base`. They are from the
