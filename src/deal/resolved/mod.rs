@@ -98,6 +98,19 @@ impl Contract {
         self.perpetual.map_or(self.maturity, |perpetual| perpetual.life.clamp(5.0, 20.0))
     }
 
+    /// How much an error at `time` counts today, beside one in the first years. It is one but for a perpetual bond, where
+    /// it fades with the discount once two lives and the years that are shown have passed.
+    pub fn weight_at(&self, time: f64) -> f64 {
+        self.perpetual.map_or(1.0, |Perpetual { life, .. }| {
+            ((self.shown_until().max(2.0 * life) - time) / life).min(0.0).exp()
+        })
+    }
+
+    /// The share of a resolution in time that is wanted at `time`. Errors of second order then add up to the least for the work.
+    pub fn fineness_at(&self, time: f64) -> f64 {
+        self.perpetual.map_or(1.0, |_| self.weight_at(time).cbrt())
+    }
+
     /// Whether a call can be paid in cash. Above its price, a trigger leaves only calls that force conversion.
     pub fn has_cash_call(&self) -> bool {
         self.calls.iter().any(|call| call.trigger <= call.price.max(call.price_at(call.window.to)))

@@ -319,7 +319,7 @@ impl Unknowns for Claims<'_> {
         self.watch.step(self.unknowns.iter().map(|unknown| unknown.solver.field.values.len()))?;
         match self.splitter.take() {
             Some(mut splitter) => {
-                splitter.step(self, step)?;
+                splitter.step(self, step, self.model.deal.contract.weight_at(step.to))?;
                 self.splitter = Some(splitter);
             }
             None => self.step_whole(step)?,

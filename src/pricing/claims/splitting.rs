@@ -67,11 +67,11 @@ impl Splitter {
         })
     }
 
-    /// Takes the `claims` through a step, in as many parts as it needs.
-    pub fn step(&mut self, claims: &mut impl Stepped, whole: &Step) -> Result<()> {
+    /// Takes the `claims` through a step, in as many parts as it needs. Its errors count today by a `weight`.
+    pub fn step(&mut self, claims: &mut impl Stepped, whole: &Step, weight: f64) -> Result<()> {
         // An error in the cash part moves today's price by what the spread takes of it until then. The root allows
         // for the rights that it moves too.
-        let allowed = self.allowed / (-(-self.spread * whole.from).exp_m1()).sqrt();
+        let allowed = self.allowed / weight / (-(-self.spread * whole.from).exp_m1()).sqrt();
         // The solvers' predictors are for a step of the `expected` length.
         let (mut from, mut expected) = (whole.from, whole.from - whole.to);
         let shortest = expected / MOST_PARTS;

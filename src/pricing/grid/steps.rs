@@ -10,6 +10,8 @@ struct BaseSpan {
     span: Span,
     /// The stiffness across rates that its obstacles bear, if it has any.
     limit: Option<f64>,
+    /// The share of any resolution that it takes.
+    fineness: f64,
 }
 
 impl BaseSpan {
@@ -69,7 +71,11 @@ impl Steps {
             let lies_along = pair[1].puttable || has_cash_call && pair[1].callable;
             let limit = if lies_along { STIFFNESS_LIMIT } else { 4.0 * STIFFNESS_LIMIT };
             let limit = (end <= maturity).then_some(limit);
-            BaseSpan { span: Span { start, end, count: count as usize, pace, lands }, limit }
+            BaseSpan {
+                span: Span { start, end, count: count as usize, pace, lands },
+                limit,
+                fineness: contract.fineness_at(start),
+            }
         });
         Self { spans: spans.collect(), own: timeline.maturity }
     }
@@ -95,7 +101,14 @@ impl Steps {
     /// nothing else damps it.
     pub fn at(&self, time: usize, x: usize) -> impl Iterator<Item = usize> {
         let resolution = move |pace: Pace| if pace == Pace::Even { time.max(x) } else { time };
-        self.spans.iter().map(move |base| base.span.count * resolution(base.span.pace))
+        let count = move |base: &BaseSpan| base.span.count * resolution(base.span.pace);
+        self.spans.iter().map(move |base| {
+            if base.fineness < 1.0 {
+                (count(base) as f64 * base.fineness).ceil() as usize
+            } else {
+                count(base)
+            }
+        })
     }
 
     /// Each span's graded steps, for about `steps` of all kinds in the convertible's life.
@@ -142,9 +155,9 @@ impl Steps {
 
     /// All the steps in the convertible's life, and about how many times the base grid's they are.
     pub fn count(&self, spans: &[Span]) -> (usize, usize) {
-        let graded = |spans: &mut dyn Iterator<Item = &Span>| {
-            spans.take(self.own).map(|span| span.count).sum::<usize>()
-        };
+        let whole = self.spans[..self.own].partition_point(|base| base.fineness == 1.0).max(1);
+        let graded =
+            |spans: &mut dyn Iterator<Item = &Span>| spans.take(whole).map(|span| span.count).sum::<usize>();
         let (base, own) = (graded(&mut self.spans.iter().map(|base| &base.span)), graded(&mut spans.iter()));
         (spans[..self.own].iter().map(Span::steps).sum(), ((own + base / 2) / base).max(1))
     }

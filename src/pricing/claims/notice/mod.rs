@@ -73,6 +73,8 @@ impl<'a> Notices<'a> {
 
     fn solve(&mut self, call: usize, stretch: Stretch) -> Result<Solved> {
         let resolution = self.resolution[usize::from(!stretch.starts_today())];
+        let resolution =
+            (resolution as f64 * self.model.deal.contract.fineness_at(stretch.times.from)).ceil() as usize;
         let times = stretch.samples(resolution);
         let mut bonds = times
             .iter()
