@@ -16,6 +16,8 @@ fn every_check_passes_and_no_source_is_left_out() {
         ("hard/", 7),
         ("terms/", 38),
         ("combinations/", 27),
+        ("clauses/", 11),
+        ("contingent/", 7),
         ("brennan-schwartz/", 10),
         ("ayache/", 4),
         ("lyon/", 9),

@@ -134,7 +134,7 @@ fn a_holder_who_may_put_does_so_before_the_trigger() {
 
 #[test]
 fn below_its_trigger_the_bond_is_its_shares() {
-    let settings = Settings::new().greeks(true);
+    let settings = Settings::new().greeks(true).outcomes(true);
     let fallen = price_with(
         &with(&coco(), json!({ "share": { "price": 30 }, "bond": { "maturity": 4.5 } })),
         &settings,
@@ -144,6 +144,7 @@ fn below_its_trigger_the_bond_is_its_shares() {
             && (fallen.greeks.as_ref().unwrap().delta - 1.0).abs() < 1e-6,
         "{fallen:?}"
     );
+    assert_eq!((fallen.greeks.unwrap().theta, fallen.outcomes.unwrap().chances.absorbed), (0.0, 1.0));
     let written_off =
         json!({ "share": { "price": 40 }, "bond": { "loss_absorption": { "conversion_price": null } } });
     assert_eq!(price_with(&with(&coco(), written_off), &settings).dirty_price, 0.0);

@@ -7,6 +7,9 @@ use serde_json::{Value, json};
 
 use crate::draw::Draw;
 
+/// Adds one term.
+type Term = fn(&mut Widening);
+
 struct Widening {
     draw: Draw,
     deal: Value,
@@ -21,7 +24,7 @@ pub fn widened(deal: Value, seed: u64) -> Value {
     let coupons: Vec<f64> = flows.iter().map(|flow| flow.years).collect();
     let maturity = coupons.last().copied().unwrap_or(0.01);
     let mut own = Widening { draw: Draw::new(!seed), deal, coupons, maturity };
-    let terms: [(f64, fn(&mut Widening)); 12] = [
+    let terms: [(f64, Term); 12] = [
         (0.3, Widening::loss_absorption),
         (0.2, Widening::perpetual),
         (0.3, Widening::refix),
@@ -58,11 +61,22 @@ impl Widening {
         }
     }
 
+    fn today(&self) -> Option<Date> {
+        self.deal.get("valuation_date")?.as_str()?.parse().ok()
+    }
+
+    /// So many `years` from today, as a date if the deal has dates.
+    fn after(&self, years: f64) -> Value {
+        self.today().map_or(json!(years), |today| json!(today + ((365.0 * years).round() as i32).days()))
+    }
+
     /// A time within the given shares of the life; half of them fall on the next coupon date.
-    fn time(&mut self, low: f64, high: f64) -> f64 {
+    fn time(&mut self, low: f64, high: f64) -> Value {
         let time = self.maturity * self.draw.between(low, high);
-        let next = self.coupons.iter().find(|&&coupon| time <= coupon && coupon < high * self.maturity);
-        if self.draw.chance(0.5) { next.copied().unwrap_or(time) } else { time }
+        let next =
+            self.coupons.iter().copied().find(|&coupon| time <= coupon && coupon < high * self.maturity);
+        let on_coupon = self.draw.chance(0.5);
+        self.after(next.filter(|_| on_coupon).unwrap_or(time))
     }
 
     fn conversion_price(&self) -> Option<f64> {
@@ -94,8 +108,7 @@ impl Widening {
 
     /// Gives a dated bond an issue date, if it has none.
     fn issue(&mut self) {
-        let today = self.deal.get("valuation_date").and_then(|today| today.as_str()?.parse::<Date>().ok());
-        if let Some(today) = today.filter(|_| self.deal["bond"].get("issue_date").is_none()) {
+        if let Some(today) = self.today().filter(|_| self.deal["bond"].get("issue_date").is_none()) {
             self.deal["bond"]["issue_date"] = json!(today - self.draw.0.i32(1..2000).days());
         }
     }
@@ -175,6 +188,6 @@ impl Widening {
         let (from, amount) = (self.draw.between(-2.0, every), price * every * self.draw.between(0.005, 0.04));
         let growth = self.draw.between(-0.02, 0.03);
         self.deal["share"]["dividends"] =
-            json!([{ "from": from, "every": every, "amount": amount, "growth": growth }]);
+            json!([{ "from": self.after(from), "every": every, "amount": amount, "growth": growth }]);
     }
 }

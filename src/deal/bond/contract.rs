@@ -82,6 +82,7 @@ impl Bond {
             exchangeable: self.exchangeable,
             takeover: None,
             loss_absorption: self.loss_absorption.as_ref().map(|terms| terms.resolve(face)),
+            is_absorbed: false,
             perpetual: None,
         };
         Ok((contract, maturity))

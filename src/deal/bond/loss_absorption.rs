@@ -2,7 +2,7 @@
 
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::money;
-use crate::deal::resolved::{self, Contract, Quote, Resolved, Underlying, Window};
+use crate::deal::resolved::{self, Contract, Quote, Resolved, Underlying};
 
 table! {
     /// The first time that the trigger is touched the bond ends, and accrued interest is lost. Default touches it too, at
@@ -51,7 +51,9 @@ impl Resolved {
         deal.contract = Contract {
             ratio: terms.shares,
             redemption: 0.0,
-            conversion: vec![Window { from: 0.0, to: deal.contract.maturity }],
+            mandatory_ratio: Some(terms.shares),
+            conversion: Vec::new(),
+            is_absorbed: true,
             coupons: Default::default(),
             quoted_accrual: Default::default(),
             loss_absorption: None,

@@ -164,6 +164,7 @@ impl BondBuilder {
     /// Allows conversion only from `from` to `to`, both included, rather than at any time.
     #[must_use]
     pub fn conversion_between(mut self, from: impl Into<Time>, to: impl Into<Time>) -> Self {
+        self.bond.conversion.truncate(1);
         let window = self.conversion();
         (window.at, window.from, window.to) = (None, Some(from.into()), Some(to.into()));
         self
@@ -172,6 +173,7 @@ impl BondBuilder {
     /// Allows conversion on one date only.
     #[must_use]
     pub fn conversion_at(mut self, time: impl Into<Time>) -> Self {
+        self.bond.conversion.truncate(1);
         let window = self.conversion();
         (window.at, window.from, window.to) = (Some(time.into()), None, None);
         self
@@ -187,7 +189,9 @@ impl BondBuilder {
     }
 
     fn conversion(&mut self) -> &mut Conversion {
-        self.bond.conversion.resize_with(1, Conversion::empty);
+        if self.bond.conversion.is_empty() {
+            self.bond.conversion.push(Conversion::empty());
+        }
         &mut self.bond.conversion[0]
     }
 

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use jiff::SignedDuration;
 
 use crate::deal::keys::limits::{Checked, missing, refuse};
+use crate::deal::keys::stated::Stated;
 use crate::deal::resolved::SAME_TIME;
 use crate::deal::{Date, Time};
 
@@ -85,7 +86,7 @@ impl Clock {
 
     /// A time that must be given, and the years from today to it.
     pub(crate) fn required(&mut self, key: impl Display, time: Option<Time>) -> Checked<(Time, f64)> {
-        let time = time.ok_or_else(|| missing(&key, "given, in years from today or as a date"))?;
+        let time = time.ok_or_else(|| missing(&key, Time::WANTED))?;
         Ok((time, self.years(key, time)?))
     }
 

@@ -206,5 +206,12 @@ impl Stated for Tenor {
 
 shapes! {
     Date => Shape::Date;
-    Time => Shape::Time;
+}
+
+impl Stated for Time {
+    const WANTED: &str = "given, in years from today or as a date";
+
+    fn list(key: Key, all: &mut Vec<Key>) {
+        all.push(Key { shape: Shape::Time, ..key });
+    }
 }

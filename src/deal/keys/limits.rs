@@ -110,18 +110,18 @@ impl Limit {
 
     /// Passes a key that is given and within the limit, where only other keys make it required.
     pub(crate) fn required(self, key: impl Display, value: Option<f64>) -> Checked<f64> {
-        self.check(&key, value.ok_or_else(|| not_given(&key, Some(self)))?)
+        self.check(&key, value.ok_or_else(|| self.missing(&key))?)
+    }
+
+    /// The error for a required key that is absent.
+    pub(crate) fn missing(self, key: impl Display) -> InputError {
+        missing(key, format!("given: {}", self.allowed))
     }
 
     /// Whether only whole numbers will do.
     pub(crate) fn is_whole(self) -> bool {
         matches!(self.unit, Unit::Whole)
     }
-}
-
-/// The error for a required key that is absent. Only numbers have a `limit`.
-pub(crate) fn not_given(key: impl Display, limit: Option<Limit>) -> InputError {
-    missing(key, limit.map_or("given".into(), |limit| format!("given: {}", limit.allowed)))
 }
 
 /// Shows a number in full, unless that would take hundreds of digits.

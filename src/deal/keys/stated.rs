@@ -83,6 +83,9 @@ impl Key {
 
 /// A type that a key may hold.
 pub(crate) trait Stated {
+    /// What a required key of this type must be, if it is absent and has no range to tell.
+    const WANTED: &str = "given";
+
     /// Adds `key`, given this type's shape, and then all the keys within it. A number's unit is its shape already.
     fn list(key: Key, all: &mut Vec<Key>);
 
@@ -121,6 +124,8 @@ impl Stated for f64 {
 }
 
 impl<T: Stated> Stated for Option<T> {
+    const WANTED: &str = T::WANTED;
+
     fn list(key: Key, all: &mut Vec<Key>) {
         T::list(key, all);
     }

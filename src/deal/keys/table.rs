@@ -67,9 +67,11 @@ macro_rules! table {
                 /// Checks each key by itself. `prefix` is what comes before a key's name in a message.
                 pub(crate) fn check_keys(&self, prefix: &dyn std::fmt::Display) -> Checked<()> {
                     $(
-                        let limit = None $(.or(Some($range)))?;
+                        let limit: Option<Limit> = None $(.or(Some($range)))?;
                         let key = format_args!("{prefix}{}", stringify!($key));
-                        $(if $required && is_absent(&self.$key) { return Err(not_given(key, limit)) })?
+                        $(if $required && is_absent(&self.$key) {
+                            return Err(limit.map_or(missing(key, <$kind>::WANTED), |limit| limit.missing(key)));
+                        })?
                         self.$key.check(&key, limit)?;
                     )*
                     Ok(())
@@ -77,6 +79,8 @@ macro_rules! table {
             }
 
             impl Stated for $name {
+                const WANTED: &str = "given, as a table";
+
                 fn list(table: Key, all: &mut Vec<Key>) {
                     all.push(Key { shape: Shape::Table, ..table.clone() });
                     $(

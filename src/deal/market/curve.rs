@@ -11,11 +11,11 @@ pub(crate) fn points(
     clock: &mut Clock,
 ) -> Checked<Vec<(f64, f64)>> {
     let times = clock.tenors(key, points.clone().map(|point| point.0))?;
-    let check = |(index, ((given, level), time)): (usize, ((Option<Time>, Option<f64>), f64))| match given {
-        Some(given) if time <= 0.0 => Err(refuse(format_args!("{key}[{index}].at"), given, "after today")),
-        _ => Ok((time, level.unwrap_or_default())),
-    };
-    points.zip(times).enumerate().map(check).collect()
+    // They rise, so only the first can be too early.
+    if let Some((Some(first), _)) = points.clone().next().filter(|_| times[0] <= 0.0) {
+        return Err(refuse(format_args!("{key}[0].at"), first, "after today"));
+    }
+    Ok(times.into_iter().zip(points.filter_map(|point| point.1)).collect())
 }
 
 /// The mean of `of` the level from today to `end`. There is at least one step.

@@ -75,6 +75,8 @@ pub(crate) struct Contract {
     pub takeover: Option<Takeover>,
     /// Only beside terms that leave x as the share's price or the firm's value. It has not been touched.
     pub loss_absorption: Option<LossAbsorption>,
+    /// Whether it has been. What is left is a mandatory that settles at once.
+    pub is_absorbed: bool,
     /// With this, `maturity` is only a horizon.
     pub perpetual: Option<Perpetual>,
 }

@@ -260,7 +260,7 @@ impl Priced<'_> {
             let claims = march.finish()?;
             let state = claims.states()?.at(x, line);
             let (exit, parity) = (state.exit(x, line), state.point(x, line).parity);
-            if let Some(exit) = exit {
+            if let Some(exit) = model.deal.contract.is_absorbed.then_some(Exit::Absorbed).or(exit) {
                 let chances = std::array::from_fn(|own| f64::from(own == exit as usize));
                 tally.add(Ended { times: 0.0..0.0, chances }, model);
             } else if let Some(tape) = &claims.tape {
