@@ -4,12 +4,9 @@ use super::calendar::clock::Clock;
 use super::input::Input;
 use super::market::credit::{CreditModel, HazardPoint, SpreadPoint};
 use super::market::share::VolatilityPoint;
-use super::resolved::Curve;
+use super::resolved::{Curve, TENORS};
 use super::{Credit, Deal, DealSpec, Time};
 use crate::error::Result;
-
-/// The points of a flat input, in years, up to the first that is not before maturity.
-pub(crate) const TENORS: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
 
 /// One of a deal's curves, point by point.
 pub(crate) struct Points {
@@ -44,8 +41,7 @@ impl Points {
                         credit.hazard_curve =
                             tenors().map(|at| HazardPoint { at, hazard: Some(hazard) }).collect();
                     }
-                    let swaps = credit.cds.iter().map(|quote| quote.at);
-                    swaps.chain(credit.hazard_curve.iter().map(|point| point.at)).collect()
+                    credit.hazard_times().collect()
                 }
             }
             (Curve::Variance, None) => Vec::new(),

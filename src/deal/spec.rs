@@ -157,10 +157,12 @@ impl DealSpec {
 
         // Swaps and fixings need the discount curve.
         if let resolved::Underlying::Share(share) = &mut underlying {
-            self.credit.as_ref().unwrap_or(&Credit::hazard(0.0)).apply(share, &contract, &rates, clock)?;
-            let swaps = self.credit.as_ref().and_then(|credit| credit.swaps_to_keep(share, maturity.years));
+            let riskless = Credit::hazard(0.0);
+            let credit = self.credit.as_ref().unwrap_or(&riskless);
+            credit.apply(share, &contract, &rates, clock)?;
             if let Some((stated, price)) = self.share.as_ref().zip(share_price) {
-                share.targets = stated.targets(price, swaps, exchange, clock)?;
+                let swaps = credit.swaps_to_keep(share, maturity.years, clock)?;
+                share.targets = stated.targets(price, credit, swaps, exchange, clock)?;
             }
         }
         bond.settle(&mut contract, settlement, &rates, clock)?;

@@ -71,6 +71,14 @@ fn with_random_rates_and_a_hazard_that_follows_the_share() {
     matches_repricing(&stated, [RATES, ("/credit/hazard_curve", "hazard"), VOLATILITIES]);
 }
 
+#[test]
+fn with_swaps_that_are_fitted_again() {
+    matches_repricing(
+        &with(&on_curves(), json!({ "credit": { "hazard_power": 1.5 } })),
+        [RATES, SWAPS, VOLATILITIES],
+    );
+}
+
 /// Its coupons move with the curve, which no density can tell.
 #[test]
 fn for_a_floater_that_is_fixed_in_advance() {
@@ -100,6 +108,13 @@ fn a_flat_input_has_the_usual_tenors_and_each_list_sums_to_its_greek() {
     let mut checks = Checks::default();
     for (stated, greeks) in [
         (share_deal(), own),
+        (
+            with(
+                &share_deal(),
+                json!({ "credit": { "cds": curve("spread", &[(1.0, 0.03), (2.0, 0.03), (3.0, 0.03), (5.0, 0.03)]), "hazard_power": 2 } }),
+            ),
+            own,
+        ),
         (with(&share_deal(), json!({ "rates": vasicek, "credit": { "hazard": 0.03 } })), own),
         (with(&firm_deal(), json!({ "firm": { "senior": { "principal": 80, "maturity": 8 } } })), own),
         (with(&firm_deal(), json!({ "firm": quoted })), of_shares),

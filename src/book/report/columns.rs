@@ -4,7 +4,7 @@ use crate::book::cell::Cell;
 use crate::book::day::{Change, Day};
 use crate::book::heading::DATE;
 use crate::book::position::Holding;
-use crate::deal::points::TENORS;
+use crate::deal::resolved::TENORS;
 use crate::pricing::Quote;
 use crate::pricing::{Buckets, Chances, Greek, ImpliedInput, Valuation};
 use crate::warning::Warning;

@@ -175,10 +175,19 @@ impl Credit {
 
     /// The years for which swaps are to stay matched, if they give the `share` a hazard that follows it. Bonds that mature
     /// within the same year, or before the last swap, then share one fit.
-    pub(crate) fn swaps_to_keep(&self, share: &resolved::Share, maturity: f64) -> Option<f64> {
-        let last = share.hazard_steps.last().map_or(0.0, |step| step.0);
-        (!self.cds.is_empty() && share.hazard_power != 0.0)
-            .then(|| maturity.ceil().max(last).min(LONGEST_FIT))
+    pub(crate) fn swaps_to_keep(
+        &self,
+        share: &resolved::Share,
+        maturity: f64,
+        clock: &mut Clock,
+    ) -> Checked<Option<f64>> {
+        let Some(last) = self.cds.last().filter(|_| share.hazard_power != 0.0) else { return Ok(None) };
+        Ok(Some(maturity.ceil().max(clock.tenor("credit.cds", last.at)?.1).min(LONGEST_FIT)))
+    }
+
+    /// The time of each point of its hazard, in whichever form.
+    pub(crate) fn hazard_times(&self) -> impl Iterator<Item = Option<Time>> {
+        self.cds.iter().map(|quote| quote.at).chain(self.hazard_curve.iter().map(|point| point.at))
     }
 
     /// Gives `share` this default risk. A model that is picked by name checks the other's keys, and then ignores them.

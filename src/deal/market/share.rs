@@ -9,7 +9,7 @@ use crate::deal::calendar::closes::Closes;
 use crate::deal::keys::limits::{Checked, VOLATILITY, forbid, refuse};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{money, rate, volatility};
-use crate::deal::resolved::{self, Fitted, Targets};
+use crate::deal::resolved::{self, Fitted, TENORS, Targets};
 use crate::deal::{Credit, Date, Dividend, OptionQuote, Time};
 
 /// The share in the share-price model, where default risk is a separate input.
@@ -195,6 +195,7 @@ impl ShareSpec {
     pub(crate) fn targets(
         &self,
         price: f64,
+        credit: &Credit,
         swaps: Option<f64>,
         exchange: Exchange,
         clock: &mut Clock,
@@ -205,7 +206,10 @@ impl ShareSpec {
             return Ok(None);
         };
         let dividends = self.dividends_by(horizon, exchange, clock)?;
-        Ok(Some(Targets { options, has_swaps: swaps.is_some(), price, horizon, dividends, exchange }))
+        let stated = self.volatility_curve.iter().map(|point| point.at).chain(credit.hazard_times());
+        let knots =
+            stated.map(|at| Ok(clock.tenor("at", at)?.1)).chain(TENORS.map(Ok)).collect::<Checked<_>>()?;
+        Ok(Some(Targets { knots, options, has_swaps: swaps.is_some(), price, horizon, dividends, exchange }))
     }
 
     /// Each volatility that it quotes, in whichever form.

@@ -2,6 +2,9 @@
 
 use super::{Credit, Quote, Resolved, Underlying};
 
+/// The points of a flat input, in years, up to the first that is not before maturity.
+pub(crate) const TENORS: [f64; 8] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
+
 /// One of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Curve {
@@ -23,8 +26,27 @@ pub(crate) fn level_at(steps: &[(f64, f64)], time: f64) -> Option<f64> {
 }
 
 impl Resolved {
+    /// How much higher a curve is in a `moved` deal, from `start` to `end`. A fitted factor on the hazard counts as the
+    /// change in its level that would do as much.
+    pub fn rise(&self, moved: &Self, curve: Curve, start: f64, end: f64) -> f64 {
+        let [own, other] = [self, moved].map(|deal| deal.level(curve, start, end));
+        let (Curve::Credit, Underlying::Share(share), Underlying::Share(moved)) =
+            (curve, &self.underlying, &moved.underlying)
+        else {
+            return other - own;
+        };
+        let growth = |part: f64| {
+            let time = start + part * (end - start);
+            moved.fitted.hazard_factor(time) / share.fitted.hazard_factor(time) - 1.0
+        };
+        other - own
+            + (own - share.hazard_floor).max(0.0)
+                * 0.25
+                * [0.125, 0.375, 0.625, 0.875].map(growth).iter().sum::<f64>()
+    }
+
     /// A curve's level from `start` to `end`, between which it does not step.
-    pub fn level(&self, curve: Curve, start: f64, end: f64) -> f64 {
+    fn level(&self, curve: Curve, start: f64, end: f64) -> f64 {
         let at = |mean: f64, steps: &[(f64, f64)]| level_at(steps, start.midpoint(end)).unwrap_or(mean);
         match (curve, &self.underlying) {
             (Curve::Rates, _) => (self.rates.integral(end) - self.rates.integral(start)) / (end - start),
@@ -71,7 +93,7 @@ impl Resolved {
     pub fn without_curves(mut self) -> Self {
         self.rates.shifts.clear();
         if let Underlying::Share(share) = &mut self.underlying {
-            share.fitted.miss = None;
+            (share.fitted.miss, share.fitted.hazard_factors) = (None, Vec::new());
         }
         // Its error and its life follow from the curves, and its horizon is the maturity.
         self.contract.perpetual = None;

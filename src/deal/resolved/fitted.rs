@@ -15,6 +15,9 @@ pub(crate) struct Targets {
     /// The years that the fit covers, and the dividends in them. They may pass the bond's maturity.
     pub horizon: f64,
     pub dividends: Vec<Dividend>,
+    /// The times at which the volatility or the hazard could step, even if it is flat. The fit has a level at each, so that
+    /// its error does not jump when one point moves.
+    pub knots: Vec<f64>,
     pub exchange: Exchange,
 }
 

@@ -8,7 +8,7 @@ pub(crate) mod discount;
 mod fitted;
 mod terms;
 
-pub(crate) use curves::{Curve, level_at};
+pub(crate) use curves::{Curve, TENORS, level_at};
 pub(crate) use discount::mean_forward;
 pub(crate) use fitted::{Fitted, OptionQuote, Smile, Targets};
 pub use terms::Exchangeable;

@@ -115,7 +115,11 @@ impl<'a> Passes<'a> {
     /// One of the grids, taken on to the time `until` with the volatility of a trial `share`.
     pub fn advanced(&mut self, grid: usize, share: &mut Share, until: f64) -> Pass {
         let mut pass = self.grids[grid].clone();
-        let knots = share.hazard_steps.iter().chain(&share.volatility_steps).map(|step| step.0);
+        let knots = share
+            .volatility_steps
+            .iter()
+            .map(|step| step.0)
+            .chain(self.problem.targets.knots.iter().copied());
         let mut ends: Vec<f64> =
             knots.chain(share.dividends.iter().map(|dividend| dividend.at)).chain([until]).collect();
         ends.retain(|&end| pass.time < end && end <= until);

@@ -10,6 +10,7 @@ use crate::deal::points::Points;
 use crate::deal::resolved::{Curve, Resolved, SAME_TIME};
 use crate::error::Result;
 use crate::pricing::grid::Discretisation;
+use crate::pricing::market::Hazard;
 use crate::pricing::read::{Quantities, read};
 use crate::pricing::results::greeks::{Bump, Quotes, Response, Slopes, figures};
 use crate::pricing::solve::Priced;
@@ -58,10 +59,7 @@ impl<'a> Risks<'a> {
                 Ok(moved) => (moved, SLIGHT),
                 Err(_) => (own.moved(index, -SLIGHT)?, -SLIGHT),
             };
-            let change = |curve, piece: &[f64]| {
-                (moved.resolved().level(curve, piece[0], piece[1]) - base.level(curve, piece[0], piece[1]))
-                    / by
-            };
+            let change = |curve, piece: &[f64]| base.rise(moved.resolved(), curve, piece[0], piece[1]) / by;
             let moves =
                 Vec::from_iter(knots.windows(2).map(|piece| Curve::ALL.map(|curve| change(curve, piece))));
             let is_idle = || moves.as_flattened().iter().all(|&change| change == 0.0);
@@ -148,7 +146,14 @@ impl<'a> Risks<'a> {
 fn knots(model: &Model<'_>, points: &[Points]) -> Vec<f64> {
     let timeline = &model.terms.timeline;
     let times = points.iter().flat_map(|points| &points.times).map(|time| time.1);
+    // A fitted hazard moves a little more with each month.
+    let halves = if model.market.hazard().is_some_and(Hazard::varies) {
+        2.0 * timeline.horizon().min(50.0)
+    } else {
+        0.0
+    };
     let mut knots: Vec<f64> = times
+        .chain((1..=halves as u32).map(|half| 0.5 * f64::from(half)))
         .chain([0.0, f64::INFINITY])
         .map(|time| timeline.snapped(time.min(timeline.horizon())))
         .collect();
