@@ -26,7 +26,7 @@ pub struct PricedRow {
     /// The [row's warnings](Row::warnings), and then the valuation's own.
     pub warnings: Vec<Warning>,
     /// The input that its quote implies, if one was asked for and the row has a price.
-    pub(super) implied: Option<Result<f64>>,
+    pub implied: Option<Result<f64>>,
     /// What its holder has been paid by the day of each scenario, in points.
     pub(super) paid: Vec<f64>,
     pub(super) holding: Option<Holding>,

@@ -170,8 +170,7 @@ impl Input {
                 spec.share.as_ref().map(|share| share.borrow.unwrap_or(0.0)),
                 BELOW_ONE,
             ),
-            // A yield near its limit can only fall.
-            (Self::Dividends, _) => Ok(Reading { key: "dividends", value: Some(1.0), range: 0.0..=1.0 }),
+            (Self::Dividends, _) => Ok(more_dividends(deal)),
             (Self::FxRate, _) => match &spec.fx {
                 Some(fx) => single("fx.rate", fx.rate, POSITIVE),
                 None => lacking("another without [fx]"),
@@ -376,6 +375,17 @@ fn set_hazards(credit: &mut Credit, value: f64, steps: &[(f64, f64)], deal: &Dea
         return Err(refuse("credit.hazard", value, "high enough that credit.cds needs no negative hazard"));
     }
     Ok(())
+}
+
+/// The factor only rises, since a dividend often stands at the very threshold of its protection, where the price bends.
+fn more_dividends(deal: &Deal) -> Reading {
+    let (dated, yearly) = match &deal.resolved().underlying {
+        Underlying::Share(share) => (&share.dividends, share.dividend_yield),
+        Underlying::Firm(firm) => (&firm.dividends, firm.dividend_yield.max(firm.dividend_yield_converted)),
+    };
+    // None may come to take the whole price.
+    let largest = dated.iter().map(|dividend| dividend.fraction).fold(yearly.max(0.5), f64::max);
+    Reading { key: "dividends", value: Some(1.0), range: 1.0..=largest.recip() }
 }
 
 /// Every figure that states a dividend.

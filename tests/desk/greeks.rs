@@ -61,3 +61,11 @@ fn the_premium_is_repaid_by_the_coupon_less_the_dividends() {
     assert_near(valuation.breakeven_years.unwrap(), premium / (3.0 - 2.0), 1e-9);
     assert_eq!(with(&note(), &[("share.dividend_yield", "2%")]).price().unwrap().breakeven_years, None);
 }
+
+#[test]
+fn a_dividend_at_its_threshold_is_protected_from_any_more() {
+    let at_threshold = [("bond.dividend_protection.threshold", "2"), ("bond.call_notice_days", "30")];
+    let deal = with(&note(), &at_threshold);
+    let more = with(&deal, &[("share.dividends[0].amount", "2.2"), ("share.dividends[1].amount", "2.2")]);
+    assert_near(greeks(&deal).dividends.unwrap(), (dirty(&more) - dirty(&deal)) / 10.0, 1e-3);
+}
