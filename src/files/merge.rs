@@ -1,5 +1,7 @@
 //! Lays newer keys over older ones: a book's row over its defaults, or `--set` over a file.
 
+use std::sync::LazyLock;
+
 use super::key::{self, Step};
 use super::text::same_name;
 use super::tree::Node;
@@ -8,12 +10,14 @@ use crate::deal::keys::stated::Key;
 
 /// Whether giving `key` in `table` displaces the entry `other` of that table.
 fn displaces(table: &str, key: &str, (other, value): &(String, Node)) -> bool {
+    static DISPLACING: LazyLock<Vec<&Key>> =
+        LazyLock::new(|| DealSpec::keys().iter().filter(|known| !known.displaces.is_empty()).collect());
     let is_it = |Key { path, .. }: &&Key| match path[..] {
         [own] => table.is_empty() && same_name(own, key),
-        [.., holder, own] => same_name(holder, table) && same_name(own, key),
+        [.., holder, own] => same_name(own, key) && same_name(holder, table),
         [] => false,
     };
-    let rules = DealSpec::keys().iter().filter(|known| !known.displaces.is_empty()).filter(is_it);
+    let rules = DISPLACING.iter().copied().filter(is_it);
     let mut rivals = rules.flat_map(|known| known.displaces).filter(|rival| !same_name(rival, key));
     rivals.any(|rival| match rival.split_once('=') {
         Some((name, choice)) => same_name(name, other) && same_name(choice, &value.to_string()),
