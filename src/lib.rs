@@ -33,13 +33,14 @@
 //! | Get only some greeks, or the bond floor | [`Deal::some_greeks`], [`Deal::bond_floor`] |
 //! | See the whole solution | [`Deal::surface`], [`Deal::boundaries`], and the `plot` module |
 //! | Solve for an input | [`Deal::implied`] |
+//! | Write it up as a page of HTML | `Deal::report` |
 //! | Price many deals | the `book` module |
 //! | Use a paper's formulas | [`closed_form`] |
 //! | Solve another equation | [`pde`] |
 //! | Check the solver | [`validation`] |
 //!
-//! The features `books`, `cli` and `plot` are on by default. Without them the library needs no workbook reader, clap or
-//! plotters.
+//! The features `books`, `cli`, `plot`, `report` and `serve` are on by default. Without them the library needs no workbook
+//! reader, clap, plotters or HTTP server.
 
 // Only books use some of the readers' rules, and the solves that scenarios share.
 #![cfg_attr(not(feature = "books"), allow(dead_code, unused_imports))]
@@ -58,7 +59,14 @@ pub mod pde;
 pub mod plot;
 pub mod pricing;
 mod refine;
+#[cfg(feature = "report")]
+mod report;
 mod roots;
+#[cfg(feature = "serve")]
+mod serve;
+#[cfg(any(feature = "cli", feature = "report"))]
+#[cfg_attr(not(feature = "serve"), allow(dead_code, unused_imports))]
+mod tables;
 pub mod validation;
 mod warning;
 

@@ -11,20 +11,20 @@ type Names = Vec<String>;
 type Graph = BTreeMap<String, BTreeSet<String>>;
 
 /// Each may import those before it.
-const ROOMS: [&str; 8] = ["market", "terms", "grid", "claims", "read", "firm", "solve", "results"];
+const ROOMS: [&str; 9] = ["market", "terms", "grid", "fit", "claims", "read", "firm", "solve", "results"];
 
 /// The code of each module under `folder`, without comments or tests.
 fn read_modules(folder: &Path, module: &Names, modules: &mut BTreeMap<Names, String>) {
     for entry in fs::read_dir(folder).unwrap() {
         let path = entry.unwrap().path();
         let names = match path.file_stem().unwrap().to_str().unwrap() {
-            "bin" | "tests" => continue,
+            "bin" | "tests" | "page" => continue,
             "lib" | "mod" => module.clone(),
             name => [module.clone(), vec![name.into()]].concat(),
         };
         if path.is_dir() {
             read_modules(&path, &names, modules);
-        } else {
+        } else if path.extension().is_some_and(|ending| ending == "rs") {
             let text = fs::read_to_string(path).unwrap();
             let lines = text.lines().take_while(|&line| line != "mod tests {");
             modules.insert(

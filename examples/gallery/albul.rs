@@ -2,9 +2,10 @@
 
 use convertible::Result;
 use convertible::closed_form::coco::{Coco, CocoSwap, Issuer, Swap};
+use convertible::plot::papers::{albul, curve, level};
 use convertible::plot::{Chart, Figure};
 
-use crate::{Pictures, curve, level};
+use crate::Pictures;
 
 /// The paper's firm, before it borrows.
 fn unlevered(volatility: f64) -> Issuer {
@@ -17,7 +18,7 @@ fn figure(number: u8, title: &str, terms: &str) -> Figure {
 
 fn equity_near_trigger(optimal: f64) -> Result<Figure> {
     let terms = "Straight coupon, CoCo coupon and λ: 5.24, 0.5, 0.9 (a–c); 3, 3, 0 (d); 3, 2.5, 0.05 (e)";
-    let mut figure = figure(1, "Equity must not turn negative before a CoCo converts", terms);
+    let mut figure = figure(1, albul::TITLE, terms);
     for (panel, straight_coupon, coco_coupon, trigger, multiple) in [
         ('a', optimal, 0.5, 60.0, 0.9),
         ('b', optimal, 0.5, 75.0, 0.9),
@@ -29,10 +30,8 @@ fn equity_near_trigger(optimal: f64) -> Result<Figure> {
             Coco::new(unlevered(0.15).straight_coupon(straight_coupon), coco_coupon, trigger, multiple);
         let (assets, heights) =
             if trigger > 50.0 { ((55.0, 90.0), -5.0..=20.0) } else { ((35.0, 70.0), -5.0..=10.0) };
-        let equity = curve((trigger, assets.1), 100, |assets| firm.committed_equity_at(assets))?;
-        let chart = Chart::new("Assets ($)", "Equity ($)").title(format!("({panel}) Trigger at ${trigger}"));
-        let chart = chart.y_range(heights).line("Equity", equity.clone()).points("Conversion", [equity[0]]);
-        figure = figure.chart(chart.guide("Zero", level(assets, 0.0)));
+        let chart = albul::equity(&firm, assets)?.title(format!("({panel}) Trigger at ${trigger}"));
+        figure = figure.chart(chart.y_range(heights));
     }
     Ok(figure)
 }

@@ -2,9 +2,10 @@
 
 use convertible::Result;
 use convertible::closed_form::multi_class::MultiClass;
+use convertible::plot::papers::{curve, lewis};
 use convertible::plot::{Chart, Figure};
 
-use crate::{Pictures, curve};
+use crate::Pictures;
 
 /// The paper's firm, with money in thousands.
 fn firm(value: f64, volatility: f64, maturity: f64) -> MultiClass {
@@ -14,16 +15,6 @@ fn firm(value: f64, volatility: f64, maturity: f64) -> MultiClass {
 fn figure(number: u8, title: &str) -> Figure {
     let terms = "Class 1: face $50,000, 3,000 new shares. Class 2: $70,000, 1,500. Old shares: 2,000";
     Figure::new(title).subtitle(format!("After Lewis, Figure {number}. {terms}"))
-}
-
-/// The two classes and the equity, against the firm's value.
-fn claims(label: &str, divide: impl Fn(f64) -> Result<(Vec<f64>, f64)>) -> Result<Chart> {
-    let values = (0.01, 400.0);
-    Ok(Chart::new("Firm value ($ thousands)", label)
-        .x_range(0.0..=400.0)
-        .line("Class 1", curve(values, 600, |value| Ok(divide(value)?.0[0]))?)
-        .line("Class 2", curve(values, 600, |value| Ok(divide(value)?.0[1]))?)
-        .line("Equity", curve(values, 600, |value| Ok(divide(value)?.1))?))
 }
 
 /// Each class against one input, at four values of the firm.
@@ -47,12 +38,8 @@ fn sweep(
 }
 
 pub fn pictures() -> Pictures {
-    let at_maturity = claims("Payoff ($ thousands)", |value| {
-        firm(value, 0.2, 1.0).payoff(value).map(|payoff| (payoff.classes, payoff.equity))
-    })?;
-    let today = claims("Value ($ thousands)", |value| {
-        firm(value, 0.2, 1.0).solve().map(|today| (today.values, today.equity))
-    })?;
+    let at_maturity = lewis::at_maturity(&firm(250.0, 0.2, 1.0), 400.0, "$ thousands")?;
+    let today = lewis::today(&firm(250.0, 0.2, 1.0), 400.0, "$ thousands")?;
     let by_volatility = sweep(
         figure(3, "Two classes of convertibles against volatility"),
         "Volatility of the firm (% a year)",

@@ -1,15 +1,13 @@
 //! Lyandres and Zhdanov, "Convertible debt and investment timing".
 
-use convertible::Result;
 use convertible::closed_form::investment_timing::{Coupon, InvestmentTiming, Order, Timing};
+use convertible::plot::papers::lyandres::{self, by_coupon, investment, sweep};
 use convertible::plot::{Chart, Figure};
 
-use crate::{Pictures, curve, level};
+use crate::Pictures;
 
 const COUPONS: (f64, f64) = (0.0005, 0.5);
 const COUPON: &str = "Coupon (money a year)";
-const INVESTMENT: &str = "Investment threshold (EBIT a year)";
-const FIRST_BEST: &str = "No debt: the first best";
 
 fn mature(ebit: f64) -> InvestmentTiming {
     InvestmentTiming::new(ebit, 0.05, 0.01, 0.2)
@@ -28,39 +26,19 @@ fn figure(number: u8, title: &str, terms: &str) -> Figure {
     Figure::new(title).subtitle(format!("After Lyandres and Zhdanov, Figure {number}. {terms}"))
 }
 
-/// One result against a coupon, with a gap where it does not exist.
-fn sweep(
-    coupons: (f64, f64),
-    firm: impl Fn(f64) -> InvestmentTiming,
-    result: impl Fn(Timing) -> Option<f64>,
-) -> Result<Vec<(f64, f64)>> {
-    curve(coupons, 100, |coupon| match firm(coupon).solve() {
-        Err(convertible::Error::NoSolution { .. }) => Ok(f64::NAN),
-        solved => Ok(result(solved?).unwrap_or(f64::NAN)),
-    })
-}
-
-fn investment(coupons: (f64, f64), firm: impl Fn(f64) -> InvestmentTiming) -> Result<Vec<(f64, f64)>> {
-    sweep(coupons, firm, |timing| timing.investment_threshold)
-}
-
 pub fn pictures() -> Pictures {
-    let first_best = growing(0.3).solve()?.first_best_threshold.unwrap_or(f64::NAN);
-    let thresholds = |label| Chart::new(label, INVESTMENT);
-    let finish = |chart: Chart| chart.guide(FIRST_BEST, level((0.0, COUPONS.1), first_best));
+    let thresholds = |label| lyandres::thresholds(&growing(0.3), label, COUPONS);
     let straight = investment(COUPONS, |coupon| growing(0.3).straight_coupon(coupon))?;
     let convertible = |per_coupon| investment(COUPONS, |coupon| with_convertible(0.3, coupon, per_coupon));
 
-    let one_debt = thresholds(COUPON)
-        .line("Convertible debt", convertible(2.5)?)
-        .line("Straight debt", straight.clone());
+    let one_debt = by_coupon(&with_convertible(0.3, 0.2, 2.5), COUPONS)?;
 
-    let mut ratios = thresholds(COUPON);
+    let mut ratios = thresholds(COUPON)?;
     for per_coupon in [1.25, 1.8, 2.5] {
         ratios = ratios.line(format!("α = {per_coupon}"), convertible(per_coupon)?);
     }
 
-    let mut two_debts = thresholds("Total coupon (money a year)").title("(a) When the firm invests");
+    let mut two_debts = thresholds("Total coupon (money a year)")?.title("(a) When the firm invests");
     for own in [0.1, 0.2] {
         let firm = |total: f64| with_convertible(0.3, own, 2.5).straight_coupon(total - own);
         two_debts = two_debts.line(format!("Convertible coupon {own}"), investment((own, COUPONS.1), firm)?);
@@ -93,7 +71,7 @@ pub fn pictures() -> Pictures {
         .guide("Conversion is worth the call price", sweep(COUPONS, firm, at_the_money)?);
 
     let callable = investment(COUPONS, |coupon| with_convertible(0.4, coupon, 1.25).call_markup(1.1))?;
-    let callable = thresholds(COUPON)
+    let callable = thresholds(COUPON)?
         .line("Callable convertible", callable)
         .line("Convertible, not callable", convertible(1.25)?)
         .line("Straight debt", straight);
@@ -105,17 +83,11 @@ pub fn pictures() -> Pictures {
         "α = 1.25, γ = 1.1. EBIT at issue is 0.4",
     );
     Ok(vec![
-        ("lyandres-1", figure(1, "A small convertible hastens investment", base).chart(finish(one_debt))),
-        ("lyandres-2", figure(2, "Investment and the conversion ratio", any_ratio).chart(finish(ratios))),
-        (
-            "lyandres-3",
-            figure(3, "Investment with two kinds of debt", base).chart(finish(two_debts)).chart(mix),
-        ),
+        ("lyandres-1", figure(1, "A small convertible hastens investment", base).chart(one_debt)),
+        ("lyandres-2", figure(2, "Investment and the conversion ratio", any_ratio).chart(ratios)),
+        ("lyandres-3", figure(3, "Investment with two kinds of debt", base).chart(two_debts).chart(mix)),
         ("lyandres-4", figure(4, "When holders convert", base).chart(conversion)),
         ("lyandres-5", figure(5, "When shareholders call", no_growth).chart(call)),
-        (
-            "lyandres-6",
-            figure(6, "Investment with a callable convertible", callable_terms).chart(finish(callable)),
-        ),
+        ("lyandres-6", figure(6, "Investment with a callable convertible", callable_terms).chart(callable)),
     ])
 }

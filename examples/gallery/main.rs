@@ -15,17 +15,6 @@ use convertible::plot::Figure;
 /// Figures, each with the name of its file.
 type Pictures = Result<Vec<(&'static str, Figure)>>;
 
-/// `f` at evenly spaced points from `low` to `high`.
-fn curve((low, high): (f64, f64), steps: u32, f: impl Fn(f64) -> Result<f64>) -> Result<Vec<(f64, f64)>> {
-    let xs = (0..=steps).map(|step| low + (high - low) * f64::from(step) / f64::from(steps));
-    xs.map(|x| Ok((x, f(x)?))).collect()
-}
-
-/// A horizontal line.
-fn level((low, high): (f64, f64), height: f64) -> [(f64, f64); 2] {
-    [(low, height), (high, height)]
-}
-
 fn main() -> Result<()> {
     let images = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/images");
     let folder = PathBuf::from(std::env::args_os().nth(1).unwrap_or(images.into()));

@@ -189,6 +189,16 @@ class Deal:
         """Draw `"surface"`, `"boundaries"`, `"profile"`, `"greeks"` or `"convergence"`. See `price` for `accuracy`."""
         return Figure(self._deal.plot(kind, self._settings(accuracy)))
 
+    def report(self, path: Path | None = None, **accuracy: Unpack[Accuracy]) -> str:
+        """One page of HTML with the terms, the price, the risks and the pictures, which is also written to any `path`.
+
+        It is a single file that works offline. See `price` for `accuracy`.
+        """
+        page = self._deal.report(self._settings(accuracy))
+        if path is not None:
+            _native.write(path, page.encode())
+        return page
+
     def _settings(self, accuracy: Accuracy) -> _native.Settings:
         """The settings of a solve that does not itself give the deal's warnings."""
         warn(self._deal.warnings())

@@ -145,6 +145,10 @@ impl Deal {
         plain(py, &self.solve(py, settings, convertible::Deal::convergence)?)
     }
 
+    fn report(&self, py: Python<'_>, settings: &Settings) -> Result<String> {
+        self.solve(py, settings, convertible::Deal::report)
+    }
+
     fn plot(&self, py: Python<'_>, kind: &str, settings: &Settings) -> Result<Figure> {
         let kind = kind.parse()?;
         self.solve(py, settings, move |deal, settings| deal.plot(kind, settings)).map(Figure)

@@ -37,6 +37,12 @@ def test_price(program, library, name):
     assert Deal.from_text(convertible.example(name)) == Deal.example(name)
 
 
+def test_report(program, tmp_path):
+    page = Deal.example("soft-call").report(tmp_path / "page.html", tolerance=0.1)
+    assert page == (tmp_path / "page.html").read_text("utf-8")
+    assert page == program("report", "soft-call", "--tolerance", 0.1, "--out", "-")
+
+
 def test_greeks_and_changes(program):
     expected = json.loads(program("price", "flagship", "--greeks", "--set", "rates.rate=5%", "--json"))
     assert Deal.example("flagship").set({"rates.rate": 0.05}).price(greeks=True).to_dict() == expected

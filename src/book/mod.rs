@@ -69,6 +69,8 @@ pub use report::{Format, Report, Totals};
 pub use request::PricedRow;
 pub use row::Row;
 pub use scenario::Scenario;
+#[cfg(feature = "report")]
+pub(crate) use scenario::price_all as price_scenarios;
 
 /// A small book in CSV, with rows for both models.
 pub const EXAMPLE: &str = include_str!("../../examples/books/book.csv");

@@ -158,7 +158,7 @@ impl Scenario {
 
 /// A deal's value in each scenario, and what its holder has been paid by then, in points. Those that differ only in the
 /// share's price share their solves.
-pub(super) fn price_all(
+pub(crate) fn price_all(
     scenarios: &[Scenario],
     deal: &Deal,
     settings: &Settings,

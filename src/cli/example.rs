@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::flags::Global;
-use super::output::{self, Table};
-use super::{Outcome, SUCCESS};
+use super::{Outcome, SUCCESS, output};
 use crate::closed_form::catalog;
+use crate::tables::Table;
 use crate::{Deal, book};
 
 #[derive(clap::Args)]
@@ -49,8 +49,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         Some(name) => print(find(&examples, name)?, global.json)?,
         None if global.json => output::print_json(&examples)?,
         None => {
-            let mut table = Table::new("<<<");
-            table.row(["Name", "Command", "What it is"]);
+            let mut table = Table::new("<<<").headings(["Name", "Command", "What it is"]);
             examples.iter().for_each(|example| table.row([&example.name, example.command, example.summary]));
             output::print(table)?;
         }

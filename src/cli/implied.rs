@@ -3,11 +3,10 @@
 use serde_json::{Value, json};
 
 use super::flags::{Accuracy, DealFile, Global};
-use super::output::{self, Table};
 use super::price::progress::watched;
-use super::{Outcome, SUCCESS};
-use crate::Error;
+use super::{Outcome, SUCCESS, output};
 use crate::pricing::{Implied, ImpliedInput, Quote};
+use crate::{Error, tables};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -58,8 +57,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
         output::warn(&implied.valuation.warnings);
         output::print(format_args!(
             "{}\n{}",
-            answer(&implied),
-            super::price::table(&implied.deal, &implied.valuation)
+            tables::implied::answer(&implied),
+            tables::valuation::whole(&implied.deal, &implied.valuation)
         ))?;
     }
     Ok(SUCCESS)
@@ -74,22 +73,4 @@ fn to_json(implied: &Implied) -> serde_json::Result<Value> {
         all.extend(valuation);
     }
     Ok(all)
-}
-
-fn answer(implied: &Implied) -> Table {
-    let unit = match implied.input {
-        ImpliedInput::ConversionRatio => "shares a bond".to_owned(),
-        ImpliedInput::Volatility => {
-            let (has_curve, has_fx) = super::price::volatility_kind(&implied.deal);
-            let term = if has_curve { " to the curve's first date" } else { "" };
-            let money = if has_fx { ", in the share's own money" } else { "" };
-            format!("{:.2}% a year{term}{money}", 100.0 * implied.value)
-        }
-        input @ ImpliedInput::Key(_) if input.is_decimal() => format!("{:.2}%", 100.0 * implied.value),
-        ImpliedInput::Key(_) => String::new(),
-        _ => format!("{:.2}% a year", 100.0 * implied.value),
-    };
-    let mut table = Table::new("<><");
-    table.row([format!("Implied {}", implied.key), format!("{:.6}", implied.value), unit]);
-    table
 }

@@ -12,7 +12,11 @@ mod output;
 #[cfg(feature = "plot")]
 mod plot;
 mod price;
+#[cfg(feature = "report")]
+mod report;
 mod schema;
+#[cfg(feature = "serve")]
+mod serve;
 mod surface;
 mod validate;
 
@@ -46,6 +50,12 @@ struct Program {
 enum Command {
     /// Price one deal
     Price(price::Arguments),
+    /// Open a calculator in the browser
+    #[cfg(feature = "serve")]
+    Serve(serve::Arguments),
+    /// Write one deal's terms, price, risks and pictures as a page of HTML
+    #[cfg(feature = "report")]
+    Report(report::Arguments),
     /// Solve for the input that gives a price
     Implied(implied::Arguments),
     /// Price a book of deals, in parallel, to CSV, xlsx or JSON
@@ -71,6 +81,10 @@ fn run(Program { command, global }: Program) -> Outcome {
     global.start_threads()?;
     match command {
         Command::Price(arguments) => price::run(&arguments, &global),
+        #[cfg(feature = "serve")]
+        Command::Serve(arguments) => serve::run(&arguments),
+        #[cfg(feature = "report")]
+        Command::Report(arguments) => report::run(&arguments),
         Command::Implied(arguments) => implied::run(&arguments, &global),
         Command::Book(arguments) => book::run(&arguments, &global),
         Command::History(arguments) => history::run(&arguments, &global),

@@ -2,7 +2,7 @@
 //!
 //! Nothing here uses `println!`, which panics on a closed pipe.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -12,6 +12,7 @@ use serde::Serialize;
 use super::Outcome;
 use crate::book::Format;
 use crate::files::write_atomically;
+use crate::tables::printable;
 use crate::{Result, Warning};
 
 /// Has `write` fill standard output, or the file `out`, which is replaced only when complete.
@@ -121,48 +122,7 @@ pub fn note(kind: &str, message: impl Display) {
     let _ = writeln!(io::stderr(), "{kind}: {}", printable(message));
 }
 
-/// The text with each character that a terminal would obey spelt out.
-fn printable(text: impl Display) -> String {
-    let spell =
-        |c: char| if c.is_control() && c != '\n' { c.escape_default().collect() } else { String::from(c) };
-    text.to_string().chars().map(spell).collect()
-}
-
 /// Writes each warning to standard error.
 pub fn warn(warnings: &[Warning]) {
     warnings.iter().for_each(|warning| note("warning", warning));
-}
-
-/// Text in aligned columns.
-pub struct Table {
-    alignment: &'static str,
-    rows: Vec<Vec<String>>,
-}
-
-impl Table {
-    /// `alignment` has `<` or `>` for each column, as in a format string.
-    pub fn new(alignment: &'static str) -> Self {
-        Self { alignment, rows: Vec::new() }
-    }
-
-    /// Adds a row, which may leave out its last cells.
-    pub fn row(&mut self, cells: impl IntoIterator<Item = impl Display>) {
-        self.rows.push(cells.into_iter().map(printable).collect());
-    }
-}
-
-impl Display for Table {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width = |column| {
-            self.rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| cell.chars().count()).max()
-        };
-        let widths: Vec<usize> = (0..self.alignment.len()).map(|column| width(column).unwrap_or(0)).collect();
-        for row in &self.rows {
-            let cells = row.iter().zip(&widths).zip(self.alignment.chars()).map(|((cell, &width), side)| {
-                if side == '>' { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
-            });
-            writeln!(f, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
-        }
-        Ok(())
-    }
 }

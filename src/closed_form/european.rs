@@ -35,7 +35,7 @@ pub struct European {
     #[serde(deserialize_with = "money")]
     face: f64,
     #[serde(deserialize_with = "decimal")]
-    dilution: f64,
+    pub(crate) dilution: f64,
     #[serde(deserialize_with = "rate")]
     rate: f64,
     #[serde(deserialize_with = "volatility")]

@@ -33,7 +33,7 @@ pub struct Mandatory {
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "money")]
     upper_price: Option<f64>,
     #[serde(deserialize_with = "money")]
-    share_price: f64,
+    pub(crate) share_price: f64,
     #[serde(deserialize_with = "rate")]
     rate: f64,
     #[serde(default, deserialize_with = "rate")]

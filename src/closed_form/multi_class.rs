@@ -30,7 +30,7 @@ use crate::error::{InputError, Result};
 #[non_exhaustive]
 pub struct MultiClass {
     #[serde(deserialize_with = "money")]
-    firm_value: f64,
+    pub(crate) firm_value: f64,
     #[serde(deserialize_with = "count")]
     shares: f64,
     #[serde(deserialize_with = "rate")]

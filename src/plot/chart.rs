@@ -2,12 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use super::calendar;
 use super::canvas::{Align, Canvas, Lettering};
 use super::font::Font;
 use super::geometry::{Frame, extent};
 use super::scale::{Scale, drawable};
 use super::series::{Look, Series, Shape};
 use super::style::{GREY, Pen, RULE};
+use crate::deal::Date;
 
 /// One pair of axes in a [`Figure`](super::Figure).
 ///
@@ -16,10 +18,12 @@ use super::style::{GREY, Pen, RULE};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Chart {
-    title: String,
-    labels: [String; 2],
+    pub(super) title: String,
+    pub(super) labels: [String; 2],
     ranges: [Option<(f64, f64)>; 2],
-    rows: Vec<String>,
+    pub(super) rows: Vec<String>,
+    /// The day from which the horizontal axis counts years, if it shows dates.
+    pub(super) today: Option<Date>,
     pub(super) series: Vec<Series>,
     /// Whether both axes are logarithmic.
     pub(super) log: bool,
@@ -37,6 +41,7 @@ impl Chart {
             labels: [x_label.into(), y_label.into()],
             ranges: [None; 2],
             rows: Vec::new(),
+            today: None,
             series: Vec::new(),
             log: false,
             note: "",
@@ -86,7 +91,12 @@ impl Chart {
 
     /// Names the heights 0, 1, 2 and so on, in place of the vertical axis's numbers.
     pub fn rows(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { rows: names.into_iter().map(|name| Font::SMALL.fit(&name.into(), 90.0)).collect(), ..self }
+        Self { rows: names.into_iter().map(|name| Font::SMALL.fit(&name.into(), 120.0)).collect(), ..self }
+    }
+
+    /// Marks the horizontal axis with dates. Its values are then years of 365 days from `today`.
+    pub fn calendar(self, today: Date) -> Self {
+        Self { today: Some(today), ..self }
     }
 
     fn range(mut self, axis: usize, range: RangeInclusive<f64>) -> Self {
@@ -108,7 +118,7 @@ impl Chart {
     }
 
     /// The scale of the horizontal axis (0) or the vertical one (1), with at most `ticks` ticks.
-    fn scale(&self, axis: usize, ticks: f64) -> Scale {
+    pub(super) fn scale(&self, axis: usize, ticks: f64) -> Scale {
         let points = self.series.iter().flat_map(|series| &series.points);
         let values = points.filter(|point| !(point[0] + point[1]).is_nan()).map(|point| point[axis]);
         if self.log {
@@ -121,7 +131,17 @@ impl Chart {
             let rows = (0_u32..).map(f64::from).zip(self.rows.iter().cloned());
             scale.ticks = rows.filter(|row| (scale.low..=scale.high).contains(&row.0)).collect();
         }
+        if let Some(today) = self.today.filter(|_| axis == 0) {
+            scale.ticks = calendar::ticks(today, (scale.low, scale.high), ticks);
+        }
         scale
+    }
+
+    /// The series, from the back to the front.
+    pub(super) fn layers(&self) -> Vec<&Series> {
+        let mut layers: Vec<&Series> = self.series.iter().collect();
+        layers.sort_by_key(|series| series.shape);
+        layers
     }
 
     fn vertical(&self, cell: Frame) -> Scale {
@@ -156,8 +176,7 @@ impl Chart {
             canvas.text(label, [frame.left - 7.0, at], Lettering::new(Font::SMALL, Align::End));
         }
 
-        let mut layers: Vec<&Series> = self.series.iter().collect();
-        layers.sort_by_key(|series| series.shape);
+        let layers = self.layers();
         let (areas, others) = layers.split_at(layers.partition_point(|series| series.shape == Shape::Area));
         let draw = |canvas: &mut Canvas, series: &Series| {
             // So far off the page that a line's slope hardly changes, and near enough to be cut exactly.

@@ -24,13 +24,16 @@ const GAP: f64 = 18.0;
 /// A picture with a title, up to twelve [`Chart`]s in rows, and one legend beneath them.
 ///
 /// Any text is safe in it: control characters become spaces, and what is too long is cut short.
+///
+/// It serializes as all that another library needs to draw it: its words, and each chart's axes and series with their
+/// colours and dashes, or the heights of its surface. The calculator's page draws from that.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Figure {
-    title: String,
-    subtitle: String,
-    charts: Vec<Chart>,
-    relief: Option<Relief>,
+    pub(super) title: String,
+    pub(super) subtitle: String,
+    pub(super) charts: Vec<Chart>,
+    pub(super) relief: Option<Relief>,
 }
 
 impl Figure {
@@ -100,7 +103,7 @@ impl Figure {
     }
 
     /// Each different label with its look, in the order of the legend.
-    fn looks(&self) -> Result<Vec<(&str, Look)>> {
+    pub(super) fn looks(&self) -> Result<Vec<(&str, Look)>> {
         let mut looks = Vec::new();
         for series in self.charts.iter().flat_map(|chart| &chart.series) {
             if find(&looks, series).is_none() {
@@ -151,13 +154,15 @@ impl Figure {
         for (index, &(chart, cell)) in cells.iter().enumerate() {
             let column = cells.iter().skip(index % columns).step_by(columns);
             let indent = column.map(|(chart, cell)| chart.indent(*cell)).fold(0.0, f64::max);
-            let look =
-                |series: &Series| find(looks, series).unwrap_or(Look { shape: series.shape, index: 0 });
-            chart.draw(&mut canvas, cell, indent, look);
+            chart.draw(&mut canvas, cell, indent, |series| look_of(looks, series));
         }
         let height = (legend(&mut canvas, looks, top) + 8.0).ceil();
         canvas.finish(height)
     }
+}
+
+pub(super) fn look_of(looks: &[(&str, Look)], series: &Series) -> Look {
+    find(looks, series).unwrap_or(Look { shape: series.shape, index: 0 })
 }
 
 fn find(looks: &[(&str, Look)], series: &Series) -> Option<Look> {

@@ -28,13 +28,16 @@
 //! | Logarithmic ticks | It has none below the first power of ten, and a study of convergence spans little more than one |
 //! | The surface | It gives a facet one colour, so bands of height would be jagged, and has no titles for three axes |
 
+mod calendar;
 mod canvas;
 mod chart;
+mod data;
 mod deal;
 mod figure;
 mod font;
 mod format;
 mod geometry;
+pub mod papers;
 mod relief;
 mod scale;
 mod series;

@@ -1,11 +1,14 @@
 //! One set of points, and how it looks in a chart and in the legend.
 
+use serde::Serialize;
+
 use super::canvas::Canvas;
 use super::geometry::{Frame, Point, mix};
-use super::style::{self, INK, Pen, WHITE};
+use super::style::{self, Colour, INK, Pen, WHITE};
 
 /// What a series is drawn as, in order from the back to the front.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub(super) enum Shape {
     Area,
     Guide,
@@ -34,12 +37,31 @@ pub(super) struct Series {
 }
 
 impl Look {
+    /// The pen of its line or outline.
+    pub fn pen(self) -> Pen {
+        let colour = style::colour(self.index);
+        match self.shape {
+            Shape::Area => Pen::solid(colour, 1.3),
+            Shape::Guide => Pen::guide(self.index),
+            Shape::Line => Pen::line(self.index),
+            // The second look, which is a put's, is the solid one.
+            Shape::Bar => Pen { colour, width: 3.5, ..Pen::line(self.index + 4) },
+            Shape::Beads => Pen::solid(colour, 1.5),
+            Shape::Points => Pen::solid(INK, 0.0),
+        }
+    }
+
+    /// An area's ground, and the lines that hatch it.
+    pub fn tints(self) -> [Colour; 2] {
+        [0.82, 0.4].map(|share| mix(self.pen().colour, WHITE, share))
+    }
+
     /// Draws points of the page, as far as they lie in `frame`.
     pub fn draw(self, canvas: &mut Canvas, points: &[Point], frame: Frame) {
-        let colour = style::colour(self.index);
+        let pen = self.pen();
         let is_finite = |point: &Point| point.iter().all(|value| value.is_finite());
         // The margin lets a line along the frame keep its width.
-        let stroke = |canvas: &mut Canvas, pen: Pen| {
+        let stroke = |canvas: &mut Canvas| {
             let pieces = points.split(|point| !is_finite(point)).map(|piece| frame.nearby(piece, false));
             canvas.clipped(frame.grown(1.0), |canvas| {
                 pieces.filter(|piece| piece.len() > 1).for_each(|piece| canvas.line(&piece, pen));
@@ -47,24 +69,21 @@ impl Look {
         };
         let inside = points.iter().copied().filter(|&point| frame.contains(point));
         match self.shape {
-            Shape::Line => stroke(canvas, Pen::line(self.index)),
-            Shape::Guide => stroke(canvas, Pen::guide(self.index)),
+            Shape::Line | Shape::Guide => stroke(canvas),
             Shape::Bar | Shape::Beads => {
-                // The second look, which is a put's, is the solid one.
-                let bar = Pen { colour, width: 3.5, ..Pen::line(self.index + 4) };
-                stroke(canvas, if self.shape == Shape::Bar { bar } else { Pen::solid(colour, 1.5) });
-                inside.for_each(|point| canvas.disc(point, colour, 3.8));
+                stroke(canvas);
+                inside.for_each(|point| canvas.disc(point, pen.colour, 3.8));
             }
             Shape::Points => inside.for_each(|point| self.marker(canvas, point)),
             Shape::Area => {
                 let corners: Vec<Point> = points.iter().copied().filter(is_finite).collect();
-                let corners = frame.nearby(&corners, true);
+                let (corners, [ground, lines]) = (frame.nearby(&corners, true), self.tints());
                 canvas.clipped(frame.grown(0.5), |canvas| {
-                    canvas.polygon(&corners, mix(colour, WHITE, 0.82));
+                    canvas.polygon(&corners, ground);
                     for &degrees in style::hatch(self.index) {
-                        canvas.hatch(&corners, degrees, mix(colour, WHITE, 0.4));
+                        canvas.hatch(&corners, degrees, lines);
                     }
-                    canvas.outline(&corners, Pen::solid(colour, 1.3));
+                    canvas.outline(&corners, pen);
                 });
             }
         }

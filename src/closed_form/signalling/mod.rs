@@ -38,7 +38,7 @@ const EVERY_TYPE: [FirmType; 3] = [FirmType::Good, FirmType::Medium, FirmType::B
 #[non_exhaustive]
 pub struct Signalling {
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "decimal")]
-    deterioration: Option<f64>,
+    pub(crate) deterioration: Option<f64>,
     #[serde(deserialize_with = "decimal")]
     deterioration_bad: f64,
     #[serde(deserialize_with = "decimal")]

@@ -1,10 +1,19 @@
 //! The names and units of a deal's axes.
 
 use crate::deal::{Deal, Underlying};
+use crate::plot::chart::Chart;
 use crate::pricing::View;
 
 pub(super) const PRICE: &str = "Dirty price (% of face)";
 pub(super) const RATE: &str = "Short rate (% a year)";
+
+/// A chart over years from today, which a dated deal's shows as dates.
+pub(super) fn over_time(deal: &Deal, y_label: impl Into<String>) -> Chart {
+    match deal.valuation_date() {
+        Some(today) => Chart::new("Date", y_label).calendar(today),
+        None => Chart::new("Years from today", y_label),
+    }
+}
 
 /// The axis of firm value or share price, in a unit that keeps its numbers short.
 pub(super) struct StateAxis {

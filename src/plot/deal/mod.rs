@@ -1,6 +1,7 @@
 //! The pictures of a deal.
 
 mod boundaries;
+mod buckets;
 mod convergence;
 mod curves;
 mod labels;

@@ -1,8 +1,8 @@
 //! The chance that the bond has ended in each way, stacked over time.
 
+use super::labels::over_time;
 use crate::deal::Deal;
 use crate::error::Result;
-use crate::plot::chart::Chart;
 use crate::plot::figure::Figure;
 use crate::plot::series::Shape;
 use crate::pricing::{Chances, Settings};
@@ -18,9 +18,7 @@ pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let (months, maturity) = (deal.monthly_chances(settings)?, contract.shown_until());
     let last = if contract.perpetual.is_some() { "The rest is still outstanding" } else { "Maturity" };
     let end = (1.0 + MARGIN) * maturity;
-    let mut chart = Chart::new("Years from today", "Chance that it has ended (%)")
-        .x_range(0.0..=end)
-        .y_range(0.0..=100.0);
+    let mut chart = over_time(deal, "Chance that it has ended (%)").x_range(0.0..=end).y_range(0.0..=100.0);
     // Each month is a step, since most of a bond's endings come on dates.
     let times = months.iter().flat_map(|month| [month.0; 2]);
     let mut below: Vec<(f64, f64)> =

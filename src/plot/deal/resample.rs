@@ -10,7 +10,15 @@ pub(super) fn interpolate(xs: &[f64], y: impl Fn(usize) -> f64, x: f64) -> f64 {
     let width = |cell: usize| xs[cell + 1] - xs[cell];
     let chord = |cell: usize| (y(cell + 1) - y(cell)) / width(cell);
     let slope = |node: usize| {
-        let (left, right) = (node.saturating_sub(1), node.min(last - 1));
+        if node == 0 || node == last {
+            // The slope of the parabola through the last three nodes, as far as it keeps the cell monotone.
+            let (own, next) =
+                if node == 0 { (0, 1.min(last - 1)) } else { (last - 1, last.saturating_sub(2)) };
+            let slope = chord(own) + (chord(own) - chord(next)) * width(own) / (width(own) + width(next));
+            let most = 3.0 * chord(own);
+            return slope.max(most.min(0.0)).min(most.max(0.0));
+        }
+        let (left, right) = (node - 1, node);
         let weights = (width(left) + 2.0 * width(right), 2.0 * width(left) + width(right));
         match chord(left) * chord(right) > 0.0 {
             true => (weights.0 + weights.1) / (weights.0 / chord(left) + weights.1 / chord(right)),
@@ -31,6 +39,15 @@ pub(super) fn evenly((low, high): (f64, f64), count: usize) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn five_rates_give_a_ten_year_bond_to_a_twentieth_of_a_point() {
+        let (rates, bond) = (evenly((0.0, 0.08), 5), |rate: f64| 100.0 * (-10.0 * rate).exp());
+        for rate in evenly((0.0, 0.08), 81) {
+            let miss = interpolate(&rates, |node| bond(rates[node]), rate) - bond(rate);
+            assert!(miss.abs() < 0.05, "{miss} at {rate}");
+        }
+    }
 
     #[test]
     fn follows_a_smooth_curve_and_does_not_overshoot_a_kink() {

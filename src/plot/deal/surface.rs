@@ -13,18 +13,20 @@ use crate::plot::figure::Figure;
 use crate::plot::relief::Relief;
 use crate::pricing::{Settings, Surface};
 
-/// A flat rate is moved this many times each way, by one percentage point at a time.
-const SHIFTS: i32 = 4;
+/// What is added to a rate that is not random. Each costs a whole surface, and the price bends little between two.
+const SHIFTS: [f64; 5] = [-0.04, -0.02, 0.0, 0.02, 0.04];
 
 pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
     let surface = deal.surface(settings)?;
     let (view, axis) = (&surface.view, StateAxis::of(deal, &surface.view));
     let (today, is_flat) = (surface.rates[view.rate_index], surface.rates.len() == 1);
-    let shifted: Vec<Surface> = (-SHIFTS..=SHIFTS)
+    let shifted: Vec<Surface> = SHIFTS
         .into_par_iter()
         .filter(|_| is_flat)
-        .map(|points| (Input::Rate, 0.01 * f64::from(points)))
-        .filter_map(|shift| moved(deal, &surface.valuation, shift, settings).transpose())
+        .filter_map(|by| match by {
+            0.0 => Some(Ok(surface.clone())),
+            _ => moved(deal, &surface.valuation, (Input::Rate, by), settings).transpose(),
+        })
         .collect::<Result<_>>()?;
     let (low, high) = shifted.iter().fold(span(&surface), covered);
     let states = evenly((low, high), Relief::SHAPE.0);

@@ -35,6 +35,14 @@ pub struct Bucket {
     pub error_estimate: Option<f64>,
 }
 
+impl Bucket {
+    /// Its time and any strike, as a table or a picture shows it.
+    pub(crate) fn label(&self) -> String {
+        let strike = self.strike.map_or(String::new(), |strike| format!(" @ {strike}"));
+        format!("{}{}{strike}", self.at, if matches!(self.at, Time::Years(_)) { "y" } else { "" })
+    }
+}
+
 /// The risk to each point that a deal quotes, in the deal's order. See [`Settings::buckets`](crate::Settings::buckets).
 ///
 /// A flat input has points at 1, 2, 3, 5, 7, 10, 20 and 30 years, up to the first that is not before maturity. Each list
