@@ -23,6 +23,7 @@ pub fn pictures() -> Pictures {
         loss_absorption = { trigger = 75, conversion_price = 1.4667 }
     "#
     .parse()?;
+    let (note, chinese) = (Deal::example("us-note")?, Deal::example("chinese-bond")?);
     let wanted = [
         ("surface-coco", &coco, Kind::Surface),
         ("surface", &flagship, Kind::Surface),
@@ -32,11 +33,14 @@ pub fn pictures() -> Pictures {
         ("convergence", &flagship, Kind::Convergence),
         ("boundaries-1980", &basic_case, Kind::Boundaries),
         ("boundaries-lyon", &lyon, Kind::Boundaries),
+        ("boundaries-us", &note, Kind::Boundaries),
+        ("boundaries-chinese", &chinese, Kind::Boundaries),
     ];
-    // A boundary needs a finer grid than a price does.
-    let settings = |kind| match kind {
-        Kind::Boundaries => Settings::new().grid(Grid::new(1200, 60, 700)),
+    // A boundary needs a finer grid than a price does, but counted closes make that dear.
+    let settings = |name, kind| match (name, kind) {
+        ("boundaries-us" | "boundaries-chinese", _) => Settings::new(),
+        (_, Kind::Boundaries) => Settings::new().grid(Grid::new(1200, 60, 700)),
         _ => Settings::new().tolerance(0.002),
     };
-    wanted.into_iter().map(|(name, deal, kind)| Ok((name, deal.plot(kind, &settings(kind))?))).collect()
+    wanted.into_iter().map(|(name, deal, kind)| Ok((name, deal.plot(kind, &settings(name, kind))?))).collect()
 }

@@ -13,10 +13,14 @@ pub(super) fn milliseconds(today: Date, years: f64) -> f64 {
     86_400e3 * (Date(date(1970, 1, 1)).days_until(today) + DAYS_A_YEAR * years)
 }
 
+/// The nearest day to a time in `years` from `today`, if the calendar has it.
+pub(super) fn day(today: Date, years: f64) -> Option<civil::Date> {
+    today.0.checked_add(Span::new().try_days((DAYS_A_YEAR * years).round() as i64).ok()?).ok()
+}
+
 /// About `count` first days of months or years at most, or single days if the range is too short for those.
 pub(super) fn ticks(today: Date, (low, high): (f64, f64), count: f64) -> Vec<(f64, String)> {
-    let day = |years: f64| today.0.checked_add(Span::new().try_days((DAYS_A_YEAR * years) as i64).ok()?).ok();
-    let (Some(first), Some(last)) = (day(low), day(high)) else { return Vec::new() };
+    let (Some(first), Some(last)) = (day(today, low), day(today, high)) else { return Vec::new() };
     let (months, month) =
         (12.0 * (high - low), |day: civil::Date| 12 * i32::from(day.year()) + i32::from(day.month()) - 1);
     let (days, format): (Vec<civil::Date>, _) = if months < 2.5 {

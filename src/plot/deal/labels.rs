@@ -1,6 +1,7 @@
 //! The names and units of a deal's axes.
 
 use crate::deal::{Deal, Underlying};
+use crate::plot::calendar;
 use crate::plot::chart::Chart;
 use crate::pricing::View;
 
@@ -12,6 +13,14 @@ pub(super) fn over_time(deal: &Deal, y_label: impl Into<String>) -> Chart {
     match deal.valuation_date() {
         Some(today) => Chart::new("Date", y_label).calendar(today),
         None => Chart::new("Years from today", y_label),
+    }
+}
+
+/// A time in years from today, as in "at year 4" or "on 2031-03-01".
+pub(super) fn when(deal: &Deal, years: f64) -> String {
+    match deal.valuation_date().and_then(|today| calendar::day(today, years)) {
+        Some(day) => format!("on {day}"),
+        None => format!("at year {}", brief(years)),
     }
 }
 
@@ -47,6 +56,6 @@ impl StateAxis {
 }
 
 /// A number to four significant digits.
-pub(super) fn brief(value: f64) -> String {
+pub(in crate::plot) fn brief(value: f64) -> String {
     format!("{value:.3e}").parse::<f64>().unwrap_or(value).to_string().replace('-', "−")
 }

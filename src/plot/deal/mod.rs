@@ -4,10 +4,12 @@ mod boundaries;
 mod buckets;
 mod convergence;
 mod curves;
-mod labels;
+pub(super) mod labels;
+mod levels;
 mod nearby;
 mod outcomes;
-mod resample;
+mod outlines;
+pub(super) mod resample;
 mod surface;
 
 use std::fmt;

@@ -2,7 +2,7 @@
 
 /// A monotone cubic through the nodes (Fritsch and Butland 1984), which cannot overshoot at a kink.
 /// `xs` rises and is not empty. Beyond its ends the value is that of the end.
-pub(super) fn interpolate(xs: &[f64], y: impl Fn(usize) -> f64, x: f64) -> f64 {
+pub(in crate::plot) fn interpolate(xs: &[f64], y: impl Fn(usize) -> f64, x: f64) -> f64 {
     let (above, last) = (xs.partition_point(|&node| node <= x), xs.len() - 1);
     if above == 0 || above > last {
         return y(above.min(last));
@@ -32,7 +32,7 @@ pub(super) fn interpolate(xs: &[f64], y: impl Fn(usize) -> f64, x: f64) -> f64 {
 }
 
 /// `count` values from `low` to `high`, evenly spaced.
-pub(super) fn evenly((low, high): (f64, f64), count: usize) -> Vec<f64> {
+pub(in crate::plot) fn evenly((low, high): (f64, f64), count: usize) -> Vec<f64> {
     (0..count).map(|index| low + (high - low) * index as f64 / (count - 1) as f64).collect()
 }
 

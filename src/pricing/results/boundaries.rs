@@ -71,6 +71,15 @@ pub struct Boundaries {
     pub view: View,
 }
 
+/// Firm values or share prices, in money, that a picture needs beside the [`Boundaries`].
+#[cfg_attr(not(feature = "plot"), allow(dead_code))]
+pub(crate) struct Levels {
+    /// By `[time, parity]`, where that parity is reached at today's rate. One that is off the grid is infinite.
+    pub states: Array2<f64>,
+    /// The ends of the grid.
+    pub solved: [f64; 2],
+}
+
 impl Boundaries {
     /// The firm value or share price at which `action` starts, or `None` where it is never taken: the
     /// top of the highest region for a put, default or absorption, and otherwise that region's bottom. The call
@@ -102,6 +111,15 @@ impl Deal {
     /// # Ok::<(), convertible::Error>(())
     /// ```
     pub fn boundaries(&self, settings: &Settings) -> Result<Boundaries> {
+        Ok(self.boundaries_and_levels(&[], settings)?.0)
+    }
+
+    /// The boundaries, and where each of some `parities` lies among them.
+    pub(crate) fn boundaries_and_levels(
+        &self,
+        parities: &[f64],
+        settings: &Settings,
+    ) -> Result<(Boundaries, Levels)> {
         let stated = settings.grid.filter(|_| self.resolved().rates.is_stochastic());
         stated.map_or(Ok(()), has_room)?;
         let priced = Priced::new(self.resolved(), &settings.clone().greeks(false))?;
@@ -138,13 +156,17 @@ impl Deal {
                     time,
                     on_date,
                     (0..lines).map(|line| all_regions(&states, line, costs)).collect::<Vec<_>>(),
+                    Vec::from_iter(
+                        parities.iter().map(|&parity| state.x_at(parity, grid.today) * model.market.unit),
+                    ),
                 ));
             }
             Ok(())
         })?;
         seen.reverse();
         let shape = (seen.len(), lines);
-        Ok(Boundaries {
+        let states = Array2::from_shape_fn((seen.len(), parities.len()), |(time, level)| seen[time].3[level]);
+        let boundaries = Boundaries {
             times: seen.iter().map(|slice| slice.0).collect(),
             on_date: seen.iter().map(|slice| slice.1).collect(),
             rates: Array2::from_shape_fn(shape, |(time, line)| {
@@ -152,7 +174,9 @@ impl Deal {
             }),
             regions: Array2::from_shape_fn(shape, |(time, line)| std::mem::take(&mut seen[time].2[line])),
             view: priced.view(&grid),
-        })
+        };
+        let solved = [0, mesh.rows() - 1].map(|row| mesh.x[row] * model.market.unit);
+        Ok((boundaries, Levels { states, solved }))
     }
 }
 
