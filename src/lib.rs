@@ -64,6 +64,7 @@ mod report;
 mod roots;
 #[cfg(feature = "serve")]
 mod serve;
+pub mod sweep;
 #[cfg(any(feature = "cli", feature = "report"))]
 #[cfg_attr(not(feature = "serve"), allow(dead_code, unused_imports))]
 mod tables;

@@ -10,7 +10,7 @@ face. Rates and volatilities are decimals a year, and times are dates or years f
 """
 
 from ._book import history, plot_history, price_book, totals
-from ._catalog import example, examples, model, models, validate
+from ._catalog import example, examples, model, models, sweep_model, validate
 from ._deal import Deal, Implied
 from ._errors import (
     Error,
@@ -28,6 +28,7 @@ from ._native import VERSION as __version__
 from ._record import Record, Records
 from ._results import Boundaries, Buckets, Greeks, Grid, Outcomes, Surface, Validation, Valuation
 from ._settings import set_threads
+from ._sweep import Sweep
 
 __all__ = [
     "Boundaries",
@@ -48,6 +49,7 @@ __all__ = [
     "Record",
     "Records",
     "Surface",
+    "Sweep",
     "ToleranceError",
     "UnknownKeyError",
     "Validation",
@@ -61,6 +63,7 @@ __all__ = [
     "plot_history",
     "price_book",
     "set_threads",
+    "sweep_model",
     "totals",
     "validate",
 ]

@@ -7,6 +7,7 @@ from . import _native
 from ._errors import refuse, warn
 from ._record import Record, Records
 from ._results import Validation
+from ._sweep import Axes, Sweep, stated
 from ._values import Path, Source, overrides
 
 
@@ -36,12 +37,35 @@ def model(name: str, input: Mapping[str, Any] | Path | None = None, /, **changes
         input: A dict, or a TOML or JSON file. Without it, the model's built-in input is used: see `example`.
         changes: Keys to change in that input, as for `Deal.set`.
     """
-    name = name.lower().replace("_", "-")
-    document = _native.model_input(name) if input is None else Source.of(input).document()
-    results = _native.model(name, document.changed(overrides(changes)))
+    results = _native.model(*_problem(name, input, changes))
     if results.get("feasible") is False:
         warn(["these inputs are outside the model's assumptions"])
     return Record(results)
+
+
+def sweep_model(
+    name: str,
+    axes: Axes,
+    input: Mapping[str, Any] | Path | None = None,
+    /,
+    *,
+    points: int | None = None,
+    **changes: Any,
+) -> Sweep:
+    """All the results of a closed-form model over one or two keys, such as `{"volatility": (0.1, 0.6)}`.
+
+    Each key takes `points` values: by default 101 for one, and 21 for two. The other arguments are those of `model`.
+    """
+    return Sweep(_native.sweep_model(*_problem(name, input, changes), *stated(axes, points)))
+
+
+def _problem(
+    name: str, input: Mapping[str, Any] | Path | None, changes: Mapping[str, Any]
+) -> tuple[str, _native.Document]:
+    """A model's name in the catalog, and its input with the changes made."""
+    name = name.lower().replace("_", "-")
+    document = _native.model_input(name) if input is None else Source.of(input).document()
+    return name, document.changed(overrides(changes))
 
 
 def validate(filter: str = "") -> Validation:

@@ -13,6 +13,7 @@ from ._figure import Figure
 from ._record import Record, Records, flatten, table
 from ._results import Boundaries, Surface, Valuation, with_arrays
 from ._settings import Accuracy, GridLike, for_price, settings
+from ._sweep import Axes, Sweep, stated
 from ._values import Path, Source
 
 if TYPE_CHECKING:
@@ -188,6 +189,20 @@ class Deal:
     def plot(self, kind: str = "surface", **accuracy: Unpack[Accuracy]) -> Figure:
         """Draw `"surface"`, `"boundaries"`, `"profile"`, `"greeks"` or `"convergence"`. See `price` for `accuracy`."""
         return Figure(self._deal.plot(kind, self._settings(accuracy)))
+
+    def sweep(
+        self, axes: Axes, result: str = "clean_price", *, points: int | None = None, **accuracy: Unpack[Accuracy]
+    ) -> Sweep:
+        """One result over one or two inputs, in parallel. A point that cannot be priced leaves a gap, with a warning.
+
+        Args:
+            axes: Such as `"share.price"` or `{"share.price": None, "volatility": (0.2, 0.5)}`: any input of `implied`.
+                One without a range runs over values near its own.
+            result: A number of the valuation, such as `"dirty_price"`, `"delta"`, `"called"` or `"yield_to_put"`.
+            points: The values of each input: by default 21 for one, and 11 for two.
+            accuracy: As for `price`.
+        """
+        return Sweep(self._deal.sweep(*stated(axes, points), result, self._settings(accuracy)))
 
     def report(self, path: Path | None = None, **accuracy: Unpack[Accuracy]) -> str:
         """One page of HTML with the terms, the price, the risks and the pictures, which is also written to any `path`.

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use crate::document::{Document, Settings};
 use crate::error::{Result, exception};
+use crate::sweep::{Sweep, axes};
 use crate::{plain, threads};
 
 #[pyclass(frozen, module = "convertible._native")]
@@ -147,6 +148,18 @@ impl Deal {
 
     fn report(&self, py: Python<'_>, settings: &Settings) -> Result<String> {
         self.solve(py, settings, convertible::Deal::report)
+    }
+
+    fn sweep(
+        &self,
+        py: Python<'_>,
+        texts: Vec<String>,
+        points: Option<usize>,
+        result: String,
+        settings: &Settings,
+    ) -> Result<Sweep> {
+        let axes = axes(&texts, points)?;
+        self.solve(py, settings, move |deal, settings| deal.sweep(&axes, &result, settings)).map(Sweep)
     }
 
     fn plot(&self, py: Python<'_>, kind: &str, settings: &Settings) -> Result<Figure> {

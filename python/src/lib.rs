@@ -7,6 +7,7 @@ mod book;
 mod deal;
 mod document;
 mod error;
+mod sweep;
 mod threads;
 
 use std::ffi::OsString;
@@ -91,6 +92,8 @@ mod _native {
     use crate::deal::{Deal, Figure};
     #[pymodule_export]
     use crate::document::{Document, Settings, grid};
+    #[pymodule_export]
+    use crate::sweep::{Sweep, sweep_model};
     #[pymodule_export]
     use crate::threads::set_threads;
     #[pymodule_export]

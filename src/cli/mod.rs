@@ -18,6 +18,7 @@ mod schema;
 #[cfg(feature = "serve")]
 mod serve;
 mod surface;
+mod sweep;
 mod validate;
 
 use std::error::Error;
@@ -90,7 +91,7 @@ fn run(Program { command, global }: Program) -> Outcome {
         Command::History(arguments) => history::run(&arguments, &global),
         Command::Model(arguments) => model::run(&arguments, &global),
         #[cfg(feature = "plot")]
-        Command::Plot(arguments) => plot::run(&arguments),
+        Command::Plot(arguments) => plot::run(&arguments, &global),
         Command::Surface(arguments) => surface::run(&arguments, &global),
         Command::Validate(arguments) => validate::run(&arguments, &global),
         Command::Example(arguments) => example::run(&arguments, &global),

@@ -6,9 +6,10 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::flags::{Changes, Global};
-use super::{Outcome, SUCCESS, output};
+use super::{Outcome, SUCCESS, output, sweep};
 use crate::closed_form::catalog;
 use crate::files::Document;
+use crate::sweep::Axis;
 use crate::tables::{self, Table};
 
 #[derive(Args)]
@@ -20,6 +21,18 @@ pub struct Arguments {
     file: Option<PathBuf>,
     #[command(flatten)]
     changes: Changes,
+    /// Run it over a range of one key, or given twice, of two
+    #[arg(long, value_name = "KEY=LOW..HIGH", requires = "name")]
+    sweep: Vec<Axis>,
+    /// Write the sweep to this .csv, .json, .png or .svg file instead of standard output
+    #[arg(long, value_name = "FILE", requires = "sweep")]
+    out: Option<PathBuf>,
+    /// The one result to write [default: all in a table, and in a picture convertible or the first that varies]
+    #[arg(long, value_name = "NAME", requires = "sweep")]
+    result: Option<String>,
+    /// Values of each key [default: 101 for one, 21 for two]
+    #[arg(long, value_name = "N", requires = "sweep")]
+    points: Option<usize>,
 }
 
 pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
@@ -41,8 +54,19 @@ pub fn run(arguments: &Arguments, global: &Global) -> Outcome {
             model.example().parse()?
         }
     };
-    let problem = model.read(arguments.changes.apply(document)?.deserializer())?;
-    let results = problem.solve()?;
+    let document = arguments.changes.apply(document)?;
+    if !arguments.sweep.is_empty() {
+        output::check_spares(arguments.out.as_deref(), arguments.file.as_deref())?;
+        return sweep::write(arguments.out.as_deref(), global, || {
+            let all =
+                sweep::reported(model.sweep(&document, &sweep::sized(&arguments.sweep, arguments.points))?);
+            match &arguments.result {
+                Some(result) => all.only(result),
+                None => Ok(all),
+            }
+        });
+    }
+    let results = model.read(document.deserializer())?.solve()?;
     if global.json {
         output::print_json(&results)?;
     } else {

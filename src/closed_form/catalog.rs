@@ -139,6 +139,26 @@ impl fmt::Debug for Problem {
     }
 }
 
+/// Each of a model's `results` under its dotted key.
+pub(crate) fn leaves(results: &Value) -> Vec<(String, &Value)> {
+    let mut rows = Vec::new();
+    flatten(results, String::new(), &mut rows);
+    rows
+}
+
+fn flatten<'a>(value: &'a Value, key: String, rows: &mut Vec<(String, &'a Value)>) {
+    match value {
+        Value::Object(fields) => {
+            let dot = if key.is_empty() { "" } else { "." };
+            fields.iter().for_each(|(name, field)| flatten(field, format!("{key}{dot}{name}"), rows));
+        }
+        Value::Array(items) => {
+            items.iter().enumerate().for_each(|(index, item)| flatten(item, format!("{key}[{index}]"), rows));
+        }
+        _ => rows.push((key, value)),
+    }
+}
+
 fn to_json(output: impl serde::Serialize) -> Result<Value> {
     serde_json::to_value(finite(output)?)
         .map_err(|error| Error::no_solution("result in JSON", error.to_string()))

@@ -72,10 +72,10 @@ impl NumberKey {
         let (tree, Key { path, default, .. }) = (spec.to_tree(), self.definition());
         let entry = path.iter().rposition(|&step| step == ENTRY);
         if entry.is_some_and(|entry| tree.pointer(&self.pointer(entry + 1)).is_none()) {
-            return Err(missing(self, "in an entry that the deal has, to be solved for"));
+            return Err(missing(self, "in an entry that the deal has, to be varied"));
         }
         match tree.pointer(&self.pointer(path.len())).or(default.as_ref()) {
-            Some(Value::String(date)) => Err(refuse(self, date, "a number, to be solved for")),
+            Some(Value::String(date)) => Err(refuse(self, date, "a number, to be varied")),
             stated => Ok(stated.and_then(Value::as_f64)),
         }
     }
@@ -97,7 +97,7 @@ impl NumberKey {
                     Ok(index) => slot.get_mut(index),
                     Err(_) => (slot.is_object() || slot.is_null()).then(|| &mut slot[step]),
                 };
-                slot = next.ok_or_else(|| missing(self, "in a table that the deal has, to be solved for"))?;
+                slot = next.ok_or_else(|| missing(self, "in a table that the deal has, to be varied"))?;
             }
             *slot = self.limit().check(self, value)?.into();
             Ok(())

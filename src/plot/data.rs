@@ -72,7 +72,7 @@ fn relief(Relief { labels, ranges, heights, marked }: &Relief) -> Value {
         "x": nodes(0),
         "y": nodes(1),
         "z": Vec::from_iter(heights.columns().into_iter().map(|row| row.to_vec())),
-        "marked": { "at": marked.0, "label": marked.1 },
+        "marked": marked.as_ref().map(|(at, label)| json!({ "at": at, "label": label })),
     })
 }
 

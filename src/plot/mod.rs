@@ -42,6 +42,7 @@ mod relief;
 mod scale;
 mod series;
 mod style;
+mod sweep;
 
 pub use chart::Chart;
 pub use deal::Kind;

@@ -21,10 +21,10 @@ const MESH: usize = 6;
 pub(super) struct Relief {
     pub labels: [String; 3],
     pub ranges: [(f64, f64); 2],
-    /// Finite, and [`Relief::SHAPE`] in size.
+    /// [`Relief::SHAPE`] in size. One that is NaN leaves a gap.
     pub heights: Array2<f64>,
     /// A point to mark, and its name.
-    pub marked: ([f64; 3], String),
+    pub marked: Option<([f64; 3], String)>,
 }
 
 /// The box, whose inside runs from 0 to 1 along each edge.
@@ -73,10 +73,11 @@ impl Relief {
         self.surface(canvas, &view);
         self.colour_scale(canvas, &view, step);
 
-        let (at, name) = &self.marked;
+        let bottom = top + ORIGIN[1] + 48.0;
+        let Some((at, name)) = &self.marked else { return bottom };
         let dot = Look { shape: Shape::Points, index: 0 };
         dot.marker(canvas, view.page([0, 1, 2].map(|axis| view.share(axis, at[axis]))));
-        let (bottom, left) = (top + ORIGIN[1] + 48.0, 0.5 * (Canvas::WIDTH - Font::SMALL.width(name)));
+        let left = 0.5 * (Canvas::WIDTH - Font::SMALL.width(name));
         dot.marker(canvas, [left - 12.0, bottom]);
         canvas.text(name, [left, bottom], Lettering::new(Font::SMALL, Align::Start));
         bottom
@@ -113,12 +114,12 @@ impl Relief {
 
         let label = |align| Lettering::new(Font::LABEL, align);
         let [x, y] = view.page([0.5, 0.0, 0.0]);
-        canvas.text(&self.labels[0], [x - 10.0, y + 42.0], label(Align::Start));
+        canvas.text(&self.labels[0], [x - 10.0, y + 42.0], label(Align::Start).within(Canvas::WIDTH - x));
         let [x, y] = view.page([0.0, 0.5, 0.0]);
         canvas.text(&self.labels[1], [x - 10.0, y + 50.0], label(Align::End).within(x - 20.0));
         let [x, y] = view.page([0.0, 1.0, 0.5]);
         let left = (x - view.scales[2].label_width() - 26.0).max(10.0);
-        canvas.text(&self.labels[2], [left, y], label(Align::Middle).upright());
+        canvas.text(&self.labels[2], [left, y], label(Align::Middle).upright().within(380.0));
     }
 
     /// Paints the facets in strips from the back to the front, so that the nearer hide the farther.
@@ -129,6 +130,9 @@ impl Relief {
             [column as f64 / columns as f64, 1.0 - strip as f64 / strips as f64, height]
         };
         let wire = |canvas: &mut Canvas, from: [f64; 3], to: [f64; 3], is_rim: bool| {
+            if (from[2] + to[2]).is_nan() {
+                return;
+            }
             let tint = mix(viridis(0.5 * (from[2] + to[2])), WHITE, 0.45);
             let pen = if is_rim { Pen::solid(INK, 0.9) } else { Pen::solid(tint, 0.45) };
             canvas.line(&[view.page(from), view.page(to)], pen);
@@ -137,7 +141,9 @@ impl Relief {
             for column in (0..columns).rev().filter(|_| strip < strips) {
                 let corners =
                     [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(right, near)| node(column + right, strip + near));
-                facet(canvas, view, corners);
+                if corners.iter().all(|corner| !corner[2].is_nan()) {
+                    facet(canvas, view, corners);
+                }
             }
             // The mesh goes on one strip late, so that no facet paints over its edge.
             for column in (0..=columns).step_by(MESH).filter(|_| strip > 0) {

@@ -16,9 +16,9 @@ mod terms;
 pub use crate::deal::NumberKey;
 pub use claims::Progress;
 pub use grid::Grid;
-pub(crate) use results::price_together;
 pub use results::{
     Action, Boundaries, Bucket, Buckets, Chances, Convergence, Greek, Greeks, Implied, ImpliedInput, Level,
     Outcomes, Quote, Region, Surface, Valuation, View, Year,
 };
+pub(crate) use results::{Measure, price_together};
 pub use solve::Settings;

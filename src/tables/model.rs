@@ -3,13 +3,12 @@
 use serde_json::Value;
 
 use super::Table;
+use crate::closed_form::catalog::leaves;
 
 /// One row a result, under its dotted key in the JSON. Sentences would stretch it, so they follow it.
 pub fn results(results: &Value) -> (Table, Vec<String>) {
-    let mut rows = Vec::new();
-    flatten(results, String::new(), &mut rows);
     let (mut table, mut sentences) = (Table::new("<>"), Vec::new());
-    for (key, value) in rows {
+    for (key, value) in leaves(results) {
         match value {
             Value::String(text) if text.contains(' ') => sentences.push(format!("{key}: {text}")),
             Value::String(word) => table.row([&key, word]),
@@ -20,19 +19,6 @@ pub fn results(results: &Value) -> (Table, Vec<String>) {
         }
     }
     (table, sentences)
-}
-
-fn flatten<'a>(value: &'a Value, key: String, rows: &mut Vec<(String, &'a Value)>) {
-    match value {
-        Value::Object(fields) => {
-            let dot = if key.is_empty() { "" } else { "." };
-            fields.iter().for_each(|(name, field)| flatten(field, format!("{key}{dot}{name}"), rows));
-        }
-        Value::Array(items) => {
-            items.iter().enumerate().for_each(|(index, item)| flatten(item, format!("{key}[{index}]"), rows));
-        }
-        _ => rows.push((key, value)),
-    }
 }
 
 /// Six decimals, with an exponent where those would hide the number or run long.

@@ -59,6 +59,6 @@ pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
         labels: [axis.label(), RATE.into(), PRICE.into()],
         ranges: [(low / axis.unit, high / axis.unit), (100.0 * reach.0, 100.0 * reach.1)],
         heights,
-        marked: ([view.state / axis.unit, 100.0 * today, dirty_price], name),
+        marked: Some(([view.state / axis.unit, 100.0 * today, dirty_price], name)),
     }))
 }

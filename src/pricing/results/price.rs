@@ -73,9 +73,18 @@ impl Deal {
 
 /// Prices some deals that differ only in their share's price, on shared grids where they can be.
 pub(crate) fn price_together(deals: &[&Deal], settings: &Settings) -> Vec<Result<Valuation>> {
+    read_together(deals, settings, |priced, deal| priced.valuation_with(deal, settings))
+}
+
+/// As [`price_together`], for whatever is `read` off each deal's price.
+pub(super) fn read_together<T>(
+    deals: &[&Deal],
+    settings: &Settings,
+    read: impl Fn(&Priced<'_>, &Deal) -> Result<T>,
+) -> Vec<Result<T>> {
     let (resolved, mut found): (Vec<_>, _) = (deals.iter().map(|deal| deal.resolved()).collect(), Vec::new());
     price_family(&resolved, settings, |index, priced| {
-        found.push((index, priced.and_then(|priced| priced.valuation_with(deals[index], settings))));
+        found.push((index, priced.and_then(|priced| read(&priced, deals[index]))));
     });
     found.sort_by_key(|each| each.0);
     found.into_iter().map(|each| each.1).collect()
