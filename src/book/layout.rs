@@ -11,6 +11,9 @@ use super::shifts;
 use crate::error::{Error, Result};
 use crate::files::tree::Node;
 
+/// A record's cells, each with its column.
+type Cells<'a> = Vec<(&'a Column, Node)>;
+
 /// All that is needed to read one row, shared between threads.
 #[derive(Default)]
 pub(super) struct Layout {
@@ -75,9 +78,9 @@ impl Layout {
     }
 
     /// A record's id if a column gives one, and its cells with their columns.
-    pub fn cells(&self, Record { line, content }: Record) -> (Option<String>, Result<Vec<(&Column, Node)>>) {
+    pub fn cells(&self, Record { line, content }: Record) -> (Option<String>, Result<Cells<'_>>) {
         let (table, mut shape) = (&self.tables[self.table_at(line)], Ok(()));
-        let cells: Result<Vec<(&Column, Node)>> = match content {
+        let cells: Result<Cells<'_>> = match content {
             Content::Cells(cells) => {
                 shape = self.separator.map_or(Ok(()), |separator| shifts::check(table, &cells, separator));
                 Ok(table.list.iter().zip(cells).collect())

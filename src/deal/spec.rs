@@ -13,9 +13,8 @@ use super::keys::limits::{Checked, forbid, missing, refuse};
 use super::keys::stated::{Key, Shape, Stated, shapes};
 use super::keys::table::table;
 use super::keys::units::{Count, count};
-use super::market::fx::Exchange;
 use super::market::share::{self, ShareSpec};
-use super::resolved::{self, Resolved, ShortRate};
+use super::resolved::{self, Exchange, Resolved, ShortRate};
 use super::{Bond, Credit, Date, Deal, Firm, Fx, Rates, Takeover, Time, combinations, doubts};
 
 /// The deal file's format. A file without one is version 1.

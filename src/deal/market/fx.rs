@@ -1,8 +1,8 @@
 //! A share that trades in another currency than the bond.
 
-use crate::deal::keys::limits::{Checked, VOLATILITY, refuse};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{count, fraction, volatility};
+use crate::deal::resolved::Exchange;
 
 table! {
     /// The exchange rate between the share's money and the bond's. The bond then needs a conversion
@@ -33,34 +33,5 @@ impl Fx {
     pub(crate) fn resolve(&self) -> Exchange {
         let [rate, volatility] = [self.rate, self.volatility].map(Option::unwrap_or_default);
         Exchange { rate, volatility, correlation: self.filled().correlation() }
-    }
-}
-
-/// A checked exchange rate.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Exchange {
-    pub rate: f64,
-    volatility: f64,
-    correlation: f64,
-}
-
-impl Exchange {
-    /// One currency.
-    pub(crate) const NONE: Self = Self { rate: 1.0, volatility: 0.0, correlation: 0.0 };
-
-    pub(crate) fn is_random(self) -> bool {
-        self.volatility > 0.0
-    }
-
-    /// The volatility in the bond's money of a share that has `own` in its own.
-    pub(crate) fn composite(self, own: f64) -> Checked<f64> {
-        let Self { volatility, correlation, .. } = self;
-        let composite =
-            (own + correlation * volatility).hypot(volatility * (1.0 - correlation.powi(2)).sqrt());
-        if volatility == 0.0 || VOLATILITY.holds(composite) {
-            return Ok(composite);
-        }
-        let allowed = "such that the share's volatility in the bond's money is above 0 and below 5";
-        Err(refuse("fx.volatility", volatility, allowed))
     }
 }

@@ -1,12 +1,11 @@
 //! Quotes of options on the share, to which its volatility is fitted.
 
-use super::fx::Exchange;
 use crate::deal::Time;
 use crate::deal::calendar::clock::Clock;
 use crate::deal::keys::limits::{Checked, refuse};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{money, volatility};
-use crate::deal::resolved;
+use crate::deal::resolved::{self, Exchange};
 
 /// The most quotes in all, and on one date. A fit's work grows as the cube of a date's strikes.
 const MOST_QUOTES: [usize; 2] = [400, 40];

@@ -2,14 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::fx::Exchange;
 use super::{curve, options, payments};
 use crate::deal::calendar::clock::Clock;
 use crate::deal::calendar::closes::Closes;
 use crate::deal::keys::limits::{Checked, VOLATILITY, forbid, refuse};
 use crate::deal::keys::table::table;
 use crate::deal::keys::units::{money, rate, volatility};
-use crate::deal::resolved::{self, Fitted, TENORS, Targets};
+use crate::deal::resolved::{self, Exchange, Fitted, TENORS, Targets};
 use crate::deal::{Credit, Date, Dividend, OptionQuote, Time};
 
 /// The share in the share-price model, where default risk is a separate input.

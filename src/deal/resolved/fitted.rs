@@ -1,7 +1,6 @@
 //! The quotes to which a share's model is fitted, and what the fit gives.
 
-use super::Dividend;
-use crate::deal::market::fx::Exchange;
+use super::{Dividend, Exchange};
 
 /// What is still to be fitted. A [`Deal`](crate::Deal) has none left.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,11 +5,13 @@
 
 mod curves;
 pub(crate) mod discount;
+mod exchange;
 mod fitted;
 mod terms;
 
 pub(crate) use curves::{Curve, TENORS, level_at};
 pub(crate) use discount::mean_forward;
+pub(crate) use exchange::Exchange;
 pub(crate) use fitted::{Fitted, OptionQuote, Smile, Targets};
 pub use terms::Exchangeable;
 pub(crate) use terms::{

@@ -1,9 +1,8 @@
 //! A quote as a price, by Black's formula.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 use super::memo::Problem;
-use crate::closed_form::black_scholes::BlackScholes;
 use crate::deal::resolved::OptionQuote;
 use crate::roots::root;
 
@@ -40,14 +39,20 @@ impl Call {
     }
 
     fn price_at(&self, volatility: f64) -> f64 {
-        let black = BlackScholes { discount: self.discount, deviation: volatility * self.quote.at.sqrt() };
-        black.call(self.discount * self.forward, self.strike)
+        let (normal, distance) = (|x: f64| 0.5 * libm::erfc(-x / SQRT_2), self.distance(volatility));
+        let in_shares = self.forward * normal(distance);
+        self.discount * (in_shares - self.strike * normal(distance - volatility * self.quote.at.sqrt()))
+    }
+
+    /// Black's d₁.
+    fn distance(&self, volatility: f64) -> f64 {
+        let deviation = volatility * self.quote.at.sqrt();
+        (self.forward / self.strike).ln() / deviation + 0.5 * deviation
     }
 
     /// The price's slope in the volatility, or the least that counts.
     pub fn vega(&self) -> f64 {
-        let deviation = self.quote.volatility * self.quote.at.sqrt();
-        let distance = (self.forward / self.strike).ln() / deviation + 0.5 * deviation;
+        let distance = self.distance(self.quote.volatility);
         self.discount
             * self.forward
             * (self.quote.at / TAU).sqrt()

@@ -27,6 +27,9 @@ const LINES: usize = 12;
 /// No coarse step is longer than this share of the time to its span's end, or than so many years.
 const LONGEST_STEP: [f64; 2] = [0.125, 0.25];
 
+/// `(time, factor)` on the part of the hazard that follows the share.
+type Factors = Vec<(f64, f64)>;
+
 /// The state prices on one grid, at one time.
 #[derive(Clone)]
 pub(super) struct Pass {
@@ -38,8 +41,8 @@ pub(super) struct Pass {
     defaulted: Option<Density>,
     /// At each row, the years that the share has spent there alive, discounted.
     spent: Vec<f64>,
-    /// If the hazard is fitted: `(time, factor)` at each level of each span so far, and the factor's last rate of growth.
-    factors: Vec<Vec<(f64, f64)>>,
+    /// If the hazard is fitted: its factor at each level of each span so far, and the factor's last rate of growth.
+    factors: Vec<Factors>,
     growth: f64,
 }
 
@@ -99,10 +102,10 @@ impl<'a> Passes<'a> {
     }
 
     /// The hazard's factor at each time up to the horizon, for a `share` whose volatility is known.
-    pub fn hazard_factors(mut self, mut share: Share) -> Vec<(f64, f64)> {
+    pub fn hazard_factors(mut self, mut share: Share) -> Factors {
         let [coarse, fine] =
             [0, 1].map(|grid| self.advanced(grid, &mut share, self.problem.targets.horizon).factors);
-        let span = |(coarse, fine): (&Vec<(f64, f64)>, &Vec<(f64, f64)>)| {
+        let span = |(coarse, fine): (&Factors, &Factors)| {
             let gain = |level: usize| extrapolated([coarse[level].1, fine[2 * level].1]) / fine[2 * level].1;
             let better = |(level, &(time, factor)): (usize, &(f64, f64))| {
                 (time, factor * gain(level / 2).midpoint(gain(level.div_ceil(2))).max(0.5))
