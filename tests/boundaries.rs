@@ -94,3 +94,9 @@ fn a_bond_in_its_last_days_is_drawn_only_where_it_was_solved() {
         "{region:?} in {bottom} to {top}"
     );
 }
+
+#[test]
+fn a_contingent_bond_under_its_trigger_says_that_it_has_ended() {
+    let chart = chart(&Deal::example("bank-coco").unwrap().with("share.price", 3).unwrap());
+    assert!(chart["note"].as_str().unwrap().contains("the loss is absorbed"));
+}

@@ -82,9 +82,11 @@ pub(super) fn draw(deal: &Deal, settings: &Settings) -> Result<Figure> {
         }
     }
     if by_time.series.len() == of_terms {
-        let is_idle = found.regions.column(today).iter().all(Vec::is_empty);
-        by_time.note =
-            if is_idle { "Nobody acts before maturity" } else { "Nobody acts in this range before maturity" };
+        by_time.note = match found.regions.column(today).iter().all(Vec::is_empty) {
+            _ if contract.is_absorbed => "The trigger has been touched, and the loss is absorbed",
+            true => "Nobody acts before maturity",
+            false => "Nobody acts in this range before maturity",
+        };
     }
     by_time = by_time.points("Today", [(0.0, view.state / axis.unit)]);
     let may_adjust = !contract.resets.is_empty() || contract.protection.is_some();
