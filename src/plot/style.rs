@@ -11,14 +11,15 @@ pub(super) const INK: Colour = [34.0; 3];
 pub(super) const GREY: Colour = [95.0; 3];
 pub(super) const RULE: Colour = [226.0; 3];
 
-/// Okabe and Ito's palette for the colour-blind: blue, vermilion, green, purple, orange; and grey.
-const PALETTE: [Colour; 6] = [
+/// Okabe and Ito's palette for the colour-blind: blue, vermilion, green, purple, orange; then grey, and a dark wine.
+const PALETTE: [Colour; 7] = [
     [0.0, 114.0, 178.0],
     [213.0, 94.0, 0.0],
     [0.0, 158.0, 115.0],
     [190.0, 100.0, 155.0],
     [230.0, 159.0, 0.0],
     GREY,
+    [136.0, 34.0, 85.0],
 ];
 
 /// How a line is drawn.
@@ -54,7 +55,7 @@ pub(super) fn colour(index: usize) -> Colour {
 
 /// The directions, in degrees, in which the `index`th area is hatched.
 pub(super) fn hatch(index: usize) -> &'static [f64] {
-    const DIRECTIONS: [&[f64]; 6] = [&[45.0], &[-45.0], &[0.0], &[90.0], &[0.0, 90.0], &[45.0, -45.0]];
+    const DIRECTIONS: [&[f64]; 7] = [&[45.0], &[-45.0], &[0.0], &[90.0], &[0.0, 90.0], &[45.0, -45.0], &[]];
     DIRECTIONS[index % DIRECTIONS.len()]
 }
 

@@ -22,7 +22,7 @@ fn text(cell: &Cell) -> String {
     match *cell {
         Cell::Empty => String::new(),
         Cell::Number(number) if number.abs() >= 1e4 => format!("{number:.0}"),
-        Cell::Number(number) if number.abs() >= 1e-3 => format!("{number:.4}"),
+        Cell::Number(number) if number.abs() >= 1e-3 || number == 0.0 => format!("{number:.4}"),
         Cell::Number(number) => figure_to(number, 2),
         Cell::Text(ref words) => words.clone(),
         Cell::Bool(flag) => flag.to_string(),

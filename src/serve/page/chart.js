@@ -44,11 +44,16 @@ function trace({ label, shape, index, colour, width, dashes, fill, x, y }) {
 function axis({ label, kind, range, names }) {
   return {
     type: kind,
-    title: { text: plain(label), standoff: 8 },
+    title: { text: plain(label), standoff: 8, font: { size: 12 } },
     range: kind === "log" ? range.map(Math.log10) : range,
     hoverformat: kind === "date" ? "%Y-%m-%d" : ".5~g",
     ...(names.length ? { tickvals: names.map((_, row) => row), ticktext: names.map(plain) } : {}),
-    ...{ gridcolor: RULE, linecolor: GREY, mirror: true, ticks: "outside", zeroline: false, automargin: true },
+    gridcolor: RULE,
+    linecolor: GREY,
+    mirror: true,
+    ticks: "outside",
+    zeroline: false,
+    automargin: true,
   };
 }
 
@@ -103,7 +108,11 @@ function solid({ labels, x, y, z, marked }) {
   const hovertemplate = `${across}: %{x:.4~g}<br>${along}: %{y:.2f}<br>${up}: %{z:.2f}<extra></extra>`;
   const [atX, atY, atZ] = marked.at;
   const side = (/** @type {string | undefined} */ text) => ({
-    ...{ title: { text }, gridcolor: "#d3d9e1", zeroline: false, showbackground: true, backgroundcolor: "#f4f6f9" },
+    title: { text },
+    gridcolor: "#d3d9e1",
+    zeroline: false,
+    showbackground: true,
+    backgroundcolor: "#f4f6f9",
   });
   const contours = { z: { show: true, color: "#ffffff", width: 1 } };
   const surface = {
@@ -121,7 +130,7 @@ function solid({ labels, x, y, z, marked }) {
     z: [atZ],
     hovertemplate,
     name: plain(marked.label),
-    marker: { size: 5, color: "#d55e00" },
+    marker: { size: 7, color: "#d55e00" },
   };
   const camera = { eye: EYE, center: { x: 0, y: 0, z: -0.17 } };
   const scene = {

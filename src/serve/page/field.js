@@ -114,6 +114,7 @@ export function field(label, key, value, set) {
     const isNumber = !isWords(key) && NUMERAL.test(ungrouped(box.value));
     const isYears = isNumber && key["x-kind"] !== "number";
     unit.textContent = isYears ? "years" : (UNITS[key["x-unit"] ?? ""]?.[0] ?? "");
+    unit.hidden = /[a-z%]$/i.test(box.value);
     slider.hidden = !isNumber;
     if (isNumber) span(slider, key, Number(ungrouped(box.value)));
   };

@@ -92,7 +92,8 @@ export class Form {
     for (let key = fault?.key; key; key = key.replace(/(^|\.|\[)[^.[]*$/, "")) {
       const own = this.#at(key);
       if (!own) continue;
-      own.append(make("p", { className: "fault" }, fault?.message ?? ""));
+      const words = own.appendChild(make("p", { className: "fault" }, fault?.message ?? ""));
+      if (own.matches(":focus-within")) words.scrollIntoView({ block: "nearest" });
       own
         .querySelector(":scope > :is(input:not([type=range]), select, textarea)")
         ?.setAttribute("aria-invalid", "true");

@@ -88,21 +88,23 @@ const eye = (page) =>
     .locator("#view .chart")
     .evaluate((/** @type {Plotly.PlotlyHTMLElement} */ chart) => JSON.stringify(chart.layout.scene?.camera?.eye));
 
+/** The loosest keeps the slow deals' reports quick. The other tests use the default. */
+const TOLERANCE = process.env.TOLERANCE ?? "0.1";
+
 for (const { name, command } of JSON.parse(run("example", "--json"))) {
   if (command !== "price") continue;
   on(`${name} has the same digits in the page, the report and price, and once it is saved`, async (page) => {
-    // The loosest tolerance keeps the slow deals' pictures quick. The tests below use the default.
     await tab(page, "Scenarios");
     await page.fill("#scenarios textarea", "scenarios = []");
-    await page.selectOption("#tolerance", "0.1");
+    await page.selectOption("#tolerance", TOLERANCE);
     await example(page, name);
-    const expected = printed("price", name, "--greeks", "--tolerance", "0.1");
+    const expected = printed("price", name, "--greeks", "--tolerance", TOLERANCE);
     await settled(page, "#figures");
     assert.deepEqual(await rows(page, "#figures"), expected);
-    const plain = (/** @type {string} */ deal) => run("price", deal, "--json", "--tolerance", "0.1");
+    const plain = (/** @type {string} */ deal) => run("price", deal, "--json", "--tolerance", TOLERANCE);
     assert.equal(plain(await saved(page, "#save")), plain(name));
 
-    run("report", name, "--tolerance", "0.1", "--out", "report.html");
+    run("report", name, "--tolerance", TOLERANCE, "--out", "report.html");
     await page.context().setOffline(true);
     await page.goto(pathToFileURL(join(FOLDER, "report.html")).href);
     assert.deepEqual(await rows(page, ".figures"), expected);
