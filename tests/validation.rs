@@ -95,7 +95,7 @@ mod command {
         for tally in report["kinds"].as_array().unwrap() {
             assert_eq!(tally["checks"], checks.iter().filter(|check| check["kind"] == tally["kind"]).count());
         }
-        assert_eq!(report["kinds"].as_array().unwrap().len(), 3);
+        assert_eq!(report["kinds"].as_array().unwrap().len(), 4);
         assert_eq!(output.stdout, validate(&["albul", "--json", "--threads", "1"]).stdout);
     }
 

@@ -34,11 +34,12 @@ pub fn pictures() -> Pictures {
         ("boundaries-1980", &basic_case, Kind::Boundaries),
         ("boundaries-lyon", &lyon, Kind::Boundaries),
         ("boundaries-us", &note, Kind::Boundaries),
+        ("outcomes", &note, Kind::Outcomes),
         ("boundaries-chinese", &chinese, Kind::Boundaries),
     ];
     // A boundary needs a finer grid than a price does, but counted closes make that dear.
     let settings = |name, kind| match (name, kind) {
-        ("boundaries-us" | "boundaries-chinese", _) => Settings::new(),
+        ("boundaries-us" | "boundaries-chinese" | "outcomes", _) => Settings::new(),
         (_, Kind::Boundaries) => Settings::new().grid(Grid::new(1200, 60, 700)),
         _ => Settings::new().tolerance(0.002),
     };

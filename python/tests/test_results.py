@@ -25,6 +25,7 @@ def results():
         deal.surface(grid=GRID),
         deal.boundaries(grid=GRID),
         Deal.example("soft-call").convergence(),
+        Deal.example("mandatory-smile").price(),
         convertible.model("coco"),
         convertible.validate("ingersoll"),
         Deal.example("european-bond").set(ABROAD).price(grid=GRID, greeks=True, outcomes=True, buckets=True),

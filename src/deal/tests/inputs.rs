@@ -45,9 +45,13 @@ fn an_input_reads_back_what_it_was_set_to_throughout_its_range() {
             for value in [low, near, high] {
                 match input.set(&deal, value) {
                     Ok(moved) => assert_near(input.read(&moved).unwrap().value.unwrap(), value, 1e-11),
-                    // A firm's debt rules out some values.
+                    // A firm's debt rules out some values, as do a perpetual bond's need of a limit, and options' of a fit.
                     Err(error) => assert!(
-                        input == Input::FirmValue || reading.key == "firm.value",
+                        input == Input::FirmValue
+                            || reading.key == "firm.value"
+                            || ["bond.maturity is perpetual", "share.options["]
+                                .iter()
+                                .any(|key| error.to_string().starts_with(key)),
                         "{input:?}: {error}"
                     ),
                 }

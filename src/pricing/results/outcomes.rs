@@ -21,6 +21,10 @@ const AIM: (f64, f64) = (0.01, 0.004);
 /// or later, so the time of a call settles slowly.
 const YEARLY: f64 = 0.5;
 
+/// The value nodes times steps from which a grid is trusted to place an early conversion. That often lies far out, where
+/// the cells are wide and waiting costs next to nothing, and coarser grids can all misplace it alike.
+const TRUSTED: usize = 40_000;
+
 /// The solves may take so many node-steps each, or else so many times those of the price's dearest.
 const MOST_WORK: (f64, f64) = (1e7, 4.0);
 
@@ -114,13 +118,15 @@ struct Tally {
     years: f64,
     /// The sum of each chance times its date, in years.
     life: f64,
+    /// The chance of a conversion after today and before maturity.
+    early: f64,
 }
 
 impl Tally {
     fn new(model: &Model<'_>, frequency: f64) -> Self {
         let years = model.deal.contract.shown_until();
         let periods = ((years - SAME_TIME) * frequency).ceil().max(1.0) as usize;
-        Self { frequency, periods: vec![ByExit::default(); periods + 1], years, life: 0.0 }
+        Self { frequency, periods: vec![ByExit::default(); periods + 1], years, life: 0.0, early: 0.0 }
     }
 
     fn shown(&self) -> &[ByExit] {
@@ -137,6 +143,9 @@ impl Tally {
             model.terms.hints.notice,
             self.periods.len() - if model.maturity() > self.years { 1 } else { 2 },
         );
+        if 0.0 < times.end && times.start < model.maturity() {
+            self.early += chances[Exit::Converted as usize];
+        }
         for (exit, chance) in chances.into_iter().enumerate().filter(|each| each.1 != 0.0) {
             let delay = if exit == Exit::Called as usize { notice } else { 0.0 };
             let [start, end] = [times.start, times.end].map(|time| (time + delay) * self.frequency);
@@ -244,8 +253,13 @@ impl Priced<'_> {
         let mut tallies = HashMap::default();
         let outcome =
             refine(&family, Target { allowed: &|_| aim, truncation: &|_| 0.01 * aim }, &mut |resolution| {
-                let tally = self.tally_on(model, &self.layout.at(resolution), frequency)?;
-                Ok(tallies.entry(resolution).or_insert(tally).sample())
+                let grid = self.layout.at(resolution);
+                let tally = tallies.entry(resolution).or_insert(self.tally_on(model, &grid, frequency)?);
+                let mut sample = tally.sample();
+                if grid.size.value_nodes * grid.size.time_steps < TRUSTED {
+                    sample.hidden[0] = tally.early.abs().min(aim);
+                }
+                Ok(sample)
             })?;
         let parts = outcome.parts().map(|(resolution, weight)| (&tallies[&resolution], weight));
         Ok((Tally::new(model, frequency).combined(parts), Some(outcome.error.min(1.0))))

@@ -148,3 +148,22 @@ fn on_traded_deals_the_chances_sum_to_one_and_the_price_is_unchanged() {
         assert_eq!(serde_json::from_str::<convertible::Valuation>(&saved).unwrap(), valuation);
     }
 }
+
+/// Its holder converts just after a coupon, at several times today's price.
+#[test]
+fn a_conversion_far_from_the_spot_is_placed_as_on_a_fine_grid() {
+    let mut checks = Checks::default();
+    for trigger in ["127", "130", "131"] {
+        let deal =
+            convertible::Deal::example("soft-call").unwrap().with("bond.calls[0].trigger", trigger).unwrap();
+        let called = |settings: Settings| {
+            deal.price_with(&settings.outcomes(true)).unwrap().outcomes.unwrap().chances.called
+        };
+        checks.near(
+            called(Settings::new()),
+            called(Settings::new().grid(convertible::Grid::new(2000, 1, 1500))),
+            0.002,
+            trigger,
+        );
+    }
+}
